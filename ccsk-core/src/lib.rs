@@ -1,11 +1,15 @@
 //! The implementation of [`ccsk`](https://docs.rs/ccsk). Depend on that crate,
 //! not on this one.
 //!
-//! Each module uses only those before it: `syntax`, `semantics`, `relations`
-//! and `events`, `axioms` and `logic`, `bisimulation`, `export`.
+//! Each module uses only those before it: `term`, `text`, `semantics`,
+//! `relations`, `events`, `axioms`, `equivalence`, `logic`, `bisimulation`,
+//! `export` and `assertions`.
 
+#[doc(hidden)]
+pub mod assertions;
 pub mod axioms;
 mod bisimulation;
+mod equivalence;
 mod events;
 mod export;
 mod index;
@@ -13,15 +17,15 @@ mod limits;
 mod logic;
 mod relations;
 mod semantics;
-mod syntax;
+mod term;
+mod text;
 
-#[doc(hidden)]
-pub use bisimulation::assertions;
 pub use bisimulation::explain::{Difference, Explanation};
 pub use bisimulation::quotient::{Interleaving, Quotient};
 pub use bisimulation::verdict::{Verdict, bisimilar, check, check_within, compare, compare_within};
 pub use bisimulation::verify::VerifyError;
 pub use bisimulation::witness::{Bisimulation, Triple};
+pub use equivalence::Equivalence;
 pub use events::PairCounts;
 pub use events::event::Event;
 pub use events::lts::{Lts, LtsTransition, StateId};
@@ -31,7 +35,6 @@ pub use export::diagram::Diagram;
 pub use export::file::{ExportError, Format};
 pub use export::options::{DiagramOptions, LabelStyle, Orientation, StateStyle};
 pub use limits::{Limit, LimitError, Limits};
-pub use logic::equivalence::Equivalence;
 pub use logic::formula::Formula;
 pub use relations::Relation;
 pub use semantics::calculi::{CcsTransition, CcskTransition};
@@ -41,12 +44,12 @@ pub use semantics::moves::{MoveError, UndoError};
 pub use semantics::order::KeyOrder;
 pub use semantics::path::{NotComposable, Path};
 pub use semantics::transition::{Direction, Transition};
-pub use syntax::error::{ParseError, ParseErrorKind};
-pub use syntax::glyph::Side;
+pub use term::builder::{BuildError, Term};
+pub use term::glyph::Side;
+pub use term::name::{Action, Key, Name};
+pub use term::process::Process;
+pub use term::reachability::Unreachable;
+pub use text::error::{ParseError, ParseErrorKind};
 #[doc(hidden)]
-pub use syntax::macro_support;
-pub use syntax::model::{LoadError, Model};
-pub use syntax::name::{Action, Key, Name};
-pub use syntax::process::Process;
-pub use syntax::reachability::Unreachable;
-pub use syntax::term::{BuildError, Term};
+pub use text::macro_support;
+pub use text::model::{LoadError, Model};

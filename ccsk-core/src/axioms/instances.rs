@@ -7,8 +7,8 @@ use super::ltsi::{Independence, Ltsi};
 use crate::events::lts::Lts;
 use crate::limits::{LimitError, Limits, Meter};
 use crate::semantics::label::ProofLabel;
-use crate::syntax::name::{Action, Key};
-use crate::syntax::process::Process;
+use crate::term::name::{Action, Key};
+use crate::term::process::Process;
 
 impl Lts {
     /// This system with proof labels and their independence (`def:ind-on-ccsk`).

@@ -6,11 +6,11 @@ use super::game::solver::Solver;
 use super::normal::store::{Form, Store};
 use super::pasts::Pair;
 use super::shortcuts::{Decider, TRY};
+use crate::equivalence::Equivalence;
 use crate::limits::{Meter, Metered};
-use crate::logic::equivalence::Equivalence;
-use crate::syntax::name::Key;
-use crate::syntax::net::{Kind, Mark, NodeId};
-use crate::syntax::process::Process;
+use crate::term::name::Key;
+use crate::term::net::{Kind, Mark, NodeId};
+use crate::term::process::Process;
 
 pub(super) fn decide(processes: [&Process; 2], equivalence: Equivalence, meter: &mut Meter) -> Metered<bool> {
     let mut decider = Decider::new(equivalence);

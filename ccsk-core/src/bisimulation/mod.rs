@@ -1,6 +1,5 @@
 //! Bisimilarity (`sec:bisimulations`): verdicts, and the evidence for them.
 
-pub mod assertions;
 mod decide;
 pub(crate) mod explain;
 mod game;

@@ -6,8 +6,8 @@
 use crate::events::lts::Lts;
 use crate::index::{Interner, index_type};
 use crate::limits::{Meter, Metered};
-use crate::syntax::net::{Net, NodeId, Port};
-use crate::syntax::tree::Alphabet;
+use crate::term::net::{Net, NodeId, Port};
+use crate::term::tree::Alphabet;
 
 index_type! {
     /// A class of bisimilar states. Successors' classes are never higher.

@@ -2,13 +2,13 @@
 
 use super::game::solver::{PositionId, Solver};
 use super::normal::store::Store;
+use crate::equivalence::Equivalence;
 use crate::limits::{Meter, Metered};
-use crate::logic::equivalence::Equivalence;
 use crate::semantics::firing::Firing;
 use crate::semantics::order::KeyOrder;
-use crate::syntax::name::Key;
-use crate::syntax::net::{Mark, Net, Port};
-use crate::syntax::process::Process;
+use crate::term::name::Key;
+use crate::term::net::{Mark, Net, Port};
+use crate::term::process::Process;
 
 /// Two processes as they were written, ready for a game.
 pub(super) struct Pair {

@@ -3,8 +3,8 @@
 use super::partition::{Class, Partition};
 use crate::events::lts::{Lts, StateId};
 use crate::limits::{LimitError, Limits, Meter};
-use crate::syntax::name::Action;
-use crate::syntax::tree::Alphabet;
+use crate::term::name::Action;
+use crate::term::tree::Alphabet;
 
 /// The equivalences that an LTS alone decides.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

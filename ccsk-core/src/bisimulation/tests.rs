@@ -12,11 +12,11 @@ use super::partition::same_class;
 use super::shortcuts::Decider;
 use super::shortcuts::absorb::absorb;
 use super::shortcuts::unfolded::{Unfolded, isomorphic};
+use crate::equivalence::Equivalence;
 use crate::limits::{Limits, Meter};
-use crate::logic::equivalence::Equivalence;
 use crate::logic::formula::Formula;
-use crate::syntax::net::{Mark, Net};
-use crate::syntax::process::Process;
+use crate::term::net::{Mark, Net};
+use crate::term::process::Process;
 
 struct Case {
     terms: [Term; 2],

@@ -3,9 +3,9 @@
 use super::decide::decide;
 use super::explain::{Explanation, explain};
 use super::witness::{Bisimulation, bisimulation};
+use crate::equivalence::Equivalence;
 use crate::limits::{LimitError, Limits, Meter};
-use crate::logic::equivalence::Equivalence;
-use crate::syntax::process::Process;
+use crate::term::process::Process;
 
 /// Whether two processes are bisimilar. Evidence is computed only when asked
 /// for, within the limits of the check, and never changes the answer.

@@ -5,12 +5,12 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::witness::{Bisimulation, Triple};
+use crate::equivalence::Equivalence::{self, Dp, Fr, Hhp, Kp, Step, Weak};
 use crate::limits::{LimitError, Limits, Meter, Metered};
-use crate::logic::equivalence::Equivalence::{self, Dp, Fr, Hhp, Kp, Step, Weak};
 use crate::semantics::transition::{Direction, Transition};
-use crate::syntax::glyph::Side;
-use crate::syntax::name::{Action, Key};
-use crate::syntax::process::Process;
+use crate::term::glyph::Side;
+use crate::term::name::{Action, Key};
+use crate::term::process::Process;
 
 /// Why a relation was not accepted as a bisimulation.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]

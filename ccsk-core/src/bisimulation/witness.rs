@@ -5,12 +5,12 @@ use rustc_hash::FxHashSet;
 use super::game::solver::{PositionId, Solver, Status};
 use super::game::{Exchange, Label, NO_PAST};
 use super::pasts::Pair;
+use crate::equivalence::Equivalence;
 use crate::limits::{Meter, Metered};
-use crate::logic::equivalence::Equivalence;
 use crate::semantics::firing::Firing;
 use crate::semantics::transition::Direction;
-use crate::syntax::name::Key;
-use crate::syntax::process::Process;
+use crate::term::name::Key;
+use crate::term::process::Process;
 
 /// Two related states, and which of their past events correspond.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

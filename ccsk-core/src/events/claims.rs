@@ -2,7 +2,7 @@
 //! sum entered on two sides.
 
 use super::unfolding::{EventId, Unfolding};
-use crate::syntax::net::{Net, NodeId};
+use crate::term::net::{Net, NodeId};
 
 /// A base set of events, and a trial on top of it that the next trial forgets.
 ///

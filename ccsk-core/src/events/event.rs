@@ -3,9 +3,9 @@
 use crate::semantics::label::ProofLabel;
 use crate::semantics::path::Path;
 use crate::semantics::transition::{Direction, Transition};
-use crate::syntax::name::{Action, Key};
-use crate::syntax::process::Process;
-use crate::syntax::term::Term;
+use crate::term::builder::Term;
+use crate::term::name::{Action, Key};
+use crate::term::process::Process;
 
 /// An event of the paper's LTS: a class of transitions under squares.
 ///

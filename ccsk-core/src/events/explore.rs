@@ -12,9 +12,9 @@ use super::unfolding::{ConditionId, EventId, Unfolding};
 use crate::index::{Blocks, Rows};
 use crate::limits::{LimitError, Limits, Meter, Metered};
 use crate::semantics::firing::Firing;
-use crate::syntax::name::Key;
-use crate::syntax::net::{Net, NodeId};
-use crate::syntax::process::Process;
+use crate::term::name::Key;
+use crate::term::net::{Net, NodeId};
+use crate::term::process::Process;
 
 impl Process {
     /// The LTS of the origin up to renaming of keys, within the default limits.

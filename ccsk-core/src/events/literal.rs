@@ -6,8 +6,8 @@ use super::lts::{Link, Lts, StateId};
 use super::unfolding::EventId;
 use crate::index::Blocks;
 use crate::limits::{LimitError, Limits, Meter};
-use crate::syntax::name::Key;
-use crate::syntax::process::Process;
+use crate::term::name::Key;
+use crate::term::process::Process;
 
 impl Process {
     /// The LTS of the origin in which transitions take the given keys and the

@@ -6,8 +6,8 @@ use crate::index::{Blocks, index_type};
 use crate::semantics::firing::Firing;
 use crate::semantics::label::ProofLabel;
 use crate::semantics::transition::{Direction, Transition};
-use crate::syntax::name::{Action, Key};
-use crate::syntax::process::Process;
+use crate::term::name::{Action, Key};
+use crate::term::process::Process;
 
 use super::unfolding::EventId;
 

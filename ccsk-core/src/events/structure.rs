@@ -8,8 +8,8 @@ use super::unfolding::{EventId, Unfolding};
 use crate::index::Rows;
 use crate::limits::{LimitError, Limits, Meter};
 use crate::semantics::label::CcsLabel;
-use crate::syntax::name::{Action, Key};
-use crate::syntax::process::Process;
+use crate::term::name::{Action, Key};
+use crate::term::process::Process;
 
 /// How two forward events stand to each other. Exactly one holds (`prop:poly`).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

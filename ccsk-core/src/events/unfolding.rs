@@ -11,7 +11,7 @@ use super::claims::Claims;
 use crate::index::{Rows, index_type};
 use crate::limits::{Meter, Metered};
 use crate::semantics::firing::Firing;
-use crate::syntax::net::{Net, NodeId, Port};
+use crate::term::net::{Net, NodeId, Port};
 
 index_type! {
     /// An event of one [`EventStructure`](crate::EventStructure). Causes have

@@ -6,7 +6,7 @@ use std::fmt::Write;
 use super::file::{ExportError, Format};
 use crate::bisimulation::quotient::Quotient;
 use crate::events::lts::{Lts, StateId};
-use crate::syntax::name::Action;
+use crate::term::name::Action;
 
 /// CADP writes the silent action as `i`, and mCRL2 as `tau`.
 fn label(action: &Action, format: Format) -> Result<String, ExportError> {

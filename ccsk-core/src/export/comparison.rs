@@ -10,7 +10,7 @@ use crate::bisimulation::witness::Triple;
 use crate::events::lts::StateId;
 use crate::limits::Meter;
 use crate::semantics::transition::Direction;
-use crate::syntax::glyph::Glyph;
+use crate::term::glyph::Glyph;
 
 impl Verdict {
     /// Draws both LTSs. Dotted lines join the states of the bisimulation, or

@@ -1,7 +1,7 @@
 //! A drawing, before it has a format.
 
 use crate::limits::{Meter, Metered};
-use crate::syntax::glyph::Glyph;
+use crate::term::glyph::Glyph;
 
 use super::options::Orientation;
 

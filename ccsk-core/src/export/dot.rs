@@ -7,8 +7,8 @@ use dot_writer::{Attributes, DotWriter, Scope};
 use super::diagram::{Diagram, Edge, Line};
 use super::layout;
 use super::options::Orientation;
-use crate::syntax::glyph::{Glyph, plain};
-use crate::syntax::name::Action;
+use crate::term::glyph::{Glyph, plain};
+use crate::term::name::Action;
 
 /// Points of layout to an inch: fewer than 72, because the type is larger than TeX's.
 const INCH: f64 = 48.0;

@@ -5,9 +5,9 @@ use super::file::ExportError;
 use super::options::Orientation;
 use crate::events::structure::EventStructure;
 use crate::limits::Meter;
-use crate::syntax::glyph::typeset_keyed;
-use crate::syntax::name::{Action, Key};
-use crate::syntax::process::Process;
+use crate::term::glyph::typeset_keyed;
+use crate::term::name::{Action, Key};
+use crate::term::process::Process;
 
 fn event(action: &Action, key: Option<&Key>) -> Node {
     let mut node = Node { shaded: key.is_some(), ..Node::default() };

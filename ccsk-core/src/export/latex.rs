@@ -3,9 +3,9 @@
 use crate::semantics::derivation::Derivation;
 use crate::semantics::label::{CcsLabel, ProofLabel};
 use crate::semantics::transition::Transition;
-use crate::syntax::glyph::{Glyph, Operator, Typeset};
-use crate::syntax::name::Action;
-use crate::syntax::process::Process;
+use crate::term::glyph::{Glyph, Operator, Typeset};
+use crate::term::name::Action;
+use crate::term::process::Process;
 
 /// pdflatex has no Greek letters in text, so they come from mathematics.
 fn greek(letter: char) -> Option<&'static str> {

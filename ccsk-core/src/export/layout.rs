@@ -5,7 +5,7 @@
 
 use super::diagram::{Diagram, Edge, Line};
 use super::options::Orientation;
-use crate::syntax::glyph::{Glyph, columns, plain};
+use crate::term::glyph::{Glyph, columns, plain};
 
 /// `[x, y]` in TeX points, or within this module `[along, across]` the ranks.
 pub(super) type Point = [f64; 2];

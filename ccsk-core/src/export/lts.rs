@@ -10,8 +10,8 @@ use crate::events::lts::{Lts, StateId};
 use crate::limits::{Limits, Meter, Metered};
 use crate::semantics::label::ProofLabel;
 use crate::semantics::transition::{Direction, Transition};
-use crate::syntax::glyph::{Glyph, Typeset, typeset_keyed};
-use crate::syntax::process::Process;
+use crate::term::glyph::{Glyph, Typeset, typeset_keyed};
+use crate::term::process::Process;
 
 /// What a glyph takes as a glyph and again as text.
 const GLYPH_BYTES: usize = size_of::<Glyph>() + 24;

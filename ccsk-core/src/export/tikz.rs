@@ -3,7 +3,7 @@
 use super::diagram::{Diagram, Edge, Line};
 use super::latex::math;
 use super::layout::{LABEL_SCALE, Point, Stop, arrange};
-use crate::syntax::glyph::Glyph;
+use crate::term::glyph::Glyph;
 
 fn at(point: Point) -> String {
     // Adding zero turns -0 into 0.

@@ -9,8 +9,8 @@ use super::formula::{Formula, Guard, Mention, Modality, Node};
 use crate::limits::{LimitError, Limits, Meter, Metered};
 use crate::semantics::firing::Firing;
 use crate::semantics::transition::{Direction, Transition};
-use crate::syntax::name::{Action, Key};
-use crate::syntax::process::Process;
+use crate::term::name::{Action, Key};
+use crate::term::process::Process;
 
 impl Process {
     /// Whether the process satisfies a formula, within the default limits.

@@ -2,8 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-use super::equivalence::Equivalence;
-use crate::syntax::name::{Action, Key};
+use crate::equivalence::Equivalence;
+use crate::term::name::{Action, Key};
 
 /// A formula of the modal logic with keys.
 ///

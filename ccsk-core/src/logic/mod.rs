@@ -1,6 +1,5 @@
 //! A modal logic with keys, whose fragments match the equivalences.
 
-pub(crate) mod equivalence;
 pub(crate) mod evaluator;
 pub(crate) mod formula;
 mod parser;

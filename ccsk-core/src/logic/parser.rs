@@ -4,9 +4,9 @@ use std::collections::VecDeque;
 use std::str::FromStr;
 
 use super::formula::{Formula, Guard, Modality, Node};
-use crate::syntax::error::{ParseError, ParseErrorKind};
-use crate::syntax::lexer::{Cursor, Token};
-use crate::syntax::term::{MAX_SIZE, concatenate};
+use crate::term::builder::{MAX_SIZE, concatenate};
+use crate::text::error::{ParseError, ParseErrorKind};
+use crate::text::lexer::{Cursor, Token};
 
 impl FromStr for Formula {
     type Err = ParseError;

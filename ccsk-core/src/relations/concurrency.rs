@@ -3,7 +3,7 @@
 use super::suffix::{Head, Suffix};
 use crate::semantics::calculi::CcsTransition;
 use crate::semantics::label::CcsLabel;
-use crate::syntax::glyph::Operator::Par;
+use crate::term::glyph::Operator::Par;
 
 impl CcsLabel {
     /// Whether the two labels are concurrent, by rules A1 to A4.

@@ -3,10 +3,10 @@
 use super::suffix::{Head, Suffix};
 use crate::semantics::label::{CcsLabel, ProofLabel};
 use crate::semantics::transition::Transition;
-use crate::syntax::glyph::{Operator, Side};
-use crate::syntax::name::Key;
-use crate::syntax::process::Process;
-use crate::syntax::term::{BuildError, Piece, Term};
+use crate::term::builder::{BuildError, Piece, Term};
+use crate::term::glyph::{Operator, Side};
+use crate::term::name::Key;
+use crate::term::process::Process;
 
 impl ProofLabel {
     /// The paper's r(θ): a standard process with a transition that has this

@@ -4,7 +4,7 @@ use super::Relation::{self, Connected, Dependent, Independent};
 use super::suffix::{Head, Suffix};
 use crate::semantics::derivation::{Derivation, Rule};
 use crate::semantics::label::ProofLabel;
-use crate::syntax::glyph::{Glyph, Operator, Symbol};
+use crate::term::glyph::{Glyph, Operator, Symbol};
 
 /// A claim that two suffixes are related.
 type Goal = (Relation, Suffix, Suffix);

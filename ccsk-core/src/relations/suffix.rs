@@ -1,7 +1,7 @@
 //! A proof label read from the outside in, without copying it.
 
 use crate::semantics::label::CcsLabel;
-use crate::syntax::glyph::{Side, Turn};
+use crate::term::glyph::{Side, Turn};
 
 /// What is left of a label after some turns.
 #[derive(Clone, Copy, Default)]

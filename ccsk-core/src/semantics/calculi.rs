@@ -3,11 +3,11 @@
 
 use super::label::CcsLabel;
 use super::transition::{Direction, Transition};
-use crate::syntax::glyph::{Glyph, Typeset, notation, typeset_keyed};
-use crate::syntax::name::{Action, Key};
-use crate::syntax::net::{Kind, NodeId};
-use crate::syntax::process::Process;
-use crate::syntax::term::Term;
+use crate::term::builder::Term;
+use crate::term::glyph::{Glyph, Typeset, notation, typeset_keyed};
+use crate::term::name::{Action, Key};
+use crate::term::net::{Kind, NodeId};
+use crate::term::process::Process;
 
 /// A transition of CCSK, labelled `α[k]` with no proof.
 #[derive(Clone, PartialEq, Eq, Hash)]

@@ -4,9 +4,9 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::transition::{Direction, Transition};
-use crate::syntax::glyph::{Glyph, Operator, Side, plain};
-use crate::syntax::net::NodeId;
-use crate::syntax::term::Piece;
+use crate::term::builder::Piece;
+use crate::term::glyph::{Glyph, Operator, Side, plain};
+use crate::term::net::NodeId;
 
 /// The name of an inference rule. `Display` gives the paper's name, `{:#}` its ASCII form.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -1,6 +1,6 @@
 //! What can fire in a net, and what is enabled afterwards.
 
-use crate::syntax::net::{Choice, Kind, Net, NodeId, Port};
+use crate::term::net::{Choice, Kind, Net, NodeId, Port};
 
 /// The prefixes that one transition fires: one, or two that synchronise.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

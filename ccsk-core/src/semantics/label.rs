@@ -1,11 +1,11 @@
 //! Proof labels (`def:proof-keyed-labels`), with and without keys.
 
 use super::firing::Firing;
-use crate::syntax::glyph::{Glyph, Operator, Side, Turn, Typeset, notation, typeset_keyed};
-use crate::syntax::name::{Action, Key};
-use crate::syntax::net::NodeId;
-use crate::syntax::term::Piece;
-use crate::syntax::tree::Tree;
+use crate::term::builder::Piece;
+use crate::term::glyph::{Glyph, Operator, Side, Turn, Typeset, notation, typeset_keyed};
+use crate::term::name::{Action, Key};
+use crate::term::net::NodeId;
+use crate::term::tree::Tree;
 
 /// A proof label without a key: a label of proved CCS (`def:pccs`).
 ///

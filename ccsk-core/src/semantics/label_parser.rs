@@ -3,10 +3,10 @@
 use std::str::FromStr;
 
 use super::label::{CcsLabel, ProofLabel};
-use crate::syntax::error::ParseError;
-use crate::syntax::glyph::{Operator, Side, Turn};
-use crate::syntax::lexer::{Cursor, Token};
-use crate::syntax::name::Action;
+use crate::term::glyph::{Operator, Side, Turn};
+use crate::term::name::Action;
+use crate::text::error::ParseError;
+use crate::text::lexer::{Cursor, Token};
 
 /// Reads the key after an action, for labels that have one.
 type ReadKey<K> = fn(&mut Cursor<'_>) -> Result<K, ParseError>;

@@ -8,9 +8,9 @@ use rustc_hash::FxHashMap;
 use super::firing::Firing;
 use super::label::{CcsLabel, ProofLabel};
 use super::transition::{Direction, Transition};
-use crate::syntax::name::Key;
-use crate::syntax::net::NodeId;
-use crate::syntax::process::Process;
+use crate::term::name::Key;
+use crate::term::net::NodeId;
+use crate::term::process::Process;
 
 /// Why a process cannot make a forward transition.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]

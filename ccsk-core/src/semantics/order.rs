@@ -4,8 +4,8 @@ use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
 use super::firing::Firing;
-use crate::syntax::name::Key;
-use crate::syntax::process::Process;
+use crate::term::name::Key;
+use crate::term::process::Process;
 
 /// The order ≤ on the keys of a process, which is the causal order on its past.
 ///

@@ -1,8 +1,8 @@
 //! Paths (`def:transitions-paths`, `not:inv-path`, `lem:PL event`).
 
 use super::transition::{Direction, Transition};
-use crate::syntax::name::Key;
-use crate::syntax::process::Process;
+use crate::term::name::Key;
+use crate::term::process::Process;
 
 /// A sequence of composable transitions.
 ///

@@ -2,10 +2,10 @@
 
 use super::firing::Firing;
 use super::label::ProofLabel;
-use crate::syntax::glyph::{Glyph, Typeset, notation};
-use crate::syntax::name::{Action, Key};
-use crate::syntax::net::NodeId;
-use crate::syntax::process::Process;
+use crate::term::glyph::{Glyph, Typeset, notation};
+use crate::term::name::{Action, Key};
+use crate::term::net::NodeId;
+use crate::term::process::Process;
 
 /// Whether a transition does or undoes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

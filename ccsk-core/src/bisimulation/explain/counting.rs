@@ -7,11 +7,11 @@ use super::draft::Drafts;
 use super::{Difference, Explanation};
 use crate::bisimulation::normal::store::Store;
 use crate::bisimulation::shortcuts::counting::{Surplus, surplus};
+use crate::equivalence::Equivalence;
 use crate::limits::{Meter, Metered};
-use crate::logic::equivalence::Equivalence;
-use crate::syntax::name::Key;
-use crate::syntax::net::Mark;
-use crate::syntax::process::Process;
+use crate::term::name::Key;
+use crate::term::net::Mark;
+use crate::term::process::Process;
 
 pub(in crate::bisimulation) fn explain(
     standard: [&Process; 2],

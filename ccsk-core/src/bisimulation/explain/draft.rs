@@ -5,14 +5,14 @@
 
 use rustc_hash::FxHashMap;
 
+use crate::equivalence::Equivalence;
 use crate::index::index_type;
 use crate::limits::{Meter, Metered};
-use crate::logic::equivalence::Equivalence;
 use crate::logic::formula::{Formula, Guard, Modality, Node};
-use crate::syntax::glyph::Side;
-use crate::syntax::name::Key;
-use crate::syntax::net::Port;
-use crate::syntax::tree::Alphabet;
+use crate::term::glyph::Side;
+use crate::term::name::Key;
+use crate::term::net::Port;
+use crate::term::tree::Alphabet;
 
 index_type! {
     pub(super) Draft

@@ -5,13 +5,13 @@ use super::play::TERM_WIDTH;
 use super::{Difference, Explanation, explain_after, fresh_keys, refutation};
 use crate::bisimulation::pasts::{Bijection, Pair};
 use crate::bisimulation::shortcuts::TRY;
+use crate::equivalence::Equivalence::{self, Dp, Fr, Hhp};
 use crate::limits::{Meter, Metered};
-use crate::logic::equivalence::Equivalence::{self, Dp, Fr, Hhp};
 use crate::logic::formula::{Formula, Modality, Node};
 use crate::semantics::transition::Transition;
-use crate::syntax::glyph::{Side, abridge};
-use crate::syntax::name::Key;
-use crate::syntax::process::Process;
+use crate::term::glyph::{Side, abridge};
+use crate::term::name::Key;
+use crate::term::process::Process;
 
 pub(super) fn explain(processes: [&Process; 2], equivalence: Equivalence, meter: &mut Meter) -> Metered<Explanation> {
     let (pruned, origins) = (processes.map(Process::pruned), processes.map(Process::origin));

@@ -14,13 +14,13 @@ use self::play::{Play, TERM_WIDTH};
 use self::shorten::{distinguishes, shorten};
 use super::game::NO_PAST;
 use super::shortcuts::{Culprit, Decider, GLANCE, Site, TRY};
+use crate::equivalence::Equivalence;
 use crate::limits::{Meter, Metered};
-use crate::logic::equivalence::Equivalence;
 use crate::logic::formula::{Formula, Modality, Node};
-use crate::syntax::glyph::abridge;
-use crate::syntax::name::Key;
-use crate::syntax::net::Port;
-use crate::syntax::process::Process;
+use crate::term::glyph::abridge;
+use crate::term::name::Key;
+use crate::term::net::Port;
+use crate::term::process::Process;
 
 /// What an [`Explanation`] found to differ.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -205,8 +205,8 @@ fn explain_site(
 #[cfg(test)]
 pub(super) fn explain_by_history(
     equivalence: Equivalence,
-    nets: [&crate::syntax::net::Net; 2],
-    alphabet: &crate::syntax::tree::Alphabet,
+    nets: [&crate::term::net::Net; 2],
+    alphabet: &crate::term::tree::Alphabet,
     meter: &mut Meter,
 ) -> Option<Formula> {
     let mut drafts = Drafts::default();

@@ -8,9 +8,9 @@ use crate::limits::{Meter, Metered};
 use crate::logic::evaluator::{Evaluator, Run, end_of, failed_guard};
 use crate::logic::formula::{Formula, Modality, Node};
 use crate::semantics::transition::Transition;
-use crate::syntax::glyph::{Side, abridge};
-use crate::syntax::name::{Action, Key};
-use crate::syntax::process::Process;
+use crate::term::glyph::{Side, abridge};
+use crate::term::name::{Action, Key};
+use crate::term::process::Process;
 
 /// Answers shown for one move, and levels of nested answers that branch.
 const MOST_ANSWERS: usize = 3;

@@ -8,11 +8,11 @@ use super::draft::{Draft, Drafts, Shape};
 use crate::bisimulation::game::solver::{Attack, PositionId, Round, Solver, Status};
 use crate::bisimulation::game::{Label, Past};
 use crate::bisimulation::shortcuts::unfolded::unmatched_event;
+use crate::equivalence::Equivalence;
 use crate::events::unfolding::EventId;
 use crate::limits::{Meter, Metered};
-use crate::logic::equivalence::Equivalence;
 use crate::semantics::firing::Firing;
-use crate::syntax::net::{Net, NodeId};
+use crate::term::net::{Net, NodeId};
 
 /// A lost position whose answers are being refuted one by one.
 struct Frame {

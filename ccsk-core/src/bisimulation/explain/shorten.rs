@@ -3,8 +3,8 @@
 use crate::limits::{Meter, Metered};
 use crate::logic::evaluator::Evaluator;
 use crate::logic::formula::{Formula, Modality, Node};
-use crate::syntax::name::Action;
-use crate::syntax::process::Process;
+use crate::term::name::Action;
+use crate::term::process::Process;
 
 /// Whether the formula holds of the left process and not of the right.
 pub(super) fn distinguishes(formula: &Formula, processes: [&Process; 2], meter: &mut Meter) -> Metered<bool> {

@@ -12,11 +12,11 @@
 use rustc_hash::FxHashMap;
 
 use super::{Exchange, Game, Moves, Past, enabled_after, read_enabled, write_enabled};
+use crate::equivalence::Equivalence;
 use crate::limits::{Meter, Metered};
-use crate::logic::equivalence::Equivalence;
 use crate::semantics::firing::Firing;
-use crate::syntax::glyph::Side;
-use crate::syntax::net::{Net, NodeId};
+use crate::term::glyph::Side;
+use crate::term::net::{Net, NodeId};
 
 /// A column's first word has a bit for each side on which attacks must respect
 /// it: always under KP, and under DP while the event is maximal there.

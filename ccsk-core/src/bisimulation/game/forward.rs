@@ -2,12 +2,12 @@
 //! just what is enabled on each side.
 
 use super::{Exchange, Game, Label, Moves, Past, enabled_after, read_enabled, write_enabled};
+use crate::equivalence::Equivalence;
 use crate::index::Interner;
 use crate::limits::{Meter, Metered};
-use crate::logic::equivalence::Equivalence;
 use crate::semantics::firing::Firing;
-use crate::syntax::glyph::Side;
-use crate::syntax::net::{Net, NodeId, Port};
+use crate::term::glyph::Side;
+use crate::term::net::{Net, NodeId, Port};
 
 pub(super) struct Forward<'n> {
     equivalence: Equivalence,

@@ -12,12 +12,12 @@ pub(crate) mod solver;
 use self::causal::Causal;
 use self::forward::Forward;
 use self::reversible::Reversible;
+use crate::equivalence::Equivalence;
 use crate::index::Rows;
 use crate::limits::{Meter, Metered};
-use crate::logic::equivalence::Equivalence;
 use crate::semantics::firing::Firing;
-use crate::syntax::glyph::Side;
-use crate::syntax::net::{Net, NodeId, Port};
+use crate::term::glyph::Side;
+use crate::term::net::{Net, NodeId, Port};
 
 /// What a move and its answer have in common.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

@@ -7,8 +7,8 @@
 use super::{Exchange, Game, Label, Moves, Past, enabled_after};
 use crate::limits::{Meter, Metered};
 use crate::semantics::firing::Firing;
-use crate::syntax::glyph::Side;
-use crate::syntax::net::{Net, NodeId};
+use crate::term::glyph::Side;
+use crate::term::net::{Net, NodeId};
 
 pub(super) struct Reversible<'n> {
     pub nets: [&'n Net; 2],

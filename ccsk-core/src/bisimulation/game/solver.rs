@@ -8,12 +8,12 @@ use std::collections::VecDeque;
 
 use super::forward::Forward;
 use super::{Exchange, Game, Label, Moves, NO_PAST, Past, game};
+use crate::equivalence::Equivalence;
 use crate::index::{Interner, index_type};
 use crate::limits::{Meter, Metered};
-use crate::logic::equivalence::Equivalence;
 use crate::semantics::firing::Firing;
-use crate::syntax::glyph::Side;
-use crate::syntax::net::Net;
+use crate::term::glyph::Side;
+use crate::term::net::Net;
 
 index_type! {
     pub(crate) PositionId

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use super::store::{Form, Store};
 use crate::index::Rows;
 use crate::limits::{Meter, Metered};
-use crate::syntax::net::{Kind, Net, NodeId, Port};
+use crate::term::net::{Kind, Net, NodeId, Port};
 
 impl Store {
     /// Forms whose parallel composition is this one, no two of which can

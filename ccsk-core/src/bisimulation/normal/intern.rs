@@ -6,7 +6,7 @@ use super::labelling::Graph;
 use super::simplify::simplify;
 use super::store::{Form, Head, Store};
 use crate::limits::{Meter, Metered};
-use crate::syntax::net::{Extent, Kind, Net, NodeId, Port};
+use crate::term::net::{Extent, Kind, Net, NodeId, Port};
 
 /// Each pass can uncover work for the next. Stopping early only costs completeness.
 const MOST_PASSES: usize = 8;

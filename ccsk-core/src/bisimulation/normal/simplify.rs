@@ -1,6 +1,6 @@
 //! One pass of rewriting: dead code, `0`, grouping, and forced synchronisations.
 
-use crate::syntax::net::{Kind, Net, NodeId, Port};
+use crate::term::net::{Kind, Net, NodeId, Port};
 
 /// What becomes of a prefix.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -1,13 +1,13 @@
 //! Shared, sorted terms, in which equality is a comparison of numbers.
 
 use crate::index::{Interner, index_type};
-use crate::syntax::glyph::Operator;
-use crate::syntax::name::Key;
-use crate::syntax::name::Name;
-use crate::syntax::net::{Kind, Mark, Net, NodeId, Port};
-use crate::syntax::process::Process;
-use crate::syntax::term::{BuildError, Piece, Term};
-use crate::syntax::tree::{Alphabet, action_on};
+use crate::term::builder::{BuildError, Piece, Term};
+use crate::term::glyph::Operator;
+use crate::term::name::Key;
+use crate::term::name::Name;
+use crate::term::net::{Kind, Mark, Net, NodeId, Port};
+use crate::term::process::Process;
+use crate::term::tree::{Alphabet, action_on};
 
 index_type! {
     /// A term in a [`Store`].

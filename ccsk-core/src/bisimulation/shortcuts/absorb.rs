@@ -9,9 +9,9 @@ use rustc_hash::FxHashMap;
 
 use super::GLANCE;
 use crate::bisimulation::game::solver::wins;
+use crate::equivalence::Equivalence;
 use crate::limits::{Meter, Metered};
-use crate::logic::equivalence::Equivalence;
-use crate::syntax::net::{Kind, Net, NodeId, Port};
+use crate::term::net::{Kind, Net, NodeId, Port};
 
 /// The nodes of the largest sum that is tried.
 const SMALL: usize = 96;

@@ -6,10 +6,10 @@
 
 use rustc_hash::FxHashMap;
 
+use crate::equivalence::Equivalence;
 use crate::limits::{Meter, Metered};
-use crate::logic::equivalence::Equivalence;
-use crate::syntax::glyph::Side;
-use crate::syntax::net::{Net, NodeId, Port};
+use crate::term::glyph::Side;
+use crate::term::net::{Net, NodeId, Port};
 
 /// A trace of one side that shows its last label once more than the other side can.
 pub(crate) struct Surplus {

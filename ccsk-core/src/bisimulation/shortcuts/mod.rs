@@ -14,10 +14,10 @@ use self::unfolded::{isomorphic, unmatched_event};
 use super::game::solver::wins;
 use super::normal::store::{Form, Head, Store};
 use super::partition::same_class;
+use crate::equivalence::Equivalence;
 use crate::limits::{Meter, Metered};
-use crate::logic::equivalence::Equivalence;
-use crate::syntax::net::{Kind, Mark, Net, Port};
-use crate::syntax::process::Process;
+use crate::term::net::{Kind, Mark, Net, Port};
+use crate::term::process::Process;
 
 /// Two forms that differ, reached by the same prefixes on both sides.
 #[derive(Clone, Debug)]

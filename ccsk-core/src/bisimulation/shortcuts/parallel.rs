@@ -23,7 +23,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::{Culprit, Decider, Outcome, Site, TRY};
 use crate::bisimulation::normal::store::Form;
 use crate::limits::{Meter, Metered};
-use crate::syntax::net::Port;
+use crate::term::net::Port;
 
 /// How often each component occurs on the left and on the right.
 type Tally = BTreeMap<Form, [usize; 2]>;

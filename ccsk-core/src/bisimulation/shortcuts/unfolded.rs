@@ -3,12 +3,12 @@
 use rustc_hash::FxHashSet;
 
 use crate::bisimulation::normal::labelling::Graph;
+use crate::equivalence::Equivalence;
 use crate::events::unfolding::{EventId, Unfolding};
 use crate::index::{Rows, scatter};
 use crate::limits::{Meter, Metered};
-use crate::logic::equivalence::Equivalence;
-use crate::syntax::glyph::Side;
-use crate::syntax::net::{Net, Port};
+use crate::term::glyph::Side;
+use crate::term::net::{Net, Port};
 
 pub(crate) struct Unfolded<'n> {
     net: &'n Net,

@@ -1,10 +1,10 @@
 //! Terms as glyphs, with only the brackets that the tree needs.
 
+use super::builder::Piece;
 use super::glyph::{Glyph, Operator, Typeset, notation, typeset_keyed};
 use super::name::Action;
 use super::net::NodeId;
 use super::process::Process;
-use super::term::Piece;
 
 /// How tightly an operator binds, loosest first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]

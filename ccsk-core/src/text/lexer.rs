@@ -4,9 +4,10 @@ use unicode_normalization::char::is_combining_mark;
 
 use super::characters::{fold_symbol, is_blank, is_line_break, is_word_part, unbar};
 use super::dialects;
-use super::error::{ParseError, ParseErrorKind, Span};
-use super::glyph::abridge;
-use super::name::{Action, Key, Name};
+use super::error::{ParseError, ParseErrorKind};
+use crate::term::glyph::abridge;
+use crate::term::name::{Action, Key, Name};
+use crate::term::span::Span;
 
 /// The longest text that is read, in bytes.
 pub(super) const MAX_TEXT: usize = 16 << 20;

@@ -1,8 +1,9 @@
 //! Notations that are not ours, and what to say to those who use them.
 
 use super::characters::is_word_part;
-use super::error::{ParseError, Span};
+use super::error::ParseError;
 use super::lexer::{Cursor, Token};
+use crate::term::span::Span;
 
 const LATEX: &str = "this looks like LaTeX; write `|` for `\\mid`, `'a` for `\\overline{a}`, \
                      `\\` for `\\setminus`, `tau` for `\\tau` and `0` for `\\mathbf{0}`, without `$`";

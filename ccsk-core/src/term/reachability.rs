@@ -29,7 +29,7 @@ pub enum Unreachable {
 }
 
 impl Unreachable {
-    pub(super) fn mend(self) -> &'static str {
+    pub(crate) fn mend(self) -> &'static str {
         match self {
             Self::UnfiredGuard => "give the earlier prefix a key, or remove this one",
             Self::BothSummands => "keep the keys of one side only",
@@ -40,14 +40,14 @@ impl Unreachable {
     }
 }
 
-pub(super) struct Fault {
+pub(crate) struct Fault {
     pub kind: Unreachable,
     pub message: String,
     pub at: NodeId,
     pub related: NodeId,
 }
 
-pub(super) fn check(tree: &Tree, keys: &[(NodeId, Key)]) -> Result<(), Fault> {
+pub(crate) fn check(tree: &Tree, keys: &[(NodeId, Key)]) -> Result<(), Fault> {
     let net = &tree.net;
     let action = |node| tree.action(net.port(node));
     let fault = |kind, at, related, message| Err(Fault { kind, message, at, related });

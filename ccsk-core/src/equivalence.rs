@@ -3,7 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use crate::syntax::error::{ParseError, ParseErrorKind};
+use crate::text::error::{ParseError, ParseErrorKind};
 
 /// A kind of bisimilarity.
 ///

@@ -4,10 +4,10 @@ use std::hash::{BuildHasher, Hash, Hasher};
 
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
+use super::builder::Piece;
 use super::glyph::Operator;
 use super::name::{Action, Key, Name};
 use super::net::{Kind, Mark, Net, NodeId, Port};
-use super::term::Piece;
 use crate::index::Interner;
 
 /// Numbers names in order of first appearance.

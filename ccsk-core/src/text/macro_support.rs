@@ -4,12 +4,12 @@
 use std::borrow::Cow;
 
 use super::error::{ParseError, ParseErrorKind};
-use super::glyph::Operator;
-use super::name::{Action, Key, Name};
 use super::parser::{Scope, parse_term};
-use super::process::Process;
-use super::reachability::Unreachable;
-use super::term::{Piece, Term};
+use crate::term::builder::{Piece, Term};
+use crate::term::glyph::Operator;
+use crate::term::name::{Action, Key, Name};
+use crate::term::process::Process;
+use crate::term::reachability::Unreachable;
 
 /// One constructor of a term. Each comes before its operands, so that an
 /// expansion is flat however deep the term is.

@@ -1,11 +1,8 @@
 //! Names, actions and keys (`def:co-names`).
 
-use std::str::FromStr;
 use std::sync::Arc;
 
-use super::error::ParseError;
 use super::glyph::{Glyph, Typeset, notation};
-use super::lexer::Cursor;
 
 /// The name of a channel: an identifier that is not `tau` and does not start
 /// with an ASCII capital.
@@ -100,36 +97,6 @@ impl Key {
 impl From<u32> for Key {
     fn from(number: u32) -> Self {
         Self(number.to_string().into())
-    }
-}
-
-impl FromStr for Name {
-    type Err = ParseError;
-
-    fn from_str(text: &str) -> Result<Self, ParseError> {
-        Cursor::whole(text, |cursor| {
-            let start = cursor.span();
-            match cursor.action()? {
-                Action::Name(name) => Ok(name),
-                other => Err(cursor.syntax(start, format!("`{other}` is an action, but not a name"))),
-            }
-        })
-    }
-}
-
-impl FromStr for Action {
-    type Err = ParseError;
-
-    fn from_str(text: &str) -> Result<Self, ParseError> {
-        Cursor::whole(text, Cursor::action)
-    }
-}
-
-impl FromStr for Key {
-    type Err = ParseError;
-
-    fn from_str(text: &str) -> Result<Self, ParseError> {
-        Cursor::whole(text, Cursor::key)
     }
 }
 

@@ -7,13 +7,15 @@ use std::str::FromStr;
 use rustc_hash::FxHashMap;
 
 use super::encoding::decode;
-use super::error::{ParseError, ParseErrorKind, Span};
-use super::glyph::abridge;
+use super::error::{ParseError, ParseErrorKind};
 use super::lexer::{Cursor, MAX_TEXT, Token, too_long};
-use super::name::Name;
 use super::parser::{Parser, Scope, is_nil_elsewhere, name_set};
-use super::process::Process;
-use super::term::{MAX_SIZE, Piece, Term, too_large};
+use super::values::too_large;
+use crate::term::builder::{MAX_SIZE, Piece, Term};
+use crate::term::glyph::abridge;
+use crate::term::name::Name;
+use crate::term::process::Process;
+use crate::term::span::Span;
 
 /// The contents of a `.ccsk` file.
 ///

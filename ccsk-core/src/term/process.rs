@@ -1,15 +1,12 @@
 //! Reachable processes (`def:operators`, `def:std`).
 
-use std::str::FromStr;
 use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use super::error::ParseError;
+use super::builder::Piece;
 use super::name::Key;
 use super::net::{Net, NodeId};
-use super::parser::{Scope, parse_term};
-use super::term::Piece;
 use super::tree::{Keys, Tree};
 
 /// A CCSK process that is reachable from its origin.
@@ -107,14 +104,5 @@ impl Process {
             Piece::Prefix(action, _) => Piece::Prefix(action, self.key_at(node).cloned()),
             other => other,
         }
-    }
-}
-
-/// Reads one term. For comments and definitions, read a [`Model`](crate::Model).
-impl FromStr for Process {
-    type Err = ParseError;
-
-    fn from_str(text: &str) -> Result<Self, ParseError> {
-        parse_term(text, Scope::Closed, true)?.build_from(text)
     }
 }

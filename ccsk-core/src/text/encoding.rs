@@ -1,6 +1,7 @@
 //! Bytes to text: the one place that knows about encodings.
 
-use super::error::{ParseError, ParseErrorKind, Span};
+use super::error::{ParseError, ParseErrorKind};
+use crate::term::span::Span;
 
 /// Decodes UTF-8 or UTF-16. Anything else would be a guess, and is refused.
 pub(super) fn decode(bytes: &[u8]) -> Result<String, ParseError> {

@@ -3,11 +3,13 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::dialects;
-use super::error::{ParseError, ParseErrorKind, Span};
-use super::glyph::Operator;
+use super::error::{ParseError, ParseErrorKind};
 use super::lexer::{Cursor, Token};
-use super::name::{Action, Name};
-use super::term::{HoleId, MAX_SIZE, Piece, Term, too_large};
+use super::values::too_large;
+use crate::term::builder::{HoleId, MAX_SIZE, Piece, Term};
+use crate::term::glyph::Operator;
+use crate::term::name::{Action, Name};
+use crate::term::span::Span;
 
 /// What a capitalised name or a `#` stands for.
 pub(super) enum Scope<'s> {

@@ -182,8 +182,8 @@ macro_rules! notation {
     ($($name:ty),*) => {$(
         impl std::fmt::Display for $name {
             fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-                let glyphs = $crate::syntax::glyph::Typeset::glyphs(self);
-                f.pad(&$crate::syntax::glyph::plain(&glyphs, f.alternate()))
+                let glyphs = $crate::term::glyph::Typeset::glyphs(self);
+                f.pad(&$crate::term::glyph::plain(&glyphs, f.alternate()))
             }
         }
 

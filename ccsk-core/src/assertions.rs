@@ -2,15 +2,15 @@
 
 use std::fmt;
 
-use super::explain::both;
-use super::explain::play::TERM_WIDTH;
-use super::verdict::check_within;
+use crate::bisimulation::explain::both;
+use crate::bisimulation::explain::play::TERM_WIDTH;
+use crate::bisimulation::verdict::check_within;
+use crate::equivalence::Equivalence;
 use crate::limits::Limits;
-use crate::logic::equivalence::Equivalence;
 use crate::logic::formula::Formula;
-use crate::syntax::error::ParseError;
-use crate::syntax::glyph::abridge;
-use crate::syntax::process::Process;
+use crate::term::glyph::abridge;
+use crate::term::process::Process;
+use crate::text::error::ParseError;
 
 #[track_caller]
 fn fail(headline: fmt::Arguments<'_>, message: Option<String>, details: &str) -> ! {

@@ -3,11 +3,11 @@
 use std::collections::VecDeque;
 use std::ops::{Add, BitOr};
 
-use super::error::{ParseError, ParseErrorKind, Span};
 use super::glyph::Operator;
 use super::name::{Action, Key, Name};
 use super::process::Process;
 use super::reachability::{self, Unreachable};
+use super::span::Span;
 use super::tree::Tree;
 use crate::index::index_type;
 
@@ -49,7 +49,7 @@ pub(crate) enum Piece {
 #[must_use]
 pub struct Term {
     /// Each operator comes before its operands.
-    pub(super) pieces: VecDeque<(Piece, Span)>,
+    pub(crate) pieces: VecDeque<(Piece, Span)>,
 }
 
 impl Term {
@@ -93,22 +93,9 @@ impl Term {
         self.check().map_err(|fault| fault.error)
     }
 
-    /// As `build`, for a term that was read from `text`.
-    pub(super) fn build_from(&self, text: &str) -> Result<Process, ParseError> {
-        self.check().map_err(|Fault { error, places }| {
-            let span = |piece: usize| self.pieces[piece].1;
-            match (error.unreachable, places) {
-                (Some(kind), Some((at, related))) => ParseError::new(ParseErrorKind::Unreachable(kind), error.message)
-                    .at_both(text, span(at), Some(span(related)))
-                    .with_help(kind.mend()),
-                _ => too_large(),
-            }
-        })
-    }
-
-    fn check(&self) -> Result<Process, Fault> {
+    pub(crate) fn check(&self) -> Result<Process, Fault> {
         if self.pieces.len() > MAX_SIZE {
-            let error = BuildError { unreachable: None, message: too_large().message().to_owned() };
+            let error = BuildError { unreachable: None, message: too_large() };
             return Err(Fault { error, places: None });
         }
         let (tree, keys) = Tree::new(self.pieces.iter().map(|(piece, _)| piece));
@@ -123,21 +110,21 @@ impl Term {
         Self { pieces: pieces.into_iter().map(|piece| (piece, Span::default())).collect() }
     }
 
-    pub(super) fn atom(piece: Piece, span: Span) -> Self {
+    pub(crate) fn atom(piece: Piece, span: Span) -> Self {
         Self { pieces: VecDeque::from([(piece, span)]) }
     }
 
-    pub(super) fn under(mut self, operator: Piece, span: Span) -> Self {
+    pub(crate) fn under(mut self, operator: Piece, span: Span) -> Self {
         self.pieces.push_front((operator, span));
         self
     }
 
-    pub(super) fn join(self, operator: Operator, right: Self) -> Self {
+    pub(crate) fn join(self, operator: Operator, right: Self) -> Self {
         Self { pieces: concatenate(self.pieces, right.pieces) }.under(Piece::Infix(operator), Span::default())
     }
 
     /// The names that prefixes use, with repeats.
-    pub(super) fn names(&self) -> impl Iterator<Item = &Name> {
+    pub(crate) fn names(&self) -> impl Iterator<Item = &Name> {
         self.pieces.iter().filter_map(|(piece, _)| match piece {
             Piece::Prefix(action, _) => action.name(),
             _ => None,
@@ -185,10 +172,10 @@ impl From<Process> for Term {
     }
 }
 
-struct Fault {
-    error: BuildError,
+pub(crate) struct Fault {
+    pub error: BuildError,
     /// The piece at fault, and another that takes part.
-    places: Option<(usize, usize)>,
+    pub places: Option<(usize, usize)>,
 }
 
 /// Why a [`Term`] is not a process: it is unreachable, or too large.
@@ -206,7 +193,6 @@ impl BuildError {
     }
 }
 
-pub(super) fn too_large() -> ParseError {
-    let message = format!("the term is larger than the limit of {MAX_SIZE} operators, prefixes and nils");
-    ParseError::new(ParseErrorKind::TooLarge, message)
+pub(crate) fn too_large() -> String {
+    format!("the term is larger than the limit of {MAX_SIZE} operators, prefixes and nils")
 }

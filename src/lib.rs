@@ -44,11 +44,12 @@ pub mod tutorial {}
 #[doc(inline)]
 pub use ccsk_core::{
     Action, Bisimulation, BuildError, CcsLabel, CcsTransition, CcskTransition, Derivation, Diagram, DiagramOptions,
-    Difference, Direction, Equivalence, Event, EventId, EventRelation, EventStructure, Explanation, ExportError,
-    Format, Formula, Interleaving, Key, KeyOrder, LabelStyle, Limit, LimitError, Limits, LoadError, Lts, LtsTransition,
-    Model, MoveError, Name, NotComposable, Orientation, PairCounts, ParseError, ParseErrorKind, Path, Process,
-    ProofLabel, Quotient, Relation, Rule, Side, StateId, StateStyle, Term, Transition, Triple, UndoError, Unreachable,
-    Verdict, VerifyError, axioms, bisimilar, check, check_within, compare, compare_within,
+    Difference, Direction, Equivalence, Evaluation, Event, EventId, EventRelation, EventStructure, Explanation,
+    ExportError, Format, Formula, Interleaving, Key, KeyOrder, LabelStyle, Limit, LimitError, Limits, LoadError, Lts,
+    LtsTransition, MachineError, Model, MoveError, Name, NotComposable, Orientation, PairCounts, ParseError,
+    ParseErrorKind, Path, Preorder, Process, ProofLabel, Quotient, Refinement, Relation, Rule, Side, StateGraph,
+    StateId, StateStyle, Term, Transition, Triple, UndoError, Unreachable, Verdict, VerifyError, axioms, bisimilar,
+    check, check_within, compare, compare_each, compare_within, read_text, refines, refines_within,
 };
 /// The version of petgraph whose graphs `to_petgraph` returns.
 pub use petgraph;
@@ -57,7 +58,8 @@ pub use petgraph;
 #[doc(hidden)]
 pub mod __private {
     pub use ccsk_core::assertions;
-    pub use ccsk_core::macro_support::{Constructor, assemble};
+    pub use ccsk_core::macro_support::{Constructor, Operand, assemble, assemble_term};
+    pub use ccsk_core::repetition::{Collection, Sequence, Single, rounds};
     pub use ccsk_macros::{include, process};
 }
 

@@ -91,6 +91,21 @@ macro_rules! assert_not_bisimilar {
     };
 }
 
+/// Asserts that the right process can do all that the left does, under a
+/// [`Preorder`](crate::Preorder). `limits = …` and a message may follow.
+///
+/// ```
+/// use ccsk::{Preorder, assert_refines, ccsk};
+///
+/// assert_refines!(ccsk! { A = a.tau.b.A; A }, ccsk! { B = a.B + b.B; B }, Preorder::WeakTraces);
+/// ```
+#[macro_export]
+macro_rules! assert_refines {
+    ($left:expr, $right:expr, $preorder:expr $(, $($rest:tt)*)?) => {
+        $crate::__assert!(refines(&$left, &$right, $preorder) $($($rest)*)?)
+    };
+}
+
 /// Asserts that a process satisfies a [`Formula`](crate::Formula), given as a
 /// value or as text. `limits = …` and a message may follow.
 ///

@@ -2,18 +2,20 @@
 
 use std::path::PathBuf;
 
-use ccsk::{Equivalence, Format, Key, Limit, Limits};
+use ccsk::{Equivalence, Format, Key, Limit, Limits, Preorder};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
 const ABOUT_OPERANDS: &str = r#"A process is a term, @FILE, @FILE:Name, or - for a model on standard input.
+A FILE is a model in our, CAAL's or CWB's notation, a .caal project or an .aut system.
 Exit codes: 0 done or yes, 1 no, 2 bad input, 3 a limit was reached.
 
 Examples:
   ccsk check -e kp 'a | b' 'a.b + b.a'
   ccsk compare @model.ccsk:Impl @model.ccsk:Spec
   ccsk lts "(a.b | 'b.c)/b" -o lts.svg
-  ccsk sat 'a.b' '<a[k]><b[m]>(k < m)'"#;
+  ccsk graph 'A = a.b.A; A | A' -o graph.tikz
+  ccsk sat @model.ccsk:Impl 'always !deadlock'"#;
 
 /// Bisimilarity checks, diagrams and a stepper for reversible CCS with keys.
 #[derive(Parser)]
@@ -40,6 +42,9 @@ pub struct LimitFlags {
     /// Elementary steps of a search
     #[arg(long, global = true, value_name = "N", default_value_t = Limits::default().get(Limit::Work))]
     max_work: u64,
+    /// How deep to look for a difference where no procedure is exact
+    #[arg(long, global = true, value_name = "N", default_value_t = Limits::default().get(Limit::Depth))]
+    max_depth: u64,
 }
 
 impl LimitFlags {
@@ -49,6 +54,7 @@ impl LimitFlags {
             .with_events(self.max_events)
             .with_memory(self.max_memory)
             .with_work(self.max_work)
+            .with_depth(self.max_depth)
     }
 }
 
@@ -57,7 +63,7 @@ pub enum Command {
     /// Decide one equivalence, and say why
     #[command(after_help = "Example:\n  ccsk check -e fr 'a | a' 'a | a + a.a'")]
     Check(Check),
-    /// Decide all seven equivalences
+    /// Decide the seven equivalences from weak to FR
     #[command(after_help = "Example:\n  ccsk compare 'a | b' 'a.b + b.a'")]
     Compare {
         #[command(flatten)]
@@ -66,16 +72,37 @@ pub enum Command {
         #[arg(long)]
         json: bool,
     },
-    /// Draw or export the transition system
-    #[command(after_help = "Example:\n  ccsk lts 'a.(b | c.d)' --labels plain --numbers -o figure.tikz")]
-    Lts(Lts),
+    /// Decide whether the right can do all that the left does, and say why not
+    #[command(after_help = "Example:\n  ccsk refines -r traces 'a | b' 'a.b'")]
+    Refines(Refines),
+    /// Run the properties saved in a CAAL project
+    #[command(after_help = "Example:\n  ccsk verify project.caal")]
+    Verify {
+        /// A .caal file
+        file: String,
+        /// Print JSON
+        #[arg(long)]
+        json: bool,
+    },
+    /// Draw or export the state graph, in which pasts are forgotten
+    #[command(after_help = "Example:\n  ccsk graph 'A = a.tau.b.A; A' --reduce weak -o graph.tikz")]
+    Graph(System),
+    /// Draw or export the reversible transition system
+    #[command(after_help = "Example:\n  ccsk lts 'a.(b | c.d)' --width 8.5cm -o figure.tikz")]
+    Lts {
+        #[command(flatten)]
+        system: System,
+        /// Use the literal system over these keys, with no renaming
+        #[arg(long, value_delimiter = ',')]
+        keys: Option<Vec<Key>>,
+    },
     /// Draw the event structure
     #[command(after_help = "Example:\n  ccsk events \"a.b | 'a\" -o events.pdf")]
     Events {
         /// A term, @FILE, @FILE:Name or -
         process: String,
         #[command(flatten)]
-        output: Output,
+        drawing: Drawing,
     },
     /// Draw the order on keys
     #[command(after_help = "Example:\n  ccsk order 'a[k].(b[m] | c[n])'")]
@@ -83,7 +110,7 @@ pub enum Command {
         /// A term, @FILE, @FILE:Name or -
         process: String,
         #[command(flatten)]
-        output: Output,
+        drawing: Drawing,
     },
     /// Count states, transitions, events and related pairs of events
     #[command(after_help = "Example:\n  ccsk stats \"a.b | 'a\" --json")]
@@ -128,17 +155,15 @@ pub enum Command {
     },
     /// Decide whether a process satisfies a formula
     #[command(after_help = "Example:\n  ccsk sat 'a | b' '<a[k]><b><undo k>true'")]
-    Sat {
-        /// A term, @FILE, @FILE:Name or -
-        process: String,
-        /// A formula, @FILE or -
-        formula: String,
-    },
+    Sat(Sat),
     /// Walk a process forward and back
     #[command(after_help = "Example:\n  printf '1\\nundo k\\n' | ccsk step 'a.b | c'")]
     Step {
         /// A term, @FILE or @FILE:Name
         process: String,
+        /// Start at the end of the run that shows whether this formula holds
+        #[arg(long, value_name = "FORMULA")]
+        from: Option<String>,
     },
     /// Print a process as LaTeX mathematics
     #[command(after_help = "Example:\n  ccsk latex \"(a[k].b | 'b.c)/b\"")]
@@ -174,7 +199,7 @@ where
 pub struct Check {
     /// The equivalence
     #[arg(short, long, default_value = "kp", ignore_case = true)]
-    #[arg(value_parser = one_of::<Equivalence>(&["weak", "strong", "step", "dp", "kp", "hhp", "fr"]))]
+    #[arg(value_parser = one_of::<Equivalence>(&["weak", "branching", "weak-kp", "strong", "step", "dp", "kp", "hhp", "fr"]))]
     pub equivalence: Equivalence,
     #[command(flatten)]
     pub pair: Pair,
@@ -187,22 +212,98 @@ pub struct Check {
     /// Print nothing, and look for no explanation
     #[arg(short, long, conflicts_with_all = ["json", "witness"])]
     pub quiet: bool,
-    /// Draw both systems with the bisimulation or the play
-    #[arg(short, long, value_name = "FILE")]
-    pub output: Option<PathBuf>,
+    /// With `--output`, both systems are drawn with the bisimulation or the play
+    #[command(flatten)]
+    pub drawing: Drawing,
 }
 
 #[derive(Args)]
-pub struct Output {
+pub struct Refines {
+    /// The preorder
+    #[arg(short = 'r', long, visible_alias = "preorder", default_value = "weak-traces", ignore_case = true)]
+    #[arg(value_parser = one_of::<Preorder>(&["traces", "weak-traces", "simulation", "weak-simulation"]))]
+    pub relation: Preorder,
+    #[command(flatten)]
+    pub pair: Pair,
+    /// Print JSON
+    #[arg(long)]
+    pub json: bool,
+    /// Print nothing, and look for no explanation
+    #[arg(short, long, conflicts_with = "json")]
+    pub quiet: bool,
+}
+
+#[derive(Args)]
+pub struct Sat {
+    /// A term, @FILE, @FILE:Name or -
+    pub process: String,
+    /// A formula, @FILE or -
+    pub formula: String,
+    /// Print JSON
+    #[arg(long)]
+    pub json: bool,
+    /// With `--output`, the run that shows the answer is drawn
+    #[command(flatten)]
+    pub drawing: Drawing,
+}
+
+#[derive(Args)]
+pub struct System {
+    /// A term, @FILE, @FILE:Name or -
+    pub process: String,
+    /// Merge bisimilar states
+    #[arg(long)]
+    pub reduce: Option<Reduction>,
+    #[command(flatten)]
+    pub drawing: Drawing,
+}
+
+/// Every command that draws takes these, and warns of those that it cannot honour.
+#[derive(Args)]
+#[command(next_help_heading = "Drawing")]
+pub struct Drawing {
+    /// Write to a file, or with - to standard output
+    #[arg(short, long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
     /// The format [default: by the file's extension, or dot]
     #[arg(long, value_parser = one_of::<Format>(&["dot", "tikz", "aut", "aut-mcrl2", "svg", "pdf", "png"]))]
     pub format: Option<Format>,
-    /// Write to a file
-    #[arg(short, long, value_name = "FILE")]
-    pub output: Option<PathBuf>,
-    /// The way that arrows point
+    /// Fit the picture to a width in cm, mm, in or pt [default for TikZ: 12cm]
+    #[arg(long, value_name = "LENGTH", value_parser = centimetres)]
+    pub width: Option<f64>,
+    /// The way that arrows point [default: what fits]
     #[arg(long)]
     pub direction: Option<Way>,
+    /// What is written on transitions [default: the most that fits]
+    #[arg(long)]
+    pub labels: Option<Labels>,
+    /// Number the states instead of writing their terms
+    #[arg(long)]
+    pub numbers: bool,
+    /// Write the terms on the states, even where numbers would fit better
+    #[arg(long, conflicts_with = "numbers")]
+    pub terms: bool,
+    /// Draw backward transitions too
+    #[arg(long)]
+    pub backward: bool,
+    /// Colour transitions by event
+    #[arg(long)]
+    pub colour: bool,
+    /// Draw a path from the origin to the process in bold
+    #[arg(long)]
+    pub highlight: bool,
+    /// Draw only the start: N keys, N moves of a state graph, or chains of N events
+    #[arg(long, value_name = "N")]
+    pub depth: Option<usize>,
+}
+
+fn centimetres(text: &str) -> Result<f64, String> {
+    let units = [("cm", 1.0), ("mm", 0.1), ("in", 2.54), ("pt", 2.54 / 72.27)];
+    let length =
+        units.into_iter().find_map(|(unit, size)| Some(size * text.strip_suffix(unit)?.trim().parse::<f64>().ok()?));
+    length
+        .filter(|length| (1.0..=500.0).contains(length))
+        .ok_or_else(|| "write a length from 1cm to 500cm with its unit, such as 8.5cm, 85mm, 3.3in or 240pt".into())
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -221,37 +322,6 @@ pub enum Labels {
 #[derive(Clone, Copy, ValueEnum)]
 pub enum Reduction {
     Weak,
+    Branching,
     Strong,
-}
-
-#[derive(Args)]
-pub struct Lts {
-    /// A term, @FILE, @FILE:Name or -
-    pub process: String,
-    #[command(flatten)]
-    pub output: Output,
-    /// What is written on transitions
-    #[arg(long, default_value = "proved")]
-    pub labels: Labels,
-    /// Number the states instead of writing their terms
-    #[arg(long)]
-    pub numbers: bool,
-    /// Draw backward transitions too
-    #[arg(long)]
-    pub backward: bool,
-    /// Colour transitions by event
-    #[arg(long)]
-    pub colour: bool,
-    /// Draw a path from the origin to the process in bold
-    #[arg(long)]
-    pub highlight: bool,
-    /// Draw only states with at most N keys
-    #[arg(long, value_name = "N")]
-    pub depth: Option<usize>,
-    /// Use the literal system over these keys, with no renaming
-    #[arg(long, value_delimiter = ',')]
-    pub keys: Option<Vec<Key>>,
-    /// Merge bisimilar states
-    #[arg(long, conflicts_with_all = ["labels", "backward", "colour", "highlight", "depth"])]
-    pub reduce: Option<Reduction>,
 }

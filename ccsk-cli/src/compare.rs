@@ -1,28 +1,34 @@
-//! `check` and `compare`.
+//! `check`, `compare` and `refines`.
 
-use std::io::Write;
+use std::io::{self, Write};
 
 use ccsk::{
-    Bisimulation, DiagramOptions, Difference, Equivalence, Explanation, Format, LimitError, Limits, Process, Verdict,
-    check_within,
+    Bisimulation, Difference, Equivalence, Explanation, LimitError, Limits, Process, Triple, Verdict, check_within,
+    compare_each, refines_within,
 };
 use serde_json::{Map, Value, json};
 
-use crate::arguments::{Check, Pair};
-use crate::outcome::{Answer, Failure, Outcome};
+use crate::arguments::{Check, Pair, Refines};
+use crate::draw::{OF_GRAPHS, OF_SYSTEMS};
+use crate::outcome::{Answer, Failure, Outcome, unless_closed};
 use crate::{operand, progress};
 
-fn processes(pair: &Pair) -> Result<(Process, Process), Failure> {
+fn processes(pair: &Pair, limits: Limits) -> Result<(Process, Process), Failure> {
     operand::not_both_stdin(&pair.left, &pair.right)?;
-    Ok((operand::process(&pair.left)?, operand::process(&pair.right)?))
+    Ok((operand::process(&pair.left, limits)?, operand::process(&pair.right, limits)?))
 }
 
 pub fn check(arguments: &Check, limits: Limits, out: &mut impl Write) -> Outcome {
-    let (left, right) = processes(&arguments.pair)?;
-    arguments.output.as_ref().map(Format::of_path).transpose()?;
+    let ((left, right), drawing) = (processes(&arguments.pair, limits)?, &arguments.drawing);
+    let options = match (left.is_recursive() || right.is_recursive()) && drawing.depth.is_none() {
+        true => drawing.if_asked("two state graphs", &OF_GRAPHS, limits)?,
+        false => drawing.if_asked("a comparison", &OF_SYSTEMS, limits)?,
+    };
     let verdict = progress::during("deciding", || check_within(&left, &right, arguments.equivalence, limits))?;
-    if let Some(file) = &arguments.output {
-        progress::during("drawing", || verdict.diagram(&DiagramOptions::default().limits(limits))?.save(file))?;
+    if let Some(options) = options {
+        drawing
+            .picture(|| verdict.diagram(&options), out)
+            .or_else(|failure| if let Failure::Closed = failure { Ok(Answer::Yes) } else { Err(failure) })?;
     }
     if !arguments.quiet {
         // The verdict stands even if its explanation reaches a limit.
@@ -32,40 +38,77 @@ pub fn check(arguments: &Check, limits: Limits, out: &mut impl Write) -> Outcome
         } else {
             None
         };
-        let text = if arguments.json {
-            as_json(&verdict, &explanation, witness).to_string()
+        unless_closed(if arguments.json {
+            write_json(&verdict, &explanation, witness, out)
         } else {
-            as_text(&verdict, &explanation, witness)
-        };
-        match writeln!(out, "{text}").map_err(Failure::from) {
-            Ok(()) | Err(Failure::Closed) => {}
-            Err(failure) => return Err(failure),
-        }
+            write_text(&verdict, &explanation, witness, out)
+        })?;
     }
     Ok(verdict.is_bisimilar().into())
 }
 
-type Explained = Result<Option<Explanation>, LimitError>;
-
-fn as_text(verdict: &Verdict, explanation: &Explained, witness: Option<Bisimulation>) -> String {
-    let mut lines = vec![verdict.to_string()];
-    match explanation {
-        Ok(explanation) => lines.extend(explanation.as_ref().map(Explanation::to_string)),
-        Err(error) => lines.push(format!("no explanation: {error}")),
+pub fn refines(arguments: &Refines, limits: Limits, out: &mut impl Write) -> Outcome {
+    let (left, right) = processes(&arguments.pair, limits)?;
+    let refinement = progress::during("deciding", || refines_within(&left, &right, arguments.relation, limits))?;
+    if !arguments.quiet {
+        let explanation = progress::during("explaining", || refinement.explanation());
+        let mut report = json!({ "preorder": format!("{:#}", refinement.preorder()), "holds": refinement.holds() });
+        if !refinement.holds() {
+            report["trace"] = json!(
+                refinement.trace().map(|trace| trace.iter().map(|action| format!("{action:#}")).collect::<Vec<_>>())
+            );
+            report["formula"] = formula(&explanation);
+        }
+        unless_closed(if arguments.json {
+            writeln!(out, "{report}")
+        } else {
+            write_text(&refinement, &explanation, None, out)
+        })?;
     }
-    for triple in witness.iter().flat_map(Bisimulation::triples) {
-        let pairs: Vec<String> = triple.bijection.iter().map(|(from, to)| format!("{from} ↦ {to}")).collect();
-        lines.push(format!("  {}  ~  {}  {{{}}}", triple.left, triple.right, pairs.join(", ")));
-    }
-    lines.join("\n")
+    Ok(refinement.holds().into())
 }
 
-fn as_json(verdict: &Verdict, explanation: &Explained, witness: Option<Bisimulation>) -> Value {
+type Explained = Result<Option<Explanation>, LimitError>;
+
+fn formula(explanation: &Explained) -> Value {
+    json!(explanation.iter().flatten().find_map(Explanation::formula).map(|formula| format!("{formula:#}")))
+}
+
+fn write_text(
+    verdict: &impl std::fmt::Display,
+    explanation: &Explained,
+    witness: Option<Bisimulation>,
+    out: &mut impl Write,
+) -> io::Result<()> {
+    writeln!(out, "{verdict}")?;
+    match explanation {
+        Ok(explanation) => explanation.iter().try_for_each(|explanation| writeln!(out, "{explanation}"))?,
+        Err(error) => writeln!(out, "no explanation: {error}")?,
+    }
+    for Triple { left, right, bijection, .. } in witness.iter().flat_map(Bisimulation::triples) {
+        let pairs: Vec<String> = bijection.iter().map(|(from, to)| format!("{from} ↦ {to}")).collect();
+        writeln!(
+            out,
+            "  {}  ~  {}  {{{}}}",
+            left.without_definitions(),
+            right.without_definitions(),
+            pairs.join(", ")
+        )?;
+    }
+    Ok(())
+}
+
+fn write_json(
+    verdict: &Verdict,
+    explanation: &Explained,
+    witness: Option<Bisimulation>,
+    out: &mut impl Write,
+) -> io::Result<()> {
     let mut report =
         json!({ "equivalence": format!("{:#}", verdict.equivalence()), "bisimilar": verdict.is_bisimilar() });
     if !verdict.is_bisimilar() {
         let found = explanation.as_ref().ok().and_then(Option::as_ref);
-        report["formula"] = json!(found.and_then(Explanation::formula).map(|formula| format!("{formula:#}")));
+        report["formula"] = formula(explanation);
         report["difference"] = json!(found.map(|found| match found.difference() {
             Difference::Origins => "origins",
             Difference::Pasts => "pasts",
@@ -76,23 +119,27 @@ fn as_json(verdict: &Verdict, explanation: &Explained, witness: Option<Bisimulat
             report["limit"] = json!(error.limit().to_string());
         }
     }
-    if let Some(witness) = witness {
-        let triples = witness.triples().iter().map(|triple| {
-            let bijection: Map<_, _> = triple.bijection.iter().map(|(from, to)| (from.to_string(), json!(to.as_str()))).collect();
-            json!({ "left": format!("{:#}", triple.left), "right": format!("{:#}", triple.right), "bijection": bijection })
-        });
-        report["bisimulation"] = triples.collect();
+    let Some(witness) = witness else { return writeln!(out, "{report}") };
+    // One triple at a time, because there can be very many.
+    write!(out, r#"{},"bisimulation":["#, report.to_string().trim_end_matches('}'))?;
+    for (at, triple) in witness.triples().iter().enumerate() {
+        let bijection: Map<_, _> =
+            triple.bijection.iter().map(|(from, to)| (from.to_string(), json!(to.as_str()))).collect();
+        let entry = json!({ "left": format!("{:#}", triple.left), "right": format!("{:#}", triple.right), "bijection": bijection });
+        write!(out, "{}{entry}", if at == 0 { "" } else { "," })?;
     }
-    report
+    writeln!(out, "]}}")
 }
 
 /// Prints the verdicts that there are, and fails if a limit withheld one.
 pub fn all(pair: &Pair, json: bool, limits: Limits, out: &mut impl Write) -> Outcome {
-    let (left, right) = processes(pair)?;
-    let decide = |&equivalence| {
-        (equivalence, check_within(&left, &right, equivalence, limits).map(|verdict| verdict.is_bisimilar()))
-    };
-    let verdicts: Vec<_> = progress::during("deciding", || Equivalence::ALL.iter().map(decide).collect());
+    let (left, right) = processes(pair, limits)?;
+    let verdicts = progress::during("deciding", || compare_each(&left, &right, limits));
+    let verdicts: Vec<_> = Equivalence::ALL
+        .iter()
+        .zip(verdicts)
+        .map(|(name, verdict)| (name, verdict.map(|verdict| verdict.is_bisimilar())))
+        .collect();
     if json {
         writeln!(
             out,

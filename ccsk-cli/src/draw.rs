@@ -1,111 +1,209 @@
-//! `lts`, `events` and `order`.
+//! `graph`, `lts`, `events` and `order`, and the flags of every command that draws.
 
 use std::io::Write;
+use std::path::Path;
 
-use ccsk::{Diagram, DiagramOptions, ExportError, Format, Interleaving, LabelStyle, Limits, Orientation, StateStyle};
+use ccsk::{
+    Diagram, DiagramOptions, ExportError, Format, Interleaving, Key, LabelStyle, Limits, Orientation, Process,
+    StateStyle,
+};
 
-use crate::arguments::{Labels, Lts, Output, Reduction, Way};
-use crate::outcome::{Answer, Failure, Outcome};
+use crate::arguments::{Drawing, Labels, Reduction, System, Way};
+use crate::outcome::{Answer, Failure, Outcome, warn};
 use crate::{operand, progress};
 
 /// A path holds each of its states, so its size is quadratic in its length.
 const MOST_HIGHLIGHTED: usize = 1000;
 
-impl Output {
-    fn format(&self) -> Result<Format, ExportError> {
-        match (self.format, &self.output) {
-            (Some(format), _) => Ok(format),
-            (None, Some(file)) => Format::of_path(file),
-            (None, None) => Ok(Format::Dot),
-        }
-    }
-
-    fn orientation(&self, default: Way) -> Orientation {
-        match self.direction.unwrap_or(default) {
-            Way::Right => Orientation::LeftToRight,
-            Way::Down => Orientation::TopToBottom,
-        }
-    }
-}
-
-/// Saves a value to the file if there is one, and otherwise renders it for standard output.
+/// Writes a value to the file if there is one, and otherwise to standard output.
 macro_rules! deliver {
-    ($value:expr, $output:expr, $format:expr) => {
-        match &$output.output {
-            Some(file) => $value.save_as(file, $format).map(|()| Vec::new()),
-            None => $value.render($format),
+    ($value:expr, $drawing:expr, $out:expr) => {{
+        let (value, format) = (progress::during("drawing", || Ok::<_, ExportError>($value))?, $drawing.format()?);
+        match $drawing.file() {
+            Some(file) => progress::during("writing", || value.save_as(file, format))?,
+            None => value.write_to(&mut *$out, format)?.iter().for_each(|warning| warn(warning)),
         }
-    };
+        Ok(Answer::Yes)
+    }};
 }
 
-fn print(bytes: impl FnOnce() -> Result<Vec<u8>, ExportError>, out: &mut impl Write) -> Outcome {
-    out.write_all(&progress::during("drawing", bytes)?)?;
-    Ok(Answer::Yes)
-}
+impl Drawing {
+    /// Standard output goes through our own handle, so that it stays in order with the rest.
+    fn file(&self) -> Option<&Path> {
+        self.output.as_deref().filter(|path| !["-", "/dev/stdout"].map(Path::new).contains(path))
+    }
 
-fn picture(output: &Output, draw: impl FnOnce() -> Result<Diagram, ExportError>, out: &mut impl Write) -> Outcome {
-    let format = output.format()?;
-    print(|| deliver!(draw()?, output, format), out)
-}
-
-pub fn lts(arguments: &Lts, limits: Limits, out: &mut impl Write) -> Outcome {
-    let (process, output) = (operand::process(&arguments.process)?, &arguments.output);
-    let (format, orientation) = (output.format()?, output.orientation(Way::Right));
-    let system = || {
-        arguments
-            .keys
-            .as_ref()
-            .map_or_else(|| process.lts_within(limits), |keys| process.literal_lts_within(keys, limits))
-    };
-    if let Some(reduction) = arguments.reduce {
-        let equivalence = if let Reduction::Weak = reduction { Interleaving::Weak } else { Interleaving::Strong };
-        let quotient = || system()?.reduce_within(equivalence, limits);
-        return match format.is_aut() {
-            true => print(|| deliver!(quotient()?, output, format), out),
-            false => picture(output, || quotient()?.diagram(orientation), out),
+    fn format(&self) -> Result<Format, ExportError> {
+        let is_special = |file: &&Path| {
+            file.extension().is_none()
+                && (file.starts_with("/dev") || file.metadata().is_ok_and(|found| !found.is_file() && !found.is_dir()))
         };
+        self.format
+            .map_or_else(|| self.file().filter(|file| !is_special(file)).map_or(Ok(Format::Dot), Format::of_path), Ok)
     }
-    if format.is_aut() {
-        if arguments.depth.is_some() {
-            return Err(Failure::BadInput("the aut format cannot mark a cut, so `--depth` does not go with it".into()));
+
+    /// Warns of each flag that was given, but is not among those that `subject` honours.
+    fn honour(&self, subject: &str, honoured: &[&str]) {
+        let given = [
+            ("width", self.width.is_some()),
+            ("direction", self.direction.is_some()),
+            ("labels", self.labels.is_some()),
+            ("numbers", self.numbers),
+            ("terms", self.terms),
+            ("backward", self.backward),
+            ("colour", self.colour),
+            ("highlight", self.highlight),
+            ("depth", self.depth.is_some()),
+        ];
+        for (flag, _) in given.into_iter().filter(|(flag, is_given)| *is_given && !honoured.contains(flag)) {
+            warn(&format!("`--{flag}` has no effect on {subject}"));
         }
-        return print(|| deliver!(system()?, output, format), out);
     }
-    let mut options = DiagramOptions::default()
-        .limits(limits)
-        .orientation(orientation)
-        .backward_arrows(arguments.backward)
-        .colour_by_event(arguments.colour)
-        .states(if arguments.numbers { StateStyle::Numbers } else { StateStyle::Terms })
-        .labels(match arguments.labels {
+
+    /// The options for a picture of `subject`, which honours the width, the direction and these flags.
+    pub fn options(&self, subject: &str, honoured: &[&str], limits: Limits) -> Result<DiagramOptions, Failure> {
+        match self.format()? {
+            format if format.is_aut() && self.depth.is_some() => {
+                return Err(Failure::BadInput(
+                    "the aut format cannot mark a cut, so `--depth` does not go with it".into(),
+                ));
+            }
+            format if format.is_aut() => self.honour("the aut format", &[]),
+            format => {
+                self.honour(subject, &[honoured, &["width", "direction"]].concat());
+                if format == Format::Dot && self.width.is_some() {
+                    warn("`--width` has no effect on the dot format, which Graphviz lays out later");
+                }
+            }
+        }
+        let mut options =
+            DiagramOptions::default().limits(limits).backward_arrows(self.backward).colour_by_event(self.colour);
+        if self.numbers || self.terms {
+            options = options.states(if self.numbers { StateStyle::Numbers } else { StateStyle::Terms });
+        }
+        let orientation = self
+            .direction
+            .map(|way| if let Way::Right = way { Orientation::LeftToRight } else { Orientation::TopToBottom });
+        let labels = self.labels.map(|labels| match labels {
             Labels::Proved => LabelStyle::Proved,
             Labels::Keyed => LabelStyle::Keyed,
             Labels::Plain => LabelStyle::Plain,
         });
-    if let Some(depth) = arguments.depth {
-        options = options.depth(depth);
+        options = orientation.into_iter().fold(options, DiagramOptions::orientation);
+        options = labels.into_iter().fold(options, DiagramOptions::labels);
+        options = self.width.into_iter().fold(options, DiagramOptions::width_cm);
+        Ok(self.depth.into_iter().fold(options, DiagramOptions::depth))
     }
-    if arguments.highlight {
-        if process.keys().len() > MOST_HIGHLIGHTED {
-            return Err(Failure::BadInput(format!(
-                "`--highlight` takes a process with at most {MOST_HIGHLIGHTED} keys"
-            )));
+
+    /// As `options`, for a command that draws only if it is given a file.
+    pub fn if_asked(
+        &self,
+        subject: &str,
+        honoured: &[&str],
+        limits: Limits,
+    ) -> Result<Option<DiagramOptions>, Failure> {
+        if self.output.is_some() {
+            return self.options(subject, honoured, limits).map(Some);
         }
-        options = options.highlight(process.rooted_path());
+        self.honour("a command without `--output`", &[]);
+        self.format.inspect(|_| warn("`--format` has no effect on a command without `--output`"));
+        Ok(None)
     }
-    picture(
-        output,
-        || if arguments.keys.is_some() { system()?.diagram(&options) } else { process.lts_diagram(&options) },
-        out,
-    )
+
+    pub fn picture(&self, draw: impl FnOnce() -> Result<Diagram, ExportError>, out: &mut impl Write) -> Outcome {
+        deliver!(draw()?, self, out)
+    }
 }
 
-pub fn events(process: &str, output: &Output, limits: Limits, out: &mut impl Write) -> Outcome {
-    let process = operand::process(process)?;
-    picture(output, || process.event_structure_within(limits)?.diagram(output.orientation(Way::Down)), out)
+impl From<Reduction> for Interleaving {
+    fn from(reduction: Reduction) -> Self {
+        match reduction {
+            Reduction::Weak => Self::Weak,
+            Reduction::Branching => Self::Branching,
+            Reduction::Strong => Self::Strong,
+        }
+    }
 }
 
-pub fn order(process: &str, output: &Output, out: &mut impl Write) -> Outcome {
-    let process = operand::process(process)?;
-    picture(output, || Ok(process.key_order_diagram(output.orientation(Way::Down))), out)
+/// What a picture of a state graph honours.
+pub const OF_GRAPHS: [&str; 3] = ["numbers", "terms", "depth"];
+
+/// What a picture of an LTS honours, apart from a highlighted path.
+pub const OF_SYSTEMS: [&str; 6] = ["numbers", "terms", "depth", "labels", "backward", "colour"];
+
+pub fn graph(System { process, reduce, drawing }: &System, limits: Limits, out: &mut impl Write) -> Outcome {
+    let (process, options) =
+        (operand::process(process, limits)?, drawing.options("a state graph", &OF_GRAPHS, limits)?);
+    let graph = || {
+        process
+            .state_graph_within(limits)
+            .and_then(|graph| if let Some(reduction) = *reduce { graph.reduce(reduction.into()) } else { Ok(graph) })
+    };
+    if drawing.format()?.is_aut() {
+        deliver!(graph()?, drawing, out)
+    } else {
+        drawing.picture(|| graph()?.diagram(&options), out)
+    }
+}
+
+pub fn lts(
+    System { process, reduce, drawing }: &System,
+    keys: Option<&[Key]>,
+    limits: Limits,
+    out: &mut impl Write,
+) -> Outcome {
+    let (process, is_aut) = (operand::process(process, limits)?, drawing.format()?.is_aut());
+    let system = || keys.map_or_else(|| process.lts_within(limits), |keys| process.literal_lts_within(keys, limits));
+    if let Some(reduction) = *reduce {
+        if drawing.depth.is_some()
+            || drawing.labels.is_some()
+            || drawing.backward
+            || drawing.colour
+            || drawing.highlight
+        {
+            return Err(Failure::BadInput(
+                "`--reduce` cannot be used with `--depth`, `--labels`, `--backward`, `--colour` or `--highlight`"
+                    .into(),
+            ));
+        }
+        let (options, quotient) = (drawing.options("a reduced system", &["numbers"], limits)?, || {
+            system()?.reduce_within(reduction.into(), limits)
+        });
+        return if is_aut {
+            deliver!(quotient()?, drawing, out)
+        } else {
+            drawing.picture(|| quotient()?.diagram_with(&options), out)
+        };
+    }
+    let mut options = drawing.options("a transition system", &[&OF_SYSTEMS[..], &["highlight"]].concat(), limits)?;
+    if is_aut {
+        return deliver!(system()?, drawing, out);
+    } else if drawing.highlight {
+        options = options.highlight(rooted_path(&process)?);
+    }
+    drawing.picture(|| if keys.is_some() { system()?.diagram(&options) } else { process.lts_diagram(&options) }, out)
+}
+
+fn rooted_path(process: &Process) -> Result<ccsk::Path, Failure> {
+    if process.keys().len() > MOST_HIGHLIGHTED {
+        return Err(Failure::BadInput(format!("`--highlight` takes a process with at most {MOST_HIGHLIGHTED} keys")));
+    }
+    Ok(process.rooted_path())
+}
+
+pub fn events(process: &str, drawing: &Drawing, limits: Limits, out: &mut impl Write) -> Outcome {
+    let (process, options) =
+        (operand::process(process, limits)?, drawing.options("an event structure", &["depth"], limits)?);
+    let structure = || {
+        drawing.depth.map_or_else(
+            || process.event_structure_within(limits),
+            |depth| process.event_structure_to_depth(depth, limits),
+        )
+    };
+    drawing.picture(|| structure()?.diagram_with(&options), out)
+}
+
+pub fn order(process: &str, drawing: &Drawing, limits: Limits, out: &mut impl Write) -> Outcome {
+    let (process, options) = (operand::process(process, limits)?, drawing.options("an order on keys", &[], limits)?);
+    drawing.picture(|| Ok(process.key_order_diagram_with(&options)), out)
 }

@@ -3,14 +3,15 @@
 use std::io::Write;
 
 use ccsk::axioms::Axiom;
-use ccsk::{Key, LimitError, Limits, ProofLabel, Relation};
+use ccsk::{Key, LimitError, Limits, ProofLabel, Relation, Transition};
 use serde_json::{Value, json};
 
-use crate::outcome::{Answer, Outcome};
+use crate::arguments::Sat;
+use crate::outcome::{Answer, Outcome, unless_closed, warn};
 use crate::{operand, progress};
 
 pub fn stats(process: &str, json: bool, limits: Limits, out: &mut impl Write) -> Outcome {
-    let process = operand::process(process)?;
+    let process = operand::process(process, limits)?;
     let counts = progress::during("counting", || {
         let (states, transitions) =
             process.lts_within(limits).map(|lts| (lts.state_count(), lts.transition_count()))?;
@@ -33,20 +34,23 @@ pub fn stats(process: &str, json: bool, limits: Limits, out: &mut impl Write) ->
     Ok(Answer::Yes)
 }
 
-pub fn moves(process: &str, key: Option<Key>, json: bool, out: &mut impl Write) -> Outcome {
-    let process = operand::process(process)?;
+fn as_json(transition: &Transition) -> Value {
+    let (direction, label, target) = (transition.direction(), transition.label(), transition.target());
+    json!({ "direction": direction.to_string(), "label": format!("{label:#}"), "target": format!("{target:#}") })
+}
+
+pub fn moves(process: &str, key: Option<Key>, json: bool, limits: Limits, out: &mut impl Write) -> Outcome {
+    let process = operand::process(process, limits)?;
     let transitions = process
         .forward_transitions_with(&key.unwrap_or_else(|| process.fresh_key()))?
         .chain(process.backward_transitions());
     // One at a time, because there can be very many.
     write!(out, "{}", if json { "[" } else { "" })?;
     for (at, transition) in transitions.enumerate() {
-        let (direction, label, target) = (transition.direction(), transition.label(), transition.target());
         if json {
-            let entry = json!({ "direction": direction.to_string(), "label": format!("{label:#}"), "target": format!("{target:#}") });
-            write!(out, "{}{entry}", if at == 0 { "" } else { "," })?;
+            write!(out, "{}{}", if at == 0 { "" } else { "," }, as_json(&transition))?;
         } else {
-            writeln!(out, "{direction}\t{label}\t{target}")?;
+            writeln!(out, "{}\t{}\t{}", transition.direction(), transition.label(), transition.target())?;
         }
     }
     write!(out, "{}", if json { "]\n" } else { "" })?;
@@ -65,7 +69,7 @@ pub fn relate(first: &str, second: &str, latex: bool, out: &mut impl Write) -> O
 }
 
 pub fn axioms(process: &str, keys: Option<&[Key]>, limits: Limits, out: &mut impl Write) -> Outcome {
-    let process = operand::process(process)?;
+    let process = operand::process(process, limits)?;
     let faults = progress::during("checking", || {
         let lts = keys.map_or_else(|| process.lts_within(limits), |keys| process.literal_lts_within(keys, limits))?;
         let system = lts.ltsi_within(limits)?;
@@ -78,10 +82,31 @@ pub fn axioms(process: &str, keys: Option<&[Key]>, limits: Limits, out: &mut imp
     Ok(faults.iter().all(Option::is_none).into())
 }
 
-pub fn sat(process: &str, formula: &str, limits: Limits, out: &mut impl Write) -> Outcome {
+pub fn sat(Sat { process, formula, json, drawing }: &Sat, limits: Limits, out: &mut impl Write) -> Outcome {
     operand::not_both_stdin(process, formula)?;
-    let (process, formula) = (operand::process(process)?, operand::formula(formula)?);
-    let holds = progress::during("evaluating", || process.satisfies_within(&formula, limits))?;
-    writeln!(out, "{holds}")?;
-    Ok(holds.into())
+    let (process, options) = (operand::process(process, limits)?, drawing.if_asked("a run", &[], limits)?);
+    let formula = operand::formula(formula, &process)?;
+    let evaluation = progress::during("evaluating", || process.evaluate_within(&formula, limits))?;
+    match options.map(|options| evaluation.diagram(&options)) {
+        Some(Some(diagram)) => drop(drawing.picture(|| Ok(diagram), out)?),
+        Some(None) => warn("no one run shows the answer, so nothing is drawn"),
+        None => {}
+    }
+    let mut report = json!({ "holds": evaluation.holds() });
+    if let Some(run) = evaluation.run().filter(|_| *json) {
+        let entry = |next: &Transition| {
+            let (direction, is_cause) = (next.direction().to_string(), evaluation.causes().contains(next.key()));
+            json!({ "direction": direction, "action": format!("{:#}", next.action()), "key": next.key().as_str(), "label": format!("{:#}", next.label()), "cause": is_cause })
+        };
+        report["run"] = run.transitions().iter().map(entry).collect();
+        report["end"] = json!(format!("{:#}", run.target()));
+        evaluation.loop_start().inspect(|start| report["loop"] = json!(start));
+    }
+    // Scripts read the answer to a formula without fixpoints as the whole of the output.
+    unless_closed(match evaluation.run() {
+        _ if *json => writeln!(out, "{report}"),
+        Some(_) if formula.has_fixpoint() => writeln!(out, "{}\n{evaluation}", evaluation.holds()),
+        _ => writeln!(out, "{}", evaluation.holds()),
+    })?;
+    Ok(evaluation.holds().into())
 }

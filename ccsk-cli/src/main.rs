@@ -7,7 +7,9 @@ mod inspect;
 mod operand;
 mod outcome;
 mod progress;
+mod project;
 mod step;
+mod verify;
 
 use std::io::{BufWriter, ErrorKind, Write};
 use std::process::ExitCode;
@@ -33,17 +35,20 @@ fn run(arguments: Arguments, out: &mut impl Write) -> Outcome {
     match arguments.command {
         Command::Check(check) => compare::check(&check, limits, out),
         Command::Compare { pair, json } => compare::all(&pair, json, limits, out),
-        Command::Lts(lts) => draw::lts(&lts, limits, out),
-        Command::Events { process, output } => draw::events(&process, &output, limits, out),
-        Command::Order { process, output } => draw::order(&process, &output, out),
+        Command::Refines(refines) => compare::refines(&refines, limits, out),
+        Command::Verify { file, json } => verify::verify(&file, json, limits, out),
+        Command::Graph(system) => draw::graph(&system, limits, out),
+        Command::Lts { system, keys } => draw::lts(&system, keys.as_deref(), limits, out),
+        Command::Events { process, drawing } => draw::events(&process, &drawing, limits, out),
+        Command::Order { process, drawing } => draw::order(&process, &drawing, limits, out),
         Command::Stats { process, json } => inspect::stats(&process, json, limits, out),
-        Command::Moves { process, key, json } => inspect::moves(&process, key, json, out),
+        Command::Moves { process, key, json } => inspect::moves(&process, key, json, limits, out),
         Command::Relate { first, second, latex } => inspect::relate(&first, &second, latex, out),
         Command::Axioms { process, keys } => inspect::axioms(&process, keys.as_deref(), limits, out),
-        Command::Sat { process, formula } => inspect::sat(&process, &formula, limits, out),
-        Command::Step { process } => step::walk(&process, out),
+        Command::Sat(sat) => inspect::sat(&sat, limits, out),
+        Command::Step { process, from } => step::walk(&process, from.as_deref(), limits, out),
         Command::Latex { process } => {
-            writeln!(out, "{}", operand::process(&process)?.to_latex())?;
+            writeln!(out, "{}", operand::process(&process, limits)?.to_latex())?;
             Ok(Answer::Yes)
         }
         Command::Completions { shell } => {

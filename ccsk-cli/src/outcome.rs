@@ -52,6 +52,16 @@ pub fn complain(message: &str) {
     let _ = writeln!(anstream::stderr(), "{red}error:{red:#} {message}");
 }
 
+pub fn warn(message: &str) {
+    let yellow = clap::builder::styling::AnsiColor::Yellow.on_default().bold();
+    let _ = writeln!(anstream::stderr(), "{yellow}warning:{yellow:#} {message}");
+}
+
+/// A reader that has left changes no verdict.
+pub fn unless_closed(written: io::Result<()>) -> Result<(), Failure> {
+    written.map_err(Failure::from).or_else(|failure| if let Failure::Closed = failure { Ok(()) } else { Err(failure) })
+}
+
 impl From<io::Error> for Failure {
     fn from(error: io::Error) -> Self {
         if error.kind() == io::ErrorKind::BrokenPipe {
@@ -72,6 +82,7 @@ impl From<ExportError> for Failure {
     fn from(error: ExportError) -> Self {
         match error {
             ExportError::Limit(limit) => Self::Limit(limit),
+            ExportError::Io { error, .. } if error.kind() == io::ErrorKind::BrokenPipe => Self::Closed,
             other => Self::BadInput(other.to_string()),
         }
     }

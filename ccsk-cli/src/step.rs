@@ -2,23 +2,32 @@
 
 use std::io::{BufRead, IsTerminal, Write};
 
-use ccsk::{Key, Process};
+use ccsk::{Action, Key, Limits, Process};
 
 use crate::operand;
 use crate::outcome::{Answer, Failure, Outcome, complain};
 
-const HELP: &str = "commands: a move's number, a proof label, `undo KEY`, `back`, `origin`, `moves`, `help`, `quit`";
+const HELP: &str = "commands: a move's number, an action (or `do ACTION`), a proof label, `undo KEY`, `rollback KEY`, \
+                    `back`, `origin`, `moves`, `help`, `quit`";
 
 /// Moves listed unless `moves` asks for all.
 const MOST_MOVES: usize = 30;
 
-pub fn walk(operand: &str, out: &mut impl Write) -> Outcome {
-    if operand == "-" {
+pub fn walk(operand: &str, from: Option<&str>, limits: Limits, out: &mut impl Write) -> Outcome {
+    if operand == "-" || from == Some("-") {
         return Err(Failure::BadInput(
             "`step` reads its commands from standard input, so give the process as a term or a file".into(),
         ));
     }
-    let (mut current, mut earlier) = (operand::process(operand)?, Vec::new());
+    let (mut current, mut earlier) = (operand::process(operand, limits)?, Vec::new());
+    if let Some(formula) = from {
+        let evaluation = current.evaluate_within(&operand::formula(formula, &current)?, limits)?;
+        let run = evaluation.run().ok_or_else(|| {
+            Failure::BadInput(format!("there is no run to start from: {evaluation}, and no one run shows that"))
+        })?;
+        writeln!(out, "{evaluation}")?;
+        (current, earlier) = (run.target(), run.transitions().iter().map(|next| next.source()).collect());
+    }
     let interactive = std::io::stdin().is_terminal();
     if interactive {
         writeln!(out, "{HELP}")?;
@@ -60,11 +69,15 @@ fn obey(command: &str, current: &mut Process, earlier: &mut Vec<Process>) -> Res
         current.origin()
     } else if let Some(key) = command.strip_prefix("undo ") {
         current.undo(&key.parse()?)?.target()
+    } else if let Some(key) = command.strip_prefix("rollback ") {
+        current.rollback(&key.parse()?)?.target()
     } else if let Ok(number) = command.parse::<usize>() {
         let chosen = number.checked_sub(1).and_then(|at| current.transitions().nth(at));
         chosen.ok_or_else(|| Failure::BadInput(format!("there is no move {number}")))?.target()
     } else if command.contains('[') {
         current.forward(&command.parse()?)?.target()
+    } else if let Ok(action) = command.strip_prefix("do ").unwrap_or(command).parse::<Action>() {
+        current.step(&action).map_err(|error| Failure::BadInput(format!("{error}\n{HELP}")))?.target()
     } else {
         return Err(Failure::BadInput(format!("`{command}` is not a command\n{HELP}")));
     };
@@ -80,7 +93,8 @@ fn show(process: &Process, most: usize, out: &mut impl Write) -> std::io::Result
     let list = |items: Vec<String>| if items.is_empty() { "none".to_owned() } else { items.join(", ") };
     writeln!(
         out,
-        "state  {process}\nkeys   {}\norder  {}",
+        "state  {}\nkeys   {}\norder  {}",
+        process.without_definitions(),
         list(order.keys().map(Key::to_string).collect()),
         list(covers.collect())
     )?;
@@ -91,7 +105,7 @@ fn show(process: &Process, most: usize, out: &mut impl Write) -> std::io::Result
             "{number:>5}  {:<8}  {}  →  {}",
             transition.direction(),
             transition.label(),
-            transition.target()
+            transition.target().without_definitions()
         )?;
     }
     if transitions.next().is_some() {

@@ -2,12 +2,13 @@
 
 use std::fmt;
 
-use crate::bisimulation::explain::both;
-use crate::bisimulation::explain::play::TERM_WIDTH;
+use crate::bisimulation::explain::{Explanation, both};
+use crate::bisimulation::refinement::refines_within;
 use crate::bisimulation::verdict::check_within;
-use crate::equivalence::Equivalence;
-use crate::limits::Limits;
+use crate::equivalence::{Equivalence, Preorder};
+use crate::limits::{LimitError, Limits};
 use crate::logic::formula::Formula;
+use crate::semantics::account::{WIDTH, wrapped};
 use crate::term::glyph::abridge;
 use crate::term::process::Process;
 use crate::text::error::ParseError;
@@ -32,15 +33,44 @@ pub fn bisimilar(
 ) {
     match check_within(left, right, equivalence, limits) {
         Ok(verdict) if verdict.is_bisimilar() == expected => {}
-        Ok(verdict) => {
-            let why = match verdict.explanation() {
-                Ok(explanation) => explanation.map(|explanation| format!("\n{explanation}")).unwrap_or_default(),
-                Err(error) => format!("\nno explanation: {error}"),
-            };
-            fail(format_args!("the processes are {verdict}"), message(), &(both([left, right]) + &why));
-        }
+        Ok(verdict) => fail(
+            format_args!("the processes are {verdict}"),
+            message(),
+            &(both([left, right]) + &why(verdict.explanation())),
+        ),
         Err(error) => fail(
             format_args!("{equivalence} bisimilarity was not decided"),
+            message(),
+            &format!("{}\n{error}", both([left, right])),
+        ),
+    }
+}
+
+fn why(explanation: Result<Option<Explanation>, LimitError>) -> String {
+    match explanation {
+        Ok(explanation) => explanation.map(|explanation| format!("\n{explanation}")).unwrap_or_default(),
+        Err(error) => format!("\nno explanation: {error}"),
+    }
+}
+
+/// Panics unless the right can do all that the left does.
+#[track_caller]
+pub fn refines(
+    left: &Process,
+    right: &Process,
+    preorder: Preorder,
+    limits: Limits,
+    message: impl FnOnce() -> Option<String>,
+) {
+    match refines_within(left, right, preorder, limits) {
+        Ok(refinement) if refinement.holds() => {}
+        Ok(refinement) => fail(
+            format_args!("the left does not refine the right under {preorder}"),
+            message(),
+            &(both([left, right]) + &why(refinement.explanation())),
+        ),
+        Err(error) => fail(
+            format_args!("refinement under {preorder} was not decided"),
             message(),
             &format!("{}\n{error}", both([left, right])),
         ),
@@ -85,12 +115,22 @@ pub fn satisfies(process: &Process, formula: &dyn AsFormula, limits: Limits, mes
         Err(error) => fail(format_args!("the formula cannot be read"), message(), &error.to_string()),
     };
     let details = || {
-        let [process, formula] = [process.to_string(), formula.to_string()].map(|text| abridge(&text, 2 * TERM_WIDTH));
-        format!("  process: {process}\n  formula: {formula}")
+        let [shown, said] = [process.spoken(), formula.spoken()].map(|text| abridge(&text, WIDTH - 14));
+        let warnings: String = formula
+            .warnings(process)
+            .iter()
+            .map(|warning| format!("\n{}", wrapped(&format!("warning: {warning}"), "", 2)))
+            .collect();
+        format!("  process: {shown}\n  formula: {said}{warnings}")
     };
     match process.satisfies_within(&formula, limits) {
         Ok(true) => {}
-        Ok(false) => fail(format_args!("the process does not satisfy the formula"), message(), &details()),
+        Ok(false) => {
+            let evaluation =
+                process.evaluate_within(&formula, limits).ok().filter(|evaluation| evaluation.run().is_some());
+            let run = evaluation.map(|evaluation| format!("\n{evaluation}")).unwrap_or_default();
+            fail(format_args!("the process does not satisfy the formula"), message(), &(details() + &run))
+        }
         Err(error) => fail(format_args!("the formula was not decided"), message(), &format!("{}\n{error}", details())),
     }
 }

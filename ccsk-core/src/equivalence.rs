@@ -1,4 +1,4 @@
-//! The seven equivalences by name.
+//! The relations by name, and which implies which.
 
 use std::fmt;
 use std::str::FromStr;
@@ -8,7 +8,7 @@ use crate::text::error::{ParseError, ParseErrorKind};
 /// A kind of bisimilarity.
 ///
 /// On standard processes `Fr` = `Hhp` ⇒ `Kp` ⇒ `Dp` ⇒ `Step` ⇒ `Strong` ⇒
-/// `Weak`, and each arrow is strict. `Display` gives the name for prose and
+/// `Branching` ⇒ `Weak`, and also `Kp` ⇒ `WeakKp` ⇒ `Weak`. Each arrow is strict. `Display` gives the name for prose and
 /// `{:#}` the lower-case one; both parse back.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -30,49 +30,113 @@ pub enum Equivalence {
     /// Forward-reverse (`def:FR-bisim`): undos are matched too, and keys are
     /// compared by name.
     Fr,
+    /// As `Weak`, but the `τ`s before an answer may not change what is possible.
+    Branching,
+    /// As `Kp` on the visible events, with `τ` unobserved. Causes pass through silent events.
+    WeakKp,
 }
 
+use Equivalence::*;
+
 impl Equivalence {
-    /// Every equivalence, coarsest first.
-    pub const ALL: &[Self] = &[Self::Weak, Self::Strong, Self::Step, Self::Dp, Self::Kp, Self::Hhp, Self::Fr];
+    /// The seven equivalences that form a chain, coarsest first. `Branching` and `WeakKp` are not among them.
+    pub const ALL: &[Self] = &[Weak, Strong, Step, Dp, Kp, Hhp, Fr];
+
+    /// Every equivalence, each after those that it implies.
+    pub(crate) const EVERY: [Self; 9] = [Weak, Branching, WeakKp, Strong, Step, Dp, Kp, Hhp, Fr];
 
     /// Whether processes that are equivalent under this one are under `other` too.
     pub fn implies(self, other: Self) -> bool {
-        self as u8 >= other as u8
+        match (self, other) {
+            _ if self == other => true,
+            (Branching | WeakKp, _) => other == Weak,
+            (_, Branching) => self != Weak,
+            (_, WeakKp) => self.implies(Kp),
+            _ => self as u8 > other as u8,
+        }
+    }
+
+    /// The coarsest equivalence that implies both.
+    pub(crate) fn join(self, other: Self) -> Self {
+        Self::EVERY.into_iter().find(|both| both.implies(self) && both.implies(other)).unwrap_or(Fr)
     }
 
     /// Whether the past of a process matters.
     pub(crate) fn has_history(self) -> bool {
-        self.implies(Self::Dp)
+        self.implies(Dp) || self == WeakKp
+    }
+
+    pub(crate) fn hides_tau(self) -> bool {
+        !self.implies(Strong)
     }
 
     fn name(self) -> &'static str {
-        ["weak", "strong", "step", "DP", "KP", "HHP", "FR"][self as usize]
+        ["weak", "strong", "step", "DP", "KP", "HHP", "FR", "branching", "weak KP"][self as usize]
     }
 
     /// As in "not weakly bisimilar".
     pub(crate) fn adverb(self) -> &'static str {
         match self {
-            Self::Weak => "weakly",
-            Self::Strong => "strongly",
+            Weak => "weakly",
+            Strong => "strongly",
+            WeakKp => "weakly KP",
             _ => self.name(),
         }
     }
 }
 
-impl fmt::Display for Equivalence {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if f.alternate() { f.pad(&self.name().to_lowercase()) } else { f.pad(self.name()) }
+/// A way in which one process can do all that another does.
+///
+/// `Display` gives the name for prose and `{:#}` the one with a hyphen; both parse back.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Preorder {
+    /// Each sequence of actions of the left is one of the right.
+    Traces,
+    /// The same, with `τ` left out of the sequences.
+    WeakTraces,
+    /// The right answers each move of the left, and can go on doing so.
+    Simulation,
+    /// The same, where an answer may have any `τ`s around it.
+    WeakSimulation,
+}
+
+impl Preorder {
+    const EVERY: [Self; 4] = [Self::Traces, Self::WeakTraces, Self::Simulation, Self::WeakSimulation];
+
+    fn name(self) -> &'static str {
+        ["traces", "weak traces", "simulation", "weak simulation"][self as usize]
+    }
+
+    /// The equivalence whose moves it compares.
+    pub(crate) fn moves(self) -> Equivalence {
+        if matches!(self, Self::WeakTraces | Self::WeakSimulation) { Weak } else { Strong }
     }
 }
 
-impl FromStr for Equivalence {
-    type Err = ParseError;
-
-    fn from_str(text: &str) -> Result<Self, ParseError> {
-        Self::ALL.iter().copied().find(|known| known.name().eq_ignore_ascii_case(text)).ok_or_else(|| {
-            ParseError::new(ParseErrorKind::Syntax, format!("`{text}` is not an equivalence"))
-                .with_help("choose weak, strong, step, dp, kp, hhp or fr")
-        })
-    }
+fn as_flag(name: &str) -> String {
+    name.to_lowercase().replace([' ', '_'], "-")
 }
+
+macro_rules! named {
+    ($kind:ty, $what:literal, $choices:literal) => {
+        impl fmt::Display for $kind {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                if f.alternate() { f.pad(&as_flag(self.name())) } else { f.pad(self.name()) }
+            }
+        }
+
+        impl FromStr for $kind {
+            type Err = ParseError;
+
+            fn from_str(text: &str) -> Result<Self, ParseError> {
+                Self::EVERY.into_iter().find(|known| as_flag(known.name()) == as_flag(text)).ok_or_else(|| {
+                    ParseError::new(ParseErrorKind::Syntax, format!("`{text}` is not {}", $what)).with_help($choices)
+                })
+            }
+        }
+    };
+}
+
+named!(Equivalence, "an equivalence", "choose weak, branching, weak-kp, strong, step, dp, kp, hhp or fr");
+named!(Preorder, "a preorder", "choose traces, weak-traces, simulation or weak-simulation");

@@ -73,6 +73,25 @@ impl<T> Rows<T> {
         self.starts.push(self.items.len());
     }
 
+    /// As `grouped`, in linear time, for pairs that can be listed twice.
+    pub fn counted<I: Iterator<Item = (usize, T)>>(rows: usize, pairs: impl Fn() -> I) -> Self
+    where
+        T: Copy + Default,
+    {
+        let mut starts = vec![0; rows + 2];
+        pairs().for_each(|(row, _)| starts[row + 2] += 1);
+        for row in 2..rows + 2 {
+            starts[row] += starts[row - 1];
+        }
+        let mut items = vec![T::default(); starts[rows + 1]];
+        pairs().for_each(|(row, item)| {
+            items[starts[row + 1]] = item;
+            starts[row + 1] += 1;
+        });
+        starts.pop();
+        Self { items, starts }
+    }
+
     /// Sorts `(row, item)` pairs into `rows` rows, keeping their order within a row.
     pub fn grouped(rows: usize, mut pairs: Vec<(usize, T)>) -> Self {
         pairs.sort_by_key(|pair| pair.0);
@@ -194,6 +213,28 @@ impl<T: Copy + Eq + Hash> Interner<T> {
         self.rows.len() - 1
     }
 
+    /// Sets the last item of a slice that was appended, and lets it be found unless it has a twin.
+    pub fn complete(&mut self, number: usize, last: T) {
+        self.rows.items[self.rows.starts[number + 1] - 1] = last;
+        if let Err(hash) = self.look_up(self.rows.row(number)) {
+            self.table.insert_unique(spread(hash), (number as u32, hash), |entry| spread(entry.1));
+        }
+    }
+
+    /// Takes time in proportion to the contents, not to the most that there ever were.
+    pub fn clear(&mut self) {
+        if self.table.capacity() > 16 * self.table.len() + 64 {
+            self.table = HashTable::new()
+        } else {
+            self.table.clear()
+        }
+        self.rows.clear();
+    }
+
+    pub fn bytes(&self) -> usize {
+        size_of_val(self.rows.items()) + self.len() * Self::cost(0)
+    }
+
     /// The bytes that a new slice of this length takes.
     pub fn cost(length: usize) -> usize {
         length * size_of::<T>() + 28
@@ -211,4 +252,40 @@ pub(crate) fn scatter(value: u64) -> u64 {
     bits = (bits ^ (bits >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
     bits = (bits ^ (bits >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
     bits ^ (bits >> 31)
+}
+
+/// The strongly connected component of each vertex. No edge leads to a higher number.
+///
+/// This is Tarjan's algorithm without recursion, which petgraph has only for its own graphs.
+pub(crate) fn strong_components<I: Iterator<Item = usize>>(count: usize, successors: impl Fn(usize) -> I) -> Vec<u32> {
+    const NONE: u32 = u32::MAX;
+    let (mut components, mut lowest) = (vec![NONE; count], vec![NONE; count]);
+    let (mut path, mut pending, mut found) = (Vec::new(), Vec::new(), 0);
+    for root in 0..count {
+        let mut entering = (lowest[root] == NONE).then_some(root);
+        loop {
+            if let Some(vertex) = entering.take() {
+                lowest[vertex] = pending.len() as u32;
+                path.push((vertex, pending.len(), successors(vertex)));
+                pending.push(vertex);
+            }
+            let Some((vertex, place, rest)) = path.last_mut() else { break };
+            let (vertex, place) = (*vertex, *place);
+            match rest.next() {
+                Some(next) if lowest[next] == NONE => entering = Some(next),
+                Some(next) if components[next] == NONE => lowest[vertex] = lowest[vertex].min(lowest[next]),
+                Some(_) => {}
+                None => {
+                    path.pop();
+                    if lowest[vertex] as usize == place {
+                        pending.drain(place..).for_each(|member| components[member] = found);
+                        found += 1;
+                    } else if let Some(&(parent, ..)) = path.last() {
+                        lowest[parent] = lowest[parent].min(lowest[vertex]);
+                    }
+                }
+            }
+        }
+    }
+    components
 }

@@ -19,11 +19,12 @@ pub struct Limits {
     events: u64,
     memory_mib: u64,
     work: u64,
+    depth: u64,
 }
 
 impl Default for Limits {
     fn default() -> Self {
-        Self { states: 4_000_000, events: 1_000_000, memory_mib: 384, work: 2_000_000_000 }
+        Self { states: 4_000_000, events: 1_000_000, memory_mib: 384, work: 2_000_000_000, depth: 12 }
     }
 }
 
@@ -33,7 +34,7 @@ const MOST_NUMBERED: u64 = 1 << 31;
 impl Limits {
     /// For output whose size follows from a value that the user already holds.
     pub(crate) const NONE: Self =
-        Self { states: MOST_NUMBERED, events: MOST_NUMBERED, memory_mib: u64::MAX, work: u64::MAX };
+        Self { states: MOST_NUMBERED, events: MOST_NUMBERED, memory_mib: u64::MAX, work: u64::MAX, depth: u64::MAX };
 
     /// Bounds the states of an LTS and the positions of a game. At most 2³¹ counts.
     #[must_use]
@@ -60,6 +61,13 @@ impl Limits {
         Self { work: steps, ..self }
     }
 
+    /// Bounds the search for a difference where no procedure is exact: the events in
+    /// a past under HHP and FR of loops, and the moves of a play on an infinite graph.
+    #[must_use]
+    pub fn with_depth(self, depth: u64) -> Self {
+        Self { depth, ..self }
+    }
+
     /// The value of one limit.
     pub fn get(&self, limit: Limit) -> u64 {
         match limit {
@@ -67,6 +75,7 @@ impl Limits {
             Limit::Events => self.events,
             Limit::Memory => self.memory_mib,
             Limit::Work => self.work,
+            Limit::Depth => self.depth,
         }
     }
 }
@@ -83,6 +92,8 @@ pub enum Limit {
     Memory,
     /// See [`Limits::with_work`].
     Work,
+    /// See [`Limits::with_depth`].
+    Depth,
 }
 
 impl fmt::Display for Limit {
@@ -92,20 +103,58 @@ impl fmt::Display for Limit {
             Self::Events => "events",
             Self::Memory => "memory",
             Self::Work => "work",
+            Self::Depth => "depth",
         })
     }
 }
 
 /// A search reached one of its [`Limits`], so it has no answer.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-#[error(
-    "the `{limit}` limit of {value}{} was reached; raise it with `Limits::with_{limit}` or `--max-{limit}`",
-    if *.limit == Limit::Memory { " MiB" } else { "" }
-)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub struct LimitError {
     limit: Limit,
     value: u64,
+    reach: Reach,
 }
+
+/// What is known all the same.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Reach {
+    Unknown,
+    /// No play of this depth tells two processes apart.
+    Searched(u32),
+    /// The pasts of a loop grow for ever, so no limit would be enough.
+    Endless,
+}
+
+impl fmt::Display for LimitError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { limit, value, reach } = self;
+        match reach {
+            Reach::Unknown => {}
+            Reach::Searched(depth) => write!(f, "no proof was found, and no difference to depth {depth}: ")?,
+            Reach::Endless => {
+                return f.write_str(
+                    "the process loops, so its pasts pass any `depth`; take its start with `--depth` or `unroll`, \
+                     or forget the pasts with `ccsk graph` or `state_graph`",
+                );
+            }
+        }
+        let unit = if *limit == Limit::Memory { " MiB" } else { "" };
+        write!(
+            f,
+            "the `{limit}` limit of {value}{unit} was reached; raise it with `Limits::with_{limit}` or `--max-{limit}`"
+        )
+    }
+}
+
+/// A test that returns or unwraps the error shows `Debug`, so it reads the same.
+impl fmt::Debug for LimitError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{self}")
+    }
+}
+
+impl std::error::Error for LimitError {}
 
 impl LimitError {
     /// The limit that was reached.
@@ -117,6 +166,15 @@ impl LimitError {
     pub fn value(&self) -> u64 {
         self.value
     }
+
+    /// For a comparison that was left open, the depth to which there is no difference.
+    pub fn searched_depth(&self) -> Option<u64> {
+        if let Reach::Searched(depth) = self.reach { Some(depth.into()) } else { None }
+    }
+
+    pub(crate) fn after_searching(self, depth: u32) -> Self {
+        Self { reach: Reach::Searched(depth), ..self }
+    }
 }
 
 /// The result of a metered search.
@@ -127,35 +185,70 @@ pub(crate) type Metered<T> = Result<T, LimitError>;
 pub(crate) struct Meter {
     limits: Limits,
     work: u64,
+    /// The work at which the current turn ends.
+    deadline: u64,
     bytes: u64,
+    kept: u64,
 }
 
 impl Meter {
     pub fn new(limits: Limits) -> Self {
-        Self { limits, work: 0, bytes: 0 }
+        Self { limits, work: 0, deadline: limits.work, bytes: 0, kept: 0 }
+    }
+
+    pub fn reached(&self, limit: Limit) -> LimitError {
+        LimitError { limit, value: self.limits.get(limit), reach: Reach::Unknown }
+    }
+
+    pub fn endless(&self) -> LimitError {
+        LimitError { reach: Reach::Endless, ..self.reached(Limit::Depth) }
+    }
+
+    pub fn depth(&self) -> u32 {
+        self.limits.depth.try_into().unwrap_or(u32::MAX)
+    }
+
+    pub fn work_done(&self) -> u64 {
+        self.work
     }
 
     #[inline]
     fn check(&self, limit: Limit, used: u64) -> Metered<()> {
-        let value = self.limits.get(limit);
-        if used > value { Err(LimitError { limit, value }) } else { Ok(()) }
+        if used > self.limits.get(limit) { Err(self.reached(limit)) } else { Ok(()) }
     }
 
     #[inline]
     pub fn work(&mut self, steps: usize) -> Metered<()> {
-        self.work = self.work.saturating_add(steps as u64);
-        self.check(Limit::Work, self.work)
+        let work = self.work.saturating_add(steps as u64);
+        // Work is often charged before it is done, and then a turn that it would overrun never does it.
+        self.work = work.min(self.deadline.saturating_add(1)).max(self.work);
+        if work > self.deadline { Err(self.reached(Limit::Work)) } else { Ok(()) }
     }
 
-    /// Accounts for bytes that stay in use until the enclosing `scoped` ends.
+    /// Accounts for bytes that stay in use until the enclosing `briefly` or `scoped` ends.
     #[inline]
     pub fn store(&mut self, bytes: usize) -> Metered<()> {
         self.bytes = self.bytes.saturating_add(bytes as u64);
-        self.check(Limit::Memory, self.bytes.div_ceil(1 << 20))
+        self.check(Limit::Memory, self.bytes.saturating_add(self.kept).div_ceil(1 << 20))
     }
 
     pub fn release(&mut self, bytes: usize) {
         self.bytes = self.bytes.saturating_sub(bytes as u64);
+    }
+
+    /// Accounts for bytes that outlast a `briefly`, until the enclosing `scoped` ends.
+    #[inline]
+    pub fn keep(&mut self, bytes: usize) -> Metered<()> {
+        self.kept = self.kept.saturating_add(bytes as u64);
+        self.store(0)
+    }
+
+    pub fn discard(&mut self, bytes: usize) {
+        self.kept = self.kept.saturating_sub(bytes as u64);
+    }
+
+    pub fn kept(&self) -> u64 {
+        self.kept
     }
 
     #[inline]
@@ -167,21 +260,42 @@ impl Meter {
         self.check(Limit::Events, count as u64)
     }
 
-    /// Runs a search whose tables are dropped when it returns.
-    pub fn scoped<T>(&mut self, search: impl FnOnce(&mut Self) -> T) -> T {
+    /// Runs a search whose tables are dropped when it returns, except those that it keeps.
+    pub fn briefly<T>(&mut self, search: impl FnOnce(&mut Self) -> T) -> T {
         let bytes = self.bytes;
         let outcome = search(self);
         self.bytes = bytes;
         outcome
     }
 
-    /// Tries a shortcut on at most `1 / share` of the work limit. A shortcut
-    /// that reaches a limit gives `None`, and the caller must decide otherwise.
-    pub fn attempt<T>(&mut self, share: u64, search: impl FnOnce(&mut Self) -> Metered<T>) -> Option<T> {
-        let limit = self.limits.work;
-        self.limits.work = limit.min(self.work.saturating_add(limit / share));
-        let outcome = self.scoped(search);
-        self.limits.work = limit;
-        outcome.ok()
+    /// Runs a search whose tables are all dropped when it returns.
+    pub fn scoped<T>(&mut self, search: impl FnOnce(&mut Self) -> T) -> T {
+        let kept = self.kept;
+        let outcome = self.briefly(search);
+        self.kept = kept;
+        outcome
+    }
+
+    /// Gives a search a turn, which ends as the work limit would.
+    pub fn for_at_most<T>(&mut self, work: u64, search: impl FnOnce(&mut Self) -> T) -> T {
+        self.until(self.deadline.min(self.work.saturating_add(work)), search)
+    }
+
+    /// Lets a step that cannot be taken up again run past the end of the turn.
+    pub fn without_a_break<T>(&mut self, search: impl FnOnce(&mut Self) -> T) -> T {
+        self.until(self.limits.work, search)
+    }
+
+    fn until<T>(&mut self, deadline: u64, search: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = std::mem::replace(&mut self.deadline, deadline);
+        let outcome = search(self);
+        self.deadline = outer;
+        outcome
+    }
+
+    /// Tries something optional on a fixed budget. Only the end of the enclosing turn is an error.
+    pub fn attempt<T>(&mut self, work: u64, search: impl FnOnce(&mut Self) -> Metered<T>) -> Metered<Option<T>> {
+        let outcome = self.briefly(|meter| meter.for_at_most(work, search));
+        outcome.map(Some).or_else(|_| self.work(0).map(|()| None))
     }
 }

@@ -10,37 +10,33 @@ pub fn process(krate: &TokenTree, input: TokenStream) -> syn::Result<TokenStream
     let input = tokens::without_angles(input)?;
     let (constructors, splices) = match syn::parse2::<syn::LitStr>(input.clone()) {
         Ok(text) => (literal::parse(&text)?, Vec::new()),
-        Err(_) => tokens::parse(input)?,
+        Err(_) => tokens::parse(krate, input, &[])?,
     };
-    Ok(assemble(krate, &constructors, &splices))
+    Ok(call(krate, quote!(assemble), &constructors, &splices))
 }
 
-pub fn assemble(krate: &TokenTree, constructors: &[Constructor<String>], splices: &[TokenStream]) -> TokenStream {
-    let key = |key: &Option<String>| match key {
-        Some(key) => quote!(::core::option::Option::Some(#key)),
-        None => quote!(::core::option::Option::None),
-    };
+/// A call of one of the library's assemblers.
+pub fn call(
+    krate: &TokenTree,
+    assembler: TokenStream,
+    constructors: &[Constructor<String>],
+    splices: &[TokenStream],
+) -> TokenStream {
     let call = |constructor: &Constructor<String>| match constructor {
         Constructor::Nil => quote!(Nil),
-        Constructor::Name(name, mark) => {
-            let key = key(mark);
-            quote!(Name(#name, #key))
-        }
-        Constructor::CoName(name, mark) => {
-            let key = key(mark);
-            quote!(CoName(#name, #key))
-        }
-        Constructor::Tau(mark) => {
-            let key = key(mark);
-            quote!(Tau(#key))
-        }
+        Constructor::Prefix(action, Some(key)) => quote!(Prefix(#action, ::core::option::Option::Some(#key))),
+        Constructor::Prefix(action, None) => quote!(Prefix(#action, ::core::option::Option::None)),
         Constructor::Restrict(name) => quote!(Restrict(#name)),
+        Constructor::Rename(new, old) => quote!(Rename(#new, #old)),
+        Constructor::Relabel => quote!(Relabel),
         Constructor::Sum => quote!(Sum),
         Constructor::Par => quote!(Par),
-        Constructor::Splice => quote!(Splice),
+        Constructor::Splice(number) => quote!(Splice(#number)),
+        Constructor::Named(name) => quote!(Named(#name)),
+        Constructor::Define(name) => quote!(Define(#name)),
     };
     let calls = constructors.iter().map(call);
-    quote!(#krate::__private::assemble(&[#(#krate::__private::Constructor::#calls),*], &[#(&(#splices)),*]))
+    quote!(#krate::__private::#assembler(&[#(#krate::__private::Constructor::#calls),*], &[#(#splices),*]))
 }
 
 #[cfg(test)]

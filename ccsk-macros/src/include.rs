@@ -9,7 +9,7 @@ use quote::quote;
 use syn::parse::{ParseStream, Parser};
 use syn::{LitStr, Token};
 
-use crate::expand::assemble;
+use crate::expand::call;
 
 pub fn model(krate: &TokenTree, input: TokenStream) -> syn::Result<TokenStream> {
     let (written, name) = arguments.parse2(input)?;
@@ -19,7 +19,7 @@ pub fn model(krate: &TokenTree, input: TokenStream) -> syn::Result<TokenStream> 
     let process =
         name.map_or_else(|| model.main(), |name| model.get(&name)).map_err(|fault| error(fault.to_string()))?;
     let path = path.to_str().ok_or_else(|| error("the path of the file is not Unicode".into()))?;
-    let process = assemble(krate, &constructors(&process.into()), &[]);
+    let process = call(krate, quote!(assemble), &constructors(&process), &[]);
     // Including the bytes tells Cargo to rebuild when the file changes.
     Ok(quote!({
         const _: &[::core::primitive::u8] = ::core::include_bytes!(#path);

@@ -6,6 +6,7 @@
 mod expand;
 mod include;
 mod literal;
+mod repetition;
 mod tokens;
 
 use proc_macro2::{TokenStream, TokenTree};

@@ -14,14 +14,14 @@ pub fn parse(literal: &LitStr) -> syn::Result<Vec<Constructor<String>>> {
         )));
     }
     // Stable Rust cannot point inside a literal, so the message carries an excerpt.
-    macro_support::parse(&literal.value(), false).map_err(|fault| error(fault.to_string()))
+    macro_support::parse(&literal.value(), false, &[]).map_err(|fault| error(fault.to_string()))
 }
 
 /// The name in the first escape that stands where a restriction could.
 fn escaped_restriction(source: &str) -> Option<&str> {
     let mut rest = source.strip_prefix('"')?;
     while let Some((before, after)) = rest.split_once('\\') {
-        let follows_operand = before.trim_end().ends_with(|last: char| !"|+.(,\\/{".contains(last));
+        let follows_operand = before.trim_end().ends_with(|last: char| !"|+.(,\\/{;=".contains(last));
         if follows_operand && after.starts_with(['n', 't', 'r', 'x', '0']) {
             return after.split(|letter: char| !letter.is_alphanumeric() && letter != '_').next();
         }

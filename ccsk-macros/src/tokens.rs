@@ -6,8 +6,11 @@ use std::ops::Range;
 use ccsk_core::ParseError;
 use ccsk_core::macro_support::{self, Constructor};
 use proc_macro2::{Delimiter, Ident, Span, TokenStream, TokenTree};
+use quote::quote;
 
-fn is_punct(token: Option<&TokenTree>, symbol: char) -> bool {
+use crate::repetition;
+
+pub fn is_punct(token: Option<&TokenTree>, symbol: char) -> bool {
     matches!(token, Some(TokenTree::Punct(punct)) if punct.as_char() == symbol)
 }
 
@@ -24,12 +27,20 @@ pub fn without_angles(input: TokenStream) -> syn::Result<TokenStream> {
 struct Source {
     text: String,
     places: Vec<(Range<usize>, Span)>,
-    splices: Vec<TokenStream>,
+    /// The expression of each splice, and whether it is a list of names.
+    splices: Vec<(TokenStream, bool)>,
 }
 
-/// The constructors, and the expression of each splice.
-pub fn parse(input: TokenStream) -> syn::Result<(Vec<Constructor<String>>, Vec<TokenStream>)> {
-    let mut source = Source::default();
+/// The constructors, and the operand of each splice. `outer` are the names that
+/// are defined around the tokens.
+pub fn parse(
+    krate: &TokenTree,
+    input: TokenStream,
+    outer: &[String],
+) -> syn::Result<(Vec<Constructor<String>>, Vec<TokenStream>)> {
+    let (mut source, top) = (Source::default(), input.clone().into_iter().collect::<Vec<_>>());
+    let own = top.windows(2).filter(|pair| is_punct(pair.last(), '=')).map(|pair| pair[0].to_string());
+    let defined: Vec<String> = outer.iter().cloned().chain(own).collect();
     // Each open group, with the bracket that will close it.
     let mut open = vec![(input.into_iter(), "", Span::call_site())];
     while let Some((tokens, close, span)) = open.last_mut() {
@@ -54,24 +65,35 @@ pub fn parse(input: TokenStream) -> syn::Result<(Vec<Constructor<String>>, Vec<T
                 open.push((group.stream().into_iter(), end, group.span_close()));
             }
             Some(hash) if is_punct(Some(&hash), '#') => {
-                source.splices.push(match tokens.next() {
-                    Some(name @ TokenTree::Ident(_)) => name.into(),
-                    Some(TokenTree::Group(group))
+                source.splices.push(match (tokens.next(), repetition::separator(tokens.clone())) {
+                    (Some(TokenTree::Group(group)), Some(separator)) if group.delimiter() == Delimiter::Parenthesis => {
+                        tokens.nth(1);
+                        (repetition::expand(krate, &group, separator, &defined)?, separator == ',')
+                    }
+                    (Some(name @ TokenTree::Ident(_)), _) => (name.into(), false),
+                    (Some(TokenTree::Group(group)), _)
                         if matches!(group.delimiter(), Delimiter::Parenthesis | Delimiter::None) =>
                     {
-                        group.stream()
+                        (group.stream(), false)
                     }
-                    _ => return Err(syn::Error::new(hash.span(), "expected `#name` or `#(expression)`")),
+                    _ => return Err(syn::Error::new(hash.span(), "expected `#name`, `#(expression)` or `#( … )|*`")),
                 });
-                source.push("#", hash.span());
+                source.push(&format!("#{}", source.splices.len() - 1), hash.span());
             }
             Some(token) => source.push(token.to_string().trim_start_matches("r#"), token.span()),
         }
     }
-    match macro_support::parse(&source.text, true) {
-        Ok(constructors) => Ok((constructors, source.splices)),
-        Err(error) => Err(source.locate(&error)),
-    }
+    let constructors = macro_support::parse(&source.text, true, outer).map_err(|error| source.locate(&error))?;
+    let names: Vec<usize> = constructors.iter().flat_map(Constructor::spliced_names).collect();
+    let operand = |(number, (value, is_list)): (usize, (TokenStream, bool))| {
+        let role = match (is_list, names.contains(&number)) {
+            (true, _) => quote!(Names),
+            (_, true) => quote!(Name),
+            _ => quote!(Term),
+        };
+        quote!(#krate::__private::Operand::#role(&(#value)))
+    };
+    Ok((constructors, source.splices.into_iter().enumerate().map(operand).collect()))
 }
 
 impl Source {

@@ -1,6 +1,6 @@
 //! What the test modules share.
 
-use ccsk::{Difference, Equivalence, Key, Process, ProofLabel, check};
+use ccsk::{Difference, Equivalence, Key, Model, Process, ProofLabel, check};
 
 /// Reads anything that prints as a process.
 #[track_caller]
@@ -16,6 +16,13 @@ pub fn label(text: impl ToString) -> ProofLabel {
 #[track_caller]
 pub fn key(text: &str) -> Key {
     text.parse().unwrap()
+}
+
+/// The `Left` and the `Right` of a model.
+#[track_caller]
+pub fn sides(model: &str) -> [Process; 2] {
+    let model: Model = model.parse().unwrap();
+    ["Left", "Right"].map(|name| model.get(name).unwrap())
 }
 
 pub fn rows(table: &str) -> impl Iterator<Item = Vec<&str>> {
@@ -45,12 +52,13 @@ pub fn counts(p: &Process) -> [u64; 6] {
 #[track_caller]
 pub fn assert_verdict(p: &Process, q: &Process, equivalence: Equivalence, expected: bool) {
     let context = format!("{equivalence}: {p:#}  against  {q:#}");
-    let verdict = check(p, q, equivalence).unwrap();
+    let verdict = check(p, q, equivalence).expect(&context);
     assert_eq!(verdict.is_bisimilar(), expected, "{context}");
-    if let Some(relation) = verdict.bisimulation().unwrap() {
+    let has_witness = !equivalence.implies(Equivalence::Hhp) || !(p.is_recursive() || q.is_recursive());
+    if let Some(relation) = has_witness.then(|| verdict.bisimulation().expect(&context)).flatten() {
         assert_eq!(relation.verify(p, q), Ok(()), "{context}");
     }
-    let Some(explanation) = verdict.explanation().unwrap() else { return };
+    let Some(explanation) = verdict.explanation().expect(&context) else { return };
     match explanation.formula() {
         Some(formula) => {
             assert!(p.satisfies(formula).unwrap() && !q.satisfies(formula).unwrap(), "{context}: {formula}");
@@ -58,7 +66,10 @@ pub fn assert_verdict(p: &Process, q: &Process, equivalence: Equivalence, expect
             assert_eq!(format!("{formula:#}").parse().as_ref(), Ok(formula), "{context}");
         }
         None => {
-            assert!(matches!(equivalence, Equivalence::Dp | Equivalence::Kp | Equivalence::Hhp), "{context}");
+            assert!(
+                matches!(equivalence, Equivalence::Dp | Equivalence::Kp | Equivalence::Hhp | Equivalence::WeakKp),
+                "{context}"
+            );
             assert!(!p.is_standard() || !q.is_standard(), "{context}");
             assert!(matches!(explanation.difference(), Difference::Origins | Difference::Pasts), "{context}");
         }

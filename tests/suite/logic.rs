@@ -66,7 +66,7 @@ fn keywords_can_be_names() {
 
 #[test]
 fn a_bad_formula_is_refused_with_its_place() {
-    for (text, column) in [("<a>", 4), ("<a>tt", 4), ("<{}>true", 3), ("(true", 6), ("true false", 6), ("<<a>true", 5)]
+    for (text, column) in [("<a>", 4), ("<a>yes", 4), ("<{}>true", 3), ("(true", 6), ("true false", 6), ("<<a>true", 5)]
     {
         assert_eq!(text.parse::<Formula>().unwrap_err().line_and_column(), Some((1, column)), "{text}");
     }

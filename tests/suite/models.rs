@@ -17,9 +17,13 @@ fn definitions_and_sets_come_in_any_order() {
 #[test]
 fn faults_are_named() {
     let faults = [
-        ("A = a.B;\nB = b.C + A;\nC = 0;", ParseErrorKind::Recursion),
+        ("A = a + B;\nB = b.C | A;\nC = 0;", ParseErrorKind::Recursion),
+        ("A = a[k].A;", ParseErrorKind::Recursion),
         ("A = A;", ParseErrorKind::Recursion),
-        ("A = a; A[b/a]", ParseErrorKind::Relabelling),
+        ("A = a; A[b/a, c/a]", ParseErrorKind::Relabelling),
+        ("a[a/tau]", ParseErrorKind::Relabelling),
+        ("P := a!.P", ParseErrorKind::Syntax),
+        ("A = 2pc.A;", ParseErrorKind::Syntax),
         ("Sender = a; Receiver = b;\nSendr | Receiver", ParseErrorKind::Undefined),
         ("set Wires = {a};\na \\ Wire", ParseErrorKind::Undefined),
         ("A = a; B = b;", ParseErrorKind::Undefined),

@@ -1,15 +1,18 @@
-//! Bisimilarity (`sec:bisimulations`): verdicts, and the evidence for them.
+//! Bisimilarity (`sec:bisimulations`) and the preorders: verdicts, and the evidence for them.
 
-mod decide;
 pub(crate) mod explain;
+mod finite;
 mod game;
-mod normal;
-mod partition;
+mod keyed;
+mod laws;
+mod methods;
+mod obligations;
 mod pasts;
-pub(crate) mod quotient;
-mod shortcuts;
+pub(crate) mod refinement;
+mod searches;
 #[cfg(test)]
 mod tests;
+mod traces;
 pub(crate) mod verdict;
 pub(crate) mod verify;
 pub(crate) mod witness;

@@ -1,117 +1,171 @@
 //! The bijections between two pasts that a game may start from (`def:ord-pres`).
 
-use super::game::solver::{PositionId, Solver};
-use super::normal::store::Store;
-use crate::equivalence::Equivalence;
+use rustc_hash::FxHashMap;
+
+use crate::equivalence::Equivalence::{self, Dp, Fr, WeakKp};
+use crate::index::scatter;
 use crate::limits::{Meter, Metered};
-use crate::semantics::firing::Firing;
-use crate::semantics::order::KeyOrder;
-use crate::term::name::Key;
-use crate::term::net::{Mark, Net, Port};
+use crate::term::glyph::{Operator, plain};
+use crate::term::name::{Action, Key};
+use crate::term::net::{Kind, NodeId};
+use crate::term::piece::Piece;
 use crate::term::process::Process;
 
-/// Two processes as they were written, ready for a game.
-pub(super) struct Pair {
-    pub store: Store,
-    pub nets: [Net; 2],
-    pub orders: [KeyOrder; 2],
+/// Each left key with its right key, causes first.
+pub(super) type Bijection = Vec<(Key, Key)>;
+
+struct Event {
+    key: Key,
+    action: Action,
+    /// Its immediate causes among the events that are matched.
+    covers: Vec<usize>,
+    /// A hash of its action and of its place in the order, which its image shares.
+    colour: u64,
+    /// The last earlier event that can change places with it, and leave the process as it is.
+    twin: Option<usize>,
 }
 
-/// For each left key, in causal order, the place of the right key it is matched with.
-pub(super) type Bijection = Vec<usize>;
+/// The events to be matched, causes first.
+fn events(process: &Process, equivalence: Equivalence) -> Vec<Event> {
+    let (order, mut events, mut numbers) = (process.key_order(), Vec::<Event>::new(), Vec::new());
+    // For each entry, the last matched entries at or below it.
+    let (mut tips, mut twins) = (Vec::<Vec<usize>>::new(), Twins::new(process));
+    for (place, entry) in order.entries.iter().enumerate() {
+        let action = process.tree().action(entry.firing.port(process.net()));
+        let mut covers: Vec<usize> =
+            entry.guards.iter().flat_map(|guard| tips[*guard].iter().copied()).filter(|_| equivalence != Dp).collect();
+        covers.sort_unstable();
+        covers.dedup();
+        let below: Vec<_> = covers.iter().skip(1).map(|cover| (*cover, order.below(*cover))).collect();
+        covers.retain(|cover| !below.iter().any(|(other, below)| other != cover && below.contains(*cover)));
+        numbers.push(events.len());
+        if equivalence == WeakKp && action == Action::Tau {
+            tips.push(covers);
+            continue;
+        }
+        tips.push(vec![place]);
+        let covers: Vec<usize> = covers.into_iter().map(|cover| numbers[cover]).collect();
+        let own = std::hash::BuildHasher::hash_one(&rustc_hash::FxBuildHasher, &action);
+        let colour = scatter(covers.iter().map(|cover| scatter(events[*cover].colour)).fold(own, u64::wrapping_add));
+        let twin = (equivalence != Fr && entry.firing.second.is_none())
+            .then(|| twins.last(entry.firing.first, events.len(), equivalence))
+            .flatten();
+        events.push(Event { key: entry.key.clone(), action, covers, colour, twin });
+    }
+    for at in (0..events.len()).rev() {
+        for cover in events[at].covers.clone() {
+            events[cover].colour = events[cover].colour.wrapping_add(scatter(events[at].colour));
+        }
+    }
+    events
+}
 
-impl Pair {
-    pub fn new(processes: [&Process; 2]) -> Self {
-        let mut store = Store::default();
-        let nets = processes.map(|process| store.import(process, |_| Mark::NONE));
-        Self { store, nets, orders: processes.map(Process::key_order) }
+/// Finds the operands of one parallel composition that are the same up to their keys.
+struct Twins<'p> {
+    process: &'p Process,
+    /// For each node, the outermost `|` of the chain that it is an operand of.
+    chains: Vec<Option<NodeId>>,
+    shared: rustc_hash::FxHashSet<&'p Key>,
+    last: FxHashMap<(NodeId, String), usize>,
+}
+
+/// Longer operands are not compared, which keeps nested ones linear.
+const LONGEST_TWIN: usize = 256;
+
+impl<'p> Twins<'p> {
+    fn new(process: &'p Process) -> Self {
+        let (net, mut chains) = (process.net(), vec![None; process.net().len()]);
+        for node in net
+            .nodes()
+            .filter(|node| net.kind(*node) == Kind::Par && matches!(process.piece(*node), Piece::Infix(Operator::Par)))
+        {
+            net.children(node).for_each(|child| chains[child.index()] = chains[node.index()].or(Some(node)));
+        }
+        let shared =
+            process.firings().into_iter().filter(|(_, firing)| firing.second.is_some()).map(|(key, _)| key).collect();
+        Self { process, chains, shared, last: FxHashMap::default() }
     }
 
-    fn port(&self, side: usize, place: usize) -> Port {
-        self.orders[side].entries[place].firing.port(&self.nets[side])
+    /// Under DP effects need not follow their causes, so only events without any are twins.
+    fn last(&mut self, prefix: NodeId, number: usize, equivalence: Equivalence) -> Option<usize> {
+        let (process, nodes) = (self.process, || self.process.net().subtree(prefix));
+        let chain = self.chains[prefix.index()].filter(|_| nodes().len() <= LONGEST_TWIN)?;
+        if nodes()
+            .skip(1)
+            .filter_map(|node| process.key_at(node))
+            .any(|key| equivalence == Dp || self.shared.contains(key))
+        {
+            return None;
+        }
+        let mut glyphs = process.named_glyphs(prefix);
+        glyphs.retain(|glyph| !matches!(glyph, crate::term::glyph::Glyph::Key(_)));
+        self.last.insert((chain, plain(&glyphs, true)), number)
     }
+}
 
-    /// Whether the pasts have each action equally often.
-    pub fn has_same_actions(&self) -> bool {
-        let [left, right] = [0, 1].map(|side| {
-            let mut ports: Vec<Port> =
-                (0..self.orders[side].entries.len()).map(|place| self.port(side, place)).collect();
-            ports.sort_unstable();
-            ports
-        });
-        left == right
+/// Whether the pasts have each action that is matched equally often.
+pub(super) fn have_same_actions(processes: [&Process; 2], equivalence: Equivalence) -> bool {
+    let [left, right] = processes.map(|process| {
+        let actions =
+            process.firings().into_iter().map(|(_, firing)| process.tree().action(firing.port(process.net())));
+        let mut actions: Vec<Action> =
+            actions.filter(|action| equivalence != WeakKp || *action != Action::Tau).collect();
+        actions.sort_unstable();
+        actions
+    });
+    left == right
+}
+
+/// Offers `accept` each bijection that preserves labels and, except under DP, the order,
+/// until it takes one. Of those that differ by a swap of twins it offers the first.
+///
+/// FR allows the identity alone. HHP and FR do not ask for the order, but undos would
+/// expose any other bijection. Weak KP matches the visible events.
+pub(super) fn find_bijection(
+    processes: [&Process; 2],
+    equivalence: Equivalence,
+    meter: &mut Meter,
+    mut accept: impl FnMut(&Bijection, &mut Meter) -> Metered<bool>,
+) -> Metered<Option<Bijection>> {
+    let count = processes[0].fired().len().max(processes[1].fired().len());
+    meter.work(256 * count + count.saturating_mul(count) / 32)?;
+    let [left, right] = processes.map(|process| events(process, equivalence));
+    let [own, its] = [&left, &right].map(|events| {
+        let mut colours: Vec<u64> = events.iter().map(|event| event.colour).collect();
+        colours.sort_unstable();
+        colours
+    });
+    if own != its {
+        return Ok(None);
     }
-
-    pub fn past(&self, bijection: &Bijection) -> [Vec<Firing>; 2] {
-        let [left, right] = self.orders.each_ref().map(|order| &order.entries);
-        [left.iter().map(|entry| entry.firing).collect(), bijection.iter().map(|place| right[*place].firing).collect()]
-    }
-
-    pub fn keys(&self, bijection: &Bijection) -> Vec<(Key, Key)> {
-        self.orders[0]
-            .keys()
-            .cloned()
-            .zip(bijection.iter().map(|place| self.orders[1].entries[*place].key.clone()))
-            .collect()
-    }
-
-    /// Offers `accept` each bijection that preserves labels and, except under
-    /// DP, the order, until it takes one. FR allows the identity alone. HHP and
-    /// FR do not ask for the order, but undos would expose any other bijection.
-    pub fn find_bijection(
-        &self,
-        equivalence: Equivalence,
-        meter: &mut Meter,
-        mut accept: impl FnMut(&Bijection, &mut Meter) -> Metered<bool>,
-    ) -> Metered<Option<Bijection>> {
-        if !self.has_same_actions() {
+    let (count, mut chosen, mut taken, mut from) = (left.len(), Vec::<usize>::new(), vec![false; left.len()], 0);
+    loop {
+        let place = chosen.len();
+        if place == count {
+            let bijection =
+                left.iter().zip(&chosen).map(|(own, image)| (own.key.clone(), right[*image].key.clone())).collect();
+            if accept(&bijection, meter)? {
+                return Ok(Some(bijection));
+            }
+        }
+        // Causes are placed first, so matching immediate causes matches the order.
+        let fits = |&image: &usize| {
+            let (own, its) = (&left[place], &right[image]);
+            !taken[image]
+                && (own.colour, &own.action, own.covers.len()) == (its.colour, &its.action, its.covers.len())
+                && (equivalence != Fr || own.key == its.key)
+                && own.twin.is_none_or(|twin| chosen[twin] < image)
+                && its.twin.is_none_or(|twin| taken[twin])
+                && own.covers.iter().all(|cause| its.covers.contains(&chosen[*cause]))
+        };
+        meter.work(1 + count - from)?;
+        if let Some(image) = (place < count).then(|| (from..count).find(fits)).flatten() {
+            chosen.push(image);
+            (taken[image], from) = (true, 0);
+        } else if let Some(last) = chosen.pop() {
+            (taken[last], from) = (false, last + 1);
+        } else {
             return Ok(None);
         }
-        let [left, right] = &self.orders;
-        let count = left.entries.len();
-        meter.work(count.saturating_mul(count) / 32)?;
-        let covers =
-            self.orders.each_ref().map(|order| (0..count).map(|place| order.covers(place)).collect::<Vec<_>>());
-        let (mut chosen, mut taken, mut from) = (Bijection::new(), vec![false; count], 0);
-        loop {
-            let place = chosen.len();
-            if place == count && accept(&chosen, meter)? {
-                return Ok(Some(chosen));
-            }
-            // Causes are placed first, so matching immediate causes matches the order.
-            let fits = |&other: &usize| {
-                let (own, its) = (covers[0][place], covers[1][other]);
-                !taken[other]
-                    && self.port(0, place) == self.port(1, other)
-                    && (equivalence != Equivalence::Fr || left.entries[place].key == right.entries[other].key)
-                    && (equivalence == Equivalence::Dp
-                        || (own.len() == its.len() && own.iter().all(|cause| its.contains(&chosen[*cause]))))
-            };
-            meter.work(1 + count - from)?;
-            if let Some(other) = (place < count).then(|| (from..count).find(fits)).flatten() {
-                chosen.push(other);
-                (taken[other], from) = (true, 0);
-            } else if let Some(last) = chosen.pop() {
-                (taken[last], from) = (false, last + 1);
-            } else {
-                return Ok(None);
-            }
-        }
-    }
-
-    /// A bijection from which the defender wins, with its position in `solver`.
-    pub fn winning_bijection(
-        &self,
-        equivalence: Equivalence,
-        solver: &mut Solver<'_>,
-        meter: &mut Meter,
-    ) -> Metered<Option<(Bijection, PositionId)>> {
-        let mut start = PositionId(0);
-        let found = self.find_bijection(equivalence, meter, |bijection, meter| {
-            let (position, won) = solver.solve(self.past(bijection).each_ref().map(Vec::as_slice), meter)?;
-            start = position;
-            Ok(won)
-        })?;
-        Ok(found.map(|bijection| (bijection, start)))
     }
 }

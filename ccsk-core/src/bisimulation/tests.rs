@@ -1,116 +1,232 @@
 //! Each method alone against the literal reference. Through the public
 //! interface, small pairs would all be settled by the first method that fits.
 
-use ccsk_reference::term::{Term, par, restrict};
-use ccsk_reference::{Rng, games, random};
+use std::rc::Rc;
 
-use super::decide::components_match;
-use super::explain::{counting, explain_by_history};
-use super::game::solver::wins;
-use super::normal::store::Store;
-use super::partition::same_class;
-use super::shortcuts::Decider;
-use super::shortcuts::absorb::absorb;
-use super::shortcuts::unfolded::{Unfolded, isomorphic};
-use crate::equivalence::Equivalence;
-use crate::limits::{Limits, Meter};
-use crate::logic::formula::Formula;
-use crate::term::net::{Mark, Net};
+use ccsk_reference::graph::Graph;
+use ccsk_reference::term::{Term, par, restrict};
+use ccsk_reference::{Rng, games, loops, random};
+
+use super::finite::absorb::absorb;
+use super::finite::normal::store::Store;
+use super::finite::{Finite, by_events, by_laws, components_match};
+use super::game::forward::Rules;
+use super::keyed::are_marked_alike;
+use super::methods::{Answer, Question, Shared, Way};
+use super::{laws, searches};
+use crate::equivalence::Equivalence::{self, *};
+use crate::limits::{Limit, Limits, Meter};
 use crate::term::process::Process;
 
 struct Case {
     terms: [Term; 2],
     processes: [Process; 2],
-    store: Store,
-    /// As written, not normalised.
-    nets: [Net; 2],
 }
 
 impl Case {
-    fn expected(&self, equivalence: Equivalence) -> bool {
-        games::bisimilar(&format!("{equivalence:#}"), &self.terms[0], &self.terms[1])
+    fn finite(&self) -> Finite {
+        Finite::of(&self.processes).unwrap()
+    }
+
+    /// `None` where the reference cannot tell. For loops it knows the graphs, and some rounds of the games.
+    fn expected(&self, equivalence: Equivalence) -> Option<bool> {
+        let name = format!("{equivalence:#}");
+        match equivalence {
+            Weak | Branching | Strong => {
+                Graph::of(&self.terms, 100).map(|graph| graph.largest(&name)[graph.roots[0]][graph.roots[1]])
+            }
+            _ if self.terms.iter().all(|term| term.model() == term.to_string()) => {
+                Some(games::bisimilar(&name, &self.terms[0], &self.terms[1]))
+            }
+            WeakKp => self.expected(Weak).filter(|holds| !holds),
+            _ => Some(games::holds_out(&name, &self.terms, if equivalence == Step { 0 } else { 2 }))
+                .filter(|holds| !holds),
+        }
     }
 
     #[track_caller]
     fn assert(&self, equivalence: Equivalence, found: bool) {
-        assert_eq!(found, self.expected(equivalence), "{equivalence}: {}  against  {}", self.terms[0], self.terms[1]);
+        assert!(
+            self.expected(equivalence) != Some(!found),
+            "{equivalence} is not {found}: {}  against  {}",
+            self.terms[0].model(),
+            self.terms[1].model()
+        );
     }
 
+    /// Runs a method in short turns, so that it must go on where it stopped. Gives whether it had an answer.
     #[track_caller]
-    fn assert_refuted(&self, equivalence: Equivalence, formula: &Formula) {
-        self.assert(equivalence, false);
-        let holds = self.processes.each_ref().map(|process| process.satisfies(formula));
-        assert_eq!(holds, [Ok(true), Ok(false)], "{formula}");
-        assert!(equivalence.implies(formula.fragment()), "{formula}");
+    fn ask(&self, equivalence: Equivalence, method: impl FnOnce(Rc<Shared>) -> Way) -> bool {
+        let meter = &mut Meter::new(Limits::default().with_depth(4));
+        let mut method = method(Shared::new(Question::new(self.processes.clone(), equivalence, true)));
+        let mut outcomes = (12..44).map(|turn| meter.for_at_most(1 << (turn / 2), |meter| method.turn(meter)));
+        let Some(Ok(Some(answer))) =
+            outcomes.find(|outcome| !outcome.as_ref().is_err_and(|error| error.limit() == Limit::Work))
+        else {
+            return false;
+        };
+        self.assert(equivalence, matches!(answer, Answer::Yes));
+        if let Answer::No(formula) = answer {
+            let (formula, limits) = (formula.unwrap(), Limits::default().with_work(1 << 24));
+            let [left, right] = self.processes.each_ref().map(|process| process.satisfies_within(&formula, limits));
+            assert!(
+                left != Ok(false) && right != Ok(true) && equivalence.implies(formula.fragment()),
+                "{equivalence}: {formula} on {:?}",
+                self.processes
+            );
+        }
+        true
     }
 }
 
-/// Runs `test` on seeded pairs. It tells whether its method applied, which must be often.
-fn for_pairs(pair: fn(&mut Rng) -> [Term; 2], at_least: usize, mut test: impl FnMut(&mut Case, &mut Meter) -> bool) {
-    let applied = random::seeds(300).map(|mut rng| {
-        let (terms, mut store) = (pair(&mut rng), Store::default());
-        let processes: [Process; 2] = terms.each_ref().map(|term| term.to_string().parse().unwrap());
-        let nets = processes.each_ref().map(|process| store.import(process, |_| Mark::NONE));
-        usize::from(test(&mut Case { terms, processes, store, nets }, &mut Meter::new(Limits::default())))
+/// Runs `test` on seeded pairs. It counts the times that its method applied, which must be often.
+#[track_caller]
+fn for_pairs(pair: fn(&mut Rng) -> [Term; 2], at_least: usize, mut test: impl FnMut(&mut Case, &mut Meter) -> usize) {
+    let applied = random::seeds(200).map(|mut rng| {
+        let terms = pair(&mut rng);
+        let processes = terms.each_ref().map(|term| term.model().parse().unwrap());
+        test(&mut Case { terms, processes }, &mut Meter::new(Limits::default()))
     });
     let applied: usize = applied.sum();
     assert!(applied >= at_least, "the method applied only {applied} times");
 }
 
+fn any_pair(rng: &mut Rng) -> [Term; 2] {
+    match rng.u8(..4) {
+        0 => loops::pair(rng, true),
+        1 => loops::pair(rng, false),
+        _ => random::standard_pair(rng),
+    }
+}
+
+/// Several small components that share labels, so that they cancel, divide and count as twins.
+fn crowded_pair(rng: &mut Rng) -> [Term; 2] {
+    let parts = [
+        "a",
+        "a.a",
+        "a | a + a.a",
+        "a.b + b.a",
+        "a | b",
+        "tau.b",
+        "b",
+        "tau.c + c",
+        "tau.c",
+        "d.tau",
+        "d",
+        "a + a.a",
+        "tau",
+        "'a",
+    ];
+    let mut part = || Term::parse(parts[rng.usize(..parts.len())]);
+    let (common, left, right, extra) = (part(), part(), part(), part());
+    match rng.u8(..3) {
+        0 => [par(common.clone(), left), par(right, common)],
+        1 => [par(left.clone(), left), par(right.clone(), right)],
+        _ => [par(common, left), par(right, extra)],
+    }
+}
+
+/// Senders and receivers on private channels, some of them alike and some under each other.
+fn channel_pair(rng: &mut Rng) -> [Term; 2] {
+    let parts = ["x.b", "x.b", "x.b", "'x", "a.'x", "'x + c", "'x.'x", "x.'y", "y.'x", "y", "'y.a", "x + a"];
+    let mut part = || Term::parse(parts[rng.usize(..parts.len())]);
+    let term = restrict(restrict(par(par(part(), part()), par(part(), part())), "x"), "y");
+    [term.clone(), term]
+}
+
+fn count(kinds: &[Equivalence], mut applies: impl FnMut(Equivalence) -> bool) -> usize {
+    kinds.iter().filter(|kind| applies(**kind)).count()
+}
+
 #[test]
 fn the_games_alone_agree() {
-    for_pairs(random::standard_pair, 300, |case, meter| {
-        Equivalence::ALL.iter().for_each(|&kind| case.assert(kind, wins(kind, case.nets.each_ref(), meter).unwrap()));
-        true
+    for_pairs(any_pair, 1300, |case, _| {
+        count(&Equivalence::EVERY[..7], |kind| case.ask(kind, |shared| searches::game(shared, Rules::of(kind))))
+            + usize::from(case.ask(Fr, searches::undoing))
     });
 }
 
 #[test]
-fn the_partitions_alone_agree() {
-    for_pairs(random::standard_pair, 300, |case, meter| {
-        case.assert(Equivalence::Weak, same_class(true, case.nets.each_ref(), meter).unwrap());
-        case.assert(Equivalence::Strong, same_class(false, case.nets.each_ref(), meter).unwrap());
-        true
-    });
+fn refinement_and_composition_alone_agree() {
+    for (composes, at_least) in [(false, 500), (true, 60)] {
+        for_pairs(any_pair, at_least, |case, _| {
+            count(&[Weak, Branching, Strong], |kind| {
+                case.ask(kind, |shared| {
+                    searches::reduction(shared, Rules { is_saturated: true, ..Rules::of(kind) }, composes)
+                })
+            })
+        });
+    }
+}
+
+#[test]
+fn a_kp_game_that_survives_swaps_proves_fr() {
+    for_pairs(any_pair, 150, |case, _| case.ask(Fr, searches::hereditary).into());
+}
+
+#[test]
+fn narrowing_alone_agrees() {
+    for pair in [any_pair, crowded_pair] {
+        for_pairs(pair, 600, |case, _| count(&Equivalence::EVERY, |kind| case.ask(kind, laws::narrowing)));
+    }
+}
+
+#[test]
+fn the_laws_of_finite_terms_agree() {
+    for pair in [random::standard_pair, crowded_pair] {
+        for_pairs(pair, 1700, |case, _| {
+            count(&Equivalence::EVERY, |kind| case.ask(kind, |shared| by_laws(case.finite(), &shared.question)))
+        });
+    }
+}
+
+#[test]
+fn counts_and_events_alone_agree() {
+    for way in 0..2 {
+        for_pairs(random::standard_pair, 100, |case, _| {
+            count(&Equivalence::EVERY, |kind| {
+                case.ask(kind, |_| by_events(case.finite(), kind).into_iter().nth(way).unwrap())
+            })
+        });
+    }
+}
+
+fn term(process: Process) -> Term {
+    Term::parse(&format!("{process:#}"))
 }
 
 #[test]
 fn a_normal_form_is_fr_bisimilar_to_its_term() {
-    for_pairs(random::standard_pair, 100, |case, meter| {
-        let forms = case.nets.each_ref().map(|net| case.store.normalise(net, meter).unwrap());
-        let normal = Term::parse(&format!("{:#}", case.store.process(forms[0], |_| None).unwrap()));
-        assert!(games::bisimilar("fr", &case.terms[0], &normal), "{} became {normal}", case.terms[0]);
-        forms[0] == forms[1]
-    });
+    for pair in [random::standard_pair, channel_pair] {
+        for_pairs(pair, 200, |case, meter| {
+            let mut store = Store::default();
+            let [net, _] = case.finite().nets(&mut store.alphabet);
+            let form = store.normalise(&net, meter).unwrap();
+            case.terms[1] = term(store.process(form));
+            case.assert(Fr, true);
+            1
+        });
+    }
 }
 
 #[test]
 fn components_compose_to_their_term() {
-    for_pairs(random::standard_pair, 30, |case, meter| {
-        let form = case.store.normalise(&case.nets[0], meter).unwrap();
-        let components = case.store.components(form, meter).unwrap();
-        let terms: Vec<Term> = components
-            .iter()
-            .map(|part| Term::parse(&format!("{:#}", case.store.process(*part, |_| None).unwrap())))
-            .collect();
+    for_pairs(random::standard_pair, 20, |case, meter| {
+        let mut store = Store::default();
+        let [net, _] = case.finite().nets(&mut store.alphabet);
+        let form = store.normalise(&net, meter).unwrap();
+        let terms: Vec<Term> =
+            store.components(form, meter).unwrap().into_iter().map(|part| term(store.process(part))).collect();
         let counts = |term: &Term| ccsk_reference::system::counts(term)[0];
-        let whole = terms.iter().cloned().fold(Term::Nil, par);
-        assert!(games::bisimilar("fr", &case.terms[0], &whole), "{} split into {whole}", case.terms[0]);
-        assert_eq!(terms.iter().map(counts).product::<u64>(), counts(&whole), "the components of {whole} interact");
-        components.len() > 1
-    });
-}
-
-#[test]
-fn matching_summands_prove_equivalence() {
-    for_pairs(random::standard_pair, 40, |case, meter| {
-        let matched = Equivalence::ALL.iter().filter(|&&kind| {
-            let mut decider = Decider::new(kind);
-            let nets = case.processes.each_ref().map(|process| decider.store.import(process, |_| Mark::NONE));
-            let forms = nets.map(|net| decider.store.normalise(&net, meter).unwrap());
-            decider.summands_match(forms, meter).unwrap()
-        });
-        matched.map(|&kind| case.assert(kind, true)).count() > 0
+        case.terms[1] = terms.iter().cloned().fold(Term::Nil, par);
+        case.assert(Fr, true);
+        assert_eq!(
+            terms.iter().map(counts).product::<u64>(),
+            counts(&case.terms[1]),
+            "the components of {} interact",
+            case.terms[1]
+        );
+        (terms.len() > 1).into()
     });
 }
 
@@ -122,93 +238,33 @@ fn absorbing_summands_keeps_each_equivalence_in_a_synchronising_context() {
             restrict(par(if left.prefixes() > right.prefixes() { left } else { right }, random::standard(rng, 1)), "b");
         [term.clone(), term]
     }
-    for_pairs(pair, 15, |case, meter| {
-        let form = case.store.normalise(&case.nets[0], meter).unwrap();
-        let changed = Equivalence::ALL.iter().filter_map(|&kind| {
-            let smaller = absorb(&case.store.net(form), kind, meter).unwrap()?;
-            let smaller = case.store.normalise(&smaller, meter).unwrap();
-            case.terms[1] = Term::parse(&format!("{:#}", case.store.process(smaller, |_| None).unwrap()));
+    for_pairs(pair, 30, |case, meter| {
+        let mut store = Store::default();
+        let [net, _] = case.finite().nets(&mut store.alphabet);
+        let form = store.normalise(&net, meter).unwrap();
+        count(&Equivalence::EVERY, |kind| {
+            let Some(smaller) = absorb(&store.net(form), kind, meter).unwrap() else { return false };
+            let smaller = store.normalise(&smaller, meter).unwrap();
+            case.terms[1] = term(store.process(smaller));
             case.assert(kind, true);
-            Some(kind)
-        });
-        changed.count() > 0
+            true
+        })
     });
 }
 
 #[test]
-fn isomorphic_event_structures_prove_fr() {
-    for_pairs(random::standard_pair, 40, |case, meter| {
-        let unfolded = Unfolded::pair(case.nets.each_ref(), usize::MAX, meter).unwrap();
-        isomorphic(&unfolded, meter).unwrap().then(|| case.assert(Equivalence::Fr, true)).is_some()
-    });
-}
-
-#[test]
-fn an_unmatched_event_refutes_and_gives_a_formula() {
-    for_pairs(random::standard_pair, 40, |case, meter| {
-        let refuted = Equivalence::ALL.iter().filter_map(|&kind| {
-            let formula = explain_by_history(kind, case.nets.each_ref(), &case.store.alphabet, meter)?;
-            case.assert_refuted(kind, &formula);
-            Some(kind)
-        });
-        refuted.count() > 0
-    });
-}
-
-#[test]
-fn a_surplus_of_one_label_refutes_and_gives_a_formula() {
-    for_pairs(random::standard_pair, 30, |case, meter| {
-        let explained = |&kind| Some((kind, counting::explain(case.processes.each_ref(), kind, meter).unwrap()?));
-        let refuted = Equivalence::ALL.iter().filter_map(explained);
-        refuted.map(|(kind, why)| case.assert_refuted(kind, why.formula().unwrap())).count() > 0
-    });
-}
-
-#[test]
-fn matching_keyed_components_prove_equivalence() {
-    for_pairs(random::keyed_pair, 60, |case, meter| {
-        let kinds = Equivalence::ALL.iter().filter(|kind| kind.has_history());
-        // The caller has checked the origins, which KP and DP ask for separately.
-        let origins_agree =
-            |kind| games::bisimilar(&format!("{kind:#}"), &case.terms[0].origin(), &case.terms[1].origin());
-        let matched = kinds
-            .filter(|&&kind| components_match(case.processes.each_ref(), kind, meter).unwrap() && origins_agree(kind));
-        matched.map(|&kind| case.assert(kind, true)).count() > 0
-    });
-}
-
-/// Several small components that share labels, so that they cancel, divide and project.
-#[test]
-fn the_parallel_shortcuts_agree() {
-    fn pair(rng: &mut Rng) -> [Term; 2] {
-        let parts = [
-            "a",
-            "a.a",
-            "a | a + a.a",
-            "a.b + b.a",
-            "a | b",
-            "tau.b",
-            "b",
-            "tau.c + c",
-            "tau.c",
-            "d.tau",
-            "d",
-            "a + a.a",
-        ];
-        let mut part = || Term::parse(parts[rng.usize(..parts.len())]);
-        let (common, left, right, extra) = (part(), part(), part(), part());
-        match rng.u8(..3) {
-            0 => [par(common.clone(), left), par(right, common)],
-            1 => [par(left.clone(), left), par(right.clone(), right)],
-            _ => [par(common, left), par(right, extra)],
-        }
-    }
-    for_pairs(pair, 15, |case, meter| {
-        let verdict = |&kind: &Equivalence| {
-            let found = Decider::new(kind).processes(case.processes.each_ref(), meter).unwrap().is_none();
-            case.assert(kind, found);
-            usize::from(found)
-        };
-        Equivalence::ALL.iter().map(verdict).sum::<usize>() > 0
+fn matching_marks_prove_equivalence() {
+    for_pairs(random::keyed_pair, 200, |case, meter| {
+        count(&[WeakKp, Dp, Kp, Hhp, Fr], |kind| {
+            // The caller has checked the origins, which KP and DP ask for separately.
+            let origins_agree =
+                games::bisimilar(&format!("{kind:#}"), &case.terms[0].origin(), &case.terms[1].origin());
+            let wins = |rest: [&Process; 2], kind: Equivalence, _: &mut Meter| {
+                Ok(games::bisimilar(&format!("{kind:#}"), &term(rest[0].clone()), &term(rest[1].clone())))
+            };
+            let is_proved = are_marked_alike(case.processes.each_ref(), kind, meter).unwrap()
+                || (components_match(&case.finite(), kind, wins, meter).unwrap() && origins_agree);
+            is_proved.then(|| case.assert(kind, true)).is_some()
+        })
     });
 }

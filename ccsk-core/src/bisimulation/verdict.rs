@@ -1,7 +1,7 @@
 //! The entry points: verdicts, with evidence on request.
 
-use super::decide::decide;
 use super::explain::{Explanation, explain};
+use super::keyed::decide;
 use super::witness::{Bisimulation, bisimulation};
 use crate::equivalence::Equivalence;
 use crate::limits::{LimitError, Limits, Meter};
@@ -30,14 +30,13 @@ impl Verdict {
 
     /// Why the processes are not bisimilar; `None` if they are.
     pub fn explanation(&self) -> Result<Option<Explanation>, LimitError> {
-        (!self.bisimilar)
-            .then(|| explain(self.processes.each_ref(), self.equivalence, &mut Meter::new(self.limits)))
-            .transpose()
+        (!self.bisimilar).then(|| explain(self.processes.each_ref(), self.equivalence, self.limits)).transpose()
     }
 
     /// A bisimulation that relates the processes; `None` if there is none.
     ///
-    /// It lists states, so it can reach a limit where the verdict did not.
+    /// It lists states, so it can reach a limit where the verdict did not. HHP and FR
+    /// forget nothing, so on a loop they have no finite one.
     pub fn bisimulation(&self) -> Result<Option<Bisimulation>, LimitError> {
         self.bisimilar
             .then(|| bisimulation(self.processes.each_ref(), self.equivalence, &mut Meter::new(self.limits)))
@@ -107,5 +106,37 @@ pub fn compare(left: &Process, right: &Process) -> Result<Vec<Verdict>, LimitErr
 
 /// As [`compare`], with the given limits for each equivalence.
 pub fn compare_within(left: &Process, right: &Process, limits: Limits) -> Result<Vec<Verdict>, LimitError> {
-    Equivalence::ALL.iter().map(|&equivalence| check_within(left, right, equivalence, limits)).collect()
+    compare_each(left, right, limits).into_iter().collect()
+}
+
+/// As [`compare_within`], but a verdict that is left open does not lose the others.
+///
+/// A no carries over to each finer equivalence, and a yes to each coarser one.
+///
+/// ```
+/// use ccsk::{Limits, ccsk, compare_each};
+///
+/// let (p, q) = (ccsk! { A = a.A; A | A }, ccsk! { A = a.A; A });
+/// let verdicts = compare_each(&p, &q, Limits::default());
+/// assert!(verdicts[1].as_ref().is_ok_and(|strong| strong.is_bisimilar()));
+/// ```
+pub fn compare_each(left: &Process, right: &Process, limits: Limits) -> Vec<Result<Verdict, LimitError>> {
+    let mut verdicts: Vec<Result<bool, LimitError>> = Vec::new();
+    for &equivalence in Equivalence::ALL {
+        verdicts.push(match verdicts.last() {
+            Some(Ok(false)) => Ok(false),
+            // FR is HHP unless there are keys to name.
+            Some(hhp) if equivalence == Equivalence::Fr && left.is_standard() && right.is_standard() => *hhp,
+            _ => decide([left, right], equivalence, &mut Meter::new(limits)),
+        });
+    }
+    let proved = verdicts.iter().rposition(|verdict| *verdict == Ok(true)).unwrap_or(0);
+    verdicts[..proved].fill(Ok(true));
+    let verdict =
+        |equivalence, bisimilar| Verdict { processes: [left.clone(), right.clone()], equivalence, limits, bisimilar };
+    Equivalence::ALL
+        .iter()
+        .zip(verdicts)
+        .map(|(equivalence, outcome)| outcome.map(|bisimilar| verdict(*equivalence, bisimilar)))
+        .collect()
 }

@@ -1,19 +1,19 @@
-//! Checks a relation against the definitions, using transitions alone.
+//! Checks a relation against the definitions.
 //!
-//! It shares nothing with the games, so that it can vouch for them.
+//! It plays no game and refines no graph, so that it can vouch for those.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
+use super::obligations::{Identity, Obligations, renamed};
 use super::witness::{Bisimulation, Triple};
-use crate::equivalence::Equivalence::{self, Dp, Fr, Hhp, Kp, Step, Weak};
-use crate::limits::{LimitError, Limits, Meter, Metered};
-use crate::semantics::transition::{Direction, Transition};
-use crate::term::glyph::Side;
+use crate::equivalence::Equivalence::{self, Dp, Fr, Kp, WeakKp};
+use crate::limits::{LimitError, Limits, Meter};
+use crate::term::glyph::{Side, debug_as_display};
 use crate::term::name::{Action, Key};
 use crate::term::process::Process;
 
 /// Why a relation was not accepted as a bisimulation.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[derive(Clone, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum VerifyError {
     /// The two processes, or the origins that KP and DP ask for, are not related.
@@ -32,6 +32,8 @@ pub enum VerifyError {
     Limit(#[from] LimitError),
 }
 
+debug_as_display!(VerifyError);
+
 impl Bisimulation {
     /// Checks that this is a bisimulation of its kind and relates the two
     /// processes, within the default limits.
@@ -45,20 +47,28 @@ impl Bisimulation {
         if let Some(at) = self.triples().iter().position(|triple| kind.has_history() && !is_well_formed(triple, kind)) {
             return Err(VerifyError::BadBijection(at));
         }
-        let members: FxHashSet<_> = self.triples().iter().map(|triple| renamed(triple, kind)).collect();
-        let origins = matches!(kind, Dp | Kp).then(|| (left.origin(), right.origin()));
+        let origins = matches!(kind, Dp | Kp | WeakKp).then(|| (left.origin(), right.origin()));
         for (left, right) in origins.into_iter().chain([(left.clone(), right.clone())]) {
             // FR renames both sides alike; the others rename each side by itself.
             let identity = left.keys().into_iter().map(|key| (key.clone(), key)).collect();
-            let (wanted, view) = (Triple::new(left, right, identity), if kind == Fr { Fr } else { Weak });
-            let found = (view != Fr || is_well_formed(&wanted, Fr)).then(|| renamed(&wanted, view));
-            if !found.is_some_and(|found| self.triples().iter().any(|triple| renamed(triple, view) == found)) {
+            let wanted = Triple::new(left, right, identity);
+            let found = (kind != Fr || is_well_formed(&wanted, Fr)).then(|| renamed(&wanted, kind == Fr));
+            if !found.is_some_and(|found| self.triples().iter().any(|triple| renamed(triple, kind == Fr) == found)) {
                 return Err(VerifyError::Missing(wanted.left, wanted.right));
             }
         }
+        let mut obligations =
+            Obligations::new(kind, self.triples().iter().flat_map(|triple| [&triple.left, &triple.right]), meter)?;
+        let members: FxHashSet<_> =
+            self.triples().iter().map(|triple| obligations.identity(triple, meter)).collect::<Result<_, _>>()?;
+        let mut are_members = |reached: Vec<(Triple, Identity)>, _: &mut Meter| {
+            Ok(reached.iter().all(|(_, identity)| members.contains(identity)))
+        };
         for (at, triple) in self.triples().iter().enumerate() {
             for side in Side::BOTH {
-                if let Some(target) = meter.scoped(|meter| unanswered(triple, side, kind, &members, meter))? {
+                if let Some(target) =
+                    meter.briefly(|meter| obligations.unanswered(triple, side, &mut are_members, meter))?
+                {
                     return Err(VerifyError::Unanswered(at, side, target));
                 }
             }
@@ -68,107 +78,26 @@ impl Bisimulation {
 }
 
 fn is_well_formed(Triple { left, right, bijection }: &Triple, kind: Equivalence) -> bool {
+    let action = |process: &Process, key: &Key| {
+        process.firing_of(key).map(|firing| process.tree().action(firing.port(process.net())))
+    };
     let covers = |process: &Process, keys: Vec<&Key>| {
-        keys.len() == process.keys().len() && process.keys().iter().all(|key| keys.contains(&key))
+        let mut matched = process.keys();
+        matched.retain(|key| kind != WeakKp || action(process, key) != Some(Action::Tau));
+        keys.len() == matched.len() && matched.iter().all(|key| keys.contains(&key))
     };
     let (from, to) = bijection.iter().map(|(from, to)| (from, to)).unzip();
-    let action = |process: &Process, key| process.event(key).map(|event| event.action());
     let orders = [left.key_order(), right.key_order()];
+    let causes = |side: usize, key: &Key| {
+        let below = orders[side].place(key).map(|place| orders[side].below(place)).unwrap_or_default();
+        bijection
+            .iter()
+            .map(|pair| orders[side].place([&pair.0, &pair.1][side]).is_some_and(|place| below.contains(place)))
+            .collect::<Vec<_>>()
+    };
     covers(left, from)
         && covers(right, to)
-        && bijection.iter().all(|(k, fk)| action(left, k) == action(right, fk))
-        && (kind != Kp
-            || bijection.iter().all(|(k, fk)| {
-                bijection.iter().all(|(m, fm)| orders[0].is_at_most(k, m) == orders[1].is_at_most(fk, fm))
-            }))
-}
-
-/// The two states with keys numbered from the left, matched keys alike.
-fn renamed(triple: &Triple, kind: Equivalence) -> [Process; 2] {
-    let numbered =
-        |process: &Process| process.keys().into_iter().zip((0..).map(Key::from)).collect::<FxHashMap<_, _>>();
-    let left = numbered(&triple.left);
-    let right = match kind.has_history() {
-        true => triple.bijection.iter().map(|(from, to)| (to.clone(), left[from].clone())).collect(),
-        false => numbered(&triple.right),
-    };
-    [(&triple.left, left), (&triple.right, right)].map(|(process, names)| {
-        process.with_keys(process.fired().iter().map(|(node, key)| (*node, names[key].clone())))
-    })
-}
-
-/// The target of a move of `side` that has no answer among `members`.
-fn unanswered(
-    triple: &Triple,
-    side: Side,
-    kind: Equivalence,
-    members: &FxHashSet<[Process; 2]>,
-    meter: &mut Meter,
-) -> Metered<Option<Process>> {
-    let [own, other] = side.arrange(&triple.left, &triple.right);
-    let partner: FxHashMap<&Key, &Key> =
-        triple.bijection.iter().map(|(left, right)| side.arrange(left, right).into()).collect();
-    let answers = moves(other, kind, kind == Weak, meter)?;
-    'attacks: for (attack, target) in moves(own, kind, false, meter)? {
-        for (answer, reached) in answers.iter().filter(|(answer, _)| shown(answer, kind) == shown(&attack, kind)) {
-            meter.work(64 + 32 * own.fired().len())?;
-            let mut bijection = triple.bijection.clone();
-            if let (true, [t], [u]) = (kind.has_history(), &attack[..], &answer[..]) {
-                let pair: (Key, Key) = side.arrange(t.key.clone(), u.key.clone()).into();
-                let keeps_dependence = || {
-                    let depends = |process: &Process, key, next: &Transition| {
-                        process.event(key).map(|past| past.label().is_dependent(&next.label()))
-                    };
-                    own.key_order().maximal().iter().all(|key| depends(own, key, t) == depends(other, partner[key], u))
-                };
-                match (t.direction, u.direction) {
-                    (Direction::Forward, Direction::Forward) if kind != Dp || keeps_dependence() => {
-                        bijection.push(pair)
-                    }
-                    (Direction::Backward, Direction::Backward) if bijection.contains(&pair) => {
-                        bijection.retain(|kept| *kept != pair)
-                    }
-                    _ => continue,
-                }
-            }
-            let [left, right] = side.arrange(target.clone(), reached.clone());
-            if members.contains(&renamed(&Triple { left, right, bijection }, kind)) {
-                continue 'attacks;
-            }
-        }
-        return Ok(Some(target));
-    }
-    Ok(None)
-}
-
-/// The multiset of actions that an observer sees.
-fn shown(run: &[Transition], kind: Equivalence) -> Vec<Action> {
-    let mut actions: Vec<Action> =
-        run.iter().map(Transition::action).filter(|action| kind != Weak || *action != Action::Tau).collect();
-    actions.sort();
-    actions
-}
-
-/// The runs that count as one move, or as one `weak` answer, with their targets.
-fn moves(
-    process: &Process,
-    kind: Equivalence,
-    weak: bool,
-    meter: &mut Meter,
-) -> Metered<Vec<(Vec<Transition>, Process)>> {
-    let (mut runs, mut seen, mut next) = (vec![(Vec::<Transition>::new(), process.clone())], FxHashSet::default(), 0);
-    while let Some((run, state)) = runs.get(next).cloned().filter(|_| next == 0 || weak || kind == Step) {
-        next += 1;
-        for t in state.transitions().filter(|t| t.direction == Direction::Forward || matches!(kind, Hhp | Fr)) {
-            meter.work(64 + 32 * state.fired().len())?;
-            let (target, longer) = (t.target(), [&run[..], std::slice::from_ref(&t)].concat());
-            let fits =
-                if weak { shown(&longer, kind).len() <= 1 } else { run.iter().all(|done| done.is_independent(&t)) };
-            if fits && seen.insert(target.firings().into_iter().map(|(_, firing)| firing).collect::<Vec<_>>()) {
-                meter.store(128 + 64 * (target.fired().len() + longer.len()))?;
-                runs.push((longer, target));
-            }
-        }
-    }
-    Ok(runs.split_off(usize::from(!weak)))
+        && bijection.iter().all(|(k, fk)| {
+            action(left, k) == action(right, fk) && (!matches!(kind, Kp | WeakKp) || causes(0, k) == causes(1, fk))
+        })
 }

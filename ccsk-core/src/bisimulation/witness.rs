@@ -1,14 +1,18 @@
-//! The bisimulation behind a "yes": the defender's strategy, replayed on the terms.
+//! The bisimulation behind a "yes": for each move, the first answer that keeps the processes equivalent.
 
 use rustc_hash::FxHashSet;
 
-use super::game::solver::{PositionId, Solver, Status};
-use super::game::{Exchange, Label, NO_PAST};
-use super::pasts::Pair;
+use super::game::forward::{Forward, Rules};
+use super::game::reversible::Reversible;
+use super::game::solver::Solver;
+use super::obligations::{Identity, Obligations};
+use super::pasts::find_bijection;
 use crate::equivalence::Equivalence;
+use crate::graph::explore::Explorer;
+use crate::graph::machine::Machine;
+use crate::graph::refine::{Interleaving, classes};
 use crate::limits::{Meter, Metered};
-use crate::semantics::firing::Firing;
-use crate::semantics::transition::Direction;
+use crate::term::glyph::Side;
 use crate::term::name::Key;
 use crate::term::process::Process;
 
@@ -20,7 +24,8 @@ pub struct Triple {
     pub left: Process,
     /// A state of the right process.
     pub right: Process,
-    /// Each left key with its right key. Weak, strong and step bisimulations leave it empty.
+    /// Each left key with its right key. Weak KP matches the visible keys,
+    /// and weak, branching, strong and step bisimulations none.
     pub bijection: Vec<(Key, Key)>,
 }
 
@@ -33,7 +38,9 @@ impl Triple {
 
 /// A relation that claims to be a bisimulation.
 ///
-/// Each triple stands for all its renamings, which keeps the relation finite.
+/// Each triple stands for all its renamings, which keeps the relation finite. With
+/// recursion it also stands for every triple that has the same left to run, and the same
+/// matched events bearing on that.
 ///
 /// ```
 /// use ccsk::{Bisimulation, Equivalence, ccsk, check};
@@ -69,90 +76,92 @@ impl Bisimulation {
     }
 }
 
+/// Whether the defender wins from a triple.
+type Oracle = Box<dyn FnMut(&Triple, &mut Meter) -> Metered<bool>>;
+
+fn oracle(processes: [&Process; 2], equivalence: Equivalence, meter: &mut Meter) -> Metered<Oracle> {
+    let interleaving = match equivalence {
+        Equivalence::Weak => Interleaving::Weak,
+        Equivalence::Branching => Interleaving::Branching,
+        Equivalence::Strong => Interleaving::Strong,
+        Equivalence::Hhp | Equivalence::Fr => {
+            let mut solver = Solver::new(Reversible::new(processes, usize::MAX));
+            return Ok(Box::new(move |triple, meter| {
+                Ok(solver.solve(&Reversible::start_from([&triple.left, &triple.right], &triple.bijection).0, meter)?.1)
+            }));
+        }
+        _ => {
+            let mut solver = Solver::new(Forward::new(Machine::new(processes, meter)?, Rules::of(equivalence)));
+            return Ok(Box::new(move |triple, meter| {
+                let start = solver.game.start_from([&triple.left, &triple.right], &triple.bijection, meter)?.0;
+                Ok(solver.solve(&start, meter)?.1)
+            }));
+        }
+    };
+    let (mut machine, mut explorer, mut known) = (Machine::new(processes, meter)?, Explorer::new(false), Vec::new());
+    Ok(Box::new(move |triple, meter| {
+        let mut states = [0; 2];
+        for (state, process) in states.iter_mut().zip([&triple.left, &triple.right]) {
+            let loaded = machine.load(process, meter)?;
+            *state = explorer.add(&mut machine, loaded, meter)? as usize;
+        }
+        if known.len() < explorer.states.len() {
+            explorer.run(&mut machine, meter)?;
+            known = classes(&explorer.graph, interleaving, meter)?;
+        }
+        Ok(known[states[0]] == known[states[1]])
+    }))
+}
+
 /// For processes that are known to be bisimilar.
 pub(super) fn bisimulation(
     processes: [&Process; 2],
     equivalence: Equivalence,
     meter: &mut Meter,
 ) -> Metered<Bisimulation> {
-    let pair = Pair::new(processes);
-    let mut solver = Solver::new(equivalence, pair.nets.each_ref());
-    let mut replay = Replay { equivalence, open: Vec::new(), seen: FxHashSet::default() };
-    let [left, right] = processes.map(Process::clone);
-    if equivalence.has_history() {
-        let (bijection, start) = pair
-            .winning_bijection(equivalence, &mut solver, meter)?
-            .expect("bisimilar processes have a winning bijection");
-        replay.add(Triple::new(left.clone(), right.clone(), pair.keys(&bijection)), start, meter)?;
-        replay.add(Triple::new(left.origin(), right.origin(), Vec::new()), solver.solve(NO_PAST, meter)?.0, meter)?;
-    } else {
-        let past =
-            pair.orders.each_ref().map(|order| order.entries.iter().map(|entry| entry.firing).collect::<Vec<_>>());
-        replay.add(
-            Triple::new(left, right, Vec::new()),
-            solver.solve(past.each_ref().map(Vec::as_slice), meter)?.0,
-            meter,
-        )?;
+    let [mut left, mut right] = processes.map(Process::clone);
+    if equivalence.implies(Equivalence::Hhp) {
+        (left, right) = (left.unfolded_to(None, meter)?, right.unfolded_to(None, meter)?);
     }
-
+    let (mut wins, mut obligations) = (
+        oracle([&left, &right], equivalence, meter)?,
+        Obligations::new(equivalence, [&left, &right].into_iter(), meter)?,
+    );
+    let mut triples = vec![Triple::new(left.clone(), right.clone(), Vec::new())];
+    if equivalence.has_history() && !(left.is_standard() && right.is_standard()) {
+        let winning =
+            |pairs: &Vec<_>, meter: &mut Meter| wins(&Triple::new(left.clone(), right.clone(), pairs.clone()), meter);
+        triples[0].bijection = find_bijection([&left, &right], equivalence, meter, winning)?
+            .expect("bisimilar processes have a winning bijection");
+        triples.push(Triple::new(left.origin(), right.origin(), Vec::new()));
+    }
+    let mut seen: FxHashSet<Identity> =
+        triples.iter().map(|triple| obligations.identity(triple, meter)).collect::<Metered<_>>()?;
     let mut next = 0;
-    while let Some((triple, position)) = replay.open.get(next).cloned() {
+    while let Some(triple) = triples.get(next).cloned() {
         next += 1;
-        let round = solver.round(position, meter)?;
-        for attack in 0..round.attack_count() {
-            for exchange in (0..).map_while(|answer| round.exchange(attack, answer)) {
-                if let Some(after) =
-                    solver.after(&round, exchange, meter)?.filter(|after| solver.status(*after) == Status::Holding)
-                {
-                    replay.add(apply(&triple, exchange, equivalence), after, meter)?;
-                    break;
+        let mut accept = |mut reached: Vec<(Triple, Identity)>, meter: &mut Meter| {
+            reached.retain(|(_, identity)| !seen.contains(identity));
+            for (triple, _) in &reached {
+                if !wins(triple, meter)? {
+                    return Ok(false);
                 }
             }
+            for (mut triple, _) in reached.into_iter().filter(|(_, identity)| seen.insert(identity.clone())) {
+                let size = |process: &Process| {
+                    64 * process.fired().len() + if process.tree().is_whole() { 0 } else { 24 * process.net().len() }
+                };
+                meter.keep(256 + size(&triple.left) + size(&triple.right))?;
+                meter.states(triples.len() + 1)?;
+                triple.bijection.sort_by_cached_key(|(key, _)| triple.left.firing_of(key));
+                triples.push(triple);
+            }
+            Ok(true)
+        };
+        for side in Side::BOTH {
+            let unanswered = meter.briefly(|meter| obligations.unanswered(&triple, side, &mut accept, meter))?;
+            assert!(unanswered.is_none(), "the defender wins from each triple, so each move has an answer");
         }
     }
-    Ok(Bisimulation { equivalence, triples: replay.open.into_iter().map(|(triple, _)| triple).collect() })
-}
-
-struct Replay {
-    equivalence: Equivalence,
-    open: Vec<(Triple, PositionId)>,
-    /// What has fired on each side, matched entry by entry where history matters.
-    seen: FxHashSet<[Vec<Firing>; 2]>,
-}
-
-impl Replay {
-    fn add(&mut self, mut triple: Triple, position: PositionId, meter: &mut Meter) -> Metered<()> {
-        let size = triple.left.fired().len() + triple.right.fired().len();
-        meter.work(64 + 16 * size + size * size / 4)?;
-        let mut past = [&triple.left, &triple.right]
-            .map(|side| side.firings().into_iter().map(|(_, firing)| firing).collect::<Vec<_>>());
-        if self.equivalence.has_history() {
-            triple.bijection.sort_by_cached_key(|(key, _)| triple.left.firing_of(key));
-            past[1] = triple.bijection.iter().filter_map(|(_, key)| triple.right.firing_of(key)).collect();
-        }
-        if self.seen.insert(past) {
-            self.open.push((triple, position));
-            meter.states(self.open.len())?;
-            meter.store(256 + 64 * size)?;
-        }
-        Ok(())
-    }
-}
-
-fn apply(triple: &Triple, exchange: Exchange<'_>, equivalence: Equivalence) -> Triple {
-    let (mut sides, mut bijection) = ([triple.left.clone(), triple.right.clone()], triple.bijection.clone());
-    let fresh = || triple.left.fresh_keys().filter(|key| !triple.right.has_key(key));
-    for (process, firings) in sides.iter_mut().zip(exchange.firings) {
-        let direction = if let Label::Undo(_) = exchange.label { Direction::Backward } else { Direction::Forward };
-        for (firing, key) in firings.iter().zip(fresh()) {
-            let key = process.key_at(firing.first).unwrap_or(&key);
-            *process = process.transition(*firing, key, direction).target();
-        }
-    }
-    let [left, right] = sides;
-    if equivalence.has_history() {
-        bijection.extend(fresh().next().map(|key| (key.clone(), key)));
-        bijection.retain(|(key, _)| left.has_key(key));
-    }
-    Triple { left, right, bijection }
+    Ok(Bisimulation { equivalence, triples })
 }

@@ -3,7 +3,6 @@
 use crate::semantics::label::ProofLabel;
 use crate::semantics::path::Path;
 use crate::semantics::transition::{Direction, Transition};
-use crate::term::builder::Term;
 use crate::term::name::{Action, Key};
 use crate::term::process::Process;
 
@@ -116,15 +115,17 @@ impl Transition {
     /// transitions (`def:key ind`).
     pub fn is_key_independent(&self, other: &Self) -> bool {
         // If any state holds both events, the union of their histories does.
-        let (own, its) = (self.event().history(), other.event().history());
-        let agree = own.fired().iter().all(|(node, key)| its.key_at(*node).is_none_or(|same| same == key));
-        if !self.is_connected(other) || !agree {
+        if !self.is_connected(other) {
             return false;
         }
-        let extra = its.fired().iter().filter(|(node, _)| own.key_at(*node).is_none());
-        let Ok(union) = Term::from(own.with_keys(own.fired().iter().chain(extra).cloned())).build() else {
-            return false;
-        };
+        let mut union = self.event().history();
+        for step in other.event().history().rooted_path().transitions() {
+            match (union.event(&step.key), union.forward(&step.label())) {
+                (Some(known), _) if known == step.event() => {}
+                (_, Ok(next)) => union = next.target(),
+                _ => return false,
+            }
+        }
         match (union.undo(&self.key), union.undo(&other.key)) {
             (Ok(t), Ok(u)) => {
                 t.is_key_equivalent(self) && u.is_key_equivalent(other) && t.is_directly_key_independent(&u)

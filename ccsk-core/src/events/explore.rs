@@ -18,18 +18,25 @@ use crate::term::process::Process;
 
 impl Process {
     /// The LTS of the origin up to renaming of keys, within the default limits.
+    ///
+    /// That of a loop is endless, and an error: see [`state_graph`](Self::state_graph)
+    /// and [`unroll`](Self::unroll).
     pub fn lts(&self) -> Result<Lts, LimitError> {
         self.lts_within(Limits::default())
     }
 
     /// The LTS of the origin up to renaming of keys, within the given limits.
     pub fn lts_within(&self, limits: Limits) -> Result<Lts, LimitError> {
-        self.explore(usize::MAX, &mut Meter::new(limits))
+        self.explore(None, &mut Meter::new(limits))
     }
 
     /// The states with at most `depth` keys. If the process has more, `current`
     /// is where its history leaves the system.
-    pub(crate) fn explore(&self, depth: usize, meter: &mut Meter) -> Metered<Lts> {
+    pub(crate) fn explore(&self, depth: Option<usize>, meter: &mut Meter) -> Metered<Lts> {
+        self.unfolded_to(depth, meter)?.explore_tree(depth.unwrap_or(usize::MAX), meter)
+    }
+
+    fn explore_tree(&self, depth: usize, meter: &mut Meter) -> Metered<Lts> {
         let net = self.net();
         let mut search = Search {
             net,

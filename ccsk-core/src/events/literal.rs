@@ -21,6 +21,10 @@ impl Process {
         let meter = &mut Meter::new(limits);
         let mut seen = FxHashSet::default();
         let keys: Vec<Key> = keys.iter().cloned().chain(self.keys()).filter(|key| seen.insert(key.clone())).collect();
+        self.unfolded_to(Some(keys.len()), meter)?.explore_literally(&keys, meter)
+    }
+
+    fn explore_literally(&self, keys: &[Key], meter: &mut Meter) -> Result<Lts, LimitError> {
         let (mut successors, mut parents, mut events) = (Blocks::default(), Vec::new(), Vec::new());
         let mut states = vec![self.origin()];
         let mut numbers = FxHashMap::from_iter([(self.origin(), StateId(0))]);

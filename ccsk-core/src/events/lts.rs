@@ -97,11 +97,12 @@ impl Lts {
     /// The state that a process is, if it is one.
     pub fn state_of(&self, process: &Process) -> Option<StateId> {
         let start = process.has_same_origin(&self.given).then_some(self.origin())?;
-        process
-            .key_order()
-            .entries
-            .iter()
-            .try_fold(start, |state, entry| Some(self.follow(state, entry.firing, &entry.key)?.state))
+        let counterpart = self.given.counterparts(process);
+        process.key_order().entries.iter().try_fold(start, |state, entry| {
+            let Firing { first, second } = entry.firing.map(&counterpart);
+            let second = second.map_or(Some(None), |second| second.map(Some))?;
+            Some(self.follow(state, Firing { first: first?, second }, &entry.key)?.state)
+        })
     }
 
     pub(crate) fn follow(&self, state: StateId, firing: Firing, key: &Key) -> Option<Link> {

@@ -4,6 +4,7 @@ mod claims;
 mod counts;
 pub(crate) mod event;
 mod explore;
+mod horizon;
 mod literal;
 pub(crate) mod lts;
 pub(crate) mod structure;

@@ -43,12 +43,14 @@ pub enum EventRelation {
 /// ```
 #[derive(Clone, Debug)]
 pub struct EventStructure {
-    process: Process,
-    unfolding: Unfolding,
+    pub(crate) process: Process,
+    pub(crate) unfolding: Unfolding,
     causes: Rows<EventId>,
     conflicts: Vec<(EventId, EventId)>,
     past: FxHashMap<EventId, Key>,
     pub(crate) limits: Limits,
+    /// The depth of a cut, and the last causes of the events just past it.
+    pub(crate) cut: Option<(usize, Vec<Option<EventId>>)>,
 }
 
 impl Process {
@@ -60,7 +62,25 @@ impl Process {
     /// The event structure, within the given limits.
     pub fn event_structure_within(&self, limits: Limits) -> Result<EventStructure, LimitError> {
         let meter = &mut Meter::new(limits);
-        let (unfolding, causes) = Unfolding::to_depth(self.net(), usize::MAX, meter)?;
+        self.unfolded_to(None, meter)?.events_to(usize::MAX, limits, meter)
+    }
+
+    /// The start of the event structure: the events whose chains of causes are at
+    /// most `depth` long, themselves included. Its diagram marks where more follow.
+    pub fn event_structure_to_depth(&self, depth: usize, limits: Limits) -> Result<EventStructure, LimitError> {
+        let meter = &mut Meter::new(limits);
+        let process = self.unfolded_to(Some(depth), meter)?;
+        let start = process.events_to(depth, limits, meter)?;
+        let (longer, causes) = Unfolding::to_depth(process.net(), depth.saturating_add(1), meter)?;
+        let mut before: Vec<Option<EventId>> =
+            (start.event_count()..longer.len()).map(|event| causes.row(event).last().copied()).collect();
+        before.sort_unstable();
+        before.dedup();
+        Ok(EventStructure { cut: (!before.is_empty()).then_some((depth, before)), ..start })
+    }
+
+    fn events_to(&self, depth: usize, limits: Limits, meter: &mut Meter) -> Result<EventStructure, LimitError> {
+        let (unfolding, causes) = Unfolding::to_depth(self.net(), depth, meter)?;
         let conflicts = unfolding.minimal_conflicts(self.net(), meter)?;
         let keys: FxHashMap<_, _> = self.firings().into_iter().map(|(key, firing)| (firing, key)).collect();
         let mut past = FxHashMap::default();
@@ -71,7 +91,7 @@ impl Process {
                 past.insert(event, key.clone());
             }
         }
-        Ok(EventStructure { process: self.clone(), unfolding, causes, conflicts, past, limits })
+        Ok(EventStructure { process: self.clone(), unfolding, causes, conflicts, past, limits, cut: None })
     }
 }
 
@@ -79,6 +99,11 @@ impl EventStructure {
     /// The number of events.
     pub fn event_count(&self) -> usize {
         self.unfolding.len()
+    }
+
+    /// Whether a depth has left out some events.
+    pub fn is_cut(&self) -> bool {
+        self.cut.is_some()
     }
 
     /// The events, with causes before their effects.

@@ -81,7 +81,10 @@ impl Unfolding {
                     claims.begin_trial();
                     // The partner is older, so only its cause can be the redundant one.
                     let extra = other.cause.filter(|cause| !claims.has_event(*cause));
-                    if claims.add_history(&unfolding, other.cause) && claims.add_prefix(other.prefix) {
+                    if net.share_a_name(prefix, other.prefix)
+                        && claims.add_history(&unfolding, other.cause)
+                        && claims.add_prefix(other.prefix)
+                    {
                         let (first, second) = if prefix < other.prefix { (own, partner) } else { (partner, own) };
                         unfolding.add(net, Firing { first, second: Some(second) }, meter)?;
                         causes.push_row(extra.into_iter().chain(cause));

@@ -1,11 +1,14 @@
 //! The Aldebaran format: `des (first state, transitions, states)`, then one
 //! `(source, "label", target)` on each line.
 
-use std::fmt::Write;
+use std::io::Write;
 
-use super::file::{ExportError, Format};
-use crate::bisimulation::quotient::Quotient;
+use rustc_hash::FxHashMap;
+
+use super::file::{ExportError, Format, Warnings};
 use crate::events::lts::{Lts, StateId};
+use crate::graph::quotient::Quotient;
+use crate::graph::state_graph::StateGraph;
 use crate::term::name::Action;
 
 /// CADP writes the silent action as `i`, and mCRL2 as `tau`.
@@ -18,35 +21,73 @@ fn label(action: &Action, format: Format) -> Result<String, ExportError> {
     }
 }
 
-fn write<'l>(states: usize, count: usize, transitions: impl Iterator<Item = (StateId, &'l String, StateId)>) -> String {
-    let mut out = format!("des (0, {count}, {states})\n");
-    for (source, label, target) in transitions {
-        writeln!(out, "({}, \"{label}\", {})", source.index(), target.index()).expect("a string takes any text");
+/// Writes a line at a time, once each label is known to be good. Transitions have the numbers of their `actions`.
+fn write<I: Iterator<Item = (StateId, usize, StateId)>>(
+    actions: impl Iterator<Item = Action>,
+    [states, count]: [usize; 2],
+    transitions: I,
+    format: Format,
+    out: &mut dyn Write,
+) -> Result<Warnings, ExportError> {
+    let labels: Vec<String> = actions.map(|action| label(&action, format)).collect::<Result<_, _>>()?;
+    writeln!(out, "des (0, {count}, {states})").map_err(ExportError::stream)?;
+    for (source, number, target) in transitions {
+        writeln!(out, "({}, \"{}\", {})", source.index(), labels[number], target.index())
+            .map_err(ExportError::stream)?;
     }
-    out
+    let foreign = labels.iter().find(|label| !label.is_ascii());
+    Ok(foreign
+        .map(|label| format!("the label `{label}` is not 7-bit ASCII, which is all that CADP allows in an aut file"))
+        .into_iter()
+        .collect())
+}
+
+/// As `write`, for transitions that hold their actions.
+fn write_plain<I: Iterator<Item = (StateId, Action, StateId)>>(
+    counts: [usize; 2],
+    transitions: impl Fn() -> I,
+    format: Format,
+    out: &mut dyn Write,
+) -> Result<Warnings, ExportError> {
+    let (mut numbers, mut actions) = (FxHashMap::default(), Vec::new());
+    for (_, action, _) in transitions() {
+        numbers.entry(action).or_insert_with_key(|action| (actions.len(), actions.push(action.clone())).0);
+    }
+    write(
+        actions.into_iter(),
+        counts,
+        transitions().map(|(source, action, target)| (source, numbers[&action], target)),
+        format,
+        out,
+    )
 }
 
 impl Lts {
     /// The forward transitions in Aldebaran format, from the origin, with `i`
     /// for `τ`. For mCRL2's `tau`, [`render`](Self::render) as [`Format::AutMcrl2`].
     pub fn to_aut(&self) -> Result<String, ExportError> {
-        self.aut(Format::Aut)
+        self.render(Format::Aut).map(|bytes| String::from_utf8_lossy(&bytes).into_owned())
     }
 
-    pub(super) fn aut(&self, format: Format) -> Result<String, ExportError> {
-        let labels: Vec<String> = self.actions().map(|action| label(&action, format)).collect::<Result<_, _>>()?;
-        let transitions =
-            self.transitions().map(|edge| (edge.source(), &labels[edge.link.event.index()], edge.target()));
-        Ok(write(self.state_count(), self.transition_count(), transitions))
+    pub(super) fn aut(&self, format: Format, out: &mut dyn Write) -> Result<Warnings, ExportError> {
+        let transitions = self.transitions().map(|edge| (edge.source(), edge.link.event.index(), edge.target()));
+        write(self.actions(), [self.state_count(), self.transition_count()], transitions, format, out)
     }
 }
 
 impl Quotient {
-    pub(super) fn aut(&self, format: Format) -> Result<String, ExportError> {
-        let labels: Vec<String> =
-            self.transitions().iter().map(|(_, action, _)| label(action, format)).collect::<Result<_, _>>()?;
-        let transitions =
-            self.transitions().iter().zip(&labels).map(|((source, _, target), label)| (*source, label, *target));
-        Ok(write(self.state_count(), labels.len(), transitions))
+    pub(super) fn aut(&self, format: Format, out: &mut dyn Write) -> Result<Warnings, ExportError> {
+        write_plain([self.state_count(), self.transitions().len()], || self.transitions().iter().cloned(), format, out)
+    }
+}
+
+impl StateGraph {
+    /// The graph in Aldebaran format, with `i` for `τ`.
+    pub fn to_aut(&self) -> Result<String, ExportError> {
+        self.render(Format::Aut).map(|bytes| String::from_utf8_lossy(&bytes).into_owned())
+    }
+
+    pub(super) fn aut(&self, format: Format, out: &mut dyn Write) -> Result<Warnings, ExportError> {
+        write_plain([self.state_count(), self.transition_count()], || self.transitions(), format, out)
     }
 }

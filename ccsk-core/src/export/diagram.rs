@@ -3,7 +3,7 @@
 use crate::limits::{Meter, Metered};
 use crate::term::glyph::Glyph;
 
-use super::options::Orientation;
+use super::options::{DiagramOptions, Orientation};
 
 /// What a node or an edge takes, with its line of output and without its text.
 pub(super) const ITEM_BYTES: usize = 256;
@@ -25,6 +25,14 @@ pub struct Diagram {
     pub(super) nodes: Vec<Node>,
     pub(super) edges: Vec<Edge>,
     pub(super) orientation: Orientation,
+    /// Whether the orientation may give way to the width.
+    pub(super) can_turn: bool,
+    /// In centimetres.
+    pub(super) width: Option<f64>,
+    /// Whether each node stays in a lane of its own `panel`, in the order of the ranks.
+    pub(super) has_lanes: bool,
+    /// The terms of the nodes that show a number instead.
+    pub(super) legend: Vec<Vec<Glyph>>,
     /// A line under the picture, for what it leaves out.
     pub(super) note: Option<String>,
 }
@@ -32,6 +40,8 @@ pub struct Diagram {
 #[derive(Clone, Debug, Default)]
 pub(super) struct Node {
     pub text: Vec<Glyph>,
+    /// What may stand for the text, with the text in a legend.
+    pub number: Option<usize>,
     pub rank: usize,
     /// 1 for the second of two systems side by side.
     pub panel: usize,
@@ -51,33 +61,63 @@ pub(super) enum Line {
     Link,
     /// To what a depth cut leaves out.
     Cut,
+    /// A transition of a state graph, which has no way back.
+    Move,
+    /// Between the halves of a synchronisation.
+    Handshake,
 }
 
-/// `from` never has a higher rank than `to`, except on a link.
+/// `from` has a lower rank than `to`, except on a conflict, a link, a move or a handshake.
 #[derive(Clone, Debug)]
 pub(super) struct Edge {
     pub from: usize,
     pub to: usize,
     pub line: Line,
     pub label: Vec<Glyph>,
+    /// What may stand for the label, shorter and shorter.
+    pub shorter: Vec<Vec<Glyph>>,
     pub colour: Option<[u8; 3]>,
     pub bold: bool,
 }
 
 impl Edge {
     pub fn new(from: usize, to: usize, line: Line) -> Self {
-        Self { from, to, line, label: Vec::new(), colour: None, bold: false }
+        Self { from, to, line, label: Vec::new(), shorter: Vec::new(), colour: None, bold: false }
     }
 }
 
 impl Diagram {
-    pub(super) fn new(orientation: Orientation) -> Self {
-        Self { nodes: Vec::new(), edges: Vec::new(), orientation, note: None }
+    /// `orientation` is the one to use unless the options set another.
+    pub(super) fn new(options: &DiagramOptions, orientation: Orientation) -> Self {
+        let (can_turn, orientation) = (options.orientation.is_none(), options.orientation.unwrap_or(orientation));
+        Self {
+            nodes: Vec::new(),
+            edges: Vec::new(),
+            orientation,
+            can_turn,
+            width: options.width,
+            has_lanes: false,
+            legend: Vec::new(),
+            note: None,
+        }
     }
 
     /// Conflicts alone would all lie along one rank, so they are drawn on a circle.
     pub(super) fn is_circular(&self) -> bool {
         self.nodes.len() > 2 && self.edges.len() > 1 && self.edges.iter().all(|edge| edge.line == Line::Conflict)
+    }
+
+    /// Adds dots after each of these nodes, or by themselves, and a note.
+    pub(super) fn mark_cut(&mut self, nodes: impl Iterator<Item = Option<usize>>, depth: usize) {
+        for node in nodes {
+            self.edges.extend(node.map(|node| Edge::new(node, self.nodes.len(), Line::Cut)));
+            self.nodes.push(Node {
+                text: vec![Glyph::Text("...".into())],
+                rank: node.map_or(0, |node| self.nodes[node].rank + 1),
+                ..Node::default()
+            });
+            self.note = Some(format!("cut at depth {depth}"));
+        }
     }
 
     /// Gives each node a rank above those of its sources. Edges must be in
@@ -90,7 +130,7 @@ impl Diagram {
 
     /// Accounts for the slot that a layout gives each edge in each rank it crosses.
     pub(super) fn with_room_for_layout(self, meter: &mut Meter) -> Metered<Self> {
-        let crossed = |edge: &Edge| self.nodes[edge.to].rank - self.nodes[edge.from].rank;
+        let crossed = |edge: &Edge| self.nodes[edge.to].rank.abs_diff(self.nodes[edge.from].rank);
         meter.store(self.edges.iter().map(crossed).sum::<usize>().saturating_mul(2 * ITEM_BYTES)).map(|()| self)
     }
 }

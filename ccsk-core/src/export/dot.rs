@@ -127,7 +127,8 @@ impl Diagram {
             ));
         }
         let look: &[(&str, &str)] = match edge.line {
-            Line::Forward | Line::Cause => &[],
+            Line::Forward | Line::Cause | Line::Move => &[],
+            Line::Handshake => &[("dir", "none")],
             Line::Backward => &[("style", "dashed"), ("dir", "back"), ("arrowtail", "vee")],
             Line::Conflict => &[("style", "dashed"), ("dir", "none")],
             Line::Link => &[("style", "dotted"), ("dir", "none"), ("constraint", "false"), ("color", "gray50")],

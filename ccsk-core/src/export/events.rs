@@ -2,17 +2,20 @@
 
 use super::diagram::{Diagram, Edge, ITEM_BYTES, Line, Node};
 use super::file::ExportError;
-use super::options::Orientation;
+use super::lts::bytes;
+use super::options::{DiagramOptions, Orientation};
 use crate::events::structure::EventStructure;
 use crate::limits::Meter;
-use crate::term::glyph::typeset_keyed;
-use crate::term::name::{Action, Key};
+use crate::semantics::firing::Firing;
+use crate::term::glyph::Glyph;
+use crate::term::name::Key;
 use crate::term::process::Process;
 
-fn event(action: &Action, key: Option<&Key>) -> Node {
-    let mut node = Node { shaded: key.is_some(), ..Node::default() };
-    typeset_keyed(action, key, &mut node.text);
-    node
+/// A synchronisation shows its channel.
+pub(super) fn event(process: &Process, firing: Firing, key: Option<&Key>) -> Node {
+    let mut text = process.tree().action_glyphs(firing);
+    text.extend(key.into_iter().flat_map(|key| [Glyph::Punct('['), Glyph::Key(key.clone()), Glyph::Punct(']')]));
+    Node { text, shaded: key.is_some(), ..Node::default() }
 }
 
 impl EventStructure {
@@ -20,18 +23,28 @@ impl EventStructure {
     /// minimal conflict. The past of the given process is shaded. The limits
     /// are those that the structure was built with.
     pub fn diagram(&self, orientation: Orientation) -> Result<Diagram, ExportError> {
-        let meter = &mut Meter::new(self.limits);
-        meter.store(ITEM_BYTES * (self.event_count() + self.minimal_conflicts().len()))?;
-        Ok(self.whole_diagram(orientation).with_room_for_layout(meter)?)
+        self.diagram_with(&DiagramOptions::default().orientation(orientation))
     }
 
-    fn whole_diagram(&self, orientation: Orientation) -> Diagram {
-        let mut diagram = Diagram::new(orientation);
+    /// As [`diagram`](Self::diagram), with the direction and the width of the options.
+    pub fn diagram_with(&self, options: &DiagramOptions) -> Result<Diagram, ExportError> {
+        let meter = &mut Meter::new(self.limits);
+        meter.store(ITEM_BYTES * (self.event_count() + self.minimal_conflicts().len()))?;
+        let diagram = self.whole_diagram(options);
+        meter.store(diagram.nodes.iter().map(|node| bytes(&node.text)).sum())?;
+        Ok(diagram.with_room_for_layout(meter)?)
+    }
+
+    fn whole_diagram(&self, options: &DiagramOptions) -> Diagram {
+        let mut diagram = Diagram::new(options, Orientation::TopToBottom);
         for id in self.events() {
-            diagram.nodes.push(event(&self.action(id), self.key(id)));
+            diagram.nodes.push(event(&self.process, self.unfolding.firing(id), self.key(id)));
             diagram.edges.extend(
                 self.immediate_predecessors(id).iter().map(|cause| Edge::new(cause.index(), id.index(), Line::Cause)),
             );
+        }
+        if let Some((depth, before)) = &self.cut {
+            diagram.mark_cut(before.iter().map(|cause| cause.map(|cause| cause.index())), *depth);
         }
         diagram.rank_by_longest_path();
         for &(first, second) in self.minimal_conflicts() {
@@ -44,12 +57,12 @@ impl EventStructure {
 
     /// The [`diagram`](Self::diagram), top to bottom, as DOT, whatever its size.
     pub fn to_dot(&self) -> String {
-        self.whole_diagram(Orientation::TopToBottom).to_dot()
+        self.whole_diagram(&DiagramOptions::default()).to_dot()
     }
 
     /// The [`diagram`](Self::diagram), top to bottom, as TikZ, whatever its size.
     pub fn to_tikz(&self) -> String {
-        self.whole_diagram(Orientation::TopToBottom).to_tikz()
+        self.whole_diagram(&DiagramOptions::default()).to_tikz()
     }
 }
 
@@ -57,9 +70,14 @@ impl Process {
     /// Draws the [order on keys](Self::key_order), with an arrow from each key
     /// to those just above it.
     pub fn key_order_diagram(&self, orientation: Orientation) -> Diagram {
-        let (order, mut diagram) = (self.key_order(), Diagram::new(orientation));
+        self.key_order_diagram_with(&DiagramOptions::default().orientation(orientation))
+    }
+
+    /// As [`key_order_diagram`](Self::key_order_diagram), with the direction and the width of the options.
+    pub fn key_order_diagram_with(&self, options: &DiagramOptions) -> Diagram {
+        let (order, mut diagram) = (self.key_order(), Diagram::new(options, Orientation::TopToBottom));
         for (place, entry) in order.entries.iter().enumerate() {
-            diagram.nodes.push(event(&self.tree().action(entry.firing.port(self.net())), Some(&entry.key)));
+            diagram.nodes.push(event(self, entry.firing, Some(&entry.key)));
             diagram.edges.extend(order.covers(place).iter().map(|&cause| Edge::new(cause, place, Line::Cause)));
         }
         diagram.rank_by_longest_path();

@@ -1,17 +1,21 @@
-//! Formats, Graphviz, and files that are written whole or not at all.
+//! Formats, and writing a value in one.
 
-use std::fs::{self, OpenOptions};
-use std::io::{self, ErrorKind, Write};
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
 use std::str::FromStr;
 
 use super::diagram::Diagram;
-use super::options::{DiagramOptions, Orientation};
-use crate::bisimulation::quotient::Quotient;
+use super::options::DiagramOptions;
+use super::replace::replace;
 use crate::events::lts::Lts;
 use crate::events::structure::EventStructure;
+use crate::graph::quotient::Quotient;
+use crate::graph::state_graph::StateGraph;
 use crate::limits::LimitError;
+use crate::term::glyph::debug_as_display;
+
+/// What the user should know about output that was written all the same, a line each.
+pub(super) type Warnings = Vec<String>;
 
 /// A file format. It parses from its extension, or from `aut-mcrl2`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -65,7 +69,7 @@ impl Format {
 }
 
 /// Why a diagram or a file was not made. An existing file is left as it was.
-#[derive(Debug, thiserror::Error)]
+#[derive(thiserror::Error)]
 #[non_exhaustive]
 pub enum ExportError {
     /// The name or the extension is not that of a [`Format`].
@@ -102,118 +106,71 @@ pub enum ExportError {
     Limit(#[from] LimitError),
 }
 
+debug_as_display!(ExportError);
+
+impl ExportError {
+    pub(super) fn stream(error: io::Error) -> Self {
+        Self::Io { path: "the output".into(), error }
+    }
+}
+
 impl Diagram {
-    /// The bytes of the diagram in a format.
-    pub fn render(&self, format: Format) -> Result<Vec<u8>, ExportError> {
-        match format {
-            Format::Dot => Ok(self.to_dot().into()),
-            Format::Tikz => Ok(self.to_tikz().into()),
-            Format::Aut | Format::AutMcrl2 => Err(ExportError::NotAnLts),
-            Format::Svg => graphviz(&self.to_dot(), &["-Tsvg"]),
-            Format::Pdf => graphviz(&self.to_dot(), &["-Tpdf"]),
-            Format::Png => graphviz(&self.to_dot(), &["-Tpng", "-Gdpi=144"]),
-        }
-    }
-}
-
-impl Lts {
-    /// The bytes of the system, or of its default diagram, in a format.
-    pub fn render(&self, format: Format) -> Result<Vec<u8>, ExportError> {
-        if format.is_aut() {
-            Ok(self.aut(format)?.into())
-        } else {
-            self.diagram(&DiagramOptions::default())?.render(format)
-        }
-    }
-}
-
-impl Quotient {
-    /// The bytes of the system, or of its diagram from left to right, in a format.
-    pub fn render(&self, format: Format) -> Result<Vec<u8>, ExportError> {
-        if format.is_aut() {
-            Ok(self.aut(format)?.into())
-        } else {
-            self.diagram(Orientation::LeftToRight)?.render(format)
-        }
+    /// Writes the diagram in a format, and gives a line for each thing that the user should know:
+    /// that it does not fit, that pdflatex cannot set a name, or what Graphviz warned of.
+    pub fn write_to(&self, mut out: impl Write, format: Format) -> Result<Vec<String>, ExportError> {
+        let (bytes, warnings) = match format {
+            Format::Aut | Format::AutMcrl2 => return Err(ExportError::NotAnLts),
+            Format::Tikz => self.tikz(),
+            Format::Dot => (self.to_dot().into(), Vec::new()),
+            Format::Svg | Format::Pdf | Format::Png => self.through_graphviz(format)?,
+        };
+        out.write_all(&bytes).map_err(ExportError::stream).map(|()| warnings)
     }
 }
 
 impl EventStructure {
-    /// The bytes of the diagram, from top to bottom, in a format.
-    pub fn render(&self, format: Format) -> Result<Vec<u8>, ExportError> {
-        self.diagram(Orientation::TopToBottom)?.render(format)
+    /// Writes the default diagram in a format, and gives its [warnings](Diagram::write_to).
+    pub fn write_to(&self, out: impl Write, format: Format) -> Result<Vec<String>, ExportError> {
+        self.diagram_with(&DiagramOptions::default())?.write_to(out, format)
     }
 }
 
-macro_rules! save {
-    ($($name:ty),*) => {$(
+macro_rules! systems {
+    ($($name:ty: $diagram:ident),*) => {$(
         impl $name {
-            /// Writes a file in the format that its extension names.
-            pub fn save(&self, path: impl AsRef<Path>) -> Result<(), ExportError> {
-                self.save_as(&path, Format::of_path(&path)?)
-            }
-
-            /// Writes a file in the given format.
-            pub fn save_as(&self, path: impl AsRef<Path>, format: Format) -> Result<(), ExportError> {
-                let (path, bytes) = (path.as_ref(), self.render(format)?);
-                replace(path, &bytes).map_err(|error| ExportError::Io { path: path.into(), error })
+            /// Writes the system a line at a time, or else its default diagram, and gives any [warnings](Diagram::write_to).
+            pub fn write_to(&self, mut out: impl Write, format: Format) -> Result<Vec<String>, ExportError> {
+                if format.is_aut() { self.aut(format, &mut out) } else { self.$diagram(&DiagramOptions::default())?.write_to(out, format) }
             }
         }
     )*};
 }
 
-save!(Diagram, Lts, Quotient, EventStructure);
+systems!(Lts: diagram, StateGraph: diagram, Quotient: diagram_with);
 
-fn graphviz(dot: &str, arguments: &[&str]) -> Result<Vec<u8>, ExportError> {
-    let failed = |error: io::Error| match error.kind() {
-        ErrorKind::NotFound => ExportError::GraphvizMissing,
-        _ => ExportError::Graphviz(error.to_string()),
-    };
-    let mut command = Command::new("dot");
-    let mut child = command
-        .args(arguments)
-        .stdin(Stdio::piped())
-        .stdout(Stdio::piped())
-        .stderr(Stdio::piped())
-        .spawn()
-        .map_err(failed)?;
-    let input = child.stdin.take();
-    // Feeding and reading at once keeps full pipes from blocking each other.
-    let output = std::thread::scope(|scope| {
-        scope.spawn(|| input.map(|mut input| input.write_all(dot.as_bytes())));
-        child.wait_with_output().map_err(failed)
-    })?;
-    if output.status.success() && !output.stdout.is_empty() {
-        return Ok(output.stdout);
-    }
-    Err(ExportError::Graphviz(format!("{} ({})", String::from_utf8_lossy(&output.stderr).trim(), output.status)))
-}
-
-/// Writes beside the file and renames, so that a failure leaves it untouched.
-fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
-    let existing = fs::metadata(path).ok();
-    if let Some(metadata) = &existing {
-        // Opening it also refuses a read-only file, which renaming would not.
-        let mut file = OpenOptions::new().write(true).open(path)?;
-        if !metadata.is_file() {
-            return file.write_all(bytes);
-        }
-    }
-    // Through a symbolic link, it is the target that is replaced.
-    let path = fs::canonicalize(path).unwrap_or_else(|_| path.into());
-    let (mut file, temporary) = (0..)
-        .find_map(|attempt| {
-            let temporary = path.with_file_name(format!(".ccsk-{}-{attempt}.tmp", std::process::id()));
-            match OpenOptions::new().write(true).create_new(true).open(&temporary) {
-                Err(error) if error.kind() == ErrorKind::AlreadyExists => None,
-                opened => Some(opened.map(|file| (file, temporary))),
+macro_rules! save {
+    ($($name:ty),*) => {$(
+        impl $name {
+            /// What [`write_to`](Self::write_to) writes, in memory.
+            pub fn render(&self, format: Format) -> Result<Vec<u8>, ExportError> {
+                let mut bytes = Vec::new();
+                self.write_to(&mut bytes, format).map(|_| bytes)
             }
-        })
-        .expect("some name is free")?;
-    let written = file.write_all(bytes).and_then(|()| file.sync_all());
-    drop(file);
-    written
-        .and_then(|()| existing.map_or(Ok(()), |metadata| fs::set_permissions(&temporary, metadata.permissions())))
-        .and_then(|()| fs::rename(&temporary, &path))
-        .inspect_err(|_| drop(fs::remove_file(&temporary)))
+
+            /// Writes a file in the format that its extension names.
+            pub fn save(&self, path: impl AsRef<Path>) -> Result<(), ExportError> {
+                self.save_as(&path, Format::of_path(&path)?)
+            }
+
+            /// Writes a file in the given format. Warnings go to standard error.
+            pub fn save_as(&self, path: impl AsRef<Path>, format: Format) -> Result<(), ExportError> {
+                let warnings = replace(path.as_ref(), |out| self.write_to(out, format))?;
+                // With standard error closed, there is nobody left to tell.
+                warnings.iter().for_each(|warning| _ = writeln!(io::stderr(), "warning: {warning}"));
+                Ok(())
+            }
+        }
+    )*};
 }
+
+save!(Diagram, Lts, Quotient, StateGraph, EventStructure);

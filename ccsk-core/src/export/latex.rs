@@ -15,12 +15,13 @@ fn greek(letter: char) -> Option<&'static str> {
     LETTERS.chars().zip(NAMES.split(' ')).find_map(|(known, name)| (known == letter).then_some(name))
 }
 
-/// A name or a key. Identifiers hold no special character but `_`.
+/// A name or a key. Identifiers hold no special character but `_` and `-`.
 fn word(text: &str) -> String {
     let bare = text.trim_end_matches('\'');
     let spell = |letter: char| match greek(letter) {
         Some(name) => format!(r"\ensuremath{{\{name}}}"),
         None if letter == '_' => r"\_".to_owned(),
+        None if letter == '-' => r"\mbox{-}".to_owned(),
         None => letter.to_string(),
     };
     let letters: String = bare.chars().map(spell).collect();
@@ -39,6 +40,9 @@ pub(super) fn math(glyphs: &[Glyph]) -> String {
         Glyph::Action(Action::CoName(name)) => format!(r"\overline{{{}}}", word(name.as_str())),
         Glyph::Action(Action::Tau) => r"\tau ".to_owned(),
         Glyph::Key(key) => word(key.as_str()),
+        Glyph::Constant(name) => word(name),
+        Glyph::Equals => " = ".to_owned(),
+        Glyph::Semicolon => r";\ ".to_owned(),
         Glyph::Nil => r"\mathbf{0}".to_owned(),
         Glyph::Infix(infix) => format!(" {} ", operator(*infix)),
         Glyph::Turn(turn) => format!(r"{{{}_{{\mathrm{{{}}}}}}}", operator(turn.operator), turn.side.letter()),

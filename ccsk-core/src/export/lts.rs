@@ -5,7 +5,6 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::diagram::{Diagram, Edge, ITEM_BYTES, Line, Node, colour};
 use super::file::ExportError;
 use super::options::{DiagramOptions, LabelStyle, Orientation, StateStyle};
-use crate::bisimulation::quotient::Quotient;
 use crate::events::lts::{Lts, StateId};
 use crate::limits::{Limits, Meter, Metered};
 use crate::semantics::label::ProofLabel;
@@ -13,16 +12,29 @@ use crate::semantics::transition::{Direction, Transition};
 use crate::term::glyph::{Glyph, Typeset, typeset_keyed};
 use crate::term::process::Process;
 
-/// What a glyph takes as a glyph and again as text.
-const GLYPH_BYTES: usize = size_of::<Glyph>() + 24;
+/// What text takes as glyphs and again as output.
+pub(super) fn bytes(glyphs: &[Glyph]) -> usize {
+    let letters = |glyph: &Glyph| match glyph {
+        Glyph::Action(action) => action.name().map_or(0, |name| name.as_str().len()),
+        Glyph::Key(key) => key.as_str().len(),
+        Glyph::Constant(name) => name.len(),
+        _ => 0,
+    };
+    glyphs.iter().map(|glyph| size_of::<Glyph>() + 24 + 2 * letters(glyph)).sum()
+}
 
 impl DiagramOptions {
-    fn node(&self, process: &Process, number: usize, meter: &mut Meter) -> Metered<Node> {
+    pub(super) fn state(&self, term: impl FnOnce() -> Vec<Glyph>, number: usize, meter: &mut Meter) -> Metered<Node> {
         let text =
-            if self.states == StateStyle::Terms { process.glyphs() } else { vec![Glyph::Text(number.to_string())] };
-        meter.store(ITEM_BYTES + GLYPH_BYTES * text.len())?;
+            if self.states == Some(StateStyle::Numbers) { vec![Glyph::Text(number.to_string())] } else { term() };
+        meter.store(ITEM_BYTES + bytes(&text))?;
+        Ok(Node { text, number: self.states.is_none().then_some(number), ..Node::default() })
+    }
+
+    fn node(&self, process: &Process, number: usize, meter: &mut Meter) -> Metered<Node> {
         meter.work(process.fired().len())?;
-        Ok(Node { text, rank: process.keys().len(), framed: process.is_standard(), ..Node::default() })
+        let node = self.state(|| process.bare_glyphs(), number, meter)?;
+        Ok(Node { rank: process.keys().len(), framed: process.is_standard(), ..node })
     }
 
     fn edge(
@@ -34,25 +46,32 @@ impl DiagramOptions {
         meter: &mut Meter,
     ) -> Metered<Edge> {
         let mut edge = Edge { colour: self.colour.then(|| colour(event)), ..Edge::new(from, to, line) };
-        match self.labels {
-            LabelStyle::Proved => label.typeset(&mut edge.label),
-            style => {
-                typeset_keyed(&label.action(), (style == LabelStyle::Keyed).then_some(label.key()), &mut edge.label)
+        let spell = |style| {
+            let mut glyphs = Vec::new();
+            match style {
+                LabelStyle::Proved => label.typeset(&mut glyphs),
+                style => {
+                    typeset_keyed(&label.action(), (style == LabelStyle::Keyed).then_some(label.key()), &mut glyphs)
+                }
             }
-        }
+            glyphs
+        };
+        edge.label = spell(self.labels.unwrap_or_default());
+        edge.shorter
+            .extend([LabelStyle::Keyed, LabelStyle::Plain].into_iter().filter(|_| self.labels.is_none()).map(spell));
         meter.work(label.proof.trunk.len())?;
-        meter.store(ITEM_BYTES + GLYPH_BYTES * edge.label.len()).map(|()| edge)
+        meter.store(2 * ITEM_BYTES + bytes(&edge.label)).map(|()| edge)
     }
 
     fn blank(&self) -> Diagram {
-        Diagram::new(self.orientation.unwrap_or(Orientation::LeftToRight))
+        Diagram::new(self, Orientation::LeftToRight)
     }
 }
 
 impl Process {
     /// Draws the LTS. With a depth cut, it explores no further than the cut.
     pub fn lts_diagram(&self, options: &DiagramOptions) -> Result<Diagram, ExportError> {
-        self.explore(options.depth.unwrap_or(usize::MAX), &mut Meter::new(options.limits))?.diagram(options)
+        self.explore(options.depth, &mut Meter::new(options.limits))?.diagram(options)
     }
 }
 
@@ -101,11 +120,7 @@ impl Lts {
             }
         }
 
-        for &state in &cut {
-            diagram.edges.push(Edge::new(state, diagram.nodes.len(), Line::Cut));
-            diagram.nodes.push(Node { text: vec![Glyph::Text("...".into())], rank: depth + 1, ..Node::default() });
-        }
-        diagram.note = (!cut.is_empty()).then(|| format!("cut at depth {depth}"));
+        diagram.mark_cut(cut.into_iter().map(Some), depth);
         Ok(diagram)
     }
 
@@ -159,28 +174,5 @@ impl Diagram {
             diagram.edges.push(Edge { bold: path.contains(transition), ..edge });
         }
         Ok(diagram)
-    }
-}
-
-impl Quotient {
-    /// Draws the classes by number, with plain actions between them, within the
-    /// limits of the reduction.
-    pub fn diagram(&self, orientation: Orientation) -> Result<Diagram, ExportError> {
-        let meter = &mut Meter::new(self.limits);
-        meter.store(ITEM_BYTES * (self.state_count() + self.transitions().len()))?;
-        let mut diagram = Diagram::new(orientation);
-        diagram.nodes.extend((0..self.state_count()).map(|class| Node {
-            text: vec![Glyph::Text(class.to_string())],
-            framed: class == 0,
-            shaded: class == self.current.index(),
-            ..Node::default()
-        }));
-        for (source, action, target) in self.transitions() {
-            diagram
-                .edges
-                .push(Edge { label: action.glyphs(), ..Edge::new(source.index(), target.index(), Line::Forward) });
-        }
-        diagram.rank_by_longest_path();
-        Ok(diagram.with_room_for_layout(meter)?)
     }
 }

@@ -1,4 +1,4 @@
-//! Choices for drawing an LTS.
+//! Choices for drawing.
 
 use crate::limits::Limits;
 use crate::semantics::path::Path;
@@ -37,12 +37,15 @@ pub enum Orientation {
     TopToBottom,
 }
 
-/// How to draw an LTS. The default reads well in black and white.
+/// How to draw. The default reads well in black and white.
+///
+/// The labels, the states and the direction are chosen to fit the width, unless they are set here.
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct DiagramOptions {
-    pub(super) labels: LabelStyle,
-    pub(super) states: StateStyle,
+    pub(super) labels: Option<LabelStyle>,
+    pub(super) states: Option<StateStyle>,
+    pub(super) width: Option<f64>,
     pub(super) orientation: Option<Orientation>,
     pub(super) backward: bool,
     pub(super) colour: bool,
@@ -54,17 +57,24 @@ pub struct DiagramOptions {
 impl DiagramOptions {
     /// Chooses proved, keyed or plain labels.
     pub fn labels(self, labels: LabelStyle) -> Self {
-        Self { labels, ..self }
+        Self { labels: Some(labels), ..self }
     }
 
     /// Chooses terms or numbers on states.
     pub fn states(self, states: StateStyle) -> Self {
-        Self { states, ..self }
+        Self { states: Some(states), ..self }
     }
 
     /// Chooses the direction of the picture.
     pub fn orientation(self, orientation: Orientation) -> Self {
         Self { orientation: Some(orientation), ..self }
+    }
+
+    /// Fits the picture to this many centimetres, as TikZ, PDF or SVG. TikZ takes 12 by default.
+    ///
+    /// Text is never set below 7 pt. If nothing fits, [`Diagram::write_to`](crate::Diagram::write_to) warns.
+    pub fn width_cm(self, centimetres: f64) -> Self {
+        Self { width: Some(centimetres), ..self }
     }
 
     /// Draws the backward transitions too, dashed.

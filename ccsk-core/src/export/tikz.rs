@@ -58,7 +58,8 @@ impl Diagram {
             let (tail, head, style, way) = match edge.line {
                 Line::Forward => ("|", ">", "", "--"),
                 Line::Backward => ("<", "|", ", densely dashed", "--"),
-                Line::Cause => ("", ">", "", "--"),
+                Line::Cause | Line::Move => ("", ">", "", "--"),
+                Line::Handshake => ("", "", "", "--"),
                 Line::Conflict => ("", "", ", densely dashed", "--"),
                 Line::Link => ("", "", ", densely dotted, semithick, black!60", "to[bend left=14]"),
                 Line::Cut => ("", ">", ", densely dotted", "--"),

@@ -1,251 +1,224 @@
-//! Decides whether a process satisfies a formula.
+//! Decides claims, visiting only those that the answer needs.
 //!
-//! It walks the transitions of the process itself and knows nothing of the
-//! games, so that it can check what they find.
+//! Outside fixpoints the search is depth first. The claims of one block are found
+//! breadth first and presumed to have its sign, and whatever overturns one is
+//! passed back along the edges, each of them once. It knows nothing of the games,
+//! so that it can check what they find.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use std::collections::VecDeque;
 
-use super::formula::{Formula, Guard, Mention, Modality, Node};
-use crate::limits::{LimitError, Limits, Meter, Metered};
-use crate::semantics::firing::Firing;
-use crate::semantics::transition::{Direction, Transition};
-use crate::term::name::{Action, Key};
+use rustc_hash::FxHashMap;
+
+use super::formula::Formula;
+use super::program::{Block, Op, OpId};
+use super::world::{Claim, World};
+use crate::index::index_type;
+use crate::limits::{Meter, Metered};
 use crate::term::process::Process;
 
-impl Process {
-    /// Whether the process satisfies a formula, within the default limits.
-    pub fn satisfies(&self, formula: &Formula) -> Result<bool, LimitError> {
-        self.satisfies_within(formula, Limits::default())
-    }
-
-    /// Whether the process satisfies a formula, within the given limits.
-    pub fn satisfies_within(&self, formula: &Formula, limits: Limits) -> Result<bool, LimitError> {
-        Evaluator::new(formula, self).holds(0, self, &mut Meter::new(limits))
-    }
+index_type! {
+    VertexId
 }
 
-/// The transitions that one modality takes.
-pub(crate) type Run = Vec<Transition>;
+const NO_LINK: u32 = u32::MAX;
 
-/// Where a run from `start` ends.
-pub(crate) fn end_of(run: &[Transition], start: &Process) -> Process {
-    run.last().map_or_else(|| start.clone(), Transition::target)
+struct Vertex {
+    claim: Claim,
+    truth: Option<bool>,
+    /// The operand that settled it, if one was enough.
+    reason: Option<VertexId>,
+    /// In a block: how many more operands must be overturned for it to be, and who relies on it.
+    patience: u32,
+    first_link: u32,
+    is_visited: bool,
 }
 
+/// A vertex whose operands are being looked at.
+struct Visit {
+    vertex: VertexId,
+    all: bool,
+    /// The next is last.
+    operands: Vec<VertexId>,
+}
+
+/// A block that is being solved. It stops when its goal is settled, and goes on for the next goal.
+#[derive(Default)]
+struct Search {
+    queue: VecDeque<VertexId>,
+    visited: Vec<VertexId>,
+}
+
+/// An evaluator that has reached a limit cannot be used again.
 pub(crate) struct Evaluator {
-    /// Its binders are renamed apart, so a binder's key is the key of its event.
-    pub formula: Formula,
-    /// Keys that an unnamed move must leave alone.
-    reserved: FxHashSet<Key>,
-    /// Truth so far, kept when it depends on what has fired but not on how.
-    known: Option<FxHashMap<(usize, Vec<Firing>), bool>>,
-}
-
-/// A connective that waits for the truth of an operand.
-enum Frame {
-    Not,
-    /// The second operand, needed if the first has this truth.
-    Second(usize, Process, bool),
-    /// The runs left to try, of which one with this truth settles the matter.
-    Runs {
-        node: usize,
-        start: Process,
-        runs: std::vec::IntoIter<Run>,
-        settles: bool,
-        bytes: usize,
-    },
+    pub world: World,
+    numbers: FxHashMap<Claim, VertexId>,
+    vertices: Vec<Vertex>,
+    /// A vertex that relies on another, and the next such link.
+    links: Vec<(VertexId, u32)>,
+    searches: FxHashMap<Block, Search>,
 }
 
 impl Evaluator {
-    pub fn new(formula: &Formula, process: &Process) -> Self {
-        let known = (!formula.fragment().has_history()).then(FxHashMap::default);
-        let mut formula = formula.clone();
-        let (mut taken, mut reserved) = (FxHashSet::from_iter(process.keys()), FxHashSet::from_iter(process.keys()));
-        formula.visit_keys(|mention| match mention {
-            Mention::Uses { key, binder: None } => drop((taken.insert(key.clone()), reserved.insert(key.clone()))),
-            Mention::Binds { key, .. } | Mention::Uses { key, .. } => drop(reserved.insert(key.clone())),
-        });
-        let (mut renamed, mut supply) = (FxHashMap::default(), Key::supply());
-        formula.visit_keys(|mention| match mention {
-            Mention::Binds { node, key, shadows } if shadows || taken.contains(key) => {
-                *key = supply.find(|fresh| reserved.insert(fresh.clone())).expect("the supply of keys is endless");
-                renamed.insert(node, key.clone());
-            }
-            Mention::Uses { key, binder: Some(binder) } => *key = renamed.get(&binder).unwrap_or(key).clone(),
-            _ => {}
-        });
-        Self { formula, reserved, known }
+    pub fn new(formula: &Formula, process: &Process, meter: &mut Meter) -> Metered<Self> {
+        Ok(Self {
+            world: World::new(formula, process, meter)?,
+            numbers: FxHashMap::default(),
+            vertices: Vec::new(),
+            links: Vec::new(),
+            searches: FxHashMap::default(),
+        })
     }
 
-    /// Whether the subformula at `node` holds in `state`.
-    pub fn holds(&mut self, node: usize, state: &Process, meter: &mut Meter) -> Metered<bool> {
-        let (mut frames, mut goal, mut truth) = (Vec::new(), Some((node, state.clone())), false);
+    /// Whether the subformula at `node` holds of the process, or of one that it can become.
+    pub fn holds(&mut self, node: usize, process: &Process, meter: &mut Meter) -> Metered<bool> {
+        let claim = self.world.claim(OpId::new(node), process, meter)?;
+        self.truth(claim, meter)
+    }
+
+    /// For a claim that has been decided, the operand that settled it.
+    pub(super) fn reason(&self, claim: Claim) -> Option<Claim> {
+        Some(self.vertices[self.vertices[self.numbers.get(&claim)?.index()].reason?.index()].claim)
+    }
+
+    fn number(&mut self, claim: Claim, meter: &mut Meter) -> Metered<VertexId> {
+        let next = VertexId::new(self.vertices.len());
+        let vertex = *self.numbers.entry(claim).or_insert(next);
+        if vertex == next {
+            self.vertices.push(Vertex {
+                claim,
+                truth: None,
+                reason: None,
+                patience: 0,
+                first_link: NO_LINK,
+                is_visited: false,
+            });
+            meter.keep(24 + size_of::<Vertex>())?;
+        }
+        meter.work(16).map(|()| vertex)
+    }
+
+    fn block(&self, vertex: VertexId) -> Option<Block> {
+        self.world.program.blocks[self.vertices[vertex.index()].claim.op.index()]
+    }
+
+    fn visit(&mut self, vertex: VertexId, meter: &mut Meter) -> Metered<Visit> {
+        let (all, claims) = self.world.operands(self.vertices[vertex.index()].claim, meter)?;
+        let operands: Vec<VertexId> =
+            claims.into_iter().rev().map(|claim| self.number(claim, meter)).collect::<Metered<_>>()?;
+        if let Some(block) = self.block(vertex) {
+            let patience = if all == block.is_greatest { 1 } else { operands.len() as u32 + 1 };
+            (self.vertices[vertex.index()].patience, self.vertices[vertex.index()].is_visited) = (patience, true);
+            self.searches.entry(block).or_default().visited.push(vertex);
+        }
+        Ok(Visit { vertex, all, operands })
+    }
+
+    pub fn truth(&mut self, claim: Claim, meter: &mut Meter) -> Metered<bool> {
+        let root = self.number(claim, meter)?;
+        let (mut goal, mut frames) = (Some(root), Vec::<(VertexId, Option<Visit>)>::new());
         loop {
-            meter.work(4)?;
-            if let Some((node, state)) = goal.take() {
-                match &self.formula.nodes[node] {
-                    Node::Constant(value) => truth = *value,
-                    Node::Before(first, second) => {
-                        meter.work(32 * state.fired().len())?;
-                        truth = state.key_order().is_before(first, second);
-                    }
-                    Node::Not => {
-                        frames.push(Frame::Not);
-                        goal = Some((node + 1, state));
-                    }
-                    binary @ (Node::And | Node::Or) => {
-                        frames.push(Frame::Second(self.formula.second(node), state.clone(), *binary == Node::And));
-                        goal = Some((node + 1, state));
-                    }
-                    modal @ (Node::Some(modality) | Node::Every(modality)) => {
-                        if let Some(&known) =
-                            self.known.as_ref().and_then(|known| known.get(&(node, self.identity(&state))))
-                        {
-                            truth = known;
-                            continue;
-                        }
-                        let mut runs = meter.scoped(|meter| self.runs(modality, &state, meter))?;
-                        runs.retain(|run| failed_guard(modality, run).is_none());
-                        let bytes = runs.iter().map(footprint).sum::<usize>() + size_of_val(state.fired());
-                        meter.store(bytes)?;
-                        let settles = matches!(modal, Node::Some(_));
-                        frames.push(Frame::Runs { node, start: state, runs: runs.into_iter(), settles, bytes });
-                        truth = !settles;
-                    }
-                }
-                continue;
+            if let Some(vertex) = goal.take().filter(|vertex| self.vertices[vertex.index()].truth.is_none()) {
+                let is_new = !self.vertices[vertex.index()].is_visited;
+                frames.push((vertex, is_new.then(|| self.visit(vertex, meter)).transpose()?));
             }
-            match frames.pop() {
-                None => return Ok(truth),
-                Some(Frame::Not) => truth = !truth,
-                Some(Frame::Second(node, state, needed_if)) => goal = (truth == needed_if).then_some((node, state)),
-                Some(Frame::Runs { node, start, mut runs, settles, bytes }) => {
-                    if let Some(run) = runs.next().filter(|_| truth != settles) {
-                        meter.work(16 + 4 * start.fired().len())?;
-                        goal = Some((node + 1, end_of(&run, &start)));
-                        frames.push(Frame::Runs { node, start, runs, settles, bytes });
-                        continue;
-                    }
-                    meter.release(bytes);
-                    let identity = self.known.is_some().then(|| self.identity(&start));
-                    if let Some((known, identity)) = self.known.as_mut().zip(identity) {
-                        meter.store(64 + size_of_val(&identity[..]))?;
-                        known.insert((node, identity), truth);
-                    }
-                }
+            let Some((vertex, visit)) = frames.last_mut() else {
+                return Ok(self.vertices[root.index()].truth == Some(true));
+            };
+            goal = match self.block(*vertex) {
+                Some(block) => self.go_on_in_block(*vertex, block, visit, meter)?,
+                None => visit.as_mut().and_then(|visit| self.go_on(visit)),
+            };
+            if goal.is_none() {
+                frames.pop();
             }
         }
     }
 
-    /// What the formula can see of a state, apart from the keys that it names.
-    fn identity(&self, state: &Process) -> Vec<Firing> {
-        match self.known {
-            Some(_) => state.fired().iter().map(|&(first, _)| Firing { first, second: None }).collect(),
-            None => state.firings().into_iter().map(|(_, firing)| firing).collect(),
+    /// Settles the vertex, or gives the operand that it waits for.
+    fn go_on(&mut self, visit: &mut Visit) -> Option<VertexId> {
+        let mut reason = None;
+        while let Some(&operand) = visit.operands.last().filter(|_| reason.is_none()) {
+            let Some(truth) = self.vertices[operand.index()].truth else { return Some(operand) };
+            reason = visit.operands.pop().filter(|_| truth != visit.all);
         }
+        let vertex = &mut self.vertices[visit.vertex.index()];
+        let is_negated = matches!(self.world.program.ops[vertex.claim.op.index()], Op::Not(_));
+        (vertex.truth, vertex.reason) = (Some((visit.all == reason.is_none()) != is_negated), reason);
+        None
     }
 
-    /// The runs with a modality's actions, before its guards are applied.
-    pub fn runs(&self, modality: &Modality, state: &Process, meter: &mut Meter) -> Metered<Vec<Run>> {
-        match modality {
-            Modality::Do { action, binds, .. } => {
-                Ok(self.moves(state, action, binds.as_ref(), meter)?.into_iter().map(|t| vec![t]).collect())
-            }
-            Modality::Undo { action, key } => {
-                meter.work(16 * state.fired().len())?;
-                let fits = |t: &Transition| {
-                    key.as_ref().is_none_or(|key| key == t.key())
-                        && action.as_ref().is_none_or(|action| *action == t.action())
-                };
-                Ok(state.backward_transitions().filter(fits).map(|t| vec![t]).collect())
-            }
-            Modality::Step(actions) => actions.iter().try_fold(vec![Run::new()], |runs, action| {
-                // Moves of one action go in textual order, so that each set comes once.
-                let joins = |done: &Transition, next: &Transition| {
-                    (done.action() != *action || done.firing < next.firing) && done.is_independent(next)
-                };
-                self.extend(runs, state, action, meter, |run, next| run.iter().all(|done| joins(done, next)))
-            }),
-            Modality::Weak(action) => {
-                let runs = self.silently(vec![Run::new()], state, meter)?;
-                if *action == Action::Tau {
-                    return Ok(runs);
-                }
-                let runs = self.extend(runs, state, action, meter, |_, _| true)?;
-                self.silently(runs, state, meter)
-            }
-        }
-    }
-
-    fn moves(
-        &self,
-        state: &Process,
-        action: &Action,
-        key: Option<&Key>,
+    /// Settles the goal, or gives a vertex of another block that it waits for.
+    fn go_on_in_block(
+        &mut self,
+        goal: VertexId,
+        block: Block,
+        current: &mut Option<Visit>,
         meter: &mut Meter,
-    ) -> Metered<Vec<Transition>> {
-        meter.work(state.net().len() / 4 + 16 * state.fired().len())?;
-        let unnamed =
-            || state.fresh_keys().find(|key| !self.reserved.contains(key)).expect("the supply of keys is endless");
-        let (key, port) = (key.cloned().unwrap_or_else(unnamed), state.tree().free_port(action));
-        let mut moves = Vec::new();
-        for firing in state.enabled_firings() {
-            meter.work(2)?;
-            if Some(firing.port(state.net())) == port {
-                meter.store(size_of::<Transition>())?;
-                moves.push(state.transition(firing, &key, Direction::Forward));
+    ) -> Metered<Option<VertexId>> {
+        loop {
+            if let Some(waited) = current.as_mut().map(|visit| self.link(visit, block, meter)).transpose()?.flatten() {
+                return Ok(Some(waited));
+            } else if self.vertices[goal.index()].truth.is_some() {
+                return Ok(None);
             }
+            let search = self.searches.entry(block).or_default();
+            *current = match search.queue.pop_front() {
+                Some(next) if self.vertices[next.index()].is_visited => None,
+                Some(next) => Some(self.visit(next, meter)?),
+                None => {
+                    search
+                        .visited
+                        .drain(..)
+                        .for_each(|vertex| _ = self.vertices[vertex.index()].truth.get_or_insert(block.is_greatest));
+                    None
+                }
+            };
         }
-        Ok(moves)
     }
 
-    /// Each run followed by each move of `action` that `accept` allows.
-    fn extend(
-        &self,
-        runs: Vec<Run>,
-        start: &Process,
-        action: &Action,
-        meter: &mut Meter,
-        mut accept: impl FnMut(&Run, &Transition) -> bool,
-    ) -> Metered<Vec<Run>> {
-        let mut longer = Vec::new();
-        for run in runs {
-            for next in meter.scoped(|meter| self.moves(&end_of(&run, start), action, None, meter))? {
-                meter.work(16 + 16 * run.len())?;
-                if accept(&run, &next) {
-                    let run = run.iter().cloned().chain([next]).collect();
-                    meter.store(footprint(&run))?;
-                    longer.push(run);
+    /// Makes a vertex rely on its operands, or gives one of another block that it waits for.
+    fn link(&mut self, visit: &mut Visit, block: Block, meter: &mut Meter) -> Metered<Option<VertexId>> {
+        let (own, presumed, needs_one) = (visit.vertex, block.is_greatest, visit.all == block.is_greatest);
+        while let Some(&operand) = visit.operands.last().filter(|_| self.vertices[own.index()].truth.is_none()) {
+            match self.vertices[operand.index()].truth {
+                Some(truth) if truth != presumed => self.weaken(own, needs_one.then_some(operand), presumed),
+                // This operand can never be overturned, so the others need not be seen.
+                Some(_) if !needs_one => {
+                    (self.vertices[own.index()].truth, self.vertices[own.index()].reason) =
+                        (Some(presumed), Some(operand))
+                }
+                Some(_) => {}
+                None if self.block(operand) != Some(block) => return Ok(Some(operand)),
+                None => {
+                    let earlier =
+                        std::mem::replace(&mut self.vertices[operand.index()].first_link, self.links.len() as u32);
+                    self.links.push((own, earlier));
+                    self.searches.entry(block).or_default().queue.extend((earlier == NO_LINK).then_some(operand));
+                    meter.keep(12)?;
                 }
             }
+            visit.operands.pop();
         }
-        Ok(longer)
+        if !needs_one {
+            // The one that was held back while its operands were being listed.
+            self.weaken(own, None, presumed);
+        }
+        Ok(None)
     }
 
-    /// Each run followed by any number of `τ`s, with one run to each state.
-    fn silently(&self, mut runs: Vec<Run>, start: &Process, meter: &mut Meter) -> Metered<Vec<Run>> {
-        let (mut seen, mut all) = (FxHashSet::default(), Vec::new());
-        runs.retain(|run| seen.insert(self.identity(&end_of(run, start))));
-        while !runs.is_empty() {
-            all.extend(runs.iter().cloned());
-            runs =
-                self.extend(runs, start, &Action::Tau, meter, |_, next| seen.insert(self.identity(&next.target())))?;
+    /// One operand of a vertex has been overturned. Going breadth first keeps the chain of reasons short.
+    fn weaken(&mut self, vertex: VertexId, reason: Option<VertexId>, presumed: bool) {
+        let mut open = VecDeque::from([(vertex, reason)]);
+        while let Some((id, reason)) = open.pop_front() {
+            let vertex = &mut self.vertices[id.index()];
+            vertex.patience = vertex.patience.saturating_sub(1);
+            if vertex.patience == 0 && vertex.truth.is_none() {
+                (vertex.truth, vertex.reason) = (Some(!presumed), reason);
+                let links = std::iter::successors(self.links.get(vertex.first_link as usize), |link| {
+                    self.links.get(link.1 as usize)
+                });
+                open.extend(links.map(|link| (link.0, Some(id))));
+            }
         }
-        Ok(all)
     }
-}
-
-fn footprint(run: &Run) -> usize {
-    let shared = if run.len() > 1 { run.last().map_or(0, |last| size_of_val(last.source.fired())) } else { 0 };
-    32 + size_of_val(&run[..]) + shared
-}
-
-/// The first guard of a modality that a run does not meet.
-pub(crate) fn failed_guard<'m>(modality: &'m Modality, run: &[Transition]) -> Option<&'m Guard> {
-    let (Modality::Do { guards, .. }, [next]) = (modality, run) else { return None };
-    guards.iter().find(|guard| {
-        let meets =
-            |past: Transition| if guard.dependent { past.is_dependent(next) } else { past.is_independent(next) };
-        !next.source.undo(&guard.key).is_ok_and(meets)
-    })
 }

@@ -1,5 +1,7 @@
 //! Formulas as flat trees, their binders and their fragments.
 
+use std::sync::Arc;
+
 use rustc_hash::FxHashMap;
 
 use crate::equivalence::Equivalence;
@@ -12,13 +14,20 @@ use crate::term::name::{Action, Key};
 /// | `true`, `false`, `!φ`, `φ & ψ`, `φ \| ψ` | as usual |
 /// | `<<a>>φ` | `φ` holds after some `τ`s, an `a` and more `τ`s; `<<tau>>` is any number of `τ`s |
 /// | `<a>φ`, `<a[k]>φ` | `φ` holds after some `a`; within `φ`, `k` names that event |
+/// | `<a, b>φ`, `<->φ` | `φ` holds after an `a` or a `b`, or after any action |
+/// | `φ until <a>ψ` | `φ` holds along some `τ`s, and then `ψ` holds after an `a`; a last `τ` may be left out |
 /// | `<{a, b}>φ` | `φ` holds after some concurrent `a` and `b` |
 /// | `<a[n] dep k ind m>φ` | as `<a[n]>φ`, where `k` and `m` are maximal, and the move depends on `k` and is independent of `m` |
 /// | `k < m` | `k` is a cause of `m` |
 /// | `<undo k>φ`, `<undo a[k]>φ`, `<undo a[*]>φ` | `φ` holds after undoing `k`, an `a` with key `k`, or some `a` |
+/// | `always φ`, `possibly φ` | `φ` holds in every state that can be reached, or in some |
+/// | `eventually φ` | every run that goes on as long as it can passes a state where `φ` holds |
+/// | `deadlock` | no move is possible |
+/// | `X max= φ; Y min= ψ; χ` | `χ` holds, where `X` and `Y` are the greatest and the least solution |
 ///
-/// Square brackets, as in `[a]φ` and `[[a]]φ`, say "every" for "some". A key
-/// that no modality binds is the process's own key of that name.
+/// Square brackets, as in `[a]φ` and `[[a]]φ`, say "every" for "some". `<<a[k]>>`
+/// names its visible event. A key that no modality binds is the process's own key
+/// of that name. No key may cross a variable, `always`, `possibly` or `eventually`.
 ///
 /// ```
 /// use ccsk::{Equivalence, Formula, ccsk};
@@ -31,28 +40,80 @@ use crate::term::name::{Action, Key};
 /// ```
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Formula {
-    /// Each connective comes before its operands.
+    /// Each connective comes before its operands. The bodies of the equations follow the main formula.
     pub(crate) nodes: Vec<Node>,
+    pub(crate) equations: Vec<Equation>,
     ends: Vec<usize>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Equation {
+    pub name: Arc<str>,
+    pub is_greatest: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Node {
     Constant(bool),
     Before(Key, Key),
+    Deadlock,
+    /// The equation with this number.
+    Variable(usize),
     Not,
     And,
     Or,
+    Until(Action),
+    Always,
+    Possibly,
+    Eventually,
     Some(Modality),
     Every(Modality),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Modality {
-    Do { action: Action, binds: Option<Key>, guards: Vec<Guard> },
+    Do { actions: Actions, binds: Option<Key>, guards: Vec<Guard> },
     Undo { action: Option<Action>, key: Option<Key> },
     Step(Vec<Action>),
-    Weak(Action),
+    Weak { actions: Actions, binds: Option<Key> },
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Actions {
+    Any,
+    OneOf(Vec<Action>),
+}
+
+impl Actions {
+    pub fn only(action: Action) -> Self {
+        Self::OneOf(vec![action])
+    }
+
+    pub fn contains(&self, action: &Action) -> bool {
+        if let Self::OneOf(actions) = self { actions.contains(action) } else { true }
+    }
+}
+
+impl Modality {
+    /// `<α>`
+    pub fn of(action: Action) -> Self {
+        Self::Do { actions: Actions::only(action), binds: None, guards: Vec::new() }
+    }
+
+    pub fn binds(&self) -> Option<&Key> {
+        if let Self::Do { binds, .. } | Self::Weak { binds, .. } = self { binds.as_ref() } else { None }
+    }
+
+    /// The actions that it spells out.
+    pub fn actions(&self) -> &[Action] {
+        match self {
+            Self::Do { actions: Actions::OneOf(actions), .. }
+            | Self::Weak { actions: Actions::OneOf(actions), .. }
+            | Self::Step(actions) => actions,
+            Self::Undo { action, .. } => action.as_slice(),
+            _ => &[],
+        }
+    }
 }
 
 /// Asks that `key` be maximal, and the move be dependent on it or not.
@@ -65,17 +126,19 @@ pub(crate) struct Guard {
 impl Node {
     pub fn arity(&self) -> usize {
         match self {
-            Self::Constant(_) | Self::Before(..) => 0,
-            Self::Not | Self::Some(_) | Self::Every(_) => 1,
-            Self::And | Self::Or => 2,
+            Self::Constant(_) | Self::Before(..) | Self::Deadlock | Self::Variable(_) => 0,
+            Self::And | Self::Or | Self::Until(_) => 2,
+            _ => 1,
         }
     }
 
+    pub fn modality(&self) -> Option<&Modality> {
+        if let Self::Some(modality) | Self::Every(modality) = self { Some(modality) } else { None }
+    }
+
     pub fn binder(&mut self) -> Option<&mut Option<Key>> {
-        match self {
-            Self::Some(Modality::Do { binds, .. }) | Self::Every(Modality::Do { binds, .. }) => Some(binds),
-            _ => None,
-        }
+        let (Self::Some(modality) | Self::Every(modality)) = self else { return None };
+        if let Modality::Do { binds, .. } | Modality::Weak { binds, .. } = modality { Some(binds) } else { None }
     }
 
     fn uses(&mut self) -> Vec<&mut Key> {
@@ -84,7 +147,7 @@ impl Node {
             Self::Some(modality) | Self::Every(modality) => match modality {
                 Modality::Do { guards, .. } => guards.iter_mut().map(|guard| &mut guard.key).collect(),
                 Modality::Undo { key, .. } => key.iter_mut().collect(),
-                Modality::Step(_) | Modality::Weak(_) => Vec::new(),
+                Modality::Step(_) | Modality::Weak { .. } => Vec::new(),
             },
             _ => Vec::new(),
         }
@@ -92,9 +155,11 @@ impl Node {
 
     fn fragment(&self) -> Equivalence {
         match self {
-            Self::Before(..) => Equivalence::Kp,
+            Self::Before(..) => Equivalence::WeakKp,
+            Self::Until(_) => Equivalence::Branching,
+            Self::Deadlock | Self::Eventually => Equivalence::Strong,
             Self::Some(modality) | Self::Every(modality) => match modality {
-                Modality::Weak(_) => Equivalence::Weak,
+                Modality::Weak { .. } => Equivalence::Weak,
                 Modality::Do { guards, .. } if guards.is_empty() => Equivalence::Strong,
                 Modality::Step(_) => Equivalence::Step,
                 Modality::Do { .. } => Equivalence::Dp,
@@ -110,16 +175,32 @@ pub(crate) enum Mention<'f> {
     /// With whether a binder of the same name encloses it.
     Binds { node: usize, key: &'f mut Key, shadows: bool },
     /// With the node that binds it, unless it is free.
-    Uses { key: &'f mut Key, binder: Option<usize> },
+    Uses { node: usize, key: &'f mut Key, binder: Option<usize> },
 }
 
 impl Formula {
-    pub(crate) fn new(nodes: Vec<Node>) -> Self {
+    pub(crate) fn new(nodes: Vec<Node>, equations: Vec<Equation>) -> Self {
         let mut ends = vec![0; nodes.len()];
         for (at, node) in nodes.iter().enumerate().rev() {
             ends[at] = (0..node.arity()).fold(at + 1, |operand, _| ends[operand]);
         }
-        Self { nodes, ends }
+        Self { nodes, equations, ends }
+    }
+
+    /// Where the body of each equation starts.
+    pub(crate) fn bodies(&self) -> Vec<usize> {
+        std::iter::successors(Some(self.ends[0]), |start| self.ends.get(*start).copied())
+            .take(self.equations.len())
+            .collect()
+    }
+
+    pub(crate) fn operands(&self, node: usize) -> impl Iterator<Item = usize> {
+        std::iter::successors(Some(node + 1), |operand| self.ends.get(*operand).copied()).take(self.nodes[node].arity())
+    }
+
+    /// The formula behind some unary connectives.
+    pub(crate) fn after(self, lead: Vec<Node>) -> Self {
+        Self::new([lead, self.nodes].concat(), self.equations)
     }
 
     /// The second operand of a binary connective.
@@ -133,7 +214,7 @@ impl Formula {
     }
 
     pub(crate) fn replacing(&self, node: usize, part: &[Node]) -> Self {
-        Self::new([&self.nodes[..node], part, &self.nodes[self.ends[node]..]].concat())
+        Self::new([&self.nodes[..node], part, &self.nodes[self.ends[node]..]].concat(), self.equations.clone())
     }
 
     /// Visits each mention of a key in textual order, and lets `visit` rename it.
@@ -146,7 +227,7 @@ impl Formula {
                 binders.last().copied()
             };
             for key in node.uses() {
-                visit(Mention::Uses { binder: binder_of(key), key });
+                visit(Mention::Uses { node: at, binder: binder_of(key), key });
             }
             if let Some(Some(key)) = node.binder() {
                 let shadows = binder_of(key).is_some();
@@ -170,16 +251,21 @@ impl Formula {
         self
     }
 
+    /// Whether it has an equation, `always`, `possibly` or `eventually`, and so can look any number of moves ahead.
+    pub fn has_fixpoint(&self) -> bool {
+        self.nodes
+            .iter()
+            .any(|node| matches!(node, Node::Variable(_) | Node::Always | Node::Possibly | Node::Eventually))
+    }
+
     /// The coarsest equivalence whose fragment holds this formula. Processes
     /// that are equivalent under it agree on the formula.
     pub fn fragment(&self) -> Equivalence {
         let mut has_free_key = false;
         self.clone().visit_keys(|mention| has_free_key |= matches!(mention, Mention::Uses { binder: None, .. }));
-        let finer = |so_far: Equivalence, next: Equivalence| if next.implies(so_far) { next } else { so_far };
-        if has_free_key {
-            Equivalence::Fr
-        } else {
-            self.nodes.iter().map(Node::fragment).fold(Equivalence::Weak, finer)
-        }
+        self.nodes
+            .iter()
+            .map(Node::fragment)
+            .fold(if has_free_key { Equivalence::Fr } else { Equivalence::Weak }, Equivalence::join)
     }
 }

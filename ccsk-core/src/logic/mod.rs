@@ -1,6 +1,11 @@
-//! A modal logic with keys, whose fragments match the equivalences.
+//! A modal logic with keys and fixpoints, whose fragments match the equivalences.
 
+pub(crate) mod evaluation;
 pub(crate) mod evaluator;
 pub(crate) mod formula;
+mod lint;
 mod parser;
 mod print;
+pub(crate) mod program;
+mod recursion;
+pub(crate) mod world;

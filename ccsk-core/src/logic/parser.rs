@@ -3,115 +3,254 @@
 use std::collections::VecDeque;
 use std::str::FromStr;
 
-use super::formula::{Formula, Guard, Modality, Node};
+use rustc_hash::FxHashMap;
+
+use super::formula::{Actions, Equation, Formula, Guard, Modality, Node};
 use crate::term::builder::{MAX_SIZE, concatenate};
+use crate::term::name::Action;
+use crate::term::span::Span;
 use crate::text::error::{ParseError, ParseErrorKind};
+use crate::text::faults::nearest;
 use crate::text::lexer::{Cursor, Token};
+
+type Nodes = VecDeque<(Node, Span)>;
 
 impl FromStr for Formula {
     type Err = ParseError;
 
     fn from_str(text: &str) -> Result<Self, ParseError> {
-        Cursor::whole(text, formula).map(|nodes| Self::new(nodes.into()))
+        Cursor::whole(&without_comments(text), statements)
+    }
+}
+
+/// Blanks the lines that are comments, and keeps every place. A `*` further on may be a key.
+fn without_comments(text: &str) -> String {
+    let blanked = |line: &str| {
+        let (start, content) = (line.trim_start(), line.trim_end_matches(['\r', '\n']));
+        let is_comment =
+            start.starts_with("//") || start.strip_prefix('*').is_some_and(|rest| !rest.trim_start().starts_with(']'));
+        if is_comment { " ".repeat(content.len()) + &line[content.len()..] } else { line.to_owned() }
+    };
+    text.split_inclusive(['\r', '\n']).map(blanked).collect()
+}
+
+/// Equations and one formula, in any order. Until the end, a variable has the number of its use.
+fn statements(cursor: &mut Cursor<'_>) -> Result<Formula, ParseError> {
+    let (mut reader, mut main, mut bodies) = (Reader::default(), None, Nodes::new());
+    let (mut equations, mut numbers) = (Vec::<Equation>::new(), FxHashMap::default());
+    loop {
+        let sign = cursor.ahead();
+        if let Some(name) = cursor.capitalised().filter(|_| sign.at_word("max") || sign.at_word("min")) {
+            if numbers.insert(name.to_owned(), equations.len()).is_some() {
+                return Err(cursor.error(
+                    ParseErrorKind::Redefined,
+                    cursor.span(),
+                    format!("`{name}` is defined twice"),
+                ));
+            }
+            equations.push(Equation { name: name.into(), is_greatest: sign.at_word("max") });
+            *cursor = sign.ahead();
+            cursor.expect('=')?;
+            bodies.extend(reader.formula(cursor)?);
+        } else if main.is_none() {
+            main = Some(reader.formula(cursor)?);
+        } else {
+            return Err(cursor.expected("an equation").with_help("there is one main formula; join several with `&`"));
+        }
+        if !cursor.eat(';') || *cursor.token() == Token::End {
+            break;
+        }
+    }
+    cursor.end("the end of the text")?;
+    let Some(main) = main else {
+        let help = format!("say what is to hold after the equations, as in `…; {}`", equations[0].name);
+        return Err(cursor.syntax(cursor.span(), "there are equations, but no formula").with_help(help));
+    };
+    let (mut nodes, spans): (Vec<Node>, Vec<Span>) = main.into_iter().chain(bodies).unzip();
+    for (node, span) in nodes.iter_mut().zip(&spans) {
+        let Node::Variable(used) = *node else { continue };
+        *node = match (numbers.get(&reader.variables[used]), &*reader.variables[used]) {
+            (Some(number), _) => Node::Variable(*number),
+            (None, constant @ ("T" | "F")) => Node::Constant(constant == "T"),
+            (None, name) => {
+                let help = nearest(name, numbers.keys())
+                    .map_or(format!("give it an equation, as in `{name} max= …;`"), |near| {
+                        format!("the nearest name is `{near}`")
+                    });
+                return Err(cursor
+                    .error(ParseErrorKind::Undefined, *span, format!("the variable `{name}` is not defined"))
+                    .with_help(help));
+            }
+        };
+    }
+    let formula = Formula::new(nodes, equations);
+    match formula.fault() {
+        Some(fault) => {
+            Err(cursor.error(ParseErrorKind::Recursion, spans[fault.node], fault.message).with_help(fault.help))
+        }
+        None => Ok(formula),
     }
 }
 
 enum Pending {
     Open,
     /// A connective, with its left operand if it has one.
-    Connective(Node, VecDeque<Node>),
+    Connective((Node, Span), Nodes),
 }
 
-fn formula(cursor: &mut Cursor<'_>) -> Result<VecDeque<Node>, ParseError> {
-    let (mut pending, mut size) = (Vec::new(), 0);
-    loop {
-        size += 1;
-        if size > MAX_SIZE {
-            let message = format!("the formula is larger than the limit of {MAX_SIZE} connectives");
-            return Err(cursor.error(ParseErrorKind::TooLarge, cursor.span(), message));
-        }
-        if cursor.eat('(') {
-            pending.push(Pending::Open);
-            continue;
-        }
-        let node = unary_or_atom(cursor)?;
-        if node.arity() == 1 {
-            pending.push(Pending::Connective(node, VecDeque::new()));
-            continue;
-        }
-        let mut operand = VecDeque::from([node]);
+#[derive(Default)]
+struct Reader {
+    size: usize,
+    variables: Vec<String>,
+}
+
+impl Reader {
+    fn formula(&mut self, cursor: &mut Cursor<'_>) -> Result<Nodes, ParseError> {
+        let mut pending = Vec::new();
         loop {
-            let next = match cursor.token() {
-                Token::Symbol('&' | '∧') => Some(Node::And),
-                Token::Symbol('|' | '∨') => Some(Node::Or),
-                _ => None,
-            };
-            let binds = |top: &mut Pending| match top {
-                Pending::Open => false,
-                Pending::Connective(node, _) => *node != Node::Or || next != Some(Node::And),
-            };
-            while let Some(Pending::Connective(node, left)) = pending.pop_if(binds) {
-                operand = concatenate(left, operand);
-                operand.push_front(node);
+            self.size += 1;
+            let start = cursor.span();
+            if self.size > MAX_SIZE {
+                let message = format!("the formula is larger than the limit of {MAX_SIZE} connectives");
+                return Err(cursor.error(ParseErrorKind::TooLarge, start, message));
             }
-            if let Some(node) = next {
-                cursor.advance();
-                pending.push(Pending::Connective(node, operand));
-                break;
+            if cursor.eat('(') {
+                pending.push(Pending::Open);
+                continue;
             }
-            match pending.pop() {
-                Some(_) => cursor.expect(')')?,
-                None => return Ok(operand),
+            let node = (self.unary_or_atom(cursor)?, cursor.since(start));
+            if node.0.arity() == 1 {
+                pending.push(Pending::Connective(node, Nodes::new()));
+                continue;
             }
+            let mut operand = Nodes::from([node]);
+            loop {
+                let start = cursor.span();
+                let next = binary(cursor)?;
+                // `until` groups to the right, and the others to the left.
+                let binds = |top: &mut Pending| match (top, &next) {
+                    (Pending::Open, _) | (Pending::Connective((Node::Or, _), _), Some(Node::And)) => false,
+                    (Pending::Connective((node, _), _), Some(Node::Until(_))) => node.arity() == 1,
+                    _ => true,
+                };
+                while let Some(Pending::Connective(node, left)) = pending.pop_if(binds) {
+                    operand = concatenate(left, operand);
+                    operand.push_front(node);
+                }
+                if let Some(node) = next {
+                    pending.push(Pending::Connective((node, cursor.since(start)), operand));
+                    break;
+                }
+                match pending.pop() {
+                    Some(_) => cursor.expect(')')?,
+                    None => return Ok(operand),
+                }
+            }
+        }
+    }
+
+    fn unary_or_atom(&mut self, cursor: &mut Cursor<'_>) -> Result<Node, ParseError> {
+        let words = [
+            ("true", Node::Constant(true)),
+            ("tt", Node::Constant(true)),
+            ("false", Node::Constant(false)),
+            ("ff", Node::Constant(false)),
+            ("deadlock", Node::Deadlock),
+            ("always", Node::Always),
+            ("possibly", Node::Possibly),
+            ("eventually", Node::Eventually),
+        ];
+        let word = words.into_iter().find(|(word, _)| cursor.at_word(word)).map(|(_, node)| node);
+        if cursor.eat('!') || cursor.eat('¬') {
+            Ok(Node::Not)
+        } else if cursor.eat('<') {
+            modality(cursor, '<', '>').map(Node::Some)
+        } else if cursor.eat('[') {
+            modality(cursor, '[', ']').map(Node::Every)
+        } else if starts_order(cursor, word.as_ref().is_some_and(|node| node.arity() == 1)) {
+            let first = cursor.key()?;
+            cursor.advance();
+            Ok(Node::Before(first, cursor.key()?))
+        } else if let Some(node) = word {
+            cursor.advance();
+            Ok(node)
+        } else if let Some(name) = cursor.capitalised() {
+            self.variables.push(name.to_owned());
+            cursor.advance();
+            Ok(Node::Variable(self.variables.len() - 1))
+        } else {
+            let help =
+                "write `true`, `false`, `!φ`, `φ & ψ`, `φ | ψ`, `<a>φ`, `[a]φ`, `always φ`, `deadlock` or `k < m`";
+            Err(cursor.expected("a formula").with_help(help))
         }
     }
 }
 
-fn unary_or_atom(cursor: &mut Cursor<'_>) -> Result<Node, ParseError> {
-    if cursor.eat('!') || cursor.eat('¬') {
-        Ok(Node::Not)
-    } else if cursor.eat('<') {
-        modality(cursor, '<', '>').map(Node::Some)
-    } else if cursor.eat('[') {
-        modality(cursor, '[', ']').map(Node::Every)
-    } else if matches!(cursor.token(), Token::Word(_)) && cursor.ahead().at('<') {
-        let first = cursor.key()?;
-        cursor.advance();
-        Ok(Node::Before(first, cursor.key()?))
-    } else if cursor.eat_word("true") {
-        Ok(Node::Constant(true))
-    } else if cursor.eat_word("false") {
-        Ok(Node::Constant(false))
+fn binary(cursor: &mut Cursor<'_>) -> Result<Option<Node>, ParseError> {
+    Ok(if cursor.eat('&') || cursor.eat('∧') || cursor.eat_word("and") {
+        Some(Node::And)
+    } else if cursor.eat('|') || cursor.eat('∨') || cursor.eat_word("or") {
+        Some(Node::Or)
+    } else if cursor.eat_word("until") {
+        cursor.expect('<')?;
+        let action = cursor.action()?;
+        cursor.expect('>').map(|()| Some(Node::Until(action)))?
     } else {
-        Err(cursor
-            .expected("a formula")
-            .with_help("write `true`, `false`, `!φ`, `φ & ψ`, `φ | ψ`, `<a>φ`, `[a]φ` or `k < m`"))
+        None
+    })
+}
+
+/// `always` is also a key, as in `always < k`, which `always <k>φ` starts like.
+fn starts_order(cursor: &Cursor<'_>, is_connective: bool) -> bool {
+    if !matches!(cursor.token(), Token::Word(_)) || !cursor.ahead().at('<') {
+        return false;
     }
+    let second = cursor.ahead().ahead();
+    let ends = |next: Cursor<'_>| {
+        *next.token() == Token::End
+            || ")&|∧∨;".chars().any(|end| next.at(end))
+            || ["and", "or", "until"].iter().any(|end| next.at_word(end))
+    };
+    !is_connective || (matches!(second.token(), Token::Word(_)) && ends(second.ahead()))
+}
+
+fn action_list(cursor: &mut Cursor<'_>) -> Result<Vec<Action>, ParseError> {
+    let mut actions = vec![cursor.action()?];
+    while cursor.eat(',') {
+        actions.push(cursor.action()?);
+    }
+    Ok(actions)
+}
+
+fn actions(cursor: &mut Cursor<'_>) -> Result<Actions, ParseError> {
+    if cursor.eat('-') { Ok(Actions::Any) } else { action_list(cursor).map(Actions::OneOf) }
 }
 
 fn modality(cursor: &mut Cursor<'_>, open: char, close: char) -> Result<Modality, ParseError> {
     let modality = if cursor.eat(open) {
-        let action = cursor.action()?;
-        cursor.expect(close)?;
-        Modality::Weak(action)
-    } else if cursor.eat('{') {
-        let mut actions = vec![cursor.action()?];
-        while cursor.eat(',') {
-            actions.push(cursor.action()?);
+        let (start, actions, binds) = (cursor.span(), actions(cursor)?, cursor.bracketed_key()?);
+        if binds.is_some() && actions.contains(&Action::Tau) {
+            let error =
+                cursor.syntax(cursor.since(start), "a weak modality may take no `τ` or many, so a key cannot name one");
+            return Err(error.with_help("list visible actions only, or use single brackets"));
         }
+        cursor.expect(close)?;
+        Modality::Weak { actions, binds }
+    } else if cursor.eat('{') {
+        let actions = action_list(cursor)?;
         cursor.expect('}')?;
         Modality::Step(actions)
     } else if starts_undo(cursor) {
         cursor.advance();
         undo(cursor)?
     } else {
-        let (action, binds, mut guards) = (cursor.action()?, cursor.bracketed_key()?, Vec::new());
+        let (actions, binds, mut guards) = (actions(cursor)?, cursor.bracketed_key()?, Vec::new());
         while cursor.at_word("dep") || cursor.at_word("ind") {
             let dependent = cursor.at_word("dep");
             cursor.advance();
             guards.push(Guard { dependent, key: cursor.key()? });
         }
-        Modality::Do { action, binds, guards }
+        Modality::Do { actions, binds, guards }
     };
     cursor.expect(close).map(|()| modality)
 }

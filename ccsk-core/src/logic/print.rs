@@ -1,26 +1,45 @@
 //! Prints formulas so that they parse back.
 
-use std::fmt::{self, Write};
+use std::fmt;
 
-use super::formula::{Formula, Modality, Node};
+use super::formula::{Actions, Formula, Modality, Node};
+use crate::term::glyph::{Typeset, debug_as_display, spoken};
+use crate::term::name::{Action, Key};
 
 enum Task {
     /// Print a subformula, in brackets if it binds more loosely than this.
     Node(usize, u8),
-    Text(&'static str),
+    Text(String),
 }
 
 /// Prints with `⟨⟩`, `¬`, `∧` and `∨`; `{:#}` prints ASCII.
 impl fmt::Display for Formula {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let ascii = f.alternate();
-        let pick = |paper, plain| if ascii { plain } else { paper };
-        let (mut out, mut tasks) = (String::new(), vec![Task::Node(0, 0)]);
+        f.pad(&self.spelt(ascii, &|action| if ascii { format!("{action:#}") } else { action.to_string() }))
+    }
+}
+
+debug_as_display!(Formula);
+
+impl Formula {
+    /// The formula as a message shows it.
+    pub(crate) fn spoken(&self) -> String {
+        self.spelt(false, &|action| spoken(&action.glyphs()))
+    }
+
+    fn spelt(&self, ascii: bool, spell: &dyn Fn(&Action) -> String) -> String {
+        let pick = |paper: &'static str, plain| if ascii { plain } else { paper };
+        let (mut out, mut tasks, angles) = (String::new(), vec![Task::Node(0, 0)], [pick("⟨", "<"), pick("⟩", ">")]);
+        for (equation, body) in self.equations.iter().zip(self.bodies()).rev() {
+            let head = format!("{} {}= ", equation.name, if equation.is_greatest { "max" } else { "min" });
+            tasks.extend([Task::Text("; ".into()), Task::Node(body, 0), Task::Text(head)]);
+        }
         while let Some(task) = tasks.pop() {
             let (at, least) = match task {
                 Task::Node(at, least) => (at, least),
                 Task::Text(text) => {
-                    out.push_str(text);
+                    out.push_str(&text);
                     continue;
                 }
             };
@@ -28,56 +47,58 @@ impl fmt::Display for Formula {
             let binding = match node {
                 Node::Or => 0,
                 Node::And => 1,
-                Node::Before(..) => 2,
+                Node::Before(..) | Node::Until(_) => 2,
                 _ => 3,
             };
             if binding < least {
                 out.push('(');
-                tasks.push(Task::Text(")"));
+                tasks.push(Task::Text(")".into()));
             }
-            match node {
-                Node::Constant(value) => write!(out, "{value}")?,
-                Node::Before(first, second) => write!(out, "{first} < {second}")?,
-                Node::Not => out.push_str(pick("¬", "!")),
-                Node::Some(inside) => modality(inside, [pick("⟨", "<"), pick("⟩", ">")], ascii, &mut out)?,
-                Node::Every(inside) => modality(inside, ["[", "]"], ascii, &mut out)?,
-                Node::And | Node::Or => {
-                    let symbol = if *node == Node::And { pick(" ∧ ", " & ") } else { pick(" ∨ ", " | ") };
-                    tasks.extend([Task::Node(self.second(at), binding + 1), Task::Text(symbol)]);
-                }
+            let text = match node {
+                Node::Constant(value) => value.to_string(),
+                Node::Before(first, second) => format!("{first} < {second}"),
+                Node::Deadlock => "deadlock".into(),
+                Node::Variable(number) => self.equations[*number].name.to_string(),
+                Node::Not => pick("¬", "!").into(),
+                Node::Always => "always ".into(),
+                Node::Possibly => "possibly ".into(),
+                Node::Eventually => "eventually ".into(),
+                Node::Some(inside) => modality(inside, angles, spell),
+                Node::Every(inside) => modality(inside, ["[", "]"], spell),
+                Node::And => pick(" ∧ ", " & ").into(),
+                Node::Or => pick(" ∨ ", " | ").into(),
+                Node::Until(action) => format!(" until {}{}{}", angles[0], spell(action), angles[1]),
+            };
+            match node.arity() {
+                2 => tasks.extend([
+                    Task::Node(self.second(at), binding + 1),
+                    Task::Text(text),
+                    Task::Node(at + 1, binding + binding / 2),
+                ]),
+                1 => tasks.extend([Task::Node(at + 1, binding), Task::Text(text)]),
+                _ => out.push_str(&text),
             }
-            tasks.extend((node.arity() > 0).then_some(Task::Node(at + 1, binding)));
         }
-        f.pad(&out)
+        out
     }
 }
 
-impl fmt::Debug for Formula {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{self}")
-    }
-}
-
-fn modality(modality: &Modality, [open, close]: [&str; 2], ascii: bool, out: &mut String) -> fmt::Result {
-    let spell = |action| if ascii { format!("{action:#}") } else { format!("{action}") };
-    out.push_str(open);
-    match modality {
-        Modality::Weak(action) => write!(out, "{open}{}{close}", spell(action))?,
-        Modality::Step(actions) => write!(out, "{{{}}}", actions.iter().map(spell).collect::<Vec<_>>().join(", "))?,
-        Modality::Undo { action, key } => {
-            let key = key.as_ref().map_or("*", |key| key.as_str());
-            match action {
-                Some(action) => write!(out, "undo {}[{key}]", spell(action))?,
-                None => write!(out, "undo {key}")?,
-            }
+fn modality(modality: &Modality, [open, close]: [&str; 2], spell: &dyn Fn(&Action) -> String) -> String {
+    let list = modality.actions().iter().map(spell).collect::<Vec<_>>().join(", ");
+    let bound = |actions: &Actions, binds: &Option<Key>| {
+        let key = binds.as_ref().map(|key| format!("[{key}]")).unwrap_or_default();
+        format!("{}{key}", if *actions == Actions::Any { "-" } else { &list })
+    };
+    let inside = match modality {
+        Modality::Weak { actions, binds } => format!("{open}{}{close}", bound(actions, binds)),
+        Modality::Step(_) => format!("{{{list}}}"),
+        Modality::Undo { action: None, key: Some(key) } => format!("undo {key}"),
+        Modality::Undo { key, .. } => format!("undo {list}[{}]", key.as_ref().map_or("*", Key::as_str)),
+        Modality::Do { actions, binds, guards } => {
+            let guards =
+                guards.iter().map(|guard| format!(" {} {}", if guard.dependent { "dep" } else { "ind" }, guard.key));
+            bound(actions, binds) + &guards.collect::<String>()
         }
-        Modality::Do { action, binds, guards } => {
-            out.push_str(&spell(action));
-            binds.iter().try_for_each(|key| write!(out, "[{key}]"))?;
-            for guard in guards {
-                write!(out, " {} {}", if guard.dependent { "dep" } else { "ind" }, guard.key)?;
-            }
-        }
-    }
-    out.write_str(close)
+    };
+    format!("{open}{inside}{close}")
 }

@@ -3,9 +3,10 @@
 use super::suffix::{Head, Suffix};
 use crate::semantics::label::{CcsLabel, ProofLabel};
 use crate::semantics::transition::Transition;
-use crate::term::builder::{BuildError, Piece, Term};
+use crate::term::builder::{BuildError, Term};
 use crate::term::glyph::{Operator, Side};
 use crate::term::name::Key;
+use crate::term::piece::Piece;
 use crate::term::process::Process;
 
 impl ProofLabel {
@@ -24,7 +25,7 @@ impl ProofLabel {
         let transition = |which: usize, label: &Self| {
             let mut keys = Key::supply().filter(|key| *key != label.key);
             let source = realise(&[&self.proof, &other.proof], Some((which, &mut keys))).build()?;
-            Ok(source.forward(label).expect("the term was built around the label"))
+            Ok::<_, BuildError>(source.forward(label).expect("the term was built around the label"))
         };
         Ok(Some((transition(0, self)?, transition(1, other)?)))
     }

@@ -3,7 +3,6 @@
 
 use super::label::CcsLabel;
 use super::transition::{Direction, Transition};
-use crate::term::builder::Term;
 use crate::term::glyph::{Glyph, Typeset, notation, typeset_keyed};
 use crate::term::name::{Action, Key};
 use crate::term::net::{Kind, NodeId};
@@ -57,7 +56,8 @@ impl CcskTransition {
 
 fn proved_between(source: &Process, target: &Process) -> Option<Transition> {
     let undo = |later: &Process, earlier: &Process| {
-        let (_, key) = later.fired().iter().find(|(node, _)| earlier.key_at(*node).is_none())?;
+        let kept: rustc_hash::FxHashSet<&Key> = earlier.fired().iter().map(|(_, key)| key).collect();
+        let (_, key) = later.fired().iter().find(|(_, key)| !kept.contains(key))?;
         later.undo(key).ok().filter(|transition| transition.target() == *earlier)
     };
     undo(source, target).or_else(|| Some(undo(target, source)?.inverse()))
@@ -120,7 +120,9 @@ impl Process {
         let (net, mut pieces, mut open) = (self.net(), Vec::new(), vec![NodeId::ROOT]);
         while let Some(node) = open.pop() {
             let at = open.len();
-            if net.kind(node) == Kind::Par || !self.has_fired_in(node) {
+            if !self.has_fired_in(node) {
+                pieces.extend(self.folded(node));
+            } else if net.kind(node) == Kind::Par {
                 pieces.push(self.piece(node));
                 open.extend(net.children(node));
             } else {
@@ -130,7 +132,7 @@ impl Process {
             }
             open[at..].reverse();
         }
-        Term::from_pieces(pieces).build().expect("a standard term no larger than a process is a process")
+        self.term_of(pieces).build_part()
     }
 
     /// The transitions of the [pruned](Self::pruned) process in proved CCS.
@@ -143,17 +145,17 @@ impl Typeset for CcskTransition {
     fn typeset(&self, out: &mut Vec<Glyph>) {
         let mut label = Vec::new();
         typeset_keyed(&self.action, Some(&self.key), &mut label);
-        self.source.typeset(out);
+        self.source.typeset_subterm(NodeId::ROOT, out);
         out.push(Glyph::Arrow { backward: self.direction() == Direction::Backward, label });
-        self.target.typeset(out);
+        self.target.typeset_subterm(NodeId::ROOT, out);
     }
 }
 
 impl Typeset for CcsTransition {
     fn typeset(&self, out: &mut Vec<Glyph>) {
-        self.source().typeset(out);
+        self.source().typeset_subterm(NodeId::ROOT, out);
         out.push(Glyph::Arrow { backward: false, label: self.label().glyphs() });
-        self.target().typeset(out);
+        self.target().typeset_subterm(NodeId::ROOT, out);
     }
 }
 

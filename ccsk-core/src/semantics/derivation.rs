@@ -4,9 +4,9 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::transition::{Direction, Transition};
-use crate::term::builder::Piece;
 use crate::term::glyph::{Glyph, Operator, Side, plain};
 use crate::term::net::NodeId;
+use crate::term::piece::Piece;
 
 /// The name of an inference rule. `Display` gives the paper's name, `{:#}` its ASCII form.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -44,6 +44,8 @@ pub enum Rule {
     S2,
     /// S³: two synchronisations.
     S3,
+    /// rel: a move under a relabelling. The paper has no such rule.
+    Rel,
 }
 
 impl Rule {
@@ -53,6 +55,7 @@ impl Rule {
             Self::Act => ["act"; 3],
             Self::Pre => ["pre"; 3],
             Self::Res => ["res"; 3],
+            Self::Rel => ["rel"; 3],
             Self::Syn => ["syn"; 3],
             Self::Par(Side::Left) => ["|L", "|L", r"${\mid_{\mathrm{L}}}$"],
             Self::Par(Side::Right) => ["|R", "|R", r"${\mid_{\mathrm{R}}}$"],
@@ -168,6 +171,7 @@ impl Transition {
                 (Piece::Infix(Operator::Par), _) => Rule::Par(side),
                 (Piece::Infix(Operator::Sum), _) => Rule::Sum(side),
                 (Piece::Restrict(_), _) => Rule::Res,
+                (Piece::Relabel(_), _) => Rule::Rel,
                 _ => Rule::Pre,
             };
             inferences.push((rule, depth));

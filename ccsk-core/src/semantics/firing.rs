@@ -30,12 +30,7 @@ impl Firing {
     /// What an observer sees.
     #[inline]
     pub fn port(self, net: &Net) -> Port {
-        if self.second.is_some() { Port::TAU } else { net.port(self.first) }
-    }
-
-    /// Whether the two cannot both fire from a state that enables both.
-    pub fn clashes(self, other: Self, net: &Net) -> bool {
-        self.parts().any(|own| other.parts().any(|its| own == its || net.separating_sum(own, its).is_some()))
+        if self.second.is_some() { Port::TAU } else { net.port(self.first).shown() }
     }
 }
 
@@ -92,7 +87,9 @@ impl Net {
                     }
                     None => {
                         current = Some((first, at + 1));
-                        return Some(Firing { first, second: Some(second) });
+                        if self.share_a_name(first.prefix(), second.prefix()) {
+                            return Some(Firing { first, second: Some(second) });
+                        }
                     }
                 }
             }

@@ -1,10 +1,10 @@
 //! Proof labels (`def:proof-keyed-labels`), with and without keys.
 
 use super::firing::Firing;
-use crate::term::builder::Piece;
 use crate::term::glyph::{Glyph, Operator, Side, Turn, Typeset, notation, typeset_keyed};
 use crate::term::name::{Action, Key};
-use crate::term::net::NodeId;
+use crate::term::net::{Kind, NodeId};
+use crate::term::piece::Piece;
 use crate::term::tree::Tree;
 
 /// A proof label without a key: a label of proved CCS (`def:pccs`).
@@ -92,25 +92,33 @@ impl Tree {
         let net = &self.net;
         // Stops at the prefix, or where the way to `other` parts from it.
         let walk = |mut node: NodeId, prefix: NodeId, other: NodeId| {
-            let mut turns = Vec::new();
+            let (mut turns, mut relabellings) = (Vec::new(), Vec::new());
             while node != prefix {
                 let child = net.child_towards(node, prefix);
                 if other >= net.end(child) {
                     break;
                 }
-                if let Piece::Infix(operator) = self.piece(node)
-                    && records(node)
-                {
-                    turns.push(Turn { operator, side: if child == node.next() { Side::Left } else { Side::Right } });
+                let side = if child == node.next() { Side::Left } else { Side::Right };
+                if !matches!(net.kind(node), Kind::Prefix(..)) {
+                    match self.piece(node) {
+                        Piece::Infix(operator) if records(node) => turns.push(Turn { operator, side }),
+                        Piece::Relabel(relabelling) => relabellings.push(relabelling),
+                        _ => {}
+                    }
                 }
                 node = child;
             }
-            (turns, node)
+            (turns, node, relabellings)
         };
-        let (trunk, fork) = walk(root, firing.first, firing.second.unwrap_or(firing.first));
-        let branch = |prefix| walk(net.child_towards(fork, prefix), prefix, prefix).0;
-        let branches = firing.second.map(|second| [firing.first, second].map(branch));
-        CcsLabel { trunk, branches, first: self.action(net.port(firing.first)) }
+        let (trunk, fork, above) = walk(root, firing.first, firing.second.unwrap_or(firing.first));
+        let branch = |prefix| walk(net.child_towards(fork, prefix), prefix, prefix);
+        // A synchronisation is silent from its `|` up, so only the relabellings below that touch it.
+        let (branches, relabellings) = match firing.second.map(|second| [firing.first, second].map(branch)) {
+            Some([left, right]) => (Some([left.0, right.0]), left.2),
+            None => (None, above),
+        };
+        let first = relabellings.iter().rfold(self.written(firing.first), |action, outer| outer.apply(action));
+        CcsLabel { trunk, branches, first }
     }
 }
 

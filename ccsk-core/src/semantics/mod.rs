@@ -1,5 +1,6 @@
 //! Transitions with proof labels (`fig:provedltsrulesccskfw`), and their projections.
 
+pub(crate) mod account;
 pub(crate) mod calculi;
 pub(crate) mod derivation;
 pub(crate) mod firing;

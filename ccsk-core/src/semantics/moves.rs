@@ -7,13 +7,15 @@ use rustc_hash::FxHashMap;
 
 use super::firing::Firing;
 use super::label::{CcsLabel, ProofLabel};
+use super::path::Path;
 use super::transition::{Direction, Transition};
-use crate::term::name::Key;
+use crate::term::glyph::debug_as_display;
+use crate::term::name::{Action, Key};
 use crate::term::net::NodeId;
 use crate::term::process::Process;
 
 /// Why a process cannot make a forward transition.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[derive(Clone, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum MoveError {
     /// A forward transition needs a key that the process does not have.
@@ -22,10 +24,22 @@ pub enum MoveError {
     /// No enabled prefix or synchronisation has this label.
     #[error("the process has no forward transition labelled `{0}`")]
     NotEnabled(CcsLabel),
+    /// No forward transition has this action.
+    #[error("the process cannot do `{0:#}` now")]
+    NoSuchAction(Action),
+    /// Several forward transitions have this action. These are their labels.
+    #[error("{} moves do `{:#}`; choose one by its label:{}", .1.len(), .0, listed(.1))]
+    Ambiguous(Action, Vec<CcsLabel>),
 }
 
+fn listed(labels: &[CcsLabel]) -> String {
+    labels.iter().map(|label| format!("\n  {label:#}")).collect()
+}
+
+debug_as_display!(MoveError, UndoError);
+
 /// Why a key cannot be undone.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[derive(Clone, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum UndoError {
     /// The process does not have the key.
@@ -63,6 +77,55 @@ impl Process {
         let mut transitions = self.forward_transitions_with(label.key())?;
         let found = transitions.find(|transition| transition.action() == action && transition.label() == *label);
         found.ok_or_else(|| MoveError::NotEnabled(label.without_key()))
+    }
+
+    /// The one forward transition with this action, with the fresh key. If there is
+    /// none, a name also stands for a synchronisation on it.
+    ///
+    /// ```
+    /// use ccsk::ccsk;
+    ///
+    /// let p = ccsk! { (order.'pay | pay)/pay }.step(&"order".parse()?)?.target();
+    /// assert_eq!(p.step(&"pay".parse()?)?.target(), ccsk! { (order[k].'pay[m] | pay[m])/pay });
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn step(&self, action: &Action) -> Result<Transition, MoveError> {
+        let mut moves: Vec<Transition> = self.forward_transitions().filter(|next| next.action() == *action).collect();
+        if moves.is_empty() {
+            moves.extend(
+                self.forward_transitions().filter(|next| {
+                    self.tree().channel(next.firing).as_ref() == action.name() && action.name().is_some()
+                }),
+            );
+        }
+        match &moves[..] {
+            [] => Err(MoveError::NoSuchAction(action.clone())),
+            [only] => Ok(only.clone()),
+            _ => {
+                Err(MoveError::Ambiguous(action.clone(), moves.iter().map(|next| next.label().without_key()).collect()))
+            }
+        }
+    }
+
+    /// Undoes the event with this key and all that it caused, and nothing else.
+    ///
+    /// ```
+    /// use ccsk::ccsk;
+    ///
+    /// let undos = ccsk! { a[k].b[m] | c[n] }.rollback(&"k".parse()?)?;
+    /// assert_eq!((undos.len(), undos.target()), (2, ccsk! { a.b | c[n] }));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn rollback(&self, key: &Key) -> Result<Path, UndoError> {
+        let (order, mut path, mut is_effect) = (self.key_order(), Path::empty(self), Vec::new());
+        let first = order.place(key).ok_or_else(|| UndoError::UnknownKey(key.clone()))?;
+        for (place, entry) in order.entries.iter().enumerate() {
+            is_effect.push(place == first || entry.guards.iter().any(|guard| is_effect[*guard]));
+        }
+        for (entry, _) in order.entries.iter().zip(is_effect).rev().filter(|(_, is_effect)| *is_effect) {
+            path.transitions.push(path.target().transition(entry.firing, &entry.key, Direction::Backward));
+        }
+        Ok(path)
     }
 
     /// The backward transitions: one for each maximal key.

@@ -20,7 +20,7 @@ use crate::term::process::Process;
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Path {
     source: Process,
-    transitions: Vec<Transition>,
+    pub(super) transitions: Vec<Transition>,
 }
 
 /// A transition does not start where the path ends.
@@ -103,7 +103,11 @@ impl Path {
         }
         let mut path = Self::empty(&self.source);
         for transition in backward.into_iter().chain(forward) {
-            path.transitions.push(Transition { source: path.target(), ..transition.clone() });
+            let moved = match transition.direction {
+                Direction::Forward => path.target().forward(&transition.label()).ok(),
+                Direction::Backward => path.target().undo(&transition.key).ok(),
+            };
+            path.transitions.push(moved.expect("the transition commutes with those that it passed"));
         }
         path
     }

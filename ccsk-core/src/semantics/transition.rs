@@ -1,5 +1,7 @@
 //! Transitions (`def:transitions-paths`, `lem:loop_proved`).
 
+use std::hash::{Hash, Hasher};
+
 use super::firing::Firing;
 use super::label::ProofLabel;
 use crate::term::glyph::{Glyph, Typeset, notation};
@@ -43,7 +45,7 @@ impl std::fmt::Display for Direction {
 /// assert_eq!(t.inverse().target(), ccsk! { a | b });
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
-#[derive(Clone, PartialEq, Eq, Hash)]
+#[derive(Clone)]
 pub struct Transition {
     pub(crate) source: Process,
     pub(crate) firing: Firing,
@@ -59,9 +61,18 @@ impl Transition {
 
     /// The process after.
     pub fn target(&self) -> Process {
-        let others = self.source.fired().iter().filter(|(node, _)| !self.firing.contains(*node)).cloned();
-        let added = self.firing.parts().filter(|_| self.direction == Direction::Forward);
-        self.source.with_keys(others.chain(added.map(|node| (node, self.key.clone()))))
+        match self.direction {
+            Direction::Forward => self.fired_in_place().opened(self.firing.parts()),
+            Direction::Backward => self
+                .source
+                .with_keys(self.source.fired().iter().filter(|(node, _)| !self.firing.contains(*node)).cloned()),
+        }
+    }
+
+    /// The target of a forward transition on the tree of its source, with the calls below it still folded.
+    fn fired_in_place(&self) -> Process {
+        let added = self.firing.parts().map(|node| (node, self.key.clone()));
+        self.source.with_keys(self.source.fired().iter().cloned().chain(added))
     }
 
     /// The proof label.
@@ -87,7 +98,10 @@ impl Transition {
     /// The transition that leads back, which the Loop Lemma guarantees.
     #[must_use]
     pub fn inverse(&self) -> Self {
-        Self { source: self.target(), direction: self.direction.inverse(), ..self.clone() }
+        // Unfolding may have moved the prefixes.
+        let source = self.target();
+        let firing = source.firing_of(&self.key).unwrap_or(self.firing);
+        Self { source, firing, key: self.key.clone(), direction: self.direction.inverse() }
     }
 
     /// The paper's `fwd`: the transition or its inverse, whichever goes forward.
@@ -129,7 +143,24 @@ impl Transition {
         let label = self.source.tree().label_below(root, firing, |_| true).with_key(self.key.clone());
         self.source.typeset_subterm(root, out);
         out.push(Glyph::Arrow { backward: self.direction == Direction::Backward, label: label.glyphs() });
-        self.target().typeset_subterm(root, out);
+        if self.direction == Direction::Forward { self.fired_in_place() } else { self.target() }
+            .typeset_subterm(root, out);
+    }
+}
+
+impl PartialEq for Transition {
+    fn eq(&self, other: &Self) -> bool {
+        (&self.key, self.direction, &self.source) == (&other.key, other.direction, &other.source)
+            && self.firing.map(Some) == other.firing.map(self.source.counterparts(&other.source))
+    }
+}
+
+impl Eq for Transition {}
+
+impl Hash for Transition {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        (&self.source, &self.key, self.direction).hash(state);
+        if self.source.tree().is_whole() { self.firing.hash(state) } else { self.label().hash(state) }
     }
 }
 

@@ -2,31 +2,21 @@
 
 use std::collections::VecDeque;
 use std::ops::{Add, BitOr};
+use std::sync::Arc;
 
-use super::glyph::Operator;
+use super::definitions::{Definitions, Linker, Pieces};
+use super::glyph::{Operator, debug_as_display};
 use super::name::{Action, Key, Name};
+use super::net::NodeId;
+use super::piece::{Piece, Relabelling};
 use super::process::Process;
 use super::reachability::{self, Unreachable};
 use super::span::Span;
 use super::tree::Tree;
-use crate::index::index_type;
+use super::unfold::Expansion;
 
 /// The most operators, prefixes and nils in one process.
 pub(crate) const MAX_SIZE: usize = 1_000_000;
-
-index_type! {
-    /// A splice of a macro, or a use of a definition.
-    pub(crate) HoleId
-}
-
-#[derive(Clone, Debug)]
-pub(crate) enum Piece {
-    Nil,
-    Prefix(Action, Option<Key>),
-    Restrict(Name),
-    Infix(Operator),
-    Hole(HoleId),
-}
 
 /// A term whose keys have not been checked yet: the builder for [`Process`].
 ///
@@ -78,6 +68,13 @@ impl Term {
         self.under(Piece::Restrict(name), Span::default())
     }
 
+    /// `X[new/old, …]`, from pairs of `new` and `old`. It fails if an `old` is repeated.
+    pub fn relabel(self, pairs: impl IntoIterator<Item = (Action, Name)>) -> Result<Self, BuildError> {
+        let relabelling = Relabelling::new(pairs.into_iter().collect());
+        let relabelling = relabelling.map_err(|(_, message)| BuildError { cause: Cause::Relabelling, message })?;
+        Ok(if relabelling.pairs().is_empty() { self } else { self.under(Piece::Relabel(relabelling), Span::default()) })
+    }
+
     /// `X | Y | …`, grouped to the left; `0` when there are none.
     pub fn par(terms: impl IntoIterator<Item = impl Into<Self>>) -> Self {
         terms.into_iter().map(Into::into).reduce(Self::bitor).unwrap_or_else(Self::nil)
@@ -90,20 +87,75 @@ impl Term {
 
     /// Checks that the term is reachable (`def:std`), and gives the process.
     pub fn build(&self) -> Result<Process, BuildError> {
-        self.check().map_err(|fault| fault.error)
+        Ok(self.check()?)
     }
 
     pub(crate) fn check(&self) -> Result<Process, Fault> {
-        if self.pieces.len() > MAX_SIZE {
-            let error = BuildError { unreachable: None, message: too_large() };
-            return Err(Fault { error, places: None });
-        }
-        let (tree, keys) = Tree::new(self.pieces.iter().map(|(piece, _)| piece));
+        self.check_within(MAX_SIZE)
+    }
+
+    /// For a part of a process, which may have grown past the limit by running.
+    pub(crate) fn build_part(&self) -> Process {
+        self.check_within(usize::MAX - 1).map_err(BuildError::from).expect("a part of a process is a process")
+    }
+
+    fn check_within(&self, most: usize) -> Result<Process, Fault> {
+        let (definitions, expansion) = self.unfolded(most)?;
+        let (tree, keys) = match &expansion {
+            Some(Expansion { pieces, .. }) if pieces.len() > most => return Err(Fault::too_large()),
+            Some(Expansion { pieces, names }) => {
+                Tree::new(pieces.iter().map(|entry| &entry.0), definitions, names.clone())
+            }
+            None if self.pieces.len() > most => return Err(Fault::too_large()),
+            None => Tree::new(self.pieces.iter().map(|entry| &entry.0), definitions, Vec::new()),
+        };
+        let span = |node: NodeId| {
+            expansion.as_ref().map_or_else(|| self.pieces[node.index()].1, |all| all.pieces[node.index()].1)
+        };
         reachability::check(&tree, &keys).map_err(|fault| Fault {
-            error: BuildError { unreachable: Some(fault.kind), message: fault.message },
-            places: Some((fault.at.index(), fault.related.index())),
+            related: Some(span(fault.related)),
+            ..Fault::new(Cause::Unreachable(fault.kind), fault.message, Some(span(fault.at)))
         })?;
         Ok(Process::trusted(tree.into(), keys))
+    }
+
+    /// The definitions and, if the term uses any, the pieces of its tree.
+    fn unfolded(&self, most: usize) -> Result<(Arc<Definitions>, Option<Expansion>), Fault> {
+        if !self.pieces.iter().any(|(piece, _)| matches!(piece, Piece::Call(..) | Piece::Named(_))) {
+            return Ok((Arc::default(), None));
+        }
+        let (definitions, pieces) = self.linked()?;
+        let is_oversized =
+            |piece: &Piece| matches!(piece, Piece::Local(id) if definitions.get(*id).largest_step > MAX_SIZE);
+        if pieces.iter().any(|(piece, _)| is_oversized(piece)) {
+            return Err(Fault::too_large());
+        }
+        // Whatever can be unfolded whole is, so that equal terms agree on whether they have calls.
+        let (all, mut expansion) =
+            (definitions.size_of(pieces.iter().map(|entry| &entry.0)) <= MAX_SIZE, Expansion::default());
+        expansion.push(&pieces, &definitions, all, most + 1);
+        Ok((definitions, Some(expansion)))
+    }
+
+    /// The pieces, with each name local to one set of definitions.
+    pub(crate) fn linked(&self) -> Result<(Arc<Definitions>, Pieces), Fault> {
+        let mut sources = self.pieces.iter().filter_map(|(piece, _)| match piece {
+            Piece::Call(source, _) => Some(Some(source)),
+            Piece::Named(_) => Some(None),
+            _ => None,
+        });
+        if let Some(Some(first)) = sources.next()
+            && sources.all(|source| source.is_some_and(|source| Arc::ptr_eq(source, first)))
+        {
+            let local = |entry: &(Piece, Span)| match entry {
+                (Piece::Call(_, id), span) => (Piece::Local(*id), *span),
+                other => other.clone(),
+            };
+            return Ok((first.clone(), self.pieces.iter().map(local).collect()));
+        }
+        let mut linker = Linker::default();
+        let pieces = linker.localise(self.clone())?;
+        Ok((linker.finish()?, pieces))
     }
 
     pub(crate) fn from_pieces(pieces: impl IntoIterator<Item = Piece>) -> Self {
@@ -162,7 +214,7 @@ impl<T: Into<Self>> Add<T> for Term {
 
 impl From<&Process> for Term {
     fn from(process: &Process) -> Self {
-        Self::from_pieces(process.net().nodes().map(|node| process.piece(node)))
+        process.term_of(process.folded(NodeId::ROOT))
     }
 }
 
@@ -172,27 +224,58 @@ impl From<Process> for Term {
     }
 }
 
-pub(crate) struct Fault {
-    pub error: BuildError,
-    /// The piece at fault, and another that takes part.
-    pub places: Option<(usize, usize)>,
+/// Prints what has been built so far, as a process would print.
+impl std::fmt::Display for Term {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.pad(&super::glyph::plain(&super::glyph::Typeset::glyphs(self), f.alternate()))
+    }
 }
 
-/// Why a [`Term`] is not a process: it is unreachable, or too large.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+/// A [`BuildError`] with its places in the text.
+pub(crate) struct Fault {
+    pub error: BuildError,
+    pub at: Option<Span>,
+    /// Another piece that takes part.
+    pub related: Option<Span>,
+}
+
+impl Fault {
+    pub fn new(cause: Cause, message: String, at: Option<Span>) -> Self {
+        Self { error: BuildError { cause, message }, at, related: None }
+    }
+
+    pub fn too_large() -> Self {
+        let message = format!("the term is larger than the limit of {MAX_SIZE} operators, prefixes and nils");
+        Self::new(Cause::TooLarge, message, None)
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Cause {
+    Unreachable(Unreachable),
+    TooLarge,
+    Undefined(Arc<str>),
+    Redefined,
+    Unguarded,
+    RepeatedKey,
+    Relabelling,
+    BadName,
+}
+
+/// Why a [`Term`] is not a process: it is unreachable or too large, or a
+/// definition or a relabelling in it is at fault.
+#[derive(Clone, PartialEq, Eq, thiserror::Error)]
 #[error("{message}")]
 pub struct BuildError {
-    unreachable: Option<Unreachable>,
+    pub(crate) cause: Cause,
     message: String,
 }
 
 impl BuildError {
     /// The way in which the term is unreachable, if that is the fault.
     pub fn unreachable(&self) -> Option<Unreachable> {
-        self.unreachable
+        if let Cause::Unreachable(kind) = self.cause { Some(kind) } else { None }
     }
 }
 
-pub(crate) fn too_large() -> String {
-    format!("the term is larger than the limit of {MAX_SIZE} operators, prefixes and nils")
-}
+debug_as_display!(BuildError);

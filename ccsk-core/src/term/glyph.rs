@@ -83,6 +83,10 @@ pub(crate) struct Symbol {
 pub(crate) enum Glyph {
     Action(Action),
     Key(Key),
+    /// The name of a process.
+    Constant(std::sync::Arc<str>),
+    Equals,
+    Semicolon,
     Nil,
     Infix(Operator),
     Turn(Turn),
@@ -90,7 +94,7 @@ pub(crate) enum Glyph {
     OpenPair,
     ClosePair,
     Comma,
-    /// One of `.()[]`, which every format writes as it is.
+    /// One of `.()[]/`, which every format writes as it is.
     Punct(char),
     /// A transition arrow and its label.
     Arrow {
@@ -130,6 +134,9 @@ pub(crate) fn plain(glyphs: &[Glyph], ascii: bool) -> String {
             Glyph::Action(Action::CoName(name)) => overline(name.as_str(), &mut out),
             Glyph::Action(Action::Tau) => out.push_str(if ascii { "tau" } else { "τ" }),
             Glyph::Key(key) => out.push_str(key.as_str()),
+            Glyph::Constant(name) => out.push_str(name),
+            Glyph::Equals => out.push_str(" = "),
+            Glyph::Semicolon => out.push_str("; "),
             Glyph::Nil => out.push('0'),
             Glyph::Infix(operator) => out.extend([' ', operator.symbol(), ' ']),
             Glyph::Turn(turn) => out.extend([turn.operator.symbol(), turn.side.letter(), ' ']),
@@ -149,12 +156,18 @@ pub(crate) fn plain(glyphs: &[Glyph], ascii: bool) -> String {
     out
 }
 
+/// Spells glyphs for a message: as `plain`, but a bar goes on a single letter only.
+pub(crate) fn spoken(glyphs: &[Glyph]) -> String {
+    let is_long = |glyph: &Glyph| matches!(glyph, Glyph::Action(Action::CoName(name)) if columns(name.as_str()) > 1);
+    glyphs.iter().map(|glyph| plain(std::slice::from_ref(glyph), is_long(glyph))).collect()
+}
+
 /// Bars every letter, after the accents that it already has.
 fn overline(name: &str, out: &mut String) {
     let mut letters = name.chars().peekable();
     while let Some(letter) = letters.next() {
         out.push(letter);
-        if !letters.peek().is_some_and(|next| is_combining_mark(*next)) {
+        if letter != '-' && !letters.peek().is_some_and(|next| is_combining_mark(*next)) {
             out.push('\u{304}');
         }
     }
@@ -165,17 +178,33 @@ pub(crate) fn columns(text: &str) -> usize {
     text.chars().filter(|letter| !is_combining_mark(*letter)).count()
 }
 
-/// Cuts the middle out of text that is longer than `most` characters.
+/// Cuts the middle out of text that is longer than `most` characters, between words where it has any.
 pub(crate) fn abridge(text: &str, most: usize) -> String {
-    let count = text.chars().count();
-    if count <= most {
+    let letters: Vec<char> = text.chars().collect();
+    if letters.len() <= most {
         return text.to_owned();
     }
-    let tail = most / 3;
-    let start: String = text.chars().take(most - tail).collect();
-    let end: String = text.chars().skip(count - tail).skip_while(|c| is_combining_mark(*c)).collect();
-    format!("{start} … {end}")
+    let in_word = |letter: char| letter.is_alphanumeric() || is_combining_mark(letter) || "_'-".contains(letter);
+    let is_break =
+        |at: &usize| *at == 0 || *at == letters.len() || !(in_word(letters[at - 1]) && in_word(letters[*at]));
+    let (head, tail) = (most - most / 3, letters.len() - most / 3);
+    let head = (1..=head).rfind(is_break).unwrap_or(head);
+    let tail = (tail..=letters.len()).find(is_break).unwrap_or(tail);
+    let [start, end] = [&letters[..head], &letters[tail..]].map(String::from_iter);
+    format!("{} … {}", start.trim_end(), end.trim_start()).trim_end().to_owned()
 }
+
+/// A test that returns or unwraps an error shows `Debug`, so that reads as `Display` does.
+macro_rules! debug_as_display {
+    ($($name:ty),*) => {$(
+        impl std::fmt::Debug for $name {
+            fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+                write!(f, "{self}")
+            }
+        }
+    )*};
+}
+pub(crate) use debug_as_display;
 
 /// Gives typeset values `Display` (`{:#}` for ASCII), and the same text as `Debug`.
 macro_rules! notation {
@@ -187,11 +216,7 @@ macro_rules! notation {
             }
         }
 
-        impl std::fmt::Debug for $name {
-            fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-                write!(f, "{self}")
-            }
-        }
+        $crate::term::glyph::debug_as_display!($name);
     )*};
 }
 pub(crate) use notation;

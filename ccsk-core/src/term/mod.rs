@@ -1,11 +1,15 @@
 //! Processes as trees (`def:co-names`, `def:operators`, `def:std`). Nothing here reads text.
 
+pub(crate) mod alphabet;
 pub(crate) mod builder;
+pub(crate) mod definitions;
 pub(crate) mod glyph;
 pub(crate) mod name;
 pub(crate) mod net;
+pub(crate) mod piece;
 mod print;
 pub(crate) mod process;
 pub(crate) mod reachability;
 pub(crate) mod span;
 pub(crate) mod tree;
+pub(crate) mod unfold;

@@ -70,6 +70,8 @@ impl Action {
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Key(Arc<str>);
 
+const LETTERS: [&str; 6] = ["k", "m", "n", "p", "q", "r"];
+
 impl Key {
     /// For text that the lexer has already accepted as a key.
     pub(crate) fn trusted(text: &str) -> Self {
@@ -83,9 +85,17 @@ impl Key {
 
     /// The keys that the library picks from: a few letters, then `k1`, `k2`, …
     pub(crate) fn nth(index: usize) -> Self {
-        match ["k", "m", "n", "p", "q", "r"].get(index) {
+        match LETTERS.get(index) {
             Some(letter) => Self::trusted(letter),
             None => Self::trusted(&format!("k{}", index - 5)),
+        }
+    }
+
+    /// The inverse of `nth`.
+    pub(crate) fn number(&self) -> Option<usize> {
+        match self.0.as_bytes() {
+            [b'k', b'1'..=b'9', ..] => self.0[1..].parse::<usize>().ok()?.checked_add(5),
+            _ => LETTERS.iter().position(|letter| **letter == *self.0),
         }
     }
 

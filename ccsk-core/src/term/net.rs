@@ -1,7 +1,8 @@
 //! A term without its spelling: a flat tree of numbered channels.
 //!
 //! Every search runs on a net. Each restriction has become a private channel
-//! of its own, so scope is no longer a question.
+//! of its own, and each prefix has the port that it ends up on after any
+//! relabelling, so scope is no longer a question.
 
 use std::ops::Range;
 
@@ -30,6 +31,7 @@ pub(crate) struct Port(pub u32);
 impl Port {
     pub const TAU: Self = Self(0);
     const PRIVATE: u32 = 1 << 31;
+    const HIDDEN: u32 = 1 << 30;
 
     pub fn free(name: usize, co: bool) -> Self {
         Self(((name as u32 + 1) << 1) | u32::from(co))
@@ -37,6 +39,17 @@ impl Port {
 
     pub fn private(channel: usize, co: bool) -> Self {
         Self(Self::PRIVATE | Self::free(channel, co).0)
+    }
+
+    /// A channel that a relabelling turns into `τ`.
+    pub fn hidden(channel: usize) -> Self {
+        Self(Self::HIDDEN | Self::free(channel, false).0)
+    }
+
+    /// What an observer sees when a prefix on this port fires alone.
+    #[inline]
+    pub fn shown(self) -> Self {
+        if self.0 & Self::HIDDEN == 0 { self } else { Self::TAU }
     }
 
     pub fn is_co(self) -> bool {
@@ -53,7 +66,7 @@ impl Port {
     }
 
     pub fn free_name(self) -> Option<usize> {
-        (self != Self::TAU && self.0 & Self::PRIVATE == 0).then(|| (self.0 >> 1) as usize - 1)
+        (self != Self::TAU && self.0 < Self::HIDDEN).then(|| (self.0 >> 1) as usize - 1)
     }
 
     pub fn private_channel(self) -> Option<usize> {
@@ -108,6 +121,19 @@ pub(crate) struct Choice {
     pub summand: NodeId,
 }
 
+index_type! {
+    pub(crate) LaneId
+}
+
+/// A name below a relabelling that renames it. Two names that become one can
+/// synchronise only above the relabelling that joins them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Lane {
+    pub relabelling: NodeId,
+    /// The lane of the new name, if that is renamed in turn.
+    pub outer: Option<LaneId>,
+}
+
 /// The first and the last prefix on some channels.
 #[derive(Clone, Copy)]
 pub(crate) struct Extent {
@@ -134,6 +160,9 @@ pub(crate) struct Net {
     has_partner: Vec<bool>,
     can_synchronise: bool,
     private_channels: usize,
+    lanes: Vec<Lane>,
+    /// The lane of each node, if any has one.
+    lane_of: Vec<Option<LaneId>>,
 }
 
 impl Net {
@@ -166,7 +195,27 @@ impl Net {
             nodes.iter().filter_map(port).filter(|port| co_names.contains(&port.complement())).collect();
         let has_partner =
             nodes.iter().map(|node| port(node).is_some_and(|own| paired.contains(&own.channel()))).collect();
-        Self { nodes, has_partner, can_synchronise: !paired.is_empty(), private_channels: 0 }.with_channels_counted()
+        let (can_synchronise, lanes, lane_of) = (!paired.is_empty(), Vec::new(), Vec::new());
+        Self { nodes, has_partner, can_synchronise, private_channels: 0, lanes, lane_of }.with_channels_counted()
+    }
+
+    /// `travellers` are the prefixes that have a lane.
+    pub fn with_lanes(mut self, lanes: Vec<Lane>, travellers: Vec<(NodeId, LaneId)>) -> Self {
+        if !travellers.is_empty() {
+            (self.lanes, self.lane_of) = (lanes, vec![None; self.len()]);
+            travellers.into_iter().for_each(|(prefix, lane)| self.lane_of[prefix.index()] = Some(lane));
+        }
+        self
+    }
+
+    /// Whether two prefixes on one channel also have one name at the `|` between them.
+    #[inline]
+    pub fn share_a_name(&self, one: NodeId, other: NodeId) -> bool {
+        let lane = |own: NodeId, partner: NodeId| {
+            std::iter::successors(self.lane_of[own.index()], |lane| self.lanes[lane.index()].outer)
+                .find(|lane| self.range(self.lanes[lane.index()].relabelling).contains(&partner))
+        };
+        self.lane_of.is_empty() || lane(one, other) == lane(other, one)
     }
 
     fn with_channels_counted(self) -> Self {

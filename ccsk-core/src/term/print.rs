@@ -1,9 +1,12 @@
 //! Terms as glyphs, with only the brackets that the tree needs.
 
-use super::builder::Piece;
-use super::glyph::{Glyph, Operator, Typeset, notation, typeset_keyed};
-use super::name::Action;
+use std::fmt;
+
+use super::builder::Term;
+use super::definitions::Definitions;
+use super::glyph::{Glyph, Operator, Typeset, notation, plain, spoken, typeset_keyed};
 use super::net::NodeId;
+use super::piece::Piece;
 use super::process::Process;
 
 /// How tightly an operator binds, loosest first.
@@ -16,63 +19,138 @@ enum Binding {
 }
 
 enum Task {
-    /// Print a subtree, in brackets if it binds more loosely than this.
-    Node(NodeId, Binding),
+    /// Print the next operand, in brackets if it binds more loosely than this.
+    Operand(Binding),
     Glyph(Glyph),
 }
 
-impl Process {
-    pub(crate) fn typeset_subterm(&self, root: NodeId, out: &mut Vec<Glyph>) {
-        let mut tasks = vec![Task::Node(root, Binding::Sum)];
-        while let Some(task) = tasks.pop() {
-            let (node, least) = match task {
-                Task::Node(node, least) => (node, least),
-                Task::Glyph(glyph) => {
-                    out.push(glyph);
-                    continue;
-                }
-            };
-            let piece = self.piece(node);
-            let binding = match piece {
-                Piece::Infix(Operator::Sum) => Binding::Sum,
-                Piece::Infix(Operator::Par) => Binding::Par,
-                Piece::Prefix(..) => Binding::Prefix,
-                _ => Binding::Restriction,
-            };
-            if binding < least {
-                out.push(Glyph::Punct('('));
-                tasks.push(Task::Glyph(Glyph::Punct(')')));
+fn typeset(pieces: impl Iterator<Item = Piece>, definitions: &Definitions, out: &mut Vec<Glyph>) {
+    let (mut pieces, mut tasks) = (pieces.peekable(), vec![Task::Operand(Binding::Sum)]);
+    while let Some(task) = tasks.pop() {
+        let least = match task {
+            Task::Operand(least) => least,
+            Task::Glyph(glyph) => {
+                out.push(glyph);
+                continue;
             }
-            let first = Task::Node(node.next(), binding);
-            match piece {
-                Piece::Nil | Piece::Hole(_) => out.push(Glyph::Nil),
-                Piece::Prefix(action, key) => {
-                    typeset_keyed(&action, key.as_ref(), out);
-                    if !matches!(self.piece(node.next()), Piece::Nil) {
-                        out.push(Glyph::Punct('.'));
-                        tasks.push(first);
-                    }
+        };
+        let piece = pieces.next().expect("every operator has its operands");
+        let binding = match piece {
+            Piece::Infix(Operator::Sum) => Binding::Sum,
+            Piece::Infix(Operator::Par) => Binding::Par,
+            Piece::Prefix(..) => Binding::Prefix,
+            _ => Binding::Restriction,
+        };
+        if binding < least {
+            out.push(Glyph::Punct('('));
+            tasks.push(Task::Glyph(Glyph::Punct(')')));
+        }
+        let (first, mut postfix) = (Task::Operand(binding), Vec::new());
+        match piece {
+            Piece::Nil | Piece::Splice(_) => out.push(Glyph::Nil),
+            Piece::Local(id) => out.push(Glyph::Constant(definitions.get(id).name.clone())),
+            Piece::Call(source, id) => out.push(Glyph::Constant(source.get(id).name.clone())),
+            Piece::Named(name) => out.push(Glyph::Constant(name)),
+            Piece::Prefix(action, key) => {
+                typeset_keyed(&action, key.as_ref(), out);
+                if pieces.next_if(|next| matches!(next, Piece::Nil)).is_none() {
+                    out.push(Glyph::Punct('.'));
+                    tasks.push(first);
                 }
-                Piece::Restrict(name) => {
-                    tasks.extend([
-                        Task::Glyph(Glyph::Action(Action::Name(name))),
-                        Task::Glyph(Glyph::Backslash),
-                        first,
-                    ]);
+            }
+            Piece::Restrict(name) => {
+                postfix.push(Glyph::Backslash);
+                name.typeset(&mut postfix);
+                tasks.extend(postfix.into_iter().rev().map(Task::Glyph).chain([first]));
+            }
+            Piece::Relabel(relabelling) => {
+                for (new, old) in relabelling.pairs() {
+                    postfix.push(if postfix.is_empty() { Glyph::Punct('[') } else { Glyph::Comma });
+                    postfix.extend([Glyph::Action(new.clone()), Glyph::Punct('/')]);
+                    old.typeset(&mut postfix);
                 }
-                Piece::Infix(operator) => {
-                    let tighter = if operator == Operator::Sum { Binding::Par } else { Binding::Prefix };
-                    let second = Task::Node(self.net().end(node.next()), tighter);
-                    tasks.extend([second, Task::Glyph(Glyph::Infix(operator)), first]);
-                }
+                postfix.push(Glyph::Punct(']'));
+                tasks.extend(postfix.into_iter().rev().map(Task::Glyph).chain([first]));
+            }
+            Piece::Infix(operator) => {
+                let tighter = if operator == Operator::Sum { Binding::Par } else { Binding::Prefix };
+                tasks.extend([Task::Operand(tighter), Task::Glyph(Glyph::Infix(operator)), first]);
             }
         }
     }
 }
 
+/// The definitions that a term uses, and then the term.
+fn typeset_model(pieces: Vec<Piece>, definitions: &Definitions, out: &mut Vec<Glyph>) {
+    let mut used = definitions.closure(pieces.iter().filter_map(Piece::local));
+    used.sort_unstable();
+    for id in used {
+        out.extend([Glyph::Constant(definitions.get(id).name.clone()), Glyph::Equals]);
+        typeset(definitions.body(id).iter().map(|(piece, _)| piece.clone()), definitions, out);
+        out.push(Glyph::Semicolon);
+    }
+    typeset(pieces.into_iter(), definitions, out);
+}
+
+impl Process {
+    /// A subterm without the definitions. Only a recursive process shows its names.
+    pub(crate) fn typeset_subterm(&self, root: NodeId, out: &mut Vec<Glyph>) {
+        match self.tree().is_whole() {
+            true => typeset(self.net().subtree(root).map(|node| self.piece(node)), &self.tree().definitions, out),
+            false => out.extend(self.named_glyphs(root)),
+        }
+    }
+
+    pub(crate) fn bare_glyphs(&self) -> Vec<Glyph> {
+        let mut glyphs = Vec::new();
+        self.typeset_subterm(NodeId::ROOT, &mut glyphs);
+        glyphs
+    }
+
+    /// A subterm with the user's names wherever they fit.
+    pub(crate) fn named_glyphs(&self, root: NodeId) -> Vec<Glyph> {
+        let mut out = Vec::new();
+        typeset(self.folded(root), &self.tree().definitions, &mut out);
+        out
+    }
+
+    /// The term as a message shows it.
+    pub(crate) fn spoken(&self) -> String {
+        spoken(&self.named_glyphs(NodeId::ROOT))
+    }
+
+    /// Shows the term as `Display` does, but leaves out the definitions before it.
+    ///
+    /// ```
+    /// use ccsk::ccsk;
+    ///
+    /// let p = ccsk! { A = a.A; a[k].A | A };
+    /// assert_eq!(p.to_string(), "A = a.A; a[k].A | A");
+    /// assert_eq!(p.without_definitions().to_string(), "a[k].A | A");
+    /// ```
+    pub fn without_definitions(&self) -> impl fmt::Display {
+        fmt::from_fn(|f| f.pad(&plain(&self.bare_glyphs(), f.alternate())))
+    }
+}
+
 impl Typeset for Process {
     fn typeset(&self, out: &mut Vec<Glyph>) {
-        self.typeset_subterm(NodeId::ROOT, out);
+        match self.tree().is_whole() {
+            true => self.typeset_subterm(NodeId::ROOT, out),
+            false => typeset_model(self.folded(NodeId::ROOT).collect(), &self.tree().definitions, out),
+        }
+    }
+}
+
+impl Typeset for Term {
+    fn typeset(&self, out: &mut Vec<Glyph>) {
+        match (self.check(), self.linked()) {
+            (Ok(process), _) => process.typeset(out),
+            (_, Ok((definitions, pieces))) => {
+                typeset_model(pieces.into_iter().map(|entry| entry.0).collect(), &definitions, out)
+            }
+            _ => typeset(self.pieces.iter().map(|entry| entry.0.clone()), &Definitions::default(), out),
+        }
     }
 }
 

@@ -1,19 +1,24 @@
 //! Reachable processes (`def:operators`, `def:std`).
 
+use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use super::builder::Piece;
+use super::builder::Term;
 use super::name::Key;
 use super::net::{Net, NodeId};
+use super::piece::Piece;
+use super::span::Span;
 use super::tree::{Keys, Tree};
+use crate::index::scatter;
 
 /// A CCSK process that is reachable from its origin.
 ///
 /// Write one with `ccsk!`, parse one, or build one from a [`Term`](crate::Term).
-/// Equality compares the trees as written. `Display` prints the paper's
-/// notation and `{:#}` prints ASCII; both parse back.
+/// Equality compares the trees as written, with each name standing for its
+/// body. `Display` prints the paper's notation and `{:#}` prints ASCII, after
+/// the definitions if the process is recursive; both parse back.
 ///
 /// ```
 /// use ccsk::{Process, ccsk};
@@ -23,7 +28,7 @@ use super::tree::{Keys, Tree};
 /// assert_eq!(p.to_string(), r"(a[k].b | b̄.c)\b");
 /// # Ok::<(), ccsk::ParseError>(())
 /// ```
-#[derive(Clone, PartialEq, Eq, Hash)]
+#[derive(Clone)]
 pub struct Process {
     tree: Arc<Tree>,
     keys: Arc<[(NodeId, Key)]>,
@@ -36,7 +41,7 @@ impl Process {
         Self { tree, keys: keys.into() }
     }
 
-    /// Another state of the same origin.
+    /// Another state of the same origin. Its fired prefixes must guard no calls.
     pub(crate) fn with_keys(&self, keys: impl IntoIterator<Item = (NodeId, Key)>) -> Self {
         Self::trusted(self.tree.clone(), keys.into_iter().collect())
     }
@@ -64,12 +69,48 @@ impl Process {
     }
 
     pub(crate) fn fresh_keys(&self) -> impl Iterator<Item = Key> {
-        let used: FxHashSet<&Key> = self.keys.iter().map(|(_, key)| key).collect();
-        Key::supply().filter(move |key| !used.contains(key))
+        let mut used: Vec<usize> = self.keys.iter().filter_map(|(_, key)| key.number()).collect();
+        used.sort_unstable();
+        used.dedup();
+        // The keys before the first gap are all in use.
+        let first = (0..).zip(&used).take_while(|(number, used)| number == *used).count();
+        (first..).filter(move |number| used.binary_search(number).is_err()).map(Key::nth)
+    }
+
+    /// Whether the process stands for an infinite tree.
+    pub fn is_recursive(&self) -> bool {
+        self.tree.is_recursive()
     }
 
     pub(crate) fn has_same_origin(&self, other: &Self) -> bool {
-        self.tree == other.tree
+        self.has_same_tree(other) || self.tree == other.tree
+    }
+
+    pub(crate) fn has_same_tree(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.tree, &other.tree)
+    }
+
+    /// Finds the nodes of a process with the same origin in this one's tree.
+    pub(crate) fn counterparts(&self, other: &Self) -> impl Fn(NodeId) -> Option<NodeId> + use<> {
+        let is_same = self.tree.is_whole() || self.has_same_tree(other);
+        let table = (!is_same).then(|| self.tree.counterparts(&other.tree));
+        move |node| table.as_ref().map_or(Some(node), |table| table[node.index()])
+    }
+
+    /// The pieces of a subterm, with a name in place of each part that has one and has no keys.
+    pub(crate) fn folded(&self, root: NodeId) -> impl Iterator<Item = Piece> {
+        let mut at = root;
+        std::iter::from_fn(move || {
+            let node = Some(at).filter(|node| *node < self.net().end(root))?;
+            let name = self.tree.name_at(node).filter(|_| !self.has_fired_in(node));
+            at = if name.is_some() { self.net().end(node) } else { node.next() };
+            Some(name.map_or_else(|| self.piece(node), Piece::Local))
+        })
+    }
+
+    /// A term from pieces that use this process's definitions.
+    pub(crate) fn term_of(&self, pieces: impl IntoIterator<Item = Piece>) -> Term {
+        Term::using(&self.tree.definitions, pieces.into_iter().map(|piece| (piece, Span::default())))
     }
 
     pub(crate) fn tree(&self) -> &Tree {
@@ -104,5 +145,37 @@ impl Process {
             Piece::Prefix(action, _) => Piece::Prefix(action, self.key_at(node).cloned()),
             other => other,
         }
+    }
+}
+
+impl PartialEq for Process {
+    fn eq(&self, other: &Self) -> bool {
+        let pairs = || self.keys.iter().zip(other.keys.iter());
+        self.keys.len() == other.keys.len()
+            && pairs().all(|(own, its)| own.1 == its.1)
+            && self.has_same_origin(other)
+            && {
+                let counterpart = self.counterparts(other);
+                pairs().all(|(own, its)| Some(own.0) == counterpart(its.0))
+            }
+    }
+}
+
+impl Eq for Process {}
+
+impl Hash for Process {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.tree.hash(state);
+        if self.tree.is_whole() || self.keys.is_empty() {
+            return self.keys.hash(state);
+        }
+        // Unfolding shifts the numbers of nodes, but not the ways to them.
+        let mut ways = vec![0; self.net().len()];
+        for node in self.net().nodes() {
+            for (turn, child) in (1..).zip(self.net().children(node)) {
+                ways[child.index()] = scatter(ways[node.index()] ^ turn);
+            }
+        }
+        self.keys.iter().for_each(|(node, key)| (ways[node.index()], key).hash(state));
     }
 }

@@ -49,7 +49,7 @@ pub(crate) struct Fault {
 
 pub(crate) fn check(tree: &Tree, keys: &[(NodeId, Key)]) -> Result<(), Fault> {
     let net = &tree.net;
-    let action = |node| tree.action(net.port(node));
+    let action = |node| tree.written(node);
     let fault = |kind, at, related, message| Err(Fault { kind, message, at, related });
     let key_of: FxHashMap<NodeId, &Key> = keys.iter().map(|(node, key)| (*node, key)).collect();
 
@@ -82,13 +82,16 @@ pub(crate) fn check(tree: &Tree, keys: &[(NodeId, Key)]) -> Result<(), Fault> {
         };
         let (first, second) = order[seen];
         let pair = format!("key `{key}` marks `{}` and `{}`", action(first), action(*node));
+        let meet = net.port(first).complement() == net.port(*node) && net.share_a_name(first, *node);
         let message = if second.is_some() {
             format!("key `{key}` marks more than two prefixes")
-        } else if !action(first).synchronises_with(&action(*node)) {
+        } else if !meet && !action(first).synchronises_with(&action(*node)) {
             format!("{pair}, which cannot synchronise")
         } else if net.range(first).contains(node) {
             format!("{pair}, which are in sequence and not in parallel")
-        } else if net.port(first).complement() != net.port(*node) {
+        } else if !meet && tree.has_relabelling() {
+            format!("{pair}, which a restriction or a relabelling separates")
+        } else if !meet {
             format!("{pair}, which a restriction separates")
         } else {
             order[seen].1 = Some(*node);

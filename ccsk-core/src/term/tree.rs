@@ -1,117 +1,125 @@
 //! The part of a process that no transition changes: a net and its names.
+//!
+//! The tree of a recursive process is a finite part of its unfolding. Its other
+//! leaves are *calls*, which unfold once the prefix above them fires.
 
-use std::hash::{BuildHasher, Hash, Hasher};
+use std::hash::BuildHasher;
+use std::sync::Arc;
 
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::builder::Piece;
+use super::alphabet::{Alphabet, action_on};
+use super::definitions::{DefinitionId, Definitions};
 use super::glyph::Operator;
 use super::name::{Action, Key, Name};
-use super::net::{Kind, Mark, Net, NodeId, Port};
-use crate::index::Interner;
-
-/// Numbers names in order of first appearance.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Alphabet {
-    names: Vec<Name>,
-    /// The names again, end to end, so that matching two alphabets stays in the cache.
-    spellings: Interner<u8>,
-}
-
-impl Alphabet {
-    fn number(&mut self, name: &Name, spelling: &[u8]) -> usize {
-        let (number, is_new) = self.spellings.intern(spelling);
-        if is_new {
-            self.names.push(name.clone());
-        }
-        number
-    }
-
-    fn find(&self, name: &Name) -> Option<usize> {
-        self.spellings.find(name.as_str().as_bytes())
-    }
-
-    /// Takes in another alphabet, and gives the number here of each of its names.
-    pub fn merge(&mut self, other: &Self) -> Vec<usize> {
-        if self.names.is_empty() {
-            self.clone_from(other);
-            return (0..other.names.len()).collect();
-        }
-        other.names.iter().enumerate().map(|(at, name)| self.number(name, other.spellings.get(at))).collect()
-    }
-
-    pub fn port(&mut self, action: &Action) -> Port {
-        let Some(name) = action.name() else { return Port::TAU };
-        Port::free(self.number(name, name.as_str().as_bytes()), matches!(action, Action::CoName(_)))
-    }
-
-    pub fn contains(&self, name: &Name) -> bool {
-        self.find(name).is_some()
-    }
-
-    /// The action of a port that is not private.
-    pub fn action(&self, port: Port) -> Action {
-        port.free_name().map_or(Action::Tau, |name| action_on(&self.names[name], port))
-    }
-}
-
-/// The end of the channel `name` that `port` is.
-pub(crate) fn action_on(name: &Name, port: Port) -> Action {
-    if port.is_co() { Action::CoName(name.clone()) } else { Action::Name(name.clone()) }
-}
+use super::net::{Kind, Lane, LaneId, Mark, Net, NodeId, Port};
+use super::piece::{Piece, Relabelling};
 
 /// The keys on a tree's prefixes, in the order of the nodes.
 pub(crate) type Keys = Vec<(NodeId, Key)>;
 
+/// Something about a few nodes, in their order.
+pub(super) type Sparse<T> = Vec<(NodeId, T)>;
+
+pub(super) fn look_up<T>(table: &[(NodeId, T)], node: NodeId) -> Option<&T> {
+    table.binary_search_by_key(&node, |entry| entry.0).ok().map(|at| &table[at].1)
+}
+
 #[derive(Debug)]
 pub(crate) struct Tree {
     pub net: Net,
-    free: Alphabet,
+    pub(super) free: Alphabet,
     /// The node and name of each private channel's restriction.
-    restrictions: Vec<(NodeId, Name)>,
-    hash: u64,
+    pub(super) restrictions: Sparse<Name>,
+    pub(super) relabellings: Sparse<Relabelling>,
+    /// The actions of the prefixes that a relabelling renames.
+    pub(super) written: Sparse<Action>,
+    pub definitions: Arc<Definitions>,
+    pub(super) calls: Sparse<DefinitionId>,
+    /// The subtrees that were unfolded from a name.
+    pub(super) names: Sparse<DefinitionId>,
+    /// Of the nodes, which decide equality only where there are no calls.
+    pub(super) hash: u64,
+}
+
+/// What a name means below a restriction or a relabelling.
+#[derive(Clone, Copy)]
+struct Meaning {
+    port: Port,
+    /// Where a relabelling renames it.
+    lane: Option<LaneId>,
 }
 
 impl Tree {
-    /// Holes count as `0`.
-    pub fn new<'p>(pieces: impl Iterator<Item = &'p Piece>) -> (Self, Keys) {
+    /// Splices count as `0`.
+    pub fn new<'p>(
+        pieces: impl Iterator<Item = &'p Piece>,
+        definitions: Arc<Definitions>,
+        names: Sparse<DefinitionId>,
+    ) -> (Self, Keys) {
         let (mut shape, mut keys, mut free) = (Vec::new(), Vec::new(), Alphabet::default());
-        let mut restrictions: Vec<(NodeId, Name)> = Vec::new();
-        let mut in_scope: FxHashMap<&Name, Vec<usize>> = FxHashMap::default();
+        let (mut restrictions, mut relabellings, mut written, mut calls) = (vec![], vec![], vec![], vec![]);
+        let (mut lanes, mut travellers) = (Vec::<Lane>::new(), Vec::new());
+        let mut in_scope: FxHashMap<&Name, Vec<Meaning>> = FxHashMap::default();
         // A scope ends when the operands still owed drop to its count.
         let (mut scopes, mut owed) = (Vec::new(), 1);
         for piece in pieces {
             let node = NodeId::new(shape.len());
             owed -= 1;
-            let (kind, children) = match piece {
-                Piece::Nil | Piece::Hole(_) => (Kind::Par, 0),
-                Piece::Infix(Operator::Par) => (Kind::Par, 2),
-                Piece::Infix(Operator::Sum) => (Kind::Sum, 2),
+            let mut meaning = |action: &Action| match action.name().and_then(|name| in_scope.get(name)?.last()) {
+                Some(&outer) if matches!(action, Action::CoName(_)) => {
+                    Meaning { port: outer.port.complement(), ..outer }
+                }
+                Some(&outer) => outer,
+                None => Meaning { port: free.port(action), lane: None },
+            };
+            let kind = match piece {
+                Piece::Infix(Operator::Sum) => Kind::Sum,
                 Piece::Restrict(name) => {
-                    in_scope.entry(name).or_default().push(restrictions.len());
+                    let port = Port::private(restrictions.len(), false);
+                    in_scope.entry(name).or_default().push(Meaning { port, lane: None });
                     restrictions.push((node, name.clone()));
                     scopes.push((name, owed));
-                    (Kind::Par, 1)
+                    Kind::Par
+                }
+                Piece::Relabel(relabelling) => {
+                    let outers: Vec<Meaning> = relabelling.pairs().iter().map(|(new, _)| meaning(new)).collect();
+                    for ((new, old), outer) in relabelling.pairs().iter().zip(outers) {
+                        let port = if *new == Action::Tau { Port::hidden(lanes.len()) } else { outer.port };
+                        in_scope.entry(old).or_default().push(Meaning { port, lane: Some(LaneId::new(lanes.len())) });
+                        lanes.push(Lane { relabelling: node, outer: outer.lane });
+                        scopes.push((old, owed));
+                    }
+                    relabellings.push((node, relabelling.clone()));
+                    Kind::Par
                 }
                 Piece::Prefix(action, key) => {
                     keys.extend(key.clone().map(|key| (node, key)));
-                    let port = match action.name().and_then(|name| in_scope.get(name)?.last()) {
-                        Some(&channel) => Port::private(channel, matches!(action, Action::CoName(_))),
-                        None => free.port(action),
-                    };
-                    (Kind::Prefix(port, Mark::NONE), 1)
+                    let Meaning { port, lane } = meaning(action);
+                    if let Some(lane) = lane {
+                        written.push((node, action.clone()));
+                        travellers.push((node, lane));
+                    }
+                    Kind::Prefix(port, Mark::NONE)
                 }
+                Piece::Local(id) => {
+                    calls.push((node, *id));
+                    Kind::Par
+                }
+                _ => Kind::Par,
             };
-            shape.push((kind, children));
-            owed += children;
+            shape.push((kind, piece.arity()));
+            owed += piece.arity();
             while let Some((name, _)) = scopes.pop_if(|scope| scope.1 == owed) {
                 in_scope.entry(name).or_default().pop();
             }
         }
-        let hash = FxBuildHasher.hash_one((&shape, &free.names, &restrictions));
-        (Self { net: Net::new(&shape), free, restrictions, hash }, keys)
+        let hash = FxBuildHasher.hash_one((&shape, free.names(), &restrictions));
+        let net = Net::new(&shape).with_lanes(lanes, travellers);
+        (Self { net, free, restrictions, relabellings, written, definitions, calls, names, hash }, keys)
     }
 
+    /// The action of a port, as it is seen from just inside its restriction if it has one.
     pub fn action(&self, port: Port) -> Action {
         match port.private_channel() {
             Some(channel) => action_on(&self.restrictions[channel].1, port),
@@ -119,16 +127,13 @@ impl Tree {
         }
     }
 
-    pub fn free_names(&self) -> &Alphabet {
-        &self.free
+    /// The action of a prefix before any relabelling.
+    pub fn written(&self, prefix: NodeId) -> Action {
+        look_up(&self.written, prefix).cloned().unwrap_or_else(|| self.action(self.net.port(prefix)))
     }
 
-    /// The port on which the outside sees an action, if the term mentions it.
-    pub fn free_port(&self, action: &Action) -> Option<Port> {
-        match action.name() {
-            Some(name) => Some(Port::free(self.free.find(name)?, matches!(action, Action::CoName(_)))),
-            None => Some(Port::TAU),
-        }
+    pub fn free_names(&self) -> &Alphabet {
+        &self.free
     }
 
     /// The restriction that makes a port private.
@@ -136,33 +141,41 @@ impl Tree {
         port.private_channel().map(|channel| self.restrictions[channel].0)
     }
 
+    /// Whether the tree is the whole unfolding.
+    pub fn is_whole(&self) -> bool {
+        self.calls.is_empty()
+    }
+
+    pub fn calls(&self) -> impl Iterator<Item = NodeId> {
+        self.calls.iter().map(|call| call.0)
+    }
+
+    pub fn is_recursive(&self) -> bool {
+        self.calls.iter().any(|(_, id)| self.definitions.get(*id).is_recursive)
+    }
+
+    pub fn has_relabelling(&self) -> bool {
+        !self.relabellings.is_empty()
+    }
+
+    /// The name that stands at a node, or that its subtree was unfolded from.
+    pub fn name_at(&self, node: NodeId) -> Option<DefinitionId> {
+        look_up(&self.names, node).or_else(|| look_up(&self.calls, node)).copied()
+    }
+
     /// A node as it was written, without its key.
     pub fn piece(&self, node: NodeId) -> Piece {
         match self.net.kind(node) {
-            Kind::Prefix(port, _) => Piece::Prefix(self.action(port), None),
+            Kind::Prefix(..) => Piece::Prefix(self.written(node), None),
             Kind::Sum => Piece::Infix(Operator::Sum),
-            Kind::Par if self.net.end(node) == node.next() => Piece::Nil,
-            Kind::Par => match self.restrictions.binary_search_by_key(&node, |restriction| restriction.0) {
-                Ok(channel) => Piece::Restrict(self.restrictions[channel].1.clone()),
-                Err(_) => Piece::Infix(Operator::Par),
+            Kind::Par if self.net.end(node) == node.next() => {
+                look_up(&self.calls, node).map_or(Piece::Nil, |id| Piece::Local(*id))
+            }
+            Kind::Par if self.net.end(node.next()) < self.net.end(node) => Piece::Infix(Operator::Par),
+            Kind::Par => match look_up(&self.restrictions, node) {
+                Some(name) => Piece::Restrict(name.clone()),
+                None => Piece::Relabel(look_up(&self.relabellings, node).expect("it has one operand").clone()),
             },
         }
-    }
-}
-
-impl PartialEq for Tree {
-    fn eq(&self, other: &Self) -> bool {
-        self.hash == other.hash
-            && self.net == other.net
-            && self.free.names == other.free.names
-            && self.restrictions == other.restrictions
-    }
-}
-
-impl Eq for Tree {}
-
-impl Hash for Tree {
-    fn hash<H: Hasher>(&self, state: &mut H) {
-        self.hash.hash(state);
     }
 }

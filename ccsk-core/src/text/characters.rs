@@ -1,5 +1,6 @@
 //! Characters as people bring them: the look-alikes of a paste, and bars.
 
+use rustc_hash::FxHashMap;
 use unicode_normalization::UnicodeNormalization;
 use unicode_normalization::char::is_combining_mark;
 
@@ -14,6 +15,52 @@ pub(super) fn is_blank(letter: char) -> bool {
 pub(super) fn is_word_part(letter: char) -> bool {
     // Joiners are invisible, so they would make two names that look the same.
     unicode_ident::is_xid_continue(letter) && !matches!(letter, '\u{200c}' | '\u{200d}' | '·')
+}
+
+/// The length of the word that a text starts with. As in CAAL, hyphens may join
+/// its parts, and so may primes in the name of a process.
+pub(super) fn word_length(text: &str) -> usize {
+    let joins = |letter| {
+        letter == '-' || (fold_symbol(letter) == '\'' && text.starts_with(|first: char| first.is_ascii_uppercase()))
+    };
+    let mut rest = text;
+    loop {
+        rest = rest.trim_start_matches(|letter| is_word_part(fold_symbol(letter)));
+        let after = rest.trim_start_matches(joins);
+        if !after.starts_with(|letter| is_word_part(fold_symbol(letter)) && !is_combining_mark(letter)) {
+            return text.len() - rest.len();
+        }
+        rest = after;
+    }
+}
+
+/// The letter that another is drawn the same as, in most fonts.
+fn twin(letter: char) -> char {
+    const COPIES: &str = "аеорсухіјѕԁһԛԝοɡАВЕКМНОРСТХІЈЅΑΒΕΖΗΙΚΜΝΟΡΤΥΧµ";
+    const TWINS: &str = "aeopcyxijsdhqwogABEKMHOPCTXIJSABEZHIKMNOPTYXμ";
+    COPIES.chars().zip(TWINS.chars()).find(|pair| pair.0 == letter).map_or(letter, |pair| pair.1)
+}
+
+/// A name with each letter replaced by its twin, so that names which look the same are equal.
+pub(crate) fn skeleton(name: &str) -> String {
+    name.chars().map(|letter| if letter.is_ascii() { letter } else { twin(letter) }).collect()
+}
+
+/// Where words of a text look the same but are spelt differently, the one
+/// spelling that each is read as. Nobody can have meant them as two names.
+pub(super) fn look_alikes(text: &str) -> Option<FxHashMap<String, String>> {
+    if text.is_ascii() || text.chars().all(|letter| letter.is_ascii() || twin(letter) == letter) {
+        return None;
+    }
+    let (mut words, mut rest) = (std::collections::BTreeSet::new(), text);
+    while let Some(start) = rest.find(|letter| is_word_part(fold_symbol(letter))) {
+        let (word, after) = rest[start..].split_at(word_length(&rest[start..]));
+        words.extend(unbar(word).ok().map(|(bare, _)| bare));
+        rest = after;
+    }
+    // ASCII sorts first, so it is the spelling that is kept.
+    let mut kept = FxHashMap::default();
+    Some(words.into_iter().map(|word| (word.clone(), kept.entry(skeleton(&word)).or_insert(word).clone())).collect())
 }
 
 /// Maps a typeset symbol to the one that the grammar uses.
@@ -44,7 +91,12 @@ pub(super) fn unbar(word: &str) -> Result<(String, bool), &'static str> {
     }
     let mut folded = String::new();
     for letter in word.chars() {
-        if is_font_variant(letter) {
+        if letter == 'ˉ' {
+            // A PDF gives the bar as a letter of its own, before or after the one under it.
+            folded.push('\u{304}');
+        } else if fold_symbol(letter) == '\'' {
+            folded.push('\'');
+        } else if is_font_variant(letter) {
             folded.extend(std::iter::once(letter).nfkc());
         } else {
             folded.push(letter);
@@ -64,7 +116,7 @@ pub(super) fn unbar(word: &str) -> Result<(String, bool), &'static str> {
     }
     let bare: String = bare.nfc().collect();
     // Normalising can turn a letter into punctuation, or into a lone accent.
-    if bare.starts_with(is_combining_mark) || !bare.chars().all(|letter| is_word_part(fold_symbol(letter))) {
+    if bare.starts_with(is_combining_mark) || bare.is_empty() || word_length(&bare) < bare.len() {
         return Err("this is not a name once it is in Unicode normal form");
     }
     let letters = bare.chars().filter(|c| c.is_alphabetic() && !is_combining_mark(*c)).count();

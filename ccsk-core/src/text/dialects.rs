@@ -1,12 +1,74 @@
 //! Notations that are not ours, and what to say to those who use them.
 
+use rustc_hash::FxHashSet;
+
 use super::characters::is_word_part;
 use super::error::ParseError;
 use super::lexer::{Cursor, Token};
+use crate::term::name::Name;
 use crate::term::span::Span;
 
 const LATEX: &str = "this looks like LaTeX; write `|` for `\\mid`, `'a` for `\\overline{a}`, \
                      `\\` for `\\setminus`, `tau` for `\\tau` and `0` for `\\mathbf{0}`, without `$`";
+
+const PSEUCO: &str = "this looks like pseuCo, which is not read: its `+` binds tighter than `|`, so the meaning would \
+                      change; write `Name = …;`, `'a` for `a!` and `a` for `a?`, and bracket each sum within a `|`";
+
+const BINDER: &str = "restriction comes after the process: write `P\\a` for `νa.P`";
+
+/// The statements of the Concurrency Workbench that define no process.
+const COMMANDS: &str = "prop checkprop checkpropold cp eq strongeq weakeq branchingeq cong diveq mayeq musteq testeq \
+    maypre mustpre testpre pre precong strongpre twothirdseq twothirdspre contraction stable size states statesexp \
+    statesobs sort min sim deadlocks deadlocksobs derivatives diverges closure transitions init obs vs random \
+    reachable findinit findinitobs freevars dfstrong dfweak dftrace dfmay pb prefixform normalform graph game print echo";
+
+/// Skips such a statement, if one follows. In a term, neither a bracket nor a word can follow an action.
+pub(super) fn skip_command(cursor: &mut Cursor<'_>) -> Result<bool, ParseError> {
+    let (start, next) = (cursor.span(), cursor.ahead());
+    let has_operand = next.at('(') || next.at('"') || matches!(next.token(), Token::Word(_));
+    if !has_operand || !COMMANDS.split(' ').any(|command| cursor.at_word(command)) {
+        return Ok(false);
+    }
+    cursor.advance();
+    while !cursor.eat(';') && *cursor.token() != Token::End {
+        // Running on would lose a definition.
+        if cursor.starts_line()
+            && (cursor.at_word("agent")
+                || cursor.at_word("set")
+                || (cursor.capitalised().is_some() && cursor.ahead().at('=')))
+        {
+            return Err(cursor.syntax(start, "this statement runs into the next").with_help("end it with `;`"));
+        }
+        cursor.advance();
+    }
+    Ok(true)
+}
+
+/// Refuses `Name := …` and `Name[n] := …`.
+pub(super) fn refuse_foreign_definition(cursor: &Cursor<'_>) -> Result<(), ParseError> {
+    let mut next = cursor.ahead();
+    if next.eat('[') {
+        while !next.eat(']') && !next.at('/') && *next.token() != Token::End {
+            next.advance();
+        }
+    }
+    match next.at(':') && next.ahead().at('=') {
+        true => {
+            Err(cursor.syntax(next.span().to(next.ahead().span()), "`:=` is pseuCo's dialect of CCS").with_help(PSEUCO))
+        }
+        false => Ok(()),
+    }
+}
+
+/// Refuses the prefix `νb` in a text that also uses `b`.
+pub(super) fn refuse_binder(text: &str, name: &Name, span: Span, names: &FxHashSet<&str>) -> Result<(), ParseError> {
+    let Some(bound) = name.as_str().strip_prefix('ν').filter(|bound| names.contains(bound)) else { return Ok(()) };
+    let error = ParseError::new(
+        super::error::ParseErrorKind::Syntax,
+        format!("`{name}` looks like a restriction of `{bound}`, but would be an action"),
+    );
+    Err(error.at(text, span).with_help(format!("write `(P)\\{bound}` for `{name}.P`, or pick another name")))
+}
 
 /// LaTeX's ways to write `|`.
 const LATEX_BARS: [&str; 4] = ["mid", "parallel", "vert", "Par"];
@@ -38,7 +100,15 @@ pub(super) fn latex_hint(text: &str, span: Span) -> Option<&'static str> {
 /// Our spelling for what the token at the cursor means elsewhere.
 pub(super) fn hint(cursor: &Cursor<'_>) -> Option<&'static str> {
     latex_hint(cursor.text(), cursor.span()).or(match cursor.token() {
-        Token::Symbol('!' | '?') => Some("write the output `a!` as `'a`, and the input `a?` as `a`"),
+        Token::Symbol('!' | '?') => Some("write the output `a!` as `'a`, and the input `a?` as `a`; in pseuCo, which has these, `+` also binds tighter than `|`"),
+        Token::Symbol(':') if cursor.ahead().at('=') => Some(PSEUCO),
+        Token::Word(word) if word.text.starts_with(|first: char| first.is_ascii_digit()) && word.text.len() > 1 => {
+            Some("a name cannot start with a digit; put a letter first, as in `n1`")
+        }
+        Token::Word(word) if word.text.starts_with(|first: char| first.is_ascii_digit()) && *word.text != *"0" => {
+            Some("the inactive process is `0`, and a name cannot start with a digit")
+        }
+        Token::Symbol('(') if cursor.text()[..cursor.span().start as usize].contains("(ν") => Some(BINDER),
         Token::Symbol('|' | '‖' | '∥') => Some("parallel composition is one `|` between two processes"),
         Token::Symbol('-' | '→' | '·' | '⋅' | ';') => Some("a prefix is written `a.P`, and a co-name `'a`"),
         Token::Symbol('¯' | '‾' | '\u{304}' | '\u{305}' | '^' | '`' | '´') => {
@@ -67,21 +137,31 @@ pub(super) fn refuse_latex_bar(cursor: &Cursor<'_>, after_bare_action: bool) -> 
     Ok(())
 }
 
+/// The name that would follow a backslash, if the control character at `end` came from an escape.
+pub(super) fn escaped_name(text: &str, end: usize) -> Option<String> {
+    let letter = match text.as_bytes()[end..] {
+        [b'\r', b'\n', ..] => return None,
+        [b'\n', ..] => 'n',
+        [b'\t', ..] => 't',
+        [b'\r', ..] => 'r',
+        _ => return None,
+    };
+    let tail = &text[end + 1..];
+    Some(format!("{letter}{}", &tail[..tail.find(|c| !is_word_part(c)).unwrap_or(tail.len())]))
+}
+
 /// Refuses a control character that was probably typed as a restriction.
 ///
 /// In a plain Rust string `"(a)\n"` holds a newline. The cursor is just past an
 /// operand that ends at `end`; `is_name` tells whether the term uses a name.
 pub(super) fn refuse_escape(text: &str, end: usize, is_name: impl Fn(&str) -> bool) -> Result<(), ParseError> {
-    let rest = &text[end..];
-    let (letter, what) = match rest.as_bytes() {
-        [b'\r', b'\n', ..] => return Ok(()),
-        [b'\n', ..] => ('n', "a line break"),
-        [b'\t', ..] => ('t', "a tab"),
-        [b'\r', ..] => ('r', "a carriage return"),
-        _ => return Ok(()),
+    let Some(name) = escaped_name(text, end) else { return Ok(()) };
+    let tail = &text[end + 1..];
+    let what = match text.as_bytes()[end] {
+        b'\n' => "a line break",
+        b'\t' => "a tab",
+        _ => "a carriage return",
     };
-    let tail = &rest[1..];
-    let name = format!("{letter}{}", &tail[..tail.find(|c| !is_word_part(c)).unwrap_or(tail.len())]);
     let indented = tail.starts_with("  ") || tail.starts_with(['\n', '\t', '\r']);
     if is_name(&name) || name.len() > 1 || (text[..end].ends_with(')') && !indented) {
         let error =

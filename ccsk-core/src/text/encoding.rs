@@ -1,10 +1,28 @@
 //! Bytes to text: the one place that knows about encodings.
 
+use std::io::Read;
+use std::path::Path;
+
+use super::characters::is_line_break;
 use super::error::{ParseError, ParseErrorKind};
+use super::lexer::{MAX_TEXT, too_long};
+use super::model::LoadError;
 use crate::term::span::Span;
 
+/// Reads UTF-8 or UTF-16 text, as [`Model::read`](crate::Model::read) does, for
+/// a formula or any other input. Errors call the source `name`.
+pub fn read_text(source: impl Read, name: impl AsRef<Path>) -> Result<String, LoadError> {
+    let (name, mut bytes) = (name.as_ref(), Vec::new());
+    source
+        .take(MAX_TEXT as u64 + 1)
+        .read_to_end(&mut bytes)
+        .map_err(|error| LoadError::Io { path: name.into(), error })?;
+    let text = if bytes.len() > MAX_TEXT { Err(too_long()) } else { decode(&bytes) };
+    Ok(text.map_err(|error| error.in_file(Some(&name.display().to_string())))?)
+}
+
 /// Decodes UTF-8 or UTF-16. Anything else would be a guess, and is refused.
-pub(super) fn decode(bytes: &[u8]) -> Result<String, ParseError> {
+fn decode(bytes: &[u8]) -> Result<String, ParseError> {
     // No model holds a NUL, so where the zero bytes fall shows unmarked UTF-16.
     let first_zero = bytes.iter().position(|byte| *byte == 0).filter(|_| bytes.len().is_multiple_of(2));
     let zeros = bytes.iter().filter(|byte| **byte == 0).count();
@@ -16,15 +34,27 @@ pub(super) fn decode(bytes: &[u8]) -> Result<String, ParseError> {
         ([0xfe, 0xff, rest @ ..], _) => utf16(rest, u16::from_be_bytes),
         (_, Some(at)) if zeros * 4 >= bytes.len() && at % 2 == 1 => utf16(bytes, u16::from_le_bytes),
         (_, Some(_)) if zeros * 4 >= bytes.len() => utf16(bytes, u16::from_be_bytes),
-        _ => match bytes.utf8_chunks().next() {
-            Some(chunk) if !chunk.invalid().is_empty() => {
-                let message =
-                    format!("byte 0x{:02X} is not UTF-8; the text may be in a legacy code page", chunk.invalid()[0]);
-                Err(refuse(chunk.valid(), &message))
-            }
-            chunk => Ok(chunk.map_or("", |chunk| chunk.valid()).to_owned()),
-        },
+        _ => utf8(bytes),
     }
+}
+
+/// A comment is never read, so it may hold any bytes.
+fn utf8(bytes: &[u8]) -> Result<String, ParseError> {
+    let (mut text, mut in_comment) = (String::with_capacity(bytes.len()), false);
+    for chunk in bytes.utf8_chunks() {
+        text.push_str(chunk.valid());
+        let Some(byte) = chunk.invalid().first() else { break };
+        let line = chunk.valid().rsplit(is_line_break).next().unwrap_or_default();
+        in_comment = (in_comment && line.len() == chunk.valid().len()) || line.contains('*') || line.contains("//");
+        if !in_comment {
+            return Err(refuse(
+                &text,
+                &format!("byte 0x{byte:02X} is not UTF-8; the text may be in a legacy code page"),
+            ));
+        }
+        text.push('?');
+    }
+    Ok(text)
 }
 
 fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String, ParseError> {

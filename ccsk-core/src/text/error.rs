@@ -16,9 +16,9 @@ pub enum ParseErrorKind {
     Syntax,
     /// The term is well formed, but no run leaves these keys.
     Unreachable(Unreachable),
-    /// The text uses relabelling, which the calculus lacks.
+    /// A relabelling renames `τ`, or one name twice.
     Relabelling,
-    /// A definition depends on itself, and the calculus lacks recursion.
+    /// A recursion passes no prefix or repeats a key, or a formula's fixpoints cannot be solved.
     Recursion,
     /// A process or set name has no definition.
     Undefined,

@@ -1,8 +1,11 @@
 //! Tokens, and the cursor that the term, label, formula and model parsers share.
 
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
 use unicode_normalization::char::is_combining_mark;
 
-use super::characters::{fold_symbol, is_blank, is_line_break, is_word_part, unbar};
+use super::characters::{fold_symbol, is_blank, is_line_break, is_word_part, look_alikes, unbar, word_length};
 use super::dialects;
 use super::error::{ParseError, ParseErrorKind};
 use crate::term::glyph::abridge;
@@ -47,14 +50,23 @@ pub(crate) struct Cursor<'t> {
     token: Token,
     span: Span,
     previous: Span,
+    /// The spelling that stands for each of several that look the same.
+    look_alikes: Option<Rc<FxHashMap<String, String>>>,
 }
 
 impl<'t> Cursor<'t> {
-    pub(super) fn new(text: &'t str, comments: bool) -> Result<Self, ParseError> {
+    pub fn new(text: &'t str, comments: bool) -> Result<Self, ParseError> {
         if text.len() > MAX_TEXT {
             return Err(too_long());
         }
-        let mut cursor = Self { text, comments, token: Token::End, span: Span::default(), previous: Span::default() };
+        let mut cursor = Self {
+            text,
+            comments,
+            token: Token::End,
+            span: Span::default(),
+            previous: Span::default(),
+            look_alikes: look_alikes(text).map(Rc::new),
+        };
         cursor.advance();
         Ok(cursor)
     }
@@ -63,10 +75,17 @@ impl<'t> Cursor<'t> {
     pub fn whole<T>(text: &'t str, parse: impl FnOnce(&mut Self) -> Result<T, ParseError>) -> Result<T, ParseError> {
         let mut cursor = Self::new(text, false)?;
         let value = parse(&mut cursor)?;
-        match cursor.token {
-            Token::End => Ok(value),
-            _ => Err(cursor.expected("the end of the text")),
-        }
+        cursor.end("the end of the text").map(|()| value)
+    }
+
+    /// Refuses anything more, saying what might have come.
+    pub fn end(&self, what: &str) -> Result<(), ParseError> {
+        if self.token == Token::End { Ok(()) } else { Err(self.expected(what)) }
+    }
+
+    /// Whether the token is the first on its line.
+    pub fn starts_line(&self) -> bool {
+        self.text[self.previous.end as usize..self.span.start as usize].contains(is_line_break)
     }
 
     pub fn text(&self) -> &'t str {
@@ -119,17 +138,19 @@ impl<'t> Cursor<'t> {
             (self.token, self.span) = (Token::End, Span::new(offset..offset));
             return;
         };
-        let in_word = |letter| is_word_part(fold_symbol(letter));
-        if !in_word(first) || is_combining_mark(first) {
+        if !is_word_part(fold_symbol(first)) || is_combining_mark(first) {
             self.token = Token::Symbol(fold_symbol(first));
             self.span = Span::new(start..start + first.len_utf8());
             return;
         }
-        let (word, after) = rest.split_at(rest.find(|c| !in_word(c)).unwrap_or(rest.len()));
+        let (word, after) = rest.split_at(word_length(rest));
         let primes = &after[..after.find(|c| fold_symbol(c) != '\'').unwrap_or(after.len())];
         self.span = Span::new(start..start + word.len() + primes.len());
         self.token = match unbar(word) {
             Ok((mut text, barred)) => {
+                if let Some(meant) = self.look_alikes.as_ref().and_then(|table| table.get(&text)) {
+                    text.clone_from(meant);
+                }
                 text.extend(primes.chars().map(fold_symbol));
                 Token::Word(Word { text: text.into(), barred })
             }

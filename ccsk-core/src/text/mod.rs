@@ -1,11 +1,14 @@
 //! Reading text: encodings, tokens, terms and model files.
 
-mod characters;
+pub(crate) mod characters;
 mod dialects;
-mod encoding;
+pub(crate) mod encoding;
 pub(crate) mod error;
+pub(crate) mod faults;
 pub(crate) mod lexer;
 pub mod macro_support;
 pub(crate) mod model;
 mod parser;
+pub mod repetition;
+mod script;
 mod values;

@@ -1,25 +1,18 @@
 //! The one parser for terms. It keeps its own stack, so nesting costs no recursion.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::dialects;
 use super::error::{ParseError, ParseErrorKind};
+use super::faults::{too_large, undefined};
 use super::lexer::{Cursor, Token};
-use super::values::too_large;
-use crate::term::builder::{HoleId, MAX_SIZE, Piece, Term};
+use crate::term::builder::{MAX_SIZE, Term};
 use crate::term::glyph::Operator;
 use crate::term::name::{Action, Name};
+use crate::term::piece::{Piece, Relabelling};
 use crate::term::span::Span;
 
-/// What a capitalised name or a `#` stands for.
-pub(super) enum Scope<'s> {
-    /// Nothing: a term on its own.
-    Closed,
-    /// `#` is the next splice of a macro.
-    Splices,
-    /// Process and set names of a model.
-    Model(&'s FxHashMap<String, Vec<Name>>),
-}
+pub(super) type Sets = FxHashMap<String, Vec<Name>>;
 
 enum Pending {
     Open(Span),
@@ -28,37 +21,19 @@ enum Pending {
 }
 
 pub(super) struct Parser<'s> {
-    scope: Scope<'s>,
-    /// The place and name of each hole so far.
-    pub holes: Vec<(Span, String)>,
+    sets: &'s Sets,
+    /// Whether `#` and a number is a splice of a macro.
+    splices: bool,
     /// The ends of operands that a control character follows.
-    suspects: Vec<usize>,
+    pub suspects: Vec<usize>,
+    /// The prefixes that might be meant as the binder `ν`.
+    pub binders: Vec<(Name, Span)>,
     size: usize,
 }
 
-/// Parses a term that stands alone. With `escapes`, the text may have come
-/// from a plain string literal.
-pub(super) fn parse_term(text: &str, scope: Scope<'_>, escapes: bool) -> Result<Term, ParseError> {
-    let mut parser = Parser::new(scope);
-    let parsed = Cursor::whole(text, |cursor| {
-        let term = parser.term(cursor)?;
-        match cursor.token() {
-            Token::End => Ok(term),
-            _ => Err(cursor.expected("`.`, `|`, `+`, `\\` or the end of the term")),
-        }
-    });
-    if escapes && !parser.suspects.is_empty() {
-        let names: FxHashSet<&str> = parsed.iter().flat_map(Term::names).map(Name::as_str).collect();
-        for &end in &parser.suspects {
-            dialects::refuse_escape(text, end, |name| names.contains(name))?;
-        }
-    }
-    parsed
-}
-
 impl<'s> Parser<'s> {
-    pub fn new(scope: Scope<'s>) -> Self {
-        Self { scope, holes: Vec::new(), suspects: Vec::new(), size: 0 }
+    pub fn new(sets: &'s Sets, splices: bool) -> Self {
+        Self { sets, splices, suspects: Vec::new(), binders: Vec::new(), size: 0 }
     }
 
     /// Reads a term, and stops at the first token that cannot continue it.
@@ -67,7 +42,7 @@ impl<'s> Parser<'s> {
         loop {
             let (mut term, mut bare_action) = self.operand(cursor, &mut pending)?;
             loop {
-                term = self.restrictions(cursor, term, bare_action)?;
+                term = self.postfixes(cursor, term, bare_action)?;
                 let next = [Operator::Par, Operator::Sum].into_iter().find(|next| cursor.at(next.symbol()));
                 term = reduce(&mut pending, term, next);
                 if let Some(operator) = next {
@@ -106,19 +81,20 @@ impl<'s> Parser<'s> {
             if cursor.eat_word("0") {
                 return Ok((Term::nil(), false));
             }
-            if let Some(hole) = self.hole(cursor)? {
+            if let Some(hole) = self.name_or_splice(cursor)? {
                 return Ok((Term::atom(hole, start), false));
             }
             let starts_action = match cursor.token() {
                 Token::Word(word) => !word.text.starts_with(|first: char| first.is_ascii_digit()),
-                _ => cursor.at('\'') || cursor.at('~'),
+                _ => cursor.at('\'') || cursor.at('~') || (self.splices && cursor.at('#')),
             };
             if !starts_action {
                 return Err(cursor.expected("a process"));
             }
-            let action = cursor.action()?;
-            refuse_relabelling(cursor)?;
-            let prefix = Piece::Prefix(action, cursor.bracketed_key()?);
+            let action = action(cursor, self.splices)?;
+            self.binders
+                .extend(action.name().filter(|name| name.as_str().starts_with('ν')).map(|name| (name.clone(), start)));
+            let prefix = Piece::Prefix(action, if at_relabelling(cursor) { None } else { cursor.bracketed_key()? });
             let span = cursor.since(start);
             if !cursor.eat('.') {
                 return Ok((Term::nil().under(prefix, span), true));
@@ -127,40 +103,38 @@ impl<'s> Parser<'s> {
         }
     }
 
-    fn hole(&mut self, cursor: &mut Cursor<'_>) -> Result<Option<Piece>, ParseError> {
-        let name = match (&self.scope, cursor.capitalised()) {
-            (Scope::Splices, _) if cursor.at('#') => String::new(),
-            (_, Some(_)) if cursor.ahead().at('.') => return cursor.action().map(|_| None),
-            (Scope::Model(_), Some(name)) => name.to_owned(),
-            (_, Some(name)) => {
-                let help = match self.scope {
-                    _ if is_nil_elsewhere(name) => "the inactive process is written `0`".to_owned(),
-                    Scope::Splices => {
-                        format!("write `#{name}` to splice a Rust value; an action starts with a small letter")
-                    }
-                    _ => "an action starts with a small letter, and definitions need a model file".to_owned(),
-                };
-                let message = format!("the process `{name}` is not defined");
-                return Err(cursor.error(ParseErrorKind::Undefined, cursor.span(), message).with_help(help));
-            }
-            (_, None) => return Ok(None),
-        };
-        self.holes.push((cursor.advance(), name));
-        Ok(Some(Piece::Hole(HoleId::new(self.holes.len() - 1))))
+    fn name_or_splice(&mut self, cursor: &mut Cursor<'_>) -> Result<Option<Piece>, ParseError> {
+        if self.splices && cursor.at('#') {
+            let after = cursor.ahead().ahead();
+            let is_action = after.at('.') || (after.at('[') && !at_relabelling(&after));
+            return if is_action { Ok(None) } else { splice(cursor).map(|number| Some(Piece::Splice(number))) };
+        }
+        let Some(name) = cursor.capitalised().map(|name| Piece::Named(name.into())) else { return Ok(None) };
+        if cursor.ahead().at('.') {
+            return cursor.action().map(|_| None);
+        }
+        cursor.advance();
+        Ok(Some(name))
     }
 
-    fn restrictions(&mut self, cursor: &mut Cursor<'_>, mut term: Term, mut bare: bool) -> Result<Term, ParseError> {
+    /// Restrictions and relabellings.
+    fn postfixes(&mut self, cursor: &mut Cursor<'_>, mut term: Term, mut bare: bool) -> Result<Term, ParseError> {
         loop {
             let end = cursor.since(Span::default()).end as usize;
             if cursor.text()[end..].starts_with(['\n', '\t', '\r']) {
                 self.suspects.push(end);
             }
-            refuse_relabelling(cursor)?;
             if cursor.at('.') {
                 let error = cursor.syntax(cursor.span(), "only an action can stand before `.`");
                 return Err(error.with_help("CCSK has no sequential composition; move what follows inside"));
             }
             let start = cursor.span();
+            if cursor.at('[') && (at_relabelling(cursor) || !bare) {
+                let relabelling = relabelling(cursor, self.splices)?;
+                self.grow(cursor, relabelling.pairs().len())?;
+                (term, bare) = (term.under(Piece::Relabel(relabelling), cursor.since(start)), false);
+                continue;
+            }
             if !cursor.eat('\\') && !cursor.eat('/') {
                 return Ok(term);
             }
@@ -174,17 +148,37 @@ impl<'s> Parser<'s> {
     }
 
     fn restricted(&self, cursor: &mut Cursor<'_>) -> Result<Vec<Name>, ParseError> {
-        match (&self.scope, cursor.capitalised()) {
-            (Scope::Model(sets), Some(set)) => {
-                let missing = || super::model::undefined("set", set, sets.keys()).at(cursor.text(), cursor.span());
-                let names = sets.get(set).ok_or_else(missing)?.clone();
+        match cursor.capitalised() {
+            Some(set) => {
+                let missing = || undefined("set", set, self.sets.keys()).at(cursor.text(), cursor.span());
+                let names = self.sets.get(set).ok_or_else(missing)?.clone();
                 cursor.advance();
                 Ok(names)
             }
-            _ if cursor.at('{') => name_set(cursor),
-            _ => Ok(vec![restricted_name(cursor)?]),
+            None if cursor.at('{') => name_set(cursor, self.splices),
+            None => Ok(vec![restricted_name(cursor, self.splices)?]),
         }
     }
+}
+
+/// The number after `#`.
+fn splice(cursor: &mut Cursor<'_>) -> Result<usize, ParseError> {
+    cursor.advance();
+    let number = cursor.text()[cursor.span().range()].parse().map_err(|_| cursor.expected("a splice"))?;
+    cursor.advance();
+    Ok(number)
+}
+
+/// An action, in which a splice may stand for the name.
+fn action(cursor: &mut Cursor<'_>, splices: bool) -> Result<Action, ParseError> {
+    let barred = splices && (cursor.at('~') || cursor.at('\'')) && cursor.ahead().at('#');
+    if barred {
+        cursor.advance();
+    } else if !splices || !cursor.at('#') {
+        return cursor.action();
+    }
+    let name = Name::trusted(&format!("#{}", splice(cursor)?));
+    Ok(if barred { Action::CoName(name) } else { Action::Name(name) })
 }
 
 /// Applies the pending operators that bind at least as tightly as `next`.
@@ -205,11 +199,11 @@ fn reduce(pending: &mut Vec<Pending>, mut term: Term, next: Option<Operator>) ->
 }
 
 /// `{a, b}`
-pub(super) fn name_set(cursor: &mut Cursor<'_>) -> Result<Vec<Name>, ParseError> {
+pub(super) fn name_set(cursor: &mut Cursor<'_>, splices: bool) -> Result<Vec<Name>, ParseError> {
     cursor.expect('{')?;
     let mut names = Vec::new();
     while !cursor.eat('}') {
-        names.push(restricted_name(cursor)?);
+        names.push(restricted_name(cursor, splices)?);
         if !cursor.eat(',') && !cursor.at('}') {
             return Err(cursor.expected("`,` or `}`"));
         }
@@ -217,37 +211,59 @@ pub(super) fn name_set(cursor: &mut Cursor<'_>) -> Result<Vec<Name>, ParseError>
     Ok(names)
 }
 
-fn restricted_name(cursor: &mut Cursor<'_>) -> Result<Name, ParseError> {
+fn restricted_name(cursor: &mut Cursor<'_>, splices: bool) -> Result<Name, ParseError> {
     let start = cursor.span();
-    if !matches!(cursor.token(), Token::Word(_) | Token::Symbol('\'' | '~')) {
+    if !matches!(cursor.token(), Token::Word(_) | Token::Symbol('\'' | '~' | '#')) {
         return Err(cursor.expected("a name to restrict"));
     }
     let with_latex_hint = |error: ParseError, text| match dialects::latex_hint(text, start) {
         Some(hint) => error.with_help(hint),
         None => error,
     };
-    match cursor.action().map_err(|error| with_latex_hint(error, cursor.text()))? {
+    match action(cursor, splices).map_err(|error| with_latex_hint(error, cursor.text()))? {
         Action::Name(name) | Action::CoName(name) => Ok(name),
         Action::Tau => Err(with_latex_hint(cursor.syntax(start, "`τ` cannot be restricted"), cursor.text())),
     }
 }
 
-/// `[new/old]` would otherwise be reported as a bad key.
-fn refuse_relabelling(cursor: &Cursor<'_>) -> Result<(), ParseError> {
-    if !cursor.at('[') {
-        return Ok(());
+/// The `/` tells `[b/a]` from the key in `[b]`.
+fn at_relabelling(cursor: &Cursor<'_>) -> bool {
+    cursor.at('[') && {
+        let mut inside = cursor.ahead();
+        let _ = (inside.eat('\'') || inside.eat('~'), inside.eat('#'), inside.advance());
+        inside.at('/')
     }
-    let mut inside = cursor.ahead();
-    inside.eat('\'');
-    inside.advance();
-    if !inside.at('/') {
-        return Ok(());
-    }
-    let message = "relabelling, `P[new/old]`, is not part of CCSK";
-    let error = cursor.error(ParseErrorKind::Relabelling, cursor.span().to(inside.span()), message);
-    Err(error.with_help("write the process again with the new names"))
 }
 
-pub(super) fn is_nil_elsewhere(name: &str) -> bool {
-    ["nil", "stop", "skip"].contains(&name.to_lowercase().as_str())
+/// `[new/old, …]`
+fn relabelling(cursor: &mut Cursor<'_>, splices: bool) -> Result<Relabelling, ParseError> {
+    let (mut pairs, mut places) = (Vec::new(), Vec::new());
+    let open = cursor.advance();
+    loop {
+        let new = action(cursor, splices)?;
+        if cursor.at(']') && pairs.is_empty() {
+            let error = cursor.syntax(open.to(cursor.span()), "only an action can have a key");
+            return Err(error.with_help("put the key on a prefix, as in `a[k].P`; a relabelling is `P[new/old]`"));
+        }
+        cursor.expect('/')?;
+        let start = cursor.span();
+        pairs.push(match action(cursor, splices)? {
+            Action::Name(old) => (new, old),
+            Action::CoName(old) => (new.complement(), old),
+            Action::Tau => {
+                let error = cursor.error(ParseErrorKind::Relabelling, start, "`τ` cannot be relabelled");
+                return Err(error.with_help("the new name comes first: `[tau/a]` hides `a`"));
+            }
+        });
+        places.push(cursor.since(start));
+        if !cursor.eat(',') && !cursor.at(']') {
+            return Err(cursor.expected("`,` or `]`"));
+        } else if cursor.eat(']') {
+            return Relabelling::new(pairs).map_err(|(at, message)| {
+                cursor
+                    .error(ParseErrorKind::Relabelling, places[at], message)
+                    .with_help("the new name comes first, and each old name has one")
+            });
+        }
+    }
 }

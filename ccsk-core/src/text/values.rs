@@ -2,12 +2,13 @@
 
 use std::str::FromStr;
 
-use super::error::{ParseError, ParseErrorKind};
-use super::lexer::Cursor;
-use super::parser::{Scope, parse_term};
-use crate::term::builder::{self, Fault, Term};
+use super::error::ParseError;
+use super::lexer::{Cursor, Token};
+use super::script::{Script, Source};
+use crate::term::builder::{BuildError, Cause, Fault, Term};
 use crate::term::name::{Action, Key, Name};
 use crate::term::process::Process;
+use crate::term::span::Span;
 
 impl FromStr for Name {
     type Err = ParseError;
@@ -39,32 +40,50 @@ impl FromStr for Key {
     }
 }
 
-/// Reads one term. For comments and definitions, read a [`Model`](crate::Model).
+/// Reads a term, after any definitions: `A = a.A; A | b`.
 impl FromStr for Process {
     type Err = ParseError;
 
     fn from_str(text: &str) -> Result<Self, ParseError> {
-        parse_term(text, Scope::Closed, true)?.build_from(text)
+        Script::parse(text, Source::Text)?.build(text, Source::Text)
     }
 }
 
 impl Term {
-    /// As `build`, for a term that was read from `text`.
-    pub(crate) fn build_from(&self, text: &str) -> Result<Process, ParseError> {
-        self.check().map_err(|Fault { error, places }| {
-            let span = |piece: usize| self.pieces[piece].1;
-            match (error.unreachable(), places) {
-                (Some(kind), Some((at, related))) => {
-                    ParseError::new(ParseErrorKind::Unreachable(kind), error.to_string())
-                        .at_both(text, span(at), Some(span(related)))
-                        .with_help(kind.mend())
-                }
-                _ => too_large(),
+    /// Gives bodies to the [names](Self::named) in this term and in those bodies.
+    /// The definitions are private to the result.
+    ///
+    /// It fails if a name is not defined, is defined twice or does not start with
+    /// an ASCII capital, or if a recursion passes no prefix.
+    ///
+    /// ```
+    /// use ccsk::{Term, ccsk};
+    ///
+    /// let body = Term::prefix("tick".parse()?, Term::named("Clock"));
+    /// let clock = Term::named("Clock").define([("Clock", body)])?.build()?;
+    /// assert_eq!(clock, ccsk! { A = tick.A; A });
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn define(
+        self,
+        definitions: impl IntoIterator<Item = (impl AsRef<str>, impl Into<Self>)>,
+    ) -> Result<Self, BuildError> {
+        let mut checked = Vec::new();
+        for (name, body) in definitions {
+            let name = name.as_ref();
+            if process_name(name).is_none_or(|read| read != name) {
+                let message =
+                    format!("`{name}` cannot name a process: write an identifier that starts with an ASCII capital");
+                return Err(Fault::new(Cause::BadName, message, None).error);
             }
-        })
+            checked.push((name.to_owned(), Span::default(), body.into()));
+        }
+        Ok(self.with_definitions(checked)?)
     }
 }
 
-pub(super) fn too_large() -> ParseError {
-    ParseError::new(ParseErrorKind::TooLarge, builder::too_large())
+/// The text as the name of a process, if it is one.
+pub(super) fn process_name(text: &str) -> Option<String> {
+    let cursor = Cursor::new(text, false).ok().filter(|cursor| *cursor.ahead().token() == Token::End)?;
+    cursor.capitalised().map(str::to_owned)
 }

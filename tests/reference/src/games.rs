@@ -1,4 +1,4 @@
-//! The seven bisimilarities as greatest fixed points over explicit pairs.
+//! The bisimilarities as greatest fixed points over explicit pairs.
 //!
 //! Where there is a bijection, the right's keys are renamed so that it is the identity.
 
@@ -18,6 +18,11 @@ pub fn bisimilar(kind: &str, x: &Term, y: &Term) -> bool {
         "dp" | "kp" => {
             wins(kind, [x.origin(), y.origin()]) && (x.is_standard() && y.is_standard() || from_some_bijection())
         }
+        "weak-kp" => {
+            let [x, y] = [x, y].map(with_silent_keys_apart);
+            wins(kind, [x.origin(), y.origin()])
+                && bijections_of(visible_keys, &x, &y).into_iter().any(|y| wins(kind, [x.clone(), y]))
+        }
         "hhp" => from_some_bijection(),
         "fr" => x.numbering().keys().eq(y.numbering().keys()) && wins(kind, [x.clone(), y.clone()]),
         _ => panic!("unknown equivalence {kind}"),
@@ -26,7 +31,40 @@ pub fn bisimilar(kind: &str, x: &Term, y: &Term) -> bool {
 
 /// `y` with its keys renamed to those of `x`, in every way.
 fn bijections(x: &Term, y: &Term) -> Vec<Term> {
-    let (from, to) = (y.keys(), x.keys());
+    bijections_of(Term::keys, x, y)
+}
+
+fn visible_keys(term: &Term) -> Vec<Key> {
+    let past = term.past();
+    term.keys()
+        .into_iter()
+        .filter(|key| past.iter().any(|label| label.key() == key && label.action() != "tau"))
+        .collect()
+}
+
+/// The term with its silent keys named `s0`, `s1`, … in the order written.
+fn with_silent_keys_apart(term: &Term) -> Term {
+    let visible = visible_keys(term);
+    term.renamed(
+        &term
+            .keys()
+            .into_iter()
+            .filter(|key| !visible.contains(key))
+            .zip((0..).map(|number| format!("s{number}")))
+            .collect(),
+    )
+}
+
+/// Whether the defender holds out for some rounds. The terms may be recursive, unless `τ` is hidden.
+pub fn holds_out(kind: &str, pair: &Pair, rounds: usize) -> bool {
+    let all = obligations(kind, pair);
+    all.iter().all(|answers| !answers.is_empty())
+        && (rounds == 0 || all.iter().all(|answers| answers.iter().any(|next| holds_out(kind, next, rounds - 1))))
+}
+
+/// As `bijections`, for some of the keys.
+fn bijections_of(keys: fn(&Term) -> Vec<Key>, x: &Term, y: &Term) -> Vec<Term> {
+    let (from, to) = (keys(y), keys(x));
     let mut maps = if from.len() == to.len() { vec![BTreeMap::<Key, Key>::new()] } else { vec![] };
     for key in &from {
         let extend = |map: &BTreeMap<Key, Key>| {
@@ -42,6 +80,10 @@ fn bijections(x: &Term, y: &Term) -> Vec<Term> {
 fn canonical(kind: &str, pair: Pair) -> Pair {
     match kind {
         "weak" | "strong" | "step" => pair.map(|term| term.canonical()),
+        "weak-kp" => {
+            let names = visible_keys(&pair[0]).into_iter().zip((0..).map(|number| format!("v{number}"))).collect();
+            pair.map(|term| with_silent_keys_apart(&term).renamed(&names))
+        }
         _ => pair.each_ref().map(|term| term.renamed(&pair[0].numbering())),
     }
 }
@@ -82,6 +124,9 @@ fn obligations(kind: &str, pair: &Pair) -> Vec<Vec<Pair>> {
     let actions = |term: &Term| {
         term.past().iter().map(|label| (label.key().clone(), label.action().to_owned())).collect::<BTreeMap<_, _>>()
     };
+    if kind == "weak-kp" {
+        return weak_kp_obligations(pair);
+    }
     if (matches!(kind, "dp" | "kp") && actions(&pair[0]) != actions(&pair[1]))
         || (kind == "kp" && pair[0].order() != pair[1].order())
     {
@@ -116,6 +161,36 @@ fn obligations(kind: &str, pair: &Pair) -> Vec<Vec<Pair>> {
                     && (kind != "dp" || keeps_dependence(own, &t, other, u))
             };
             all.push(answers.iter().filter(|(u, _)| fits(u)).map(|(_, y)| arrange(&x, y)).collect());
+        }
+    }
+    all
+}
+
+/// The visible events must have the same actions and order. A visible move and its answer take the key `new`.
+fn weak_kp_obligations(pair: &Pair) -> Vec<Vec<Pair>> {
+    let [left, right] = pair.each_ref().map(|term| {
+        let (visible, mut order) = (visible_keys(term), term.order());
+        order.retain(|(cause, effect)| visible.contains(cause) && visible.contains(effect));
+        let events = term.past().into_iter().filter(|label| label.action() != "tau");
+        (order, events.map(|label| (label.key().clone(), label.action().to_owned())).collect::<BTreeMap<_, _>>())
+    });
+    if left != right {
+        return vec![vec![]];
+    }
+    let named = |before: &Term, after: Term| {
+        let new = visible_keys(&after).into_iter().filter(|key| !before.keys().contains(key));
+        after.renamed(&new.map(|key| (key, "new".to_owned())).collect())
+    };
+    let mut all = Vec::new();
+    for side in 0..2 {
+        let (own, other) = (&pair[side], &pair[1 - side]);
+        let answers = weak_moves(other, Term::clone);
+        for (label, x) in own.forward_fresh() {
+            let like = answers
+                .iter()
+                .filter(|answer| answer.0 == [label.action()])
+                .map(|(_, y)| [named(own, x.clone()), named(other, y.clone())]);
+            all.push(like.map(|[x, y]| if side == 0 { [x, y] } else { [y, x] }).collect());
         }
     }
     all

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::term::{Action, Key};
+use crate::term::{Action, Key, complement};
 
 /// A direction is 0 for left and 1 for right.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -29,6 +29,20 @@ impl Label {
             Act(_, key) => key,
             Par(_, rest) | Sum(_, rest) => rest.key(),
             Syn(pair) => pair[0].key(),
+        }
+    }
+
+    /// The label with its action renamed. That of a synchronisation is left as it is.
+    pub fn relabelled(self, pairs: &[(Action, String)]) -> Label {
+        match self {
+            Act(action, key) => match pairs.iter().find(|(_, old)| action.trim_start_matches('\'') == old) {
+                Some((new, old)) if action == *old => Act(new.clone(), key),
+                Some((new, _)) => Act(complement(new).unwrap_or(new.clone()), key),
+                None => Act(action, key),
+            },
+            Par(d, rest) => Par(d, rest.relabelled(pairs).into()),
+            Sum(d, rest) => Sum(d, rest.relabelled(pairs).into()),
+            Syn(_) => self,
         }
     }
 

@@ -4,8 +4,10 @@
 
 pub mod families;
 pub mod games;
+pub mod graph;
 pub mod labels;
 pub mod logic;
+pub mod loops;
 pub mod random;
 pub mod rules;
 pub mod system;

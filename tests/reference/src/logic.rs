@@ -20,7 +20,8 @@ pub enum Formula {
 }
 
 pub enum Modality {
-    Weak(Action),
+    /// With the key that it binds, which a `τ` has not.
+    Weak(Action, Option<Key>),
     Step(Vec<Action>),
     /// With a guard's key, and whether the move must depend on it.
     Do(Action, Key, Option<(Key, bool)>),
@@ -53,7 +54,15 @@ impl Formula {
                 let body = Self::random(rng, fragment, depth - 1, &[bound, std::slice::from_ref(&binds)].concat());
                 return Self::Modal(rng.u8(..4) > 0, Modality::Do(action, binds, guard), body.into());
             }
-            _ => Modality::Weak(action(rng)),
+            (7, _) if fragment >= 4 => {
+                let body = Self::random(rng, fragment, depth - 1, &[bound, &["w".to_owned()]].concat());
+                return Self::Modal(
+                    rng.bool(),
+                    Modality::Weak(["a", "'a", "b"][rng.usize(..3)].into(), Some("w".into())),
+                    body.into(),
+                );
+            }
+            _ => Modality::Weak(action(rng), None),
         };
         Self::Modal(rng.u8(..4) > 0, modality, inner(rng).into())
     }
@@ -80,7 +89,19 @@ impl Formula {
             runs.into_iter().filter(|run| run.0 == wanted).map(|run| run.1).collect()
         };
         let targets: Vec<Term> = match modality {
-            Modality::Weak(action) => shown(weak_moves(term, Term::clone), vec![action.clone()]),
+            Modality::Weak(action, None) => shown(weak_moves(term, Term::clone), vec![action.clone()]),
+            Modality::Weak(action, Some(binds)) => {
+                let (silently, fresh) =
+                    (|term: &Term| shown(weak_moves(term, Term::clone), vec!["tau".into()]), format!("bound_{depth}"));
+                names.insert(binds.clone(), fresh.clone());
+                let before: Vec<Term> = silently(term);
+                before
+                    .iter()
+                    .flat_map(|before| before.forward(&fresh))
+                    .filter(|(label, _)| label.action() == action)
+                    .flat_map(|(_, next)| silently(&next))
+                    .collect()
+            }
             Modality::Step(actions) => shown(steps(term, &[]), actions.clone()),
             Modality::Undo(key) => {
                 term.backward().into_iter().filter(|(label, _)| *label.key() == event(key)).map(|undo| undo.1).collect()
@@ -118,7 +139,8 @@ impl fmt::Display for Formula {
             Self::Modal(some, modality, body) => {
                 let (open, close) = if *some { ('<', '>') } else { ('[', ']') };
                 let inside = match modality {
-                    Modality::Weak(action) => format!("{open}{action}{close}"),
+                    Modality::Weak(action, None) => format!("{open}{action}{close}"),
+                    Modality::Weak(action, Some(binds)) => format!("{open}{action}[{binds}]{close}"),
                     Modality::Step(actions) => format!("{{{}}}", actions.join(", ")),
                     Modality::Do(action, binds, None) => format!("{action}[{binds}]"),
                     Modality::Do(action, binds, Some((key, dependent))) => {

@@ -19,6 +19,16 @@ fn moves(term: &Term, system: System<'_>) -> Vec<Move> {
     let mut all = Vec::new();
     match term {
         Nil => {}
+        // Guardedness ends this, and a name has nothing to undo.
+        Call(..) if matches!(system, System::Backward) => {}
+        Call(name, definitions) => all = moves(&definitions.0[name].with(definitions), system),
+        Relabel(x, pairs) => {
+            all.extend(
+                moves(x, system)
+                    .into_iter()
+                    .map(|(label, next)| (label.relabelled(pairs), Relabel(next.into(), pairs.clone()))),
+            );
+        }
         Prefix(action, None, x) => match system {
             System::Forward(key) if x.is_standard() => {
                 all.push((

@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
+use std::sync::Arc;
 
 pub type Key = String;
 
@@ -19,6 +20,42 @@ pub enum Term {
     Restrict(Box<Term>, String),
     Sum(Box<Term>, Box<Term>),
     Par(Box<Term>, Box<Term>),
+    /// With pairs of the new action and the old name.
+    Relabel(Box<Term>, Vec<(Action, String)>),
+    /// A name, which is unfolded when it moves.
+    Call(String, Definitions),
+}
+
+/// Within a body, a call has none. One term has one set of them, so they are all alike.
+#[derive(Clone, Debug, Default)]
+pub struct Definitions(pub Arc<BTreeMap<String, Term>>);
+
+impl PartialEq for Definitions {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
+}
+
+impl Eq for Definitions {}
+
+impl PartialOrd for Definitions {
+    fn partial_cmp(&self, other: &Self) -> Option<std::cmp::Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl Ord for Definitions {
+    fn cmp(&self, _: &Self) -> std::cmp::Ordering {
+        std::cmp::Ordering::Equal
+    }
+}
+
+impl std::hash::Hash for Definitions {
+    fn hash<H: std::hash::Hasher>(&self, _: &mut H) {}
+}
+
+pub fn call(name: &str) -> Term {
+    Call(name.into(), Definitions::default())
 }
 
 use Term::*;
@@ -42,8 +79,8 @@ pub fn par(left: Term, right: Term) -> Term {
 impl Term {
     pub fn children(&self) -> Vec<&Term> {
         match self {
-            Nil => vec![],
-            Prefix(_, _, x) | Restrict(x, _) => vec![x],
+            Nil | Call(..) => vec![],
+            Prefix(_, _, x) | Restrict(x, _) | Relabel(x, _) => vec![x],
             Sum(x, y) | Par(x, y) => vec![x, y],
         }
     }
@@ -51,12 +88,36 @@ impl Term {
     /// The same operator over changed operands.
     pub fn map(&self, mut change: impl FnMut(&Term) -> Term) -> Term {
         match self {
-            Nil => Nil,
+            Nil | Call(..) => self.clone(),
+            Relabel(x, pairs) => Relabel(change(x).into(), pairs.clone()),
             Prefix(action, key, x) => Prefix(action.clone(), key.clone(), change(x).into()),
             Restrict(x, name) => restrict(change(x), name),
             Sum(x, y) => sum(change(x), change(y)),
             Par(x, y) => par(change(x), change(y)),
         }
+    }
+
+    /// The term with these definitions for its names.
+    pub fn with(&self, definitions: &Definitions) -> Term {
+        if let Call(name, _) = self {
+            Call(name.clone(), definitions.clone())
+        } else {
+            self.map(|x| x.with(definitions))
+        }
+    }
+
+    fn definitions(&self) -> Option<&Definitions> {
+        if let Call(_, definitions) = self {
+            Some(definitions)
+        } else {
+            self.children().into_iter().find_map(Term::definitions)
+        }
+    }
+
+    /// The definitions, and then the term.
+    pub fn model(&self) -> String {
+        let definitions = self.definitions().into_iter().flat_map(|definitions| definitions.0.iter());
+        definitions.map(|(name, body)| format!("{name} = {body}; ")).chain([self.to_string()]).collect()
     }
 
     pub fn prefixes(&self) -> usize {
@@ -90,7 +151,7 @@ impl Term {
     }
 
     pub fn renamed(&self, names: &BTreeMap<Key, Key>) -> Term {
-        self.map_keys(&mut |key| key.map(|key| names[key].clone()))
+        self.map_keys(&mut |key| key.map(|key| names.get(key).unwrap_or(key).clone()))
     }
 
     /// Maps the keys to `0`, `1`, … in the order written.
@@ -183,6 +244,12 @@ impl fmt::Display for Term {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Nil => write!(f, "0"),
+            Call(name, _) => write!(f, "{name}"),
+            Relabel(x, pairs) => write!(
+                f,
+                "({x})[{}]",
+                pairs.iter().map(|(new, old)| format!("{new}/{old}")).collect::<Vec<_>>().join(", ")
+            ),
             Prefix(action, key, x) => {
                 write!(f, "{action}")?;
                 key.iter().try_for_each(|key| write!(f, "[{key}]"))?;

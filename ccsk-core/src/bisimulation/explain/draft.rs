@@ -1,6 +1,6 @@
-//! Formulas under construction: shared, and with events known by their level.
+//! Formulas under construction: shared, and with events known by their age.
 //!
-//! The level of an event is the number of events before it on the way from the
+//! The age of an event is the number of events after it on the way from the
 //! root. Keys are chosen last, so that symmetric answers give equal conjuncts.
 
 use rustc_hash::FxHashMap;
@@ -8,73 +8,111 @@ use rustc_hash::FxHashMap;
 use crate::equivalence::Equivalence;
 use crate::index::index_type;
 use crate::limits::{Meter, Metered};
-use crate::logic::formula::{Formula, Guard, Modality, Node};
+use crate::logic::formula::{Actions, Equation, Formula, Guard, Modality, Node};
+use crate::term::alphabet::Alphabet;
 use crate::term::glyph::Side;
 use crate::term::name::Key;
 use crate::term::net::Port;
-use crate::term::tree::Alphabet;
 
 index_type! {
-    pub(super) Draft
+    pub(in crate::bisimulation) Draft
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub(super) enum Shape {
+pub(in crate::bisimulation) enum Shape {
     /// `true` when empty.
     All(Vec<Draft>),
     Not(Draft),
-    Before(usize, usize),
-    /// With guards as a level and whether the move depends on it.
+    /// The event of this age is a cause of the latest.
+    Before(usize),
+    /// With guards as an age and whether the move depends on it.
     Do(Port, Vec<(usize, bool)>, Draft),
     Undo(Port, usize, Draft),
-    Step(Vec<Port>, Draft),
+    Step(Box<[Port]>, Draft),
     Weak(Port, Draft),
+    Until(Port, [Draft; 2]),
 }
 
+impl Shape {
+    fn operands(&self) -> &[Draft] {
+        match self {
+            Self::All(operands) => operands,
+            Self::Until(_, operands) => operands,
+            Self::Before(_) => &[],
+            Self::Not(body) | Self::Do(.., body) | Self::Undo(.., body) | Self::Step(_, body) | Self::Weak(_, body) => {
+                std::slice::from_ref(body)
+            }
+        }
+    }
+
+    /// Whether its body has one more event to speak of.
+    fn binds(&self) -> bool {
+        matches!(self, Self::Do(..)) || matches!(self, Self::Weak(port, _) if *port != Port::TAU)
+    }
+}
+
+struct Entry {
+    shape: Shape,
+    /// How many of the latest events it may speak of.
+    reach: usize,
+    /// Its connectives, with nothing shared.
+    size: usize,
+}
+
+/// In a formula larger than this, a part larger than this that is used twice gets an equation.
+const LARGE: [usize; 2] = [256, 8];
+
 #[derive(Default)]
-pub(super) struct Drafts {
-    /// Each shape, with whether it mentions a level.
-    shapes: Vec<(Shape, bool)>,
+pub(in crate::bisimulation) struct Drafts {
+    entries: Vec<Entry>,
     numbers: FxHashMap<Shape, Draft>,
 }
 
 impl Drafts {
     pub fn add(&mut self, mut shape: Shape) -> Draft {
-        let has_levels = match &mut shape {
+        let own = match &mut shape {
             Shape::All(conjuncts) => {
-                // Order comes first: it is the cheapest to check and the plainest to tell.
-                conjuncts.sort_by_key(|conjunct| (!self.is_order(*conjunct), *conjunct));
+                // Small ones come first: they are the cheapest to check and the plainest to tell.
+                conjuncts.retain(|conjunct| self.entries[conjunct.index()].shape != Shape::All(Vec::new()));
+                conjuncts.sort_by_key(|conjunct| {
+                    (!self.is_order(*conjunct), self.entries[conjunct.index()].size, *conjunct)
+                });
                 conjuncts.dedup();
                 if let [only] = conjuncts[..] {
                     return only;
                 }
-                conjuncts.iter().any(|conjunct| self.has_levels(*conjunct))
+                0
             }
-            Shape::Not(body) => match self.shapes[body.index()] {
-                (Shape::Not(twice), _) => return twice,
-                (_, has_levels) => has_levels,
+            Shape::Not(body) => match self.entries[body.index()].shape {
+                Shape::Not(twice) => return twice,
+                _ => 0,
             },
-            Shape::Before(..) | Shape::Undo(..) => true,
-            Shape::Do(_, guards, body) => {
+            Shape::Before(age) | Shape::Undo(_, age, _) => *age + 1,
+            Shape::Do(_, guards, _) => {
                 guards.sort_unstable();
                 guards.dedup();
-                !guards.is_empty() || self.has_levels(*body)
+                guards.last().map_or(0, |(age, _)| age + 1)
             }
-            Shape::Step(_, body) | Shape::Weak(_, body) => self.has_levels(*body),
+            _ => 0,
         };
+        let operands = || shape.operands().iter().map(|operand| &self.entries[operand.index()]);
+        let reach = operands().map(|entry| entry.reach.saturating_sub(shape.binds().into())).fold(own, usize::max);
+        let size = operands().map(|entry| entry.size).fold(1, usize::saturating_add);
         *self.numbers.entry(shape).or_insert_with_key(|shape| {
-            self.shapes.push((shape.clone(), has_levels));
-            Draft::new(self.shapes.len() - 1)
+            self.entries.push(Entry { shape: shape.clone(), reach, size });
+            Draft::new(self.entries.len() - 1)
         })
     }
 
-    /// Says that these labels can come one after another.
-    pub fn trace(&mut self, ports: impl DoubleEndedIterator<Item = Port>, equivalence: Equivalence) -> Draft {
-        let truth = self.add(Shape::All(Vec::new()));
-        ports.rev().fold(truth, |rest, port| match equivalence {
-            Equivalence::Weak => self.add(Shape::Weak(port, rest)),
-            _ => self.add(Shape::Do(port, Vec::new(), rest)),
-        })
+    /// Says of the left that these labels can come one after another on `side` only.
+    pub fn trace(side: Side, ports: &[Port], equivalence: Equivalence, alphabet: &Alphabet) -> Formula {
+        let modality = |port: &Port| match equivalence.hides_tau() {
+            true => (*port != Port::TAU)
+                .then(|| Modality::Weak { actions: Actions::only(alphabet.action(*port)), binds: None }),
+            false => Some(Modality::of(alphabet.action(*port))),
+        };
+        let nodes = ports.iter().filter_map(modality).map(if side == Side::Left { Node::Some } else { Node::Every });
+        Formula::new(nodes.chain([Node::Constant(side == Side::Left)]).collect(), Vec::new())
     }
 
     /// Turns a draft that holds on `side` only into one that holds on the left only, and back.
@@ -83,62 +121,87 @@ impl Drafts {
     }
 
     fn is_order(&self, draft: Draft) -> bool {
-        match self.shapes[draft.index()].0 {
-            Shape::Not(body) => matches!(self.shapes[body.index()].0, Shape::Before(..)),
+        match self.entries[draft.index()].shape {
+            Shape::Not(body) => matches!(self.entries[body.index()].shape, Shape::Before(..)),
             ref shape => matches!(shape, Shape::Before(..)),
         }
     }
 
-    pub fn has_levels(&self, draft: Draft) -> bool {
-        self.shapes[draft.index()].1
+    /// Whether it speaks only of events that it binds.
+    pub fn is_closed(&self, draft: Draft) -> bool {
+        self.entries[draft.index()].reach == 0
     }
 
-    /// Writes a draft out after the modalities in `nodes`. The first levels are
-    /// the keys of `past`, and later ones come from `fresh`.
-    pub fn write(
-        &self,
-        root: Draft,
-        mut nodes: Vec<Node>,
-        past: &[Key],
-        mut fresh: impl Iterator<Item = Key>,
-        alphabet: &Alphabet,
-        meter: &mut Meter,
-    ) -> Metered<Formula> {
-        let (mut keys, mut open) = (past.to_vec(), vec![(root, past.len())]);
-        while let Some((draft, level)) = open.pop() {
+    /// The parts that get an equation, in order.
+    fn shared(&self, root: Draft) -> Vec<Draft> {
+        let mut uses = vec![0; root.index() + 1];
+        uses[root.index()] = usize::from(self.entries[root.index()].size > LARGE[0]);
+        let mut shared = Vec::new();
+        for (at, entry) in self.entries[..uses.len()].iter().enumerate().rev() {
+            let is_shared =
+                uses[at] > 1 && entry.reach == 0 && entry.size > LARGE[1] && !matches!(entry.shape, Shape::Not(_));
+            shared.extend(is_shared.then_some(Draft::new(at)));
+            let copies = if is_shared { 1 } else { uses[at].min(2) };
+            entry.shape.operands().iter().for_each(|operand| uses[operand.index()] += copies);
+        }
+        shared
+    }
+
+    /// Writes a draft out, with negations moved inward. The keys of `past` are the events before it, oldest first.
+    pub fn write(&self, root: Draft, past: &[Key], alphabet: &Alphabet, meter: &mut Meter) -> Metered<Formula> {
+        let (shared, mut nodes, mut keys) = (self.shared(root), Vec::new(), past.to_vec());
+        let mut fresh = Key::supply().filter(|key| !past.contains(key));
+        // A draft, the number of events before it, whether it is asserted, and whether it is to be spelt out.
+        let mut open: Vec<_> =
+            shared.iter().rev().chain([&root]).map(|draft| (*draft, past.len(), true, true)).collect();
+        while let Some((draft, level, holds, is_root)) = open.pop() {
             meter.work(32)?;
             meter.store(4 * size_of::<Node>())?;
             keys.extend(fresh.by_ref().take((level + 1).saturating_sub(keys.len())));
-            let action = |port: &Port| alphabet.action(*port);
-            let (node, body) = match &self.shapes[draft.index()].0 {
-                Shape::All(conjuncts) if conjuncts.is_empty() => (Node::Constant(true), None),
+            let (shape, key) = (&self.entries[draft.index()].shape, |age: usize| keys[level - 1 - age].clone());
+            let variable = shared.binary_search_by(|other| draft.cmp(other)).ok().filter(|_| !is_root);
+            let (only, binds) =
+                (|port: &Port| Actions::only(alphabet.action(*port)), shape.binds().then(|| keys[level].clone()));
+            let modal = if holds { Node::Some } else { Node::Every };
+            if !holds && (variable.is_some() || matches!(shape, Shape::Before(_) | Shape::Until(..))) {
+                nodes.push(Node::Not);
+            }
+            if let Some(number) = variable {
+                nodes.push(Node::Variable(number));
+                continue;
+            }
+            match shape {
+                Shape::All(conjuncts) if conjuncts.is_empty() => nodes.push(Node::Constant(holds)),
                 Shape::All(conjuncts) => {
-                    nodes.extend(std::iter::repeat_n(Node::And, conjuncts.len() - 1));
-                    open.extend(conjuncts.iter().rev().map(|conjunct| (*conjunct, level)));
-                    continue;
+                    nodes.extend(std::iter::repeat_n(if holds { Node::And } else { Node::Or }, conjuncts.len() - 1))
                 }
-                Shape::Not(body) => (Node::Not, Some((*body, level))),
-                Shape::Before(first, second) => (Node::Before(keys[*first].clone(), keys[*second].clone()), None),
-                Shape::Do(port, guards, body) => {
-                    let guards =
-                        guards.iter().map(|&(at, dependent)| Guard { dependent, key: keys[at].clone() }).collect();
-                    (
-                        Node::Some(Modality::Do { action: action(port), binds: Some(keys[level].clone()), guards }),
-                        Some((*body, level + 1)),
-                    )
+                Shape::Not(_) => {}
+                Shape::Before(age) => nodes.push(Node::Before(key(*age), key(0))),
+                Shape::Do(port, guards, _) => {
+                    let guards = guards.iter().map(|&(age, dependent)| Guard { dependent, key: key(age) }).collect();
+                    nodes.push(modal(Modality::Do { actions: only(port), binds, guards }));
                 }
-                Shape::Undo(port, at, body) => (
-                    Node::Some(Modality::Undo { action: Some(action(port)), key: Some(keys[*at].clone()) }),
-                    Some((*body, level)),
-                ),
-                Shape::Step(ports, body) => {
-                    (Node::Some(Modality::Step(ports.iter().map(action).collect())), Some((*body, level)))
+                Shape::Undo(port, age, _) => {
+                    nodes.push(modal(Modality::Undo { action: Some(alphabet.action(*port)), key: Some(key(*age)) }))
                 }
-                Shape::Weak(port, body) => (Node::Some(Modality::Weak(action(port))), Some((*body, level))),
-            };
-            nodes.push(node);
-            open.extend(body);
+                Shape::Step(ports, _) if ports.len() == 1 => nodes.push(modal(Modality::of(alphabet.action(ports[0])))),
+                Shape::Step(ports, _) => {
+                    nodes.push(modal(Modality::Step(ports.iter().map(|port| alphabet.action(*port)).collect())))
+                }
+                Shape::Weak(port, _) => nodes.push(modal(Modality::Weak { actions: only(port), binds })),
+                Shape::Until(port, _) => nodes.push(Node::Until(alphabet.action(*port))),
+            }
+            let inner = matches!(shape, Shape::Until(..)) || holds != matches!(shape, Shape::Not(_));
+            open.extend(
+                shape
+                    .operands()
+                    .iter()
+                    .rev()
+                    .map(|operand| (*operand, level + usize::from(shape.binds()), inner, false)),
+            );
         }
-        Ok(Formula::new(nodes))
+        let equations =
+            (1..=shared.len()).map(|number| Equation { name: format!("X{number}").into(), is_greatest: true });
+        Ok(Formula::new(nodes, equations.collect()).without_idle_binders())
     }
 }

@@ -1,30 +1,28 @@
 //! Drops the parts of a distinguishing formula that it can do without.
 
 use crate::limits::{Meter, Metered};
-use crate::logic::evaluator::Evaluator;
-use crate::logic::formula::{Formula, Modality, Node};
+use crate::logic::formula::{Actions, Formula, Modality, Node};
 use crate::term::name::Action;
 use crate::term::process::Process;
 
 /// Whether the formula holds of the left process and not of the right.
-pub(super) fn distinguishes(formula: &Formula, processes: [&Process; 2], meter: &mut Meter) -> Metered<bool> {
-    meter.work(32 * formula.nodes.len())?;
-    let mut holds = |process| meter.scoped(|meter| Evaluator::new(formula, process).holds(0, process, meter));
-    Ok(holds(processes[0])? && !holds(processes[1])?)
+pub(in crate::bisimulation) fn distinguishes(
+    formula: &Formula,
+    processes: [&Process; 2],
+    meter: &mut Meter,
+) -> Metered<bool> {
+    Ok(formula.holds_of(processes[0], meter)? && !formula.holds_of(processes[1], meter)?)
 }
 
-/// The formula distinguishes at every step, so a limit leaves it usable.
+/// The formula distinguishes at every step, so a limit leaves it usable. One with equations is left as it is.
 pub(super) fn shorten(formula: &mut Formula, processes: [&Process; 2], meter: &mut Meter) -> Metered<()> {
-    let mut before = usize::MAX;
-    while std::mem::replace(&mut before, formula.nodes.len()) > formula.nodes.len() {
+    let (mut before, silent) = (usize::MAX, Modality::Weak { actions: Actions::only(Action::Tau), binds: None });
+    while formula.equations.is_empty() && std::mem::replace(&mut before, formula.nodes.len()) > formula.nodes.len() {
         let mut at = 0;
         'nodes: while at < formula.nodes.len() {
-            let truth = &[Node::Constant(true)][..];
-            let simpler = match formula.nodes[at] {
-                Node::And => vec![formula.part(at + 1), formula.part(formula.second(at))],
-                Node::Some(Modality::Weak(Action::Tau)) => vec![formula.part(at + 1)],
-                Node::Not if formula.nodes[at + 1] == Node::Not => vec![formula.part(at + 2)],
-                Node::Not => vec![truth],
+            let simpler = match &formula.nodes[at] {
+                Node::And | Node::Or => vec![formula.part(at + 1), formula.part(formula.second(at))],
+                node if node.modality() == Some(&silent) => vec![formula.part(at + 1)],
                 _ => Vec::new(),
             };
             for part in simpler {

@@ -1,0 +1,74 @@
+//! `verify`: the saved properties of a CAAL project.
+
+use std::io::Write;
+
+use ccsk::{LimitError, Limits, Model, check_within, refines_within};
+use serde_json::{Value, json};
+
+use crate::outcome::{Failure, Outcome, unless_closed, warn};
+use crate::project::{Project, Property};
+use crate::{operand, progress};
+
+fn holds(property: &Property, limits: Limits) -> Result<bool, LimitError> {
+    match property {
+        Property::Holds(process, formula) => {
+            formula.warnings(process).iter().for_each(|warning| warn(warning));
+            process.satisfies_within(formula, limits)
+        }
+        Property::Bisimilar([left, right], equivalence) => {
+            Ok(check_within(left, right, *equivalence, limits)?.is_bisimilar())
+        }
+        Property::Below([left, right], preorder, both_ways) => Ok(refines_within(left, right, *preorder, limits)?
+            .holds()
+            && (!both_ways || refines_within(right, left, *preorder, limits)?.holds())),
+    }
+}
+
+/// A property that cannot be read outranks one that fails, and that one that is left open.
+pub fn verify(file: &str, json: bool, limits: Limits, out: &mut impl Write) -> Outcome {
+    let file = file.strip_prefix('@').unwrap_or(file);
+    let text = operand::text(file)?;
+    if !Project::is_one(&text) {
+        let what = match Model::read(text.as_bytes(), file)?.skipped_commands() {
+            0 => "is a model with no saved properties; `verify` takes a .caal project".to_owned(),
+            count => format!("is a Concurrency Workbench file, and its commands are not run ({count} skipped)"),
+        };
+        return Err(Failure::BadInput(format!(
+            "{file} {what}\nask with `ccsk check`, `ccsk refines` or `ccsk sat` on `@{file}:Name`"
+        )));
+    }
+    let (mut reports, mut unread, mut open, mut all_hold) = (Vec::new(), None, None, true);
+    for (number, (words, property)) in (1..).zip(Project::parse(&text, file).map_err(Failure::BadInput)?.properties()) {
+        let mut report = json!({ "property": words, "holds": null });
+        let verdict = match property.map(|property| progress::during("deciding", || holds(&property, limits))) {
+            Ok(Ok(holds)) => {
+                (report["holds"], all_hold) = (json!(holds), all_hold && holds);
+                if holds { "holds" } else { "fails" }
+            }
+            Ok(Err(error)) => {
+                (report["limit"], open) = (json!(error.limit().to_string()), open.or(Some(error)));
+                "undecided"
+            }
+            Err(message) => {
+                report["error"] = json!(message);
+                unread.get_or_insert(format!("property {number} of {file}: {message}"));
+                "unread"
+            }
+        };
+        if !json {
+            unless_closed(writeln!(out, "{verdict:<9}  {words}").and_then(|()| out.flush()))?;
+        }
+        reports.push(report);
+    }
+    if reports.is_empty() {
+        warn(&format!("{file} has no saved properties"));
+    }
+    if json {
+        unless_closed(writeln!(out, "{}", Value::from(reports)))?;
+    }
+    match (unread, open) {
+        (Some(message), _) => Err(Failure::BadInput(message)),
+        (_, Some(error)) if all_hold => Err(error.into()),
+        _ => Ok(all_hold.into()),
+    }
+}

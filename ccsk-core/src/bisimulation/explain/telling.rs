@@ -1,0 +1,188 @@
+//! A play in words: the difference in a sentence, and then the moves.
+
+use std::fmt;
+
+use crate::logic::formula::{Formula, Modality, Node};
+use crate::logic::world::{Run, end_of};
+use crate::semantics::account::{WIDTH, wrapped};
+use crate::semantics::transition::{Direction, Transition};
+use crate::term::glyph::{Side, Typeset, abridge, columns, spoken};
+use crate::term::name::{Action, Key};
+use crate::term::process::Process;
+
+/// Lines shown from the start and from the end of a long play.
+const HEAD: usize = 7;
+const TAIL: usize = 3;
+
+#[derive(Clone, Debug)]
+pub(super) enum Said {
+    Move {
+        side: Side,
+        is_attack: bool,
+        start: Process,
+        run: Run,
+    },
+    Cannot {
+        side: Side,
+        what: String,
+        state: Process,
+    },
+    /// Another way for a line of play to end.
+    Difference(String),
+    Remark(String),
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Line {
+    pub depth: usize,
+    /// It opens one of several answers.
+    pub bullet: bool,
+    pub said: Said,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Play {
+    pub(super) lines: Vec<Line>,
+}
+
+impl Play {
+    fn first_answers(&self) -> impl Iterator<Item = &Said> {
+        let end = self.lines.iter().position(|line| matches!(line.said, Said::Cannot { .. } | Said::Difference(_)));
+        self.lines[..end.map_or(self.lines.len(), |end| end + 1)].iter().map(|line| &line.said)
+    }
+
+    /// The moves of the play along its first answers.
+    pub fn main_line(&self) -> impl Iterator<Item = (Side, &[Transition])> {
+        self.first_answers()
+            .filter_map(|said| if let Said::Move { side, run, .. } = said { Some((*side, &run[..])) } else { None })
+    }
+
+    /// The run of the main line, and what is different after it.
+    fn summary(&self) -> Option<String> {
+        let mut attacks: Vec<&Run> = self
+            .first_answers()
+            .filter_map(|said| if let Said::Move { is_attack: true, run, .. } = said { Some(run) } else { None })
+            .collect();
+        let (end, has_keys) = match self.first_answers().last()? {
+            Said::Cannot { side, what, .. } => (
+                format!("the {} can {what}, and the {side} cannot", side.opposite()),
+                attacks.pop()?.iter().any(is_undo),
+            ),
+            Said::Difference(text) => (text.clone(), true),
+            _ => return None,
+        };
+        let run: Run = attacks.into_iter().flatten().cloned().collect();
+        Some(match (labels(&run, has_keys || run.iter().any(is_undo)), self.lines.iter().any(|line| line.bullet)) {
+            (run, _) if run.is_empty() => end,
+            (run, false) => format!("after {run}: {end}"),
+            (run, true) => format!("after {run}, in one line of play: {end}"),
+        })
+    }
+}
+
+/// A formula that is one sequence of moves, as a line of text.
+pub(super) fn trace(formula: &Formula) -> Option<String> {
+    let (Node::Constant(is_left), moves) = formula.nodes.split_last()? else { return None };
+    let action = |node: &Node| match (node, node.modality()?) {
+        (node, modality @ (Modality::Do { .. } | Modality::Weak { .. }))
+            if matches!(node, Node::Some(_)) == *is_left =>
+        {
+            modality.actions().first().map(say)
+        }
+        _ => None,
+    };
+    let (actions, side) =
+        (moves.iter().map(action).collect::<Option<Vec<_>>>()?, if *is_left { Side::Left } else { Side::Right });
+    Some(
+        wrapped(
+            &format!("only the {side} can do these {} actions in a row: {}", actions.len(), actions.join(", ")),
+            "",
+            3,
+        ) + "\n",
+    )
+}
+
+fn is_undo(transition: &Transition) -> bool {
+    transition.direction() == Direction::Backward
+}
+
+fn say(action: &Action) -> String {
+    spoken(&action.glyphs())
+}
+
+pub(super) fn event(process: &Process, key: &Key) -> String {
+    let action = process.firing_of(key).map(|firing| process.tree().action(firing.port(process.net())));
+    action.map_or_else(|| key.to_string(), |action| format!("{}[{key}]", say(&action)))
+}
+
+/// The actions of a run, with stretches of `τ` counted.
+fn labels(run: &[Transition], with_keys: bool) -> String {
+    let spell = |stretch: &[Transition]| match stretch {
+        [only] => {
+            let key = if with_keys { format!("[{}]", only.key()) } else { String::new() };
+            format!("{}{}{key}", if is_undo(only) { "undo " } else { "" }, spoken(&only.action_glyphs()))
+        }
+        _ => format!("{} × τ", stretch.len()),
+    };
+    let is_silent = |t: &Transition| t.action() == Action::Tau && !is_undo(t);
+    run.chunk_by(|t, u| is_silent(t) && is_silent(u)).map(spell).collect::<Vec<_>>().join(", ")
+}
+
+/// What the components that moved have become.
+fn change(start: &Process, run: &[Transition]) -> String {
+    let (end, mut parts) = (end_of(run, start), Vec::new());
+    for moved in run {
+        if is_undo(moved) {
+            parts.extend(moved.firing.parts().map(|prefix| spoken(&moved.target().named_glyphs(prefix))));
+        } else if let Some(firing) = end.firing_of(moved.key()) {
+            let rests = firing.parts().map(|prefix| prefix.next()).filter(|rest| !end.has_fired_in(*rest));
+            parts.extend(rests.map(|rest| spoken(&end.named_glyphs(rest))));
+        }
+    }
+    parts.join(" and ")
+}
+
+pub(super) fn wanted(modality: &Modality) -> String {
+    let actions = |joint: &str| abridge(&modality.actions().iter().map(say).collect::<Vec<_>>().join(joint), WIDTH / 3);
+    match modality {
+        Modality::Do { .. } | Modality::Weak { .. } => format!("do {}", actions(" or ")),
+        Modality::Step(_) => format!("do {} at once", actions(" and ")),
+        Modality::Undo { key, .. } => {
+            format!("undo {}{}", actions(""), key.as_ref().map(|key| format!("[{key}]")).unwrap_or_default())
+        }
+    }
+}
+
+impl fmt::Display for Play {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(summary) = self.summary() {
+            writeln!(f, "{}", wrapped(&summary, "", 2))?;
+        }
+        f.write_str("a play that tells them apart, with what the moving parts become:\n")?;
+        let hidden = if self.lines.len() > HEAD + TAIL + 1 { HEAD..self.lines.len() - TAIL } else { 0..0 };
+        for (at, line) in self.lines.iter().enumerate() {
+            if hidden.contains(&at) {
+                if at == hidden.start {
+                    writeln!(f, "  … {} lines left out …", hidden.len())?;
+                }
+                continue;
+            }
+            let (lead, term) = match &line.said {
+                Said::Remark(text) | Said::Difference(text) => (String::new(), text.clone()),
+                Said::Cannot { side, what, state } => (format!("{side} cannot {what} in "), state.pruned().spoken()),
+                Said::Move { side, run, .. } if run.is_empty() => (String::new(), format!("{side} stays where it is")),
+                Said::Move { side, is_attack, start, run } => {
+                    let (verb, labels) =
+                        (if *is_attack { "does" } else { "answers" }, abridge(&labels(run, true), WIDTH / 2 - 8));
+                    let deed = labels
+                        .strip_prefix("undo ")
+                        .map_or_else(|| format!("{verb} {labels}"), |rest| format!("undoes {rest}"));
+                    (format!("{side} {deed}  →  "), change(start, run))
+                }
+            };
+            let lead = format!("{}{}{lead}", "  ".repeat(line.depth), if line.bullet { "- " } else { "  " });
+            writeln!(f, "{lead}{}", abridge(&term, WIDTH.saturating_sub(columns(&lead) + 3).max(8)))?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,70 @@
+//! Refutes by counting: one side shows a label more often than the other ever can.
+//!
+//! Equivalent processes have the same traces, so this is sound for every
+//! equivalence, provided that `τ` is not counted where it is hidden. Finding no such run
+//! proves nothing.
+
+use rustc_hash::FxHashMap;
+
+use crate::equivalence::Equivalence;
+use crate::limits::{Meter, Metered};
+use crate::term::glyph::Side;
+use crate::term::net::{Net, NodeId, Port};
+
+/// A trace of one side that shows its last label once more than the other side can.
+pub(crate) struct Surplus {
+    pub side: Side,
+    /// Without `τ` where that is hidden.
+    pub trace: Vec<Port>,
+}
+
+pub(crate) fn surplus(equivalence: Equivalence, nets: [&Net; 2], meter: &mut Meter) -> Metered<Option<Surplus>> {
+    for side in Side::BOTH {
+        let (net, bounds) = (nets[side.index()], most_occurrences(nets[side.opposite().index()]));
+        // A free prefix fires alone or in a synchronisation, so one run cannot serve both counts.
+        let preferences: &[bool] = if net.can_synchronise() { &[true, false] } else { &[false] };
+        for &synchronise in preferences {
+            if let Some(trace) = overrun(equivalence, net, synchronise, bounds.clone(), meter)? {
+                return Ok(Some(Surplus { side, trace }));
+            }
+        }
+    }
+    Ok(None)
+}
+
+/// The trace of one greedy run, up to the first label that occurs more often than is allowed.
+fn overrun(
+    equivalence: Equivalence,
+    net: &Net,
+    synchronise: bool,
+    mut allowed: FxHashMap<Port, usize>,
+    meter: &mut Meter,
+) -> Metered<Option<Vec<Port>>> {
+    let (mut enabled, mut trace) = (net.initials(NodeId::ROOT).collect::<Vec<_>>(), Vec::new());
+    loop {
+        meter.work(16 + 8 * enabled.len())?;
+        let preferred = if synchronise { net.synchronisations(&enabled).next() } else { None };
+        let Some(firing) = preferred.or_else(|| net.firings(&enabled).next()) else { return Ok(None) };
+        let port = firing.port(net);
+        enabled = net.after(&enabled, firing);
+        if port == Port::TAU && equivalence.hides_tau() {
+            continue;
+        }
+        trace.push(port);
+        match allowed.get_mut(&port) {
+            Some(left @ 1..) => *left -= 1,
+            _ => return Ok(Some(trace)),
+        }
+    }
+}
+
+/// A bound on each label in any run. A prefix fires once, and a synchronisation
+/// uses up a prefix on each end of its channel.
+fn most_occurrences(net: &Net) -> FxHashMap<Port, usize> {
+    let mut counts: FxHashMap<Port, usize> = FxHashMap::default();
+    net.prefixes(NodeId::ROOT).for_each(|(_, port)| *counts.entry(port).or_default() += 1);
+    let pairs = |(port, &count): (&Port, &usize)| Some(count.min(*counts.get(&port.complement())?));
+    let synchronisations: usize = counts.iter().filter(|(port, _)| port.is_co()).filter_map(pairs).sum();
+    *counts.entry(Port::TAU).or_default() += synchronisations;
+    counts
+}

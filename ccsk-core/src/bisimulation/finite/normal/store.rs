@@ -1,0 +1,169 @@
+//! Shared, sorted terms, in which equality is a comparison of numbers.
+
+use crate::index::{Interner, index_type};
+use crate::term::alphabet::{Alphabet, action_on};
+use crate::term::builder::Term;
+use crate::term::glyph::Operator;
+use crate::term::name::Key;
+use crate::term::name::Name;
+use crate::term::net::{Kind, Mark, Net, NodeId, Port};
+use crate::term::piece::Piece;
+use crate::term::process::Process;
+
+index_type! {
+    /// A term in a [`Store`].
+    pub(crate) Form
+}
+
+/// The outermost constructor of a form.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Head {
+    Node(Kind),
+    /// Binds this many private channels, numbered from zero, in its one child.
+    Scope(usize),
+}
+
+/// The first words of a stored form; its children follow.
+const HEAD_WORDS: usize = 3;
+
+#[derive(Default)]
+pub(crate) struct Store {
+    pub alphabet: Alphabet,
+    forms: Interner<Form>,
+    /// For each form, whether it has unbound private channels, and its number of prefixes.
+    facts: Vec<(bool, usize)>,
+    /// The form `a.0` of each free port. Leaves are many, and this spares them the hash table.
+    leaves: Vec<Option<Form>>,
+    scratch: Vec<Form>,
+}
+
+impl Store {
+    /// Operands are sorted, because `|` and `+` commute, and repeated summands
+    /// go, because `P + P` answers each move and undo as `P` does.
+    pub fn make(&mut self, head: Head, children: impl IntoIterator<Item = Form>) -> Form {
+        let words = match head {
+            Head::Node(Kind::Prefix(port, mark)) => [0, port.0, mark.0],
+            Head::Node(Kind::Sum) => [1, 0, 0],
+            Head::Node(Kind::Par) => [2, 0, 0],
+            Head::Scope(channels) => [3, channels as u32, 0],
+        };
+        let mut operands = std::mem::take(&mut self.scratch);
+        operands.clear();
+        operands.extend(words.map(Form));
+        for child in children {
+            match head {
+                Head::Node(Kind::Sum | Kind::Par) if self.head(child) == head => operands.extend(self.children(child)),
+                _ => operands.push(child),
+            }
+        }
+        operands[HEAD_WORDS..].sort_unstable();
+        if head == Head::Node(Kind::Sum) {
+            let mut summands = operands.split_off(HEAD_WORDS);
+            summands.dedup();
+            operands.append(&mut summands);
+        }
+        self.scratch = operands;
+        let operands = &self.scratch[HEAD_WORDS..];
+        if let (Head::Node(Kind::Sum | Kind::Par), [only]) = (head, operands) {
+            return *only;
+        }
+        let open = operands.iter().any(|child| self.is_open(*child));
+        let size = operands.iter().map(|child| self.size(*child)).sum();
+        let (number, is_new) = match head {
+            Head::Node(Kind::Prefix(port, Mark::NONE)) if !port.is_private() && self.is_nil(operands[0]) => {
+                let at = port.0 as usize;
+                self.leaves.resize(self.leaves.len().max(at + 1), None);
+                if let Some(leaf) = self.leaves[at] {
+                    return leaf;
+                }
+                self.leaves[at] = Some(Form::new(self.forms.len()));
+                (self.forms.append(&self.scratch), true)
+            }
+            _ => self.forms.intern(&self.scratch),
+        };
+        if is_new {
+            self.facts.push(match head {
+                Head::Node(Kind::Prefix(port, _)) => (open || port.is_private(), size + 1),
+                Head::Node(_) => (open, size),
+                Head::Scope(_) => (false, size),
+            });
+        }
+        Form::new(number)
+    }
+
+    pub fn par(&mut self, components: impl IntoIterator<Item = Form>) -> Form {
+        self.make(Head::Node(Kind::Par), components)
+    }
+
+    pub fn head(&self, form: Form) -> Head {
+        match *self.forms.get(form.index()) {
+            [Form(0), port, mark, ..] => Head::Node(Kind::Prefix(Port(port.0), Mark(mark.0))),
+            [Form(1), ..] => Head::Node(Kind::Sum),
+            [Form(3), channels, ..] => Head::Scope(channels.index()),
+            _ => Head::Node(Kind::Par),
+        }
+    }
+
+    pub fn children(&self, form: Form) -> &[Form] {
+        &self.forms.get(form.index())[HEAD_WORDS..]
+    }
+
+    fn is_nil(&self, form: Form) -> bool {
+        self.children(form).is_empty()
+    }
+
+    pub fn is_open(&self, form: Form) -> bool {
+        self.facts[form.index()].0
+    }
+
+    pub fn size(&self, form: Form) -> usize {
+        self.facts[form.index()].1
+    }
+
+    /// A closed form as a net, with channels of its own for each scope.
+    pub fn net(&self, form: Form) -> Net {
+        let (mut shape, mut open, mut channels) = (Vec::new(), vec![(form, 0)], 0);
+        while let Some((form, mut base)) = open.pop() {
+            let children = self.children(form);
+            match self.head(form) {
+                Head::Scope(count) => (base, channels) = (channels, channels + count),
+                Head::Node(Kind::Prefix(port, mark)) => {
+                    let port =
+                        port.private_channel().map_or(port, |channel| Port::private(base + channel, port.is_co()));
+                    shape.push((Kind::Prefix(port, mark), 1));
+                }
+                Head::Node(kind) => shape.push((kind, children.len())),
+            }
+            open.extend(children.iter().rev().map(|child| (*child, base)));
+        }
+        Net::new(&shape)
+    }
+
+    /// A closed form without marks as a process.
+    pub fn process(&self, form: Form) -> Process {
+        self.alphabet.term(&self.net(form), |_| None).build_part()
+    }
+}
+
+impl Alphabet {
+    /// A net whose free names are numbered as here, with `key` turning its marks into keys.
+    pub fn term(&self, net: &Net, mut key: impl FnMut(Mark) -> Option<Key>) -> Term {
+        let unused = (1..).map(|number| Name::trusted(&format!("x{number}"))).filter(|name| !self.contains(name));
+        let names: Vec<Name> = unused.take(net.private_channels()).collect();
+        let mut pieces: Vec<Piece> = names.iter().rev().cloned().map(Piece::Restrict).collect();
+        for (kind, children) in net.shape(NodeId::ROOT) {
+            match kind {
+                Kind::Prefix(port, mark) => {
+                    let action = port
+                        .private_channel()
+                        .map_or_else(|| self.action(port), |channel| action_on(&names[channel], port));
+                    pieces.push(Piece::Prefix(action, key(mark)));
+                }
+                _ if children == 0 => pieces.push(Piece::Nil),
+                Kind::Sum => pieces.extend(std::iter::repeat_n(Piece::Infix(Operator::Sum), children - 1)),
+                Kind::Par => pieces.extend(std::iter::repeat_n(Piece::Infix(Operator::Par), children - 1)),
+            }
+        }
+        Term::from_pieces(pieces)
+    }
+}

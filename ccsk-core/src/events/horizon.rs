@@ -1,0 +1,44 @@
+//! Unfolds a recursive process as far as its events reach.
+
+use super::unfolding::Unfolding;
+use crate::limits::{Limit, Meter, Metered};
+use crate::term::process::Process;
+
+/// The work spent on showing that a recursive process stops after all.
+const GLANCE: u64 = 2_000_000;
+
+impl Process {
+    /// The same process on a tree that holds every event whose chains of causes
+    /// are at most `depth` long, and what those enable.
+    ///
+    /// With no depth it holds every event, and an error says that there is no end to them.
+    pub(crate) fn unfolded_to(&self, depth: Option<usize>, meter: &mut Meter) -> Metered<Self> {
+        match depth {
+            None if self.is_recursive() => {
+                match meter.for_at_most(GLANCE, |meter| self.unfolded_to(Some(usize::MAX), meter)) {
+                    Err(error) if error.limit() == Limit::Work && meter.work(0).is_ok() => Err(meter.endless()),
+                    unfolded => unfolded,
+                }
+            }
+            _ => {
+                let mut process = self.clone();
+                while !process.tree().is_whole() {
+                    meter.work(64 * process.net().len())?;
+                    let (events, _) = meter.scoped(|meter| {
+                        meter.store(256 * process.net().len())?;
+                        Unfolding::to_depth(process.net(), depth.unwrap_or(usize::MAX), meter)
+                    })?;
+                    let mut prefixes: Vec<_> = events.events().flat_map(|event| events.firing(event).parts()).collect();
+                    prefixes.sort_unstable();
+                    prefixes.dedup();
+                    let larger = process.opened(prefixes);
+                    if larger.has_same_tree(&process) {
+                        break;
+                    }
+                    process = larger;
+                }
+                Ok(process)
+            }
+        }
+    }
+}

@@ -1,0 +1,85 @@
+//! Files that are written whole or not at all.
+
+use std::fs::{self, File, Metadata, OpenOptions};
+use std::io::{self, BufWriter, Seek, Write};
+use std::path::{Path, PathBuf};
+
+use super::file::ExportError;
+
+/// The most symbolic links in a row, as Linux has it.
+const MOST_LINKS: usize = 40;
+
+/// Where symbolic links lead, whether or not a file is there. `None` for an open
+/// descriptor such as `/dev/stdout`, which is the caller's and not ours to replace.
+fn destination(path: &Path) -> Option<PathBuf> {
+    let mut path = path.to_owned();
+    for _ in 0..MOST_LINKS {
+        let folder = path.parent().map(Path::to_owned).unwrap_or_default();
+        if fs::canonicalize(&folder)
+            .is_ok_and(|real| real.ends_with("fd") && (real.starts_with("/proc") || real.starts_with("/dev")))
+        {
+            return None;
+        }
+        let Ok(next) = fs::read_link(&path) else { break };
+        path = folder.join(next);
+    }
+    Some(path)
+}
+
+/// Whether a new file in its place would be the same to everyone: it has one name, and the same owner.
+#[cfg(unix)]
+fn is_replaceable(old: &Metadata, new: &Metadata) -> bool {
+    use std::os::unix::fs::MetadataExt;
+    old.nlink() == 1 && (old.uid(), old.gid()) == (new.uid(), new.gid())
+}
+
+#[cfg(not(unix))]
+fn is_replaceable(_: &Metadata, _: &Metadata) -> bool {
+    true
+}
+
+/// Writes beside the file and renames, so that a failure leaves it untouched. Where renaming would
+/// change more than the contents, they are copied in once complete. Devices and pipes are appended to.
+pub(super) fn replace<T>(
+    path: &Path,
+    write: impl FnOnce(&mut dyn Write) -> Result<T, ExportError>,
+) -> Result<T, ExportError> {
+    let failed = |error| ExportError::Io { path: path.into(), error };
+    let fill = |file: &File| {
+        let mut out = BufWriter::new(file);
+        let value = write(&mut out)
+            .map_err(|error| if let ExportError::Io { error, .. } = error { failed(error) } else { error })?;
+        out.flush().map_err(failed).map(|()| value)
+    };
+    let existing = match fs::metadata(path) {
+        Err(error) if error.kind() != io::ErrorKind::NotFound => return Err(failed(error)),
+        found => found.ok(),
+    };
+    let Some(target) = destination(path).filter(|_| existing.as_ref().is_none_or(Metadata::is_file)) else {
+        return fill(&OpenOptions::new().append(true).open(path).map_err(failed)?);
+    };
+    // Opening it refuses a read-only file, which renaming would not.
+    let old = existing
+        .map(|metadata| OpenOptions::new().write(true).open(path).map(|file| (file, metadata)))
+        .transpose()
+        .map_err(failed)?;
+    let create = |path: &Path| OpenOptions::new().read(true).write(true).create_new(true).open(path);
+    let beside = tempfile::Builder::new().prefix(".ccsk-").make_in(target.parent().unwrap_or(Path::new("")), create);
+    let is_beside = beside.is_ok();
+    let mut draft = beside
+        .or_else(|error| if old.is_some() { tempfile::NamedTempFile::new() } else { Err(error.kind().into()) })
+        .map_err(failed)?;
+    let value = fill(draft.as_file())?;
+    let finish = || {
+        if let Some((mut file, metadata)) = old {
+            if !is_beside || !is_replaceable(&metadata, &draft.as_file().metadata()?) {
+                draft.rewind()?;
+                return io::copy(&mut draft, &mut file).and_then(|length| file.set_len(length));
+            }
+            draft.as_file().set_permissions(metadata.permissions())?;
+        }
+        draft.as_file().sync_all()?;
+        draft.persist(target).map(drop).map_err(|error| error.error)
+    };
+    finish().map_err(failed).map(|()| value)
+}

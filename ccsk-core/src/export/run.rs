@@ -1,0 +1,108 @@
+//! Draws a run as a sequence chart: its events in causal order, with a lane for each component.
+
+use rustc_hash::FxHashMap;
+
+use super::diagram::{Diagram, Edge, Line, Node};
+use super::events::event;
+use super::options::{DiagramOptions, Orientation};
+use crate::logic::evaluation::Evaluation;
+use crate::semantics::path::Path;
+use crate::term::glyph::{Glyph, Typeset};
+use crate::term::name::Key;
+use crate::term::net::{Kind, NodeId};
+use crate::term::process::Process;
+
+/// The glyphs of the heading of a lane.
+const LONGEST_HEADING: usize = 7;
+
+/// The operands of the outermost parallel composition, in order.
+fn components(process: &Process) -> Vec<NodeId> {
+    let (net, mut found, mut open) = (process.net(), Vec::new(), vec![NodeId::ROOT]);
+    let forks = |node: NodeId| {
+        std::iter::successors(Some(node), |above| net.children(*above).next().filter(|_| net.kind(*above) == Kind::Par))
+            .any(|each| net.kind(each) == Kind::Par && net.children(each).count() > 1)
+    };
+    while let Some(node) = open.pop() {
+        if forks(node) { open.extend(net.children(node)) } else { found.push(node) }
+    }
+    found.sort_unstable();
+    found
+}
+
+impl Path {
+    /// Draws the events that the path leaves done, earliest first, in a lane for each
+    /// component. A line joins the two halves of a synchronisation.
+    pub fn diagram(&self, options: &DiagramOptions) -> Diagram {
+        self.chart(options, |_| false)
+    }
+
+    fn chart(&self, options: &DiagramOptions, is_shaded: impl Fn(&Key) -> bool) -> Diagram {
+        let (end, mut diagram) =
+            (self.target(), Diagram { has_lanes: true, ..Diagram::new(options, Orientation::TopToBottom) });
+        let (origin, roots, order) = (end.origin(), components(&end), end.key_order());
+        let lane = |prefix: NodeId| roots.partition_point(|root| *root <= prefix) - 1;
+        for (panel, &root) in roots.iter().enumerate() {
+            let mut text = origin.named_glyphs(root);
+            if text.len() > LONGEST_HEADING {
+                text.splice(LONGEST_HEADING - 2.., [Glyph::Text("...".into())]);
+            }
+            diagram.nodes.push(Node { text, panel, framed: true, ..Node::default() });
+        }
+        // The first free rank of each lane, and the node of each prefix that has fired.
+        let (mut free, mut nodes) = (vec![1; roots.len()], FxHashMap::default());
+        let times: FxHashMap<&Key, usize> = self.transitions().iter().map(|next| next.key()).zip(1..).collect();
+        let mut entries: Vec<_> = order.entries.iter().collect();
+        entries.sort_by_key(|entry| times.get(&entry.key));
+        for entry in entries {
+            let lanes = lane(entry.firing.first)..=lane(entry.firing.second.unwrap_or(entry.firing.first));
+            let (rank, is_local) =
+                (free[lanes.clone()].iter().copied().max().unwrap_or(1), lanes.start() == lanes.end());
+            free[lanes].fill(rank + 1);
+            for prefix in entry.firing.parts() {
+                if !is_local || prefix == entry.firing.first {
+                    let text = if is_local {
+                        event(&end, entry.firing, None).text
+                    } else {
+                        end.tree().action(end.net().port(prefix)).glyphs()
+                    };
+                    diagram.nodes.push(Node {
+                        text,
+                        rank,
+                        panel: lane(prefix),
+                        shaded: is_shaded(&entry.key),
+                        ..Node::default()
+                    });
+                }
+                let (own, cause) =
+                    (diagram.nodes.len() - 1, end.net().guard(prefix).map_or(lane(prefix), |guard| nodes[&guard]));
+                if diagram.edges.last().is_none_or(|last| (last.from, last.to) != (cause, own)) {
+                    diagram.edges.push(Edge::new(cause, own, Line::Cause));
+                }
+                nodes.insert(prefix, own);
+            }
+            diagram.edges.extend(
+                (!is_local).then(|| Edge::new(diagram.nodes.len() - 2, diagram.nodes.len() - 1, Line::Handshake)),
+            );
+        }
+        diagram
+    }
+}
+
+impl Evaluation {
+    /// Draws the [run](Self::run), if there is one, as [`Path::diagram`] does. The events that
+    /// bring its end about are shaded, or those of its loop if it has one.
+    pub fn diagram(&self, options: &DiagramOptions) -> Option<Diagram> {
+        let run = self.run()?;
+        let (shaded, note) = match self.loop_start() {
+            Some(start) => (
+                run.transitions()[start..].iter().map(|next| next.key().clone()).collect(),
+                Some("the shaded events repeat for ever"),
+            ),
+            None if self.causes().len() < run.len() => {
+                (self.causes().to_vec(), Some("the shaded events cause the outcome"))
+            }
+            None => (Vec::new(), None),
+        };
+        Some(Diagram { note: note.map(str::to_owned), ..run.chart(options, |key| shaded.contains(key)) })
+    }
+}

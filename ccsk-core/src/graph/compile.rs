@@ -1,0 +1,172 @@
+//! Ties the loops of definitions, and merges the terms that unfold alike.
+//!
+//! Two terms are merged by the greatest fixed point of "same operator, merged
+//! operands", so a loop matches its unrolled and reordered copies. Their
+//! unfoldings then have one normal form to every depth.
+
+use std::collections::VecDeque;
+
+use super::machine::{Facts, Head, Machine, State};
+use super::refine::{COUNTED, Edge, Graph, refine};
+use super::sets::SetId;
+use crate::index::Rows;
+use crate::limits::{Meter, Metered};
+use crate::term::net::Port;
+use crate::term::process::Process;
+
+/// Each merge can uncover dead code, and that more merges. Stopping early only costs completeness.
+const MOST_PASSES: usize = 6;
+
+impl Machine {
+    /// A machine that can load these processes, and all that they can become.
+    pub fn new<'p>(processes: impl IntoIterator<Item = &'p Process>, meter: &mut Meter) -> Metered<Self> {
+        let mut machine = Self::default();
+        meter.scoped(|meter| {
+            machine.is_raw = true;
+            processes.into_iter().try_for_each(|process| machine.load_definitions(process, meter))?;
+            machine.is_raw = false;
+            let mut classes: Vec<u32> = (0..machine.len() as u32).collect();
+            for _ in 0..if machine.sources.bodies.is_empty() { 0 } else { MOST_PASSES } {
+                let before = machine.len();
+                machine = machine.rebuilt(&classes, meter)?;
+                classes = machine.classes(meter)?;
+                let normal = machine.states().filter(|state| machine.is_normal(*state));
+                let distinct: rustc_hash::FxHashSet<u32> = normal.clone().map(|state| classes[state.index()]).collect();
+                if distinct.len() == normal.count() && machine.len() >= before {
+                    break;
+                }
+            }
+            Ok(())
+        })?;
+        machine.forget_payments();
+        machine.pay(meter).map(|()| machine)
+    }
+
+    /// A machine for two processes, with their states.
+    pub fn of_pair(processes: [&Process; 2], meter: &mut Meter) -> Metered<(Self, [State; 2])> {
+        let mut machine = Self::new(processes, meter)?;
+        let states = [machine.load(processes[0], meter)?, machine.load(processes[1], meter)?];
+        Ok((machine, states))
+    }
+
+    fn states(&self) -> impl DoubleEndedIterator<Item = State> + Clone + use<> {
+        (0..self.len()).map(State::new)
+    }
+
+    /// The terms as a graph, in which a prefix is a sum of one summand.
+    fn classes(&self, meter: &mut Meter) -> Metered<Vec<u32>> {
+        let mut graph = Graph::default();
+        for state in self.states() {
+            let summand = |summand: &State| match self.head(*summand) {
+                Head::Prefix(port) => Edge { port, target: self.operands(*summand)[0].0 },
+                _ => Edge { port: Port(1), target: summand.0 },
+            };
+            match self.head(state) {
+                Head::Group(map) => {
+                    let own = Edge { port: Port(COUNTED.0 - 1 - map.0), target: State::NIL.0 };
+                    graph.push_row(
+                        self.operands(state)
+                            .iter()
+                            .map(|operand| Edge { port: COUNTED, target: operand.0 })
+                            .chain([own]),
+                    )
+                }
+                Head::Sum => graph.push_row(self.operands(state).iter().map(summand)),
+                _ => graph.push_row([summand(&state)]),
+            }
+        }
+        refine(&graph, false, meter)
+    }
+
+    /// The least sorts that fit the terms.
+    fn sorts(&mut self, meter: &mut Meter) -> Metered<Vec<Facts>> {
+        let uses =
+            self.states().flat_map(|state| self.operands(state).iter().map(move |operand| (operand.index(), state)));
+        let users = Rows::grouped(self.len(), uses.collect());
+        let none = Some(SetId::EMPTY);
+        let (mut facts, mut is_queued) = (
+            vec![Facts { sort: none, initials: none, shape: 0, is_thread: false }; self.len()],
+            vec![true; self.len()],
+        );
+        let mut queue: VecDeque<State> = self.states().rev().collect();
+        while let Some(state) = queue.pop_front() {
+            is_queued[state.index()] = false;
+            let sort = self.derive(state, |_, operand| facts[operand.index()]).sort;
+            self.owed_work += 24 + sort.map_or(0, |sort| self.sets.get(sort).len());
+            self.pay_if_due(meter)?;
+            if std::mem::replace(&mut facts[state.index()].sort, sort) != sort {
+                queue.extend(
+                    users
+                        .row(state.index())
+                        .iter()
+                        .filter(|user| !std::mem::replace(&mut is_queued[user.index()], true)),
+                );
+            }
+        }
+        Ok(facts)
+    }
+
+    /// The same terms in normal form, with one prefix for each port and class of continuation.
+    fn rebuilt(&mut self, classes: &[u32], meter: &mut Meter) -> Metered<Self> {
+        let (facts, mut machine) = (self.sorts(meter)?, Self::default());
+        (machine.alphabet, machine.sets, machine.maps) = (self.alphabet.clone(), self.sets.clone(), self.maps.clone());
+        let (mut prefixes, mut images, mut untied) =
+            (rustc_hash::FxHashMap::default(), Vec::<State>::new(), Vec::new());
+        for state in self.states() {
+            let operands = self.operands(state);
+            let image = match self.head(state) {
+                Head::Prefix(port) => *prefixes.entry((port, classes[operands[0].index()])).or_insert_with(|| {
+                    untied.push((machine.open_prefix(port, facts[state.index()].sort), operands[0]));
+                    untied[untied.len() - 1].0
+                }),
+                Head::Group(map) => machine.group(map, operands.iter().map(|operand| images[operand.index()])),
+                _ => machine.sum(operands.iter().map(|operand| images[operand.index()])),
+            };
+            images.push(image);
+            machine.pay_if_due(meter)?;
+        }
+        untied.into_iter().for_each(|(prefix, then)| machine.tie(prefix, images[then.index()]));
+        let mut names: Vec<_> = self.names.drain().collect();
+        names.sort_unstable();
+        machine.names.extend(
+            names
+                .into_iter()
+                .rev()
+                .map(|(state, name)| (images[state.index()], name))
+                .filter(|entry| entry.0 != State::NIL),
+        );
+        machine.sources = std::mem::take(&mut self.sources);
+        machine.sources.bodies.values_mut().for_each(|body| *body = images[body.index()]);
+        Ok(machine)
+    }
+
+    /// Adds a graph as sequential terms, and gives the term of each of its states.
+    pub fn inject(&mut self, graph: &Graph, meter: &mut Meter) -> Metered<Vec<State>> {
+        // The states of one connected part share a sort. A dead end connects nothing.
+        let mut parts = petgraph::unionfind::UnionFind::<usize>::new(graph.len());
+        let edges = || (0..graph.len()).flat_map(|source| graph.row(source).iter().map(move |edge| (source, edge)));
+        edges()
+            .filter(|(_, edge)| !graph.row(edge.target as usize).is_empty())
+            .for_each(|(source, edge)| _ = parts.union(source, edge.target as usize));
+        let parts = parts.into_labeling();
+        let ports = Rows::counted(graph.len(), || {
+            edges().filter(|(_, edge)| edge.port != Port::TAU).map(|(source, edge)| (parts[source], edge.port.0))
+        });
+        let sorts: Vec<SetId> = (0..graph.len()).map(|part| self.sets.of(ports.row(part).to_vec())).collect();
+        let mut prefixes = rustc_hash::FxHashMap::default();
+        let mut states = Vec::new();
+        for source in 0..graph.len() {
+            let summands: Vec<State> = graph
+                .row(source)
+                .iter()
+                .map(|edge| {
+                    *prefixes.entry(*edge).or_insert_with(|| self.open_prefix(edge.port, Some(sorts[parts[source]])))
+                })
+                .collect();
+            states.push(self.sum(summands));
+            self.pay_if_due(meter)?;
+        }
+        prefixes.into_iter().for_each(|(edge, prefix)| self.tie(prefix, states[edge.target as usize]));
+        Ok(states)
+    }
+}

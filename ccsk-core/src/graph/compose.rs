@@ -1,0 +1,138 @@
+//! Reduces a system piece by piece.
+//!
+//! Strong, branching and weak bisimilarity are kept by `|`, restriction and
+//! relabelling. So each component is reduced, neighbours are composed, a name is
+//! restricted or hidden as soon as nothing else uses it, and the result is
+//! reduced again.
+
+use std::collections::BTreeSet;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::explore::Explorer;
+use super::machine::{Head, Machine, State};
+use super::refine::{Interleaving, classes, quotient};
+use crate::index::Rows;
+use crate::limits::{Meter, Metered};
+use crate::term::net::Port;
+
+/// Groups nested deeper than this are explored whole, which bounds the stack.
+const MOST_DEPTH: usize = 32;
+
+pub(crate) struct Composer {
+    equivalence: Interleaving,
+    /// The reduced form of each part so far, so that a later turn starts where this one ended.
+    reduced: FxHashMap<State, State>,
+    unfinished: Option<(State, Explorer)>,
+}
+
+impl Composer {
+    /// For `Strong` or `Branching`.
+    pub fn new(equivalence: Interleaving) -> Self {
+        Self { equivalence, reduced: FxHashMap::default(), unfinished: None }
+    }
+
+    /// A sequential term that is equivalent to the state.
+    pub fn reduce(&mut self, machine: &mut Machine, state: State, meter: &mut Meter) -> Metered<State> {
+        self.by_parts(machine, state, 0, meter)
+    }
+
+    fn by_parts(&mut self, machine: &mut Machine, state: State, depth: usize, meter: &mut Meter) -> Metered<State> {
+        let (Head::Group(map), None, ..MOST_DEPTH) = (machine.head(state), self.reduced.get(&state), depth) else {
+            return self.whole(machine, state, meter);
+        };
+        let mut rest = Vec::new();
+        for component in machine.operands(state).to_vec() {
+            rest.push(self.by_parts(machine, component, depth + 1, meter)?);
+        }
+        let channels = |machine: &mut Machine, part: State| -> Option<FxHashSet<Port>> {
+            let sort = machine.sort(part)?;
+            Some(machine.sets.get(sort).iter().map(|port| Port(*port).channel()).collect())
+        };
+        let mut used: Vec<FxHashSet<Port>> = rest.iter().map_while(|part| channels(machine, *part)).collect();
+        let mut part = State::NIL;
+        while rest.len() > 1 && used.len() == rest.len() {
+            let Some(own) = channels(machine, part) else { break };
+            meter.work(used.iter().map(|its| 4 + 4 * its.len()).sum())?;
+            // The neighbour that shares the most, and then that brings the least.
+            let closeness =
+                |at: &usize| (own.intersection(&used[*at]).count(), std::cmp::Reverse((used[*at].len(), *at)));
+            let nearest = (0..rest.len()).max_by_key(closeness).unwrap_or_default();
+            let (neighbour, _) = (rest.remove(nearest), used.remove(nearest));
+            let shared: FxHashSet<&Port> = used.iter().flatten().collect();
+            let is_local =
+                |(old, new): &(Port, Option<Port>)| new.is_none_or(|new| new == Port::TAU) && !shared.contains(old);
+            let local = machine.maps.of(machine.maps.get(map).iter().copied().filter(is_local).collect());
+            let joined = machine.group(local, [part, neighbour]);
+            part = self.whole(machine, joined, meter)?;
+        }
+        let joined = machine.group(map, rest.into_iter().chain([part]));
+        let reduced = self.whole(machine, joined, meter)?;
+        self.reduced.insert(state, reduced);
+        Ok(reduced)
+    }
+
+    fn whole(&mut self, machine: &mut Machine, state: State, meter: &mut Meter) -> Metered<State> {
+        if let Some(reduced) = self.reduced.get(&state) {
+            return meter.work(8).map(|()| *reduced);
+        }
+        let silent = self.equivalence != Interleaving::Strong;
+        self.unfinished.take_if(|(other, _)| *other != state);
+        let (_, explorer) = self.unfinished.get_or_insert_with(|| (state, Explorer::new(silent)));
+        let start = explorer.add(machine, state, meter)?;
+        explorer.run(machine, meter)?;
+        let classes = classes(&explorer.graph, self.equivalence, meter)?;
+        let graph = meter.scoped(|meter| quotient(&explorer.graph, &classes, silent, meter))?;
+        let reduced = meter.without_a_break(|meter| machine.inject(&graph, meter))?[classes[start as usize] as usize];
+        meter.discard(explorer.bytes());
+        self.unfinished = None;
+        self.reduced.extend([(state, reduced), (reduced, reduced)]);
+        Ok(reduced)
+    }
+}
+
+impl Machine {
+    /// The states with their sequential components reduced, all together, so that equivalent ones become one.
+    ///
+    /// Without concurrency each event is caused by all before it. So strong bisimilarity is FR
+    /// there and branching bisimilarity is weak KP, and both are kept by the operators around.
+    pub fn thinned(&mut self, states: [State; 2], equivalence: Interleaving, meter: &mut Meter) -> Metered<[State; 2]> {
+        meter.work(16 * self.len())?;
+        let all = || (0..self.len()).map(State::new);
+        let users = Rows::counted(self.len(), || {
+            all().flat_map(|state| self.operands(state).iter().map(move |operand| (operand.index(), state.0)))
+        });
+        let mut open: Vec<u32> = all()
+            .filter(|state| matches!(self.head(*state), Head::Group(_)) && self.operands(*state).len() > 1)
+            .map(|state| state.0)
+            .collect();
+        let mut is_concurrent = vec![false; self.len()];
+        while let Some(state) = open.pop() {
+            if !std::mem::replace(&mut is_concurrent[state as usize], true) {
+                open.extend(users.row(state as usize));
+            }
+        }
+        let (mut explorer, mut open, mut groups, mut leaves) =
+            (Explorer::new(false), states.to_vec(), BTreeSet::new(), Vec::new());
+        while let Some(state) = open.pop() {
+            if !is_concurrent[state.index()] {
+                leaves.push((state, explorer.add(self, state, meter)?));
+            } else if matches!(self.head(state), Head::Group(_)) && groups.insert(state) {
+                open.extend(self.operands(state));
+            }
+        }
+        explorer.run(self, meter)?;
+        let classes = classes(&explorer.graph, equivalence, meter)?;
+        let reduced =
+            self.inject(&quotient(&explorer.graph, &classes, equivalence != Interleaving::Strong, meter)?, meter)?;
+        meter.discard(explorer.bytes());
+        let mut images: FxHashMap<State, State> =
+            leaves.into_iter().map(|(leaf, number)| (leaf, reduced[classes[number as usize] as usize])).collect();
+        for group in groups {
+            let (map, components) = self.components(group);
+            let image = self.group(map, components.iter().map(|component| *images.get(component).unwrap_or(component)));
+            images.insert(group, image);
+        }
+        Ok(states.map(|state| *images.get(&state).unwrap_or(&state)))
+    }
+}

@@ -1,0 +1,97 @@
+//! Lists the states that some states reach.
+
+use rustc_hash::FxHashMap;
+
+use super::machine::{Machine, State};
+use super::refine::{Edge, Graph};
+use crate::limits::{Meter, Metered};
+
+const UNSEEN: u32 = u32::MAX;
+
+/// A breadth-first search that can go on after its turn has ended.
+#[derive(Default)]
+pub(crate) struct Explorer {
+    pub graph: Graph,
+    pub states: Vec<State>,
+    numbers: Vec<u32>,
+    /// Whether inert `τ`s are skipped, which keeps branching bisimilarity.
+    settles: bool,
+    settled: FxHashMap<State, State>,
+}
+
+impl Explorer {
+    pub fn new(settles: bool) -> Self {
+        Self { settles, ..Self::default() }
+    }
+
+    /// The number of a state, which the next `run` will explore.
+    #[inline]
+    pub fn add(&mut self, machine: &mut Machine, mut state: State, meter: &mut Meter) -> Metered<u32> {
+        if self.settles && self.numbers.get(state.index()).is_none_or(|number| *number == UNSEEN) {
+            state = machine.settled(state, &mut self.settled, meter)?;
+        }
+        if self.numbers.len() <= state.index() {
+            self.numbers.resize(machine.len(), UNSEEN);
+        }
+        if self.numbers[state.index()] == UNSEEN {
+            meter.states(self.states.len() + 1)?;
+            meter.keep(16)?;
+            self.numbers[state.index()] = self.states.len() as u32;
+            self.states.push(state);
+        }
+        Ok(self.numbers[state.index()])
+    }
+
+    pub fn run(&mut self, machine: &mut Machine, meter: &mut Meter) -> Metered<()> {
+        let (mut moves, mut row) = (Vec::new(), Vec::new());
+        while let Some(&state) = self.states.get(self.graph.len()) {
+            machine.moves_where(state, |_| true, &mut moves, meter)?;
+            row.clear();
+            for next in &moves {
+                row.push(Edge { port: next.port, target: self.add(machine, next.target, meter)? });
+            }
+            meter.work(16 + 8 * row.len())?;
+            meter.keep(size_of_val(&row[..]))?;
+            self.graph.push_row(row.iter().copied());
+        }
+        Ok(())
+    }
+
+    /// The bytes that were charged for these tables.
+    pub fn bytes(&self) -> usize {
+        16 * self.states.len() + size_of_val(self.graph.items())
+    }
+}
+
+/// The states that are searched for a sign of an infinite graph.
+const MOST_SEARCHED: usize = 512;
+
+impl Machine {
+    /// Whether some state leads to itself with more components beside it. It can
+    /// do so again and again, so the graph is infinite. `false` proves nothing.
+    pub fn is_endless(&mut self, start: State, meter: &mut Meter) -> Metered<bool> {
+        let (mut found, mut seen, mut next) = (vec![(start, 0)], rustc_hash::FxHashSet::from_iter([start]), 0);
+        while let Some(&(state, _)) = found.get(next).filter(|_| next < MOST_SEARCHED) {
+            for target in self.moves(state, meter)?.iter().map(|next| next.target).collect::<Vec<_>>() {
+                if seen.insert(target) {
+                    let ancestors = std::iter::successors(Some(next), |at| (*at > 0).then(|| found[*at].1));
+                    meter.work(self.operands(target).len() * ancestors.clone().count())?;
+                    if ancestors.into_iter().any(|at| self.is_part_of(found[at].0, target)) {
+                        return Ok(true);
+                    }
+                    found.push((target, next));
+                }
+            }
+            next += 1;
+        }
+        Ok(false)
+    }
+
+    fn is_part_of(&self, part: State, whole: State) -> bool {
+        let ((inner, few), (outer, many)) = (self.components(part), self.components(whole));
+        let mut rest = many.iter();
+        let is_within =
+            inner == outer && few.len() < many.len() && few.iter().all(|own| rest.any(|other| other == own));
+        is_within || (outer == super::sets::MapId::IDENTITY && many.len() > 1 && many.contains(&part))
+    }
+}

@@ -1,0 +1,18 @@
+//! State graphs: what a process can do next, with its past forgotten.
+
+mod aldebaran;
+pub(crate) mod causes;
+mod compile;
+pub(crate) mod compose;
+pub(crate) mod explore;
+pub(crate) mod foreign;
+pub(crate) mod load;
+pub(crate) mod machine;
+pub(crate) mod moves;
+mod normalise;
+pub(crate) mod persistent;
+pub(crate) mod quotient;
+pub(crate) mod refine;
+pub(crate) mod sets;
+pub(crate) mod spell;
+pub(crate) mod state_graph;

@@ -1,0 +1,181 @@
+//! The normal form of a parallel composition under a map.
+
+use super::machine::{Head, Machine, State, words};
+use super::sets::MapId;
+use crate::term::net::Port;
+
+/// Tables by port. An entry counts only if it has the number of the current use.
+#[derive(Clone, Default)]
+pub(super) struct Scratch {
+    uses: u64,
+    ports: Vec<Usage>,
+    /// A waiting component, and the next that waits for the same port.
+    waiting: Vec<(u32, u32)>,
+    live: Vec<bool>,
+    open: Vec<u32>,
+    row: Vec<State>,
+}
+
+const NOBODY: u32 = u32::MAX;
+
+#[derive(Clone, Copy)]
+struct Usage {
+    stamp: u64,
+    is_restricted: bool,
+    /// Whether a live component may come to use it.
+    is_reached: bool,
+    /// The last of the components that offer it now and need a partner.
+    waiter: u32,
+}
+
+const UNUSED: Usage = Usage { stamp: 0, is_restricted: false, is_reached: false, waiter: NOBODY };
+
+impl Scratch {
+    #[inline]
+    fn port(&mut self, port: u32) -> &mut Usage {
+        if port as usize >= self.ports.len() {
+            self.ports.resize(port as usize + 2, UNUSED);
+        }
+        let usage = &mut self.ports[port as usize];
+        if usage.stamp != self.uses {
+            *usage = Usage { stamp: self.uses, ..UNUSED };
+        }
+        usage
+    }
+
+    #[inline]
+    fn wake(&mut self, component: u32) {
+        if !std::mem::replace(&mut self.live[component as usize], true) {
+            self.open.push(component);
+        }
+    }
+}
+
+impl Machine {
+    pub fn group(&mut self, map: MapId, components: impl IntoIterator<Item = State>) -> State {
+        let mut row = Vec::from(words(Head::Group(map)));
+        components.into_iter().for_each(|component| self.push_component(component, &mut row));
+        row[2..].sort_unstable();
+        self.finish_group(map, &row)
+    }
+
+    pub fn par(&mut self, components: impl IntoIterator<Item = State>) -> State {
+        self.group(MapId::IDENTITY, components)
+    }
+
+    #[inline]
+    fn push_component(&self, component: State, row: &mut Vec<State>) {
+        match self.head(component) {
+            Head::Group(MapId::IDENTITY) => row.extend(self.operands(component)),
+            _ => row.push(component),
+        }
+    }
+
+    /// A group in which the components at some places have become others.
+    #[inline]
+    pub(super) fn replaced(&mut self, map: MapId, components: &[State], changes: &[(usize, State)]) -> State {
+        let mut row = std::mem::take(&mut self.scratch.row);
+        row.clear();
+        row.extend(words(Head::Group(map)));
+        row.extend_from_slice(components);
+        changes.iter().for_each(|&(place, new)| row[2 + place] = new);
+        if changes.iter().any(|change| self.head(change.1) == Head::Group(MapId::IDENTITY)) {
+            row.split_off(2).into_iter().for_each(|component| self.push_component(component, &mut row));
+        }
+        // All but one or two are in order, which this sort makes use of.
+        row[2..].sort();
+        let state = self.finish_group(map, &row);
+        self.scratch.row = row;
+        state
+    }
+
+    #[inline]
+    fn finish_group(&mut self, map: MapId, row: &[State]) -> State {
+        match row[2..] {
+            [] => return State::NIL,
+            [only] if map == MapId::IDENTITY => return only,
+            _ => {}
+        }
+        let (state, is_new) = self.intern(row);
+        if !is_new || self.is_raw {
+            return state;
+        }
+        row[2..].iter().for_each(|component| self.learn(*component));
+        let normal = if map == MapId::IDENTITY { None } else { self.simplified(map, &row[2..]) };
+        normal.inspect(|normal| self.redirect(state, *normal)).unwrap_or(state)
+    }
+
+    /// A simpler term for a group, if there is one.
+    fn simplified(&mut self, map: MapId, components: &[State]) -> Option<State> {
+        if let [only] = *components
+            && let Head::Group(inner) = self.head(only)
+        {
+            let (both, components) = (self.maps.compose(inner, map), self.operands(only).to_vec());
+            self.owed_work += 8 * self.maps.get(both).len();
+            return Some(self.group(both, components));
+        }
+        self.find_live(map, components)?;
+        let scratch = &mut self.scratch;
+        let mut is_used = |port: Port| scratch.port(port.0).is_reached || scratch.port(port.complement().0).is_reached;
+        let is_tight = self.maps.get(map).iter().all(|entry| is_used(entry.0));
+        let kept = (!is_tight).then(|| self.maps.get(map).iter().copied().filter(|entry| is_used(entry.0)).collect());
+        if is_tight && !self.scratch.live.contains(&false) {
+            return None;
+        }
+        let live: Vec<State> =
+            components.iter().zip(&self.scratch.live).filter(|each| *each.1).map(|each| *each.0).collect();
+        let map = kept.map_or(map, |kept| self.maps.of(kept));
+        Some(self.group(map, live))
+    }
+
+    /// Marks the least set of components that holds those which can move now,
+    /// and those which wait for a port that one of the set may come to offer.
+    /// The others never move. Gives up if some component's ports are not known.
+    fn find_live(&mut self, map: MapId, components: &[State]) -> Option<()> {
+        let mut scratch = std::mem::take(&mut self.scratch);
+        scratch.uses += 1;
+        scratch.waiting.clear();
+        scratch.open.clear();
+        scratch.live.clear();
+        scratch.live.resize(components.len(), false);
+        let mut work = 2 * self.maps.get(map).len();
+        for (channel, _) in self.maps.get(map).iter().filter(|entry| entry.1.is_none()) {
+            scratch.port(channel.0).is_restricted = true;
+        }
+        let mut search = || {
+            for (at, &component) in (0..).zip(components) {
+                let initials = self.sets.get(self.facts(component).initials?);
+                work += 2 + initials.len();
+                for &port in initials {
+                    let last = scratch.port(port ^ 1).waiter;
+                    let partner = scratch.waiting.get(last as usize);
+                    // A component's own entry comes first, and another may lie behind it.
+                    let can_meet = partner.is_some_and(|&(waiter, earlier)| waiter != at || earlier != NOBODY);
+                    if can_meet || !scratch.port(port & !1).is_restricted {
+                        scratch.wake(at);
+                    }
+                    let entry = scratch.waiting.len() as u32;
+                    let earlier = std::mem::replace(&mut scratch.port(port).waiter, entry);
+                    scratch.waiting.push((at, earlier));
+                }
+            }
+            while let Some(at) = scratch.open.pop() {
+                let sort = self.sets.get(self.facts(components[at as usize]).sort?);
+                work += sort.len();
+                for &port in sort {
+                    if !std::mem::replace(&mut scratch.port(port).is_reached, true) {
+                        let mut entry = scratch.port(port ^ 1).waiter;
+                        while let Some(&(waiter, earlier)) = scratch.waiting.get(entry as usize) {
+                            scratch.wake(waiter);
+                            entry = earlier;
+                        }
+                    }
+                }
+            }
+            Some(())
+        };
+        let found = search();
+        (self.scratch, self.owed_work) = (scratch, self.owed_work + work);
+        found
+    }
+}

@@ -1,0 +1,131 @@
+//! From a state back to a process, with the user's names where they fit.
+
+use std::sync::Arc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::machine::{Head, Machine, State};
+use crate::term::builder::{BuildError, Term};
+use crate::term::definitions::{DefinitionId, Definitions, Linker};
+use crate::term::glyph::Operator;
+use crate::term::name::Name;
+use crate::term::net::Port;
+use crate::term::piece::{Piece, Relabelling};
+use crate::term::process::Process;
+use crate::term::span::Span;
+
+/// A shared term that is longer than this gets a name, or its copies could add up exponentially.
+const LONGEST: usize = 64;
+
+/// Definitions for the loops of some states, and so for all that those reach.
+#[derive(Clone, Debug)]
+pub(crate) struct Spelling {
+    definitions: Arc<Definitions>,
+    ids: FxHashMap<State, DefinitionId>,
+}
+
+impl Machine {
+    /// The machine can load the processes that the result spells.
+    pub fn spelling(&mut self, roots: &[State]) -> Spelling {
+        let named = self.to_be_named(roots);
+        let ids: FxHashMap<State, DefinitionId> = named.iter().copied().zip((0..).map(DefinitionId::new)).collect();
+        let users: FxHashSet<&str> = self.names.values().map(|name| &**name).collect();
+        let (mut invented, mut taken) =
+            ((1..).map(|number| format!("X{number}")).filter(|name| !users.contains(&**name)), FxHashSet::default());
+        let mut definition = |&state: &State| {
+            let own = self.names.get(&state).filter(|name| taken.insert(*name)).map(|name| name.to_string());
+            (
+                own.or_else(|| invented.next()).unwrap_or_default(),
+                Span::default(),
+                Term::from_pieces(self.pieces(state, false, &ids)),
+            )
+        };
+        let definitions = Linker::of(named.iter().map(&mut definition).collect()).and_then(Linker::finish);
+        let definitions = definitions.map_err(BuildError::from).expect("every cycle of a machine passes a prefix");
+        let source = self.sources.number(&definitions);
+        self.sources.bodies.extend(ids.iter().map(|(state, id)| ((source, *id), *state)));
+        Spelling { definitions, ids }
+    }
+
+    /// The states that have the user's names, and enough others to cut every cycle.
+    fn to_be_named(&self, roots: &[State]) -> Vec<State> {
+        // The length of each term that has been seen; `None` while it is being measured.
+        let mut lengths: FxHashMap<State, Option<usize>> = FxHashMap::default();
+        let mut named: std::collections::BTreeSet<State> = self.names.keys().copied().collect();
+        let mut starts: Vec<State> = named.iter().chain(roots).copied().collect();
+        while let Some(start) = starts.pop() {
+            let mut open = vec![(start, false)];
+            while let Some((state, is_leaving)) = open.pop() {
+                let length = |operand: &State| if named.contains(operand) { 1 } else { lengths[operand].unwrap_or(1) };
+                if is_leaving {
+                    let length = self.operands(state).iter().map(length).fold(1, usize::saturating_add);
+                    lengths.insert(state, Some(length));
+                    continue;
+                }
+                match lengths.get(&state) {
+                    None => {
+                        lengths.insert(state, None);
+                        open.push((state, true));
+                        open.extend(
+                            self.operands(state)
+                                .iter()
+                                .filter(|operand| !named.contains(operand))
+                                .map(|operand| (*operand, false)),
+                        );
+                    }
+                    Some(Some(length)) if state == start || *length <= LONGEST => {}
+                    Some(_) => drop(named.insert(state)),
+                }
+            }
+        }
+        named.into_iter().collect()
+    }
+
+    /// The term of a state. Its operands go by name where they have one, and so does it if `by_name`.
+    fn pieces(&self, root: State, by_name: bool, ids: &FxHashMap<State, DefinitionId>) -> Vec<Piece> {
+        let (mut pieces, mut open) = (Vec::new(), vec![root]);
+        let name = |port: Port| -> Option<Name> { self.alphabet.action(port).name().cloned() };
+        while let Some(state) = open.pop() {
+            if let Some(id) = ids.get(&state).filter(|_| by_name || !pieces.is_empty()) {
+                pieces.push(Piece::Local(*id));
+                continue;
+            }
+            let operands = self.operands(state);
+            let infixes = |operator| std::iter::repeat_n(Piece::Infix(operator), operands.len().saturating_sub(1));
+            match self.head(state) {
+                Head::Prefix(port) => pieces.push(Piece::Prefix(self.alphabet.action(port), None)),
+                Head::Sum => pieces.extend(infixes(Operator::Sum)),
+                Head::Group(map) => {
+                    let entries = self.maps.get(map);
+                    let pairs =
+                        entries.iter().filter_map(|(old, new)| Some((self.alphabet.action((*new)?), name(*old)?)));
+                    pieces.extend(
+                        Relabelling::new(pairs.collect())
+                            .ok()
+                            .filter(|all| !all.pairs().is_empty())
+                            .map(Piece::Relabel),
+                    );
+                    pieces.extend(
+                        entries
+                            .iter()
+                            .rev()
+                            .filter(|entry| entry.1.is_none())
+                            .filter_map(|entry| name(entry.0))
+                            .map(Piece::Restrict),
+                    );
+                    pieces.extend(infixes(Operator::Par).chain(operands.is_empty().then_some(Piece::Nil)));
+                }
+                Head::Tagged(_) => {}
+            }
+            open.extend(operands.iter().rev());
+        }
+        pieces
+    }
+}
+
+impl Spelling {
+    pub fn process(&self, machine: &Machine, state: State) -> Process {
+        let pieces = machine.pieces(state, true, &self.ids);
+        Term::using(&self.definitions, pieces.into_iter().map(|piece| (piece, Span::default()))).build_part()
+    }
+}

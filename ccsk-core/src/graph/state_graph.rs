@@ -1,0 +1,153 @@
+//! The state graph of a process.
+
+use std::fmt;
+use std::sync::Arc;
+
+use petgraph::graph::{DiGraph, NodeIndex};
+
+use super::explore::Explorer;
+use super::machine::{Machine, State};
+use super::refine::{Graph, Interleaving, classes, quotient};
+use super::spell::Spelling;
+use crate::events::lts::StateId;
+use crate::limits::{LimitError, Limits, Meter};
+use crate::term::name::Action;
+use crate::term::net::Port;
+use crate::term::process::Process;
+
+/// The states that a process can reach going forward, with their pasts forgotten.
+///
+/// Unlike an [`Lts`](crate::Lts) it can have cycles, so a loop has a finite one.
+/// Terms that differ only in the order of operands, in finished parts or in
+/// how far a loop is unrolled are one state. Methods that take a [`StateId`]
+/// panic if it is out of this graph's range.
+///
+/// ```
+/// use ccsk::{Interleaving, ccsk};
+///
+/// let graph = ccsk! { A = a.tau.A; A }.state_graph()?;
+/// assert_eq!((graph.state_count(), graph.transition_count()), (2, 2));
+/// assert_eq!(graph.name(graph.initial()), Some("A"));
+/// assert_eq!(graph.reduce(Interleaving::Weak)?.state_count(), 1);
+/// # Ok::<(), ccsk::LimitError>(())
+/// ```
+#[derive(Clone)]
+pub struct StateGraph {
+    terms: Arc<(Machine, Spelling)>,
+    states: Vec<State>,
+    pub(crate) graph: Graph,
+    pub(crate) limits: Limits,
+}
+
+impl Process {
+    /// The state graph from this process on, within the default limits.
+    pub fn state_graph(&self) -> Result<StateGraph, LimitError> {
+        self.state_graph_within(Limits::default())
+    }
+
+    /// The state graph from this process on, within the given limits.
+    pub fn state_graph_within(&self, limits: Limits) -> Result<StateGraph, LimitError> {
+        let (meter, mut explorer) = (&mut Meter::new(limits), Explorer::new(false));
+        let mut machine = Machine::new([self], meter)?;
+        let start = machine.load(self, meter)?;
+        let spelling = machine.spelling(&[start]);
+        explorer.add(&mut machine, start, meter)?;
+        explorer.run(&mut machine, meter)?;
+        Ok(StateGraph { terms: Arc::new((machine, spelling)), states: explorer.states, graph: explorer.graph, limits })
+    }
+}
+
+impl StateGraph {
+    /// The number of states.
+    pub fn state_count(&self) -> usize {
+        self.graph.len()
+    }
+
+    /// The number of transitions. Two states have at most one for each action.
+    pub fn transition_count(&self) -> usize {
+        self.graph.items().len()
+    }
+
+    /// The states, nearer ones first.
+    pub fn states(&self) -> impl ExactSizeIterator<Item = StateId> + DoubleEndedIterator + use<> {
+        (0..self.state_count()).map(StateId::new)
+    }
+
+    /// The state of the process that the graph was built from. Its number is 0.
+    pub fn initial(&self) -> StateId {
+        StateId(0)
+    }
+
+    /// A standard process that behaves as a state does.
+    pub fn process(&self, state: StateId) -> Process {
+        self.terms.1.process(&self.terms.0, self.states[state.index()])
+    }
+
+    /// The name that the user defined a state by, if it has one.
+    pub fn name(&self, state: StateId) -> Option<&str> {
+        self.terms.0.names.get(&self.states[state.index()]).map(|name| &**name)
+    }
+
+    /// The action and the target of each transition out of a state.
+    pub fn transitions_from(&self, source: StateId) -> impl ExactSizeIterator<Item = (Action, StateId)> {
+        self.graph.row(source.index()).iter().map(|edge| (self.action(edge.port), StateId(edge.target)))
+    }
+
+    /// The source, the action and the target of each transition, in order of their source.
+    pub fn transitions(&self) -> impl Iterator<Item = (StateId, Action, StateId)> {
+        self.states()
+            .flat_map(|source| self.transitions_from(source).map(move |(action, target)| (source, action, target)))
+    }
+
+    /// Finds the state of a process that the graph's own can become.
+    pub(crate) fn locator(&self) -> impl FnMut(&Process) -> Option<StateId> + use<> {
+        let (mut machine, numbers) = (
+            self.terms.0.fork(),
+            self.states.iter().copied().zip(self.states()).collect::<rustc_hash::FxHashMap<_, _>>(),
+        );
+        move |process| numbers.get(&machine.load(process, &mut Meter::new(Limits::NONE)).ok()?).copied()
+    }
+
+    pub(crate) fn action(&self, port: Port) -> Action {
+        self.terms.0.alphabet.action(port)
+    }
+
+    /// Merges bisimilar states, within the limits that the graph was built with.
+    ///
+    /// A class is shown as its first named state, or else its first. Weak and
+    /// branching reductions have no `τ` from a class to itself.
+    pub fn reduce(&self, equivalence: Interleaving) -> Result<Self, LimitError> {
+        let meter = &mut Meter::new(self.limits);
+        let (mut classes, mut states) = (classes(&self.graph, equivalence, meter)?, Vec::<State>::new());
+        let (mut numbers, names) = (vec![None; classes.len()], &self.terms.0.names);
+        for (class, &state) in classes.iter_mut().zip(&self.states) {
+            *class = *numbers[*class as usize].get_or_insert(states.len() as u32);
+            match states.get_mut(*class as usize) {
+                None => states.push(state),
+                Some(shown) if !names.contains_key(shown) && names.contains_key(&state) => *shown = state,
+                Some(_) => {}
+            }
+        }
+        let graph = quotient(&self.graph, &classes, equivalence != Interleaving::Strong, meter)?;
+        Ok(Self { terms: self.terms.clone(), states, graph, limits: self.limits })
+    }
+
+    /// A graph with a node for each state, at the same index, and an edge for each transition.
+    pub fn to_petgraph(&self) -> DiGraph<Process, Action> {
+        let mut graph = DiGraph::with_capacity(self.state_count(), self.transition_count());
+        for state in self.states() {
+            graph.add_node(self.process(state));
+        }
+        for (source, action, target) in self.transitions() {
+            graph.add_edge(NodeIndex::new(source.index()), NodeIndex::new(target.index()), action);
+        }
+        graph
+    }
+}
+
+impl fmt::Debug for StateGraph {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let edge = |(source, action, target): (StateId, Action, StateId)| (source.index(), action, target.index());
+        f.debug_list().entries(self.transitions().map(edge)).finish()
+    }
+}

@@ -1,0 +1,119 @@
+//! Methods take turns, so that a question costs a small multiple of its best method.
+
+use crate::limits::{Limit, Meter, Metered};
+
+/// One way to answer a question. It may find that it cannot.
+pub(crate) trait Method<T> {
+    /// An error leaves it ready to go on.
+    fn turn(&mut self, meter: &mut Meter) -> Metered<Option<T>>;
+
+    /// Drops what it has learned.
+    fn forget(&mut self);
+}
+
+pub(crate) type Methods<'m, T> = Vec<Box<dyn Method<T> + 'm>>;
+
+struct Resumable<S, F>(Option<S>, F);
+
+impl<T, S, F: FnMut(&mut Option<S>, &mut Meter) -> Metered<Option<T>>> Method<T> for Resumable<S, F> {
+    fn turn(&mut self, meter: &mut Meter) -> Metered<Option<T>> {
+        (self.1)(&mut self.0, meter)
+    }
+
+    fn forget(&mut self) {
+        self.0 = None;
+    }
+}
+
+/// A method that keeps its tables from one turn to the next. It charges for them with `keep`.
+pub(crate) fn resumable<'m, T, S: 'm>(
+    turn: impl FnMut(&mut Option<S>, &mut Meter) -> Metered<Option<T>> + 'm,
+) -> Box<dyn Method<T> + 'm> {
+    Box::new(Resumable(None, turn))
+}
+
+/// A method that starts again in each turn.
+pub(crate) fn restarting<'m, T>(
+    mut turn: impl FnMut(&mut Meter) -> Metered<Option<T>> + 'm,
+) -> Box<dyn Method<T> + 'm> {
+    resumable(move |_: &mut Option<()>, meter| meter.scoped(&mut turn))
+}
+
+/// The work of a first turn: enough for most small questions.
+const FIRST_TURN: u64 = 1 << 14;
+
+struct Runner<'m, T> {
+    method: Box<dyn Method<T> + 'm>,
+    /// Its place in the list, which is its rank when all have failed.
+    place: usize,
+    bytes: u64,
+}
+
+/// Methods in the middle of taking turns. After an error it can be run again.
+pub(crate) struct Race<'m, T> {
+    /// The next to run is first.
+    active: std::collections::VecDeque<Runner<'m, T>>,
+    /// Those that ran out of memory beside others, and get a turn alone at the end.
+    postponed: Vec<Runner<'m, T>>,
+    budget: u64,
+    failure: Option<(usize, crate::limits::LimitError)>,
+}
+
+impl<'m, T> Race<'m, T> {
+    pub fn new(methods: Methods<'m, T>) -> Self {
+        let active =
+            methods.into_iter().enumerate().map(|(place, method)| Runner { method, place, bytes: 0 }).collect();
+        Self { active, postponed: Vec::new(), budget: FIRST_TURN, failure: None }
+    }
+
+    /// The first answer. If none comes, the error of the earliest method that reached a limit.
+    pub fn run(&mut self, meter: &mut Meter) -> Metered<Option<T>> {
+        loop {
+            if self.active.is_empty() {
+                self.active.extend(self.postponed.pop());
+            }
+            let Some(mut runner) = self.active.pop_front() else {
+                return self.failure.map_or(Ok(None), |(_, error)| Err(error));
+            };
+            let (before, budget) = (meter.kept(), if self.active.is_empty() { u64::MAX } else { self.budget });
+            let outcome = meter.briefly(|meter| meter.for_at_most(budget, |meter| runner.method.turn(meter)));
+            runner.bytes = (runner.bytes + meter.kept()).saturating_sub(before);
+            if self.active.front().is_none_or(|next| next.place < runner.place) {
+                self.budget = self.budget.saturating_mul(2);
+            }
+            let error = match outcome {
+                Ok(Some(answer)) => return Ok(Some(answer)),
+                Ok(None) => {
+                    meter.discard(runner.bytes as usize);
+                    continue;
+                }
+                Err(error) => error,
+            };
+            match error.limit() {
+                Limit::Work => {
+                    self.active.push_back(runner);
+                    meter.work(0)?;
+                    continue;
+                }
+                Limit::Memory if self.active.iter().map(|other| other.bytes).sum::<u64>() > runner.bytes / 4 => {
+                    self.active.push_back(runner);
+                    let largest = (0..self.active.len()).max_by_key(|at| self.active[*at].bytes);
+                    let Some(mut largest) = largest.and_then(|at| self.active.remove(at)) else { continue };
+                    largest.method.forget();
+                    meter.discard(std::mem::take(&mut largest.bytes) as usize);
+                    self.postponed.push(largest);
+                    continue;
+                }
+                _ => meter.discard(runner.bytes as usize),
+            }
+            if self.failure.is_none_or(|(place, _)| runner.place < place) {
+                self.failure = Some((runner.place, error));
+            }
+        }
+    }
+}
+
+/// Runs a race whose tables are dropped when it ends.
+pub(crate) fn race<T>(methods: Methods<'_, T>, meter: &mut Meter) -> Metered<Option<T>> {
+    meter.scoped(|meter| Race::new(methods).run(meter))
+}

@@ -1,0 +1,75 @@
+//! Moves as a message tells them.
+
+use super::firing::Firing;
+use super::transition::{Direction, Transition};
+use crate::term::glyph::{Glyph, Typeset, columns, spoken};
+use crate::term::name::{Action, Name};
+use crate::term::net::Port;
+use crate::term::tree::Tree;
+
+/// The columns of a line of a message.
+pub(crate) const WIDTH: usize = 100;
+
+/// The lines of a run that are shown.
+const MOST_LINES: usize = 6;
+
+impl Transition {
+    /// The action, and for a synchronisation also its channel, as in `τ(lock)`.
+    pub(crate) fn action_glyphs(&self) -> Vec<Glyph> {
+        self.source.tree().action_glyphs(self.firing)
+    }
+}
+
+impl Tree {
+    /// The name that a synchronisation is on, or that a relabelling hides.
+    pub(crate) fn channel(&self, firing: Firing) -> Option<Name> {
+        let port = self.net.port(firing.first);
+        let action = if port.shown() == port { self.action(port) } else { self.written(firing.first) };
+        action.name().filter(|_| firing.port(&self.net) == Port::TAU).cloned()
+    }
+
+    pub(crate) fn action_glyphs(&self, firing: Firing) -> Vec<Glyph> {
+        let mut glyphs = self.action(firing.port(&self.net)).glyphs();
+        if let Some(name) = self.channel(firing) {
+            glyphs.extend([Glyph::Punct('('), Glyph::Action(Action::Name(name)), Glyph::Punct(')')]);
+        }
+        glyphs
+    }
+}
+
+/// A run on a few indented lines.
+pub(crate) fn moves_in_brief(run: &[Transition]) -> String {
+    let mut lines = vec![String::new()];
+    for (at, next) in run.iter().enumerate() {
+        let undo = if next.direction() == Direction::Backward { "undo " } else { "" };
+        let word = format!(
+            " {undo}{}[{}]{}",
+            spoken(&next.action_glyphs()),
+            next.key(),
+            if at + 1 < run.len() { "," } else { "" }
+        );
+        match lines.last_mut().filter(|line| line.is_empty() || columns(line) + columns(&word) < WIDTH) {
+            Some(line) => line.push_str(&word),
+            None => lines.push(word),
+        }
+    }
+    if lines.len() > MOST_LINES {
+        lines.splice(MOST_LINES / 2..lines.len() + 1 - MOST_LINES / 2, [format!(" … {} moves in all …", run.len())]);
+    }
+    format!(" {}", lines.join("\n "))
+}
+
+/// Text on at most this many lines, each after an indent. It is broken between words, and cut in the middle.
+pub(crate) fn wrapped(text: &str, indent: &str, most: usize) -> String {
+    let room = WIDTH - indent.len();
+    let (mut lines, mut rest) = (Vec::new(), crate::term::glyph::abridge(text, most * (room - 12)));
+    while columns(&rest) > room {
+        let breaks = rest.char_indices().take(room).filter(|(_, letter)| " ⟨[(".contains(*letter)).map(|(at, _)| at);
+        let last = breaks.filter(|at| *at > 0 && !rest[..*at].ends_with(['⟨', '['])).last();
+        let Some(at) = last else { break };
+        let tail = rest.split_off(at).trim_start().to_owned();
+        lines.push(std::mem::replace(&mut rest, tail));
+    }
+    lines.push(rest);
+    lines.iter().map(|line| format!("{indent}{}", line.trim_end())).collect::<Vec<_>>().join("\n")
+}

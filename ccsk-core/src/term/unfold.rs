@@ -1,0 +1,255 @@
+//! Unfolding names, and comparing terms by their unfoldings.
+
+use std::collections::VecDeque;
+use std::hash::{Hash, Hasher};
+use std::sync::Arc;
+
+use rustc_hash::FxHashSet;
+
+use super::builder::{BuildError, Fault, MAX_SIZE, Term};
+use super::definitions::{DefinitionId, Definitions};
+use super::net::NodeId;
+use super::piece::Piece;
+use super::process::Process;
+use super::span::Span;
+use super::tree::{Sparse, Tree, look_up};
+use crate::index::index_type;
+
+index_type! {
+    /// A node of a tree or, past those, a piece of its definitions.
+    pub(crate) Place
+}
+
+impl From<NodeId> for Place {
+    fn from(node: NodeId) -> Self {
+        Self(node.0)
+    }
+}
+
+/// The pieces of a tree in the making.
+#[derive(Default)]
+pub(super) struct Expansion {
+    pub pieces: Vec<(Piece, Span)>,
+    pub names: Sparse<DefinitionId>,
+}
+
+impl Expansion {
+    /// Appends a term. It unfolds every name if `all`, and otherwise those that
+    /// hold keys or that no unfired prefix guards. It stops at `most` pieces.
+    pub fn push(&mut self, term: &[(Piece, Span)], definitions: &Definitions, all: bool, most: usize) {
+        // The guard in force ends when the operands still owed drop to its count.
+        let (mut open, mut owed, mut guard) = (vec![term.iter()], 1, None);
+        while let Some(rest) = open.last_mut().filter(|_| self.pieces.len() < most) {
+            match rest.next() {
+                None => drop(open.pop()),
+                Some((Piece::Local(id), _)) if all || guard.is_none() || definitions.get(*id).has_keys => {
+                    if !definitions.get(*id).has_keys {
+                        self.name_next(*id);
+                    }
+                    open.push(definitions.body(*id).iter());
+                }
+                Some(entry) => {
+                    if let (Piece::Prefix(_, None), None) = (&entry.0, guard) {
+                        guard = Some(owed - 1);
+                    }
+                    owed = owed + entry.0.arity() - 1;
+                    guard = guard.filter(|count| *count != owed);
+                    self.pieces.push(entry.clone());
+                }
+            }
+        }
+    }
+
+    /// Of several names for one subtree, the outermost is kept.
+    fn name_next(&mut self, id: DefinitionId) {
+        let node = NodeId::new(self.pieces.len());
+        if self.names.last().is_none_or(|last| last.0 != node) {
+            self.names.push((node, id));
+        }
+    }
+}
+
+/// The first pieces of an unfolding that go into its hash.
+const HASHED: usize = 128;
+
+impl Tree {
+    /// The calls that firing a prefix uncovers.
+    pub fn calls_under(&self, prefix: NodeId) -> impl Iterator<Item = NodeId> {
+        let inside = self.calls[self.calls.partition_point(|call| call.0 < prefix)..].iter().map(|call| call.0);
+        inside
+            .take_while(move |call| *call < self.net.end(prefix))
+            .filter(move |call| self.net.guard(*call) == Some(prefix))
+    }
+
+    /// The tree with some calls unfolded, and the new number of each node.
+    fn grown(&self, calls: &[NodeId]) -> (Self, Vec<NodeId>) {
+        let (mut expansion, mut moved) = (Expansion::default(), Vec::with_capacity(self.net.len()));
+        expansion.pieces.reserve(self.net.len() + 16);
+        let mut names = self.names.iter().peekable();
+        for node in self.net.nodes() {
+            moved.push(NodeId::new(expansion.pieces.len()));
+            if let Some((_, id)) = names.next_if(|name| name.0 == node) {
+                expansion.name_next(*id);
+            }
+            match self.piece(node) {
+                call @ Piece::Local(_) if calls.binary_search(&node).is_ok() => {
+                    expansion.push(&[(call, Span::default())], &self.definitions, false, usize::MAX)
+                }
+                piece => expansion.pieces.push((piece, Span::default())),
+            }
+        }
+        let pieces = expansion.pieces.iter().map(|(piece, _)| piece);
+        (Self::new(pieces, self.definitions.clone(), expansion.names).0, moved)
+    }
+
+    pub fn body_of(&self, id: DefinitionId) -> Place {
+        Place::new(self.net.len() + self.definitions.get(id).start)
+    }
+
+    /// The node at a place, unless that lies in a definition.
+    pub fn node_at(&self, place: Place) -> Option<NodeId> {
+        (place.index() < self.net.len()).then_some(NodeId(place.0))
+    }
+
+    pub fn piece_at(&self, place: Place) -> Piece {
+        match self.node_at(place) {
+            Some(node) => self.piece(node),
+            None => self.definitions.piece(place.index() - self.net.len()).clone(),
+        }
+    }
+
+    /// Where the first and the second operand of a piece are, if it has them.
+    pub fn operands(&self, place: Place) -> impl DoubleEndedIterator<Item = Place> + use<> {
+        let end = |place: Place| match self.node_at(place) {
+            Some(node) => self.net.end(node).into(),
+            None => Place::new(self.net.len() + self.definitions.end(place.index() - self.net.len())),
+        };
+        let first = Some(Place(place.0 + 1)).filter(|first| *first < end(place));
+        first.into_iter().chain(first.map(end).filter(|second| *second < end(place)))
+    }
+
+    /// The first operator of the unfolding from a place on, and where it is.
+    pub fn operator_at(&self, mut place: Place) -> (Piece, Place) {
+        loop {
+            match self.piece_at(place) {
+                Piece::Local(id) => place = self.body_of(id),
+                piece => return (piece, place),
+            }
+        }
+    }
+
+    /// For each node of a tree with the same unfolding, the node here, if this tree reaches that far.
+    pub fn counterparts(&self, other: &Self) -> Vec<Option<NodeId>> {
+        let (mut found, mut own, mut its) = (vec![None; other.net.len()], NodeId::ROOT, NodeId::ROOT);
+        while its.index() < other.net.len() {
+            found[its.index()] = Some(own);
+            let is_call = look_up(&self.calls, own).is_some() || look_up(&other.calls, its).is_some();
+            (own, its) = if is_call { (self.net.end(own), other.net.end(its)) } else { (own.next(), its.next()) };
+        }
+        found
+    }
+}
+
+/// Trees are equal when their unfoldings are.
+impl PartialEq for Tree {
+    fn eq(&self, other: &Self) -> bool {
+        if self.is_whole() || other.is_whole() {
+            return self.hash == other.hash
+                && self.is_whole() == other.is_whole()
+                && self.net == other.net
+                && self.free.names() == other.free.names()
+                && (&self.restrictions, &self.relabellings, &self.written)
+                    == (&other.restrictions, &other.relabellings, &other.written);
+        }
+        let is_shared = Arc::ptr_eq(&self.definitions, &other.definitions);
+        let (mut open, mut assumed) = (vec![(Place(0), Place(0))], FxHashSet::default());
+        while let Some(pair) = open.pop() {
+            let ((own, here), (its, there)) = (self.operator_at(pair.0), other.operator_at(pair.1));
+            let offset = |tree: &Self, place: Place| place.index().checked_sub(tree.net.len());
+            let is_same_body = is_shared && offset(self, here).is_some() && offset(self, here) == offset(other, there);
+            if is_same_body || ((here, there) != pair && !assumed.insert((here, there))) {
+                continue;
+            } else if !own.is_like(&its) {
+                return false;
+            }
+            open.extend(self.operands(here).zip(other.operands(there)));
+        }
+        true
+    }
+}
+
+impl Eq for Tree {}
+
+impl Hash for Tree {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        if self.is_whole() {
+            return self.hash.hash(state);
+        }
+        let mut open = VecDeque::from([Place(0)]);
+        for _ in 0..HASHED {
+            let Some((piece, place)) = open.pop_front().map(|place| self.operator_at(place)) else { break };
+            std::mem::discriminant(&piece).hash(state);
+            if let Piece::Prefix(action, _) = piece {
+                action.hash(state);
+            }
+            open.extend(self.operands(place));
+        }
+    }
+}
+
+impl Process {
+    /// The same process on a tree in which these prefixes can fire.
+    pub(crate) fn opened(&self, prefixes: impl IntoIterator<Item = NodeId>) -> Self {
+        let mut calls: Vec<NodeId> = prefixes.into_iter().flat_map(|prefix| self.tree().calls_under(prefix)).collect();
+        if calls.is_empty() {
+            return self.clone();
+        }
+        calls.sort_unstable();
+        let (tree, moved) = self.tree().grown(&calls);
+        Self::trusted(tree.into(), self.fired().iter().map(|(node, key)| (moved[node.index()], key.clone())).collect())
+    }
+
+    /// The finite process that keeps at most `depth` nested prefixes of this one,
+    /// with `0` below them. Prefixes that have fired are kept, and not counted.
+    ///
+    /// The cut ends runs that would go on, so compare loops as they are, and
+    /// use this to draw or to count.
+    ///
+    /// ```
+    /// use ccsk::ccsk;
+    ///
+    /// assert_eq!(ccsk! { A = a.b.A; A | c }.unroll(3), ccsk! { a.b.a | c });
+    /// ```
+    ///
+    /// # Panics
+    ///
+    /// If the result is over the size limit of a term. [`try_unroll`](Self::try_unroll)
+    /// returns that as an error.
+    #[must_use]
+    #[track_caller]
+    pub fn unroll(&self, depth: usize) -> Self {
+        match self.try_unroll(depth) {
+            Ok(process) => process,
+            Err(error) => panic!("cannot unroll to depth {depth}: {error}"),
+        }
+    }
+
+    /// As [`unroll`](Self::unroll), with an error if the result is too large.
+    pub fn try_unroll(&self, depth: usize) -> Result<Self, BuildError> {
+        let (tree, mut pieces, mut open) = (self.tree(), Vec::new(), vec![(Place(0), depth)]);
+        while let Some((place, left)) = open.pop() {
+            if pieces.len() > MAX_SIZE {
+                return Err(Fault::too_large().error);
+            }
+            let (piece, place) = tree.operator_at(place);
+            let (piece, left) = match tree.node_at(place).map_or(piece, |node| self.piece(node)) {
+                Piece::Prefix(_, None) if left == 0 => (Piece::Nil, 0),
+                unfired @ Piece::Prefix(_, None) => (unfired, left - 1),
+                other => (other, left),
+            };
+            open.extend(tree.operands(place).rev().take(piece.arity()).map(|operand| (operand, left)));
+            pieces.push(piece);
+        }
+        Term::from_pieces(pieces).build()
+    }
+}

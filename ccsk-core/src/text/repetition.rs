@@ -1,0 +1,88 @@
+//! The values of a variable within `#( … )|*`. Not part of the public interface.
+//!
+//! The three traits share a method's name, so the variable's type picks one.
+
+use std::collections::{BTreeSet, VecDeque};
+
+use crate::term::builder::Term;
+use crate::term::name::{Action, Name};
+use crate::term::process::Process;
+
+/// What a variable stands for in each round.
+pub enum Rounds<T> {
+    /// Its items, in turn.
+    Each(Vec<T>),
+    /// Itself, every time.
+    Same(T),
+}
+
+impl<T> Rounds<T> {
+    /// The number of its items, if it has items.
+    pub fn count(&self) -> Option<usize> {
+        if let Self::Each(items) = self { Some(items.len()) } else { None }
+    }
+
+    /// Its value in a round.
+    pub fn get(&self, round: usize) -> &T {
+        match self {
+            Self::Each(items) => &items[round],
+            Self::Same(value) => value,
+        }
+    }
+}
+
+/// The rounds of a repetition whose variables have these counts.
+#[track_caller]
+pub fn rounds(counts: &[Option<usize>]) -> std::ops::Range<usize> {
+    let counts: Vec<usize> = counts.iter().flatten().copied().collect();
+    assert!(!counts.is_empty(), "a repetition needs a collection or an iterator among its splices");
+    assert!(counts.iter().all(|count| *count == counts[0]), "the splices of a repetition differ in length: {counts:?}");
+    0..counts[0]
+}
+
+/// A collection, which is borrowed.
+pub trait Collection {
+    /// What it holds.
+    type Item;
+
+    /// Its items.
+    fn __ccsk_rounds(&self) -> Rounds<&Self::Item>;
+}
+
+macro_rules! collections {
+    ($($name:ty),*) => {$(
+        impl<T> Collection for $name {
+            type Item = T;
+
+            fn __ccsk_rounds(&self) -> Rounds<&T> {
+                Rounds::Each(self.iter().collect())
+            }
+        }
+    )*};
+}
+
+collections!([T], VecDeque<T>, BTreeSet<T>);
+
+/// An iterator, which is used up.
+pub trait Sequence: Iterator + Sized {
+    /// Its items.
+    fn __ccsk_rounds(self) -> Rounds<Self::Item> {
+        Rounds::Each(self.collect())
+    }
+}
+
+impl<I: Iterator> Sequence for I {}
+
+/// A single value.
+pub trait Single {
+    /// Itself.
+    fn __ccsk_rounds(&self) -> Rounds<&Self> {
+        Rounds::Same(self)
+    }
+}
+
+impl Single for Process {}
+impl Single for Term {}
+impl Single for Action {}
+impl Single for Name {}
+impl Single for str {}

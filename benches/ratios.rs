@@ -1,44 +1,14 @@
-//! The tables of `docs/performance.md`: `cargo bench --bench ratios [-- SECTION]`.
+//! Finite processes: `cargo bench --bench ratios [-- TABLE]`.
 //!
 //! Each ratio compares two measurements of this one run.
 
-use std::hint::black_box;
-use std::time::{Duration, Instant};
+mod measure;
 
 use ccsk::Equivalence::{self, Fr, Kp};
 use ccsk::{Process, bisimilar, check};
 use ccsk_reference::families::{self, FAMILIES, Family, copies};
-use ccsk_reference::games;
-use ccsk_reference::term::Term;
-use peak_alloc::PeakAlloc;
+use measure::{Cost, in_turns, measure};
 use rustc_hash::FxHashSet;
-
-#[global_allocator]
-static HEAP: PeakAlloc = PeakAlloc;
-
-struct Cost {
-    seconds: f64,
-    bytes: f64,
-}
-
-/// The least time of several runs, and the peak of the heap above its start.
-fn measure<T>(mut work: impl FnMut() -> T) -> Cost {
-    let (before, begun) = (HEAP.current_usage(), Instant::now());
-    HEAP.reset_peak_usage();
-    let (mut least, mut runs) = (Duration::MAX, 0);
-    while begun.elapsed() < Duration::from_millis(if runs < 3 { 3000 } else { 200 }) {
-        let start = Instant::now();
-        black_box(work());
-        (least, runs) = (least.min(start.elapsed()), runs + 1);
-    }
-    Cost { seconds: least.as_secs_f64(), bytes: (HEAP.peak_usage() - before) as f64 }
-}
-
-/// Measures two things in turns, so that a busy spell of the machine hits both.
-fn in_turns(mut first: impl FnMut() -> Cost, mut second: impl FnMut() -> Cost) -> [Cost; 2] {
-    let least = |one: Cost, other: Cost| if one.seconds <= other.seconds { one } else { other };
-    (0..2).fold([first(), second()], |[one, other], _| [least(one, first()), least(other, second())])
-}
 
 fn parse(pair: [String; 2]) -> [Process; 2] {
     pair.map(|text| text.parse().unwrap())
@@ -91,40 +61,6 @@ fn growth() {
     }
 }
 
-/// The reference runs in a child process, so that it can be stopped at ten seconds.
-fn reference_seconds(family: usize, size: usize, kind: &str) -> Option<f64> {
-    let mut command = std::process::Command::new(std::env::current_exe().unwrap());
-    let (mut child, start) =
-        (command.args(["child", &family.to_string(), &size.to_string(), kind]).spawn().unwrap(), Instant::now());
-    while start.elapsed() < Duration::from_secs(10) {
-        if let Some(status) = child.try_wait().unwrap() {
-            assert!(status.success());
-            return Some(start.elapsed().as_secs_f64());
-        }
-        std::thread::sleep(Duration::from_millis(1));
-    }
-    child.kill().and_then(|()| child.wait()).unwrap();
-    None
-}
-
-fn reference() {
-    println!("| Family | | Size | Reference s | Library µs | Ratio |\n|---|---|--:|--:|--:|--:|");
-    for (at, family) in FAMILIES.iter().enumerate() {
-        for equivalence in [Kp, Fr] {
-            let first = if let "philosophers" | "lefty" = family.name { 2 } else { 1 };
-            let timed = |size| Some((size, reference_seconds(at, size, &format!("{equivalence:#}"))?));
-            let (size, seconds) = (first..).map_while(timed).last().unwrap();
-            let own = decide(family, size, equivalence).seconds;
-            println!(
-                "| {} | {equivalence} | {size} | {seconds:.2} | {:.0} | {:.0} |",
-                family.name,
-                1e6 * own,
-                seconds / own
-            );
-        }
-    }
-}
-
 fn cube() {
     let bare = || {
         measure(|| {
@@ -137,15 +73,32 @@ fn cube() {
     };
     let process: Process = copies("a#", 20).join(" | ").parse().unwrap();
     let own = || measure(|| assert_eq!(process.lts().unwrap().transition_count(), 20 << 19));
-    let [bare, own] = in_turns(bare, own);
-    println!("| Bare loop ms | LTS ms | Ratio | Peak bytes a transition |\n|--:|--:|--:|--:|");
-    println!(
-        "| {:.0} | {:.0} | {:.2} | {:.1} |",
-        1e3 * bare.seconds,
-        1e3 * own.seconds,
-        own.seconds / bare.seconds,
-        own.bytes / f64::from(20 << 19)
-    );
+    let looping: Process = format!(
+        "{} {}",
+        (0..20).map(|i| format!("A{i} = a{i}.b{i}.A{i};")).collect::<String>(),
+        copies("A#", 20).join(" | ")
+    )
+    .parse()
+    .unwrap();
+    let limits = ccsk::Limits::default().with_work(u64::MAX).with_memory(4096);
+    let graph = || measure(|| assert_eq!(looping.state_graph_within(limits).unwrap().transition_count(), 20 << 20));
+    let toggling = || {
+        measure(|| {
+            let (mut seen, mut open) = (FxHashSet::from_iter([0u32]), std::collections::VecDeque::from([0u32]));
+            while let Some(set) = open.pop_front() {
+                open.extend((0..20).map(|bit| set ^ 1 << bit).filter(|other| seen.insert(*other)));
+            }
+            assert_eq!(seen.len(), 1 << 20);
+        })
+    };
+    println!("| System | Bare loop ms | ccsk ms | Ratio | Peak bytes a transition |\n|---|--:|--:|--:|--:|");
+    for (name, [bare, own], transitions) in [
+        ("LTS of 20 actions", in_turns(bare, own), 20 << 19),
+        ("state graph of 20 loops", in_turns(toggling, graph), 20 << 20),
+    ] {
+        let (ratio, bytes) = (own.seconds / bare.seconds, own.bytes / f64::from(transitions));
+        println!("| {name} | {:.0} | {:.0} | {ratio:.1} | {bytes:.1} |", 1e3 * bare.seconds, 1e3 * own.seconds);
+    }
 }
 
 fn hard() {
@@ -163,20 +116,5 @@ fn hard() {
 }
 
 fn main() {
-    let arguments: Vec<String> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
-    if let [_, family, size, kind] = &arguments[..]
-        && arguments[0] == "child"
-    {
-        let family = &FAMILIES[family.parse::<usize>().unwrap()];
-        let [x, y] = (family.pair)(size.parse().unwrap()).map(|text| Term::parse(&text));
-        return assert_eq!(games::bisimilar(kind, &x, &y), if kind == "kp" { family.kp } else { family.fr });
-    }
-    let sections: [(&str, fn()); 5] =
-        [("targets", targets), ("growth", growth), ("cube", cube), ("hard", hard), ("reference", reference)];
-    for (name, run) in
-        sections.into_iter().filter(|(name, _)| arguments.is_empty() || arguments.iter().any(|wanted| wanted == name))
-    {
-        println!("\n{name}\n");
-        run();
-    }
+    measure::tables(&[("targets", targets), ("growth", growth), ("cube", cube), ("hard", hard)]);
 }

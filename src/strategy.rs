@@ -26,17 +26,46 @@ fn action() -> impl Strategy<Value = Action> {
 /// Processes without keys, over the names `a`, `b` and `c`, that use every
 /// operator. `size` is roughly the number of prefixes, and counts up to 1,000.
 pub fn standard_process(size: u32) -> impl Strategy<Value = Process> {
+    term(size, false).prop_map(|term| term.build().expect("a small standard term is a process"))
+}
+
+/// As [`standard_process`], with relabelling and with two definitions that may call each other.
+/// The state graph may be infinite.
+///
+/// ```
+/// use ccsk::{Process, strategy};
+///
+/// proptest::proptest!(|(p in strategy::recursive_process(6))| {
+///     assert_eq!(p.to_string().parse::<Process>()?, p);
+/// });
+/// ```
+pub fn recursive_process(size: u32) -> impl Strategy<Value = Process> {
+    [(); 3].map(|()| term(size.div_ceil(3), true)).prop_map(|[main, first, second]| {
+        let defined = main.define(DEFINED.into_iter().zip([first, second]));
+        defined.and_then(|term| term.build()).expect("each call is guarded")
+    })
+}
+
+const DEFINED: [&str; 2] = ["A", "B"];
+
+fn term(size: u32, is_extended: bool) -> BoxedStrategy<Term> {
     let size = size.min(1000);
-    let leaf = prop_oneof![1 => Just(Term::nil()), 6 => action().prop_map(Term::action)];
-    let term = leaf.prop_recursive(2 + size.max(1).ilog2(), 4 * size, 2, |inner| {
-        prop_oneof![
+    let call =
+        (action(), select(DEFINED.as_slice())).prop_map(|(action, name)| Term::prefix(action, Term::named(name)));
+    let leaf = prop_oneof![1 => Just(Term::nil()), 6 => action().prop_map(Term::action)].boxed();
+    let leaf = if is_extended { prop_oneof![leaf, call].boxed() } else { leaf };
+    let term = leaf.prop_recursive(2 + size.max(1).ilog2(), 4 * size, 2, move |inner| {
+        let relabelled = (inner.clone(), action(), name())
+            .prop_map(|(body, new, old)| body.relabel([(new, old)]).expect("one name is relabelled once"));
+        let plain = prop_oneof![
             3 => (action(), inner.clone()).prop_map(|(action, then)| Term::prefix(action, then)),
             2 => (inner.clone(), inner.clone()).prop_map(|(left, right)| left + right),
             3 => (inner.clone(), inner.clone()).prop_map(|(left, right)| left | right),
             1 => (inner, name()).prop_map(|(body, name)| body.restrict(name)),
-        ]
+        ];
+        if is_extended { prop_oneof![9 => plain, 1 => relabelled].boxed() } else { plain.boxed() }
     });
-    term.prop_map(|term| term.build().expect("a small standard term is a process"))
+    term.boxed()
 }
 
 /// Processes that a random forward run has reached from a [`standard_process`].

@@ -71,7 +71,7 @@ pub fn refines(arguments: &Refines, limits: Limits, out: &mut impl Write) -> Out
 type Explained = Result<Option<Explanation>, LimitError>;
 
 fn formula(explanation: &Explained) -> Value {
-    json!(explanation.iter().flatten().find_map(Explanation::formula).map(|formula| format!("{formula:#}")))
+    json!(explanation.iter().flatten().find_map(Explanation::any_formula).map(|formula| format!("{formula:#}")))
 }
 
 fn write_text(

@@ -61,7 +61,10 @@ pub fn relate(first: &str, second: &str, latex: bool, out: &mut impl Write) -> O
     let (first, second): (ProofLabel, ProofLabel) = (first.parse()?, second.parse()?);
     let derive = |relation: Relation| Some((relation, relation.derive(&first, &second)?));
     match derive(Relation::Independent).or_else(|| derive(Relation::Dependent)) {
-        Some((relation, derivation)) if latex => write!(out, "{relation}\n{}", derivation.to_latex())?,
+        Some((relation, derivation)) if latex => {
+            ccsk::latex_warnings(&derivation.to_latex()).iter().for_each(|warning| warn(warning));
+            write!(out, "{relation}\n{}", derivation.to_latex())?
+        }
         Some((relation, derivation)) => writeln!(out, "{relation}\n{derivation}")?,
         None => writeln!(out, "unconnected")?,
     }

@@ -48,7 +48,9 @@ fn run(arguments: Arguments, out: &mut impl Write) -> Outcome {
         Command::Sat(sat) => inspect::sat(&sat, limits, out),
         Command::Step { process, from } => step::walk(&process, from.as_deref(), limits, out),
         Command::Latex { process } => {
-            writeln!(out, "{}", operand::process(&process, limits)?.to_latex())?;
+            let latex = operand::process(&process, limits)?.to_latex();
+            ccsk::latex_warnings(&latex).iter().for_each(|warning| outcome::warn(warning));
+            writeln!(out, "{latex}")?;
             Ok(Answer::Yes)
         }
         Command::Completions { shell } => {

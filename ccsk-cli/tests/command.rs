@@ -1,38 +1,11 @@
-//! The command, run as a user runs it.
+//! The commands, on terms.
 
-use std::io::{Read, Write};
-use std::process::{Command, Stdio};
+mod common;
 
-use serde_json::{Value, json};
+use std::io::Read;
 
-struct Run {
-    code: i32,
-    out: String,
-    err: String,
-}
-
-fn command(arguments: &[&str]) -> Command {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_ccsk"));
-    command.args(arguments).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
-    command
-}
-
-fn finish(command: &mut Command, input: &str) -> Run {
-    let mut child = command.spawn().unwrap();
-    // A command that fails early may not read its input.
-    let _ = child.stdin.take().unwrap().write_all(input.as_bytes());
-    let output = child.wait_with_output().unwrap();
-    let [out, err] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
-    Run { code: output.status.code().unwrap(), out, err }
-}
-
-fn run(arguments: &[&str]) -> Run {
-    finish(&mut command(arguments), "")
-}
-
-fn json(arguments: &[&str]) -> Value {
-    serde_json::from_str(&run(&[arguments, &["--json"]].concat()).out).unwrap()
-}
+use common::{command, finish, json, run};
+use serde_json::json;
 
 const LAW: [&str; 2] = ["a | (b + c) + a | b + (a + c) | b", "a | (b + c) + (a + c) | b"];
 
@@ -131,7 +104,7 @@ fn bad_input_exits_with_two() {
 fn a_limit_exits_with_three_and_names_its_flag() {
     let lts = run(&["lts", "a | b | c", "--max-states", "4"]);
     assert!(lts.code == 3 && lts.out.is_empty() && lts.err.contains("--max-states"));
-    let compare = run(&["compare", "a | b", "a.b + b.a", "--max-states", "1"]);
+    let compare = run(&["compare", "a | b", "a.b + b.a", "--max-work", "1"]);
     assert!(compare.code == 3 && compare.out.contains("strong  undecided"));
 }
 
@@ -168,4 +141,48 @@ fn no_color_wins_and_help_has_examples() {
     assert!(error("").contains('\u{1b}') && !error("1").contains('\u{1b}'));
     assert!(run(&["--help"]).out.contains("Examples:") && run(&["lts", "--help"]).out.contains("Example:"));
     assert!(run(&["completions", "bash"]).out.contains("--max-states"));
+}
+
+const CHAIN: &str = "Cell = put.'get.Cell; (Cell[link/get] | Cell[link/put])/link";
+
+#[test]
+fn a_loop_has_a_graph_and_no_whole_lts() {
+    assert!(run(&["graph", CHAIN, "--reduce", "weak", "--format", "aut"]).out.starts_with("des (0, 4, 3)"));
+    for name in ["lts", "events", "stats", "axioms"] {
+        let run = run(&[name, CHAIN]);
+        assert!(run.code == 3 && run.err.contains("--depth") && run.err.contains("graph"), "{name}: {}", run.err);
+    }
+    assert!(["lts", "events"].iter().all(|name| run(&[name, CHAIN, "--depth", "2"]).out.contains("cut at depth 2")));
+}
+
+#[test]
+fn refines_gives_a_shortest_trace() {
+    let report = json(&["refines", "-r", "weak-traces", CHAIN, "B = put.'get.B; B"]);
+    assert_eq!((&report["holds"], &report["trace"]), (&json!(false), &json!(["put", "put"])));
+    assert_eq!(run(&["refines", "-r", "weak-simulation", "B = put.'get.B; B", CHAIN]).code, 0);
+}
+
+#[test]
+fn a_counterexample_is_listed_drawn_and_rolled_back() {
+    let (process, formula) = ("order.pay.bad | log", "always [bad]false");
+    assert_eq!(json(&["sat", process, formula])["run"][1]["action"], "pay");
+    assert!(run(&["sat", process, formula, "-o", "-", "--format", "tikz"]).out.contains("pay"));
+    let walk = finish(&mut command(&["step", process, "--from", formula]), "log\nrollback k\n");
+    assert!(walk.code == 0 && walk.out.contains("order.pay.bad | log["), "{}", walk.out);
+    assert!(finish(&mut command(&["step", "a | a.b"]), "a\n").err.contains("|R a"));
+}
+
+#[test]
+fn what_has_no_effect_is_warned_of() {
+    for (arguments, warning) in [
+        (&["sat", "send.recv", "[sned]false"][..], "`send`"),
+        (&["lts", "a", "--format", "aut", "--backward"], "--backward"),
+        (&["lts", "café", "--format", "aut"], "ASCII"),
+        (&["events", "a", "--labels", "plain"], "--labels"),
+        (&["latex", "да"], "lualatex"),
+        (&["lts", "a | b | c | d | e", "--format", "tikz", "--width", "2cm"], "--reduce"),
+    ] {
+        let run = run(arguments);
+        assert!(run.code == 0 && run.err.starts_with("warning: ") && run.err.contains(warning), "{arguments:?}");
+    }
 }

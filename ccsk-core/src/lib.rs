@@ -35,6 +35,7 @@ pub use events::structure::{EventRelation, EventStructure};
 pub use events::unfolding::EventId;
 pub use export::diagram::Diagram;
 pub use export::file::{ExportError, Format};
+pub use export::latex::latex_warnings;
 pub use export::options::{DiagramOptions, LabelStyle, Orientation, StateStyle};
 pub use graph::foreign::MachineError;
 pub use graph::quotient::Quotient;

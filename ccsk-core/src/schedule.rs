@@ -46,24 +46,27 @@ struct Runner<'m, T> {
     method: Box<dyn Method<T> + 'm>,
     /// Its place in the list, which is its rank when all have failed.
     place: usize,
+    work: u64,
     bytes: u64,
 }
 
-/// Methods in the middle of taking turns. After an error it can be run again.
+/// Methods in the middle of taking turns. The one that has worked least goes next, until its work has
+/// doubled, so one that overruns a turn waits the longer. After an error it can be run again.
 pub(crate) struct Race<'m, T> {
-    /// The next to run is first.
-    active: std::collections::VecDeque<Runner<'m, T>>,
+    active: Vec<Runner<'m, T>>,
     /// Those that ran out of memory beside others, and get a turn alone at the end.
     postponed: Vec<Runner<'m, T>>,
-    budget: u64,
     failure: Option<(usize, crate::limits::LimitError)>,
 }
 
 impl<'m, T> Race<'m, T> {
     pub fn new(methods: Methods<'m, T>) -> Self {
-        let active =
-            methods.into_iter().enumerate().map(|(place, method)| Runner { method, place, bytes: 0 }).collect();
-        Self { active, postponed: Vec::new(), budget: FIRST_TURN, failure: None }
+        let active = methods
+            .into_iter()
+            .enumerate()
+            .map(|(place, method)| Runner { method, place, work: 0, bytes: 0 })
+            .collect();
+        Self { active, postponed: Vec::new(), failure: None }
     }
 
     /// The first answer. If none comes, the error of the earliest method that reached a limit.
@@ -72,15 +75,15 @@ impl<'m, T> Race<'m, T> {
             if self.active.is_empty() {
                 self.active.extend(self.postponed.pop());
             }
-            let Some(mut runner) = self.active.pop_front() else {
+            let next = (0..self.active.len()).min_by_key(|at| (self.active[*at].work, self.active[*at].place));
+            let Some(mut runner) = next.map(|at| self.active.swap_remove(at)) else {
                 return self.failure.map_or(Ok(None), |(_, error)| Err(error));
             };
-            let (before, budget) = (meter.kept(), if self.active.is_empty() { u64::MAX } else { self.budget });
+            let budget = if self.active.is_empty() { u64::MAX } else { runner.work.max(FIRST_TURN) };
+            let (work, bytes) = (meter.work_done(), meter.kept());
             let outcome = meter.briefly(|meter| meter.for_at_most(budget, |meter| runner.method.turn(meter)));
-            runner.bytes = (runner.bytes + meter.kept()).saturating_sub(before);
-            if self.active.front().is_none_or(|next| next.place < runner.place) {
-                self.budget = self.budget.saturating_mul(2);
-            }
+            runner.work += meter.work_done() - work;
+            runner.bytes = (runner.bytes + meter.kept()).saturating_sub(bytes);
             let error = match outcome {
                 Ok(Some(answer)) => return Ok(Some(answer)),
                 Ok(None) => {
@@ -91,14 +94,14 @@ impl<'m, T> Race<'m, T> {
             };
             match error.limit() {
                 Limit::Work => {
-                    self.active.push_back(runner);
+                    self.active.push(runner);
                     meter.work(0)?;
                     continue;
                 }
                 Limit::Memory if self.active.iter().map(|other| other.bytes).sum::<u64>() > runner.bytes / 4 => {
-                    self.active.push_back(runner);
+                    self.active.push(runner);
                     let largest = (0..self.active.len()).max_by_key(|at| self.active[*at].bytes);
-                    let Some(mut largest) = largest.and_then(|at| self.active.remove(at)) else { continue };
+                    let Some(mut largest) = largest.map(|at| self.active.swap_remove(at)) else { continue };
                     largest.method.forget();
                     meter.discard(std::mem::take(&mut largest.bytes) as usize);
                     self.postponed.push(largest);

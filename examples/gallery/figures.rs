@@ -14,8 +14,46 @@ pub fn figures() -> Fallible<Vec<Figure>> {
     let bare = || default().labels(LabelStyle::Plain).states(StateStyle::Numbers);
     let [more, fewer] = [ccsk! { a | (b + c) + a | b + (a + c) | b }, ccsk! { a | (b + c) + (a + c) | b }];
     let halfway = ccsk! { a[k] | b[m].c };
-    let names = ccsk!(r"((node[k'].send_1 | 'café.'ack)\n)\l");
+    let names = ccsk!(r"((node[k'].send_1 | 'café.λόγος)\n)\l");
+    let chain = ccsk! { Cell = put.'get.Cell; (Cell[link/get] | Cell[link/put])/link };
+    let mutex = |name| include_str!("../models/mutex.ccsk").parse::<ccsk::Model>()?.get(name);
+    let table = ccsk! {
+        Fork1 = up1.down1.Fork1; Left = think.'up1.'up2.eat.'down1.'down2.Left;
+        Fork2 = up2.down2.Fork2; Right = think.'up2.'up1.eat.'down1.'down2.Right;
+        (Fork1 | Left | Right | Fork2)/{up1, down1, up2, down2}
+    };
+    let deadlock = table.evaluate(&"always !deadlock".parse()?)?.diagram(&default()).ok_or("the table deadlocks")?;
+    let choice = ccsk! { a + b + c + d + e };
     Ok(vec![
+        ("buffer", "The state graph of two cells in a chain.", chain.state_graph()?.diagram(&default())?),
+        (
+            "loops",
+            "Loops, back edges and parallel edges.",
+            ccsk! { Idle = tick.Idle + call.Busy + page.Busy; Busy = tick.Busy + work.Busy + done.Idle; Idle }
+                .state_graph()?
+                .diagram(&default())?,
+        ),
+        (
+            "mutex",
+            "The state graphs of a lock and of its specification, with a weak bisimulation.",
+            check(&mutex("System")?, &mutex("Spec")?, Equivalence::Weak)?.diagram(&default())?,
+        ),
+        ("deadlock", "A run to a deadlock, with a lane for each component.", deadlock),
+        (
+            "column",
+            "`a.b | c | d`, fitted to a column of 8.5 cm.",
+            ccsk! { a.b | c | d }.lts_diagram(&default().width_cm(8.5))?,
+        ),
+        (
+            "conflicts",
+            "The events of `a.b + c.d + e.f + g.h`.",
+            ccsk! { a.b + c.d + e.f + g.h }.event_structure()?.diagram(TopToBottom)?,
+        ),
+        (
+            "choice",
+            "A five-way choice against itself.",
+            check(&choice, &choice, Equivalence::Strong)?.diagram(&default())?,
+        ),
         (
             "handshake",
             r"The LTS of `(a.b | b̄.c)\b`.",

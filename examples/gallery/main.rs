@@ -1,6 +1,7 @@
 //! Regenerates `docs/gallery.md` and its pictures: `cargo run --example gallery [FOLDER]`.
 //!
-//! It needs Graphviz, pdflatex with TikZ and ebproof, and pdftoppm.
+//! It needs Graphviz, pdflatex with TikZ and ebproof, and pdftoppm. It fails if a figure does not compile,
+//! brings a warning, or is wider than its text block.
 
 mod figures;
 
@@ -16,6 +17,7 @@ const PAGE: &str = r"\documentclass{article}
 \usepackage{amsmath,amssymb,ebproof,tikz}
 \begin{document}
 \setbox0=\hbox{CONTENT}
+\ifdim\wd0>WIDTH\errmessage{the figure is \the\wd0 wide}\fi
 \hoffset=-1in \voffset=-1in \advance\hoffset 4pt \advance\voffset 4pt
 \pdfpagewidth=\dimexpr\wd0+8pt \pdfpageheight=\dimexpr\ht0+\dp0+8pt
 \shipout\box0
@@ -32,9 +34,9 @@ fn run(command: &mut Command) -> Fallible<()> {
 }
 
 /// Compiles LaTeX into `stem.png`.
-fn compile(latex: &str, stem: &Path) -> Fallible<()> {
+fn compile(latex: &str, width: &str, stem: &Path) -> Fallible<()> {
     let scratch = tempfile::tempdir()?;
-    fs::write(scratch.path().join("page.tex"), PAGE.replace("CONTENT", latex))?;
+    fs::write(scratch.path().join("page.tex"), PAGE.replace("WIDTH", width).replace("CONTENT", latex.trim_end()))?;
     run(Command::new("pdflatex")
         .args(["-halt-on-error", "-interaction=nonstopmode", "page.tex"])
         .current_dir(&scratch))?;
@@ -55,13 +57,21 @@ fn main() -> Fallible<()> {
     );
     for (name, caption, diagram) in figures()? {
         diagram.save(folder.join(format!("{name}.png")))?;
-        compile(&diagram.to_tikz(), &folder.join(format!("{name}-tikz")))?;
+        let mut tikz = Vec::new();
+        if let Some(warning) = diagram.write_to(&mut tikz, ccsk::Format::Tikz)?.first() {
+            return Err(format!("{name}: {warning}").into());
+        }
+        compile(
+            &String::from_utf8(tikz)?,
+            if name == "column" { "8.5cm" } else { "12cm" },
+            &folder.join(format!("{name}-tikz")),
+        )?;
         write!(
             page,
             "\n## {name}\n\n{caption}\n\n![TikZ](gallery/{name}-tikz.png)\n![Graphviz](gallery/{name}.png)\n"
         )?;
     }
-    compile(&format!(r"\vbox{{\hsize=11cm\centering {}}}", derivations()?), &folder.join("derivations"))?;
+    compile(&format!(r"\vbox{{\hsize=11cm\centering {}}}", derivations()?), "12cm", &folder.join("derivations"))?;
     page += "\n## derivations\n\nAn undo, and the dependence of two labels, as ebproof trees.\n\n![ebproof](gallery/derivations.png)\n";
     Ok(fs::write(docs.join("gallery.md"), page)?)
 }

@@ -1,19 +1,13 @@
 //! What a failed assertion says.
 
-use std::panic::{AssertUnwindSafe, catch_unwind};
-
 use ccsk::Equivalence::{Dp, Fr, Hhp, Kp, Step, Strong, Weak};
 use ccsk::{Limits, assert_bisimilar, assert_not_bisimilar, assert_satisfies, ccsk, include_ccsk};
 use ccsk_reference::families;
 use insta::assert_snapshot;
 
-use crate::common::process;
+use crate::common::{failure, process};
 
 #[track_caller]
-fn failure(assertion: impl FnOnce()) -> String {
-    *catch_unwind(AssertUnwindSafe(assertion)).expect_err("the assertion must fail").downcast().unwrap()
-}
-
 #[test]
 fn kp_names_the_cause() {
     assert_snapshot!(failure(|| assert_bisimilar!(ccsk! { a | a }, ccsk! { a | a + a.a }, Kp)));
@@ -60,7 +54,7 @@ fn a_large_failure_fits_a_screen() {
 
 #[test]
 fn a_limit_fails_both_assertions() {
-    let (p, q, limits) = (ccsk! { a | b }, ccsk! { a.b + b.a }, Limits::default().with_states(1));
+    let (p, q, limits) = (ccsk! { a | b }, ccsk! { a.b + b.a }, Limits::default().with_work(1));
     let texts = [
         failure(|| assert_bisimilar!(p, q, Strong, limits = limits)),
         failure(|| assert_not_bisimilar!(p, q, Strong, limits = limits, "with {}", "a message")),

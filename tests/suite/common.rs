@@ -75,3 +75,11 @@ pub fn assert_verdict(p: &Process, q: &Process, equivalence: Equivalence, expect
         }
     }
 }
+
+/// The message of an assertion that must fail.
+pub fn failure(assertion: impl FnOnce()) -> String {
+    *std::panic::catch_unwind(std::panic::AssertUnwindSafe(assertion))
+        .expect_err("the assertion must fail")
+        .downcast()
+        .unwrap()
+}

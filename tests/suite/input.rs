@@ -31,7 +31,7 @@ fn encodings_and_layout_do_not_matter() {
 fn other_encodings_are_refused_with_their_place() {
     let latin: Vec<u8> = CLEAN.chars().map(|letter| letter as u8).collect();
     let utf32: Vec<u8> = CLEAN.chars().flat_map(|letter| (letter as u32).to_le_bytes()).collect();
-    for (bytes, place) in [(latin, (1, 7)), (utf32, (1, 1)), (vec![0xff, 0xfe, b'a', 0, 0, 0xd8], (1, 2))] {
+    for (bytes, place) in [(latin, (2, 11)), (utf32, (1, 1)), (vec![0xff, 0xfe, b'a', 0, 0, 0xd8], (1, 2))] {
         let Err(LoadError::Parse(error)) = read(&bytes) else { panic!("{bytes:?} was read") };
         assert_eq!((error.kind(), error.line_and_column()), (ParseErrorKind::Encoding, Some(place)));
     }
@@ -109,4 +109,18 @@ fn random_text_never_panics_and_what_parses_prints_back() {
         }
     }
     assert!(parsed > 1000, "{parsed}");
+}
+
+#[test]
+fn pasted_notation_is_read_as_meant_or_refused() {
+    for text in ["a | a\u{2c9}", "a | a\u{af}", "νb.(a.b | 'b.c)", "pay | 'p\u{430}y", "\u{b5} | '\u{3bc}"] {
+        let read = text.parse::<Process>();
+        let meets = |p: &Process| p.forward_transitions().any(|next| next.action() == ccsk::Action::Tau);
+        assert!(read.as_ref().map_or(true, |p| meets(p) || !p.warnings().is_empty()), "{text}: {read:?}");
+    }
+}
+
+#[test]
+fn a_comment_holds_any_bytes() {
+    assert_eq!(read(b"* caf\xe9 \x80\xff\na.b // \xe9").unwrap(), ccsk::ccsk! { a.b });
 }

@@ -48,7 +48,13 @@ fn a_deep_difference_and_a_deep_formula_need_no_deep_stack() {
     on_a_small_stack(|| {
         let [p, q] = ["b", "c"].map(|last| process("a.".repeat(100_000) + last));
         assert!(
-            check(&p, &q, Equivalence::Fr).unwrap().explanation().unwrap().unwrap().to_string().contains("cannot do")
+            check(&p, &q, Equivalence::Fr)
+                .unwrap()
+                .explanation()
+                .unwrap()
+                .unwrap()
+                .to_string()
+                .contains("100001 actions")
         );
         let formula: Formula = format!("{}true{}", "!!(true & ".repeat(50_000), ")".repeat(50_000)).parse().unwrap();
         assert_eq!((formula.to_string().parse().as_ref(), p.satisfies(&formula)), (Ok(&formula), Ok(true)));

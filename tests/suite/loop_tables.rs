@@ -82,14 +82,8 @@ fn awkward_pairs_need_a_tenth_of_the_work_limit() {
         let verdict = check_within(&p, &q, row[0].parse().unwrap(), limits).expect(row[2]);
         assert_eq!(verdict.is_bisimilar(), row[1] == "yes", "{row:?}");
         let Some(why) = verdict.explanation().expect(row[2]) else { continue };
-        match why.formula() {
-            Some(formula) => assert_eq!(
-                [&p, &q].map(|side| side.satisfies_within(formula, limits)),
-                [Ok(true), Ok(false)],
-                "{row:?}"
-            ),
-            None => assert!(row[0] == "kp" && !p.is_standard(), "{row:?}"),
-        }
+        let formula = why.any_formula().expect(row[2]);
+        assert_eq!([&p, &q].map(|side| side.satisfies_within(formula, limits)), [Ok(true), Ok(false)], "{row:?}");
     }
 }
 

@@ -6,6 +6,7 @@ mod common;
 mod evidence;
 mod export;
 mod families;
+mod figures;
 mod input;
 mod limits;
 mod logic;

@@ -1,9 +1,12 @@
 //! Model files.
 
-use ccsk::Equivalence::{Kp, Strong, Weak};
-use ccsk::{LoadError, Model, ParseErrorKind, assert_bisimilar, assert_not_bisimilar, include_ccsk};
+use ccsk::Equivalence::{Branching, Dp, Fr, Hhp, Kp, Step, Strong, Weak, WeakKp};
+use ccsk::{
+    LoadError, Model, ParseErrorKind, Preorder, assert_bisimilar, assert_not_bisimilar, assert_refines,
+    assert_satisfies, include_ccsk, refines,
+};
 
-use crate::common::process;
+use crate::common::{failure, process};
 
 #[test]
 fn definitions_and_sets_come_in_any_order() {
@@ -64,4 +67,40 @@ fn the_example_models_are_as_their_comments_say() {
     assert_bisimilar!(get("travel", "Agency"), get("travel", "Spec"), Weak);
     assert_bisimilar!(get("travel", "Clerk"), get("travel", "Spec"), Strong);
     assert_not_bisimilar!(get("travel", "Clerk"), get("travel", "Spec"), Kp);
+    assert_bisimilar!(get("alternating_bit", "Protocol"), get("alternating_bit", "Spec"), Weak);
+    assert_not_bisimilar!(get("alternating_bit", "Gullible"), get("alternating_bit", "Spec"), Weak);
+    assert_refines!(get("peterson", "Peterson"), get("peterson", "Spec"), Preorder::WeakTraces);
+    assert_refines!(get("peterson", "Spec"), get("peterson", "Peterson"), Preorder::WeakTraces);
+    assert_not_bisimilar!(get("peterson", "Peterson"), get("peterson", "Spec"), Weak);
+    assert!(!refines(&get("peterson", "Swapped"), &get("peterson", "Spec"), Preorder::WeakTraces).unwrap().holds());
+}
+
+#[test]
+fn a_failure_on_an_example_model_fits_a_screen() {
+    let mut texts = Vec::new();
+    for (file, names) in [
+        ("alternating_bit", ["Protocol", "Gullible"]),
+        ("mutex", ["System", "Racy"]),
+        ("peterson", ["Peterson", "Swapped"]),
+        ("travel", ["Agency", "Clerk"]),
+        ("two_phase_commit", ["Protocol", "Hasty"]),
+    ] {
+        let model = Model::load(format!("examples/models/{file}.ccsk")).unwrap();
+        let spec = model.get("Spec").unwrap();
+        for (p, q) in names.map(|name| model.get(name).unwrap()).iter().flat_map(|p| [(p, &spec), (&spec, p)]) {
+            for kind in [Weak, Branching, WeakKp, Strong, Step, Dp, Kp, Hhp, Fr] {
+                let differs = !ccsk::bisimilar(p, q, kind).unwrap();
+                texts.extend(differs.then(|| failure(|| assert_bisimilar!(p, q, kind))));
+            }
+            for kind in [Preorder::Traces, Preorder::WeakTraces, Preorder::Simulation, Preorder::WeakSimulation] {
+                texts.extend((!refines(p, q, kind).unwrap().holds()).then(|| failure(|| assert_refines!(p, q, kind))));
+            }
+            texts.push(failure(|| assert_satisfies!(p, "eventually deadlock")));
+        }
+    }
+    let columns = |line: &str| line.chars().filter(|letter| *letter != '\u{304}').count();
+    assert!(texts.len() > 150);
+    for text in texts {
+        assert!(text.lines().count() <= 25 && text.lines().all(|line| columns(line) <= 100), "{text}");
+    }
 }

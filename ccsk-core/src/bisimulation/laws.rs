@@ -5,15 +5,18 @@
 //! half, and its causes are those of its halves. The converse fails, as `A | a`
 //! against `A` shows for `A = a.A`. So a formula for the parts is only a guess,
 //! which counts once the evaluator has confirmed it on the whole.
+//!
+//! Restriction is such a context, so a difference that survives one is a difference. A formula
+//! for it names no restricted action, and so says the same of the processes as they are.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
 use petgraph::unionfind::UnionFind;
 use rustc_hash::FxHashMap;
 
 use super::explain::distinguishes;
-use super::methods::{Answer, Inquiry, Question, Shared, Way};
+use super::methods::{Answer, Inquiry, Question, Shared, Way, refuting};
 use crate::equivalence::Equivalence;
 use crate::graph::machine::{Head, Machine, State};
 use crate::graph::sets::MapId;
@@ -60,18 +63,21 @@ fn candidates(shared: &Rc<Shared>, meter: &mut Meter) -> Metered<Race<'static, A
     if all.is_empty() && !lead.is_empty() {
         all.push((vec![states], equivalence));
     }
-    let roots: Vec<State> = all.iter().flat_map(|(pairs, _)| pairs.as_flattened()).copied().collect();
+    let focus = focused(machine, states).filter(|_| lead.is_empty());
+    let roots: Vec<State> = all.iter().flat_map(|(pairs, _)| pairs).chain(&focus).flatten().copied().collect();
     let (spelling, mut methods) = ((!roots.is_empty()).then(|| machine.spelling(&roots)), Vec::new());
+    let question = |pair: [State; 2], equivalence, wants_formula| {
+        let processes =
+            pair.map(|state| spelling.as_ref().expect("the pair is among the roots").process(machine, state));
+        Question { narrowings: shared.question.narrowings - 1, ..Question::new(processes, equivalence, wants_formula) }
+    };
     for (pairs, equivalence) in all {
-        let question = |pair: [State; 2]| {
-            let processes =
-                pair.map(|state| spelling.as_ref().expect("the pair is among the roots").process(machine, state));
-            Question { narrowings: shared.question.narrowings - 1, ..Question::new(processes, equivalence, true) }
-        };
-        let mut questions: Vec<Question> = pairs.into_iter().map(question).collect();
+        let mut questions: Vec<Question> = pairs.into_iter().map(|pair| question(pair, equivalence, true)).collect();
         questions.sort_by_key(|question| question.processes[0].net().len() + question.processes[1].net().len());
         methods.push(all_of(shared.clone(), questions, lead.clone()));
     }
+    methods
+        .extend(focus.map(|pair| refuting(question(pair, equivalence, shared.question.wants_formula).into_method())));
     meter.work(64 * machine.len()).map(|()| Race::new(methods))
 }
 
@@ -115,6 +121,21 @@ fn differing_operands(machine: &mut Machine, states: [State; 2], equivalence: Eq
         _ => return None,
     };
     Some((vec![pair], if equivalence == Equivalence::Dp { Equivalence::Kp } else { equivalence }))
+}
+
+/// The states with every channel restricted but those of the smallest component in which they
+/// differ, if that leaves out most of the channels.
+fn focused(machine: &mut Machine, states: [State; 2]) -> Option<[State; 2]> {
+    let sides = states.map(|state| machine.components(state).1);
+    let mut channels = |component: &State| {
+        let sort = machine.sort(*component)?;
+        Some(machine.sets.get(sort).iter().map(|port| Port(*port).channel()).collect::<BTreeSet<_>>())
+    };
+    let all: BTreeSet<Port> = sides.iter().flatten().filter_map(&mut channels).flatten().collect();
+    let kept = without_common(sides).iter().flatten().filter_map(channels).min_by_key(BTreeSet::len)?;
+    let map = machine.maps.restricting(all.difference(&kept).copied());
+    let narrowed = states.map(|state| machine.group(map, [state]));
+    (all.len() > 4 * kept.len() && narrowed != states && narrowed[0] != narrowed[1]).then_some(narrowed)
 }
 
 /// Sorts states into sets such that no channel is used in two.

@@ -26,7 +26,7 @@ struct Event {
 }
 
 /// The events to be matched, causes first.
-fn events(process: &Process, equivalence: Equivalence) -> Vec<Event> {
+fn events(process: &Process, equivalence: Equivalence, meter: &mut Meter) -> Metered<Vec<Event>> {
     let (order, mut events, mut numbers) = (process.key_order(), Vec::<Event>::new(), Vec::new());
     // For each entry, the last matched entries at or below it.
     let (mut tips, mut twins) = (Vec::<Vec<usize>>::new(), Twins::new(process));
@@ -36,6 +36,7 @@ fn events(process: &Process, equivalence: Equivalence) -> Vec<Event> {
             entry.guards.iter().flat_map(|guard| tips[*guard].iter().copied()).filter(|_| equivalence != Dp).collect();
         covers.sort_unstable();
         covers.dedup();
+        meter.work(covers.len().saturating_sub(1) * place)?;
         let below: Vec<_> = covers.iter().skip(1).map(|cover| (*cover, order.below(*cover))).collect();
         covers.retain(|cover| !below.iter().any(|(other, below)| other != cover && below.contains(*cover)));
         numbers.push(events.len());
@@ -57,7 +58,7 @@ fn events(process: &Process, equivalence: Equivalence) -> Vec<Event> {
             events[cover].colour = events[cover].colour.wrapping_add(scatter(events[at].colour));
         }
     }
-    events
+    Ok(events)
 }
 
 /// Finds the operands of one parallel composition that are the same up to their keys.
@@ -128,14 +129,14 @@ pub(super) fn find_bijection(
     mut accept: impl FnMut(&Bijection, &mut Meter) -> Metered<bool>,
 ) -> Metered<Option<Bijection>> {
     let count = processes[0].fired().len().max(processes[1].fired().len());
-    meter.work(256 * count + count.saturating_mul(count) / 32)?;
-    let [left, right] = processes.map(|process| events(process, equivalence));
+    meter.work(256 * count)?;
+    let [left, right] = [events(processes[0], equivalence, meter)?, events(processes[1], equivalence, meter)?];
     let [own, its] = [&left, &right].map(|events| {
-        let mut colours: Vec<u64> = events.iter().map(|event| event.colour).collect();
+        let mut colours: Vec<(u64, usize)> = events.iter().map(|event| event.colour).zip(0..).collect();
         colours.sort_unstable();
         colours
     });
-    if own != its {
+    if !own.iter().map(|entry| entry.0).eq(its.iter().map(|entry| entry.0)) {
         return Ok(None);
     }
     let (count, mut chosen, mut taken, mut from) = (left.len(), Vec::<usize>::new(), vec![false; left.len()], 0);
@@ -149,17 +150,22 @@ pub(super) fn find_bijection(
             }
         }
         // Causes are placed first, so matching immediate causes matches the order.
-        let fits = |&image: &usize| {
+        let fits = |image: usize| {
             let (own, its) = (&left[place], &right[image]);
             !taken[image]
-                && (own.colour, &own.action, own.covers.len()) == (its.colour, &its.action, its.covers.len())
+                && (&own.action, own.covers.len()) == (&its.action, its.covers.len())
                 && (equivalence != Fr || own.key == its.key)
                 && own.twin.is_none_or(|twin| chosen[twin] < image)
                 && its.twin.is_none_or(|twin| taken[twin])
                 && own.covers.iter().all(|cause| its.covers.contains(&chosen[*cause]))
         };
-        meter.work(1 + count - from)?;
-        if let Some(image) = (place < count).then(|| (from..count).find(fits)).flatten() {
+        let colour = left.get(place).map(|event| event.colour);
+        let alike = its[its.partition_point(|entry| (Some(entry.0), entry.1) < (colour, from))..].iter();
+        let mut tried = 0;
+        let image =
+            alike.take_while(|entry| Some(entry.0) == colour).inspect(|_| tried += 1).find(|entry| fits(entry.1));
+        meter.work(16 + tried)?;
+        if let Some(&(_, image)) = image {
             chosen.push(image);
             (taken[image], from) = (true, 0);
         } else if let Some(last) = chosen.pop() {

@@ -32,7 +32,7 @@ pub struct Diagram {
     /// Whether each node stays in a lane of its own `panel`, in the order of the ranks.
     pub(super) has_lanes: bool,
     /// The terms of the nodes that show a number instead.
-    pub(super) legend: Vec<Vec<Glyph>>,
+    pub(super) legend: Vec<(usize, Vec<Glyph>)>,
     /// A line under the picture, for what it leaves out.
     pub(super) note: Option<String>,
 }
@@ -43,7 +43,7 @@ pub(super) struct Node {
     /// What may stand for the text, with the text in a legend.
     pub number: Option<usize>,
     pub rank: usize,
-    /// 1 for the second of two systems side by side.
+    /// Which of the systems or lanes side by side it belongs to.
     pub panel: usize,
     /// The origin has a frame; the given process and its past are shaded.
     pub framed: bool,
@@ -100,11 +100,6 @@ impl Diagram {
             legend: Vec::new(),
             note: None,
         }
-    }
-
-    /// Conflicts alone would all lie along one rank, so they are drawn on a circle.
-    pub(super) fn is_circular(&self) -> bool {
-        self.nodes.len() > 2 && self.edges.len() > 1 && self.edges.iter().all(|edge| edge.line == Line::Conflict)
     }
 
     /// Adds dots after each of these nodes, or by themselves, and a note.

@@ -5,13 +5,17 @@ use std::collections::BTreeMap;
 use dot_writer::{Attributes, DotWriter, Scope};
 
 use super::diagram::{Diagram, Edge, Line};
-use super::layout;
+use super::fit::CM;
+use super::layout::{FULL_SIZE, Layout, Placement};
 use super::options::Orientation;
 use crate::term::glyph::{Glyph, plain};
 use crate::term::name::Action;
 
 /// Points of layout to an inch: fewer than 72, because the type is larger than TeX's.
 const INCH: f64 = 48.0;
+
+/// The size of labels and captions, in points.
+pub(super) const LABEL_POINTS: f64 = 12.0;
 
 /// The one place where text is escaped. Graphviz acts on backslashes in HTML labels too.
 fn escape(text: &str, out: &mut String) {
@@ -36,6 +40,7 @@ fn html(glyphs: &[Glyph]) -> String {
                 escape(name.as_str(), &mut out);
                 out.push_str("</O>");
             }
+            Glyph::Quad => out.push_str(&"&nbsp;".repeat(4)),
             Glyph::Turn(turn) => out.push_str(&format!("{}<SUB>{}</SUB>", turn.operator.symbol(), turn.side.letter())),
             other => escape(&plain(std::slice::from_ref(other), false), &mut out),
         }
@@ -60,11 +65,16 @@ impl Diagram {
         let font = "Times-Roman";
         graph.set("rankdir", if self.orientation == Orientation::LeftToRight { "LR" } else { "TB" }, false);
         graph.set("nodesep", "0.35", false).set("ranksep", "0.4", false).set("fontname", font, true);
-        if self.is_circular() {
-            graph.set("layout", "neato", false);
+        // Graphviz has no lanes and no good circles, so there it only draws the edges.
+        let pinned = (self.has_lanes || self.is_circular()).then(|| Placement::new(self, FULL_SIZE).routed());
+        if pinned.is_some() {
+            graph.set("layout", "neato", false).set("splines", "true", false);
         }
-        if let Some(note) = &self.note {
-            graph.set_html(&format!("<{}>", html(&[Glyph::Text(note.clone())])));
+        let width = self.width.map_or(f64::MAX / 4.0, |width| 1.3 * width * CM);
+        let end = if self.legend.is_empty() { "<BR/>" } else { r#"<BR ALIGN="LEFT"/>"# };
+        let caption: String = self.caption(LABEL_POINTS, width).iter().map(|line| html(line) + end).collect();
+        if !caption.is_empty() {
+            graph.set("fontsize", "12", false).set_html(&format!("<{caption}>"));
         }
         // Bars are drawn with the pen of the frame, so a frame of width 0 would hide them.
         let look =
@@ -77,7 +87,9 @@ impl Diagram {
             .set("arrowsize", "0.7", false)
             .set("arrowhead", "vee", false);
 
-        if self.nodes.iter().any(|node| node.panel > 0) {
+        if let Some(layout) = &pinned {
+            (0..self.nodes.len()).for_each(|at| self.write_node(&mut graph, at, Some(layout)));
+        } else if self.nodes.iter().any(|node| node.panel > 0) {
             for panel in 0..2 {
                 let mut cluster = graph.cluster();
                 cluster.set("label", "", true).set("color", "gray", false);
@@ -94,23 +106,24 @@ impl Diagram {
         for (at, node) in self.nodes.iter().enumerate().filter(|(_, node)| node.panel == panel) {
             ranks.entry(node.rank).or_default().push(at);
         }
-        let circle = self.is_circular().then(|| layout::circle(self));
         for members in ranks.into_values() {
             let mut rank = scope.subgraph();
             rank.set("rank", "same", false);
-            for at in members {
-                let (node, mut written) = (&self.nodes[at], rank.node_named(id(at)));
-                written.set_html(&format!("<{}>", html(&node.text)));
-                if node.framed {
-                    written.set("shape", "box", false);
-                }
-                if node.shaded {
-                    written.set("style", "filled", false).set("fillcolor", "gray88", false);
-                }
-                if let Some([x, y]) = circle.as_ref().map(|points| points[at]) {
-                    written.set("pos", &format!("{:.2},{:.2}!", x / INCH, y / INCH), true);
-                }
-            }
+            members.into_iter().for_each(|at| self.write_node(&mut rank, at, None));
+        }
+    }
+
+    fn write_node(&self, scope: &mut Scope<'_, '_>, at: usize, pinned: Option<&Layout>) {
+        let (node, mut written) = (&self.nodes[at], scope.node_named(id(at)));
+        written.set_html(&format!("<{}>", html(&node.text)));
+        if node.framed {
+            written.set("shape", "box", false);
+        }
+        if node.shaded {
+            written.set("style", "filled", false).set("fillcolor", "gray88", false);
+        }
+        if let Some([x, y]) = pinned.map(|layout| layout.nodes[at].centre) {
+            written.set("pos", &format!("{:.2},{:.2}!", x / INCH + 0.0, y / INCH + 0.0), true);
         }
     }
 
@@ -128,7 +141,7 @@ impl Diagram {
         }
         let look: &[(&str, &str)] = match edge.line {
             Line::Forward | Line::Cause | Line::Move => &[],
-            Line::Handshake => &[("dir", "none")],
+            Line::Handshake => &[("dir", "none"), ("color", "\"black:white:black\"")],
             Line::Backward => &[("style", "dashed"), ("dir", "back"), ("arrowtail", "vee")],
             Line::Conflict => &[("style", "dashed"), ("dir", "none")],
             Line::Link => &[("style", "dotted"), ("dir", "none"), ("constraint", "false"), ("color", "gray50")],

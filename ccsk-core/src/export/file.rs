@@ -89,6 +89,11 @@ pub enum ExportError {
         "SVG, PDF and PNG need Graphviz, and its `dot` command was not found; install Graphviz, or use dot or tikz"
     )]
     GraphvizMissing,
+    /// The picture has this many nodes and edges, which nobody could read and Graphviz would take minutes over.
+    #[error(
+        "a picture of {0} nodes and edges is too large to read; draw less with `--reduce` or `--depth`, or use the dot format"
+    )]
+    TooLarge(usize),
     /// Graphviz ran and failed, with this message.
     #[error("Graphviz failed: {0}")]
     Graphviz(String),
@@ -120,7 +125,10 @@ impl Diagram {
     pub fn write_to(&self, mut out: impl Write, format: Format) -> Result<Vec<String>, ExportError> {
         let (bytes, warnings) = match format {
             Format::Aut | Format::AutMcrl2 => return Err(ExportError::NotAnLts),
-            Format::Tikz => self.tikz(),
+            Format::Tikz => {
+                let (text, warnings) = self.tikz();
+                (text.into(), warnings)
+            }
             Format::Dot => (self.to_dot().into(), Vec::new()),
             Format::Svg | Format::Pdf | Format::Png => self.through_graphviz(format)?,
         };

@@ -1,5 +1,9 @@
 //! Terms, labels and derivations as LaTeX mathematics.
 
+use std::collections::BTreeSet;
+
+use unicode_normalization::UnicodeNormalization;
+
 use crate::semantics::derivation::Derivation;
 use crate::semantics::label::{CcsLabel, ProofLabel};
 use crate::semantics::transition::Transition;
@@ -7,19 +11,47 @@ use crate::term::glyph::{Glyph, Operator, Typeset};
 use crate::term::name::Action;
 use crate::term::process::Process;
 
-/// pdflatex has no Greek letters in text, so they come from mathematics.
-fn greek(letter: char) -> Option<&'static str> {
-    const LETTERS: &str = "αβγδεζηθικλμνξπρςστυφχψωΓΔΘΛΞΠΣΥΦΨΩµ";
+/// pdflatex has no Greek letters in text, so they come from mathematics, or from the Latin letters that look the same.
+fn greek(letter: char) -> Option<String> {
+    const LETTERS: &str = "αβγδεζηθικλμνξπρςστυφχψωΓΔΘΛΞΠΣΥΦΨΩµϑϕϖϱϵ";
     const NAMES: &str = "alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu xi pi rho varsigma sigma tau \
-                         upsilon varphi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega mu";
-    LETTERS.chars().zip(NAMES.split(' ')).find_map(|(known, name)| (known == letter).then_some(name))
+                         upsilon varphi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega mu \
+                         vartheta phi varpi varrho epsilon";
+    let mut parts = std::iter::once(letter).nfd();
+    let (base, named) = (parts.next()?, LETTERS.chars().zip(NAMES.split(' ').map(|name| format!(r"\{name}"))));
+    let latin = "οΑΒΕΖΗΙΚΜΝΟΡΤΧ".chars().zip("oABEZHIKMNOPTX".chars().map(String::from));
+    let bare = named.chain(latin).find(|entry| entry.0 == base)?.1;
+    parts.try_fold(bare, |inner, mark| match mark {
+        '\u{301}' => Some(format!(r"\acute{{{inner}}}")),
+        '\u{308}' => Some(format!(r"\ddot{{{inner}}}")),
+        _ => None,
+    })
+}
+
+/// The letters beyond ASCII that pdflatex sets with its default fonts.
+const LATIN: &str = "ªºÀÁÂÃÄÅÆÇÈÉÊËÌÍÎÏÑÒÓÔÕÖØÙÚÛÜÝßàáâãäåæçèéêëìíîïñòóôõöøùúûüýÿĀāĂăĆćĈĉĊċČčĎďĒēĔĕĖėĚěĜĝĞğĠġĢģĤĥĨĩĪīĬĭİı\
+                     ĴĵĶķĹĺĻļĽľŁłŃńŅņŇňŌōŎŏŐőŒœŔŕŖŗŘřŚśŜŝŞşŠšŢţŤťŨũŪūŬŭŮůŰűŴŵŶŷŸŹźŻżŽžȘșȚț";
+
+/// A warning if pdflatex would stop at some of the characters of this LaTeX, or else none.
+///
+/// ```
+/// assert!(ccsk::latex_warnings(&ccsk::ccsk! { λόγος.café }.to_latex()).is_empty());
+/// assert!(ccsk::latex_warnings(&ccsk::ccsk! { да }.to_latex())[0].contains("U+0434"));
+/// ```
+pub fn latex_warnings(latex: &str) -> Vec<String> {
+    let letters: BTreeSet<char> =
+        latex.chars().filter(|letter| !letter.is_ascii() && !LATIN.contains(*letter)).collect();
+    let named: Vec<String> =
+        letters.iter().map(|letter| format!("`{letter}` (U+{:04X})", u32::from(*letter))).collect();
+    let advice = "use lualatex or xelatex, with fontspec and a font that covers the script";
+    (!named.is_empty()).then(|| format!("pdflatex cannot set {}; {advice}", named.join(", "))).into_iter().collect()
 }
 
 /// A name or a key. Identifiers hold no special character but `_` and `-`.
 fn word(text: &str) -> String {
     let bare = text.trim_end_matches('\'');
-    let spell = |letter: char| match greek(letter) {
-        Some(name) => format!(r"\ensuremath{{\{name}}}"),
+    let spell = |letter: char| match (!letter.is_ascii()).then(|| greek(letter)).flatten() {
+        Some(symbol) => format!(r"\ensuremath{{{symbol}}}"),
         None if letter == '_' => r"\_".to_owned(),
         None if letter == '-' => r"\mbox{-}".to_owned(),
         None => letter.to_string(),
@@ -43,6 +75,7 @@ pub(super) fn math(glyphs: &[Glyph]) -> String {
         Glyph::Constant(name) => word(name),
         Glyph::Equals => " = ".to_owned(),
         Glyph::Semicolon => r";\ ".to_owned(),
+        Glyph::Quad => r"\mbox{\hspace{14pt}}".to_owned(),
         Glyph::Nil => r"\mathbf{0}".to_owned(),
         Glyph::Infix(infix) => format!(" {} ", operator(*infix)),
         Glyph::Turn(turn) => format!(r"{{{}_{{\mathrm{{{}}}}}}}", operator(turn.operator), turn.side.letter()),

@@ -1,7 +1,7 @@
 //! Follows one order of independent moves, where the question allows it.
 //!
-//! Take some components, together with every other that could ever synchronise
-//! with what they offer now. Whatever the rest do leaves their moves enabled and
+//! Take some components, together with every other that could come to synchronise
+//! with what they offer now while they stand still. Whatever the rest do leaves their moves enabled and
 //! commutes with them: they are a *persistent set*.
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -11,6 +11,9 @@ use super::machine::{Head, Machine, State};
 use super::moves::Move;
 use crate::limits::{Meter, Metered};
 use crate::term::net::Port;
+
+/// A component with more states ahead of it is taken to offer whatever it names.
+const MOST_FORESEEN: usize = 32;
 
 /// The components that may ever use each port, as sorted pairs of port and place.
 struct Users(Vec<(u32, usize)>);
@@ -43,37 +46,43 @@ impl Machine {
         let Some(users) = (components.len() > 1).then(|| self.users(&components, |_| true)).flatten() else {
             return self.moves_where(state, |_| true, out, meter);
         };
-        // For each component, those that it draws in, and how many moves it takes part in.
-        let (mut partners, mut counts) = (Vec::new(), Vec::new());
         let lists =
             components.iter().map(|component| self.listed_moves(*component, meter)).collect::<Metered<Vec<_>>>()?;
-        for (place, list) in lists.iter().enumerate() {
-            let (mut drawn, mut count) =
-                (Vec::from_iter(components.iter().position(|twin| *twin == components[place])), 0);
-            for own in &self.moves[list.clone()] {
-                count += usize::from(self.maps.apply(map, own.port).is_some());
-                for other in users.of(own.port.complement()).filter(|other| *other != place) {
-                    count += usize::from(
-                        self.moves[lists[other].clone()].iter().any(|its| its.port == own.port.complement()),
-                    );
-                    drawn.push(other);
-                }
-            }
-            meter.work(8 + components.len() / 4 + 4 * drawn.len())?;
-            partners.push(drawn);
-            counts.push(count);
-        }
+        let offers: Vec<Vec<Port>> =
+            lists.into_iter().map(|list| self.moves[list].iter().map(|own| own.port).collect()).collect();
+        let ways = |place: usize, port: Port| {
+            let partners = users.of(port.complement()).filter(|other| *other != place);
+            usize::from(self.maps.apply(map, port).is_some())
+                + partners.filter(|other| offers[*other].contains(&port.complement())).count()
+        };
+        let counts: Vec<usize> =
+            (0..offers.len()).map(|place| offers[place].iter().map(|port| ways(place, *port)).sum()).collect();
         let mut best: Option<(usize, Vec<bool>)> = None;
         for seed in (0..components.len()).filter(|seed| counts[*seed] > 0) {
-            let (mut chosen, mut open, mut count) = (vec![false; components.len()], vec![seed], 0);
-            while let Some(place) = open.pop().filter(|_| best.as_ref().is_none_or(|best| count < best.0)) {
-                meter.work(4)?;
-                if !std::mem::replace(&mut chosen[place], true) {
-                    count += counts[place];
-                    open.extend(&partners[place]);
+            let (mut chosen, mut open, mut count) = (vec![false; components.len()], vec![seed], counts[seed]);
+            let bound = best.as_ref().map_or(usize::MAX, |best| best.0);
+            chosen[seed] = true;
+            while let Some(place) = open.pop().filter(|_| count < bound) {
+                // The first of like components moves for all of them.
+                let twin = (components.partition_point(|other| *other < components[place]), None);
+                let wanted = offers[place].iter().map(|port| port.complement());
+                for (other, port) in
+                    wanted.flat_map(|port| users.of(port).map(move |other| (other, Some(port)))).chain([twin])
+                {
+                    meter.work(4)?;
+                    let is_free = |machine: &Self, next: Port| {
+                        machine.maps.apply(map, next).is_some()
+                            || users.of(next.complement()).any(|partner| partner != other && !chosen[partner])
+                    };
+                    if !chosen[other]
+                        && port.map_or(Ok(true), |port| self.may_offer(components[other], port, is_free, meter))?
+                    {
+                        (chosen[other], count) = (true, count + counts[other]);
+                        open.push(other);
+                    }
                 }
             }
-            if best.as_ref().is_none_or(|best| count < best.0) {
+            if count < bound {
                 best = Some((count, chosen));
             }
         }
@@ -82,6 +91,30 @@ impl Machine {
             self.group_moves(map, &components, |place| chosen[place], |_| true, out, meter)
         })?;
         self.pay(meter)
+    }
+
+    /// Whether a component might come to offer a port by moves that are free.
+    fn may_offer(
+        &mut self,
+        component: State,
+        port: Port,
+        is_free: impl Fn(&Self, Port) -> bool,
+        meter: &mut Meter,
+    ) -> Metered<bool> {
+        let (mut found, mut next) = (vec![component], 0);
+        while let Some(&state) = found.get(next) {
+            let list = self.listed_moves(state, meter)?;
+            meter.work(8 + 16 * list.len())?;
+            for own in &self.moves[list] {
+                if own.port == port || found.len() > MOST_FORESEEN {
+                    return Ok(true);
+                } else if is_free(self, own.port) && !found.contains(&own.target) {
+                    found.push(own.target);
+                }
+            }
+            next += 1;
+        }
+        Ok(false)
     }
 
     /// A `τ` that is a persistent set by itself. It disables nothing and nothing

@@ -90,7 +90,7 @@ impl Formula {
             Mention::Uses { key, binder: None, .. }
                 if !process.has_key(key) && names.contains(&Name::trusted(key.as_str())) =>
             {
-                drop(keys.insert(key.clone()))
+                keys.insert(key.clone());
             }
             _ => {}
         });

@@ -102,6 +102,8 @@ pub(crate) enum Glyph {
         label: Vec<Glyph>,
     },
     Relation(Symbol),
+    /// A wide space.
+    Quad,
     /// Words and numbers of a caption.
     Text(String),
 }
@@ -137,6 +139,7 @@ pub(crate) fn plain(glyphs: &[Glyph], ascii: bool) -> String {
             Glyph::Constant(name) => out.push_str(name),
             Glyph::Equals => out.push_str(" = "),
             Glyph::Semicolon => out.push_str("; "),
+            Glyph::Quad => out.push_str("    "),
             Glyph::Nil => out.push('0'),
             Glyph::Infix(operator) => out.extend([' ', operator.symbol(), ' ']),
             Glyph::Turn(turn) => out.extend([turn.operator.symbol(), turn.side.letter(), ' ']),

@@ -133,3 +133,61 @@ pub fn tangle(n: usize) -> [String; 2] {
 pub fn knot(n: usize) -> [String; 2] {
     ["tau.a + tau.b", r"('y | y.a | y.b | y.b)\y"].map(|body| behind_a_token(n, body))
 }
+
+/// Small pairs that are hard for a plain search, `up` sizes above those in the table of that name.
+/// Each has a name, an equivalence and its verdict.
+pub fn awkward(up: usize) -> Vec<(&'static str, &'static str, bool, [String; 2])> {
+    let all = |pattern: &str, n: usize| copies(pattern, n + up).join(" | ");
+    let chain = [all("a", 40), "a.".repeat(40 + up) + "0"];
+    let pasts = ["a[m].b[n] | b", "a[m].b | b[n]"].map(|rest| format!("{} | {rest}", all("a[k#]", 14)));
+    let meetings = |send: &str, receive: &str, both: &str, n: usize| {
+        [format!("({} | {})\\x", all(send, n), all(receive, n)), all(both, n)]
+    };
+    let tokens =
+        |user: &str, n: usize| ["'l | 'l", "'l | 'l | 'l"].map(|free| format!("({free} | {})\\l", all(user, n)));
+    let wide = format!("{} + b", all("a#", 24));
+    let common = format!("b | b.a | a.a.a | a.b.b | {} | a.a | b.a", all("a", 2));
+    let locks = [
+        format!("({} | {}0)\\p\\v", all("'p.enter#.exit#.'v", 7), "p.v.".repeat(7 + up)),
+        format!("({} | 't)\\t", all("t.enter#.exit#.'t", 7)),
+    ];
+    vec![
+        ("like actions", "step", false, chain.clone()),
+        ("like actions", "strong", true, chain.clone()),
+        ("like actions", "weak", true, chain),
+        ("one pair in a row", "dp", false, [all("a", 16), format!("a.a | {}", all("a", 14))]),
+        ("like pasts", "kp", false, pasts.clone()),
+        ("like pasts", "hhp", false, pasts),
+        ("handshakes", "fr", true, meetings("'x", "x", "tau", 10)),
+        ("relays", "kp", true, meetings("a.'x", "x.b", "a.tau.b", 10)),
+        ("relays", "fr", true, meetings("a.'x", "x.b", "a.tau.b", 8)),
+        (
+            "a covered summand",
+            "step",
+            true,
+            [wide.clone(), format!("{wide} + a0.({})", copies("a@", 23 + up).join(" | "))],
+        ),
+        ("like users of tokens", "strong", false, tokens("l.a.b.'l", 14)),
+        ("users of tokens", "weak", false, tokens("l.a#.b#.'l", 8)),
+        ("common components", "weak", false, ["(b.'a + 'a.b + tau)", "b | 'a"].map(|own| format!("{own} | {common}"))),
+        ("a lock against a token", "weak", true, locks),
+        ("two-phase commit", "weak", true, commit(4 + up)),
+    ]
+}
+
+/// One round of two-phase commit, against its outcomes.
+fn commit(n: usize) -> [String; 2] {
+    fn votes(next: usize, n: usize, order: &str) -> String {
+        if next == n {
+            return copies(order, n).join(" | ");
+        }
+        format!("yes{next}.({}) + no{next}.({})", votes(next + 1, n, order), votes(next + 1, n, "'stop#"))
+    }
+    let all = |pattern: &str| copies(pattern, n).join(" | ");
+    let members = all("ask#.(tau.'yes#.(go#.commit# + stop#.abort#) + tau.'no#.stop#.abort#)");
+    let system = format!("req.({} | ({})) | {members}", all("'ask#"), votes(0, n, "'go#"));
+    [
+        restricted(&system, &["ask", "yes", "no", "go", "stop"], n),
+        format!("req.(tau.({}) + tau.({}))", all("commit#"), all("abort#")),
+    ]
+}

@@ -18,7 +18,7 @@ pub struct Graph {
 type Set = BTreeSet<usize>;
 
 impl Graph {
-    /// `None` if there are more than `most` states. No two terms are taken to be the same.
+    /// `None` if there are more than `most` states, or if they keep growing. No two terms are taken to be the same.
     pub fn of(terms: &[Term], most: usize) -> Option<Self> {
         let (mut states, mut numbers, mut edges) = (Vec::new(), HashMap::new(), Vec::new());
         let mut number = |term: Term, states: &mut Vec<Term>| {
@@ -26,6 +26,9 @@ impl Graph {
         };
         let roots = terms.iter().map(|term| number(term.pruned(), &mut states)).collect();
         while let Some(state) = states.get(edges.len()).cloned().filter(|_| states.len() <= most) {
+            if state.to_string().len() > 300 {
+                return None;
+            }
             edges.push(
                 state
                     .ccs_moves()

@@ -78,24 +78,20 @@ pub fn pair(rng: &mut Rng, spawns: bool) -> [Term; 2] {
             })
         })
         .collect();
+    let originals = Definitions(bodies.clone().into());
     for (name, body) in bodies.clone() {
-        let (copy, is_unsound) = (unrolled(rng, &body, &bodies), rng.u8(..5) == 0);
+        let (copy, is_unsound) = (unrolled(rng, &body, &bodies).with(&originals), rng.u8(..5) == 0);
         let changed =
             Some(if spawns || is_unsound { rewrite(rng, &copy, is_unsound) } else { copy.clone() }).filter(is_guarded);
         bodies.insert(format!("{name}2"), primed(&changed.unwrap_or(copy)));
     }
     let components = rng.usize(1..=3);
-    let left = system(rng, components);
+    let left = system(rng, components).with(&originals);
     let right = match rng.u8(..8) {
         // Where cancelling or counting, as for finite terms, would be wrong.
         0 => par(left.clone(), name(rng)),
         1 => par(left.clone(), prefix(&action(rng), Nil)),
-        2 => left
-            .with(&Definitions(bodies.clone().into()))
-            .ccs_moves()
-            .into_iter()
-            .map(|(label, next)| prefix(label.action(), next))
-            .fold(Nil, sum),
+        2 => left.ccs_moves().into_iter().map(|(label, next)| prefix(label.action(), next)).fold(Nil, sum),
         3 => rewrite(rng, &left, true),
         _ => rewrite(rng, &left, false),
     };

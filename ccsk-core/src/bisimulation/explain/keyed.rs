@@ -1,6 +1,7 @@
 //! Explains keyed processes, where the futures, the origins or the pasts may differ.
 
 use super::strategy::formula_of;
+use super::unwinding::by_undos;
 use super::{Difference, Explanation, POLISH, distinguishes, formula};
 use crate::bisimulation::game::forward::{Forward, Rules};
 use crate::bisimulation::game::reversible::Reversible;
@@ -8,7 +9,7 @@ use crate::bisimulation::game::solver::Solver;
 use crate::bisimulation::methods::Question;
 use crate::bisimulation::pasts::{Bijection, find_bijection, have_same_actions};
 use crate::bisimulation::searches::Undoing;
-use crate::equivalence::Equivalence::{self, Dp, Fr, Hhp, WeakKp};
+use crate::equivalence::Equivalence::{self, Dp, Fr, Hhp, Kp, WeakKp};
 use crate::graph::machine::Machine;
 use crate::limits::{Meter, Metered};
 use crate::logic::formula::{Formula, Modality, Node};
@@ -73,7 +74,19 @@ pub(super) fn explain(processes: [&Process; 2], equivalence: Equivalence, meter:
         let preface = format!(
             "their pasts differ: no bijection between them preserves {kept}\n  left:  {left}\n  right: {right}"
         );
-        return Ok(Explanation { difference: Difference::Pasts, preface, formula: None, play: None });
+        let confirmed = |meter: &mut Meter| match by_undos(processes, meter)? {
+            Some(found) if distinguishes(&found, processes, meter)? => Ok(Some(found)),
+            _ => Ok(None),
+        };
+        return Ok(
+            match equivalence.implies(Kp).then(|| meter.attempt(TRY, confirmed)).transpose()?.flatten().flatten() {
+                Some(found) if equivalence != Kp => Explanation::of(found, processes, meter),
+                Some(found) => {
+                    Explanation { formula: Some(found), is_as_given: true, ..Explanation::of_pasts(preface + "\n") }
+                }
+                None => Explanation::of_pasts(preface),
+            },
+        );
     };
     let preface = format!("their pasts differ: each bijection between them that preserves {kept} loses the game");
     // With the right's keys renamed, a formula can name events of both pasts.
@@ -100,7 +113,7 @@ pub(super) fn explain(processes: [&Process; 2], equivalence: Equivalence, meter:
             &format!("{preface}; here is one, with matched keys alike:"),
             [processes[0], &renamed],
         ),
-        None => Explanation { difference: Difference::Pasts, preface, formula: None, play: None },
+        None => Explanation::of_pasts(preface),
     })
 }
 

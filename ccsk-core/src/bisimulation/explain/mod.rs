@@ -6,6 +6,7 @@ mod play;
 mod shorten;
 pub(super) mod strategy;
 mod telling;
+mod unwinding;
 
 use std::fmt;
 
@@ -45,6 +46,8 @@ pub struct Explanation {
     /// What the reader must know before the play.
     preface: String,
     formula: Option<Formula>,
+    /// Whether the formula is about the processes as they were given.
+    is_as_given: bool,
     play: Option<Play>,
 }
 
@@ -60,6 +63,16 @@ impl Explanation {
         self.formula.as_ref().filter(|_| self.difference == Difference::Processes)
     }
 
+    /// A formula that holds of the left process and not of the right, and that the equivalence keeps. Beyond
+    /// [`formula`](Self::formula), it may tell pasts apart under KP by undos, which lie outside the KP fragment.
+    pub fn any_formula(&self) -> Option<&Formula> {
+        self.formula.as_ref().filter(|_| self.is_as_given)
+    }
+
+    fn of_pasts(preface: String) -> Self {
+        Self { difference: Difference::Pasts, preface, formula: None, is_as_given: false, play: None }
+    }
+
     pub(crate) fn play(&self) -> Option<&Play> {
         self.play.as_ref()
     }
@@ -73,12 +86,23 @@ impl Explanation {
             .ok()
             .flatten();
         let preface = if play.is_none() { telling::trace(&formula).unwrap_or_default() } else { String::new() };
-        Self { difference: Difference::Processes, preface, formula: Some(formula.without_idle_binders()), play }
+        Self {
+            difference: Difference::Processes,
+            preface,
+            formula: Some(formula.without_idle_binders()),
+            is_as_given: true,
+            play,
+        }
     }
 
     /// The same evidence, told as being about two other processes.
     fn about(self, difference: Difference, what: &str, processes: [&Process; 2]) -> Self {
-        Self { difference, preface: format!("{what}\n{}\n{}", both(processes), self.preface), ..self }
+        Self {
+            difference,
+            preface: format!("{what}\n{}\n{}", both(processes), self.preface),
+            is_as_given: false,
+            ..self
+        }
     }
 }
 
@@ -93,10 +117,10 @@ impl fmt::Display for Explanation {
             write!(f, "{play}")?;
         }
         let subjects = match self.difference {
-            Difference::Processes => "the left and false of the right",
             Difference::Origins => "the left origin and false of the right origin (not of the keyed processes)",
-            Difference::Pasts => "the left and false of the right, with their keys as above",
+            Difference::Pasts if !self.is_as_given => "the left and false of the right, with their keys as above",
             Difference::Parts => "the left part and false of the right part (not of the whole processes)",
+            _ => "the left and false of the right",
         };
         write!(f, "true of {subjects}:\n{}", wrapped(&formula.spoken(), "  ", 2))
     }

@@ -4,17 +4,17 @@
 //! equivalence, provided that `τ` is not counted where it is hidden. Finding no such run
 //! proves nothing.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::equivalence::Equivalence;
 use crate::limits::{Meter, Metered};
+use crate::semantics::firing::Firing;
 use crate::term::glyph::Side;
 use crate::term::net::{Net, NodeId, Port};
 
 /// A trace of one side that shows its last label once more than the other side can.
 pub(crate) struct Surplus {
     pub side: Side,
-    /// Without `τ` where that is hidden.
     pub trace: Vec<Port>,
 }
 
@@ -32,7 +32,7 @@ pub(crate) fn surplus(equivalence: Equivalence, nets: [&Net; 2], meter: &mut Met
     Ok(None)
 }
 
-/// The trace of one greedy run, up to the first label that occurs more often than is allowed.
+/// One greedy run, up to the first label that occurs more often than is allowed.
 fn overrun(
     equivalence: Equivalence,
     net: &Net,
@@ -40,22 +40,33 @@ fn overrun(
     mut allowed: FxHashMap<Port, usize>,
     meter: &mut Meter,
 ) -> Metered<Option<Vec<Port>>> {
-    let (mut enabled, mut trace) = (net.initials(NodeId::ROOT).collect::<Vec<_>>(), Vec::new());
+    let (mut enabled, mut run) = (net.initials(NodeId::ROOT).collect::<Vec<_>>(), Vec::new());
     loop {
         meter.work(16 + 8 * enabled.len())?;
         let preferred = if synchronise { net.synchronisations(&enabled).next() } else { None };
         let Some(firing) = preferred.or_else(|| net.firings(&enabled).next()) else { return Ok(None) };
         let port = firing.port(net);
         enabled = net.after(&enabled, firing);
-        if port == Port::TAU && equivalence.hides_tau() {
-            continue;
-        }
-        trace.push(port);
+        run.push(firing);
         match allowed.get_mut(&port) {
+            _ if port == Port::TAU && equivalence.hides_tau() => {}
             Some(left @ 1..) => *left -= 1,
-            _ => return Ok(Some(trace)),
+            _ => return Ok(Some(causes_of(port, &run, net))),
         }
     }
+}
+
+/// The trace of the events with this label and of their causes.
+fn causes_of(port: Port, run: &[Firing], net: &Net) -> Vec<Port> {
+    let (mut guards, mut trace) = (FxHashSet::default(), Vec::new());
+    for firing in run.iter().rev() {
+        if firing.port(net) == port || firing.parts().any(|prefix| guards.contains(&prefix)) {
+            guards.extend(firing.parts().filter_map(|prefix| net.guard(prefix)));
+            trace.push(firing.port(net));
+        }
+    }
+    trace.reverse();
+    trace
 }
 
 /// A bound on each label in any run. A prefix fires once, and a synchronisation

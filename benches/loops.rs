@@ -1,0 +1,88 @@
+//! Looping and awkward processes: `cargo bench --bench loops [-- TABLE]`.
+//!
+//! Each ratio compares two measurements of this one run.
+
+mod measure;
+
+use std::time::Instant;
+
+use ccsk::Equivalence::{self, *};
+use ccsk::{Formula, Limit, LimitError, Limits, Model, Process, bisimilar, check_within};
+use ccsk_reference::families::awkward;
+use ccsk_reference::loops::{self, FAMILIES};
+use measure::{in_turns, measure};
+
+fn sides(model: &str) -> [Process; 2] {
+    let model: Model = model.parse().unwrap();
+    ["Left", "Right"].map(|name| model.get(name).unwrap())
+}
+
+/// The milliseconds of one run, or the limit that it reached.
+fn once(work: impl FnOnce() -> Result<(), LimitError>) -> String {
+    let start = Instant::now();
+    work()
+        .map_or_else(|error| format!("`{}`", error.limit()), |()| format!("{:.0}", 1e3 * start.elapsed().as_secs_f64()))
+}
+
+fn families() {
+    println!("| Family | Size | weak | branching | weak KP | strong | step | KP | FR |\n|---|{}", "--:|".repeat(8));
+    for family in &FAMILIES {
+        let [p, q] = sides(&(family.model)(family.sizes[1]));
+        let cells = [Weak, Branching, WeakKp, Strong, Step, Kp, Fr].map(|equivalence| {
+            let expected = family.verdicts[0].split(' ').any(|name| name.parse() == Ok(equivalence));
+            once(|| bisimilar(&p, &q, equivalence).map(|found| assert_eq!(found, expected)))
+        });
+        println!("| {} | {} | {} |", family.name, family.sizes[1], cells.join(" | "));
+    }
+    let ([diners, _], formula) = (sides(&loops::diners(30)), "always !deadlock".parse().unwrap());
+    let refute = || diners.evaluate(&formula).map(|outcome| assert_eq!(outcome.run().unwrap().len(), 30));
+    println!("\nThe deadlock of 30 diners: {} ms", once(refute));
+}
+
+/// The verdict, and for a no a formula that the evaluator confirms.
+fn decide([p, q]: &[Process; 2], equivalence: Equivalence, expected: bool, limits: Limits) -> Result<(), LimitError> {
+    let verdict = check_within(p, q, equivalence, limits)?;
+    assert_eq!(verdict.is_bisimilar(), expected);
+    let Some(why) = verdict.explanation()? else { return Ok(()) };
+    let formula = why.any_formula().unwrap();
+    assert!(p.satisfies_within(formula, limits)? && !q.satisfies_within(formula, limits)?);
+    Ok(())
+}
+
+fn limits() {
+    let work = Limits::default().get(Limit::Work);
+    println!("| Pair | | ms | One size up, ms | Time with 100 times the limit |\n|---|---|--:|--:|--:|");
+    for ((name, kind, expected, pair), (.., larger)) in awkward(0).into_iter().zip(awkward(1)) {
+        let [pair, larger] = [pair, larger].map(|pair| pair.map(|text| text.parse().unwrap()));
+        let within = |pair, work| decide(pair, kind.parse().unwrap(), expected, Limits::default().with_work(work));
+        let cells = [&pair, &larger].map(|pair| once(|| within(pair, work / 10)));
+        let [low, high] = in_turns(|| measure(|| within(&pair, work)), || measure(|| within(&pair, 100 * work)));
+        println!("| {name} | {kind} | {} | {:.2} |", cells.join(" | "), high.seconds / low.seconds);
+    }
+}
+
+fn growth() {
+    println!("| Check | Sizes | Time | Memory |\n|---|---|--:|--:|");
+    let row = |name: &str, size: usize, cost: &dyn Fn(usize) -> measure::Cost| {
+        let [small, large] = in_turns(|| cost(size), || cost(10 * size));
+        let (time, memory) = (large.seconds / small.seconds, large.bytes / small.bytes);
+        println!("| {name} | {size} → {} | {time:.1} | {memory:.1} |", 10 * size);
+    };
+    for (family, equivalence) in
+        FAMILIES[..2].iter().flat_map(|family| [Weak, Strong, Kp, Fr].map(|kind| (family, kind)))
+    {
+        row(&format!("{}, {equivalence}", family.name), family.sizes[1] / 10, &|size| {
+            let [p, q] = sides(&(family.model)(size));
+            measure(|| bisimilar(&p, &q, equivalence).unwrap())
+        });
+    }
+    row("nested `<a>` on a chain", 5000, &|size| {
+        let chain: Process = ("a.".repeat(size) + "0").parse().unwrap();
+        let formula: Formula = ("<a>".repeat(size) + "true").parse().unwrap();
+        measure(|| assert_eq!(chain.satisfies(&formula), Ok(true)))
+    });
+}
+
+fn main() {
+    measure::tables(&[("families", families), ("limits", limits), ("growth", growth)]);
+}

@@ -1,0 +1,87 @@
+//! The command, on other tools' files and on special ones.
+
+mod common;
+
+use std::fs;
+use std::path::Path;
+
+use common::{json, run};
+use serde_json::json;
+
+fn file(folder: &Path, name: &str, bytes: impl AsRef<[u8]>) -> String {
+    fs::write(folder.join(name), bytes).unwrap();
+    folder.join(name).to_str().unwrap().to_owned()
+}
+
+fn project(second: &str) -> String {
+    let pair = json!({ "type": "weak", "firstProcess": "Slow-One'", "secondProcess": second, "time": null });
+    let invariant = json!({ "process": "Quick", "topFormula": "X;", "definitions": "X max= <->tt and [-]X;" });
+    let properties = json!([
+        { "className": "Bisimulation", "status": 1, "options": pair },
+        { "className": "TraceEquivalence", "options": pair },
+        { "className": "HML", "options": invariant },
+    ]);
+    json!({ "ccs": "Slow-One' = go-on.tau.Slow-One';\nQuick = go-on.Quick; Stop = 0;", "inputMode": "CCS", "properties": properties })
+        .to_string()
+}
+
+#[test]
+fn a_project_is_verified_and_its_processes_are_operands() {
+    let folder = tempfile::tempdir().unwrap();
+    let [good, bad, timed] = [
+        ("a.caal", project("Quick")),
+        ("b.caal", project("Stop")),
+        ("c.caal", project("Quick").replace("CCS", "TCCS")),
+    ]
+    .map(|(name, text)| file(folder.path(), name, text));
+    assert_eq!([&good, &bad, &timed].map(|path| run(&["verify", path]).code), [0, 1, 2]);
+    assert_eq!(run(&["verify", &good]).out.lines().count(), 3);
+    assert_eq!(json(&["verify", &bad]).to_string().matches(r#""holds":false"#).count(), 2);
+    assert_eq!(run(&["check", "-e", "fr", &format!("@{good}:Quick"), "A = go-on.A; A"]).code, 0);
+}
+
+#[test]
+fn a_damaged_project_is_never_a_crash_or_a_wrong_yes() {
+    let (folder, text, mut rng) = (tempfile::tempdir().unwrap(), project("Stop"), fastrand::Rng::with_seed(7));
+    for _ in 0..150 {
+        let start = rng.usize(..text.len());
+        let damaged = [&text[..start], &text[rng.usize(start..text.len().min(start + 12))..]].concat();
+        let run = run(&["verify", &file(folder.path(), "x.caal", &damaged)]);
+        let is_told = run.err.contains(if run.code == 2 { "error: " } else { "no saved properties" });
+        assert!(run.code == 1 || is_told, "{damaged}: {}", run.err);
+    }
+}
+
+#[test]
+fn a_workbench_file_loads_and_its_commands_are_not_run() {
+    let folder = tempfile::tempdir().unwrap();
+    let path =
+        file(folder.path(), "x.cwb", b"* caf\xe9\nagent A = a.A;\nprop P = <a>T;\ncheckprop(A, P);\neq(A, A);\n");
+    assert_eq!(run(&["sat", &format!("@{path}:A"), "always <a>T"]).code, 0);
+    let verify = run(&["verify", &path]);
+    assert!(verify.code != 0 && verify.err.contains("not run"), "{}", verify.err);
+}
+
+#[test]
+fn systems_and_formulas_come_from_files() {
+    let folder = tempfile::tempdir().unwrap();
+    let system = file(folder.path(), "x.aut", "des (0, 2, 2)\n(0, \"a\", 1)\n(1, i, 0)\n");
+    let wide: Vec<u8> = "\u{feff}always ⟨-⟩true\r\n".encode_utf16().flat_map(u16::to_le_bytes).collect();
+    assert_eq!(run(&["sat", &format!("@{system}"), &format!("@{}", file(folder.path(), "f", wide))]).code, 0);
+    assert_eq!(run(&["check", "-e", "strong", &format!("@{system}"), "A = a.tau.A; A"]).code, 0);
+}
+
+#[cfg(unix)]
+#[test]
+fn logs_are_appended_to_and_links_stay_links() {
+    let folder = tempfile::tempdir().unwrap();
+    let log = file(folder.path(), "log", "earlier\n");
+    let appending = fs::OpenOptions::new().append(true).open(&log).unwrap();
+    common::command(&["lts", "a", "--format", "aut", "-o", "/dev/stdout"]).stdout(appending).status().unwrap();
+    assert!(fs::read_to_string(&log).unwrap().starts_with("earlier\ndes"));
+
+    let [soft, hard] = ["soft.dot", "hard.dot"].map(|name| folder.path().join(name));
+    std::os::unix::fs::symlink(&log, &soft).and_then(|()| fs::hard_link(&log, &hard)).unwrap();
+    assert_eq!(run(&["lts", "a", "-o", soft.to_str().unwrap()]).code, 0);
+    assert!(soft.is_symlink() && fs::read_to_string(&hard).unwrap().starts_with("digraph"));
+}

@@ -1,0 +1,121 @@
+//! Plainer versions of a diagram, for a picture that must fit a page.
+
+use petgraph::unionfind::UnionFind;
+use rustc_hash::FxHashMap;
+
+use super::diagram::{Diagram, Line};
+use super::layout::geometry::Point;
+use super::layout::metrics;
+use super::options::Orientation;
+use crate::term::glyph::Glyph;
+
+/// TeX points to a centimetre.
+pub(super) const CM: f64 = 28.452_756;
+
+/// The smallest type, in points.
+pub(super) const SMALLEST: f64 = 7.0;
+
+/// The height of a page that leaves room for a caption.
+pub(super) const PAGE_HEIGHT: f64 = 18.0 * CM;
+
+impl Diagram {
+    /// The versions that the options allow, fullest first: with terms and then with numbers, each with
+    /// shorter and shorter labels. Each comes in the directions that are allowed.
+    pub(super) fn versions(&self) -> impl Iterator<Item = Vec<Self>> {
+        let cuts = self.edges.iter().map(|edge| edge.shorter.len()).max().unwrap_or(0);
+        let numberings =
+            [false, true].into_iter().take(1 + usize::from(self.nodes.iter().any(|node| node.number.is_some())));
+        numberings.flat_map(move |numbers| (0..=cuts).map(move |cut| (numbers, cut))).map(|(numbers, cut)| {
+            let mut version = self.clone();
+            for edge in version.edges.iter_mut().filter(|edge| (1..=edge.shorter.len()).contains(&cut)) {
+                edge.label = edge.shorter.swap_remove(cut - 1);
+            }
+            for node in version.nodes.iter_mut().filter(|_| numbers) {
+                let Some(number) = node.number else { continue };
+                let term = std::mem::replace(&mut node.text, vec![Glyph::Text(number.to_string())]);
+                version.legend.push((number, term));
+            }
+            version.legend.sort_by_key(|entry| entry.0);
+            let other = match self.orientation {
+                Orientation::LeftToRight => Orientation::TopToBottom,
+                Orientation::TopToBottom => Orientation::LeftToRight,
+            };
+            let turned = self.can_turn.then(|| Self { orientation: other, ..version.clone() });
+            [version].into_iter().chain(turned).collect()
+        })
+    }
+
+    /// With one loop for all the loops of a node, and letters in place of links, which would cross everything.
+    pub(super) fn untangled(mut self) -> Self {
+        let (mut related, mut loops) = (UnionFind::new(self.nodes.len()), FxHashMap::<usize, usize>::default());
+        let mut is_linked = vec![false; self.nodes.len()];
+        for edge in std::mem::take(&mut self.edges) {
+            if edge.line == Line::Link {
+                related.union(edge.from, edge.to);
+                (is_linked[edge.from], is_linked[edge.to]) = (true, true);
+            } else if let Some(&first) = loops.get(&edge.from).filter(|_| edge.from == edge.to) {
+                self.edges[first].label.extend([Glyph::Comma].into_iter().chain(edge.label));
+                self.edges[first].bold |= edge.bold;
+            } else {
+                loops.extend((edge.from == edge.to).then_some((edge.from, self.edges.len())));
+                self.edges.push(edge);
+            }
+        }
+        let mut letters = FxHashMap::default();
+        for (at, node) in self.nodes.iter_mut().enumerate().filter(|(at, _)| is_linked[*at]) {
+            let next = letters.len();
+            let class = *letters.entry(related.find_mut(at)).or_insert(next);
+            let round = if class < 26 { String::new() } else { (class / 26).to_string() };
+            node.text.push(Glyph::Text(format!(" ({}{round})", char::from(b'A' + (class % 26) as u8))));
+        }
+        if !letters.is_empty() {
+            self.note = self.note.map(|note| note + "; related states share a letter");
+        }
+        self
+    }
+
+    /// The note and the legend, broken into lines of at most this width where they can be.
+    pub(super) fn caption(&self, points: f64, width: f64) -> Vec<Vec<Glyph>> {
+        let measure = |glyphs: &[Glyph]| metrics::size(glyphs, points, 0.0)[0];
+        let word = |word: &str| Glyph::Text(word.to_owned());
+        let note = self.note.iter().map(|note| note.split_inclusive(' ').map(word).collect::<Vec<_>>());
+        let entries = self.legend.iter().map(|(number, term)| [&[word(&format!("{number}: "))], &term[..]].concat());
+        let (mut lines, mut used) = (Vec::<Vec<Glyph>>::new(), f64::MAX);
+        for (is_note, entry) in note.map(|note| (true, note)).chain(entries.map(|entry| (false, entry))) {
+            let gap = [Glyph::Quad];
+            match lines.last_mut().filter(|_| used + measure(&gap) + measure(&entry) <= width) {
+                Some(line) => (used, _) = (used + measure(&gap), line.extend(gap)),
+                None => (used, _) = (0.0, lines.push(Vec::new())),
+            }
+            let can_break = |glyph: &Glyph| {
+                is_note || matches!(glyph, Glyph::Infix(_) | Glyph::Comma | Glyph::Punct('.') | Glyph::Backslash)
+            };
+            for piece in entry.split_inclusive(can_break) {
+                if used + measure(piece) > width && used > 0.0 {
+                    lines.push(Vec::from_iter((!is_note).then_some(Glyph::Quad)));
+                    used = measure(&lines[lines.len() - 1]);
+                }
+                used += measure(piece);
+                lines.last_mut().into_iter().for_each(|line| line.extend_from_slice(piece));
+            }
+            used = if is_note { f64::MAX } else { used };
+        }
+        lines
+    }
+}
+
+/// By what factor a picture is too large for its page, or at most 1 if it fits. Width counts for more.
+pub(super) fn excess([width, height]: Point, page: Point) -> f64 {
+    (width / page[0]).max((height / page[1]).sqrt())
+}
+
+pub(super) fn too_large([width, height]: Point, page: Point) -> String {
+    format!(
+        "at its smallest the picture is {:.1} cm by {:.1} cm, and does not fit {:.1} cm by {:.0} cm; \
+         draw less with `--reduce` or `--depth`",
+        width / CM,
+        height / CM,
+        page[0] / CM,
+        page[1] / CM
+    )
+}

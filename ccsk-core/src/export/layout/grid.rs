@@ -1,0 +1,201 @@
+//! Layers of slots: their order, their places, and a port for each line between two.
+
+use super::geometry::{Frame, Point};
+
+/// The room between slots, and between the lines at one slot.
+const GAP: f64 = 8.0;
+const PORT: f64 = 5.5;
+
+/// What a layer of nodes keeps free on each side, for arrowheads.
+const STUB: f64 = 7.5;
+
+const SWEEPS: usize = 24;
+
+/// Points here are `[along, across]` the ranks.
+#[derive(Default)]
+pub(super) struct Slot {
+    pub layer: usize,
+    panel: usize,
+    size: Point,
+    /// More room that it needs on its low side, for a loop.
+    pub lead: f64,
+    across: f64,
+    /// Its neighbours in the layer before and in the layer after.
+    neighbours: [Vec<usize>; 2],
+    /// Its index in its row.
+    place: usize,
+}
+
+/// Nodes take the odd layers.
+pub(super) struct Grid {
+    pub slots: Vec<Slot>,
+    panels: usize,
+    /// A row for each panel of each layer, so that the ranks line up.
+    rows: Vec<Vec<usize>>,
+    /// The centre and the thickness of each layer.
+    layers: Vec<(f64, f64)>,
+}
+
+impl Grid {
+    pub fn new(panels: usize) -> Self {
+        Self { slots: Vec::new(), panels, rows: Vec::new(), layers: Vec::new() }
+    }
+
+    pub fn add(&mut self, layer: usize, panel: usize, size: Point) -> usize {
+        self.rows.resize(self.rows.len().max(self.panels * (layer + 1)), Vec::new());
+        let row = &mut self.rows[self.panels * layer + panel];
+        self.slots.push(Slot { layer, panel, size, place: row.len(), across: row.len() as f64, ..Slot::default() });
+        row.push(self.slots.len() - 1);
+        self.slots.len() - 1
+    }
+
+    /// For slots in adjacent layers.
+    pub fn join(&mut self, one: usize, other: usize) {
+        let side = self.side(one, other);
+        self.slots[one].neighbours[side].push(other);
+        self.slots[other].neighbours[1 - side].push(one);
+    }
+
+    fn side(&self, slot: usize, neighbour: usize) -> usize {
+        usize::from(self.slots[neighbour].layer > self.slots[slot].layer)
+    }
+
+    /// The most lines on one side of a slot.
+    pub fn degree(&self, slot: usize) -> usize {
+        self.slots[slot].neighbours.iter().map(Vec::len).max().unwrap_or(0)
+    }
+
+    fn mean<'s>(&self, slot: usize, neighbours: impl Iterator<Item = &'s usize>) -> f64 {
+        let (count, sum) =
+            neighbours.fold((0.0, 0.0), |(count, sum), other| (count + 1.0, sum + self.slots[*other].across));
+        if count > 0.0 { sum / count } else { self.slots[slot].across }
+    }
+
+    pub fn arrange(&mut self, panel_gap: f64) {
+        self.order();
+        for slot in 0..self.slots.len() {
+            let mut neighbours = std::mem::take(&mut self.slots[slot].neighbours);
+            neighbours.iter_mut().for_each(|side| side.sort_by_key(|other| self.slots[*other].place));
+            self.slots[slot].neighbours = neighbours;
+            self.slots[slot].size[1] = self.slots[slot].size[1].max(PORT * self.degree(slot).saturating_sub(1) as f64);
+        }
+        self.place();
+        self.space(panel_gap);
+    }
+
+    /// Sorts each layer by where its neighbours are, to and fro, and keeps the
+    /// order with the fewest crossings.
+    fn order(&mut self) {
+        let mut best = (usize::MAX, Vec::new());
+        for sweep in 0..=SWEEPS {
+            for at in 0..self.rows.len() {
+                let at = if sweep % 2 == 0 { at } else { self.rows.len() - 1 - at };
+                let wish = |&slot: &usize| {
+                    let sides = &self.slots[slot].neighbours;
+                    let is_turn = self.slots[slot].layer.is_multiple_of(2) && sides[sweep % 2].is_empty();
+                    (self.mean(slot, sides[(sweep + usize::from(is_turn)) % 2].iter()), slot)
+                };
+                let mut keyed: Vec<_> = self.rows[at].iter().map(wish).collect();
+                // Turning ties between nodes round now and then gets out of a local optimum.
+                if sweep % 3 == 2 && at / self.panels % 2 == 1 {
+                    keyed.reverse();
+                }
+                keyed.sort_by(|one, other| one.0.total_cmp(&other.0));
+                self.set_row(at, keyed.into_iter().map(|(_, slot)| slot).collect());
+            }
+            let crossings = self.rows.iter().map(|row| self.crossings(row)).sum();
+            if crossings < best.0 {
+                best = (crossings, self.rows.clone());
+            }
+        }
+        best.1.into_iter().enumerate().for_each(|(at, row)| self.set_row(at, row));
+    }
+
+    fn set_row(&mut self, at: usize, row: Vec<usize>) {
+        for (place, &slot) in row.iter().enumerate() {
+            (self.slots[slot].place, self.slots[slot].across) = (place, (place as f64 + 0.5) / row.len() as f64);
+        }
+        self.rows[at] = row;
+    }
+
+    /// The crossings between a row and the next layer.
+    fn crossings(&self, row: &[usize]) -> usize {
+        let (mut ends, mut crossings) = (Vec::new(), 0);
+        for &slot in row {
+            let places = || self.slots[slot].neighbours[1].iter().map(|next| self.slots[*next].place);
+            crossings += places().map(|place| ends.len() - ends.partition_point(|end| *end <= place)).sum::<usize>();
+            places().for_each(|place| ends.insert(ends.partition_point(|end| *end <= place), place));
+        }
+        crossings
+    }
+
+    /// Pulls each slot towards its neighbours, as far as the order and the gaps allow.
+    fn place(&mut self) {
+        for sweep in 0..3 * SWEEPS {
+            for at in 0..self.rows.len() {
+                let row = &self.rows[if sweep % 2 == 0 { at } else { self.rows.len() - 1 - at }];
+                // Slots that push against each other move as a block, to their mean wish.
+                let (mut blocks, mut offsets, mut end) = (Vec::<(f64, usize)>::new(), Vec::new(), 0.0);
+                for &slot in row {
+                    let Slot { size, lead, ref neighbours, .. } = self.slots[slot];
+                    offsets.push(end + lead + size[1] / 2.0);
+                    end += lead + size[1] + GAP;
+                    let mut block = (self.mean(slot, neighbours.iter().flatten()) - offsets[offsets.len() - 1], 1);
+                    while let Some(before) =
+                        blocks.pop_if(|before| before.0 / before.1 as f64 > block.0 / block.1 as f64)
+                    {
+                        block = (before.0 + block.0, before.1 + block.1);
+                    }
+                    blocks.push(block);
+                }
+                let shifts = blocks.into_iter().flat_map(|(sum, count)| std::iter::repeat_n(sum / count as f64, count));
+                for ((&slot, offset), shift) in row.iter().zip(offsets).zip(shifts) {
+                    self.slots[slot].across = offset + shift;
+                }
+            }
+        }
+    }
+
+    /// Sets the panels side by side, and the layers one after another.
+    fn space(&mut self, panel_gap: f64) {
+        let (mut spans, mut end) = (vec![[f64::MAX, f64::MIN]; self.panels], 0.0);
+        for slot in &self.slots {
+            let [low, high] = spans[slot.panel];
+            spans[slot.panel] =
+                [low.min(slot.across - slot.size[1] / 2.0 - slot.lead), high.max(slot.across + slot.size[1] / 2.0)];
+        }
+        let shift = |[low, high]: [f64; 2]| (end - low, end += high - low + panel_gap).0;
+        let shifts: Vec<f64> = spans.into_iter().map(shift).collect();
+        self.slots.iter_mut().for_each(|slot| slot.across += shifts[slot.panel]);
+
+        end = 0.0;
+        for (layer, rows) in self.rows.chunks(self.panels).enumerate() {
+            let slots = || rows.iter().flatten().copied();
+            let thickness =
+                slots().map(|slot| self.slots[slot].size[0]).fold(0.0, f64::max) + 2.0 * STUB * (layer % 2) as f64;
+            // Steep lines need more room, or they would run into each other.
+            let lines = slots().flat_map(|slot| self.slots[slot].neighbours[0].iter().map(move |other| (slot, *other)));
+            let reach = |(slot, other)| (self.port(slot, other) - self.port(other, slot)).abs();
+            end += (0.27 * lines.map(reach).fold(0.0, f64::max)).max(3.0);
+            self.layers.push((end + thickness / 2.0, thickness));
+            end += thickness;
+        }
+    }
+
+    pub fn frame(&self, slot: usize) -> Frame {
+        let Slot { layer, across, size, .. } = self.slots[slot];
+        Frame { centre: [self.layers[layer].0, across], size }
+    }
+
+    fn port(&self, slot: usize, neighbour: usize) -> f64 {
+        let others = &self.slots[slot].neighbours[self.side(slot, neighbour)];
+        let at = others.partition_point(|other| self.slots[*other].place < self.slots[neighbour].place);
+        self.slots[slot].across + PORT * (at as f64 - (others.len() - 1) as f64 / 2.0)
+    }
+
+    /// Where the line to a neighbour leaves the layer of a slot. No other line leaves there.
+    pub fn gate(&self, slot: usize, neighbour: usize) -> Point {
+        let (centre, thickness) = self.layers[self.slots[slot].layer];
+        [centre + (self.side(slot, neighbour) as f64 - 0.5) * thickness, self.port(slot, neighbour)]
+    }
+}

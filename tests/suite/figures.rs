@@ -1,0 +1,180 @@
+//! The geometry of figures, read back from their TikZ.
+
+use ccsk::{
+    Diagram, DiagramOptions, Equivalence, ExportError, Format, LabelStyle, Limits, Orientation, StateStyle, ccsk, check,
+};
+use ccsk_reference::families::copies;
+use ccsk_reference::{loops, random};
+
+use crate::common::process;
+
+type Point = [f64; 2];
+
+const CM: f64 = 72.27 / 2.54;
+
+fn points(text: &str) -> Vec<Point> {
+    let point = |text: &str| {
+        let (x, y) = text.split_once(')')?.0.split_once(", ")?;
+        Some([x.parse().ok()?, y.parse().ok()?])
+    };
+    text.split('(').filter_map(point).collect()
+}
+
+fn distance(one: Point, other: Point) -> f64 {
+    (one[0] - other[0]).hypot(one[1] - other[1])
+}
+
+/// Points along a path, at most about a point apart.
+fn trace(path: &str) -> Vec<Point> {
+    fn at(controls: &[Point], share: f64) -> Point {
+        let [_, rest @ ..] = controls else { unreachable!() };
+        if rest.is_empty() {
+            return controls[0];
+        }
+        let (from, to) = (at(&controls[..rest.len()], share), at(rest, share));
+        [0, 1].map(|axis| from[axis] + share * (to[axis] - from[axis]))
+    }
+    let mut found = vec![points(path)[0]];
+    for piece in path.replace(".. controls", "--").split("--").skip(1) {
+        let controls = [vec![found[found.len() - 1]], points(piece)].concat();
+        let steps = controls.windows(2).map(|ends| distance(ends[0], ends[1])).sum::<f64>().ceil() as u32;
+        found.extend((1..=steps).map(|step| at(&controls, f64::from(step) / f64::from(steps))));
+    }
+    found
+}
+
+fn is_inside(point: Point, corners: &[Point]) -> bool {
+    (0..2).all(|axis| corners[0][axis] < point[axis] && point[axis] < corners[1][axis])
+}
+
+fn size(tikz: &str) -> Point {
+    let corners = points(tikz.split_once("pgfresetboundingbox").unwrap().1);
+    [0, 1].map(|axis| (corners[1][axis] - corners[0][axis]) / CM)
+}
+
+fn fault(tikz: &str) -> Option<&'static str> {
+    let lines = |start: &'static str| tikz.lines().filter(move |line| line.trim_start().starts_with(start));
+    let (nodes, labels): (Vec<_>, Vec<_>) =
+        (lines(r"\path").map(points).collect(), lines(r"\fill").map(points).collect());
+    let edges: Vec<Vec<Point>> = lines(r"\draw").map(|line| trace(line.split_once("] ").unwrap().1)).collect();
+    let mut cells = std::collections::HashMap::<_, Vec<_>>::new();
+    let cell = |point: Point| point.map(|part| (part / 3.0).floor() as i32);
+    for (edge, line) in edges.iter().enumerate() {
+        line.iter().for_each(|point| cells.entry(cell(*point)).or_default().push((edge, *point)));
+    }
+    let others_near = |edge: usize, point: Point, gap: f64| {
+        let [x, y] = cell(point);
+        let around = (0..9).filter_map(|at| cells.get(&[x + at % 3 - 1, y + at / 3 - 1])).flatten();
+        around
+            .filter(|other| other.0 != edge && distance(other.1, point) < gap)
+            .map(|other| other.0)
+            .collect::<Vec<_>>()
+    };
+    for (edge, (line, text)) in edges.iter().zip(lines(r"\draw")).enumerate() {
+        let head = if text.contains("->") { line.last() } else { line.first().filter(|_| text.contains("<-")) };
+        if line.iter().any(|point| nodes.iter().any(|node| is_inside(*point, node))) {
+            return Some("an edge runs through a node");
+        } else if head.is_some_and(|head| !others_near(edge, *head, 2.5).is_empty()) {
+            return Some("an edge runs into an arrowhead");
+        }
+        let near: Vec<Vec<usize>> = line.iter().map(|point| others_near(edge, *point, 0.8)).collect();
+        let end = |start: usize, other: &usize| {
+            start + near[start..].iter().take_while(|each| each.contains(other)).count() - 1
+        };
+        if (0..line.len())
+            .any(|start| near[start].iter().any(|other| distance(line[start], line[end(start, other)]) > 12.0))
+        {
+            return Some("two edges share a stretch");
+        }
+    }
+    let texts = [&nodes[..], &labels[..]].concat();
+    let overlap = |one: &[Point], other: &[Point]| {
+        (0..2).all(|axis| one[0][axis] < other[1][axis] && other[0][axis] < one[1][axis])
+    };
+    if (0..texts.len()).any(|at| texts[..at].iter().any(|other| overlap(other, &texts[at]))) {
+        return Some("two texts overlap");
+    }
+    // The label of a loop stands beside it, and any other lies on its edge.
+    let within = |label: &[Point], margin: f64| {
+        let corners = [label[0].map(|part| part - margin), label[1].map(|part| part + margin)];
+        edges.iter().filter(|line| line.iter().any(|point| is_inside(*point, &corners))).count()
+    };
+    let is_unclear = |label: &Vec<Point>| within(label, 0.0) > 1 || within(label, 4.0) == 0;
+    labels.iter().any(is_unclear).then_some("a label does not belong to one edge")
+}
+
+fn written(diagram: &Diagram) -> (String, Vec<String>) {
+    let mut bytes = Vec::new();
+    let warnings = diagram.write_to(&mut bytes, Format::Tikz).unwrap();
+    (String::from_utf8(bytes).unwrap(), warnings)
+}
+
+#[test]
+fn the_reader_finds_each_kind_of_fault() {
+    let edge = r"\draw[->] (0, 0) -- (50, 0);";
+    for other in [
+        r"\path[] (20, -5) rectangle (30, 5)",
+        r"\draw[] (49, -20) -- (49, 20);",
+        r"\draw[] (10, 0) -- (30, 0);",
+        "\\draw[] (25, -20) -- (25, 20);\n\\fill (20, -5) rectangle (30, 5)",
+    ] {
+        assert!(fault(edge).is_none() && fault(&format!("{edge}\n{other}")).is_some(), "{other}");
+    }
+}
+
+#[test]
+fn random_figures_are_true_and_fit_or_say_so() {
+    let mut counts = [0, 0];
+    for mut rng in random::seeds(120) {
+        let (width, limits) = ([8.5, 12.0][rng.usize(..2)], Limits::default().with_states(24));
+        let options = DiagramOptions::default().width_cm(width);
+        let (p, [one, other]) = (process(random::reachable(&mut rng, 7)), random::standard_pair(&mut rng).map(process));
+        let looping = process(loops::pair(&mut rng, true)[0].model());
+        let diagrams = [
+            p.event_structure().unwrap().diagram_with(&options).ok(),
+            process(random::standard(&mut rng, 9))
+                .event_structure_within(limits.with_events(24))
+                .ok()
+                .and_then(|events| events.diagram_with(&options).ok()),
+            p.lts_diagram(&options.clone().backward_arrows(rng.u8(..4) == 0).limits(limits)).ok(),
+            Some(p.rooted_path().diagram(&options)),
+            looping.state_graph_within(limits).ok().and_then(|graph| graph.diagram(&options).ok()),
+            check(&one, &other, Equivalence::Kp).unwrap().diagram(&options.limits(limits)).ok(),
+        ];
+        for (tikz, warnings) in diagrams.iter().flatten().map(written) {
+            assert_eq!(fault(&tikz), None, "{tikz}");
+            let fits = size(&tikz)[0] <= width + 0.01 && size(&tikz)[1] <= 18.01;
+            assert!(fits || warnings[0].contains("--reduce"), "{tikz}");
+            counts[usize::from(warnings.is_empty())] += 1;
+        }
+    }
+    assert!(counts[1] > 500 && counts[0] < counts[1] / 10, "{counts:?}");
+}
+
+#[test]
+fn conflicts_along_one_rank_stay_apart() {
+    for orientation in [Orientation::LeftToRight, Orientation::TopToBottom] {
+        let events = ccsk! { a.b + c.d + e.f + g.h }.event_structure().unwrap();
+        assert_eq!(fault(&events.diagram(orientation).unwrap().to_tikz()), None);
+    }
+}
+
+#[test]
+fn fitting_keeps_what_the_user_set() {
+    let (p, narrow) = (ccsk! { request.(prepare.commit | log.flush) }, DiagramOptions::default().width_cm(4.0));
+    let (tikz, warnings) = written(&p.lts_diagram(&narrow).unwrap());
+    assert!(warnings.is_empty() && size(&tikz)[0] <= 4.0 && tikz.contains(r"\mbox{9: }"), "{tikz}");
+    let fixed = narrow.states(StateStyle::Terms).labels(LabelStyle::Proved).orientation(Orientation::LeftToRight);
+    let (tikz, warnings) = written(&p.lts_diagram(&fixed).unwrap());
+    assert!(warnings[0].contains("--depth") && !tikz.contains(r"\mbox{9: }") && tikz.contains(r"\mathrm{L}"));
+    assert!(tikz.contains("scale=0.7,") && tikz.contains("scale=1.000"), "text is set at 7 pt and no less");
+}
+
+#[test]
+fn what_cannot_be_set_or_read_is_said() {
+    assert!(written(&ccsk! { λογος }.lts_diagram(&DiagramOptions::default()).unwrap()).1.is_empty());
+    let warning = &written(&ccsk! { þing }.lts_diagram(&DiagramOptions::default()).unwrap()).1[0];
+    assert!(warning.contains("`þ`") && warning.contains("lualatex"));
+    let cube = process(copies("a#", 11).join(" | ")).lts().unwrap();
+    assert!(matches!(cube.render(Format::Svg), Err(ExportError::TooLarge(_))));
+}

@@ -71,7 +71,7 @@ pub fn refines(arguments: &Refines, limits: Limits, out: &mut impl Write) -> Out
 type Explained = Result<Option<Explanation>, LimitError>;
 
 fn formula(explanation: &Explained) -> Value {
-    json!(explanation.iter().flatten().find_map(Explanation::any_formula).map(|formula| format!("{formula:#}")))
+    json!(explanation.iter().flatten().find_map(Explanation::formula).map(|formula| format!("{formula:#}")))
 }
 
 fn write_text(
@@ -115,6 +115,9 @@ fn write_json(
             Difference::Parts => "parts",
             _ => "processes",
         }));
+        if let Some(undos) = found.filter(|found| found.formula().is_none()).and_then(Explanation::any_formula) {
+            report["past_formula"] = json!(format!("{undos:#}"));
+        }
         if let Err(error) = explanation {
             report["limit"] = json!(error.limit().to_string());
         }

@@ -115,7 +115,7 @@ pub fn satisfies(process: &Process, formula: &dyn AsFormula, limits: Limits, mes
         Err(error) => fail(format_args!("the formula cannot be read"), message(), &error.to_string()),
     };
     let details = || {
-        let [shown, said] = [process.spoken(), formula.spoken()].map(|text| abridge(&text, WIDTH - 14));
+        let [shown, said] = [process.spoken(WIDTH - 14), abridge(&formula.spoken(), WIDTH - 14)];
         let warnings: String = formula
             .warnings(process)
             .iter()

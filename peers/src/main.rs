@@ -3,10 +3,10 @@
 
 use std::time::Instant;
 
-use ccsk::{Format, Interleaving, Lts, Process};
-use ccsk_reference::{families, random};
+use ccsk::{Format, Interleaving, Limits, Lts, Model, Process};
+use ccsk_reference::{loops, random};
 use merc_lts::{LTS, LabelledTransitionSystem, read_aut, read_mcrl2_aut};
-use merc_reduction::{Equivalence, compare_lts};
+use merc_reduction::{Equivalence, compare_lts, reduce_lts};
 use merc_utilities::Timing;
 
 fn lts(text: impl ToString) -> Lts {
@@ -43,25 +43,35 @@ fn verdicts_agree() {
     println!("{compared} verdicts agree after reading .aut back\n");
 }
 
-fn race(name: &str, pair: [String; 2]) {
-    let [p, q] = pair.map(lts);
-    let (mut ours, mut theirs) = (f64::MAX, f64::MAX);
-    for _ in 0..5 {
-        let (left, right) = (read_back(&p, Format::Aut), read_back(&q, Format::Aut));
-        let start = Instant::now();
-        assert!(compare_lts(Equivalence::StrongBisim, left, right, false, &mut Timing::new()));
-        theirs = theirs.min(start.elapsed().as_secs_f64());
-        let start = Instant::now();
-        assert_eq!(p.is_bisimilar(&q, Interleaving::Strong), Ok(true));
-        ours = ours.min(start.elapsed().as_secs_f64());
+/// Reduces one ready graph. merc gets its two algorithms in each setting, and the fastest counts.
+fn race(name: &str, model: String) {
+    let limits = Limits::default().with_memory(8192).with_work(u64::MAX);
+    let graph = model.parse::<Model>().unwrap().get("Left").unwrap().state_graph_within(limits).unwrap();
+    let bytes = graph.render(Format::Aut).unwrap();
+    for (kind, algorithms) in [
+        (Interleaving::Strong, [Equivalence::StrongBisim, Equivalence::StrongBisimNaive]),
+        (Interleaving::Branching, [Equivalence::BranchingBisim, Equivalence::BranchingBisimNaive]),
+    ] {
+        let (mut ours, mut theirs) = (f64::MAX, f64::MAX);
+        for (algorithm, preprocess) in algorithms.into_iter().flat_map(|each| [(each, false), (each, true)]) {
+            let read = read_aut(&bytes[..]).unwrap();
+            let start = Instant::now();
+            let peer = reduce_lts(read, algorithm, preprocess, &Timing::new());
+            theirs = theirs.min(start.elapsed().as_secs_f64());
+            let start = Instant::now();
+            let own = graph.reduce(kind).unwrap();
+            ours = ours.min(start.elapsed().as_secs_f64());
+            assert_eq!((own.state_count(), own.transition_count()), (peer.num_of_states(), peer.num_of_transitions()));
+        }
+        let (count, ratio) = (graph.transition_count(), theirs / ours);
+        println!("| {name} | {count} | {kind:?} | {:.0} | {:.0} | {ratio:.1} |", 1e3 * theirs, 1e3 * ours);
     }
-    println!("| {name} | {} | {:.0} | {:.0} | {:.1} |", p.transition_count(), 1e3 * theirs, 1e3 * ours, theirs / ours);
 }
 
 fn main() {
     verdicts_agree();
-    println!("| System | Transitions | merc ms | ccsk ms | Ratio |\n|---|--:|--:|--:|--:|");
-    race("cube of 17", families::wide(17));
-    race("channel of 5", families::channel(5));
-    race("8 philosophers", families::philosophers(8));
+    println!("| System | Transitions | Reduction | merc ms | ccsk ms | Ratio |\n|---|--:|---|--:|--:|--:|");
+    race("buffer 18", loops::buffer(18));
+    race("scheduler 13", loops::scheduler(13));
+    race("diners 10", loops::diners(10));
 }

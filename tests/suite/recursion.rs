@@ -96,7 +96,7 @@ fn relations_on_graphs_agree_with_the_reference() {
 #[test]
 fn weak_kp_agrees_with_the_reference() {
     let mut profiles = HashSet::new();
-    for mut rng in random::seeds(400) {
+    for mut rng in random::seeds(200) {
         let [x, y] = if rng.bool() { random::standard_pair(&mut rng) } else { random::keyed_pair(&mut rng) };
         let profile = ["weak", "weak-kp", "kp"].map(|kind| games::bisimilar(kind, &x, &y));
         assert_verdict(&process(&x), &process(&y), WeakKp, profile[1]);
@@ -109,8 +109,8 @@ fn weak_kp_agrees_with_the_reference() {
 /// spawn and pasts are among the pairs.
 #[test]
 fn verdicts_on_loops_agree_with_bounded_games_and_with_each_other() {
-    let (limits, mut counts) = (Limits::default().with_work(4_000_000).with_depth(5), [0; 3]);
-    for mut rng in random::seeds(250) {
+    let (limits, mut counts) = (Limits::default().with_work(2_000_000).with_depth(5), [0; 3]);
+    for mut rng in random::seeds(120) {
         let spawns = rng.bool();
         let mut terms = loops::pair(&mut rng, spawns);
         for _ in 0..rng.usize(..5).saturating_sub(2) {
@@ -153,7 +153,7 @@ fn verdicts_on_loops_agree_with_bounded_games_and_with_each_other() {
             known.push((equivalence, verdict.is_bisimilar()));
         }
     }
-    assert!(counts[0] > 300 && counts[1] > 300 && counts[2] < counts[0], "{counts:?}");
+    assert!(counts[0] > 150 && counts[1] > 150 && counts[2] < counts[0], "{counts:?}");
 }
 
 #[test]

@@ -140,8 +140,8 @@ impl Question {
     }
 
     pub fn open(self) -> Inquiry {
-        let shared = Shared::new(self);
-        Inquiry { race: Race::new(shared.methods()), shared, bytes: 0 }
+        let (nodes, shared) = (self.processes.iter().map(|process| process.net().len()).sum(), Shared::new(self));
+        Inquiry { race: Race::new(shared.methods()).sized(nodes), shared, bytes: 0 }
     }
 
     pub fn answer(self, meter: &mut Meter) -> Metered<Answer> {

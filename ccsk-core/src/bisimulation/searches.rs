@@ -1,8 +1,10 @@
 //! The methods that search states. Each keeps what it has learned from one turn to the next.
 
+use std::borrow::Cow;
 use std::rc::Rc;
 
 use super::explain::draft::Drafts;
+use super::explain::rounds::shallow_difference;
 use super::explain::strategy::formula_of;
 use super::game::Game;
 use super::game::forward::{Forward, Rules};
@@ -153,21 +155,34 @@ pub(super) fn reduction(shared: Rc<Shared>, rules: Rules, composes: bool) -> Way
                 *start = explorer.add(&mut arena.machine, root, meter)? as usize;
             }
             explorer.run(&mut arena.machine, meter)?;
-            let classes = classes(&explorer.graph, equivalence, meter)?;
-            match starts.map(|start| classes[start] as usize) {
-                [left, right] if left == right => return Ok(Some(Answer::Yes)),
-                _ if !goes_on => return Ok(Some(Answer::No(None))),
-                starts => {
-                    let (graph, mut machine) =
-                        (quotient(&explorer.graph, &classes, silent, meter)?, Machine::default());
-                    machine.alphabet = arena.machine.alphabet.clone();
-                    let states = meter.without_a_break(|meter| machine.inject(&graph, meter))?;
-                    let reduced = Arena { machine, states: starts.map(|start| states[start]), is_endless: false };
-                    let game = Match::new(reduced, rules, &shared, meter)?;
-                    meter.discard(explorer.bytes() + arena.machine.paid_bytes());
-                    *state = Some(Reduction::Playing(game));
+            let mut graph = Cow::Borrowed(&explorer.graph);
+            for stage in [by_parts, equivalence].into_iter().take(1 + usize::from(equivalence != by_parts)) {
+                let classes = classes(&graph, stage, meter)?;
+                starts = starts.map(|start| classes[start] as usize);
+                if starts[0] == starts[1] {
+                    return Ok(Some(Answer::Yes));
+                } else if stage == equivalence && !goes_on {
+                    return Ok(Some(Answer::No(None)));
+                }
+                graph = Cow::Owned(quotient(&graph, &classes, silent, meter)?);
+                // A weak formula is the plainer, and serves for branching too.
+                let kinds =
+                    [Interleaving::Weak, equivalence].into_iter().take(1 + usize::from(equivalence == by_parts));
+                for kind in kinds.filter(|_| silent && stage == by_parts && !rules.is_simulation) {
+                    let search =
+                        |meter: &mut Meter| shallow_difference(&graph, starts, kind, &arena.machine.alphabet, meter);
+                    if let Some(Some(formula)) = meter.attempt(GLANCE + 256 * graph.items().len() as u64, search)? {
+                        return Ok(Some(Answer::No(Some(formula))));
+                    }
                 }
             }
+            let mut machine = Machine::default();
+            machine.alphabet = arena.machine.alphabet.clone();
+            let states = meter.without_a_break(|meter| machine.inject(&graph, meter))?;
+            let reduced = Arena { machine, states: starts.map(|start| states[start]), is_endless: false };
+            let game = Match::new(reduced, rules, &shared, meter)?;
+            meter.discard(explorer.bytes() + arena.machine.paid_bytes());
+            *state = Some(Reduction::Playing(game));
         }
     })
 }

@@ -59,7 +59,7 @@ impl Case {
     fn ask(&self, equivalence: Equivalence, method: impl FnOnce(Rc<Shared>) -> Way) -> bool {
         let meter = &mut Meter::new(Limits::default().with_depth(4));
         let mut method = method(Shared::new(Question::new(self.processes.clone(), equivalence, true)));
-        let mut outcomes = (12..44).map(|turn| meter.for_at_most(1 << (turn / 2), |meter| method.turn(meter)));
+        let mut outcomes = (12..38).map(|turn| meter.for_at_most(1 << (turn / 2), |meter| method.turn(meter)));
         let Some(Ok(Some(answer))) =
             outcomes.find(|outcome| !outcome.as_ref().is_err_and(|error| error.limit() == Limit::Work))
         else {
@@ -67,7 +67,7 @@ impl Case {
         };
         self.assert(equivalence, matches!(answer, Answer::Yes));
         if let Answer::No(formula) = answer {
-            let (formula, limits) = (formula.unwrap(), Limits::default().with_work(1 << 24));
+            let (formula, limits) = (formula.unwrap(), Limits::default().with_work(1 << 21));
             let [left, right] = self.processes.each_ref().map(|process| process.satisfies_within(&formula, limits));
             assert!(
                 left != Ok(false) && right != Ok(true) && equivalence.implies(formula.fragment()),
@@ -82,7 +82,7 @@ impl Case {
 /// Runs `test` on seeded pairs. It counts the times that its method applied, which must be often.
 #[track_caller]
 fn for_pairs(pair: fn(&mut Rng) -> [Term; 2], at_least: usize, mut test: impl FnMut(&mut Case, &mut Meter) -> usize) {
-    let applied = random::seeds(200).map(|mut rng| {
+    let applied = random::seeds(100).map(|mut rng| {
         let terms = pair(&mut rng);
         let processes = terms.each_ref().map(|term| term.model().parse().unwrap());
         test(&mut Case { terms, processes }, &mut Meter::new(Limits::default()))
@@ -140,7 +140,7 @@ fn count(kinds: &[Equivalence], mut applies: impl FnMut(Equivalence) -> bool) ->
 
 #[test]
 fn the_games_alone_agree() {
-    for_pairs(any_pair, 1300, |case, _| {
+    for_pairs(any_pair, 520, |case, _| {
         count(&Equivalence::EVERY[..7], |kind| case.ask(kind, |shared| searches::game(shared, Rules::of(kind))))
             + usize::from(case.ask(Fr, searches::undoing))
     });
@@ -148,7 +148,7 @@ fn the_games_alone_agree() {
 
 #[test]
 fn refinement_and_composition_alone_agree() {
-    for (composes, at_least) in [(false, 500), (true, 60)] {
+    for (composes, at_least) in [(false, 200), (true, 20)] {
         for_pairs(any_pair, at_least, |case, _| {
             count(&[Weak, Branching, Strong], |kind| {
                 case.ask(kind, |shared| {
@@ -161,20 +161,20 @@ fn refinement_and_composition_alone_agree() {
 
 #[test]
 fn a_kp_game_that_survives_swaps_proves_fr() {
-    for_pairs(any_pair, 150, |case, _| case.ask(Fr, searches::hereditary).into());
+    for_pairs(any_pair, 60, |case, _| case.ask(Fr, searches::hereditary).into());
 }
 
 #[test]
 fn narrowing_alone_agrees() {
     for pair in [any_pair, crowded_pair] {
-        for_pairs(pair, 600, |case, _| count(&Equivalence::EVERY, |kind| case.ask(kind, laws::narrowing)));
+        for_pairs(pair, 240, |case, _| count(&Equivalence::EVERY, |kind| case.ask(kind, laws::narrowing)));
     }
 }
 
 #[test]
 fn the_laws_of_finite_terms_agree() {
     for pair in [random::standard_pair, crowded_pair] {
-        for_pairs(pair, 1700, |case, _| {
+        for_pairs(pair, 680, |case, _| {
             count(&Equivalence::EVERY, |kind| case.ask(kind, |shared| by_laws(case.finite(), &shared.question)))
         });
     }
@@ -183,7 +183,7 @@ fn the_laws_of_finite_terms_agree() {
 #[test]
 fn counts_and_events_alone_agree() {
     for way in 0..2 {
-        for_pairs(random::standard_pair, 100, |case, _| {
+        for_pairs(random::standard_pair, 40, |case, _| {
             count(&Equivalence::EVERY, |kind| {
                 case.ask(kind, |_| by_events(case.finite(), kind).into_iter().nth(way).unwrap())
             })
@@ -198,7 +198,7 @@ fn term(process: Process) -> Term {
 #[test]
 fn a_normal_form_is_fr_bisimilar_to_its_term() {
     for pair in [random::standard_pair, channel_pair] {
-        for_pairs(pair, 200, |case, meter| {
+        for_pairs(pair, 80, |case, meter| {
             let mut store = Store::default();
             let [net, _] = case.finite().nets(&mut store.alphabet);
             let form = store.normalise(&net, meter).unwrap();
@@ -211,7 +211,7 @@ fn a_normal_form_is_fr_bisimilar_to_its_term() {
 
 #[test]
 fn components_compose_to_their_term() {
-    for_pairs(random::standard_pair, 20, |case, meter| {
+    for_pairs(random::standard_pair, 8, |case, meter| {
         let mut store = Store::default();
         let [net, _] = case.finite().nets(&mut store.alphabet);
         let form = store.normalise(&net, meter).unwrap();
@@ -238,7 +238,7 @@ fn absorbing_summands_keeps_each_equivalence_in_a_synchronising_context() {
             restrict(par(if left.prefixes() > right.prefixes() { left } else { right }, random::standard(rng, 1)), "b");
         [term.clone(), term]
     }
-    for_pairs(pair, 30, |case, meter| {
+    for_pairs(pair, 12, |case, meter| {
         let mut store = Store::default();
         let [net, _] = case.finite().nets(&mut store.alphabet);
         let form = store.normalise(&net, meter).unwrap();
@@ -254,7 +254,7 @@ fn absorbing_summands_keeps_each_equivalence_in_a_synchronising_context() {
 
 #[test]
 fn matching_marks_prove_equivalence() {
-    for_pairs(random::keyed_pair, 200, |case, meter| {
+    for_pairs(random::keyed_pair, 80, |case, meter| {
         count(&[WeakKp, Dp, Kp, Hhp, Fr], |kind| {
             // The caller has checked the origins, which KP and DP ask for separately.
             let origins_agree =

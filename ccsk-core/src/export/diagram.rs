@@ -32,7 +32,7 @@ pub struct Diagram {
     /// Whether each node stays in a lane of its own `panel`, in the order of the ranks.
     pub(super) has_lanes: bool,
     /// The terms of the nodes that show a number instead.
-    pub(super) legend: Vec<(usize, Vec<Glyph>)>,
+    pub(super) legend: Vec<Vec<Glyph>>,
     /// A line under the picture, for what it leaves out.
     pub(super) note: Option<String>,
 }

@@ -1,5 +1,7 @@
 //! Plainer versions of a diagram, for a picture that must fit a page.
 
+use std::collections::BTreeSet;
+
 use petgraph::unionfind::UnionFind;
 use rustc_hash::FxHashMap;
 
@@ -7,7 +9,8 @@ use super::diagram::{Diagram, Line};
 use super::layout::geometry::Point;
 use super::layout::metrics;
 use super::options::Orientation;
-use crate::term::glyph::Glyph;
+use crate::term::glyph::{Glyph, restricted};
+use crate::term::name::{Action, Name};
 
 /// TeX points to a centimetre.
 pub(super) const CM: f64 = 28.452_756;
@@ -30,12 +33,9 @@ impl Diagram {
             for edge in version.edges.iter_mut().filter(|edge| (1..=edge.shorter.len()).contains(&cut)) {
                 edge.label = edge.shorter.swap_remove(cut - 1);
             }
-            for node in version.nodes.iter_mut().filter(|_| numbers) {
-                let Some(number) = node.number else { continue };
-                let term = std::mem::replace(&mut node.text, vec![Glyph::Text(number.to_string())]);
-                version.legend.push((number, term));
+            if numbers {
+                version.number_states();
             }
-            version.legend.sort_by_key(|entry| entry.0);
             let other = match self.orientation {
                 Orientation::LeftToRight => Orientation::TopToBottom,
                 Orientation::TopToBottom => Orientation::LeftToRight,
@@ -43,6 +43,28 @@ impl Diagram {
             let turned = self.can_turn.then(|| Self { orientation: other, ..version.clone() });
             [version].into_iter().chain(turned).collect()
         })
+    }
+
+    /// Moves the terms to the legend, but for those that are just a name. Restrictions
+    /// round them are said once, if no label shows their names.
+    fn number_states(&mut self) {
+        let mut entries = Vec::new();
+        for node in self.nodes.iter_mut().filter(|node| !matches!(node.text[..], [Glyph::Constant(_)])) {
+            let number = node.number.map(|number| (number, vec![Glyph::Text(number.to_string())]));
+            entries.extend(number.map(|(number, text)| (number, std::mem::replace(&mut node.text, text))));
+        }
+        entries.sort_by_key(|entry| entry.0);
+        let name = |glyph: &Glyph| if let Glyph::Action(action) = glyph { action.name().cloned() } else { None };
+        let hidden: BTreeSet<Name> = entries.iter().flat_map(|(_, term)| restricted(term).1).filter_map(name).collect();
+        let mut shown = self.edges.iter().flat_map(|edge| &edge.label).filter_map(name);
+        let is_shared = entries.len() > 2 && !hidden.is_empty() && !shown.any(|name| hidden.contains(&name));
+        for (number, term) in &entries {
+            let term = if is_shared { restricted(term).0 } else { term };
+            self.legend.push([&[Glyph::Text(format!("{number}: "))], term].concat());
+        }
+        let names = hidden.into_iter().flat_map(|name| [Glyph::Comma, Glyph::Action(Action::Name(name))]).skip(1);
+        self.legend
+            .extend(is_shared.then(|| [Glyph::Text("restricted in each: ".into())].into_iter().chain(names).collect()));
     }
 
     /// With one loop for all the loops of a node, and letters in place of links, which would cross everything.
@@ -79,7 +101,7 @@ impl Diagram {
         let measure = |glyphs: &[Glyph]| metrics::size(glyphs, points, 0.0)[0];
         let word = |word: &str| Glyph::Text(word.to_owned());
         let note = self.note.iter().map(|note| note.split_inclusive(' ').map(word).collect::<Vec<_>>());
-        let entries = self.legend.iter().map(|(number, term)| [&[word(&format!("{number}: "))], &term[..]].concat());
+        let entries = self.legend.iter().cloned();
         let (mut lines, mut used) = (Vec::<Vec<Glyph>>::new(), f64::MAX);
         for (is_note, entry) in note.map(|note| (true, note)).chain(entries.map(|entry| (false, entry))) {
             let gap = [Glyph::Quad];
@@ -98,7 +120,7 @@ impl Diagram {
                 used += measure(piece);
                 lines.last_mut().into_iter().for_each(|line| line.extend_from_slice(piece));
             }
-            used = if is_note { f64::MAX } else { used };
+            used = if is_note || measure(&entry) > width { f64::MAX } else { used };
         }
         lines
     }

@@ -56,9 +56,10 @@ impl DiagramOptions {
             }
             glyphs
         };
-        edge.label = spell(self.labels.unwrap_or_default());
-        edge.shorter
-            .extend([LabelStyle::Keyed, LabelStyle::Plain].into_iter().filter(|_| self.labels.is_none()).map(spell));
+        let styles =
+            self.labels.map_or(vec![LabelStyle::Proved, LabelStyle::Keyed, LabelStyle::Plain], |set| vec![set]);
+        edge.shorter = styles.into_iter().map(spell).collect();
+        edge.label = edge.shorter.remove(0);
         meter.work(label.proof.trunk.len())?;
         meter.store(2 * ITEM_BYTES + bytes(&edge.label)).map(|()| edge)
     }

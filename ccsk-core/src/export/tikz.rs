@@ -33,7 +33,7 @@ impl Figure {
         let placement = Placement::new(&diagram, points);
         let layout = page.is_none_or(|page| excess(placement.least_size(), page) <= 1.0).then(|| placement.routed())?;
         let extent = layout.extent();
-        let lines = diagram.caption(points.label, width.min(extent.size[0].max(8.0 * CM)) - 2.0);
+        let lines = diagram.caption(points.label, width - 2.0);
         let sizes: Vec<Point> = lines.iter().map(|line| metrics::size(line, points.label, 0.0)).collect();
         let widest = sizes.iter().map(|size| size[0]).fold(0.0, f64::max);
         let place = |(row, size): (usize, &Point)| {

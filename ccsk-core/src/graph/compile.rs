@@ -4,12 +4,10 @@
 //! operands", so a loop matches its unrolled and reordered copies. Their
 //! unfoldings then have one normal form to every depth.
 
-use std::collections::VecDeque;
-
-use super::machine::{Facts, Head, Machine, State};
+use super::machine::{Head, MOST_PORTS, Machine, Ports, State};
 use super::refine::{COUNTED, Edge, Graph, refine};
-use super::sets::SetId;
-use crate::index::Rows;
+use super::sets::{MapId, SetId};
+use crate::index::{Rows, strong_components};
 use crate::limits::{Meter, Metered};
 use crate::term::net::Port;
 use crate::term::process::Process;
@@ -78,37 +76,51 @@ impl Machine {
         refine(&graph, false, meter)
     }
 
-    /// The least sorts that fit the terms.
-    fn sorts(&mut self, meter: &mut Meter) -> Metered<Vec<Facts>> {
-        let uses =
-            self.states().flat_map(|state| self.operands(state).iter().map(move |operand| (operand.index(), state)));
-        let users = Rows::grouped(self.len(), uses.collect());
-        let none = Some(SetId::EMPTY);
-        let (mut facts, mut is_queued) = (
-            vec![Facts { sort: none, initials: none, shape: 0, is_thread: false }; self.len()],
-            vec![true; self.len()],
-        );
-        let mut queue: VecDeque<State> = self.states().rev().collect();
-        while let Some(state) = queue.pop_front() {
-            is_queued[state.index()] = false;
-            let sort = self.derive(state, |_, operand| facts[operand.index()]).sort;
-            self.owed_work += 24 + sort.map_or(0, |sort| self.sets.get(sort).len());
-            self.pay_if_due(meter)?;
-            if std::mem::replace(&mut facts[state.index()].sort, sort) != sort {
-                queue.extend(
-                    users
-                        .row(state.index())
-                        .iter()
-                        .filter(|user| !std::mem::replace(&mut is_queued[user.index()], true)),
-                );
+    /// The least sorts that fit the terms. The terms of a loop with no map in it all have the same.
+    fn sorts(&mut self, meter: &mut Meter) -> Metered<Vec<Ports>> {
+        let loops =
+            strong_components(self.len(), |at| self.operands(State::new(at)).iter().map(|operand| operand.index()));
+        let members =
+            Rows::grouped(self.len(), self.states().map(|state| (loops[state.index()] as usize, state)).collect());
+        let mut sorts = vec![Some(SetId::EMPTY); self.len()];
+        for members in (0..members.len()).map(|number| members.row(number)) {
+            let has_map =
+                members.iter().any(|state| matches!(self.head(*state), Head::Group(map) if map != MapId::IDENTITY));
+            let mut is_changing = true;
+            while std::mem::take(&mut is_changing) {
+                for part in members.rchunks(if has_map { 1 } else { members.len().max(1) }) {
+                    let sort = self.sort_of(part, &sorts);
+                    is_changing |= has_map && members.len() > 1 && sorts[part[0].index()] != sort;
+                    part.iter().for_each(|state| sorts[state.index()] = sort);
+                    self.pay_if_due(meter)?;
+                }
             }
         }
-        Ok(facts)
+        Ok(sorts)
+    }
+
+    /// The ports of some terms and of their operands, under the map of the first.
+    fn sort_of(&mut self, terms: &[State], sorts: &[Ports]) -> Ports {
+        let operands = terms.iter().flat_map(|term| self.operands(*term));
+        let mut sets = operands.map(|operand| sorts[operand.index()]).collect::<Option<Vec<SetId>>>()?;
+        sets.sort_unstable();
+        sets.dedup();
+        let own =
+            terms.iter().filter_map(|term| if let Head::Prefix(port) = self.head(*term) { Some(port) } else { None });
+        let ports = sets.into_iter().flat_map(|set| self.sets.get(set)).map(|port| Port(*port)).chain(own);
+        let map = if let Head::Group(map) = self.head(terms[0]) { map } else { MapId::IDENTITY };
+        let shown: Vec<u32> = ports
+            .filter_map(|port| self.maps.apply(map, port))
+            .filter(|port| *port != Port::TAU)
+            .map(|port| port.0)
+            .collect();
+        self.owed_work += 24 * terms.len() + 2 * shown.len();
+        Some(self.sets.of(shown)).filter(|sort| self.sets.get(*sort).len() <= MOST_PORTS)
     }
 
     /// The same terms in normal form, with one prefix for each port and class of continuation.
     fn rebuilt(&mut self, classes: &[u32], meter: &mut Meter) -> Metered<Self> {
-        let (facts, mut machine) = (self.sorts(meter)?, Self::default());
+        let (sorts, mut machine) = (self.sorts(meter)?, Self::default());
         (machine.alphabet, machine.sets, machine.maps) = (self.alphabet.clone(), self.sets.clone(), self.maps.clone());
         let (mut prefixes, mut images, mut untied) =
             (rustc_hash::FxHashMap::default(), Vec::<State>::new(), Vec::new());
@@ -116,7 +128,7 @@ impl Machine {
             let operands = self.operands(state);
             let image = match self.head(state) {
                 Head::Prefix(port) => *prefixes.entry((port, classes[operands[0].index()])).or_insert_with(|| {
-                    untied.push((machine.open_prefix(port, facts[state.index()].sort), operands[0]));
+                    untied.push((machine.open_prefix(port, sorts[state.index()]), operands[0]));
                     untied[untied.len() - 1].0
                 }),
                 Head::Group(map) => machine.group(map, operands.iter().map(|operand| images[operand.index()])),

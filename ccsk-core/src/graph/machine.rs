@@ -44,7 +44,7 @@ pub(crate) enum Head {
 pub(crate) type Ports = Option<SetId>;
 
 /// Longer lists would take quadratic space on a long chain of distinct names.
-const MOST_PORTS: usize = 512;
+pub(super) const MOST_PORTS: usize = 512;
 
 /// What is known of a state once it is an operand. Both sets may be too large, never too small.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -261,7 +261,7 @@ impl Machine {
     #[inline]
     pub(super) fn learn(&mut self, state: State) {
         if self.slots[state.index()].facts == NONE && !self.is_raw {
-            let facts = self.derive(state, |machine, operand| machine.facts(operand));
+            let facts = self.derive(state);
             self.slots[state.index()].facts = self.facts.len() as u32;
             self.facts.push(facts);
         }
@@ -273,9 +273,9 @@ impl Machine {
         self.facts(state).sort
     }
 
-    pub(super) fn derive(&mut self, state: State, facts: impl Fn(&Self, State) -> Facts) -> Facts {
+    fn derive(&mut self, state: State) -> Facts {
         let (head, operands) =
-            (self.head(state), self.operands(state).iter().map(|each| facts(self, *each)).collect::<Vec<_>>());
+            (self.head(state), self.operands(state).iter().map(|each| self.facts(*each)).collect::<Vec<_>>());
         let shape = |salt: u64| scatter(operands.iter().map(|each| scatter(each.shape)).fold(salt, u64::wrapping_add));
         let map = match head {
             Head::Tagged(_) => return Facts { is_thread: false, ..operands[0] },

@@ -13,7 +13,6 @@ use crate::limits::{LimitError, Limits, Meter, Metered};
 use crate::semantics::account::{WIDTH, moves_in_brief};
 use crate::semantics::path::Path;
 use crate::semantics::transition::{Direction, Transition};
-use crate::term::glyph::abridge;
 use crate::term::name::Key;
 use crate::term::process::Process;
 
@@ -242,6 +241,6 @@ impl fmt::Display for Evaluation {
         } else if run.len() > 1 && cycle.is_empty() {
             f.write_str("\neach of these events is a cause of that")?;
         }
-        write!(f, "\nin the state:\n  {}", abridge(&run.target().pruned().spoken(), WIDTH - 6))
+        write!(f, "\nin the state:\n  {}", run.target().pruned().spoken(WIDTH - 6))
     }
 }

@@ -165,6 +165,21 @@ pub(crate) fn spoken(glyphs: &[Glyph]) -> String {
     glyphs.iter().map(|glyph| plain(std::slice::from_ref(glyph), is_long(glyph))).collect()
 }
 
+/// What stands in brackets under the restrictions of a whole term, and those restrictions.
+pub(crate) fn restricted(term: &[Glyph]) -> (&[Glyph], &[Glyph]) {
+    let count = term.rchunks(2).take_while(|pair| pair[0] == Glyph::Backslash).count();
+    let (body, restrictions) = term.split_at(term.len() - 2 * count);
+    let mut depth = 0;
+    let closes = body.iter().position(|glyph| {
+        depth += i32::from(*glyph == Glyph::Punct('(')) - i32::from(*glyph == Glyph::Punct(')'));
+        depth == 0
+    });
+    match body {
+        [Glyph::Punct('('), inner @ .., _] if count > 0 && closes == Some(body.len() - 1) => (inner, restrictions),
+        _ => (term, &[]),
+    }
+}
+
 /// Bars every letter, after the accents that it already has.
 fn overline(name: &str, out: &mut String) {
     let mut letters = name.chars().peekable();

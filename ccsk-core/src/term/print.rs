@@ -4,7 +4,7 @@ use std::fmt;
 
 use super::builder::Term;
 use super::definitions::Definitions;
-use super::glyph::{Glyph, Operator, Typeset, notation, plain, spoken, typeset_keyed};
+use super::glyph::{Glyph, Operator, Typeset, abridge, columns, notation, plain, restricted, spoken, typeset_keyed};
 use super::net::NodeId;
 use super::piece::Piece;
 use super::process::Process;
@@ -114,9 +114,15 @@ impl Process {
         out
     }
 
-    /// The term as a message shows it.
-    pub(crate) fn spoken(&self) -> String {
-        spoken(&self.named_glyphs(NodeId::ROOT))
+    /// The term as a message shows it. Where it is too long, its outer restrictions give way first.
+    pub(crate) fn spoken(&self, width: usize) -> String {
+        let glyphs = self.named_glyphs(NodeId::ROOT);
+        match (spoken(&glyphs), restricted(&glyphs)) {
+            (whole, (inner, [_, ..])) if columns(&whole) > width => {
+                format!("({})\\{{…}}", abridge(&spoken(inner), width.saturating_sub(6)))
+            }
+            (whole, _) => abridge(&whole, width),
+        }
     }
 
     /// Shows the term as `Display` does, but leaves out the definitions before it.

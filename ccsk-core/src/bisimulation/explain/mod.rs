@@ -3,6 +3,7 @@
 pub(super) mod draft;
 mod keyed;
 mod play;
+pub(super) mod rounds;
 mod shorten;
 pub(super) mod strategy;
 mod telling;
@@ -19,7 +20,6 @@ use crate::equivalence::Equivalence;
 use crate::limits::{Limits, Meter, Metered};
 use crate::logic::formula::Formula;
 use crate::semantics::account::{WIDTH, wrapped};
-use crate::term::glyph::abridge;
 use crate::term::process::Process;
 
 /// What an [`Explanation`] found to differ.
@@ -128,7 +128,7 @@ impl fmt::Display for Explanation {
 
 /// Two processes, each on a line of its own.
 pub(crate) fn both(processes: [&Process; 2]) -> String {
-    let [left, right] = processes.map(|process| abridge(&process.spoken(), WIDTH - 12));
+    let [left, right] = processes.map(|process| process.spoken(WIDTH - 12));
     format!("  left:  {left}\n  right: {right}")
 }
 

@@ -169,7 +169,11 @@ impl fmt::Display for Play {
             }
             let (lead, term) = match &line.said {
                 Said::Remark(text) | Said::Difference(text) => (String::new(), text.clone()),
-                Said::Cannot { side, what, state } => (format!("{side} cannot {what} in "), state.pruned().spoken()),
+                Said::Cannot { side, what, state } => {
+                    let lead = format!("{side} cannot {what} in ");
+                    let room = WIDTH.saturating_sub(columns(&lead) + 2 * line.depth + 8);
+                    (lead, state.pruned().spoken(room))
+                }
                 Said::Move { side, run, .. } if run.is_empty() => (String::new(), format!("{side} stays where it is")),
                 Said::Move { side, is_attack, start, run } => {
                     let (verb, labels) =

@@ -21,6 +21,12 @@
 //! dependence and the maximality among those. Weak KP is not cancelled, since we
 //! know of no such decomposition for it.
 //!
+//! It also needs each relation to be transitive, which the paper leaves open for DP. In a play from
+//! standard processes the bijection maps maximal events onto maximal events. For a new event is
+//! maximal on both sides, and an old one stays so exactly when the move does not depend on it,
+//! on which the two sides must agree. So in two games played end to end, an event that is maximal on
+//! the left is so in the middle and on the right, and the two conditions on it chain.
+//!
 //! Components that find no match prove nothing: what is left is compared whole.
 
 use std::collections::BTreeMap;

@@ -176,7 +176,7 @@ impl Grid {
             // Steep lines need more room, or they would run into each other.
             let lines = slots().flat_map(|slot| self.slots[slot].neighbours[0].iter().map(move |other| (slot, *other)));
             let reach = |(slot, other)| (self.port(slot, other) - self.port(other, slot)).abs();
-            end += (0.27 * lines.map(reach).fold(0.0, f64::max)).max(3.0);
+            end += (0.33 * lines.map(reach).fold(0.0, f64::max)).max(3.0);
             self.layers.push((end + thickness / 2.0, thickness));
             end += thickness;
         }

@@ -141,9 +141,9 @@ impl<'d> Placement<'d> {
             let is_alone = |edge: usize| pairs[&pair(edge)] == 1;
             let mut routes =
                 routes::choose(edges.map(|edge| self.options(edge, is_alone(edge))).collect(), &self.nodes);
-            routes::straighten(&mut routes, &self.nodes, |edge, corners, old| {
+            routes::smooth(&mut routes, &self.nodes, |edge, corners| {
                 let can_change = self.chains[edge].len() > 2 && (is_alone(edge) || !corners.is_empty());
-                can_change.then(|| self.through(edge, corners, old.radius, old.label))
+                can_change.then(|| self.through(edge, corners, 0.0, None).corners)
             });
             routes
         });
@@ -251,6 +251,11 @@ impl<'d> Placement<'d> {
         routes.extend([16.0, 4.0].map(|radius| self.through(edge, &centres, radius, track.label)));
         routes.push(self.through(edge, &track.corners[1..track.corners.len() - 1], 6.0, track.label));
         routes.push(track);
+        let is_marked = match self.diagram.edges[edge].line {
+            Line::Forward | Line::Backward => [true, true],
+            line => [false, line != Line::Conflict],
+        };
+        routes.iter_mut().for_each(|route| route.is_marked = is_marked);
         routes
     }
 }

@@ -11,6 +11,8 @@ pub(crate) struct Route {
     pub corners: Vec<Point>,
     pub radius: f64,
     pub label: Option<Frame>,
+    /// Whether each end has an arrowhead or a bar, which needs more room.
+    pub is_marked: [bool; 2],
     outline: Vec<Point>,
     pub extent: Frame,
 }
@@ -19,7 +21,7 @@ impl Route {
     pub fn new(corners: Vec<Point>, radius: f64, label: Option<Frame>) -> Self {
         let outline = rounded(&corners, radius);
         let extent = Frame::around(outline.iter().copied().chain(label.into_iter().flat_map(Frame::corners)));
-        Self { corners, radius, label, outline, extent }
+        Self { corners, radius, label, is_marked: [true; 2], outline, extent }
     }
 
     /// With the label moved onto the line.
@@ -35,15 +37,35 @@ impl Route {
         [towards(line[0], line[1], 1.0), towards(line[last], line[last - 1], 1.5)]
     }
 
-    fn intrudes_on(&self, other: &Self) -> bool {
-        other.label.is_some_and(|label| {
+    /// How badly it is in the way of the other: nought if not at all.
+    fn intrusion(&self, other: &Self) -> f64 {
+        let headless = if self.is_marked == [false; 2] { 1.5 } else { 3.0 };
+        let nearness = |(tip, is_marked): (Point, bool)| {
+            (if is_marked { 4.2 } else { headless } - distance(tip, nearest(&self.outline, tip))).max(0.0)
+        };
+        let covers = |label: Frame| {
             label.grown(1.5).meets(&self.outline) || self.label.is_some_and(|own| own.grown(1.0).overlaps(label))
-        }) || other.tips().into_iter().any(|tip| distance(tip, nearest(&self.outline, tip)) < 4.5)
-            || length_beside(&self.outline, &other.outline, 1.5) > 9.0
+        };
+        1000.0 * f64::from(other.label.is_some_and(covers))
+            + 100.0 * other.tips().into_iter().zip(other.is_marked).map(nearness).sum::<f64>()
+            + (length_beside(&self.outline, &other.outline, 1.5) - 9.0).max(0.0)
+    }
+
+    fn friction(&self, other: &Self) -> f64 {
+        if self.extent.grown(5.0).overlaps(other.extent) { self.intrusion(other) + other.intrusion(self) } else { 0.0 }
     }
 
     pub fn clashes(&self, other: &Self) -> bool {
-        self.extent.grown(5.0).overlaps(other.extent) && (self.intrudes_on(other) || other.intrudes_on(self))
+        self.friction(other) > 0.0
+    }
+
+    /// Whether each end points at a node that is close by.
+    fn is_aimed(&self, nodes: &[Frame]) -> bool {
+        let (line, last) = (&self.corners, self.corners.len() - 1);
+        [(0, 1), (last, last - 1)].into_iter().all(|(end, next)| {
+            let onward = [line[end], towards(line[end], line[next], -12.0)];
+            nodes.iter().any(|node| node.grown(2.0).meets(&onward))
+        })
     }
 
     /// Whether it passes through no node, and its label leaves its ends in view.
@@ -91,24 +113,39 @@ pub(super) fn choose(mut options: Vec<Vec<Route>>, nodes: &[Frame]) -> Vec<Route
     options.into_iter().zip(picks).map(|(mut routes, pick)| routes.swap_remove(pick)).collect()
 }
 
-/// Drops the corners that an edge can do without. `remade` gives its route through other corners.
-pub(super) fn straighten(
-    routes: &mut [Route],
-    nodes: &[Frame],
-    remade: impl Fn(usize, &[Point], &Route) -> Option<Route>,
-) {
-    for edge in 0..routes.len() {
+/// Drops the corners that an edge can do without, and widens its curves. `aimed` gives the
+/// corners of its route through some others, or `None` if it is to stay as it is.
+pub(super) fn smooth(routes: &mut [Route], nodes: &[Frame], aimed: impl Fn(usize, &[Point]) -> Option<Vec<Point>>) {
+    let adopt = |routes: &mut [Route], edge: usize, corners: Vec<Point>, radius: f64| {
+        let route = Route { is_marked: routes[edge].is_marked, ..Route::labelled(corners, radius, routes[edge].label) };
+        let old = &routes[edge];
+        let is_no_worse = |other: &Route| {
+            let friction = route.friction(other);
+            friction == 0.0 || std::ptr::eq(old, other) || friction <= old.friction(other) + 0.01
+        };
+        let turns = |route: &Route| [1, route.corners.len() - 2].map(|at| route.corners[at]);
+        let is_free = route.is_clear_of(nodes)
+            && (route.is_aimed(nodes) || turns(&route) == turns(old))
+            && routes.iter().all(is_no_worse);
+        is_free.then(|| routes[edge] = route).is_some()
+    };
+    for edge in (0..3).flat_map(|_| 0..routes.len()).collect::<Vec<_>>() {
         let mut at = 1;
         while at + 1 < routes[edge].corners.len() {
-            let fewer = [&routes[edge].corners[1..at], &routes[edge].corners[at + 1..routes[edge].corners.len() - 1]];
-            let is_free = |route: &Route| {
-                route.is_clear_of(nodes)
-                    && !(0..routes.len()).any(|other| other != edge && route.clashes(&routes[other]))
-            };
-            match remade(edge, &fewer.concat(), &routes[edge]).filter(is_free) {
-                Some(route) => routes[edge] = route,
-                None => at += 1,
-            }
+            let (mut fewer, radius) = (routes[edge].corners.clone(), routes[edge].radius);
+            fewer.remove(at);
+            let tries = aimed(edge, &fewer[1..fewer.len() - 1]).map(|aimed| [aimed, fewer]);
+            at += usize::from(!tries.into_iter().flatten().any(|corners| adopt(routes, edge, corners, radius)));
+        }
+    }
+    for (edge, radius) in [10.0, 20.0, 40.0]
+        .into_iter()
+        .flat_map(|radius| (0..routes.len()).map(move |edge| (edge, radius)))
+        .collect::<Vec<_>>()
+    {
+        let corners = &routes[edge].corners;
+        if corners.len() > 2 && routes[edge].radius < radius && aimed(edge, &corners[1..corners.len() - 1]).is_some() {
+            adopt(routes, edge, corners.clone(), radius);
         }
     }
 }

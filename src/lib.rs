@@ -12,6 +12,9 @@
 //! assert_bisimilar!(p, ccsk! { a.tau.c }, Equivalence::Fr);
 //! assert_not_bisimilar!(ccsk! { a | b }, ccsk! { a.b + b.a }, Equivalence::Kp);
 //!
+//! let cell = ccsk! { Cell = put.'get.Cell; Cell };
+//! assert_bisimilar!(cell, ccsk! { A = put.tau.'get.A; A }, Equivalence::Weak);
+//!
 //! let lts: String = p.lts()?.to_dot();
 //! let events: String = p.event_structure()?.to_dot();
 //! # Ok::<(), Box<dyn std::error::Error>>(())
@@ -20,10 +23,12 @@
 //! | To | Use |
 //! |---|---|
 //! | write a process | [`ccsk!`], [`Process`], [`Term`], [`Model`], [`include_ccsk!`] |
-//! | run it forward and back | [`Process::transitions`], [`Process::undo`], [`Transition`], [`Path`] |
-//! | compare two | [`assert_bisimilar!`], [`check`], [`compare`], [`Equivalence`] |
+//! | make one from Rust code | [`Process::from_machine`] |
+//! | run it forward and back | [`Process::transitions`], [`Process::step`], [`Process::undo`], [`Process::rollback`], [`Transition`], [`Path`] |
+//! | compare two | [`assert_bisimilar!`], [`check`], [`compare`], [`Equivalence`], [`assert_refines!`], [`Preorder`] |
+//! | check an invariant | [`assert_satisfies!`], [`Formula`], [`Evaluation`] |
 //! | see the evidence | [`Explanation`], [`Formula`], [`Bisimulation`] |
-//! | see its states and events | [`Lts`], [`EventStructure`], [`Event`], [`KeyOrder`] |
+//! | see its states and events | [`StateGraph`], [`Lts`], [`EventStructure`], [`Event`], [`KeyOrder`] |
 //! | relate proof labels | [`ProofLabel`], [`Relation`], [`Derivation`] |
 //! | check another reversible calculus | [`axioms`] |
 //! | draw and export | [`Diagram`], [`DiagramOptions`], [`Format`] |
@@ -72,4 +77,10 @@ mod manual {
     struct Equivalences;
     #[doc = include_str!("../docs/export.md")]
     struct Export;
+    #[doc = include_str!("../docs/caal.md")]
+    struct Caal;
+    #[doc = include_str!("../docs/logic.md")]
+    struct Logic;
+    #[doc = include_str!("../docs/syntax.md")]
+    struct Syntax;
 }

@@ -13,20 +13,34 @@
 /// assert_eq!(p, ccsk!(< (a.b | ~b.c)/{b} >));
 /// ```
 ///
+/// Definitions may come first, and may be recursive. `P[new/old]` relabels.
+///
+/// ```
+/// use ccsk::ccsk;
+///
+/// let clock = ccsk! { Clock = tick.Clock; Clock[tock/tick] };
+/// assert!(clock.is_recursive());
+/// ```
+///
 /// Among bare tokens, `#name` and `#(expression)` borrow a `Process` or a
-/// [`Term`](crate::Term) from the code around.
+/// [`Term`](crate::Term) from the code around. Where a name stands, they take
+/// anything that displays as one; its co-name is `~#name`. `#(…)|*` and `#(…)+*` repeat
+/// over the collections or iterators that they name.
 ///
 /// ```
 /// use ccsk::ccsk;
 ///
 /// let worker = ccsk! { job.'done };
 /// assert_eq!(ccsk! { #worker | #worker }, ccsk! { job.'done | job.'done });
+///
+/// let (done, jobs) = ("done", ["wash", "dry"]);
+/// assert_eq!(ccsk! { (#(#jobs.~#done)|*)/#done }, ccsk! { (wash.'done | dry.'done)/done });
 /// ```
 ///
 /// # Panics
 ///
-/// Only with splices: if their keys make the whole unreachable, or the whole is
-/// too large. [`Term::build`](crate::Term::build) returns those as errors.
+/// Only with splices: if a spliced name is not one, their keys make the whole
+/// unreachable, or the whole is too large. [`Term::build`](crate::Term::build) returns those as errors.
 #[macro_export]
 macro_rules! ccsk {
     ($($term:tt)*) => {

@@ -1,6 +1,6 @@
-//! Regenerates `docs/gallery.md` and its pictures: `cargo run --example gallery [FOLDER]`.
+//! Regenerates `docs/gallery.md` and its pictures: `cargo run --example gallery [FOLDER [--figures-only]]`.
 //!
-//! It needs Graphviz, pdflatex with TikZ and ebproof, and pdftoppm. It fails if a figure does not compile,
+//! It needs Graphviz, pdflatex with TikZ, pdftoppm, and ebproof for the derivations. It fails if a figure does not compile,
 //! brings a warning, or is wider than its text block.
 
 mod figures;
@@ -14,7 +14,7 @@ use figures::{Fallible, derivations, figures};
 
 /// A page that is exactly as large as its one box.
 const PAGE: &str = r"\documentclass{article}
-\usepackage{amsmath,amssymb,ebproof,tikz}
+\usepackage{PACKAGES}
 \begin{document}
 \setbox0=\hbox{CONTENT}
 \ifdim\wd0>WIDTH\errmessage{the figure is \the\wd0 wide}\fi
@@ -34,9 +34,12 @@ fn run(command: &mut Command) -> Fallible<()> {
 }
 
 /// Compiles LaTeX into `stem.png`.
-fn compile(latex: &str, width: &str, stem: &Path) -> Fallible<()> {
+fn compile(latex: &str, packages: &str, width: &str, stem: &Path) -> Fallible<()> {
     let scratch = tempfile::tempdir()?;
-    fs::write(scratch.path().join("page.tex"), PAGE.replace("WIDTH", width).replace("CONTENT", latex.trim_end()))?;
+    fs::write(
+        scratch.path().join("page.tex"),
+        PAGE.replace("PACKAGES", packages).replace("WIDTH", width).replace("CONTENT", latex.trim_end()),
+    )?;
     run(Command::new("pdflatex")
         .args(["-halt-on-error", "-interaction=nonstopmode", "page.tex"])
         .current_dir(&scratch))?;
@@ -63,6 +66,7 @@ fn main() -> Fallible<()> {
         }
         compile(
             &String::from_utf8(tikz)?,
+            "tikz",
             if name == "column" { "8.5cm" } else { "12cm" },
             &folder.join(format!("{name}-tikz")),
         )?;
@@ -71,7 +75,15 @@ fn main() -> Fallible<()> {
             "\n## {name}\n\n{caption}\n\n![TikZ](gallery/{name}-tikz.png)\n![Graphviz](gallery/{name}.png)\n"
         )?;
     }
-    compile(&format!(r"\vbox{{\hsize=11cm\centering {}}}", derivations()?), "12cm", &folder.join("derivations"))?;
+    if std::env::args().any(|argument| argument == "--figures-only") {
+        return Ok(());
+    }
+    compile(
+        &format!(r"\vbox{{\hsize=11cm\centering {}}}", derivations()?),
+        "amsmath,amssymb,ebproof",
+        "12cm",
+        &folder.join("derivations"),
+    )?;
     page += "\n## derivations\n\nAn undo, and the dependence of two labels, as ebproof trees.\n\n![ebproof](gallery/derivations.png)\n";
     Ok(fs::write(docs.join("gallery.md"), page)?)
 }

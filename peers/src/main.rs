@@ -72,6 +72,6 @@ fn main() {
     verdicts_agree();
     println!("| System | Transitions | Reduction | merc ms | ccsk ms | Ratio |\n|---|--:|---|--:|--:|--:|");
     race("buffer 18", loops::buffer(18));
-    race("scheduler 13", loops::scheduler(13));
+    race("scheduler 13", loops::cyclers(13, "b#"));
     race("diners 10", loops::diners(10));
 }

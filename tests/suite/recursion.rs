@@ -93,6 +93,32 @@ fn relations_on_graphs_agree_with_the_reference() {
     assert_eq!(outcomes.len(), 10);
 }
 
+/// Unlike components take a short way through the explorer, and one prefix before them closes it.
+#[test]
+fn graphs_of_unlike_components_are_the_same_either_way() {
+    let mut compared = 0;
+    for mut rng in random::seeds(300) {
+        let mut part = || loops::sequential(&mut rng);
+        let [first, second, third] = [part(), part(), part()].map(|term| process(term.model()));
+        let p = ccsk! { (#first | #second[d/c] | #third[c/b])/a };
+        let (graph, behind) = (p.state_graph().unwrap(), ccsk! { start.#p }.state_graph().unwrap());
+        assert_eq!(
+            [graph.state_count(), graph.transition_count()].map(|count| count + 1),
+            [behind.state_count(), behind.transition_count()],
+            "{p}"
+        );
+        for state in graph.states().take(6) {
+            let own = graph.process(state);
+            let direct: HashSet<_> = own.forward_transitions().map(|next| next.action()).collect();
+            assert_eq!(direct, graph.transitions_from(state).map(|(action, _)| action).collect(), "{own}");
+        }
+        let read = Process::from_aut(&graph.to_aut().unwrap(), Limits::default()).unwrap();
+        assert_verdict(&read, &p, Strong, true);
+        compared += usize::from(graph.state_count() > 8);
+    }
+    assert!(compared > 50, "{compared}");
+}
+
 #[test]
 fn weak_kp_agrees_with_the_reference() {
     let mut profiles = HashSet::new();

@@ -152,7 +152,7 @@ pub(super) fn reduction(shared: Rc<Shared>, rules: Rules, composes: bool) -> Way
             let mut starts = [0; 2];
             for (start, root) in starts.iter_mut().zip(arena.states) {
                 let root = if composes { composer.reduce(&mut arena.machine, root, meter)? } else { root };
-                *start = explorer.add(&mut arena.machine, root, meter)? as usize;
+                *start = explorer.add_root(&mut arena.machine, root, meter)? as usize;
             }
             explorer.run(&mut arena.machine, meter)?;
             let mut graph = Cow::Borrowed(&explorer.graph);

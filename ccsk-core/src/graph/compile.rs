@@ -102,19 +102,24 @@ impl Machine {
     /// The ports of some terms and of their operands, under the map of the first.
     fn sort_of(&mut self, terms: &[State], sorts: &[Ports]) -> Ports {
         let operands = terms.iter().flat_map(|term| self.operands(*term));
-        let mut sets = operands.map(|operand| sorts[operand.index()]).collect::<Option<Vec<SetId>>>()?;
-        sets.sort_unstable();
-        sets.dedup();
+        let onward = operands.map(|operand| sorts[operand.index()]).collect::<Option<_>>()?;
         let own =
             terms.iter().filter_map(|term| if let Head::Prefix(port) = self.head(*term) { Some(port) } else { None });
-        let ports = sets.into_iter().flat_map(|set| self.sets.get(set)).map(|port| Port(*port)).chain(own);
         let map = if let Head::Group(map) = self.head(terms[0]) { map } else { MapId::IDENTITY };
+        self.sort_from(own.collect(), onward, map)
+    }
+
+    fn sort_from(&mut self, own: Vec<Port>, mut onward: Vec<SetId>, map: MapId) -> Ports {
+        self.owed_work += 24 + 4 * onward.len();
+        onward.sort_unstable();
+        onward.dedup();
+        let ports = onward.into_iter().flat_map(|set| self.sets.get(set)).map(|port| Port(*port)).chain(own);
         let shown: Vec<u32> = ports
             .filter_map(|port| self.maps.apply(map, port))
             .filter(|port| *port != Port::TAU)
             .map(|port| port.0)
             .collect();
-        self.owed_work += 24 * terms.len() + 2 * shown.len();
+        self.owed_work += 2 * shown.len();
         Some(self.sets.of(shown)).filter(|sort| self.sets.get(*sort).len() <= MOST_PORTS)
     }
 
@@ -154,17 +159,17 @@ impl Machine {
 
     /// Adds a graph as sequential terms, and gives the term of each of its states.
     pub fn inject(&mut self, graph: &Graph, meter: &mut Meter) -> Metered<Vec<State>> {
-        // The states of one connected part share a sort. A dead end connects nothing.
-        let mut parts = petgraph::unionfind::UnionFind::<usize>::new(graph.len());
-        let edges = || (0..graph.len()).flat_map(|source| graph.row(source).iter().map(move |edge| (source, edge)));
-        edges()
-            .filter(|(_, edge)| !graph.row(edge.target as usize).is_empty())
-            .for_each(|(source, edge)| _ = parts.union(source, edge.target as usize));
-        let parts = parts.into_labeling();
-        let ports = Rows::counted(graph.len(), || {
-            edges().filter(|(_, edge)| edge.port != Port::TAU).map(|(source, edge)| (parts[source], edge.port.0))
-        });
-        let sorts: Vec<SetId> = (0..graph.len()).map(|part| self.sets.of(ports.row(part).to_vec())).collect();
+        // The states of one loop share a sort, and the loops that they lead to come before.
+        let loops = strong_components(graph.len(), |source| graph.row(source).iter().map(|edge| edge.target as usize));
+        let members = Rows::counted(graph.len(), || (0..graph.len()).map(|source| (loops[source] as usize, source)));
+        let mut sorts = vec![Some(SetId::EMPTY); graph.len()];
+        for number in (0..graph.len()).take_while(|number| !members.row(*number).is_empty()) {
+            let edges = || members.row(number).iter().flat_map(|source| graph.row(*source));
+            let onward = edges().map(|edge| sorts[loops[edge.target as usize] as usize]).collect::<Option<_>>();
+            sorts[number] = onward
+                .and_then(|onward| self.sort_from(edges().map(|edge| edge.port).collect(), onward, MapId::IDENTITY));
+            self.pay_if_due(meter)?;
+        }
         let mut prefixes = rustc_hash::FxHashMap::default();
         let mut states = Vec::new();
         for source in 0..graph.len() {
@@ -172,7 +177,7 @@ impl Machine {
                 .row(source)
                 .iter()
                 .map(|edge| {
-                    *prefixes.entry(*edge).or_insert_with(|| self.open_prefix(edge.port, Some(sorts[parts[source]])))
+                    *prefixes.entry(*edge).or_insert_with(|| self.open_prefix(edge.port, sorts[loops[source] as usize]))
                 })
                 .collect();
             states.push(self.sum(summands));

@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::machine::{Machine, State};
+use super::product::{Product, Word};
 use super::refine::{Edge, Graph};
 use crate::limits::{Meter, Metered};
 
@@ -17,11 +18,24 @@ pub(crate) struct Explorer {
     /// Whether inert `τ`s are skipped, which keeps branching bisimilarity.
     settles: bool,
     settled: FxHashMap<State, State>,
+    products: Vec<Product>,
 }
 
 impl Explorer {
     pub fn new(settles: bool) -> Self {
         Self { settles, ..Self::default() }
+    }
+
+    /// As `add`, for one of a few states with large graphs.
+    pub fn add_root(&mut self, machine: &mut Machine, state: State, meter: &mut Meter) -> Metered<u32> {
+        let is_new = !self.settles && self.numbers.get(state.index()).is_none_or(|number| *number == UNSEEN);
+        let product = if is_new { Product::of(machine, state, meter)? } else { None };
+        let number = self.add(machine, state, meter)?;
+        self.products.extend(product.map(|mut product| {
+            product.queue.push_back((number, Word::default()));
+            product
+        }));
+        Ok(number)
     }
 
     /// The number of a state, which the next `run` will explore.
@@ -43,23 +57,51 @@ impl Explorer {
     }
 
     pub fn run(&mut self, machine: &mut Machine, meter: &mut Meter) -> Metered<()> {
-        let (mut moves, mut row) = (Vec::new(), Vec::new());
+        let (mut moves, mut words, mut row) = (Vec::new(), Vec::new(), Vec::new());
         while let Some(&state) = self.states.get(self.graph.len()) {
-            machine.moves_where(state, |_| true, &mut moves, meter)?;
+            let is_next =
+                |product: &Product| product.queue.front().is_some_and(|next| next.0 as usize == self.graph.len());
+            let product = self.products.iter().position(is_next);
             row.clear();
-            for next in &moves {
-                row.push(Edge { port: next.port, target: self.add(machine, next.target, meter)? });
+            if let Some(at) = product {
+                let word = self.products[at].queue[0].1;
+                meter.work(self.products[at].moves(word, &mut words))?;
+                // Looking all up first lets the processor wait for them together.
+                let known =
+                    |&(port, word): &(_, Word)| Edge { port, target: self.products[at].number(word).unwrap_or(UNSEEN) };
+                row.extend(words.iter().map(known));
+                for (edge, (_, word)) in row.iter_mut().zip(&words).filter(|(edge, _)| edge.target == UNSEEN) {
+                    edge.target = self.add_word(at, *word, machine, meter)?;
+                }
+                row.sort_unstable();
+                row.dedup();
+            } else {
+                machine.moves_where(state, |_| true, &mut moves, meter)?;
+                for next in &moves {
+                    row.push(Edge { port: next.port, target: self.add(machine, next.target, meter)? });
+                }
             }
             meter.work(16 + 8 * row.len())?;
             meter.keep(size_of_val(&row[..]))?;
             self.graph.push_row(row.iter().copied());
+            product.and_then(|at| self.products[at].queue.pop_front());
         }
         Ok(())
     }
 
+    fn add_word(&mut self, product: usize, word: Word, machine: &mut Machine, meter: &mut Meter) -> Metered<u32> {
+        let (state, next) = (self.products[product].state(word, machine), self.states.len() as u32);
+        machine.pay(meter)?;
+        let (number, product) = (self.add(machine, state, meter)?, &mut self.products[product]);
+        product.queue.extend((number == next).then_some((number, word)));
+        product.set_number(word, number, meter).map(|()| number)
+    }
+
     /// The bytes that were charged for these tables.
     pub fn bytes(&self) -> usize {
-        16 * self.states.len() + size_of_val(self.graph.items())
+        16 * self.states.len()
+            + self.products.iter().map(Product::bytes).sum::<usize>()
+            + size_of_val(self.graph.items())
     }
 }
 

@@ -11,6 +11,7 @@ pub(crate) mod machine;
 pub(crate) mod moves;
 mod normalise;
 pub(crate) mod persistent;
+mod product;
 pub(crate) mod quotient;
 pub(crate) mod refine;
 pub(crate) mod sets;

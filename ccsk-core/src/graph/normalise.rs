@@ -53,8 +53,10 @@ impl Scratch {
 
 impl Machine {
     pub fn group(&mut self, map: MapId, components: impl IntoIterator<Item = State>) -> State {
-        let mut row = Vec::from(words(Head::Group(map)));
-        components.into_iter().for_each(|component| self.push_component(component, &mut row));
+        let components = components.into_iter();
+        let mut row = Vec::with_capacity(2 + components.size_hint().0);
+        row.extend(words(Head::Group(map)));
+        components.for_each(|component| self.push_component(component, &mut row));
         row[2..].sort_unstable();
         self.finish_group(map, &row)
     }

@@ -51,7 +51,7 @@ impl Process {
         let mut machine = Machine::new([self], meter)?;
         let start = machine.load(self, meter)?;
         let spelling = machine.spelling(&[start]);
-        explorer.add(&mut machine, start, meter)?;
+        explorer.add_root(&mut machine, start, meter)?;
         explorer.run(&mut machine, meter)?;
         Ok(StateGraph { terms: Arc::new((machine, spelling)), states: explorer.states, graph: explorer.graph, limits })
     }

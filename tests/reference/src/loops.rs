@@ -67,6 +67,12 @@ fn is_guarded(term: &Term) -> bool {
     matches!(term, Prefix(..)) || (!matches!(term, Call(..)) && term.children().into_iter().all(is_guarded))
 }
 
+/// A recursive term of prefixes and sums.
+pub fn sequential(rng: &mut Rng) -> Term {
+    let bodies: BTreeMap<String, Term> = NAMES.iter().map(|name| (name.to_string(), body(rng, 2, false))).collect();
+    name(rng).with(&Definitions(bodies.into()))
+}
+
 /// A recursive term, and a copy that is unrolled and rewritten, mostly soundly.
 pub fn pair(rng: &mut Rng, spawns: bool) -> [Term; 2] {
     let mut bodies: BTreeMap<String, Term> = NAMES
@@ -201,7 +207,8 @@ fn choice(options: impl IntoIterator<Item = Option<String>>) -> String {
     options.into_iter().flatten().collect::<Vec<_>>().join(" + ")
 }
 
-fn cyclers(n: usize, finish: &str) -> String {
+/// The scheduler alone, as `Left`, with this action to finish a task.
+pub fn cyclers(n: usize, finish: &str) -> String {
     let cyclers = each(&"W# = c#.R#; R# = a#.($.'c@.W# + 'c@.$.W#);".replace('$', finish), n, "\n");
     format!("{cyclers} Left = ({})\\{{{}}};", each("W#", n, " | ").replacen('W', "R", 1), each("c#", n, ", "))
 }

@@ -57,6 +57,16 @@ impl Play {
             .filter_map(|said| if let Said::Move { side, run, .. } = said { Some((*side, &run[..])) } else { None })
     }
 
+    /// Whether the play is about causes or undos, and its terms are short enough to be shown with their keys.
+    fn shows_pasts(&self) -> bool {
+        let runs = || {
+            self.lines.iter().filter_map(|line| if let Said::Move { run, .. } = &line.said { Some(run) } else { None })
+        };
+        let is_short = |run: &Run| run.last().is_none_or(|last| columns(&last.target().spoken(WIDTH)) <= WIDTH / 2);
+        (runs().flatten().any(is_undo) || self.lines.iter().any(|line| matches!(line.said, Said::Difference(_))))
+            && runs().all(is_short)
+    }
+
     /// The run of the main line, and what is different after it.
     fn summary(&self) -> Option<String> {
         let mut attacks: Vec<&Run> = self
@@ -158,7 +168,12 @@ impl fmt::Display for Play {
         if let Some(summary) = self.summary() {
             writeln!(f, "{}", wrapped(&summary, "", 2))?;
         }
-        f.write_str("a play that tells them apart, with what the moving parts become:\n")?;
+        let is_whole = self.shows_pasts();
+        writeln!(
+            f,
+            "a play that tells them apart{}:",
+            if is_whole { "" } else { ", with what the moving parts become" }
+        )?;
         let hidden = if self.lines.len() > HEAD + TAIL + 1 { HEAD..self.lines.len() - TAIL } else { 0..0 };
         for (at, line) in self.lines.iter().enumerate() {
             if hidden.contains(&at) {
@@ -172,7 +187,10 @@ impl fmt::Display for Play {
                 Said::Cannot { side, what, state } => {
                     let lead = format!("{side} cannot {what} in ");
                     let room = WIDTH.saturating_sub(columns(&lead) + 2 * line.depth + 8);
-                    (lead, state.pruned().spoken(room))
+                    (
+                        lead,
+                        if is_whole || what.starts_with("undo") { state.clone() } else { state.pruned() }.spoken(room),
+                    )
                 }
                 Said::Move { side, run, .. } if run.is_empty() => (String::new(), format!("{side} stays where it is")),
                 Said::Move { side, is_attack, start, run } => {
@@ -181,7 +199,10 @@ impl fmt::Display for Play {
                     let deed = labels
                         .strip_prefix("undo ")
                         .map_or_else(|| format!("{verb} {labels}"), |rest| format!("undoes {rest}"));
-                    (format!("{side} {deed}  →  "), change(start, run))
+                    (
+                        format!("{side} {deed}  →  "),
+                        if is_whole { end_of(run, start).spoken(WIDTH) } else { change(start, run) },
+                    )
                 }
             };
             let lead = format!("{}{}{lead}", "  ".repeat(line.depth), if line.bullet { "- " } else { "  " });

@@ -56,7 +56,7 @@ pub(crate) struct Race<'m, T> {
     active: Vec<Runner<'m, T>>,
     /// Those that ran out of memory beside others, and get a turn alone at the end.
     postponed: Vec<Runner<'m, T>>,
-    first_turn: u64,
+    head_start: u64,
     failure: Option<(usize, crate::limits::LimitError)>,
 }
 
@@ -67,12 +67,12 @@ impl<'m, T> Race<'m, T> {
             .enumerate()
             .map(|(place, method)| Runner { method, place, work: 0, bytes: 0 })
             .collect();
-        Self { active, postponed: Vec::new(), first_turn: FIRST_TURN, failure: None }
+        Self { active, postponed: Vec::new(), head_start: 0, failure: None }
     }
 
-    /// Lets the first method finish a question of this many nodes, if it is linear, before the others start.
-    pub fn sized(self, nodes: usize) -> Self {
-        Self { first_turn: FIRST_TURN + 512 * nodes as u64, ..self }
+    /// Gives the first method this much more work in its first turn.
+    pub fn with_head_start(self, head_start: u64) -> Self {
+        Self { head_start, ..self }
     }
 
     /// The first answer. If none comes, the error of the earliest method that reached a limit.
@@ -85,7 +85,11 @@ impl<'m, T> Race<'m, T> {
             let Some(mut runner) = next.map(|at| self.active.swap_remove(at)) else {
                 return self.failure.map_or(Ok(None), |(_, error)| Err(error));
             };
-            let budget = if self.active.is_empty() { u64::MAX } else { runner.work.max(self.first_turn) };
+            let budget = if self.active.is_empty() {
+                u64::MAX
+            } else {
+                runner.work.max(FIRST_TURN) + std::mem::take(&mut self.head_start)
+            };
             let (work, bytes) = (meter.work_done(), meter.kept());
             let outcome = meter.briefly(|meter| meter.for_at_most(budget, |meter| runner.method.turn(meter)));
             runner.work += meter.work_done() - work;

@@ -73,5 +73,5 @@ fn main() {
     println!("| System | Transitions | Reduction | merc ms | ccsk ms | Ratio |\n|---|--:|---|--:|--:|--:|");
     race("buffer 18", loops::buffer(18));
     race("scheduler 13", loops::cyclers(13, "b#"));
-    race("diners 10", loops::diners(10));
+    race("diners 11", loops::diners(11));
 }

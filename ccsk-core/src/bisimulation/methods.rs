@@ -140,8 +140,11 @@ impl Question {
     }
 
     pub fn open(self) -> Inquiry {
-        let (nodes, shared) = (self.processes.iter().map(|process| process.net().len()).sum(), Shared::new(self));
-        Inquiry { race: Race::new(shared.methods()).sized(nodes), shared, bytes: 0 }
+        // The laws for finite terms take linear time where they succeed at once, and mostly they do.
+        let has_laws = !self.is_normal && self.preorder.is_none() && Finite::of(&self.processes).is_some();
+        let nodes = self.processes.iter().filter(|_| has_laws).map(|process| process.net().len() as u64).sum::<u64>();
+        let shared = Shared::new(self);
+        Inquiry { race: Race::new(shared.methods()).with_head_start(4096 * nodes), shared, bytes: 0 }
     }
 
     pub fn answer(self, meter: &mut Meter) -> Metered<Answer> {

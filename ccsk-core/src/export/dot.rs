@@ -67,6 +67,7 @@ impl Diagram {
         graph.set("nodesep", "0.35", false).set("ranksep", "0.4", false).set("fontname", font, true);
         // Graphviz has no lanes and no good circles, so there it only draws the edges.
         let pinned = (self.has_lanes || self.is_circular()).then(|| Placement::new(self, FULL_SIZE).routed());
+        let pinned = pinned.filter(|layout| self.has_lanes || layout.is_circle);
         if pinned.is_some() {
             graph.set("layout", "neato", false).set("splines", "true", false);
         }

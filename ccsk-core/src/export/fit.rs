@@ -67,21 +67,27 @@ impl Diagram {
             .extend(is_shared.then(|| [Glyph::Text("restricted in each: ".into())].into_iter().chain(names).collect()));
     }
 
-    /// With one loop for all the loops of a node, and letters in place of links, which would cross everything.
-    pub(super) fn untangled(mut self) -> Self {
-        let (mut related, mut loops) = (UnionFind::new(self.nodes.len()), FxHashMap::<usize, usize>::default());
-        let mut is_linked = vec![false; self.nodes.len()];
+    /// With one loop for all the loops of a node.
+    pub(super) fn with_single_loops(mut self) -> Self {
+        let mut loops = FxHashMap::<usize, usize>::default();
         for edge in std::mem::take(&mut self.edges) {
-            if edge.line == Line::Link {
-                related.union(edge.from, edge.to);
-                (is_linked[edge.from], is_linked[edge.to]) = (true, true);
-            } else if let Some(&first) = loops.get(&edge.from).filter(|_| edge.from == edge.to) {
+            if let Some(&first) = loops.get(&edge.from).filter(|_| edge.from == edge.to) {
                 self.edges[first].label.extend([Glyph::Comma].into_iter().chain(edge.label));
                 self.edges[first].bold |= edge.bold;
             } else {
                 loops.extend((edge.from == edge.to).then_some((edge.from, self.edges.len())));
                 self.edges.push(edge);
             }
+        }
+        self
+    }
+
+    /// With letters in place of links, which would cross everything.
+    pub(super) fn without_links(mut self) -> Self {
+        let (mut related, mut is_linked) = (UnionFind::new(self.nodes.len()), vec![false; self.nodes.len()]);
+        for link in self.edges.extract_if(.., |edge| edge.line == Line::Link) {
+            related.union(link.from, link.to);
+            (is_linked[link.from], is_linked[link.to]) = (true, true);
         }
         let mut letters = FxHashMap::default();
         for (at, node) in self.nodes.iter_mut().enumerate().filter(|(at, _)| is_linked[*at]) {
@@ -118,7 +124,10 @@ impl Diagram {
                     used = measure(&lines[lines.len() - 1]);
                 }
                 used += measure(piece);
-                lines.last_mut().into_iter().for_each(|line| line.extend_from_slice(piece));
+                match (lines.last_mut().map(|line| &mut line[..]), piece) {
+                    (Some([.., Glyph::Text(words)]), [Glyph::Text(word)]) if is_note => words.push_str(word),
+                    _ => lines.last_mut().into_iter().for_each(|line| line.extend_from_slice(piece)),
+                }
             }
             used = if is_note || measure(&entry) > width { f64::MAX } else { used };
         }

@@ -27,7 +27,7 @@ impl Diagram {
             Format::Pdf => vec!["-Tpdf", "-Gmargin=0"],
             _ => vec!["-Tpng", "-Gdpi=144"],
         };
-        let (mut dot, size) = (self.to_dot(), &mut String::new());
+        let (mut dot, size) = (self.clone().with_single_loops().to_dot(), &mut String::new());
         if items > MOST_DRAWN {
             return Err(ExportError::TooLarge(items));
         } else if items > MOST_READABLE {
@@ -51,7 +51,7 @@ impl Diagram {
     fn fitted_by_graphviz(&self, page: Point, smallest: f64) -> Result<(String, Point), ExportError> {
         let mut best = (String::new(), [f64::MAX; 2]);
         for directions in self.versions() {
-            for dot in directions.iter().map(Self::to_dot) {
+            for dot in directions.into_iter().map(|version| version.with_single_loops().to_dot()) {
                 let plain = String::from_utf8_lossy(&run(&dot, &["-Tplain"])?.0).into_owned();
                 let inches: Vec<f64> = plain.split_whitespace().skip(2).take(2).flat_map(str::parse).collect();
                 let [width, height] = inches[..] else { return Err(ExportError::Graphviz("it gave no size".into())) };

@@ -147,7 +147,7 @@ impl Diagram {
     fn fitted(&self, page: Point) -> Figure {
         let mut plainest = Vec::new();
         for directions in self.versions() {
-            plainest = directions.into_iter().map(Self::untangled).collect();
+            plainest = directions.into_iter().map(|version| version.with_single_loops().without_links()).collect();
             let tries = SIZES.iter().flat_map(|points| plainest.iter().map(move |version| (version, *points)));
             let mut figures = tries
                 .filter(|_| self.nodes.len() <= MOST_FITTED)

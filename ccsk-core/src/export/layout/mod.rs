@@ -34,6 +34,7 @@ const MOST_IN_A_CIRCLE: usize = 10;
 pub(super) struct Layout {
     pub nodes: Vec<Frame>,
     pub routes: Vec<Route>,
+    pub is_circle: bool,
 }
 
 impl Layout {
@@ -128,7 +129,9 @@ impl<'d> Placement<'d> {
 
     pub fn routed(mut self) -> Layout {
         let edges = 0..self.chains.len();
-        let routes = self.diagram.is_circular().then(|| self.on_a_circle()).flatten().unwrap_or_else(|| {
+        let chords = self.diagram.is_circular().then(|| self.on_a_circle()).flatten();
+        let is_circle = chords.is_some();
+        let routes = chords.unwrap_or_else(|| {
             if edges.len() > routes::MOST_POLISHED {
                 return edges.map(|edge| self.track(edge)).collect();
             }
@@ -152,7 +155,7 @@ impl<'d> Placement<'d> {
             Route::new(corners.collect(), route.radius, route.label.map(|label| self.on_page(label)))
         };
         let routes = routes.into_iter().map(turn).collect();
-        Layout { nodes: self.nodes.iter().map(|node| self.on_page(*node)).collect(), routes }
+        Layout { nodes: self.nodes.iter().map(|node| self.on_page(*node)).collect(), routes, is_circle }
     }
 
     /// Moves the nodes onto the smallest circle whose chords are clear, if there is one.
@@ -163,7 +166,8 @@ impl<'d> Placement<'d> {
                 let (sine, cosine) = (std::f64::consts::TAU * at as f64 / count).sin_cos();
                 node.centre = [-cosine, sine].map(|part| (radius * part).round());
             }
-            let chords: Vec<Route> = (0..self.chains.len()).map(|edge| self.through(edge, &[], 0.0, None)).collect();
+            let chords: Vec<Route> =
+                (0..self.chains.len()).map(|edge| self.through(edge, &[], 0.0, None).marked([false; 2])).collect();
             let is_apart = |at: usize| self.nodes[..at].iter().all(|other| !other.grown(4.0).overlaps(self.nodes[at]));
             let is_clear = |at: usize| {
                 chords[at].is_clear_of(&self.nodes) && !chords[..at].iter().any(|other| other.clashes(&chords[at]))
@@ -255,8 +259,7 @@ impl<'d> Placement<'d> {
             Line::Forward | Line::Backward => [true, true],
             line => [false, line != Line::Conflict],
         };
-        routes.iter_mut().for_each(|route| route.is_marked = is_marked);
-        routes
+        routes.into_iter().map(|route| route.marked(is_marked)).collect()
     }
 }
 

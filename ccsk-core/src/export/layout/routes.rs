@@ -12,7 +12,7 @@ pub(crate) struct Route {
     pub radius: f64,
     pub label: Option<Frame>,
     /// Whether each end has an arrowhead or a bar, which needs more room.
-    pub is_marked: [bool; 2],
+    is_marked: [bool; 2],
     outline: Vec<Point>,
     pub extent: Frame,
 }
@@ -29,6 +29,10 @@ impl Route {
         let on_line = |label: Frame| Frame { centre: nearest(&rounded(&corners, radius), label.centre), ..label };
         let label = label.map(on_line);
         Self::new(corners, radius, label)
+    }
+
+    pub fn marked(self, is_marked: [bool; 2]) -> Self {
+        Self { is_marked, ..self }
     }
 
     /// The middles of the marks at its two ends.
@@ -117,7 +121,7 @@ pub(super) fn choose(mut options: Vec<Vec<Route>>, nodes: &[Frame]) -> Vec<Route
 /// corners of its route through some others, or `None` if it is to stay as it is.
 pub(super) fn smooth(routes: &mut [Route], nodes: &[Frame], aimed: impl Fn(usize, &[Point]) -> Option<Vec<Point>>) {
     let adopt = |routes: &mut [Route], edge: usize, corners: Vec<Point>, radius: f64| {
-        let route = Route { is_marked: routes[edge].is_marked, ..Route::labelled(corners, radius, routes[edge].label) };
+        let route = Route::labelled(corners, radius, routes[edge].label).marked(routes[edge].is_marked);
         let old = &routes[edge];
         let is_no_worse = |other: &Route| {
             let friction = route.friction(other);

@@ -124,3 +124,9 @@ fn pasted_notation_is_read_as_meant_or_refused() {
 fn a_comment_holds_any_bytes() {
     assert_eq!(read(b"* caf\xe9 \x80\xff\na.b // \xe9").unwrap(), ccsk::ccsk! { a.b });
 }
+
+#[test]
+fn a_name_that_starts_with_nu_is_refused_only_as_a_binder() {
+    assert!(["νb.(a.b | 'b.c)", "νb.νc. (b | c)"].iter().all(|text| text.parse::<Process>().is_err()));
+    assert!("νb.a | b.(c | d)".parse::<Process>().unwrap().warnings()[0].contains(r"(P)\b"));
+}

@@ -31,7 +31,8 @@ impl Process {
         actions
     }
 
-    /// A line for each name that is restricted but occurs nowhere in the process.
+    /// A line for each name that is restricted but occurs nowhere in the process, and for each action that
+    /// looks like a restriction, as `νb` does beside `b`.
     pub fn warnings(&self) -> Vec<String> {
         let used: BTreeSet<Name> = self.actions().iter().filter_map(Action::name).cloned().collect();
         let restricted: BTreeSet<Name> = self
@@ -41,7 +42,14 @@ impl Process {
         let warn = |name: &Name| {
             format!("the restricted name `{name}` occurs nowhere in the process{}", suggestion(name, &used))
         };
-        restricted.difference(&used).take(MOST_WARNINGS).map(warn).collect()
+        let binder = |name: &Name| {
+            let bound = name
+                .as_str()
+                .strip_prefix('ν')
+                .filter(|bound| !bound.is_empty() && used.contains(&Name::trusted(bound)))?;
+            Some(format!("`{name}` is read as an action; to restrict `{bound}`, write `(P)\\{bound}`"))
+        };
+        restricted.difference(&used).map(warn).chain(used.iter().filter_map(binder)).take(MOST_WARNINGS).collect()
     }
 }
 

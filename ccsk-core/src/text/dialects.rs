@@ -60,9 +60,19 @@ pub(super) fn refuse_foreign_definition(cursor: &Cursor<'_>) -> Result<(), Parse
     }
 }
 
-/// Refuses the prefix `νb` in a text that also uses `b`.
+/// The binders in a row that are looked past.
+const MOST_BINDERS: usize = 16;
+
+/// Refuses `νb.(…)` in a text that also uses `b`. Without the bracket it may be a stored name, and only brings a warning.
 pub(super) fn refuse_binder(text: &str, name: &Name, span: Span, names: &FxHashSet<&str>) -> Result<(), ParseError> {
     let Some(bound) = name.as_str().strip_prefix('ν').filter(|bound| names.contains(bound)) else { return Ok(()) };
+    let mut after = text[span.start as usize..].split('.').take(MOST_BINDERS).map(str::trim_start);
+    if !after
+        .find(|part| !part.starts_with('ν') || part.contains(['|', '+', ';']))
+        .is_some_and(|part| part.starts_with('('))
+    {
+        return Ok(());
+    }
     let error = ParseError::new(
         super::error::ParseErrorKind::Syntax,
         format!("`{name}` looks like a restriction of `{bound}`, but would be an action"),

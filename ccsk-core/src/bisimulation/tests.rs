@@ -1,12 +1,15 @@
 //! Each method alone against the literal reference. Through the public
 //! interface, small pairs would all be settled by the first method that fits.
 
+use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use ccsk_reference::graph::Graph;
-use ccsk_reference::term::{Term, par, restrict};
+use ccsk_reference::term::{Definitions, Term, call, par, prefix, restrict, sum};
 use ccsk_reference::{Rng, games, loops, random};
 
+use super::explain::distinguishes;
+use super::explain::rounds::shallow_difference;
 use super::finite::absorb::absorb;
 use super::finite::normal::store::Store;
 use super::finite::{Finite, by_events, by_laws, components_match};
@@ -15,6 +18,9 @@ use super::keyed::are_marked_alike;
 use super::methods::{Answer, Question, Shared, Way};
 use super::{laws, searches};
 use crate::equivalence::Equivalence::{self, *};
+use crate::graph::explore::Explorer;
+use crate::graph::machine::Machine;
+use crate::graph::refine::{Interleaving, quotient, silent_cycles};
 use crate::limits::{Limit, Limits, Meter};
 use crate::term::process::Process;
 
@@ -157,6 +163,49 @@ fn refinement_and_composition_alone_agree() {
             })
         });
     }
+}
+
+/// Loops full of `τ`s, and a copy with one more move that stands for two in a row.
+/// That keeps weak bisimilarity, and often not branching.
+fn shortcut_pair(rng: &mut Rng) -> [Term; 2] {
+    let mut edges: Vec<(usize, &str, usize)> =
+        (0..9).map(|at| (at % 6, ["tau", "tau", "a", "b", "c"][rng.usize(..5)], rng.usize(..7))).collect();
+    let term = |edges: &[(usize, &str, usize)], letter: char| {
+        let body = |state: usize| {
+            let own = edges.iter().filter(|edge| edge.0 == state);
+            own.map(|(_, action, to)| prefix(action, call(&format!("{letter}{to}")))).fold(Term::Nil, sum)
+        };
+        (0..7).map(|state| (format!("{letter}{state}"), body(state))).collect::<Vec<_>>()
+    };
+    let left = term(&edges, 'A');
+    let pairs = edges.iter().flat_map(|one| edges.iter().map(move |other| (one, other)));
+    let silent = pairs.filter(|(one, other)| one.2 == other.0 && (one.1 == "tau" || other.1 == "tau"));
+    let shortcuts: Vec<_> = silent.map(|(one, other)| (one.0, one.1.min(other.1), other.2)).collect();
+    edges.extend(rng.choice(shortcuts));
+    let bodies: BTreeMap<String, Term> = left.into_iter().chain(term(&edges, 'B')).collect();
+    let definitions = Definitions(bodies.into());
+    ["A0", "B0"].map(|name| call(name).with(&definitions))
+}
+
+#[test]
+fn rounds_find_what_only_branching_sees() {
+    for_pairs(shortcut_pair, 15, |case, meter| {
+        let (mut machine, states) = Machine::of_pair(case.processes.each_ref(), meter).unwrap();
+        let mut explorer = Explorer::new(false);
+        let starts = states.map(|state| explorer.add(&mut machine, state, meter).unwrap() as usize);
+        explorer.run(&mut machine, meter).unwrap();
+        let cycles = silent_cycles(&explorer.graph);
+        let (graph, starts) =
+            (quotient(&explorer.graph, &cycles, true, meter).unwrap(), starts.map(|at| cycles[at] as usize));
+        count(&[Weak, Branching], |kind| {
+            let rounds = if kind == Weak { Interleaving::Weak } else { Interleaving::Branching };
+            let found = shallow_difference(&graph, starts, rounds, &machine.alphabet, meter).unwrap();
+            case.assert(kind, found.is_none());
+            found
+                .inspect(|formula| assert_eq!(distinguishes(formula, case.processes.each_ref(), meter), Ok(true)))
+                .is_some()
+        })
+    });
 }
 
 #[test]

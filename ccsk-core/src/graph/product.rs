@@ -20,6 +20,9 @@ pub(super) struct Word(u64);
 const MOST_LOCAL_STATES: usize = 256;
 const MOST_TABLE_BITS: u32 = 22;
 
+/// The port and the target of each move of each local state.
+type LocalGraph = Vec<Vec<(Port, usize)>>;
+
 #[derive(Clone, Copy)]
 struct LocalMove {
     port: Port,
@@ -61,7 +64,7 @@ impl Product {
         let ((map, components), mut owners) = (machine.components(state), FxHashMap::default());
         let (mut graphs, mut ports, mut bits) = (Vec::new(), FxHashSet::default(), 0);
         for (place, &component) in components.iter().enumerate().filter(|_| components.len() > 2) {
-            let (mut states, mut edges) = (vec![component], Vec::<Vec<(Port, usize)>>::new());
+            let (mut states, mut edges) = (vec![component], LocalGraph::new());
             while let Some(&local) = states.get(edges.len()) {
                 let is_shared = local != State::NIL && *owners.entry(local).or_insert(place) != place;
                 if is_shared || states.len() > MOST_LOCAL_STATES || machine.components(local).1.len() > 1 {
@@ -84,7 +87,7 @@ impl Product {
             }
             graphs.push((shift, states, edges));
         }
-        let field = |(shift, states, edges): (u32, Vec<State>, Vec<Vec<(Port, usize)>>)| {
+        let field = |(shift, states, edges): (u32, Vec<State>, LocalGraph)| {
             let mut moves = Rows::default();
             for (source, row) in edges.into_iter().enumerate() {
                 moves.push_row(row.into_iter().map(|(port, target)| LocalMove {

@@ -219,7 +219,10 @@ impl<'d> Placement<'d> {
         let mut corners: Vec<Point> = chain.windows(2).flat_map(gates).collect();
         let stop = |node: usize, gate: Point| {
             let Frame { centre, size } = self.rim(node);
-            [centre[0] + (size[0] / 2.0).copysign(gate[0] - centre[0]), gate[1]]
+            // The ports of a busy node reach past its side, where its loop may be.
+            let is_by_loop = self.grid.slots[node].lead > 0.0 && gate[1] < centre[1] - size[1] / 2.0 + 3.0;
+            let length = if is_by_loop { self.grid.frame(node).size[0].max(15.0) + 8.0 } else { size[0] };
+            [centre[0] + (length / 2.0).copysign(gate[0] - centre[0]), gate[1]]
         };
         if chain.len() == 3 && self.grid.slots[chain[0]].layer == self.grid.slots[chain[2]].layer {
             corners.splice(2..2, [1, 2].map(|gate| [self.grid.frame(chain[1]).centre[0], corners[gate][1]]));

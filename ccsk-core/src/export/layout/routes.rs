@@ -44,14 +44,17 @@ impl Route {
     /// How badly it is in the way of the other: nought if not at all.
     fn intrusion(&self, other: &Self) -> f64 {
         let headless = if self.is_marked == [false; 2] { 1.5 } else { 3.0 };
-        let nearness = |(tip, is_marked): (Point, bool)| {
-            (if is_marked { 4.2 } else { headless } - distance(tip, nearest(&self.outline, tip))).max(0.0)
+        let lack = |point: Point, room: f64| (room - distance(point, nearest(&self.outline, point))).max(0.0);
+        let ends = [other.corners[0], other.corners[other.corners.len() - 1]];
+        let nearness = |end: usize| match other.is_marked[end] {
+            true => lack(other.tips()[end], 4.2) + lack(ends[end], 3.0),
+            false => lack(other.tips()[end], headless),
         };
         let covers = |label: Frame| {
             label.grown(1.5).meets(&self.outline) || self.label.is_some_and(|own| own.grown(1.0).overlaps(label))
         };
         1000.0 * f64::from(other.label.is_some_and(covers))
-            + 100.0 * other.tips().into_iter().zip(other.is_marked).map(nearness).sum::<f64>()
+            + 100.0 * (nearness(0) + nearness(1))
             + (length_beside(&self.outline, &other.outline, 1.5) - 9.0).max(0.0)
     }
 

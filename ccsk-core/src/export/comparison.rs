@@ -1,96 +1,129 @@
 //! Draws two systems side by side, with the evidence for their verdict.
 
-use std::collections::BTreeSet;
+use petgraph::unionfind::UnionFind;
+use rustc_hash::FxHashMap;
 
-use super::diagram::{Diagram, Edge, Line, Node};
+use super::diagram::{Diagram, Edge, Line, NodeRef};
 use super::file::ExportError;
 use super::options::{DiagramOptions, Orientation};
-use crate::bisimulation::verdict::Verdict;
-use crate::events::lts::StateId;
+use crate::bisimulation::explain::Difference;
+use crate::bisimulation::verdict::{Verdict, check_within};
+use crate::bisimulation::witness::Bisimulation;
+use crate::equivalence::Equivalence;
 use crate::limits::Meter;
-use crate::semantics::transition::Direction;
-use crate::term::glyph::{Glyph, Typeset};
+use crate::semantics::transition::{Direction, Transition};
+use crate::term::glyph::{Glyph, Side, Typeset};
 use crate::term::process::Process;
 
-type Locator = Box<dyn FnMut(&Process) -> Option<StateId>>;
-
-/// The picture of one side, and a way to find its nodes.
-fn side(process: &Process, loops: bool, options: &DiagramOptions) -> Result<(Diagram, Locator), ExportError> {
-    if loops {
-        let graph = process.state_graph_within(options.limits)?;
-        return Ok((graph.diagram(options)?, Box::new(graph.locator())));
-    }
-    let lts = process.explore(options.depth, &mut Meter::new(options.limits))?;
-    Ok((lts.diagram(options)?, Box::new(move |process| lts.state_of(process))))
-}
+/// Finds the node of a process, if it is drawn.
+type Locator = Box<dyn FnMut(&Process) -> Option<NodeRef>>;
 
 impl Verdict {
-    /// Draws both LTSs or, for loops with no depth given, both state graphs. Dotted lines
-    /// join the states of the bisimulation, or numbered bold arrows follow the distinguishing
-    /// play along its first answers. The option for a highlighted path does not apply.
+    /// Draws both LTSs or, for loops with no depth given, both state graphs. The states of the
+    /// bisimulation share letters, or numbered bold arrows follow the distinguishing play along
+    /// its first answers. The option for a highlighted path does not apply.
     pub fn diagram(&self, options: &DiagramOptions) -> Result<Diagram, ExportError> {
-        let (options, is_recursive) =
-            (DiagramOptions { highlight: None, ..options.clone() }, self.processes.iter().any(Process::is_recursive));
-        let loops = is_recursive && options.depth.is_none();
-        let ((mut diagram, left), (second, right)) =
-            (side(&self.processes[0], loops, &options)?, side(&self.processes[1], loops, &options)?);
-        let (offsets, mut locators) = ([0, diagram.nodes.len()], [left, right]);
-        diagram.nodes.extend(second.nodes.into_iter().map(|node| Node {
-            panel: 1,
-            number: node.number.map(|number| number + offsets[1]),
-            ..node
-        }));
-        diagram.edges.extend(second.edges.into_iter().map(|edge| Edge {
-            from: edge.from + offsets[1],
-            to: edge.to + offsets[1],
-            ..edge
-        }));
-        diagram.orientation = options.orientation.unwrap_or(Orientation::TopToBottom);
-        diagram.note =
-            Some(diagram.note.or(second.note).map_or_else(|| self.to_string(), |cut| format!("{self}; {cut}")));
-        let mut node = |side: usize, process: &Process| Some(offsets[side] + locators[side](process)?.index());
+        let options = DiagramOptions { highlight: None, ..options.clone() };
+        let mut diagram = Diagram::new(&options, Orientation::TopToBottom);
+        let mut sides =
+            [self.draw(Side::Left, &mut diagram, &options)?, self.draw(Side::Right, &mut diagram, &options)?];
+        let mut remarks = vec![self.to_string()];
+        remarks.extend(diagram.note.take());
 
-        // HHP and FR have no finite relation on loops, and KP, which they imply, has.
-        let relation = match is_recursive && self.is_bisimilar() && self.equivalence().implies(crate::Equivalence::Hhp)
-        {
-            true => crate::check_within(&self.processes[0], &self.processes[1], crate::Equivalence::Kp, self.limits)?
-                .bisimulation()?,
-            false => self.bisimulation()?,
-        };
-        let triples = relation.iter().flat_map(|relation| relation.triples());
-        let links: BTreeSet<_> =
-            triples.filter_map(|triple| Some((node(0, &triple.left)?, node(1, &triple.right)?))).collect();
-        diagram.edges.extend(links.into_iter().map(|(left, right)| Edge::new(left, right, Line::Link)));
-
-        let explanation = self.explanation()?;
-        let moves = explanation.iter().filter_map(|explanation| explanation.play()).flat_map(|play| play.main_line());
-        for (number, side, transition) in
-            (1..).zip(moves).flat_map(|(number, (side, run))| run.iter().map(move |next| (number, side.index(), next)))
-        {
-            let (forward, is_undo) = (transition.to_forward(), transition.direction == Direction::Backward);
-            let Some((from, to)) = node(side, &forward.source).zip(node(side, &forward.target())) else { continue };
-            let line = if is_undo {
-                Line::Backward
-            } else if loops {
-                Line::Move
-            } else {
-                Line::Forward
-            };
-            let is_same = |edge: &Edge| {
-                (edge.from, edge.to, edge.line) == (from, to, line)
-                    && (line != Line::Move || edge.label.starts_with(&transition.action().glyphs()))
-            };
-            let at = diagram.edges.iter().position(is_same).unwrap_or_else(|| {
-                diagram.edges.push(Edge { label: vec![Glyph::Text("undo".into())], ..Edge::new(from, to, line) });
-                diagram.edges.len() - 1
+        if let Some(relation) = self.finite_bisimulation()? {
+            diagram.give_letters(&relation, &mut sides);
+            remarks.push(match relation.equivalence() {
+                same if same == self.equivalence() => "related states share a letter".to_owned(),
+                coarser => format!("states that share a letter are {} bisimilar", coarser.adverb()),
             });
-            let edge = &mut diagram.edges[at];
-            edge.bold = true;
-            edge.shorter
-                .iter_mut()
-                .chain([&mut edge.label])
-                .for_each(|label| label.push(Glyph::Text(format!(" ({number})"))));
         }
-        Ok(diagram)
+        // A play on parts of the processes is not a play on these systems.
+        let explanation = self.explanation()?.filter(|explanation| explanation.difference() != Difference::Parts);
+        if let Some(play) = explanation.as_ref().and_then(|explanation| explanation.play()) {
+            for (number, (side, run)) in (1..).zip(play.main_line()) {
+                run.iter().for_each(|transition| diagram.mark_move(transition, number, &mut sides[side.index()]));
+            }
+        }
+        Ok(Diagram { note: Some(remarks.join("; ")), ..diagram })
     }
+
+    fn has_loops(&self) -> bool {
+        self.processes.iter().any(Process::is_recursive)
+    }
+
+    fn draw(&self, side: Side, diagram: &mut Diagram, options: &DiagramOptions) -> Result<Locator, ExportError> {
+        let (process, meter) = (&self.processes[side.index()], &mut Meter::new(options.limits));
+        if !self.has_loops() || options.depth.is_some() {
+            let lts = process.explore(options.depth, meter)?;
+            let nodes = lts.draw(diagram, side.index(), options, meter)?;
+            return Ok(Box::new(move |process| nodes.get(lts.state_of(process)?)));
+        }
+        // Where pasts matter, the evidence can lead back as far as the origin.
+        let is_from_origin = self.equivalence().has_history() && !process.is_standard();
+        let start = if is_from_origin { process.origin() } else { process.clone() };
+        let graph = start.state_graph_within(options.limits)?;
+        let (nodes, mut state_of) = (graph.draw(diagram, side.index(), options, meter)?, graph.locator());
+        let mut locate = move |process: &Process| nodes.get(state_of(process)?);
+        if let Some(given) = locate(process).filter(|_| is_from_origin) {
+            diagram.nodes[given.index()].shaded = true;
+        }
+        Ok(Box::new(locate))
+    }
+
+    /// HHP and FR have no finite relation on loops, and KP, which they imply, has.
+    fn finite_bisimulation(&self) -> Result<Option<Bisimulation>, ExportError> {
+        if self.has_loops() && self.is_bisimilar() && self.equivalence().implies(Equivalence::Hhp) {
+            let [left, right] = &self.processes;
+            return Ok(check_within(left, right, Equivalence::Kp, self.limits)?.bisimulation()?);
+        }
+        Ok(self.bisimulation()?)
+    }
+}
+
+impl Diagram {
+    /// Gives related states one letter. Lines between them would cross everything.
+    fn give_letters(&mut self, relation: &Bisimulation, [left, right]: &mut [Locator; 2]) {
+        let (mut classes, mut is_related) = (UnionFind::new(self.nodes.len()), vec![false; self.nodes.len()]);
+        for triple in relation.triples() {
+            if let (Some(one), Some(other)) = (left(&triple.left), right(&triple.right)) {
+                classes.union(one.index(), other.index());
+                (is_related[one.index()], is_related[other.index()]) = (true, true);
+            }
+        }
+        let mut numbers = FxHashMap::default();
+        for (at, node) in self.nodes.iter_mut().enumerate().filter(|(at, _)| is_related[*at]) {
+            let next = numbers.len();
+            node.letter = Some(letter(*numbers.entry(classes.find_mut(at)).or_insert(next)));
+        }
+    }
+
+    /// Makes the edge of a move bold, with its number in the play. A move beyond a cut has no edge.
+    fn mark_move(&mut self, transition: &Transition, number: usize, locate: &mut Locator) {
+        let (forward, action) = (transition.to_forward(), transition.action());
+        let Some((from, to)) = locate(&forward.source).zip(locate(&forward.target())) else { return };
+        let find = |edges: &[Edge], direction: Direction| {
+            edges.iter().position(|edge| {
+                (edge.from, edge.to, edge.action.as_ref()) == (from, to, Some(&action))
+                    && (edge.line == Line::Backward) == (direction == Direction::Backward)
+            })
+        };
+        // An undo is drawn only as the way back along an edge that is there.
+        if find(&self.edges, transition.direction).is_none() && find(&self.edges, Direction::Forward).is_some() {
+            let label = [vec![Glyph::Text("undo ".into())], action.glyphs()].concat();
+            self.edges.push(Edge { label, action: Some(action.clone()), ..Edge::new(from, to, Line::Backward) });
+        }
+        if let Some(at) = find(&self.edges, transition.direction) {
+            let edge = &mut self.edges[at];
+            edge.bold = true;
+            for label in edge.shorter.iter_mut().chain([&mut edge.label]) {
+                label.push(Glyph::Text(format!(" ({number})")));
+            }
+        }
+    }
+}
+
+/// `A` to `Z`, and then `A1` and so on.
+fn letter(number: usize) -> String {
+    let letter = char::from(b'A' + (number % 26) as u8);
+    if number < 26 { letter.to_string() } else { format!("{letter}{}", number / 26) }
 }

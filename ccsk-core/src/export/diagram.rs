@@ -1,7 +1,9 @@
 //! A drawing, before it has a format.
 
+use crate::events::lts::StateId;
 use crate::limits::{Meter, Metered};
 use crate::term::glyph::Glyph;
+use crate::term::name::Action;
 
 use super::options::{DiagramOptions, Orientation};
 
@@ -37,11 +39,38 @@ pub struct Diagram {
     pub(super) note: Option<String>,
 }
 
+/// A node of a diagram. Only [`Diagram::add`] makes one, so the number of a state cannot pass for it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) struct NodeRef(usize);
+
+impl NodeRef {
+    pub fn index(self) -> usize {
+        self.0
+    }
+}
+
+/// The node of each state of one system. A state beyond a cut has none.
+#[derive(Default)]
+pub(super) struct StateNodes(Vec<Option<NodeRef>>);
+
+impl StateNodes {
+    pub fn get(&self, state: StateId) -> Option<NodeRef> {
+        self.0.get(state.index()).copied().flatten()
+    }
+
+    pub fn set(&mut self, state: StateId, node: NodeRef) {
+        self.0.resize(self.0.len().max(state.index() + 1), None);
+        self.0[state.index()] = Some(node);
+    }
+}
+
 #[derive(Clone, Debug, Default)]
 pub(super) struct Node {
     pub text: Vec<Glyph>,
     /// What may stand for the text, with the text in a legend.
     pub number: Option<usize>,
+    /// What it shares with the related states of a comparison.
+    pub letter: Option<String>,
     pub rank: usize,
     /// Which of the systems or lanes side by side it belongs to.
     pub panel: usize,
@@ -57,8 +86,6 @@ pub(super) enum Line {
     Backward,
     Cause,
     Conflict,
-    /// Between the related states of two systems.
-    Link,
     /// To what a depth cut leaves out.
     Cut,
     /// A transition of a state graph, which has no way back.
@@ -67,12 +94,14 @@ pub(super) enum Line {
     Handshake,
 }
 
-/// `from` has a lower rank than `to`, except on a conflict, a link, a move or a handshake.
+/// `from` has a lower rank than `to`, except on a conflict, a handshake or an edge of a state graph.
 #[derive(Clone, Debug)]
 pub(super) struct Edge {
-    pub from: usize,
-    pub to: usize,
+    pub from: NodeRef,
+    pub to: NodeRef,
     pub line: Line,
+    /// The action of a transition, whatever its label shows.
+    pub action: Option<Action>,
     pub label: Vec<Glyph>,
     /// What may stand for the label, shorter and shorter.
     pub shorter: Vec<Vec<Glyph>>,
@@ -81,8 +110,13 @@ pub(super) struct Edge {
 }
 
 impl Edge {
-    pub fn new(from: usize, to: usize, line: Line) -> Self {
-        Self { from, to, line, label: Vec::new(), shorter: Vec::new(), colour: None, bold: false }
+    pub fn new(from: NodeRef, to: NodeRef, line: Line) -> Self {
+        Self { from, to, line, action: None, label: Vec::new(), shorter: Vec::new(), colour: None, bold: false }
+    }
+
+    /// The places of `from` and `to` among the nodes.
+    pub fn ends(&self) -> [usize; 2] {
+        [self.from.0, self.to.0]
     }
 }
 
@@ -102,15 +136,21 @@ impl Diagram {
         }
     }
 
+    pub(super) fn add(&mut self, node: Node) -> NodeRef {
+        self.nodes.push(node);
+        NodeRef(self.nodes.len() - 1)
+    }
+
+    pub(super) fn node(&self, node: NodeRef) -> &Node {
+        &self.nodes[node.0]
+    }
+
     /// Adds dots after each of these nodes, or by themselves, and a note.
-    pub(super) fn mark_cut(&mut self, nodes: impl Iterator<Item = Option<usize>>, depth: usize) {
+    pub(super) fn mark_cut(&mut self, nodes: impl Iterator<Item = Option<NodeRef>>, depth: usize) {
         for node in nodes {
-            self.edges.extend(node.map(|node| Edge::new(node, self.nodes.len(), Line::Cut)));
-            self.nodes.push(Node {
-                text: vec![Glyph::Text("...".into())],
-                rank: node.map_or(0, |node| self.nodes[node].rank + 1),
-                ..Node::default()
-            });
+            let (rank, panel) = node.map_or((0, 0), |node| (self.node(node).rank + 1, self.node(node).panel));
+            let dots = self.add(Node { text: vec![Glyph::Text("...".into())], rank, panel, ..Node::default() });
+            self.edges.extend(node.map(|node| Edge::new(node, dots, Line::Cut)));
             self.note = Some(format!("cut at depth {depth}"));
         }
     }
@@ -118,14 +158,14 @@ impl Diagram {
     /// Gives each node a rank above those of its sources. Edges must be in
     /// order of their sources or of their targets, and lead to later nodes.
     pub(super) fn rank_by_longest_path(&mut self) {
-        for edge in &self.edges {
-            self.nodes[edge.to].rank = self.nodes[edge.to].rank.max(self.nodes[edge.from].rank + 1);
+        for [from, to] in self.edges.iter().map(Edge::ends) {
+            self.nodes[to].rank = self.nodes[to].rank.max(self.nodes[from].rank + 1);
         }
     }
 
     /// Accounts for the slot that a layout gives each edge in each rank it crosses.
     pub(super) fn with_room_for_layout(self, meter: &mut Meter) -> Metered<Self> {
-        let crossed = |edge: &Edge| self.nodes[edge.to].rank.abs_diff(self.nodes[edge.from].rank);
+        let crossed = |edge: &Edge| self.node(edge.to).rank.abs_diff(self.node(edge.from).rank);
         meter.store(self.edges.iter().map(crossed).sum::<usize>().saturating_mul(2 * ITEM_BYTES)).map(|()| self)
     }
 }

@@ -57,7 +57,9 @@ impl Diagram {
     pub fn to_dot(&self) -> String {
         // dot-writer aborts on a failed write, and a vector never fails.
         let mut bytes = Vec::new();
-        self.write_dot(DotWriter::from(&mut bytes).digraph());
+        let mut lettered = self.clone();
+        lettered.show_letters();
+        lettered.write_dot(DotWriter::from(&mut bytes).digraph());
         String::from_utf8(bytes).expect("only strings were written")
     }
 
@@ -129,15 +131,12 @@ impl Diagram {
     }
 
     fn write_edge(&self, graph: &mut Scope<'_, '_>, edge: &Edge) {
-        let mut written = graph.edge(id(edge.from), id(edge.to)).attributes();
+        let mut written = graph.edge(id(edge.from.index()), id(edge.to.index())).attributes();
         if !edge.label.is_empty() {
             // The padding keeps subscripts clear of the line.
             let cell = html(&edge.label);
-            // Links between two systems pass behind the labels.
-            let cover =
-                if self.edges.last().is_some_and(|last| last.line == Line::Link) { r#" BGCOLOR="white""# } else { "" };
             written.set_html(&format!(
-                r#"<<TABLE BORDER="0" CELLSPACING="4" CELLPADDING="0"><TR><TD{cover}>{cell}</TD></TR></TABLE>>"#
+                r#"<<TABLE BORDER="0" CELLSPACING="4" CELLPADDING="0"><TR><TD>{cell}</TD></TR></TABLE>>"#
             ));
         }
         let look: &[(&str, &str)] = match edge.line {
@@ -145,7 +144,6 @@ impl Diagram {
             Line::Handshake => &[("dir", "none"), ("color", "\"black:white:black\"")],
             Line::Backward => &[("style", "dashed"), ("dir", "back"), ("arrowtail", "vee")],
             Line::Conflict => &[("style", "dashed"), ("dir", "none")],
-            Line::Link => &[("style", "dotted"), ("dir", "none"), ("constraint", "false"), ("color", "gray50")],
             Line::Cut => &[("style", "dotted")],
         };
         for (name, value) in look.iter().chain(edge.bold.then_some(&("penwidth", "2.4"))) {

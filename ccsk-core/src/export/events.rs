@@ -1,10 +1,11 @@
 //! Draws event structures and orders on keys.
 
-use super::diagram::{Diagram, Edge, ITEM_BYTES, Line, Node};
+use super::diagram::{Diagram, Edge, ITEM_BYTES, Line, Node, NodeRef};
 use super::file::ExportError;
 use super::lts::bytes;
 use super::options::{DiagramOptions, Orientation};
 use crate::events::structure::EventStructure;
+use crate::events::unfolding::EventId;
 use crate::limits::Meter;
 use crate::semantics::firing::Firing;
 use crate::term::glyph::Glyph;
@@ -37,19 +38,20 @@ impl EventStructure {
 
     fn whole_diagram(&self, options: &DiagramOptions) -> Diagram {
         let mut diagram = Diagram::new(options, Orientation::TopToBottom);
-        for id in self.events() {
-            diagram.nodes.push(event(&self.process, self.unfolding.firing(id), self.key(id)));
-            diagram.edges.extend(
-                self.immediate_predecessors(id).iter().map(|cause| Edge::new(cause.index(), id.index(), Line::Cause)),
-            );
+        let add = |id| diagram.add(event(&self.process, self.unfolding.firing(id), self.key(id)));
+        let nodes: Vec<NodeRef> = self.events().map(add).collect();
+        let node = |event: EventId| nodes[event.index()];
+        for effect in self.events() {
+            let causes = self.immediate_predecessors(effect).iter();
+            diagram.edges.extend(causes.map(|cause| Edge::new(node(*cause), node(effect), Line::Cause)));
         }
         if let Some((depth, before)) = &self.cut {
-            diagram.mark_cut(before.iter().map(|cause| cause.map(|cause| cause.index())), *depth);
+            diagram.mark_cut(before.iter().map(|cause| cause.map(node)), *depth);
         }
         diagram.rank_by_longest_path();
         for &(first, second) in self.minimal_conflicts() {
-            let mut ends = [first.index(), second.index()];
-            ends.sort_by_key(|end| diagram.nodes[*end].rank);
+            let mut ends = [node(first), node(second)];
+            ends.sort_by_key(|end| diagram.node(*end).rank);
             diagram.edges.push(Edge::new(ends[0], ends[1], Line::Conflict));
         }
         diagram
@@ -76,9 +78,11 @@ impl Process {
     /// As [`key_order_diagram`](Self::key_order_diagram), with the direction and the width of the options.
     pub fn key_order_diagram_with(&self, options: &DiagramOptions) -> Diagram {
         let (order, mut diagram) = (self.key_order(), Diagram::new(options, Orientation::TopToBottom));
+        let mut nodes = Vec::new();
         for (place, entry) in order.entries.iter().enumerate() {
-            diagram.nodes.push(event(self, entry.firing, Some(&entry.key)));
-            diagram.edges.extend(order.covers(place).iter().map(|&cause| Edge::new(cause, place, Line::Cause)));
+            nodes.push(diagram.add(event(self, entry.firing, Some(&entry.key))));
+            let causes = order.covers(place).iter().map(|cause| nodes[*cause]);
+            diagram.edges.extend(causes.map(|cause| Edge::new(cause, nodes[place], Line::Cause)));
         }
         diagram.rank_by_longest_path();
         diagram

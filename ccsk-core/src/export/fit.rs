@@ -2,10 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use petgraph::unionfind::UnionFind;
 use rustc_hash::FxHashMap;
 
-use super::diagram::{Diagram, Line};
+use super::diagram::{Diagram, NodeRef};
 use super::layout::geometry::Point;
 use super::layout::metrics;
 use super::options::Orientation;
@@ -36,6 +35,7 @@ impl Diagram {
             if numbers {
                 version.number_states();
             }
+            version.show_letters();
             let other = match self.orientation {
                 Orientation::LeftToRight => Orientation::TopToBottom,
                 Orientation::TopToBottom => Orientation::LeftToRight,
@@ -67,9 +67,15 @@ impl Diagram {
             .extend(is_shared.then(|| [Glyph::Text("restricted in each: ".into())].into_iter().chain(names).collect()));
     }
 
+    pub(super) fn show_letters(&mut self) {
+        for node in &mut self.nodes {
+            node.text.extend(node.letter.take().map(|letter| Glyph::Text(format!(" ({letter})"))));
+        }
+    }
+
     /// With one loop for all the loops of a node.
     pub(super) fn with_single_loops(mut self) -> Self {
-        let mut loops = FxHashMap::<usize, usize>::default();
+        let mut loops = FxHashMap::<NodeRef, usize>::default();
         for edge in std::mem::take(&mut self.edges) {
             if let Some(&first) = loops.get(&edge.from).filter(|_| edge.from == edge.to) {
                 self.edges[first].label.extend([Glyph::Comma].into_iter().chain(edge.label));
@@ -78,26 +84,6 @@ impl Diagram {
                 loops.extend((edge.from == edge.to).then_some((edge.from, self.edges.len())));
                 self.edges.push(edge);
             }
-        }
-        self
-    }
-
-    /// With letters in place of links, which would cross everything.
-    pub(super) fn without_links(mut self) -> Self {
-        let (mut related, mut is_linked) = (UnionFind::new(self.nodes.len()), vec![false; self.nodes.len()]);
-        for link in self.edges.extract_if(.., |edge| edge.line == Line::Link) {
-            related.union(link.from, link.to);
-            (is_linked[link.from], is_linked[link.to]) = (true, true);
-        }
-        let mut letters = FxHashMap::default();
-        for (at, node) in self.nodes.iter_mut().enumerate().filter(|(at, _)| is_linked[*at]) {
-            let next = letters.len();
-            let class = *letters.entry(related.find_mut(at)).or_insert(next);
-            let round = if class < 26 { String::new() } else { (class / 26).to_string() };
-            node.text.push(Glyph::Text(format!(" ({}{round})", char::from(b'A' + (class % 26) as u8))));
-        }
-        if !letters.is_empty() {
-            self.note = self.note.map(|note| note + "; related states share a letter");
         }
         self
     }

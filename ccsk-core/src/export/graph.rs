@@ -1,12 +1,13 @@
 //! Draws systems that have plain actions between their states: state graphs and quotients.
 
-use super::diagram::{Diagram, Edge, ITEM_BYTES, Line, Node};
+use super::diagram::{Diagram, Edge, ITEM_BYTES, Line, Node, StateNodes};
 use super::file::ExportError;
 use super::lts::bytes;
 use super::options::{DiagramOptions, Orientation};
+use crate::events::lts::StateId;
 use crate::graph::quotient::Quotient;
 use crate::graph::state_graph::StateGraph;
-use crate::limits::Meter;
+use crate::limits::{Meter, Metered};
 use crate::term::glyph::{Glyph, Typeset};
 use crate::term::net::NodeId;
 
@@ -15,29 +16,41 @@ impl StateGraph {
     /// states, direction, width, depth and limits apply. The depth counts moves.
     pub fn diagram(&self, options: &DiagramOptions) -> Result<Diagram, ExportError> {
         let (meter, mut diagram) = (&mut Meter::new(options.limits), Diagram::new(options, Orientation::LeftToRight));
-        let (depth, mut distances, mut order, mut cut) =
-            (options.depth.unwrap_or(usize::MAX), vec![None; self.state_count()], vec![self.initial()], Vec::new());
-        distances[0] = Some((0, 0));
-        while let Some(&state) = order.get(diagram.nodes.len()) {
-            let (from, rank) = distances[state.index()].unwrap_or_default();
-            let node = options.state(|| self.process(state).named_glyphs(NodeId::ROOT), state.index(), meter)?;
-            diagram.nodes.push(Node { rank, framed: from == 0, ..node });
-            for (action, target) in self.transitions_from(state) {
-                if distances[target.index()].is_none() && rank < depth {
-                    distances[target.index()] = Some((order.len(), rank + 1));
-                    order.push(target);
-                }
+        self.draw(&mut diagram, 0, options, meter)?;
+        Ok(diagram.with_room_for_layout(meter)?)
+    }
+
+    /// Adds the graph to a panel of a diagram.
+    pub(super) fn draw(
+        &self,
+        diagram: &mut Diagram,
+        panel: usize,
+        options: &DiagramOptions,
+        meter: &mut Meter,
+    ) -> Metered<StateNodes> {
+        let (depth, mut nodes) = (options.depth.unwrap_or(usize::MAX), StateNodes::default());
+        let drawn: Vec<(StateId, usize)> =
+            self.states().zip(self.distances()).filter(|(_, distance)| *distance <= depth).collect();
+        for &(state, rank) in &drawn {
+            let term = || self.process(state).named_glyphs(NodeId::ROOT);
+            let node = options.state(term, diagram.nodes.len(), meter)?;
+            nodes.set(state, diagram.add(Node { rank, panel, framed: rank == 0, ..node }));
+        }
+        let mut cut = Vec::new();
+        for (source, from) in drawn.iter().filter_map(|&(state, _)| Some((state, nodes.get(state)?))) {
+            for (action, target) in self.transitions_from(source) {
+                let Some(to) = nodes.get(target) else {
+                    cut.push(from);
+                    continue;
+                };
                 let label = action.glyphs();
                 meter.store(ITEM_BYTES + bytes(&label))?;
-                match distances[target.index()] {
-                    Some((to, _)) => diagram.edges.push(Edge { label, ..Edge::new(from, to, Line::Move) }),
-                    None => cut.push(from),
-                }
+                diagram.edges.push(Edge { label, action: Some(action), ..Edge::new(from, to, Line::Move) });
             }
         }
         cut.dedup();
         diagram.mark_cut(cut.into_iter().map(Some), depth);
-        Ok(diagram.with_room_for_layout(meter)?)
+        Ok(nodes)
     }
 
     /// The default [`diagram`](Self::diagram) as DOT, whatever its size.
@@ -66,17 +79,15 @@ impl Quotient {
     pub fn diagram_with(&self, options: &DiagramOptions) -> Result<Diagram, ExportError> {
         let (meter, mut diagram) = (&mut Meter::new(self.limits), Diagram::new(options, Orientation::LeftToRight));
         meter.store(ITEM_BYTES * (self.state_count() + self.transitions().len()))?;
-        diagram.nodes.extend((0..self.state_count()).map(|class| Node {
-            text: vec![Glyph::Text(class.to_string())],
-            framed: class == 0,
-            shaded: class == self.current.index(),
-            ..Node::default()
-        }));
+        let mut nodes = Vec::new();
+        for class in 0..self.state_count() {
+            let (text, shaded) = (vec![Glyph::Text(class.to_string())], class == self.current.index());
+            nodes.push(diagram.add(Node { text, framed: class == 0, shaded, ..Node::default() }));
+        }
         for (source, action, target) in self.transitions() {
             meter.store(bytes(&action.glyphs()))?;
-            diagram
-                .edges
-                .push(Edge { label: action.glyphs(), ..Edge::new(source.index(), target.index(), Line::Forward) });
+            let edge = Edge::new(nodes[source.index()], nodes[target.index()], Line::Forward);
+            diagram.edges.push(Edge { label: action.glyphs(), ..edge });
         }
         diagram.rank_by_longest_path();
         Ok(diagram.with_room_for_layout(meter)?)

@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::diagram::{Diagram, Edge, ITEM_BYTES, Line, Node, colour};
+use super::diagram::{Diagram, Edge, ITEM_BYTES, Line, Node, NodeRef, StateNodes, colour};
 use super::file::ExportError;
 use super::options::{DiagramOptions, LabelStyle, Orientation, StateStyle};
 use crate::events::lts::{Lts, StateId};
@@ -39,13 +39,14 @@ impl DiagramOptions {
 
     fn edge(
         &self,
-        [from, to]: [usize; 2],
+        [from, to]: [NodeRef; 2],
         line: Line,
         label: &ProofLabel,
         event: usize,
         meter: &mut Meter,
     ) -> Metered<Edge> {
-        let mut edge = Edge { colour: self.colour.then(|| colour(event)), ..Edge::new(from, to, line) };
+        let colour = self.colour.then(|| colour(event));
+        let mut edge = Edge { colour, action: Some(label.action()), ..Edge::new(from, to, line) };
         let spell = |style| {
             let mut glyphs = Vec::new();
             match style {
@@ -80,11 +81,22 @@ impl Lts {
     /// Draws the system, with states ranked by their number of keys. The
     /// origin has a frame, and the given process is shaded.
     pub fn diagram(&self, options: &DiagramOptions) -> Result<Diagram, ExportError> {
-        let (meter, mut diagram) = (&mut Meter::new(options.limits), options.blank());
-        let (depth, mut cut) = (options.depth.unwrap_or(usize::MAX), Vec::new());
+        let mut diagram = options.blank();
+        self.draw(&mut diagram, 0, options, &mut Meter::new(options.limits)).map(|_| diagram)
+    }
+
+    /// Adds the system to a panel of a diagram.
+    pub(super) fn draw(
+        &self,
+        diagram: &mut Diagram,
+        panel: usize,
+        options: &DiagramOptions,
+        meter: &mut Meter,
+    ) -> Result<StateNodes, ExportError> {
+        let (depth, mut nodes, mut cut) = (options.depth.unwrap_or(usize::MAX), StateNodes::default(), Vec::new());
         for state in self.states() {
             let process = self.process(state);
-            let node = options.node(&process, state.index(), meter)?;
+            let node = options.node(&process, diagram.nodes.len(), meter)?;
             if node.rank > depth {
                 break;
             }
@@ -95,8 +107,10 @@ impl Lts {
                     process.enabled_firings().next().is_some()
                 }
             };
-            cut.extend((node.rank == depth && goes_on()).then_some(state.index()));
-            diagram.nodes.push(Node { shaded: state == self.current() && process == self.given, ..node });
+            let (is_cut, shaded) = (node.rank == depth && goes_on(), state == self.current() && process == self.given);
+            let node = diagram.add(Node { shaded, panel, ..node });
+            nodes.set(state, node);
+            cut.extend(is_cut.then_some(node));
         }
 
         let mut bold = FxHashSet::default();
@@ -111,22 +125,22 @@ impl Lts {
             }
         }
         let lines = [(Line::Forward, Direction::Forward), (Line::Backward, Direction::Backward)];
-        for transition in self.transitions().take_while(|transition| transition.target().index() < diagram.nodes.len())
-        {
-            let (ends, label) = ([transition.source(), transition.target()], transition.label());
+        for transition in self.transitions() {
+            let ends = [transition.source(), transition.target()];
+            let [Some(from), Some(to)] = ends.map(|state| nodes.get(state)) else { break };
+            let label = transition.label();
             for (line, direction) in lines.into_iter().take(1 + usize::from(options.backward)) {
-                let edge =
-                    options.edge(ends.map(StateId::index), line, &label, transition.link.event.index(), meter)?;
+                let edge = options.edge([from, to], line, &label, transition.link.event.index(), meter)?;
                 diagram.edges.push(Edge { bold: bold.contains(&(ends, direction)), ..edge });
             }
         }
 
         diagram.mark_cut(cut.into_iter().map(Some), depth);
-        Ok(diagram)
+        Ok(nodes)
     }
 
     /// The states at the earlier and the later end of a transition.
-    pub(super) fn locate(&self, transition: &Transition) -> Option<[StateId; 2]> {
+    fn locate(&self, transition: &Transition) -> Option<[StateId; 2]> {
         let forward = transition.to_forward();
         Some([self.state_of(&forward.source)?, self.state_of(&forward.target())?])
     }
@@ -161,13 +175,15 @@ impl Diagram {
             return Err(ExportError::ForeignPath);
         }
         for transition in transitions {
-            let (forward, mut ends) = (transition.to_forward(), [0; 2]);
-            for (end, process) in ends.iter_mut().zip([forward.source(), forward.target()]) {
-                *end = *states.entry(process.clone()).or_insert(diagram.nodes.len());
-                if *end == diagram.nodes.len() {
-                    diagram.nodes.push(Node { shaded: process == *marked, ..options.node(&process, *end, meter)? });
+            let forward = transition.to_forward();
+            let mut node = |process: Process| -> Metered<NodeRef> {
+                if let Some(known) = states.get(&process) {
+                    return Ok(*known);
                 }
-            }
+                let node = Node { shaded: process == *marked, ..options.node(&process, states.len(), meter)? };
+                Ok(*states.entry(process).or_insert(diagram.add(node)))
+            };
+            let ends = [node(forward.source())?, node(forward.target())?];
             let (line, next) =
                 (if transition.direction == Direction::Forward { Line::Forward } else { Line::Backward }, events.len());
             let edge =

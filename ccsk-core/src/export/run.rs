@@ -41,12 +41,13 @@ impl Path {
             (self.target(), Diagram { has_lanes: true, ..Diagram::new(options, Orientation::TopToBottom) });
         let (origin, roots, order) = (end.origin(), components(&end), end.key_order());
         let lane = |prefix: NodeId| roots.partition_point(|root| *root <= prefix) - 1;
+        let mut titles = Vec::new();
         for (panel, &root) in roots.iter().enumerate() {
             let mut text = origin.named_glyphs(root);
             if text.len() > LONGEST_HEADING {
                 text.splice(LONGEST_HEADING - 2.., [Glyph::Text("...".into())]);
             }
-            diagram.nodes.push(Node { text, panel, framed: true, ..Node::default() });
+            titles.push(diagram.add(Node { text, panel, framed: true, ..Node::default() }));
         }
         // The first free rank of each lane, and the node of each prefix that has fired.
         let (mut free, mut nodes) = (vec![1; roots.len()], FxHashMap::default());
@@ -58,31 +59,23 @@ impl Path {
             let (rank, is_local) =
                 (free[lanes.clone()].iter().copied().max().unwrap_or(1), lanes.start() == lanes.end());
             free[lanes].fill(rank + 1);
-            for prefix in entry.firing.parts() {
-                if !is_local || prefix == entry.firing.first {
-                    let text = if is_local {
-                        event(&end, entry.firing, None).text
-                    } else {
-                        end.tree().action(end.net().port(prefix)).glyphs()
-                    };
-                    diagram.nodes.push(Node {
-                        text,
-                        rank,
-                        panel: lane(prefix),
-                        shaded: is_shaded(&entry.key),
-                        ..Node::default()
-                    });
-                }
-                let (own, cause) =
-                    (diagram.nodes.len() - 1, end.net().guard(prefix).map_or(lane(prefix), |guard| nodes[&guard]));
+            let mut add = |prefix: NodeId| {
+                let text = match is_local {
+                    true => event(&end, entry.firing, None).text,
+                    false => end.tree().action(end.net().port(prefix)).glyphs(),
+                };
+                diagram.add(Node { text, rank, panel: lane(prefix), shaded: is_shaded(&entry.key), ..Node::default() })
+            };
+            let first = add(entry.firing.first);
+            let second = entry.firing.second.filter(|_| !is_local).map_or(first, add);
+            for (prefix, own) in entry.firing.parts().zip([first, second]) {
+                let cause = end.net().guard(prefix).map_or(titles[lane(prefix)], |guard| nodes[&guard]);
                 if diagram.edges.last().is_none_or(|last| (last.from, last.to) != (cause, own)) {
                     diagram.edges.push(Edge::new(cause, own, Line::Cause));
                 }
                 nodes.insert(prefix, own);
             }
-            diagram.edges.extend(
-                (!is_local).then(|| Edge::new(diagram.nodes.len() - 2, diagram.nodes.len() - 1, Line::Handshake)),
-            );
+            diagram.edges.extend((!is_local).then(|| Edge::new(first, second, Line::Handshake)));
         }
         diagram
     }

@@ -69,7 +69,6 @@ impl Figure {
                 Line::Cause | Line::Move => "->",
                 Line::Handshake => "double",
                 Line::Conflict => "densely dashed",
-                Line::Link => "densely dotted",
                 Line::Cut => "->, densely dotted",
             };
             let bold = if edge.bold { ", very thick" } else { "" };
@@ -147,7 +146,7 @@ impl Diagram {
     fn fitted(&self, page: Point) -> Figure {
         let mut plainest = Vec::new();
         for directions in self.versions() {
-            plainest = directions.into_iter().map(|version| version.with_single_loops().without_links()).collect();
+            plainest = directions.into_iter().map(|version| version.with_single_loops()).collect();
             let tries = SIZES.iter().flat_map(|points| plainest.iter().map(move |version| (version, *points)));
             let mut figures = tries
                 .filter(|_| self.nodes.len() <= MOST_FITTED)

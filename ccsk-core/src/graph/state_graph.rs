@@ -1,5 +1,6 @@
 //! The state graph of a process.
 
+use std::collections::VecDeque;
 use std::fmt;
 use std::sync::Arc;
 
@@ -97,6 +98,22 @@ impl StateGraph {
     pub fn transitions(&self) -> impl Iterator<Item = (StateId, Action, StateId)> {
         self.states()
             .flat_map(|source| self.transitions_from(source).map(move |(action, target)| (source, action, target)))
+    }
+
+    /// For each state, the fewest moves that lead to it.
+    pub(crate) fn distances(&self) -> Vec<usize> {
+        let mut distances = vec![usize::MAX; self.state_count()];
+        let mut open = VecDeque::from([self.initial().index()]);
+        distances[self.initial().index()] = 0;
+        while let Some(source) = open.pop_front() {
+            for target in self.graph.row(source).iter().map(|edge| edge.target as usize) {
+                if distances[target] == usize::MAX {
+                    distances[target] = distances[source] + 1;
+                    open.push_back(target);
+                }
+            }
+        }
+        distances
     }
 
     /// Finds the state of a process that the graph's own can become.

@@ -44,7 +44,7 @@ impl Layout {
     }
 }
 
-/// A diagram whose nodes have their places. It must have no links, and one loop at most on each node.
+/// A diagram whose nodes have their places. It must have one loop at most on each node.
 pub(super) struct Placement<'d> {
     diagram: &'d Diagram,
     grid: Grid,
@@ -76,11 +76,11 @@ impl<'d> Placement<'d> {
         // A node has more room where an edge may join it to its neighbour, and for its loop.
         let (mut rooms, mut leads) = (sizes.clone(), vec![0.0; sizes.len()]);
         for (edge, label) in diagram.edges.iter().zip(&label_sizes) {
-            let label = label.unwrap_or_default();
-            if edge.from == edge.to {
-                (rooms[edge.from][0], leads[edge.from]) = (rooms[edge.from][0].max(label[0]), LOOP + label[1]);
-            } else if diagram.nodes[edge.from].rank == diagram.nodes[edge.to].rank && edge.line != Line::Handshake {
-                [edge.from, edge.to].into_iter().for_each(|end| rooms[end][1] = sizes[end][1] + 14.0);
+            let (label, [from, to]) = (label.unwrap_or_default(), edge.ends());
+            if from == to {
+                (rooms[from][0], leads[from]) = (rooms[from][0].max(label[0]), LOOP + label[1]);
+            } else if diagram.nodes[from].rank == diagram.nodes[to].rank && edge.line != Line::Handshake {
+                [from, to].into_iter().for_each(|end| rooms[end][1] = sizes[end][1] + 14.0);
             }
         }
         let mut grid = Grid::new(diagram.nodes.iter().map(|node| node.panel + 1).max().unwrap_or(1));
@@ -90,19 +90,19 @@ impl<'d> Placement<'d> {
         }
         let mut chains = Vec::new();
         for (edge, label) in diagram.edges.iter().zip(&label_sizes) {
-            let [from, to] = [edge.from, edge.to].map(|end| grid.slots[end].layer);
+            let [from, to] = edge.ends().map(|end| grid.slots[end].layer);
             let layers: Vec<usize> = match from.cmp(&to) {
                 _ if edge.from == edge.to || edge.line == Line::Handshake => Vec::new(),
                 std::cmp::Ordering::Less => (from + 1..to).collect(),
                 std::cmp::Ordering::Equal => vec![from - 1],
                 std::cmp::Ordering::Greater => (to + 1..from).rev().collect(),
             };
-            let mut chain = vec![edge.from];
+            let mut chain = vec![edge.from.index()];
             for (at, &layer) in layers.iter().enumerate() {
                 let size = label.filter(|_| at == label_place(layers.len())).unwrap_or_default();
-                chain.push(grid.add(layer, diagram.nodes[edge.from].panel, size));
+                chain.push(grid.add(layer, diagram.node(edge.from).panel, size));
             }
-            chain.push(edge.to);
+            chain.push(edge.to.index());
             chain.windows(2).filter(|_| !layers.is_empty()).for_each(|pair| grid.join(pair[0], pair[1]));
             chains.push(chain);
         }
@@ -137,8 +137,8 @@ impl<'d> Placement<'d> {
             }
             let mut pairs = FxHashMap::<[usize; 2], usize>::default();
             let pair = |edge: usize| {
-                let ends = &self.diagram.edges[edge];
-                [ends.from.min(ends.to), ends.from.max(ends.to)]
+                let [from, to] = self.diagram.edges[edge].ends();
+                [from.min(to), from.max(to)]
             };
             edges.clone().for_each(|edge| *pairs.entry(pair(edge)).or_default() += 1);
             let is_alone = |edge: usize| pairs[&pair(edge)] == 1;
@@ -187,7 +187,7 @@ impl<'d> Placement<'d> {
 
     /// A route that aims at the centres of its nodes.
     fn through(&self, edge: usize, corners: &[Point], radius: f64, label: Option<Frame>) -> Route {
-        let ends = [self.diagram.edges[edge].from, self.diagram.edges[edge].to];
+        let ends = self.diagram.edges[edge].ends();
         let stop = |end: usize, next: Option<&Point>| {
             let (rim, next) = (self.rim(ends[end]), *next.unwrap_or(&self.nodes[ends[1 - end]].centre));
             between(rim.centre, next, rim.passage(rim.centre, next).map_or(0.0, |shares| shares[1]))

@@ -14,7 +14,7 @@ Examples:
   ccsk check -e kp 'a | b' 'a.b + b.a'
   ccsk compare @model.ccsk:Impl @model.ccsk:Spec
   ccsk lts "(a.b | 'b.c)/b" -o lts.svg
-  ccsk graph 'A = a.b.A; A | A' -o graph.tikz
+  ccsk graph 'A = a.b.A; A | A' -o graph.dot
   ccsk sat @model.ccsk:Impl 'always !deadlock'"#;
 
 /// Bisimilarity checks, diagrams and a stepper for reversible CCS with keys.
@@ -268,7 +268,7 @@ pub struct Drawing {
     /// The format [default: by the file's extension, or dot]
     #[arg(long, value_parser = one_of::<Format>(&["dot", "tikz", "aut", "aut-mcrl2", "svg", "pdf", "png"]))]
     pub format: Option<Format>,
-    /// Fit the picture to a width in cm, mm, in or pt [default for TikZ: 12cm]
+    /// Fit the picture to a width in cm, mm, in or pt [default: 12cm]
     #[arg(long, value_name = "LENGTH", value_parser = centimetres)]
     pub width: Option<f64>,
     /// The way that arrows point [default: what fits]
@@ -283,6 +283,12 @@ pub struct Drawing {
     /// Write the terms on the states, even where numbers would fit better
     #[arg(long, conflicts_with = "numbers")]
     pub terms: bool,
+    /// List what numbered states stand for, even on a reduced graph or with `--numbers`
+    #[arg(long, conflicts_with = "terms")]
+    pub legend: bool,
+    /// Number states without listing them
+    #[arg(long, conflicts_with = "legend")]
+    pub no_legend: bool,
     /// Draw backward transitions too
     #[arg(long)]
     pub backward: bool,

@@ -50,6 +50,8 @@ impl Drawing {
             ("labels", self.labels.is_some()),
             ("numbers", self.numbers),
             ("terms", self.terms),
+            ("legend", self.legend),
+            ("no-legend", self.no_legend),
             ("backward", self.backward),
             ("colour", self.colour),
             ("highlight", self.highlight),
@@ -69,17 +71,15 @@ impl Drawing {
                 ));
             }
             format if format.is_aut() => self.honour("the aut format", &[]),
-            format => {
-                self.honour(subject, &[honoured, &["width", "direction"]].concat());
-                if format == Format::Dot && self.width.is_some() {
-                    warn("`--width` has no effect on the dot format, which Graphviz lays out later");
-                }
-            }
+            _ => self.honour(subject, &[honoured, &["width", "direction"]].concat()),
         }
         let mut options =
             DiagramOptions::default().limits(limits).backward_arrows(self.backward).colour_by_event(self.colour);
         if self.numbers || self.terms {
             options = options.states(if self.numbers { StateStyle::Numbers } else { StateStyle::Terms });
+        }
+        if self.legend || self.no_legend {
+            options = options.legend(self.legend);
         }
         let orientation = self
             .direction
@@ -126,10 +126,10 @@ impl From<Reduction> for Interleaving {
 }
 
 /// What a picture of a state graph honours.
-pub const OF_GRAPHS: [&str; 3] = ["numbers", "terms", "depth"];
+pub const OF_GRAPHS: [&str; 5] = ["numbers", "terms", "legend", "no-legend", "depth"];
 
 /// What a picture of an LTS honours, apart from a highlighted path.
-pub const OF_SYSTEMS: [&str; 6] = ["numbers", "terms", "depth", "labels", "backward", "colour"];
+pub const OF_SYSTEMS: [&str; 8] = ["numbers", "terms", "legend", "no-legend", "depth", "labels", "backward", "colour"];
 
 pub fn graph(System { process, reduce, drawing }: &System, limits: Limits, out: &mut impl Write) -> Outcome {
     let (process, options) =
@@ -141,8 +141,10 @@ pub fn graph(System { process, reduce, drawing }: &System, limits: Limits, out: 
     };
     if drawing.format()?.is_aut() {
         deliver!(graph()?, drawing, out)
-    } else {
+    } else if reduce.is_some() {
         drawing.picture(|| graph()?.diagram(&options), out)
+    } else {
+        drawing.picture(|| process.state_graph_diagram(&options), out)
     }
 }
 

@@ -153,6 +153,7 @@ fn a_loop_has_a_graph_and_no_whole_lts() {
         assert!(run.code == 3 && run.err.contains("--depth") && run.err.contains("graph"), "{name}: {}", run.err);
     }
     assert!(["lts", "events"].iter().all(|name| run(&[name, CHAIN, "--depth", "2"]).out.contains("cut at depth 2")));
+    assert!(run(&["graph", "S = up.(S | down); S", "--depth", "3"]).out.contains("cut at depth 3"));
 }
 
 #[test]
@@ -181,6 +182,7 @@ fn what_has_no_effect_is_warned_of() {
         (&["events", "a", "--labels", "plain"], "--labels"),
         (&["latex", "да"], "lualatex"),
         (&["lts", "a | b | c | d | e", "--format", "tikz", "--width", "2cm"], "--reduce"),
+        (&["lts", "a | b | c | d | e", "--width", "2cm"], "--reduce"),
     ] {
         let run = run(arguments);
         assert!(run.code == 0 && run.err.starts_with("warning: ") && run.err.contains(warning), "{arguments:?}");

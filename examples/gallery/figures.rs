@@ -38,6 +38,22 @@ pub fn figures() -> Fallible<Vec<Figure>> {
             "The state graphs of a lock and of its specification, with a weak bisimulation.",
             check(&mutex("System")?, &mutex("Spec")?, Equivalence::Weak)?.diagram(&default())?,
         ),
+        (
+            "race",
+            "The same with a worker who forgets the lock, and the play that shows it.",
+            check(&mutex("Racy")?, &mutex("Spec")?, Equivalence::Weak)?.diagram(&default())?,
+        ),
+        (
+            "private",
+            "A KP bisimulation between a loop with a private step and one with a `τ`.",
+            check(&ccsk! { A = a.'x.A; B = x.B; (A | B)/x }, &ccsk! { C = a.tau.C; C }, Equivalence::Kp)?
+                .diagram(&default())?,
+        ),
+        (
+            "counter",
+            "The first three moves of an endless state graph.",
+            ccsk! { S = up.(S | down); S }.state_graph_diagram(&default().depth(3))?,
+        ),
         ("deadlock", "A run to a deadlock, with a lane for each component.", deadlock),
         (
             "column",

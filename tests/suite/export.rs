@@ -1,14 +1,12 @@
 //! Diagrams, LaTeX, Aldebaran and files.
 
 #[path = "../../examples/gallery/figures.rs"]
-mod figures;
+pub mod figures;
 
 use std::fs;
-use std::io::Write;
-use std::process::{Command, Stdio};
 
-use ccsk::{DiagramOptions, Equivalence, ExportError, Format, Interleaving, Orientation, ccsk, check};
-use ccsk_reference::{families, random};
+use ccsk::{DiagramOptions, ExportError, Format, Interleaving, ccsk};
+use ccsk_reference::families;
 use insta::assert_snapshot;
 
 use crate::common::process;
@@ -26,6 +24,7 @@ fn dot_is_escaped_and_repeatable() {
     let draw = || ccsk!(r"(a.b | b̄.c)\b\n").lts().unwrap().to_dot();
     assert!(draw().contains(r"<(a.b | <O>b</O>.c)\\b\\n>"));
     assert_eq!(draw(), draw());
+    assert!(ccsk! { A = a.A; A }.state_graph().unwrap().to_dot().contains(r#"n0 -> n0 [label="a", "#));
     // Graphviz draws bars with the pen of the node.
     assert!(!draw().contains("penwidth"));
 }
@@ -41,7 +40,7 @@ fn latex_keeps_names_as_written() {
 fn a_cut_is_marked_and_explores_no_further() {
     let wide = process(families::copies("a#", 64).join(" | "));
     let cut = |p: &ccsk::Process, depth| p.lts_diagram(&DiagramOptions::default().depth(depth)).unwrap().to_dot();
-    assert_eq!((cut(&wide, 1).matches("<...>").count(), cut(&wide, 1).contains("cut at depth 1")), (64, true));
+    assert_eq!((cut(&wide, 1).matches(r#""...""#).count(), cut(&wide, 1).contains("cut at depth 1")), (64, true));
     assert_eq!(cut(&ccsk! { a.b }, 2), ccsk! { a.b }.lts().unwrap().to_dot());
     assert!(!cut(&ccsk! { a[k].b[m] }, 1).contains("filled"));
 }
@@ -79,50 +78,5 @@ fn a_file_is_written_by_its_extension_or_left_alone() {
     assert_eq!(
         (fs::read_to_string(file("x.aut")).unwrap(), fs::read_dir(&folder).unwrap().count()),
         (lts.to_aut().unwrap(), 4)
-    );
-}
-
-#[track_caller]
-fn svg_without_warning(dot: &str) -> String {
-    let mut child = Command::new("dot")
-        .arg("-Tsvg")
-        .stdin(Stdio::piped())
-        .stdout(Stdio::piped())
-        .stderr(Stdio::piped())
-        .spawn()
-        .unwrap();
-    child.stdin.take().unwrap().write_all(dot.as_bytes()).unwrap();
-    let output = child.wait_with_output().unwrap();
-    assert!(output.status.success() && output.stderr.is_empty(), "{}\n{dot}", String::from_utf8_lossy(&output.stderr));
-    String::from_utf8(output.stdout).unwrap()
-}
-
-#[test]
-#[ignore = "needs Graphviz"]
-fn graphviz_renders_every_kind_without_a_warning() {
-    for (name, _, diagram) in figures::figures().unwrap() {
-        let svg = svg_without_warning(&diagram.to_dot());
-        assert!(name != "handshake" || svg.contains(r".c)\b<"));
-        assert!(
-            name != "names" || [r")\n\l<", "send_1", "café", "k&#39;", "node"].iter().all(|text| svg.contains(text))
-        );
-    }
-    for mut rng in random::seeds(40) {
-        let [p, q] = random::keyed_pair(&mut rng).map(process);
-        let equivalence = Equivalence::ALL[rng.usize(..7)];
-        let options = DiagramOptions::default().orientation(if rng.bool() {
-            Orientation::LeftToRight
-        } else {
-            Orientation::TopToBottom
-        });
-        svg_without_warning(&check(&p, &q, equivalence).unwrap().diagram(&options).unwrap().to_dot());
-        svg_without_warning(&p.lts_diagram(&options.backward_arrows(true)).unwrap().to_dot());
-        svg_without_warning(&p.event_structure().unwrap().to_dot());
-    }
-    svg_without_warning(&ccsk! { 0 }.event_structure().unwrap().to_dot());
-    let lts = ccsk! { a }.lts().unwrap();
-    assert!(
-        lts.render(Format::Pdf).unwrap().starts_with(b"%PDF")
-            && lts.render(Format::Png).unwrap().starts_with(b"\x89PNG")
     );
 }

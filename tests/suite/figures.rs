@@ -8,11 +8,11 @@ use ccsk_reference::{loops, random};
 
 use crate::common::process;
 
-type Point = [f64; 2];
+pub type Point = [f64; 2];
 
 const CM: f64 = 72.27 / 2.54;
 
-fn points(text: &str) -> Vec<Point> {
+pub fn points(text: &str) -> Vec<Point> {
     let point = |text: &str| {
         let (x, y) = text.split_once(')')?.0.split_once(", ")?;
         Some([x.parse().ok()?, y.parse().ok()?])
@@ -25,7 +25,7 @@ fn distance(one: Point, other: Point) -> f64 {
 }
 
 /// Points along a path, at most about a point apart.
-fn trace(path: &str) -> Vec<Point> {
+pub fn trace(path: &str) -> Vec<Point> {
     fn at(controls: &[Point], share: f64) -> Point {
         let [_, rest @ ..] = controls else { unreachable!() };
         if rest.is_empty() {
@@ -144,7 +144,7 @@ fn random_figures_are_true_and_fit_or_say_so() {
         for (tikz, warnings) in diagrams.iter().flatten().map(written) {
             assert_eq!(fault(&tikz), None, "{tikz}");
             let fits = size(&tikz)[0] <= width + 0.01 && size(&tikz)[1] <= 18.01;
-            assert!(fits || warnings[0].contains("--reduce"), "{tikz}");
+            assert!(fits || warnings.iter().any(|warning| warning.contains("--reduce")), "{:?}\n{tikz}", size(&tikz));
             counts[usize::from(warnings.is_empty())] += 1;
         }
     }
@@ -177,4 +177,21 @@ fn what_cannot_be_set_or_read_is_said() {
     assert!(warning.contains("`þ`") && warning.contains("lualatex"));
     let cube = process(copies("a#", 11).join(" | ")).lts().unwrap();
     assert!(matches!(cube.render(Format::Svg), Err(ExportError::TooLarge(_))));
+}
+
+#[test]
+fn a_legend_never_wraps_after_a_backslash() {
+    let p = ccsk! { (request.(prepare.'x)/x | (log.flush.'y | y)/y)/log };
+    for width in [2.0, 2.5, 3.0, 3.5, 4.0, 5.0] {
+        let options = DiagramOptions::default().width_cm(width).legend(true).depth(2);
+        let tikz = p.lts_diagram(&options).unwrap().to_tikz();
+        assert!(tikz.contains(r"\backslash") && !tikz.contains(r"\backslash$"), "{tikz}");
+    }
+}
+
+#[test]
+fn a_long_chain_of_prefixes_is_drawn_in_linear_space() {
+    let chain = process(vec!["a"; 20_000].join("."));
+    let options = DiagramOptions::default().limits(Limits::default().with_memory(32).with_work(20_000_000));
+    assert_eq!(chain.state_graph_diagram(&options).unwrap().to_dot().matches(" -> ").count(), 20_000);
 }

@@ -62,7 +62,7 @@ impl Verdict {
         let is_from_origin = self.equivalence().has_history() && !process.is_standard();
         let start = if is_from_origin { process.origin() } else { process.clone() };
         let graph = start.state_graph_within(options.limits)?;
-        let (nodes, mut state_of) = (graph.draw(diagram, side.index(), options, meter)?, graph.locator());
+        let (nodes, mut state_of) = (graph.draw(diagram, side.index(), options, meter)?, graph.listing.locator());
         let mut locate = move |process: &Process| nodes.get(state_of(process)?);
         if let Some(given) = locate(process).filter(|_| is_from_origin) {
             diagram.nodes[given.index()].shaded = true;

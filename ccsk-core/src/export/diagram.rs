@@ -2,13 +2,19 @@
 
 use crate::events::lts::StateId;
 use crate::limits::{Meter, Metered};
+use crate::term::context::Context;
 use crate::term::glyph::Glyph;
 use crate::term::name::Action;
+use crate::term::net::NodeId;
+use crate::term::process::Process;
 
-use super::options::{DiagramOptions, Orientation};
+use super::options::{DiagramOptions, Orientation, StateStyle};
 
 /// What a node or an edge takes, with its line of output and without its text.
 pub(super) const ITEM_BYTES: usize = 256;
+
+/// No page holds more nodes, so nothing is spent on making such a picture read well.
+pub(super) const MOST_ON_A_PAGE: usize = 400;
 
 /// A picture of an LTS, an event structure, an order or a comparison.
 ///
@@ -33,8 +39,12 @@ pub struct Diagram {
     pub(super) width: Option<f64>,
     /// Whether each node stays in a lane of its own `panel`, in the order of the ranks.
     pub(super) has_lanes: bool,
-    /// The terms of the nodes that show a number instead.
-    pub(super) legend: Vec<Vec<Glyph>>,
+    /// How states must be shown, unless that is left to the fitting.
+    pub(super) states: Option<StateStyle>,
+    /// Whether numbered states must have a legend, or must not.
+    pub(super) has_legend: Option<bool>,
+    /// For a panel, what its states have in common around their parts.
+    pub(super) contexts: [Option<Vec<Glyph>>; 2],
     /// A line under the picture, for what it leaves out.
     pub(super) note: Option<String>,
 }
@@ -67,8 +77,8 @@ impl StateNodes {
 #[derive(Clone, Debug, Default)]
 pub(super) struct Node {
     pub text: Vec<Glyph>,
-    /// What may stand for the text, with the text in a legend.
-    pub number: Option<usize>,
+    /// If a number may stand for the text, what the legend then says: the parts of a state, or the text.
+    pub entry: Option<Vec<Glyph>>,
     /// What it shares with the related states of a comparison.
     pub letter: Option<String>,
     pub rank: usize,
@@ -131,7 +141,9 @@ impl Diagram {
             can_turn,
             width: options.width,
             has_lanes: false,
-            legend: Vec::new(),
+            states: options.states,
+            has_legend: options.legend,
+            contexts: [None, None],
             note: None,
         }
     }
@@ -143,6 +155,22 @@ impl Diagram {
 
     pub(super) fn node(&self, node: NodeRef) -> &Node {
         &self.nodes[node.0]
+    }
+
+    /// Gives the context of some states once, so that a legend needs only their parts.
+    pub(super) fn share_context(
+        &mut self,
+        states: Vec<(NodeRef, Process)>,
+        spell: impl Fn(&Process, NodeId) -> Vec<Glyph>,
+    ) {
+        let (nodes, terms): (Vec<NodeRef>, Vec<Process>) = states.into_iter().unzip();
+        let Some(context) = Context::of(&terms) else { return };
+        for ((node, term), parts) in nodes.iter().zip(&terms).zip(&context.parts) {
+            let parts: Vec<Vec<Glyph>> = parts.iter().map(|part| spell(term, *part)).collect();
+            self.nodes[node.0].entry = Some(parts.join(&Glyph::Comma));
+        }
+        let panel = self.node(nodes[0]).panel;
+        self.contexts[panel] = Some(context.glyphs());
     }
 
     /// Adds dots after each of these nodes, or by themselves, and a note.

@@ -1,157 +1,193 @@
 //! Diagrams as DOT.
+//!
+//! A picture carries our own layout, which Graphviz only draws. So its size is known without Graphviz,
+//! and is the same in every version of it. One that no page could hold is left to Graphviz to place.
 
-use std::collections::BTreeMap;
-
-use dot_writer::{Attributes, DotWriter, Scope};
-
-use super::diagram::{Diagram, Edge, Line};
-use super::fit::CM;
-use super::layout::{FULL_SIZE, Layout, Placement};
+use super::caption::{Block, COLUMN_GAP, Caption, Column};
+use super::diagram::{Diagram, Edge, Line, Node};
+use super::file::Warnings;
+use super::fit::Figure;
+use super::layout::geometry::Point;
+use super::layout::metrics::{Font, Type};
 use super::options::Orientation;
+use super::splines::{ARROW, Stroke, strokes};
+use super::versions::Naming;
 use crate::term::glyph::{Glyph, plain};
 use crate::term::name::Action;
 
-/// Points of layout to an inch: fewer than 72, because the type is larger than TeX's.
-const INCH: f64 = 48.0;
+/// Graphviz rounds text to whole points, so everything is written at twice its size and then scaled down.
+const SCALE: f64 = 2.0;
 
-/// The size of labels and captions, in points.
-pub(super) const LABEL_POINTS: f64 = 12.0;
+/// The room for the caption of a picture that Graphviz places, in points.
+const UNPLACED_WIDTH: f64 = 1000.0;
 
-/// The one place where text is escaped. Graphviz acts on backslashes in HTML labels too.
-fn escape(text: &str, out: &mut String) {
+/// TeX points to an inch.
+const INCH: f64 = 72.27;
+
+/// Graphviz reads backslashes and entities in both kinds of label.
+fn escaped(text: &str, is_html: bool) -> String {
+    let mut out = String::new();
     for letter in text.chars() {
         match letter {
-            '\\' => out.push_str("\\\\"),
-            '"' => out.push_str("&quot;"),
+            '\\' => out.push_str(r"\\"),
             '&' => out.push_str("&amp;"),
-            '<' => out.push_str("&lt;"),
-            '>' => out.push_str("&gt;"),
+            '"' => out.push_str(if is_html { "&quot;" } else { "\\\"" }),
+            '<' if is_html => out.push_str("&lt;"),
+            '>' if is_html => out.push_str("&gt;"),
             _ => out.push(letter),
-        }
-    }
-}
-
-fn html(glyphs: &[Glyph]) -> String {
-    let mut out = String::new();
-    for glyph in glyphs {
-        match glyph {
-            Glyph::Action(Action::CoName(name)) => {
-                out.push_str("<O>");
-                escape(name.as_str(), &mut out);
-                out.push_str("</O>");
-            }
-            Glyph::Quad => out.push_str(&"&nbsp;".repeat(4)),
-            Glyph::Turn(turn) => out.push_str(&format!("{}<SUB>{}</SUB>", turn.operator.symbol(), turn.side.letter())),
-            other => escape(&plain(std::slice::from_ref(other), false), &mut out),
         }
     }
     out
 }
 
-fn id(node: usize) -> String {
-    format!("n{node}")
+fn html(glyphs: &[Glyph]) -> String {
+    let spell = |glyph: &Glyph| match glyph {
+        Glyph::Action(Action::CoName(name)) => format!("<O>{}</O>", escaped(name.as_str(), true)),
+        Glyph::Turn(turn) => format!("{}<SUB>{}</SUB>", turn.operator.symbol(), turn.side.letter()),
+        Glyph::Quad => "&nbsp;".repeat(4),
+        other => escaped(&plain(std::slice::from_ref(other), false), true),
+    };
+    glyphs.iter().map(spell).collect()
+}
+
+/// A plain string, unless a bar or a subscript needs markup.
+fn label(glyphs: &[Glyph]) -> String {
+    if glyphs.iter().any(|glyph| matches!(glyph, Glyph::Action(Action::CoName(_)) | Glyph::Turn(_))) {
+        format!("label=<{}>", html(glyphs))
+    } else {
+        format!("label=\"{}\"", escaped(&plain(glyphs, false), false))
+    }
+}
+
+/// A table with a row for each line. Graphviz would set the lines of one cell so close that bars strike them.
+fn block(block: &Block) -> String {
+    let row = |at: usize| {
+        let cell = |column: &Column| Some(format!("<TD ALIGN=\"LEFT\">{}</TD>", html(column.lines.get(at)?)));
+        let gap = format!("<TD WIDTH=\"{}\"></TD>", (COLUMN_GAP - 2.0) * SCALE);
+        format!("      <TR>{}</TR>\n", block.0.iter().filter_map(cell).collect::<Vec<_>>().join(&gap))
+    };
+    let rows: String = (0..block.rows()).map(row).collect();
+    format!("    <TR><TD><TABLE BORDER=\"0\" CELLSPACING=\"0\">\n{rows}    </TABLE></TD></TR>\n")
+}
+
+fn caption(caption: &Caption) -> String {
+    match &caption.blocks[..] {
+        [] => String::new(),
+        [only] if only.rows() == 1 && only.0.len() == 1 => format!("  {}\n", label(&only.0[0].lines[0])),
+        blocks => {
+            let rows: String = blocks.iter().map(block).collect();
+            format!("  label=<<TABLE BORDER=\"0\" CELLSPACING=\"0\" CELLPADDING=\"0\">\n{rows}  </TABLE>>\n")
+        }
+    }
+}
+
+fn node_attributes(node: &Node) -> Vec<String> {
+    let mut attributes = vec![label(&node.text)];
+    attributes.extend(node.framed.then(|| "shape=box".to_owned()));
+    attributes.extend(node.shaded.then(|| "style=filled, fillcolor=gray88".to_owned()));
+    attributes
+}
+
+fn edge_attributes(edge: &Edge) -> Vec<String> {
+    let look = match edge.line {
+        Line::Forward | Line::Cause | Line::Move => None,
+        Line::Backward => Some("style=dashed, constraint=false"),
+        Line::Conflict => Some("style=dashed, dir=none, constraint=false"),
+        Line::Handshake => Some("color=\"black:invis:black\", dir=none, constraint=false"),
+        Line::Cut => Some("style=dotted"),
+    };
+    let mut attributes = Vec::from_iter((!edge.label.is_empty()).then(|| label(&edge.label)));
+    attributes.extend(look.map(str::to_owned));
+    attributes.extend(edge.bold.then(|| "penwidth=2.4".to_owned()));
+    if let Some([red, green, blue]) = edge.colour {
+        let colour = format!("\"#{red:02x}{green:02x}{blue:02x}\"");
+        attributes.push(format!("color={colour}, fontcolor={colour}"));
+    }
+    attributes
+}
+
+/// Spells places, from the lower left corner of a figure.
+struct Places<'f> {
+    figure: &'f Figure,
+    corner: Point,
+}
+
+impl Places<'_> {
+    fn at(&self, point: Point) -> String {
+        let [x, y] = [0, 1].map(|axis| ((point[axis] - self.corner[axis]) * SCALE).round() as i64);
+        format!("{x},{y}")
+    }
+
+    fn of_node(&self, node: usize) -> String {
+        format!("pos=\"{}\"", self.at(self.figure.layout.nodes[node].centre))
+    }
+
+    fn of_edge(&self, edge: usize) -> String {
+        let spell = |stroke: &Stroke| {
+            let tip = stroke.tip.map(|tip| format!("e,{}", self.at(tip)));
+            tip.into_iter().chain(stroke.controls.iter().map(|point| self.at(*point))).collect::<Vec<_>>().join(" ")
+        };
+        let (route, line) = (&self.figure.layout.routes[edge], self.figure.diagram.edges[edge].line);
+        let path = strokes(route, line).iter().map(spell).collect::<Vec<_>>().join(";");
+        let label = route.label.map(|label| format!("lp=\"{}\", ", self.at(label.centre)));
+        format!("{}pos=\"{path}\"", label.unwrap_or_default())
+    }
+}
+
+fn write(diagram: &Diagram, kind: Type, under: &Caption, places: Option<Places<'_>>) -> String {
+    let mut out = String::from("digraph {\n");
+    if let Some(Places { figure, .. }) = places {
+        let [width, height] = figure.size().map(|side| side / INCH);
+        out += "  // Delete the next line, and Graphviz ignores every `pos` and places the picture anew.\n";
+        out += &format!("  layout=nop2; size=\"{width:.2},{height:.2}\"\n");
+    }
+    let direction = if diagram.orientation == Orientation::LeftToRight { "LR" } else { "TB" };
+    let [node_font, label_font] =
+        [kind.node, kind.label].map(|points| format!("fontname=\"Times-Roman\", fontsize={}", points * SCALE));
+    out += &format!("  graph [rankdir={direction}, {label_font}]\n");
+    out += &format!("  node [shape=plaintext, margin=\"0.05,0.03\", width=0, height=0, {node_font}]\n");
+    out += &format!("  edge [arrowhead=vee, arrowsize={}, {label_font}]\n", ARROW * SCALE / 10.0);
+    for (at, node) in diagram.nodes.iter().enumerate() {
+        let mut attributes = node_attributes(node);
+        attributes.extend(places.as_ref().map(|places| places.of_node(at)));
+        out += &format!("  n{at} [{}]\n", attributes.join(", "));
+    }
+    for (at, edge) in diagram.edges.iter().enumerate() {
+        let ([from, to], mut attributes) = (edge.ends(), edge_attributes(edge));
+        let [tail, head] = if edge.line == Line::Backward { [to, from] } else { [from, to] };
+        attributes.extend(places.as_ref().map(|places| places.of_edge(at)));
+        out += &format!("  n{tail} -> n{head} [{}]\n", attributes.join(", "));
+    }
+    out + &caption(under) + "}\n"
 }
 
 impl Diagram {
-    /// The diagram in Graphviz's DOT language.
+    /// The diagram in Graphviz's DOT language, fitted to its width if any version fits.
+    /// [`write_to`](Self::write_to) also gives the warnings.
     pub fn to_dot(&self) -> String {
-        // dot-writer aborts on a failed write, and a vector never fails.
-        let mut bytes = Vec::new();
-        let mut lettered = self.clone();
-        lettered.show_letters();
-        lettered.write_dot(DotWriter::from(&mut bytes).digraph());
-        String::from_utf8(bytes).expect("only strings were written")
+        self.dot().0
     }
 
-    fn write_dot(&self, mut graph: Scope<'_, '_>) {
-        let font = "Times-Roman";
-        graph.set("rankdir", if self.orientation == Orientation::LeftToRight { "LR" } else { "TB" }, false);
-        graph.set("nodesep", "0.35", false).set("ranksep", "0.4", false).set("fontname", font, true);
-        // Graphviz has no lanes and no good circles, so there it only draws the edges.
-        let pinned = (self.has_lanes || self.is_circular()).then(|| Placement::new(self, FULL_SIZE).routed());
-        let pinned = pinned.filter(|layout| self.has_lanes || layout.is_circle);
-        if pinned.is_some() {
-            graph.set("layout", "neato", false).set("splines", "true", false);
+    pub(super) fn dot(&self) -> (String, Warnings) {
+        if self.is_beyond_any_page() {
+            let items = self.nodes.len() + self.edges.len();
+            let warning = format!("{items} nodes and edges fit no page; draw less with `--reduce` or `--depth`");
+            // On a screen a legend is out of sight, so the terms stay in their nodes.
+            return (
+                self.unplaced_dot(if self.states.is_some() { self.namings()[0] } else { Naming::Terms }),
+                vec![warning],
+            );
         }
-        let width = self.width.map_or(f64::MAX / 4.0, |width| 1.3 * width * CM);
-        let end = if self.legend.is_empty() { "<BR/>" } else { r#"<BR ALIGN="LEFT"/>"# };
-        let caption: String = self.caption(LABEL_POINTS, width).iter().map(|line| html(line) + end).collect();
-        if !caption.is_empty() {
-            graph.set("fontsize", "12", false).set_html(&format!("<{caption}>"));
+        let (figure, warnings) = self.fitted(Font::Graphviz);
+        if figure.layout.is_dense && !figure.fits() {
+            return (self.unplaced_dot(self.plainest_naming()), warnings);
         }
-        // Bars are drawn with the pen of the frame, so a frame of width 0 would hide them.
-        let look =
-            [("shape", "plaintext"), ("margin", "0.08,0.07"), ("width", "0.3"), ("height", "0.3"), ("fontname", font)];
-        look.into_iter().fold(&mut graph.node_attributes(), |node, (name, value)| node.set(name, value, true));
-        graph
-            .edge_attributes()
-            .set("fontname", font, true)
-            .set("fontsize", "12", false)
-            .set("arrowsize", "0.7", false)
-            .set("arrowhead", "vee", false);
-
-        if let Some(layout) = &pinned {
-            (0..self.nodes.len()).for_each(|at| self.write_node(&mut graph, at, Some(layout)));
-        } else if self.nodes.iter().any(|node| node.panel > 0) {
-            for panel in 0..2 {
-                let mut cluster = graph.cluster();
-                cluster.set("label", "", true).set("color", "gray", false);
-                self.write_nodes(&mut cluster, panel);
-            }
-        } else {
-            self.write_nodes(&mut graph, 0);
-        }
-        self.edges.iter().for_each(|edge| self.write_edge(&mut graph, edge));
+        let places = Places { figure: &figure, corner: figure.layout.extent().corners()[0] };
+        (write(&figure.diagram, figure.kind, &figure.caption, Some(places)), warnings)
     }
 
-    fn write_nodes(&self, scope: &mut Scope<'_, '_>, panel: usize) {
-        let mut ranks: BTreeMap<usize, Vec<usize>> = BTreeMap::new();
-        for (at, node) in self.nodes.iter().enumerate().filter(|(_, node)| node.panel == panel) {
-            ranks.entry(node.rank).or_default().push(at);
-        }
-        for members in ranks.into_values() {
-            let mut rank = scope.subgraph();
-            rank.set("rank", "same", false);
-            members.into_iter().for_each(|at| self.write_node(&mut rank, at, None));
-        }
-    }
-
-    fn write_node(&self, scope: &mut Scope<'_, '_>, at: usize, pinned: Option<&Layout>) {
-        let (node, mut written) = (&self.nodes[at], scope.node_named(id(at)));
-        written.set_html(&format!("<{}>", html(&node.text)));
-        if node.framed {
-            written.set("shape", "box", false);
-        }
-        if node.shaded {
-            written.set("style", "filled", false).set("fillcolor", "gray88", false);
-        }
-        if let Some([x, y]) = pinned.map(|layout| layout.nodes[at].centre) {
-            written.set("pos", &format!("{:.2},{:.2}!", x / INCH + 0.0, y / INCH + 0.0), true);
-        }
-    }
-
-    fn write_edge(&self, graph: &mut Scope<'_, '_>, edge: &Edge) {
-        let mut written = graph.edge(id(edge.from.index()), id(edge.to.index())).attributes();
-        if !edge.label.is_empty() {
-            // The padding keeps subscripts clear of the line.
-            let cell = html(&edge.label);
-            written.set_html(&format!(
-                r#"<<TABLE BORDER="0" CELLSPACING="4" CELLPADDING="0"><TR><TD>{cell}</TD></TR></TABLE>>"#
-            ));
-        }
-        let look: &[(&str, &str)] = match edge.line {
-            Line::Forward | Line::Cause | Line::Move => &[],
-            Line::Handshake => &[("dir", "none"), ("color", "\"black:white:black\"")],
-            Line::Backward => &[("style", "dashed"), ("dir", "back"), ("arrowtail", "vee")],
-            Line::Conflict => &[("style", "dashed"), ("dir", "none")],
-            Line::Cut => &[("style", "dotted")],
-        };
-        for (name, value) in look.iter().chain(edge.bold.then_some(&("penwidth", "2.4"))) {
-            written.set(name, value, false);
-        }
-        if let Some([red, green, blue]) = edge.colour {
-            let colour = format!("#{red:02x}{green:02x}{blue:02x}");
-            written.set("color", &colour, true).set("fontcolor", &colour, true);
-        }
+    fn unplaced_dot(&self, naming: Naming) -> String {
+        let (version, kind) = (self.version(naming, 0), Type { font: Font::Graphviz, node: 7.0, label: 7.0 });
+        write(&version.diagram, kind, &Caption::new(&version, kind, UNPLACED_WIDTH), None)
     }
 }

@@ -125,11 +125,10 @@ impl Diagram {
     pub fn write_to(&self, mut out: impl Write, format: Format) -> Result<Vec<String>, ExportError> {
         let (bytes, warnings) = match format {
             Format::Aut | Format::AutMcrl2 => return Err(ExportError::NotAnLts),
-            Format::Tikz => {
-                let (text, warnings) = self.tikz();
+            Format::Tikz | Format::Dot => {
+                let (text, warnings) = if format == Format::Dot { self.dot() } else { self.tikz() };
                 (text.into(), warnings)
             }
-            Format::Dot => (self.to_dot().into(), Vec::new()),
             Format::Svg | Format::Pdf | Format::Png => self.through_graphviz(format)?,
         };
         out.write_all(&bytes).map_err(ExportError::stream).map(|()| warnings)

@@ -1,138 +1,142 @@
-//! Plainer versions of a diagram, for a picture that must fit a page.
+//! Finds the fullest version of a diagram that fits a page.
 
-use std::collections::BTreeSet;
+use std::cell::OnceCell;
 
-use rustc_hash::FxHashMap;
-
-use super::diagram::{Diagram, NodeRef};
+use super::caption::Caption;
+use super::diagram::{Diagram, MOST_ON_A_PAGE};
+use super::file::Warnings;
 use super::layout::geometry::Point;
-use super::layout::metrics;
-use super::options::Orientation;
-use crate::term::glyph::{Glyph, restricted};
-use crate::term::name::{Action, Name};
+use super::layout::metrics::{Font, Type};
+use super::layout::{Layout, Order, Placement};
+use super::versions::{Naming, Version};
 
 /// TeX points to a centimetre.
-pub(super) const CM: f64 = 28.452_756;
+const CM: f64 = 28.452_756;
 
-/// The smallest type, in points.
-pub(super) const SMALLEST: f64 = 7.0;
+/// The width of an article's text, and a height that leaves room for a caption.
+const PAGE_CM: Point = [12.0, 18.0];
 
-/// The height of a page that leaves room for a caption.
-pub(super) const PAGE_HEIGHT: f64 = 18.0 * CM;
+/// The sizes of type for nodes and for labels, in points. Smaller type does not print well.
+const SIZES: [(f64, f64); 3] = [(10.0, 8.0), (8.5, 7.5), (7.0, 7.0)];
+
+/// As `MOST_ON_A_PAGE`, for edges.
+const MOST_EDGES: usize = 3 * MOST_ON_A_PAGE;
+
+/// A version of a diagram with everything in its place.
+pub(super) struct Figure {
+    pub diagram: Diagram,
+    pub kind: Type,
+    pub layout: Layout,
+    pub caption: Caption,
+}
+
+impl Figure {
+    pub fn fits(&self) -> bool {
+        fits(self.size(), self.diagram.page())
+    }
+
+    pub fn size(&self) -> Point {
+        total_size(self.layout.extent().size, &self.caption, self.kind)
+    }
+}
+
+/// The size of a drawing with a caption under it, and a margin around both.
+fn total_size([width, height]: Point, caption: &Caption, kind: Type) -> Point {
+    let [beside, above] = if caption.blocks.is_empty() { [0.0; 2] } else { kind.font.caption_room() };
+    let size = [width.max(caption.size[0] + 2.0 * beside), height + above + caption.size[1]];
+    size.map(|side| side + 2.0 * kind.font.margin())
+}
+
+fn fits(size: Point, page: Point) -> bool {
+    size[0] <= page[0] && size[1] <= page[1]
+}
 
 impl Diagram {
-    /// The versions that the options allow, fullest first: with terms and then with numbers, each with
-    /// shorter and shorter labels. Each comes in the directions that are allowed.
-    pub(super) fn versions(&self) -> impl Iterator<Item = Vec<Self>> {
-        let cuts = self.edges.iter().map(|edge| edge.shorter.len()).max().unwrap_or(0);
-        let numberings =
-            [false, true].into_iter().take(1 + usize::from(self.nodes.iter().any(|node| node.number.is_some())));
-        numberings.flat_map(move |numbers| (0..=cuts).map(move |cut| (numbers, cut))).map(|(numbers, cut)| {
-            let mut version = self.clone();
-            for edge in version.edges.iter_mut().filter(|edge| (1..=edge.shorter.len()).contains(&cut)) {
-                edge.label = edge.shorter.swap_remove(cut - 1);
+    fn page(&self) -> Point {
+        [self.width.unwrap_or(PAGE_CM[0]) * CM, PAGE_CM[1] * CM]
+    }
+
+    /// Whether it is not worth trying to fit.
+    pub(super) fn is_beyond_any_page(&self) -> bool {
+        self.nodes.len() > MOST_ON_A_PAGE || self.edges.len() > MOST_EDGES
+    }
+
+    /// The fullest version that fits or else, with a warning, the plainest in the direction that comes nearest.
+    pub(super) fn fitted(&self, font: Font) -> (Figure, Warnings) {
+        let fitter = Fitter { diagram: self, font, page: self.page(), order: OnceCell::new() };
+        let plainest = self.plainest_naming();
+        if !self.is_beyond_any_page() {
+            if let Some(figure) = self.namings().into_iter().find_map(|naming| fitter.fitting(naming)) {
+                return (figure, Vec::new());
             }
-            if numbers {
-                version.number_states();
+            let can_drop_legend = plainest == Naming::Listed && self.has_legend.is_none() && !self.has_lanes;
+            if let Some(figure) = can_drop_legend.then(|| fitter.fitting(Naming::Numbers)).flatten() {
+                return (figure, vec!["the legend does not fit the page and is left out; `--legend` keeps it".into()]);
             }
-            version.show_letters();
-            let other = match self.orientation {
-                Orientation::LeftToRight => Orientation::TopToBottom,
-                Orientation::TopToBottom => Orientation::LeftToRight,
-            };
-            let turned = self.can_turn.then(|| Self { orientation: other, ..version.clone() });
-            [version].into_iter().chain(turned).collect()
+        }
+        let figure = fitter.smallest(plainest);
+        let warning = (!figure.fits()).then(|| too_large(figure.size(), fitter.page));
+        (figure, Vec::from_iter(warning))
+    }
+}
+
+struct Fitter<'d> {
+    diagram: &'d Diagram,
+    font: Font,
+    page: Point,
+    order: OnceCell<Order>,
+}
+
+impl Fitter<'_> {
+    /// With the longest labels and then the largest type that fit.
+    fn fitting(&self, naming: Naming) -> Option<Figure> {
+        (0..=self.diagram.shortenings()).find_map(|shortenings| {
+            let versions = self.turned_versions(naming, shortenings);
+            let tries = SIZES.into_iter().flat_map(|sizes| versions.iter().map(move |version| (version, sizes)));
+            let mut figures = tries.filter_map(|(version, sizes)| self.figure(version, self.kind(sizes), self.page));
+            figures.find(Figure::fits)
         })
     }
 
-    /// Moves the terms to the legend, but for those that are just a name. Restrictions
-    /// round them are said once, if no label shows their names.
-    fn number_states(&mut self) {
-        let mut entries = Vec::new();
-        for node in self.nodes.iter_mut().filter(|node| !matches!(node.text[..], [Glyph::Constant(_)])) {
-            let number = node.number.map(|number| (number, vec![Glyph::Text(number.to_string())]));
-            entries.extend(number.map(|(number, text)| (number, std::mem::replace(&mut node.text, text))));
-        }
-        entries.sort_by_key(|entry| entry.0);
-        let name = |glyph: &Glyph| if let Glyph::Action(action) = glyph { action.name().cloned() } else { None };
-        let hidden: BTreeSet<Name> = entries.iter().flat_map(|(_, term)| restricted(term).1).filter_map(name).collect();
-        let mut shown = self.edges.iter().flat_map(|edge| &edge.label).filter_map(name);
-        let is_shared = entries.len() > 2 && !hidden.is_empty() && !shown.any(|name| hidden.contains(&name));
-        for (number, term) in &entries {
-            let term = if is_shared { restricted(term).0 } else { term };
-            self.legend.push([&[Glyph::Text(format!("{number}: "))], term].concat());
-        }
-        let names = hidden.into_iter().flat_map(|name| [Glyph::Comma, Glyph::Action(Action::Name(name))]).skip(1);
-        self.legend
-            .extend(is_shared.then(|| [Glyph::Text("restricted in each: ".into())].into_iter().chain(names).collect()));
+    fn smallest(&self, naming: Naming) -> Figure {
+        let (versions, kind) =
+            (self.turned_versions(naming, self.diagram.shortenings()), self.kind(SIZES[SIZES.len() - 1]));
+        let excess = |version: &Version| {
+            let [width, height] = Placement::new(&version.diagram, kind, &self.order).least_size();
+            (width / self.page[0]).max(height / self.page[1])
+        };
+        let nearest = versions.iter().min_by(|one, other| excess(one).total_cmp(&excess(other)));
+        nearest
+            .and_then(|version| self.figure(version, kind, [f64::MAX; 2]))
+            .expect("there is a direction and no bound")
     }
 
-    pub(super) fn show_letters(&mut self) {
-        for node in &mut self.nodes {
-            node.text.extend(node.letter.take().map(|letter| Glyph::Text(format!(" ({letter})"))));
-        }
+    fn kind(&self, (node, label): (f64, f64)) -> Type {
+        Type { font: self.font, node, label }
     }
 
-    /// With one loop for all the loops of a node.
-    pub(super) fn with_single_loops(mut self) -> Self {
-        let mut loops = FxHashMap::<NodeRef, usize>::default();
-        for edge in std::mem::take(&mut self.edges) {
-            if let Some(&first) = loops.get(&edge.from).filter(|_| edge.from == edge.to) {
-                self.edges[first].label.extend([Glyph::Comma].into_iter().chain(edge.label));
-                self.edges[first].bold |= edge.bold;
-            } else {
-                loops.extend((edge.from == edge.to).then_some((edge.from, self.edges.len())));
-                self.edges.push(edge);
-            }
-        }
-        self
+    fn turned_versions(&self, naming: Naming, shortenings: usize) -> Vec<Version> {
+        let turned = |orientation| {
+            let version = self.diagram.version(naming, shortenings);
+            Version { diagram: Diagram { orientation, ..version.diagram.with_single_loops() }, ..version }
+        };
+        self.diagram.orientations().into_iter().map(turned).collect()
     }
 
-    /// The note and the legend, broken into lines of at most this width where they can be.
-    pub(super) fn caption(&self, points: f64, width: f64) -> Vec<Vec<Glyph>> {
-        let measure = |glyphs: &[Glyph]| metrics::size(glyphs, points, 0.0)[0];
-        let word = |word: &str| Glyph::Text(word.to_owned());
-        let note = self.note.iter().map(|note| note.split_inclusive(' ').map(word).collect::<Vec<_>>());
-        let entries = self.legend.iter().cloned();
-        let (mut lines, mut used) = (Vec::<Vec<Glyph>>::new(), f64::MAX);
-        for (is_note, entry) in note.map(|note| (true, note)).chain(entries.map(|entry| (false, entry))) {
-            let gap = [Glyph::Quad];
-            match lines.last_mut().filter(|_| used + measure(&gap) + measure(&entry) <= width) {
-                Some(line) => (used, _) = (used + measure(&gap), line.extend(gap)),
-                None => (used, _) = (0.0, lines.push(Vec::new())),
-            }
-            let can_break = |glyph: &Glyph| {
-                is_note || matches!(glyph, Glyph::Infix(_) | Glyph::Comma | Glyph::Punct('.') | Glyph::Backslash)
-            };
-            for piece in entry.split_inclusive(can_break) {
-                if used + measure(piece) > width && used > 0.0 {
-                    lines.push(Vec::from_iter((!is_note).then_some(Glyph::Quad)));
-                    used = measure(&lines[lines.len() - 1]);
-                }
-                used += measure(piece);
-                match (lines.last_mut().map(|line| &mut line[..]), piece) {
-                    (Some([.., Glyph::Text(words)]), [Glyph::Text(word)]) if is_note => words.push_str(word),
-                    _ => lines.last_mut().into_iter().for_each(|line| line.extend_from_slice(piece)),
-                }
-            }
-            used = if is_note || measure(&entry) > width { f64::MAX } else { used };
-        }
-        lines
+    /// `None` if it is plainly larger than the `bound`, which saves routing its edges.
+    fn figure(&self, version: &Version, kind: Type, bound: Point) -> Option<Figure> {
+        let caption =
+            Caption::new(version, kind, self.page[0] - 2.0 * (self.font.margin() + self.font.caption_room()[0]));
+        let placement = Placement::new(&version.diagram, kind, &self.order);
+        let layout = fits(total_size(placement.least_size(), &caption, kind), bound).then(|| placement.routed())?;
+        Some(Figure { diagram: version.diagram.clone(), kind, layout, caption })
     }
 }
 
-/// By what factor a picture is too large for its page, or at most 1 if it fits. Width counts for more.
-pub(super) fn excess([width, height]: Point, page: Point) -> f64 {
-    (width / page[0]).max((height / page[1]).sqrt())
-}
-
-pub(super) fn too_large([width, height]: Point, page: Point) -> String {
+fn too_large(size: Point, page: Point) -> String {
+    let [[width, height], [page_width, page_height]] = [size, page].map(|size| size.map(|side| side / CM));
     format!(
-        "at its smallest the picture is {:.1} cm by {:.1} cm, and does not fit {:.1} cm by {:.0} cm; \
-         draw less with `--reduce` or `--depth`",
-        width / CM,
-        height / CM,
-        page[0] / CM,
-        page[1] / CM
+        "at its smallest the picture is {width:.1} cm by {height:.1} cm, and does not fit \
+         {page_width:.1} cm by {page_height:.0} cm; draw less with `--reduce` or `--depth`"
     )
 }

@@ -1,21 +1,30 @@
 //! Draws systems that have plain actions between their states: state graphs and quotients.
 
-use super::diagram::{Diagram, Edge, ITEM_BYTES, Line, Node, StateNodes};
+use std::collections::BTreeSet;
+
+use rustc_hash::FxHashMap;
+
+use super::diagram::{Diagram, Edge, ITEM_BYTES, Line, MOST_ON_A_PAGE, Node, StateNodes};
 use super::file::ExportError;
 use super::lts::bytes;
 use super::options::{DiagramOptions, Orientation};
 use crate::events::lts::StateId;
+use crate::graph::listing::SilentMove;
 use crate::graph::quotient::Quotient;
 use crate::graph::state_graph::StateGraph;
 use crate::limits::{Meter, Metered};
+use crate::semantics::account::on_channel;
 use crate::term::glyph::{Glyph, Typeset};
+use crate::term::name::{Action, Name};
 use crate::term::net::NodeId;
+use crate::term::process::Process;
 
 impl StateGraph {
     /// Draws the graph, with a frame on the initial state. Of the options, those for
-    /// states, direction, width, depth and limits apply. The depth counts moves.
+    /// states, legend, direction, width, depth and limits apply. The depth counts moves.
     pub fn diagram(&self, options: &DiagramOptions) -> Result<Diagram, ExportError> {
         let (meter, mut diagram) = (&mut Meter::new(options.limits), Diagram::new(options, Orientation::LeftToRight));
+        diagram.has_legend = options.legend.or(self.is_reduced().then_some(false));
         self.draw(&mut diagram, 0, options, meter)?;
         Ok(diagram.with_room_for_layout(meter)?)
     }
@@ -31,11 +40,31 @@ impl StateGraph {
         let (depth, mut nodes) = (options.depth.unwrap_or(usize::MAX), StateNodes::default());
         let drawn: Vec<(StateId, usize)> =
             self.states().zip(self.distances()).filter(|(_, distance)| *distance <= depth).collect();
+        // A small graph is replayed whole, for the channels of its `τ`s and the parts of its named states.
+        let is_small = self.listing.len() <= MOST_ON_A_PAGE;
+        let is_too_long = options.states.is_none() && drawn.len() > MOST_ON_A_PAGE && self.listing.has_long_terms();
+        let wanted: Vec<StateId> = if is_small {
+            (0..self.listing.len()).map(StateId::new).collect()
+        } else {
+            let states = drawn.iter().map(|(state, _)| *state);
+            let shown = states.filter(|state| drawn.len() <= MOST_ON_A_PAGE || self.name(*state).is_none());
+            shown.filter(|_| options.needs_terms() && !is_too_long).map(|state| self.listed(state)).collect()
+        };
+        let (replay, mut terms) = (self.listing.replay(&wanted, is_small, meter)?, Vec::new());
         for &(state, rank) in &drawn {
-            let term = || self.process(state).named_glyphs(NodeId::ROOT);
-            let node = options.state(term, diagram.nodes.len(), meter)?;
-            nodes.set(state, diagram.add(Node { rank, panel, framed: rank == 0, ..node }));
+            let term = || self.listing.term(self.listed(state), &replay);
+            let text = || match self.name(state) {
+                Some(name) => vec![Glyph::Constant(name.into())],
+                None if is_too_long => vec![Glyph::Text(state.index().to_string())],
+                None => term().running_glyphs(NodeId::ROOT),
+            };
+            let node = diagram.add(Node { rank, panel, framed: rank == 0, ..options.state(text, meter)? });
+            nodes.set(state, node);
+            terms.extend((drawn.len() <= MOST_ON_A_PAGE && options.needs_terms()).then(|| (node, term())));
         }
+        diagram.share_context(terms, Process::running_glyphs);
+
+        let channels = self.channels(&replay.silent_moves);
         let mut cut = Vec::new();
         for (source, from) in drawn.iter().filter_map(|&(state, _)| Some((state, nodes.get(state)?))) {
             for (action, target) in self.transitions_from(source) {
@@ -43,14 +72,27 @@ impl StateGraph {
                     cut.push(from);
                     continue;
                 };
-                let label = action.glyphs();
-                meter.store(ITEM_BYTES + bytes(&label))?;
-                diagram.edges.push(Edge { label, action: Some(action), ..Edge::new(from, to, Line::Move) });
+                let mut edge = Edge { label: action.glyphs(), ..Edge::new(from, to, Line::Move) };
+                if let Some(names) = channels.get(&[source, target]).filter(|_| action == Action::Tau) {
+                    edge.shorter.push(std::mem::replace(&mut edge.label, silent_label(names)));
+                }
+                meter.store(ITEM_BYTES + bytes(&edge.label))?;
+                diagram.edges.push(Edge { action: Some(action), ..edge });
             }
         }
         cut.dedup();
         diagram.mark_cut(cut.into_iter().map(Some), depth);
         Ok(nodes)
+    }
+
+    /// The channels of the `τ`s between each two states.
+    fn channels(&self, moves: &[SilentMove]) -> FxHashMap<[StateId; 2], BTreeSet<Option<Name>>> {
+        let mut channels = FxHashMap::<_, BTreeSet<_>>::default();
+        for next in moves.iter().filter(|next| next.target.index() < self.listing.len()) {
+            let ends = [next.source, next.target].map(|listed| self.class_of(listed));
+            channels.entry(ends).or_default().insert(next.channel.clone());
+        }
+        channels
     }
 
     /// The default [`diagram`](Self::diagram) as DOT, whatever its size.
@@ -66,6 +108,11 @@ impl StateGraph {
     fn whole_diagram(&self) -> Diagram {
         self.diagram(&DiagramOptions::default().limits(crate::limits::Limits::NONE)).expect("there is no limit")
     }
+}
+
+/// One edge stands for all the `τ`s between two states, as in `τ, τ(x)`.
+fn silent_label(channels: &BTreeSet<Option<Name>>) -> Vec<Glyph> {
+    channels.iter().map(|channel| on_channel(&Action::Tau, channel.clone())).collect::<Vec<_>>().join(&Glyph::Comma)
 }
 
 impl Quotient {

@@ -83,6 +83,8 @@ pub(super) fn math(glyphs: &[Glyph]) -> String {
         Glyph::OpenPair => r"\langle ".to_owned(),
         Glyph::ClosePair => r"\rangle ".to_owned(),
         Glyph::Comma => ", ".to_owned(),
+        Glyph::Hole => r"{\bullet}".to_owned(),
+        Glyph::Punct(brace @ ('{' | '}')) => format!(r"\{brace}"),
         Glyph::Punct(symbol) => symbol.to_string(),
         Glyph::Arrow { backward: false, label } => format!(r" \xrightarrow{{{}}} ", math(label)),
         Glyph::Arrow { backward: true, label } => format!(r" \overset{{{}}}{{\rightsquigarrow}} ", math(label)),

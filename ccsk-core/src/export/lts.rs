@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::diagram::{Diagram, Edge, ITEM_BYTES, Line, Node, NodeRef, StateNodes, colour};
+use super::diagram::{Diagram, Edge, ITEM_BYTES, Line, MOST_ON_A_PAGE, Node, NodeRef, StateNodes, colour};
 use super::file::ExportError;
 use super::options::{DiagramOptions, LabelStyle, Orientation, StateStyle};
 use crate::events::lts::{Lts, StateId};
@@ -24,16 +24,20 @@ pub(super) fn bytes(glyphs: &[Glyph]) -> usize {
 }
 
 impl DiagramOptions {
-    pub(super) fn state(&self, term: impl FnOnce() -> Vec<Glyph>, number: usize, meter: &mut Meter) -> Metered<Node> {
-        let text =
-            if self.states == Some(StateStyle::Numbers) { vec![Glyph::Text(number.to_string())] } else { term() };
-        meter.store(ITEM_BYTES + bytes(&text))?;
-        Ok(Node { text, number: self.states.is_none().then_some(number), ..Node::default() })
+    /// Whether a picture may show the terms of its states at all.
+    pub(super) fn needs_terms(&self) -> bool {
+        self.states != Some(StateStyle::Numbers) || self.legend == Some(true)
     }
 
-    fn node(&self, process: &Process, number: usize, meter: &mut Meter) -> Metered<Node> {
+    pub(super) fn state(&self, term: impl FnOnce() -> Vec<Glyph>, meter: &mut Meter) -> Metered<Node> {
+        let text = if self.needs_terms() { term() } else { Vec::new() };
+        meter.store(ITEM_BYTES + 2 * bytes(&text))?;
+        Ok(Node { entry: Some(text.clone()), text, ..Node::default() })
+    }
+
+    fn node(&self, process: &Process, meter: &mut Meter) -> Metered<Node> {
         meter.work(process.fired().len())?;
-        let node = self.state(|| process.bare_glyphs(), number, meter)?;
+        let node = self.state(|| process.bare_glyphs(), meter)?;
         Ok(Node { rank: process.keys().len(), framed: process.is_standard(), ..node })
     }
 
@@ -75,6 +79,11 @@ impl Process {
     pub fn lts_diagram(&self, options: &DiagramOptions) -> Result<Diagram, ExportError> {
         self.explore(options.depth, &mut Meter::new(options.limits))?.diagram(options)
     }
+
+    /// Draws the [state graph](Self::state_graph). With a depth cut, it explores no further than the cut.
+    pub fn state_graph_diagram(&self, options: &DiagramOptions) -> Result<Diagram, ExportError> {
+        self.state_graph_to(options.depth, options.limits)?.diagram(options)
+    }
 }
 
 impl Lts {
@@ -94,9 +103,10 @@ impl Lts {
         meter: &mut Meter,
     ) -> Result<StateNodes, ExportError> {
         let (depth, mut nodes, mut cut) = (options.depth.unwrap_or(usize::MAX), StateNodes::default(), Vec::new());
+        let mut terms = Vec::new();
         for state in self.states() {
             let process = self.process(state);
-            let node = options.node(&process, diagram.nodes.len(), meter)?;
+            let node = options.node(&process, meter)?;
             if node.rank > depth {
                 break;
             }
@@ -111,6 +121,10 @@ impl Lts {
             let node = diagram.add(Node { shaded, panel, ..node });
             nodes.set(state, node);
             cut.extend(is_cut.then_some(node));
+            terms.extend((terms.len() <= MOST_ON_A_PAGE).then_some((node, process)));
+        }
+        if terms.len() <= MOST_ON_A_PAGE {
+            diagram.share_context(terms, Process::subterm_glyphs);
         }
 
         let mut bold = FxHashSet::default();
@@ -180,7 +194,7 @@ impl Diagram {
                 if let Some(known) = states.get(&process) {
                     return Ok(*known);
                 }
-                let node = Node { shaded: process == *marked, ..options.node(&process, states.len(), meter)? };
+                let node = Node { shaded: process == *marked, ..options.node(&process, meter)? };
                 Ok(*states.entry(process).or_insert(diagram.add(node)))
             };
             let ends = [node(forward.source())?, node(forward.target())?];

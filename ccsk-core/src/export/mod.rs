@@ -1,6 +1,7 @@
 //! Diagrams, LaTeX and Aldebaran files.
 
 mod aut;
+mod caption;
 mod comparison;
 pub(crate) mod diagram;
 mod dot;
@@ -15,4 +16,6 @@ mod lts;
 pub(crate) mod options;
 mod replace;
 mod run;
+mod splines;
 mod tikz;
+mod versions;

@@ -45,6 +45,7 @@ pub enum Orientation {
 pub struct DiagramOptions {
     pub(super) labels: Option<LabelStyle>,
     pub(super) states: Option<StateStyle>,
+    pub(super) legend: Option<bool>,
     pub(super) width: Option<f64>,
     pub(super) orientation: Option<Orientation>,
     pub(super) backward: bool,
@@ -65,12 +66,19 @@ impl DiagramOptions {
         Self { states: Some(states), ..self }
     }
 
+    /// Chooses whether numbered states are listed under the picture.
+    ///
+    /// By default they are if it was the fitting that numbered them, and the graph is not a reduced one.
+    pub fn legend(self, legend: bool) -> Self {
+        Self { legend: Some(legend), ..self }
+    }
+
     /// Chooses the direction of the picture.
     pub fn orientation(self, orientation: Orientation) -> Self {
         Self { orientation: Some(orientation), ..self }
     }
 
-    /// Fits the picture to this many centimetres, as TikZ, PDF or SVG. TikZ takes 12 by default.
+    /// Fits the picture to this many centimetres, in every format. The default is 12.
     ///
     /// Text is never set below 7 pt. If nothing fits, [`Diagram::write_to`](crate::Diagram::write_to) warns.
     pub fn width_cm(self, centimetres: f64) -> Self {
@@ -92,7 +100,7 @@ impl DiagramOptions {
         Self { highlight: Some(path), ..self }
     }
 
-    /// Draws only the states with at most this many keys, and marks where more follow.
+    /// Draws only the states with at most this many keys, or moves of a state graph, and marks where more follow.
     pub fn depth(self, keys: usize) -> Self {
         Self { depth: Some(keys), ..self }
     }

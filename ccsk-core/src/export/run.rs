@@ -7,13 +7,10 @@ use super::events::event;
 use super::options::{DiagramOptions, Orientation};
 use crate::logic::evaluation::Evaluation;
 use crate::semantics::path::Path;
-use crate::term::glyph::{Glyph, Typeset};
+use crate::term::glyph::Typeset;
 use crate::term::name::Key;
 use crate::term::net::{Kind, NodeId};
 use crate::term::process::Process;
-
-/// The glyphs of the heading of a lane.
-const LONGEST_HEADING: usize = 7;
 
 /// The operands of the outermost parallel composition, in order.
 fn components(process: &Process) -> Vec<NodeId> {
@@ -37,17 +34,14 @@ impl Path {
     }
 
     fn chart(&self, options: &DiagramOptions, is_shaded: impl Fn(&Key) -> bool) -> Diagram {
-        let (end, mut diagram) =
-            (self.target(), Diagram { has_lanes: true, ..Diagram::new(options, Orientation::TopToBottom) });
+        let end = self.target();
+        let mut diagram = Diagram { has_lanes: true, states: None, ..Diagram::new(options, Orientation::TopToBottom) };
         let (origin, roots, order) = (end.origin(), components(&end), end.key_order());
         let lane = |prefix: NodeId| roots.partition_point(|root| *root <= prefix) - 1;
         let mut titles = Vec::new();
         for (panel, &root) in roots.iter().enumerate() {
-            let mut text = origin.named_glyphs(root);
-            if text.len() > LONGEST_HEADING {
-                text.splice(LONGEST_HEADING - 2.., [Glyph::Text("...".into())]);
-            }
-            titles.push(diagram.add(Node { text, panel, framed: true, ..Node::default() }));
+            let text = origin.named_glyphs(root);
+            titles.push(diagram.add(Node { entry: Some(text.clone()), text, panel, framed: true, ..Node::default() }));
         }
         // The first free rank of each lane, and the node of each prefix that has fired.
         let (mut free, mut nodes) = (vec![1; roots.len()], FxHashMap::default());

@@ -57,8 +57,23 @@ impl Explorer {
     }
 
     pub fn run(&mut self, machine: &mut Machine, meter: &mut Meter) -> Metered<()> {
+        self.run_until(usize::MAX, machine, meter)
+    }
+
+    /// Lists the moves of the states that are at most `depth` moves from those added so far.
+    pub fn run_to_depth(&mut self, depth: usize, machine: &mut Machine, meter: &mut Meter) -> Metered<()> {
+        for _ in 0..=depth {
+            if self.graph.len() == self.states.len() {
+                break;
+            }
+            self.run_until(self.states.len(), machine, meter)?;
+        }
+        Ok(())
+    }
+
+    fn run_until(&mut self, rows: usize, machine: &mut Machine, meter: &mut Meter) -> Metered<()> {
         let (mut moves, mut words, mut row) = (Vec::new(), Vec::new(), Vec::new());
-        while let Some(&state) = self.states.get(self.graph.len()) {
+        while let Some(&state) = self.states.get(self.graph.len()).filter(|_| self.graph.len() < rows) {
             let is_next =
                 |product: &Product| product.queue.front().is_some_and(|next| next.0 as usize == self.graph.len());
             let product = self.products.iter().position(is_next);

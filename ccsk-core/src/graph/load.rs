@@ -30,9 +30,8 @@ const MOST_TREES: usize = 4;
 
 impl Sources {
     pub fn number(&mut self, definitions: &Arc<Definitions>) -> usize {
-        if self.definitions.last().is_none_or(|last| !Arc::ptr_eq(last, definitions))
-            && self.definitions.iter().all(|known| !Arc::ptr_eq(known, definitions))
-        {
+        // Each term without definitions has an empty set of its own, which nothing refers to.
+        if definitions.len() > 0 && !self.definitions.iter().rev().any(|known| Arc::ptr_eq(known, definitions)) {
             self.definitions.push(definitions.clone());
         }
         Arc::as_ptr(definitions).addr()
@@ -198,7 +197,11 @@ impl Machine {
                     match tree.piece_at(place) {
                         Piece::Local(id) => match self.sources.bodies.get(&(source, id)) {
                             Some(body) => done.push(*body),
-                            None => tasks.extend([Task::Body(id), Task::Visit(tree.body_of(id), None)]),
+                            None => {
+                                let can_read = self.is_raw || !tree.definitions.get(id).is_recursive;
+                                assert!(can_read, "a machine reads only the loops that it was made for");
+                                tasks.extend([Task::Body(id), Task::Visit(tree.body_of(id), None)])
+                            }
                         },
                         Piece::Prefix(..) if guard.is_some() => {
                             tasks.push(Task::Visit(inner, Some(tree.node_at(place))))
@@ -207,9 +210,10 @@ impl Machine {
                             let port = self.alphabet.port(&action);
                             if let Some(prefix) = known.get(&place) {
                                 done.push(*prefix);
-                            } else if let Some(node) = tree.node_at(place) {
-                                let mark = marks
-                                    .get(&node)
+                            } else if tree.node_at(place).is_some() || !self.is_raw {
+                                let mark = tree
+                                    .node_at(place)
+                                    .and_then(|node| marks.get(&node))
                                     .map(|mark| self.alphabet.port(&Action::Name(Name::trusted(&mark.to_string()))));
                                 tasks.extend(
                                     [port]
@@ -219,7 +223,6 @@ impl Machine {
                                         .chain([Task::Visit(inner, None)]),
                                 );
                             } else {
-                                assert!(self.is_raw, "a machine reads only the definitions that it was made for");
                                 done.push(self.open_prefix(port, None));
                                 untied.push((done[done.len() - 1], inner));
                             }

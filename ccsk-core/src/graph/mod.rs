@@ -6,6 +6,7 @@ mod compile;
 pub(crate) mod compose;
 pub(crate) mod explore;
 pub(crate) mod foreign;
+pub(crate) mod listing;
 pub(crate) mod load;
 pub(crate) mod machine;
 pub(crate) mod moves;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::machine::{Head, Machine, State};
-use crate::term::builder::{BuildError, Term};
+use crate::term::builder::{BuildError, Term, Unfold};
 use crate::term::definitions::{DefinitionId, Definitions, Linker};
 use crate::term::glyph::Operator;
 use crate::term::name::Name;
@@ -126,6 +126,7 @@ impl Machine {
 impl Spelling {
     pub fn process(&self, machine: &Machine, state: State) -> Process {
         let pieces = machine.pieces(state, true, &self.ids);
-        Term::using(&self.definitions, pieces.into_iter().map(|piece| (piece, Span::default()))).build_part()
+        Term::using(&self.definitions, pieces.into_iter().map(|piece| (piece, Span::default())))
+            .build_part(Unfold::Finite)
     }
 }

@@ -6,12 +6,10 @@ use std::sync::Arc;
 
 use petgraph::graph::{DiGraph, NodeIndex};
 
-use super::explore::Explorer;
-use super::machine::{Machine, State};
+use super::listing::Listing;
 use super::refine::{Graph, Interleaving, classes, quotient};
-use super::spell::Spelling;
 use crate::events::lts::StateId;
-use crate::limits::{LimitError, Limits, Meter};
+use crate::limits::{LimitError, Limits, Meter, Metered};
 use crate::term::name::Action;
 use crate::term::net::Port;
 use crate::term::process::Process;
@@ -34,10 +32,18 @@ use crate::term::process::Process;
 /// ```
 #[derive(Clone)]
 pub struct StateGraph {
-    terms: Arc<(Machine, Spelling)>,
-    states: Vec<State>,
-    pub(crate) graph: Graph,
+    pub(crate) listing: Arc<Listing>,
+    reduction: Option<Reduction>,
     pub(crate) limits: Limits,
+}
+
+/// The classes of the listed states.
+#[derive(Clone)]
+struct Reduction {
+    graph: Graph,
+    class_of: Vec<StateId>,
+    /// The listed state that each class is shown as.
+    shown: Vec<StateId>,
 }
 
 impl Process {
@@ -48,25 +54,43 @@ impl Process {
 
     /// The state graph from this process on, within the given limits.
     pub fn state_graph_within(&self, limits: Limits) -> Result<StateGraph, LimitError> {
-        let (meter, mut explorer) = (&mut Meter::new(limits), Explorer::new(false));
-        let mut machine = Machine::new([self], meter)?;
-        let start = machine.load(self, meter)?;
-        let spelling = machine.spelling(&[start]);
-        explorer.add_root(&mut machine, start, meter)?;
-        explorer.run(&mut machine, meter)?;
-        Ok(StateGraph { terms: Arc::new((machine, spelling)), states: explorer.states, graph: explorer.graph, limits })
+        self.state_graph_to(None, limits)
+    }
+
+    /// With a depth, the graph has edges that lead out of it, and serves only to be drawn.
+    pub(crate) fn state_graph_to(&self, depth: Option<usize>, limits: Limits) -> Metered<StateGraph> {
+        let listing = Listing::new(self, depth, &mut Meter::new(limits))?;
+        Ok(StateGraph { listing: listing.into(), reduction: None, limits })
     }
 }
 
 impl StateGraph {
+    fn graph(&self) -> &Graph {
+        self.reduction.as_ref().map_or(&self.listing.graph, |reduction| &reduction.graph)
+    }
+
+    pub(crate) fn is_reduced(&self) -> bool {
+        self.reduction.is_some()
+    }
+
+    /// The listed state that a state is shown as.
+    pub(crate) fn listed(&self, state: StateId) -> StateId {
+        self.reduction.as_ref().map_or(state, |reduction| reduction.shown[state.index()])
+    }
+
+    /// The state that a listed state has become.
+    pub(crate) fn class_of(&self, listed: StateId) -> StateId {
+        self.reduction.as_ref().map_or(listed, |reduction| reduction.class_of[listed.index()])
+    }
+
     /// The number of states.
     pub fn state_count(&self) -> usize {
-        self.graph.len()
+        self.graph().len()
     }
 
     /// The number of transitions. Two states have at most one for each action.
     pub fn transition_count(&self) -> usize {
-        self.graph.items().len()
+        self.graph().items().len()
     }
 
     /// The states, nearer ones first.
@@ -81,17 +105,17 @@ impl StateGraph {
 
     /// A standard process that behaves as a state does.
     pub fn process(&self, state: StateId) -> Process {
-        self.terms.1.process(&self.terms.0, self.states[state.index()])
+        self.listing.process(self.listed(state))
     }
 
     /// The name that the user defined a state by, if it has one.
     pub fn name(&self, state: StateId) -> Option<&str> {
-        self.terms.0.names.get(&self.states[state.index()]).map(|name| &**name)
+        self.listing.name(self.listed(state))
     }
 
     /// The action and the target of each transition out of a state.
     pub fn transitions_from(&self, source: StateId) -> impl ExactSizeIterator<Item = (Action, StateId)> {
-        self.graph.row(source.index()).iter().map(|edge| (self.action(edge.port), StateId(edge.target)))
+        self.graph().row(source.index()).iter().map(|edge| (self.action(edge.port), StateId(edge.target)))
     }
 
     /// The source, the action and the target of each transition, in order of their source.
@@ -106,8 +130,8 @@ impl StateGraph {
         let mut open = VecDeque::from([self.initial().index()]);
         distances[self.initial().index()] = 0;
         while let Some(source) = open.pop_front() {
-            for target in self.graph.row(source).iter().map(|edge| edge.target as usize) {
-                if distances[target] == usize::MAX {
+            for target in self.graph().row(source).iter().map(|edge| edge.target as usize) {
+                if distances.get(target) == Some(&usize::MAX) {
                     distances[target] = distances[source] + 1;
                     open.push_back(target);
                 }
@@ -116,17 +140,8 @@ impl StateGraph {
         distances
     }
 
-    /// Finds the state of a process that the graph's own can become.
-    pub(crate) fn locator(&self) -> impl FnMut(&Process) -> Option<StateId> + use<> {
-        let (mut machine, numbers) = (
-            self.terms.0.fork(),
-            self.states.iter().copied().zip(self.states()).collect::<rustc_hash::FxHashMap<_, _>>(),
-        );
-        move |process| numbers.get(&machine.load(process, &mut Meter::new(Limits::NONE)).ok()?).copied()
-    }
-
     pub(crate) fn action(&self, port: Port) -> Action {
-        self.terms.0.alphabet.action(port)
+        self.listing.machine.alphabet.action(port)
     }
 
     /// Merges bisimilar states, within the limits that the graph was built with.
@@ -135,18 +150,22 @@ impl StateGraph {
     /// branching reductions have no `τ` from a class to itself.
     pub fn reduce(&self, equivalence: Interleaving) -> Result<Self, LimitError> {
         let meter = &mut Meter::new(self.limits);
-        let (mut classes, mut states) = (classes(&self.graph, equivalence, meter)?, Vec::<State>::new());
-        let (mut numbers, names) = (vec![None; classes.len()], &self.terms.0.names);
-        for (class, &state) in classes.iter_mut().zip(&self.states) {
-            *class = *numbers[*class as usize].get_or_insert(states.len() as u32);
-            match states.get_mut(*class as usize) {
-                None => states.push(state),
-                Some(shown) if !names.contains_key(shown) && names.contains_key(&state) => *shown = state,
+        let mut classes = classes(self.graph(), equivalence, meter)?;
+        let (mut numbers, mut shown) = (vec![None; classes.len()], Vec::<StateId>::new());
+        let is_named = |listed: StateId| self.listing.name(listed).is_some();
+        for (class, member) in classes.iter_mut().zip(self.states().map(|state| self.listed(state))) {
+            *class = *numbers[*class as usize].get_or_insert(shown.len() as u32);
+            match shown.get_mut(*class as usize) {
+                None => shown.push(member),
+                Some(first) if !is_named(*first) && is_named(member) => *first = member,
                 Some(_) => {}
             }
         }
-        let graph = quotient(&self.graph, &classes, equivalence != Interleaving::Strong, meter)?;
-        Ok(Self { terms: self.terms.clone(), states, graph, limits: self.limits })
+        let graph = quotient(self.graph(), &classes, equivalence != Interleaving::Strong, meter)?;
+        let listed = (0..self.listing.len()).map(StateId::new);
+        let class_of = listed.map(|state| StateId(classes[self.class_of(state).index()])).collect();
+        let reduction = Some(Reduction { graph, class_of, shown });
+        Ok(Self { listing: self.listing.clone(), reduction, limits: self.limits })
     }
 
     /// A graph with a node for each state, at the same index, and an edge for each transition.

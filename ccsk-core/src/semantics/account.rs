@@ -29,12 +29,17 @@ impl Tree {
     }
 
     pub(crate) fn action_glyphs(&self, firing: Firing) -> Vec<Glyph> {
-        let mut glyphs = self.action(firing.port(&self.net)).glyphs();
-        if let Some(name) = self.channel(firing) {
-            glyphs.extend([Glyph::Punct('('), Glyph::Action(Action::Name(name)), Glyph::Punct(')')]);
-        }
-        glyphs
+        on_channel(&self.action(firing.port(&self.net)), self.channel(firing))
     }
+}
+
+/// An action, and its channel in brackets if it has one.
+pub(crate) fn on_channel(action: &Action, channel: Option<Name>) -> Vec<Glyph> {
+    let mut glyphs = action.glyphs();
+    if let Some(name) = channel {
+        glyphs.extend([Glyph::Punct('('), Glyph::Action(Action::Name(name)), Glyph::Punct(')')]);
+    }
+    glyphs
 }
 
 /// A run on a few indented lines.

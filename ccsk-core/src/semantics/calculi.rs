@@ -3,6 +3,7 @@
 
 use super::label::CcsLabel;
 use super::transition::{Direction, Transition};
+use crate::term::builder::Unfold;
 use crate::term::glyph::{Glyph, Typeset, notation, typeset_keyed};
 use crate::term::name::{Action, Key};
 use crate::term::net::{Kind, NodeId};
@@ -114,9 +115,10 @@ impl Process {
     /// Pruning, φ (`def:pruning-function`): the CCS process that is left to run.
     #[must_use]
     pub fn pruned(&self) -> Self {
-        if self.is_standard() {
-            return self.clone();
-        }
+        if self.is_standard() { self.clone() } else { self.left_to_run(Unfold::Finite) }
+    }
+
+    pub(crate) fn left_to_run(&self, unfold: Unfold) -> Self {
         let (net, mut pieces, mut open) = (self.net(), Vec::new(), vec![NodeId::ROOT]);
         while let Some(node) = open.pop() {
             let at = open.len();
@@ -132,7 +134,7 @@ impl Process {
             }
             open[at..].reverse();
         }
-        self.term_of(pieces).build_part()
+        self.term_of(pieces).build_part(unfold)
     }
 
     /// The transitions of the [pruned](Self::pruned) process in proved CCS.

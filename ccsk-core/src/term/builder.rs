@@ -18,6 +18,15 @@ use super::unfold::Expansion;
 /// The most operators, prefixes and nils in one process.
 pub(crate) const MAX_SIZE: usize = 1_000_000;
 
+/// Which names a new process has unfolded.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Unfold {
+    /// All, if the result is within the size limit. Equal terms then agree on whether they have calls.
+    Finite,
+    /// Only those that the next move needs. Such a process is cheap to make, but cannot be compared.
+    Unguarded,
+}
+
 /// A term whose keys have not been checked yet: the builder for [`Process`].
 ///
 /// `|` and `+` compose terms. Rust binds `+` tighter than `|`, the reverse of
@@ -91,16 +100,17 @@ impl Term {
     }
 
     pub(crate) fn check(&self) -> Result<Process, Fault> {
-        self.check_within(MAX_SIZE)
+        self.check_within(MAX_SIZE, Unfold::Finite)
     }
 
     /// For a part of a process, which may have grown past the limit by running.
-    pub(crate) fn build_part(&self) -> Process {
-        self.check_within(usize::MAX - 1).map_err(BuildError::from).expect("a part of a process is a process")
+    pub(crate) fn build_part(&self, unfold: Unfold) -> Process {
+        let checked = self.check_within(usize::MAX - 1, unfold);
+        checked.map_err(BuildError::from).expect("a part of a process is a process")
     }
 
-    fn check_within(&self, most: usize) -> Result<Process, Fault> {
-        let (definitions, expansion) = self.unfolded(most)?;
+    fn check_within(&self, most: usize, unfold: Unfold) -> Result<Process, Fault> {
+        let (definitions, expansion) = self.unfolded(most, unfold)?;
         let (tree, keys) = match &expansion {
             Some(Expansion { pieces, .. }) if pieces.len() > most => return Err(Fault::too_large()),
             Some(Expansion { pieces, names }) => {
@@ -120,7 +130,7 @@ impl Term {
     }
 
     /// The definitions and, if the term uses any, the pieces of its tree.
-    fn unfolded(&self, most: usize) -> Result<(Arc<Definitions>, Option<Expansion>), Fault> {
+    fn unfolded(&self, most: usize, unfold: Unfold) -> Result<(Arc<Definitions>, Option<Expansion>), Fault> {
         if !self.pieces.iter().any(|(piece, _)| matches!(piece, Piece::Call(..) | Piece::Named(_))) {
             return Ok((Arc::default(), None));
         }
@@ -130,9 +140,8 @@ impl Term {
         if pieces.iter().any(|(piece, _)| is_oversized(piece)) {
             return Err(Fault::too_large());
         }
-        // Whatever can be unfolded whole is, so that equal terms agree on whether they have calls.
-        let (all, mut expansion) =
-            (definitions.size_of(pieces.iter().map(|entry| &entry.0)) <= MAX_SIZE, Expansion::default());
+        let all = unfold == Unfold::Finite && definitions.size_of(pieces.iter().map(|entry| &entry.0)) <= MAX_SIZE;
+        let mut expansion = Expansion::default();
         expansion.push(&pieces, &definitions, all, most + 1);
         Ok((definitions, Some(expansion)))
     }

@@ -88,13 +88,15 @@ pub(crate) enum Glyph {
     Equals,
     Semicolon,
     Nil,
+    /// A place for a part, in a context.
+    Hole,
     Infix(Operator),
     Turn(Turn),
     Backslash,
     OpenPair,
     ClosePair,
     Comma,
-    /// One of `.()[]/`, which every format writes as it is.
+    /// One of `.()[]{}/`.
     Punct(char),
     /// A transition arrow and its label.
     Arrow {
@@ -141,6 +143,7 @@ pub(crate) fn plain(glyphs: &[Glyph], ascii: bool) -> String {
             Glyph::Semicolon => out.push_str("; "),
             Glyph::Quad => out.push_str("    "),
             Glyph::Nil => out.push('0'),
+            Glyph::Hole => out.push('•'),
             Glyph::Infix(operator) => out.extend([' ', operator.symbol(), ' ']),
             Glyph::Turn(turn) => out.extend([turn.operator.symbol(), turn.side.letter(), ' ']),
             Glyph::Backslash => out.push('\\'),

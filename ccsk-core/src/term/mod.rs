@@ -2,6 +2,7 @@
 
 pub(crate) mod alphabet;
 pub(crate) mod builder;
+pub(crate) mod context;
 pub(crate) mod definitions;
 pub(crate) mod glyph;
 pub(crate) mod name;

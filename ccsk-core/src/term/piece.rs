@@ -19,7 +19,7 @@ pub(crate) enum Piece {
     Call(Arc<Definitions>, DefinitionId),
     /// A process name that is still to be defined.
     Named(Arc<str>),
-    /// The splice of a macro with this number.
+    /// The splice of a macro, or the hole of a context, with this number.
     Splice(usize),
 }
 

@@ -24,7 +24,7 @@ enum Task {
     Glyph(Glyph),
 }
 
-fn typeset(pieces: impl Iterator<Item = Piece>, definitions: &Definitions, out: &mut Vec<Glyph>) {
+pub(super) fn typeset(pieces: impl Iterator<Item = Piece>, definitions: &Definitions, out: &mut Vec<Glyph>) {
     let (mut pieces, mut tasks) = (pieces.peekable(), vec![Task::Operand(Binding::Sum)]);
     while let Some(task) = tasks.pop() {
         let least = match task {
@@ -47,7 +47,8 @@ fn typeset(pieces: impl Iterator<Item = Piece>, definitions: &Definitions, out: 
         }
         let (first, mut postfix) = (Task::Operand(binding), Vec::new());
         match piece {
-            Piece::Nil | Piece::Splice(_) => out.push(Glyph::Nil),
+            Piece::Nil => out.push(Glyph::Nil),
+            Piece::Splice(_) => out.push(Glyph::Hole),
             Piece::Local(id) => out.push(Glyph::Constant(definitions.get(id).name.clone())),
             Piece::Call(source, id) => out.push(Glyph::Constant(source.get(id).name.clone())),
             Piece::Named(name) => out.push(Glyph::Constant(name)),
@@ -80,6 +81,29 @@ fn typeset(pieces: impl Iterator<Item = Piece>, definitions: &Definitions, out: 
     }
 }
 
+/// Drops each `0` beside a `|`, and each restriction or relabelling of a `0`.
+fn without_finished(pieces: Vec<Piece>) -> impl Iterator<Item = Piece> {
+    // For each operand that waits for its operator, the place of its `0` if that is all it comes to.
+    let (mut nils, mut is_kept) = (Vec::<Option<usize>>::new(), vec![true; pieces.len()]);
+    for (at, piece) in pieces.iter().enumerate().rev() {
+        let operands = nils.split_off(nils.len() - piece.arity());
+        let nil = match (piece, &operands[..]) {
+            (Piece::Nil, _) => Some(at),
+            (Piece::Restrict(_) | Piece::Relabel(_), &[Some(nil)]) => {
+                is_kept[at] = false;
+                Some(nil)
+            }
+            (Piece::Infix(Operator::Par), &[Some(nil), other] | &[other, Some(nil)]) => {
+                (is_kept[at], is_kept[nil]) = (false, false);
+                other
+            }
+            _ => None,
+        };
+        nils.push(nil);
+    }
+    pieces.into_iter().zip(is_kept).filter_map(|(piece, is_kept)| is_kept.then_some(piece))
+}
+
 /// The definitions that a term uses, and then the term.
 fn typeset_model(pieces: Vec<Piece>, definitions: &Definitions, out: &mut Vec<Glyph>) {
     let mut used = definitions.closure(pieces.iter().filter_map(Piece::local));
@@ -101,16 +125,27 @@ impl Process {
         }
     }
 
-    pub(crate) fn bare_glyphs(&self) -> Vec<Glyph> {
+    pub(crate) fn subterm_glyphs(&self, root: NodeId) -> Vec<Glyph> {
         let mut glyphs = Vec::new();
-        self.typeset_subterm(NodeId::ROOT, &mut glyphs);
+        self.typeset_subterm(root, &mut glyphs);
         glyphs
+    }
+
+    pub(crate) fn bare_glyphs(&self) -> Vec<Glyph> {
+        self.subterm_glyphs(NodeId::ROOT)
     }
 
     /// A subterm with the user's names wherever they fit.
     pub(crate) fn named_glyphs(&self, root: NodeId) -> Vec<Glyph> {
         let mut out = Vec::new();
         typeset(self.folded(root), &self.tree().definitions, &mut out);
+        out
+    }
+
+    /// As `named_glyphs`, without the components that have finished.
+    pub(crate) fn running_glyphs(&self, root: NodeId) -> Vec<Glyph> {
+        let mut out = Vec::new();
+        typeset(without_finished(self.folded(root).collect()), &self.tree().definitions, &mut out);
         out
     }
 

@@ -138,18 +138,19 @@ fn labels(run: &[Transition], with_keys: bool) -> String {
     run.chunk_by(|t, u| is_silent(t) && is_silent(u)).map(spell).collect::<Vec<_>>().join(", ")
 }
 
-/// What the components that moved have become.
+/// What the components that moved have become, in the order of the term.
 fn change(start: &Process, run: &[Transition]) -> String {
     let (end, mut parts) = (end_of(run, start), Vec::new());
     for moved in run {
         if is_undo(moved) {
-            parts.extend(moved.firing.parts().map(|prefix| spoken(&moved.target().named_glyphs(prefix))));
+            parts.extend(moved.firing.parts().map(|prefix| (prefix, moved.target().named_glyphs(prefix))));
         } else if let Some(firing) = end.firing_of(moved.key()) {
             let rests = firing.parts().map(|prefix| prefix.next()).filter(|rest| !end.has_fired_in(*rest));
-            parts.extend(rests.map(|rest| spoken(&end.named_glyphs(rest))));
+            parts.extend(rests.map(|rest| (rest, end.named_glyphs(rest))));
         }
     }
-    parts.join(" and ")
+    parts.sort_by_key(|(place, _)| *place);
+    parts.iter().map(|(_, part)| spoken(part)).collect::<Vec<_>>().join(" and ")
 }
 
 pub(super) fn wanted(modality: &Modality) -> String {

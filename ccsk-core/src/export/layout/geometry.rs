@@ -2,7 +2,7 @@
 
 pub(crate) type Point = [f64; 2];
 
-pub(super) fn distance(from: Point, to: Point) -> f64 {
+pub(crate) fn distance(from: Point, to: Point) -> f64 {
     ((to[0] - from[0]).powi(2) + (to[1] - from[1]).powi(2)).sqrt()
 }
 
@@ -11,7 +11,7 @@ pub(crate) fn between(from: Point, to: Point, share: f64) -> Point {
     [0, 1].map(|axis| from[axis] + share * (to[axis] - from[axis]))
 }
 
-pub(super) fn towards(from: Point, to: Point, length: f64) -> Point {
+pub(crate) fn towards(from: Point, to: Point, length: f64) -> Point {
     between(from, to, length / distance(from, to).max(1e-9))
 }
 
@@ -37,6 +37,9 @@ impl Frame {
         for point in points {
             (low, high) =
                 ([0, 1].map(|axis| low[axis].min(point[axis])), [0, 1].map(|axis| high[axis].max(point[axis])));
+        }
+        if low > high {
+            return Self { centre: [0.0; 2], size: [0.0; 2] };
         }
         Self { centre: between(low, high, 0.5), size: [0, 1].map(|axis| (high[axis] - low[axis]).max(0.0)) }
     }

@@ -1,6 +1,9 @@
 //! Layers of slots: their order, their places, and a port for each line between two.
 
+use std::cell::OnceCell;
+
 use super::geometry::{Frame, Point};
+use crate::index::scatter;
 
 /// The room between slots, and between the lines at one slot.
 const GAP: f64 = 8.0;
@@ -10,6 +13,13 @@ const PORT: f64 = 5.5;
 const STUB: f64 = 7.5;
 
 const SWEEPS: usize = 24;
+
+/// The search for an order starts afresh this often, divided by the number of slots.
+const STARTS_BY_SLOTS: usize = 4000;
+
+/// The slots of each row, in order. It does not depend on their sizes, so versions of a diagram share it.
+#[derive(Clone)]
+pub(crate) struct Order(Vec<Vec<usize>>);
 
 /// Points here are `[along, across]` the ranks.
 #[derive(Default)]
@@ -71,8 +81,9 @@ impl Grid {
         if count > 0.0 { sum / count } else { self.slots[slot].across }
     }
 
-    pub fn arrange(&mut self, panel_gap: f64) {
-        self.order();
+    pub fn arrange(&mut self, order: &OnceCell<Order>, panel_gap: f64) {
+        let Order(rows) = order.get_or_init(|| self.best_order()).clone();
+        rows.into_iter().enumerate().for_each(|(at, row)| self.set_row(at, row));
         for slot in 0..self.slots.len() {
             let mut neighbours = std::mem::take(&mut self.slots[slot].neighbours);
             neighbours.iter_mut().for_each(|side| side.sort_by_key(|other| self.slots[*other].place));
@@ -83,32 +94,46 @@ impl Grid {
         self.space(panel_gap);
     }
 
-    /// Sorts each layer by where its neighbours are, to and fro, and keeps the
-    /// order with the fewest crossings.
-    fn order(&mut self) {
-        let mut best = (usize::MAX, Vec::new());
-        for sweep in 0..=SWEEPS {
-            for at in 0..self.rows.len() {
-                let at = if sweep % 2 == 0 { at } else { self.rows.len() - 1 - at };
-                let wish = |&slot: &usize| {
-                    let sides = &self.slots[slot].neighbours;
-                    let is_turn = self.slots[slot].layer.is_multiple_of(2) && sides[sweep % 2].is_empty();
-                    (self.mean(slot, sides[(sweep + usize::from(is_turn)) % 2].iter()), slot)
-                };
-                let mut keyed: Vec<_> = self.rows[at].iter().map(wish).collect();
-                // Turning ties between nodes round now and then gets out of a local optimum.
-                if sweep % 3 == 2 && at / self.panels % 2 == 1 {
-                    keyed.reverse();
-                }
-                keyed.sort_by(|one, other| one.0.total_cmp(&other.0));
-                self.set_row(at, keyed.into_iter().map(|(_, slot)| slot).collect());
+    /// The order with the fewest crossings, from the order of the diagram and from some shuffled ones.
+    fn best_order(&mut self) -> Order {
+        let mut best = (usize::MAX, Order(self.rows.clone()));
+        for start in 0..(STARTS_BY_SLOTS / self.slots.len().max(1)).clamp(1, 40) as u64 {
+            for at in (0..self.rows.len()).filter(|_| start > 0) {
+                let mut row = self.rows[at].clone();
+                row.sort_by_key(|slot| scatter(start << 32 | *slot as u64));
+                self.set_row(at, row);
             }
-            let crossings = self.rows.iter().map(|row| self.crossings(row)).sum();
-            if crossings < best.0 {
-                best = (crossings, self.rows.clone());
+            for sweep in 0..=if start == 0 { SWEEPS } else { SWEEPS / 3 } {
+                self.sweep(sweep);
+                let crossings = self.rows.iter().map(|row| self.crossings(row)).sum();
+                if crossings < best.0 {
+                    best = (crossings, Order(self.rows.clone()));
+                }
+                if crossings == 0 {
+                    return best.1;
+                }
             }
         }
-        best.1.into_iter().enumerate().for_each(|(at, row)| self.set_row(at, row));
+        best.1
+    }
+
+    /// Sorts each layer by where its neighbours are. Sweeps go down and up by turns.
+    fn sweep(&mut self, sweep: usize) {
+        for at in 0..self.rows.len() {
+            let at = if sweep.is_multiple_of(2) { at } else { self.rows.len() - 1 - at };
+            let wish = |&slot: &usize| {
+                let sides = &self.slots[slot].neighbours;
+                let is_turn = self.slots[slot].layer.is_multiple_of(2) && sides[sweep % 2].is_empty();
+                (self.mean(slot, sides[(sweep + usize::from(is_turn)) % 2].iter()), slot)
+            };
+            let mut keyed: Vec<_> = self.rows[at].iter().map(wish).collect();
+            // Turning ties between nodes round now and then gets out of a local optimum.
+            if sweep % 3 == 2 && at / self.panels % 2 == 1 {
+                keyed.reverse();
+            }
+            keyed.sort_by(|one, other| one.0.total_cmp(&other.0));
+            self.set_row(at, keyed.into_iter().map(|(_, slot)| slot).collect());
+        }
     }
 
     fn set_row(&mut self, at: usize, row: Vec<usize>) {

@@ -1,4 +1,4 @@
-//! Places a diagram in layers, so that TikZ needs no Graphviz.
+//! Places a diagram in layers, so that its size is known and no format needs Graphviz for that.
 //!
 //! Each edge has a slot of its own in every layer that it crosses, and a port of its own at
 //! each end. That track is always clear. A plainer route replaces it where that is clear too.
@@ -8,33 +8,31 @@ mod grid;
 pub(super) mod metrics;
 mod routes;
 
+use std::cell::OnceCell;
+
 use rustc_hash::FxHashMap;
 
 use self::geometry::{Frame, Point, between};
 use self::grid::Grid;
+pub(super) use self::grid::Order;
+use self::metrics::Type;
 pub(crate) use self::routes::Route;
 use super::diagram::{Diagram, Line};
 use super::options::Orientation;
 
-/// The sizes of type, in points.
-#[derive(Clone, Copy)]
-pub(super) struct Type {
-    pub node: f64,
-    pub label: f64,
-}
-
-pub(super) const FULL_SIZE: Type = Type { node: 10.0, label: 8.0 };
-
 /// How far a loop stands out from its node.
 const LOOP: f64 = 15.0;
+
+/// The most slots for which edges try plainer routes. The time for that is quadratic.
+const MOST_POLISHED: usize = 220;
 
 /// More nodes on a circle would bring its chords too close.
 const MOST_IN_A_CIRCLE: usize = 10;
 
 pub(super) struct Layout {
+    pub is_dense: bool,
     pub nodes: Vec<Frame>,
     pub routes: Vec<Route>,
-    pub is_circle: bool,
 }
 
 impl Layout {
@@ -57,7 +55,7 @@ pub(super) struct Placement<'d> {
 
 impl Diagram {
     /// Conflicts alone would all lie along one rank, so a few are drawn on a circle.
-    pub(super) fn is_circular(&self) -> bool {
+    fn is_circular(&self) -> bool {
         (3..=MOST_IN_A_CIRCLE).contains(&self.nodes.len())
             && self.edges.len() > 1
             && self.edges.iter().all(|edge| edge.line == Line::Conflict)
@@ -65,13 +63,13 @@ impl Diagram {
 }
 
 impl<'d> Placement<'d> {
-    pub fn new(diagram: &'d Diagram, points: Type) -> Self {
+    pub fn new(diagram: &'d Diagram, kind: Type, order: &OnceCell<Order>) -> Self {
         let is_sideways = diagram.orientation == Orientation::LeftToRight;
         let turned = |[width, height]: Point| if is_sideways { [width, height] } else { [height, width] };
         let sizes: Vec<Point> =
-            diagram.nodes.iter().map(|node| turned(metrics::size(&node.text, points.node, 2.0))).collect();
+            diagram.nodes.iter().map(|node| turned(kind.font.size(&node.text, kind.node, 2.0))).collect();
         let labels = diagram.edges.iter().map(|edge| Some(&edge.label).filter(|label| !label.is_empty()));
-        let label_sizes: Vec<_> = labels.map(|label| Some(turned(metrics::size(label?, points.label, 1.0)))).collect();
+        let label_sizes: Vec<_> = labels.map(|label| Some(turned(kind.font.size(label?, kind.label, 1.0)))).collect();
 
         // A node has more room where an edge may join it to its neighbour, and for its loop.
         let (mut rooms, mut leads) = (sizes.clone(), vec![0.0; sizes.len()]);
@@ -106,7 +104,7 @@ impl<'d> Placement<'d> {
             chain.windows(2).filter(|_| !layers.is_empty()).for_each(|pair| grid.join(pair[0], pair[1]));
             chains.push(chain);
         }
-        grid.arrange(if diagram.has_lanes { 14.0 } else { 26.0 });
+        grid.arrange(order, if diagram.has_lanes { 14.0 } else { 26.0 });
         let nodes = sizes.into_iter().enumerate().map(|(node, size)| Frame { size, ..grid.frame(node) }).collect();
         Self { diagram, grid, nodes, label_sizes, chains }
     }
@@ -121,18 +119,23 @@ impl<'d> Placement<'d> {
         }
     }
 
-    /// The size of the nodes alone, which the layout has at least.
+    /// About the least that the layout takes: its nodes and, if edges must keep to their tracks, those too.
     pub fn least_size(&self) -> Point {
-        let nodes = self.nodes.iter().filter(|_| !self.diagram.is_circular());
-        Frame::around(nodes.flat_map(|node| self.on_page(*node).corners())).size
+        let nodes = self.nodes.iter().copied().filter(|_| !self.diagram.is_circular());
+        let slots = (0..self.grid.slots.len()).filter(|_| self.is_dense()).map(|slot| self.grid.frame(slot));
+        Frame::around(nodes.chain(slots).flat_map(|frame| self.on_page(frame).corners())).size
+    }
+
+    /// Whether each edge keeps to its own track, since trying plainer routes would take too long.
+    fn is_dense(&self) -> bool {
+        self.grid.slots.len() > MOST_POLISHED
     }
 
     pub fn routed(mut self) -> Layout {
         let edges = 0..self.chains.len();
         let chords = self.diagram.is_circular().then(|| self.on_a_circle()).flatten();
-        let is_circle = chords.is_some();
         let routes = chords.unwrap_or_else(|| {
-            if edges.len() > routes::MOST_POLISHED {
+            if self.is_dense() {
                 return edges.map(|edge| self.track(edge)).collect();
             }
             let mut pairs = FxHashMap::<[usize; 2], usize>::default();
@@ -148,6 +151,7 @@ impl<'d> Placement<'d> {
                 let can_change = self.chains[edge].len() > 2 && (is_alone(edge) || !corners.is_empty());
                 can_change.then(|| self.through(edge, corners, 0.0, None).corners)
             });
+            routes::slide_labels(&mut routes, &self.nodes, |edge| self.chains[edge].len() > 2);
             routes
         });
         let turn = |route: Route| {
@@ -155,7 +159,7 @@ impl<'d> Placement<'d> {
             Route::new(corners.collect(), route.radius, route.label.map(|label| self.on_page(label)))
         };
         let routes = routes.into_iter().map(turn).collect();
-        Layout { nodes: self.nodes.iter().map(|node| self.on_page(*node)).collect(), routes, is_circle }
+        Layout { is_dense: self.is_dense(), nodes: self.nodes.iter().map(|node| self.on_page(*node)).collect(), routes }
     }
 
     /// Moves the nodes onto the smallest circle whose chords are clear, if there is one.

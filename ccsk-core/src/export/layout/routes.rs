@@ -1,9 +1,6 @@
 //! Gives each edge the plainest of its routes that keeps clear of everything else.
 
-use super::geometry::{Frame, Point, distance, length_beside, nearest, rounded, towards};
-
-/// With more edges than this, each keeps to its own track.
-pub(super) const MOST_POLISHED: usize = 400;
+use super::geometry::{Frame, Point, between, distance, length_beside, nearest, rounded, towards};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Route {
@@ -153,6 +150,37 @@ pub(super) fn smooth(routes: &mut [Route], nodes: &[Frame], aimed: impl Fn(usize
         let corners = &routes[edge].corners;
         if corners.len() > 2 && routes[edge].radius < radius && aimed(edge, &corners[1..corners.len() - 1]).is_some() {
             adopt(routes, edge, corners.clone(), radius);
+        }
+    }
+}
+
+/// The room that a label wants from other edges and labels, so that it plainly belongs to one.
+const LABEL_ROOM: f64 = 5.0;
+
+/// Moves each crowded label along its edge, to the nearest place that has more room.
+pub(super) fn slide_labels(routes: &mut [Route], nodes: &[Frame], lies_on_edge: impl Fn(usize) -> bool) {
+    for edge in (0..routes.len()).filter(|edge| lies_on_edge(*edge)) {
+        let (route, others) = (&routes[edge], || routes[..edge].iter().chain(&routes[edge + 1..]));
+        let Some(label) = route.label else { continue };
+        let has_room = |label: Frame, room: f64| {
+            let around = label.grown(room);
+            let crowds =
+                |other: &Route| around.meets(&other.outline) || other.label.is_some_and(|its| its.overlaps(around));
+            !others().filter(|other| other.extent.grown(0.1).overlaps(around)).any(crowds)
+        };
+        let steps = |ends: &[Point]| {
+            let (from, to, count) = (ends[0], ends[1], (distance(ends[0], ends[1]) / 3.0).ceil());
+            (0..count as u32).map(move |step| between(from, to, f64::from(step) / count))
+        };
+        let mut places: Vec<Point> = route.outline.windows(2).flat_map(steps).chain([label.centre]).collect();
+        places.sort_by(|one, other| distance(*one, label.centre).total_cmp(&distance(*other, label.centre)));
+        let moved = [LABEL_ROOM, LABEL_ROOM / 2.0].into_iter().find_map(|room| {
+            let free = places.iter().map(|&centre| Frame { centre, ..label }).filter(|label| has_room(*label, room));
+            let mut routes = free.map(|label| Route::new(route.corners.clone(), route.radius, Some(label)));
+            routes.find(|route| route.is_clear_of(nodes))
+        });
+        if let Some(moved) = moved {
+            routes[edge] = moved.marked(routes[edge].is_marked);
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use crate::index::{Interner, index_type};
 use crate::term::alphabet::{Alphabet, action_on};
-use crate::term::builder::Term;
+use crate::term::builder::{Term, Unfold};
 use crate::term::glyph::Operator;
 use crate::term::name::Key;
 use crate::term::name::Name;
@@ -141,7 +141,7 @@ impl Store {
 
     /// A closed form without marks as a process.
     pub fn process(&self, form: Form) -> Process {
-        self.alphabet.term(&self.net(form), |_| None).build_part()
+        self.alphabet.term(&self.net(form), |_| None).build_part(Unfold::Finite)
     }
 }
 

@@ -1,0 +1,159 @@
+//! Plainer versions of a diagram, for a picture that must fit a page.
+
+use rustc_hash::FxHashMap;
+
+use super::diagram::{Diagram, Node, NodeRef};
+use super::options::{Orientation, StateStyle};
+use crate::term::glyph::{Glyph, columns, plain};
+
+/// A longer term would dwarf the edges around it, even where it fits.
+const LONGEST_IN_A_NODE: usize = 60;
+
+/// What the states show.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Naming {
+    Terms,
+    /// Their parts, with the context under the picture.
+    Parts,
+    /// Numbers, with a legend.
+    Listed,
+    Numbers,
+}
+
+/// A number, and what it stands for.
+type Entry = (usize, Vec<Glyph>);
+
+/// The legend of one panel.
+#[derive(Clone)]
+pub(super) struct Section {
+    /// Words, and then the context that they speak of.
+    pub heading: Option<(String, Vec<Glyph>)>,
+    pub entries: Vec<Vec<Glyph>>,
+}
+
+/// A diagram whose nodes and edges have the text that will be set.
+#[derive(Clone)]
+pub(super) struct Version {
+    pub diagram: Diagram,
+    pub legend: Vec<Section>,
+}
+
+impl Diagram {
+    /// The namings that the options allow, fullest first.
+    pub(super) fn namings(&self) -> Vec<Naming> {
+        let numbers = |by_default| if self.has_legend.unwrap_or(by_default) { Naming::Listed } else { Naming::Numbers };
+        if let Some(style) = self.states {
+            return vec![if style == StateStyle::Numbers { numbers(false) } else { Naming::Terms }];
+        } else if !self.nodes.iter().any(|node| self.is_numbered(node)) {
+            return vec![Naming::Terms];
+        }
+        let is_small = |glyphs: &Vec<Glyph>| columns(&plain(glyphs, false)) <= LONGEST_IN_A_NODE;
+        let has_terms = self.nodes.iter().all(|node| is_small(&node.text));
+        let has_parts = self.contexts.iter().any(Option::is_some)
+            && self.has_legend != Some(false)
+            && self.nodes.iter().flat_map(|node| &node.entry).all(is_small);
+        [has_terms.then_some(Naming::Terms), has_parts.then_some(Naming::Parts), Some(numbers(true))]
+            .into_iter()
+            .flatten()
+            .collect()
+    }
+
+    pub(super) fn plainest_naming(&self) -> Naming {
+        self.namings().pop().unwrap_or(Naming::Terms)
+    }
+
+    /// How many times the labels can be shortened.
+    pub(super) fn shortenings(&self) -> usize {
+        self.edges.iter().map(|edge| edge.shorter.len()).max().unwrap_or(0)
+    }
+
+    /// The directions that the options allow, the preferred one first.
+    pub(super) fn orientations(&self) -> Vec<Orientation> {
+        match self.orientation {
+            set if !self.can_turn => vec![set],
+            Orientation::LeftToRight => vec![Orientation::LeftToRight, Orientation::TopToBottom],
+            Orientation::TopToBottom => vec![Orientation::TopToBottom, Orientation::LeftToRight],
+        }
+    }
+
+    pub(super) fn version(&self, naming: Naming, shortenings: usize) -> Version {
+        let mut diagram = self.clone();
+        for edge in &mut diagram.edges {
+            if let Some(shorter) = edge.shorter.drain(..).take(shortenings).next_back() {
+                edge.label = shorter;
+            }
+        }
+        let mut legend = match naming {
+            Naming::Terms => Vec::new(),
+            Naming::Parts => diagram.show_parts(),
+            Naming::Listed | Naming::Numbers => diagram.show_numbers(),
+        };
+        legend.retain(|_| naming != Naming::Numbers);
+        for node in &mut diagram.nodes {
+            node.text.extend(node.letter.take().map(|letter| Glyph::Text(format!(" ({letter})"))));
+        }
+        Version { diagram, legend }
+    }
+
+    /// A name is as short as a number, so it stays unless the user asked for numbers.
+    fn is_numbered(&self, node: &Node) -> bool {
+        node.entry.is_some() && (self.states.is_some() || !matches!(node.text[..], [Glyph::Constant(_)]))
+    }
+
+    fn show_parts(&mut self) -> Vec<Section> {
+        for node in self.nodes.iter_mut().filter(|node| self.contexts[node.panel].is_some()) {
+            node.text = node.entry.take().unwrap_or(std::mem::take(&mut node.text));
+        }
+        let is_comparison = self.nodes.iter().any(|node| node.panel > 0);
+        let section = |(context, which): (&Option<Vec<Glyph>>, &str)| {
+            let of_system = if is_comparison { format!(" of the {which} system") } else { String::new() };
+            let words = format!("the parts of each state{of_system} fill");
+            Some(Section { heading: Some((words, context.clone()?)), entries: Vec::new() })
+        };
+        self.contexts.iter().zip(["first", "second"]).filter_map(section).collect()
+    }
+
+    /// Numbers the states without gaps. The number 0 is kept for the initial one.
+    fn show_numbers(&mut self) -> Vec<Section> {
+        let numbered: Vec<usize> = (0..self.nodes.len()).filter(|at| self.is_numbered(&self.nodes[*at])).collect();
+        let first = usize::from(self.has_lanes || numbered.first() != Some(&0));
+        let mut panels: [Vec<Entry>; 2] = Default::default();
+        for (number, at) in (first..).zip(numbered) {
+            let node = &mut self.nodes[at];
+            node.text = match node.text.first() {
+                // A lane keeps the name of the process that it relabels.
+                Some(name @ Glyph::Constant(_)) if self.has_lanes => vec![tag(number), name.clone()],
+                _ => vec![Glyph::Text(number.to_string())],
+            };
+            let entries = &mut panels[if self.has_lanes { 0 } else { node.panel }];
+            entries.extend(node.entry.take().map(|entry| (number, entry)));
+        }
+        let section = |(entries, context): (Vec<Entry>, &Option<Vec<Glyph>>)| {
+            let (first, last) = (entries.first()?.0, entries.last()?.0);
+            let range = if first == last { first.to_string() } else { format!("{first} to {last}") };
+            let heading = context.clone().map(|context| (format!("the parts of {range} fill"), context));
+            let entries = entries.into_iter().map(|(number, entry)| [vec![tag(number)], entry].concat()).collect();
+            Some(Section { heading, entries })
+        };
+        panels.into_iter().zip(&self.contexts).filter_map(section).collect()
+    }
+
+    /// With one loop for all the loops of a node.
+    pub(super) fn with_single_loops(mut self) -> Self {
+        let mut loops = FxHashMap::<NodeRef, usize>::default();
+        for edge in std::mem::take(&mut self.edges) {
+            if let Some(&first) = loops.get(&edge.from).filter(|_| edge.from == edge.to) {
+                self.edges[first].label.extend([Glyph::Comma].into_iter().chain(edge.label));
+                self.edges[first].bold |= edge.bold;
+            } else {
+                loops.extend((edge.from == edge.to).then_some((edge.from, self.edges.len())));
+                self.edges.push(edge);
+            }
+        }
+        self
+    }
+}
+
+fn tag(number: usize) -> Glyph {
+    Glyph::Text(format!("{number}: "))
+}

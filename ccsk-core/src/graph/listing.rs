@@ -1,0 +1,137 @@
+//! The states that a process reaches, and their terms as the user would write them.
+//!
+//! A state of the machine has its components sorted. To show one, a shortest run to it
+//! is replayed on the process itself, which leaves each component in its place.
+
+use rustc_hash::FxHashMap;
+
+use super::explore::Explorer;
+use super::machine::{Machine, State};
+use super::refine::Graph;
+use super::spell::Spelling;
+use crate::events::lts::StateId;
+use crate::limits::{Limits, Meter, Metered};
+use crate::semantics::transition::Transition;
+use crate::term::builder::Unfold;
+use crate::term::name::{Action, Name};
+use crate::term::net::NodeId;
+use crate::term::process::Process;
+
+const LONGEST_TERM: usize = 512;
+
+pub(crate) struct Listing {
+    start: Process,
+    pub(super) machine: Machine,
+    spelling: Spelling,
+    /// Nearer ones first.
+    states: Vec<State>,
+    /// The states just past a depth have no row.
+    pub(super) graph: Graph,
+}
+
+/// A silent move, with the name that it meets on or hides, if it has one.
+pub(crate) struct SilentMove {
+    pub source: StateId,
+    pub channel: Option<Name>,
+    pub target: StateId,
+}
+
+/// What a replay has found.
+pub(crate) struct Replay {
+    terms: Vec<Option<Process>>,
+    pub silent_moves: Vec<SilentMove>,
+}
+
+impl Listing {
+    pub fn new(process: &Process, depth: Option<usize>, meter: &mut Meter) -> Metered<Self> {
+        let (mut machine, mut explorer) = (Machine::new([process], meter)?, Explorer::new(false));
+        let start = machine.load(process, meter)?;
+        let spelling = machine.spelling(&[start]);
+        explorer.add_root(&mut machine, start, meter)?;
+        explorer.run_to_depth(depth.unwrap_or(usize::MAX), &mut machine, meter)?;
+        Ok(Self { start: process.clone(), machine, spelling, states: explorer.states, graph: explorer.graph })
+    }
+
+    pub fn len(&self) -> usize {
+        self.graph.len()
+    }
+
+    pub fn name(&self, state: StateId) -> Option<&str> {
+        self.machine.names.get(&self.states[state.index()]).map(|name| &**name)
+    }
+
+    /// Whether the process or one of its definitions is so long that a term for each state would take quadratic space.
+    pub fn has_long_terms(&self) -> bool {
+        let definitions = &self.start.tree().definitions;
+        let bodies = definitions.ids().map(|id| definitions.body(id).len());
+        bodies.chain([self.start.folded(NodeId::ROOT).count()]).any(|length| length > LONGEST_TERM)
+    }
+
+    /// A process for a state, with its components in the machine's order.
+    pub fn process(&self, state: StateId) -> Process {
+        self.spelling.process(&self.machine, self.states[state.index()])
+    }
+
+    /// The term of a state that a replay was asked for.
+    pub fn term(&self, state: StateId, replay: &Replay) -> Process {
+        // The normal form is not complete, so a replay may land on a twin of the state instead.
+        replay.terms[state.index()].clone().unwrap_or_else(|| self.process(state))
+    }
+
+    /// Finds the state of a process that the start can become.
+    pub fn locator(&self) -> impl FnMut(&Process) -> Option<StateId> + use<> {
+        let mut machine = self.machine.fork();
+        let numbers: FxHashMap<State, StateId> = self.states.iter().copied().zip((0..).map(StateId)).collect();
+        move |process| numbers.get(&machine.load(process, &mut Meter::new(Limits::NONE)).ok()?).copied()
+    }
+
+    /// For each state, whether it is wanted or lies on a shortest run to one that is.
+    fn on_the_way(&self, wanted: &[StateId]) -> Vec<bool> {
+        let mut parents = vec![None; self.states.len()];
+        for source in 0..self.len() {
+            self.graph.row(source).iter().for_each(|edge| _ = parents[edge.target as usize].get_or_insert(source));
+        }
+        let mut is_needed = vec![false; self.states.len()];
+        wanted.iter().for_each(|state| is_needed[state.index()] = true);
+        for state in (1..self.states.len()).rev() {
+            if let Some(parent) = parents[state].filter(|_| is_needed[state]) {
+                is_needed[parent] = true;
+            }
+        }
+        is_needed
+    }
+
+    /// Finds the terms of some states and, if it `tells_channels`, the silent moves out of them.
+    pub fn replay(&self, wanted: &[StateId], tells_channels: bool, meter: &mut Meter) -> Metered<Replay> {
+        let (is_needed, mut state_of) = (self.on_the_way(wanted), self.locator());
+        let mut replay = Replay { terms: vec![None; self.states.len()], silent_moves: Vec::new() };
+        replay.terms[0] = Some(self.start.left_to_run(Unfold::Unguarded));
+        for source in (0..self.len()).map(StateId::new) {
+            let Some(term) = replay.terms[source.index()].clone() else { continue };
+            let is_missing = |state: usize, replay: &Replay| is_needed[state] && replay.terms[state].is_none();
+            let leads_on = |next: &Transition, replay: &Replay| {
+                let edges = self.graph.row(source.index()).iter();
+                let mut to_missing = edges.filter(|edge| is_missing(edge.target as usize, replay));
+                to_missing.any(|edge| self.machine.alphabet.action(edge.port) == next.action())
+            };
+            for next in term.forward_transitions() {
+                let is_told = tells_channels && next.action() == Action::Tau;
+                meter.work(self.graph.row(source.index()).len())?;
+                if !is_told && !leads_on(&next, &replay) {
+                    continue;
+                }
+                let after = next.target().left_to_run(Unfold::Unguarded);
+                meter.work(32 * (term.net().len() + after.net().len()))?;
+                let Some(target) = state_of(&after) else { continue };
+                if is_told {
+                    replay.silent_moves.push(SilentMove { source, channel: term.tree().channel(next.firing), target });
+                }
+                if is_missing(target.index(), &replay) {
+                    meter.store(512 + 48 * after.net().len())?;
+                    replay.terms[target.index()] = Some(after);
+                }
+            }
+        }
+        Ok(replay)
+    }
+}

@@ -106,7 +106,7 @@ impl Term {
         }
     }
 
-    fn definitions(&self) -> Option<&Definitions> {
+    pub fn definitions(&self) -> Option<&Definitions> {
         if let Call(_, definitions) = self {
             Some(definitions)
         } else {
@@ -199,7 +199,7 @@ impl Term {
         }
     }
 
-    /// Reads the notation of the tables. It trusts its input.
+    /// Reads the notation of the tables and of figures. It trusts its input, and names have no bodies yet.
     pub fn parse(text: &str) -> Term {
         fn eat(rest: &mut &str, symbol: char) -> bool {
             rest.trim_start().strip_prefix(symbol).map(|after| *rest = after).is_some()
@@ -224,14 +224,31 @@ impl Term {
                 (infix(rest, 0), eat(rest, ')')).0
             } else if eat(rest, '0') {
                 Nil
+            } else if rest.trim_start().starts_with(|first: char| first.is_ascii_uppercase()) {
+                call(&word(rest))
             } else {
                 let (action, key) = (word(rest), eat(rest, '[').then(|| (word(rest), eat(rest, ']')).0));
                 Prefix(action, key, if eat(rest, '.') { unary(rest) } else { Nil }.into())
             };
-            while eat(rest, '\\') {
-                term = restrict(term, &word(rest));
+            loop {
+                term = if eat(rest, '[') {
+                    let pair = |rest: &mut &str| (word(rest), (eat(rest, '/'), word(rest)).1);
+                    Relabel(term.into(), list(rest, pair, ']'))
+                } else if eat(rest, '\\') {
+                    let names = if eat(rest, '{') { list(rest, word, '}') } else { vec![word(rest)] };
+                    names.iter().fold(term, |term, name| restrict(term, name))
+                } else {
+                    return term;
+                };
             }
-            term
+        }
+        fn list<T>(rest: &mut &str, item: impl Fn(&mut &str) -> T, close: char) -> Vec<T> {
+            let mut items = vec![item(rest)];
+            while eat(rest, ',') {
+                items.push(item(rest));
+            }
+            assert!(eat(rest, close));
+            items
         }
         let mut rest = text;
         let term = infix(&mut rest, 0);

@@ -1,0 +1,132 @@
+//! Event structures, orders on keys and runs.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use ccsk::Limits;
+use ccsk_reference::random;
+use ccsk_reference::term::Term;
+
+use super::read::{Look, Picture};
+use super::{input, options};
+use crate::common::process;
+
+/// How many runs there are with each sequence of actions.
+type Runs = BTreeMap<Vec<String>, usize>;
+
+/// Counts the runs of at most `depth` moves.
+fn runs<S>(start: S, depth: usize, moves: impl Fn(&S) -> Vec<(String, S)>) -> Runs {
+    let (mut counts, mut open) = (Runs::new(), vec![(Vec::new(), start)]);
+    while let Some((actions, state)) = open.pop() {
+        let onward = if actions.len() < depth { moves(&state) } else { Vec::new() };
+        open.extend(onward.into_iter().map(|(action, next)| ([&actions[..], &[action]].concat(), next)));
+        *counts.entry(actions).or_default() += 1;
+    }
+    counts
+}
+
+fn action(text: &str) -> String {
+    text.split(['(', '[']).next().unwrap().to_owned()
+}
+
+fn key(text: &str) -> Option<String> {
+    Some(text.split_once('[')?.1.trim_end_matches(']').to_owned())
+}
+
+#[test]
+fn an_event_structure_has_the_runs_of_its_process() {
+    let (mut whole, mut cut) = (0, 0);
+    for mut rng in random::seeds(100) {
+        let (term, options, depth) = (input(&mut rng), options(&mut rng), [1, 2, 5][rng.usize(..3)]);
+        let limits = Limits::default().with_events(30);
+        let Ok(events) = process(term.model()).event_structure_to_depth(depth, limits) else { continue };
+        for picture in Picture::both(&events.diagram_with(&options).unwrap()) {
+            let is_enabled = |event: usize, done: &BTreeSet<usize>| {
+                picture.edges.iter().all(|edge| match edge.look {
+                    Look::DashedLine => ![[edge.from, edge.to], [edge.to, edge.from]]
+                        .iter()
+                        .any(|[own, rival]| *own == event && done.contains(rival)),
+                    _ => edge.to != event || done.contains(&edge.from),
+                })
+            };
+            let drawn = |done: &BTreeSet<usize>| {
+                let events = (0..picture.nodes.len()).filter(|event| picture.nodes[*event].text != "...");
+                let enabled = events.filter(|event| !done.contains(event) && is_enabled(*event, done));
+                enabled.map(|event| (action(&picture.nodes[event].text), done | &[event].into())).collect()
+            };
+            let real = |state: &Term| {
+                state.forward_fresh().into_iter().map(|(label, next)| (label.action().to_owned(), next)).collect()
+            };
+            // Only a marked cut excuses the longer runs.
+            let is_cut = picture.says("cut at depth");
+            let length = if is_cut { depth.min(3) } else { 6 };
+            assert_eq!(runs(BTreeSet::new(), length, drawn), runs(term.origin(), length, real), "{picture:?}");
+            assert!(picture.nodes.iter().all(|node| node.is_shaded == key(&node.text).is_some()));
+            let past: BTreeSet<String> = picture.nodes.iter().filter_map(|node| key(&node.text)).collect();
+            assert!(is_cut || past == term.keys().into_iter().collect());
+            *(if is_cut { &mut cut } else { &mut whole }) += 1;
+        }
+    }
+    assert!(whole > 40 && cut > 40, "{whole} {cut}");
+}
+
+/// The pairs of nodes that arrows lead between, where a double line makes two nodes one.
+fn order(picture: &Picture) -> BTreeSet<(usize, usize)> {
+    let event = |node: usize| {
+        let meeting = picture.edges.iter().find(|edge| edge.look == Look::DoubleLine && edge.to == node);
+        meeting.map_or(node, |edge| edge.from)
+    };
+    let arrows = picture.edges.iter().filter(|edge| edge.look == Look::Arrow && !picture.nodes[edge.from].is_framed);
+    let mut pairs: BTreeSet<_> = arrows.map(|edge| (event(edge.from), event(edge.to))).collect();
+    for middle in 0..picture.nodes.len() {
+        let before: Vec<usize> = pairs.iter().filter(|pair| pair.1 == middle).map(|pair| pair.0).collect();
+        let after: Vec<usize> = pairs.iter().filter(|pair| pair.0 == middle).map(|pair| pair.1).collect();
+        pairs.extend(before.iter().flat_map(|first| after.iter().map(move |last| (*first, *last))));
+    }
+    pairs
+}
+
+#[test]
+fn an_order_and_a_run_show_the_causes_of_the_past() {
+    let mut ordered = 0;
+    for mut rng in random::seeds(100) {
+        let (origin, options) = (input(&mut rng), options(&mut rng));
+        let term = random::run(&mut rng, origin, 4);
+        let (given, past) = (process(term.model()), term.past());
+        let action_of = |key: &String| past.iter().find(|label| label.key() == key).unwrap().action().to_owned();
+        for picture in Picture::both(&given.key_order_diagram_with(&options)) {
+            let key = |node: usize| key(&picture.nodes[node].text).unwrap();
+            assert_eq!(BTreeSet::from_iter(order(&picture).into_iter().map(|(x, y)| (key(x), key(y)))), term.order());
+            assert_eq!(picture.nodes.len(), past.len());
+            assert!((0..past.len()).all(|node| action(&picture.nodes[node].text) == action_of(&key(node))));
+        }
+
+        let mut expected: Vec<_> = term.order().iter().map(|(x, y)| (action_of(x), action_of(y))).collect();
+        expected.sort();
+        for picture in Picture::both(&given.rooted_path().diagram(&options)) {
+            let meetings = || picture.edges.iter().filter(|edge| edge.look == Look::DoubleLine);
+            let action = |node: usize| match meetings().any(|edge| edge.from == node) {
+                true => "tau".to_owned(),
+                false => action(&picture.nodes[node].text),
+            };
+            let mut drawn: Vec<_> = order(&picture).into_iter().map(|(x, y)| (action(x), action(y))).collect();
+            drawn.sort();
+            assert_eq!(drawn, expected, "{term} in {picture:?}");
+            let events = picture.nodes.iter().filter(|node| !node.is_framed).count() - meetings().count();
+            assert_eq!(events, past.len());
+            ordered += drawn.len();
+        }
+    }
+    assert!(ordered > 300, "{ordered}");
+}
+
+#[test]
+fn a_lane_has_its_whole_title_or_a_legend() {
+    let path = process("P = get.put.P; P[get1/get, put1/put] | P[get2/get, put2/put]").rooted_path();
+    for (width, title, legend) in [(12.0, "P[get1/get, put1/put]", 0), (4.0, "1: P", 2)] {
+        let options = ccsk::DiagramOptions::default().width_cm(width).orientation(ccsk::Orientation::TopToBottom);
+        for picture in Picture::both(&path.diagram(&options)) {
+            assert_eq!((&*picture.nodes[0].text, picture.caption.len()), (title, legend));
+            assert!(legend == 0 || picture.caption[1] == "2: P[get2/get, put2/put]");
+        }
+    }
+}

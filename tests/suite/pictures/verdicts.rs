@@ -1,0 +1,171 @@
+//! Two systems side by side, with letters or a play.
+
+use std::collections::BTreeSet;
+
+use ccsk::{DiagramOptions, Equivalence, Model, Verdict, check};
+use ccsk_reference::games::{bisimilar, holds_out};
+use ccsk_reference::graph::Graph;
+use ccsk_reference::term::{Definitions, Term};
+use ccsk_reference::{loops, random};
+
+use super::options;
+use super::read::{Edge, Look, Picture, listed};
+use super::systems::{action, assert_is_lts, assert_is_state_graph};
+use crate::common::process;
+
+const KINDS: [&str; 9] = ["weak", "branching", "weak-kp", "strong", "step", "dp", "kp", "hhp", "fr"];
+
+/// Each state whose letter an earlier state has, with that state.
+fn lettered_pairs(picture: &Picture, terms: &[Option<Term>]) -> Vec<[Term; 2]> {
+    let pair = |node: usize| {
+        let letter = picture.nodes[node].letter.as_ref()?;
+        let first = picture.nodes[..node].iter().position(|other| other.letter.as_ref() == Some(letter))?;
+        Some([first, node].map(|node| terms[node].clone().unwrap()))
+    };
+    (0..terms.len()).filter_map(pair).collect()
+}
+
+/// On loops the reference is exact for the forward relations only, and plays the causal games for some rounds.
+fn may_be_equivalent(kind: &str, pair: &[Term; 2], has_loops: bool) -> bool {
+    let forward = match kind {
+        "weak-kp" => "weak",
+        "weak" | "branching" => kind,
+        _ => "strong",
+    };
+    let by_graph = Graph::of(pair, 60).is_none_or(|graph| graph.largest(forward)[graph.roots[0]][graph.roots[1]]);
+    by_graph
+        && match (kind, has_loops) {
+            ("branching", _) | ("weak" | "weak-kp", true) => true,
+            ("hhp" | "fr", true) => holds_out("kp", pair, 1),
+            (_, true) => holds_out(kind, pair, 1),
+            // Each system of a picture has keys of its own.
+            ("fr", false) => bisimilar("hhp", &pair[0], &pair[1]),
+            _ => bisimilar(kind, &pair[0], &pair[1]),
+        }
+}
+
+/// One line of a printed play: the side, and each action with whether it is undone.
+type Line = (usize, Vec<(String, bool)>);
+
+/// The moves along the first answers. `None` if the message leaves some out.
+fn printed_play(message: &str) -> Option<Vec<Line>> {
+    let mut lines = Vec::new();
+    for line in message.lines().skip_while(|line| !line.starts_with("a play")).skip(1) {
+        let deed = line.trim_start_matches([' ', '-']).split("  →").next().unwrap();
+        let (side, rest) = deed.split_once(' ')?;
+        let (verb, labels) = rest.split_once(' ').unwrap_or((rest, ""));
+        let spelt = |label: &str| {
+            let (count, label) =
+                label.split_once(" × ").map_or((1, label), |(count, tau)| (count.parse().unwrap(), tau));
+            let name = label.split(['(', '[']).next().unwrap().replace('τ', "tau");
+            let action = name.strip_suffix('\u{304}').map_or(name.clone(), |name| format!("'{name}"));
+            vec![(action, verb == "undoes"); count]
+        };
+        match verb {
+            _ if deed.contains('…') => return None,
+            "does" | "answers" | "undoes" => {
+                lines.push((usize::from(side == "right"), labels.split(", ").flat_map(spelt).collect()))
+            }
+            "stays" => lines.push((usize::from(side == "right"), Vec::new())),
+            "has" | "the" if side != "the" => {}
+            _ => break,
+        }
+    }
+    Some(lines)
+}
+
+/// The bold edges are the moves of the printed play, each with its number, one after another from the start.
+fn assert_follows_play(picture: &Picture, play: &[Line], starts: [usize; 2], is_lts: bool) {
+    let marks = |edge: &Edge| edge.label.matches(" (").count();
+    assert!(picture.edges.iter().all(|edge| edge.is_bold == (marks(edge) > 0)), "{picture:?}");
+    let moves: usize = play.iter().map(|(_, moves)| moves.len()).sum();
+    assert_eq!(picture.edges.iter().map(marks).sum::<usize>(), moves, "{play:?} {picture:?}");
+
+    let mut places = starts.map(|start| BTreeSet::from([start]));
+    for (number, (side, moves)) in (1..).zip(play) {
+        for (wanted, is_undo) in moves {
+            // The label of a transition has been compared with its action already.
+            let is_it = |label: &str| label.contains(&format!(" ({number})")) && (is_lts || action(label) == wanted);
+            let look = if *is_undo { Look::DashedArrow } else { Look::Arrow };
+            let edges = places[*side].iter().flat_map(|place| picture.edges_from(*place, look));
+            places[*side] =
+                edges.filter(|edge| listed(&edge.label).into_iter().any(is_it)).map(|edge| edge.to).collect();
+            assert!(!places[*side].is_empty(), "move {number} of {play:?} is not in {picture:?}");
+        }
+    }
+}
+
+/// Gives how many pairs of states share a letter, and how many moves are bold.
+fn assert_is_true(verdict: &Verdict, given: [&Term; 2], options: &DiagramOptions, has_loops: bool) -> [usize; 2] {
+    let Ok(diagram) = verdict.diagram(options) else { return [0, 0] };
+    let (kind, mut counts) = (format!("{:#}", verdict.equivalence()), [0, 0]);
+    let message = verdict.explanation().unwrap().map(|why| why.to_string()).unwrap_or_default();
+    for picture in Picture::both(&diagram) {
+        let terms = picture.terms(&given);
+        assert!(picture.caption[0].starts_with("not ") != verdict.is_bisimilar());
+        if has_loops {
+            assert_is_state_graph(&picture, &terms)
+        } else {
+            assert_is_lts(&picture, &terms)
+        }
+        let marked = |side: usize, has_mark: &dyn Fn(usize) -> bool| {
+            (0..terms.len()).find(|node| picture.side(*node) == side && has_mark(*node))
+        };
+        let origins = [0, 1].map(|side| marked(side, &|node| picture.nodes[node].is_framed).unwrap());
+        let starts = [0, 1].map(|side| marked(side, &|node| picture.nodes[node].is_shaded).unwrap_or(origins[side]));
+
+        let [left, right] = starts.map(|start| &picture.nodes[start].letter);
+        assert_eq!(left.is_some() && left == right, verdict.is_bisimilar(), "{picture:?}");
+        for pair in lettered_pairs(&picture, &terms) {
+            assert!(may_be_equivalent(&kind, &pair, has_loops), "{kind}: {} and {} in {picture:?}", pair[0], pair[1]);
+            counts[0] += 1;
+        }
+        if let Some(play) = printed_play(&message) {
+            let starts = if message.contains("their origins differ") { origins } else { starts };
+            assert_follows_play(&picture, &play, starts, !has_loops);
+            counts[1] += picture.edges.iter().filter(|edge| edge.is_bold).count();
+        }
+    }
+    counts
+}
+
+#[test]
+fn letters_join_equivalent_states_and_bold_edges_follow_the_play() {
+    let mut counts = [[0; 2]; 2];
+    for mut rng in random::seeds(150) {
+        let (kind, spawns, steps) = (KINDS[rng.usize(..KINDS.len())], rng.bool(), rng.usize(..4) / 3);
+        let pair = match rng.u8(..4) {
+            0 => random::standard_pair(&mut rng),
+            1 => random::keyed_pair(&mut rng),
+            _ => loops::pair(&mut rng, spawns).map(|term| random::run(&mut rng, term, steps)),
+        };
+        let [p, q] = pair.each_ref().map(|term| process(term.model()));
+        let (has_loops, limits) = (p.is_recursive() || q.is_recursive(), ccsk::Limits::default().with_work(3_000_000));
+        let Ok(verdict) = ccsk::check_within(&p, &q, kind.parse().unwrap(), limits) else { continue };
+        let found = assert_is_true(&verdict, pair.each_ref(), &options(&mut rng), has_loops);
+        [0, 1].into_iter().for_each(|at| counts[usize::from(has_loops)][at] += found[at]);
+    }
+    assert!(counts.as_flattened().iter().all(|count| *count > 30), "{counts:?}");
+}
+
+/// Checks the picture of two processes of a model.
+fn assert_model_is_drawn_truly(text: &str, names: [&str; 2], equivalence: Equivalence) -> [usize; 2] {
+    let model: Model = text.parse().unwrap();
+    let [p, q] = names.map(|name| model.get(name).unwrap());
+    let spelt = [&p, &q].map(|process| format!("{process:#}")).join("; ");
+    let bodies = spelt.split("; ").filter_map(|definition| definition.split_once(" = "));
+    let definitions =
+        Definitions(std::sync::Arc::new(bodies.map(|(name, body)| (name.into(), Term::parse(body))).collect()));
+    let [left, right] = names.map(|name| Term::parse(name).with(&definitions));
+    let options = DiagramOptions::default().legend(true);
+    assert_is_true(&check(&p, &q, equivalence).unwrap(), [&left, &right], &options, true)
+}
+
+#[test]
+fn the_example_models_are_drawn_truly() {
+    let mutex = include_str!("../../../examples/models/mutex.ccsk");
+    assert_eq!(assert_model_is_drawn_truly(mutex, ["Racy", "Spec"], Equivalence::Weak), [0, 2 * 5]);
+    assert_eq!(assert_model_is_drawn_truly(mutex, ["System", "Spec"], Equivalence::Weak), [2 * 7, 0]);
+    let relay = r"A = a.b.A; B = 'a.B; C = c.d.C; Left = (A | C | B)\a; D = b.D; Right = D | C;";
+    assert_eq!(assert_model_is_drawn_truly(relay, ["Left", "Right"], Equivalence::Weak), [2 * 4, 0]);
+}

@@ -70,6 +70,10 @@ pub fn parse(
                         tokens.nth(1);
                         (repetition::expand(krate, &group, separator, &defined)?, separator == ',')
                     }
+                    (Some(TokenTree::Group(_)), None) if is_punct(tokens.clone().next().as_ref(), '*') => {
+                        let message = "a repetition needs its operator\n  = help: write `#( … )|*` or `#( … )+*`";
+                        return Err(syn::Error::new(hash.span(), message));
+                    }
                     (Some(name @ TokenTree::Ident(_)), _) => (name.into(), false),
                     (Some(TokenTree::Group(group)), _)
                         if matches!(group.delimiter(), Delimiter::Parenthesis | Delimiter::None) =>
@@ -79,6 +83,10 @@ pub fn parse(
                     _ => return Err(syn::Error::new(hash.span(), "expected `#name`, `#(expression)` or `#( … )|*`")),
                 });
                 source.push(&format!("#{}", source.splices.len() - 1), hash.span());
+            }
+            Some(token @ TokenTree::Literal(_)) if token.to_string().ends_with(['"', '#']) => {
+                let name: syn::LitStr = syn::parse2(token.into())?;
+                source.push(&macro_support::quoted(&name.value()), name.span());
             }
             Some(token) => source.push(token.to_string().trim_start_matches("r#"), token.span()),
         }

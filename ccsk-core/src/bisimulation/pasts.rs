@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use crate::equivalence::Equivalence::{self, Dp, Fr, WeakKp};
 use crate::index::scatter;
 use crate::limits::{Meter, Metered};
-use crate::term::glyph::{Operator, plain};
+use crate::term::glyph::{Notation, Operator, spell};
 use crate::term::name::{Action, Key};
 use crate::term::net::{Kind, NodeId};
 use crate::term::piece::Piece;
@@ -100,7 +100,7 @@ impl<'p> Twins<'p> {
         }
         let mut glyphs = process.named_glyphs(prefix);
         glyphs.retain(|glyph| !matches!(glyph, crate::term::glyph::Glyph::Key(_)));
-        self.last.insert((chain, plain(&glyphs, true)), number)
+        self.last.insert((chain, spell(&glyphs, Notation::Ascii)), number)
     }
 }
 

@@ -12,7 +12,7 @@ use super::layout::metrics::{Font, Type};
 use super::options::Orientation;
 use super::splines::{ARROW, Stroke, strokes};
 use super::versions::Naming;
-use crate::term::glyph::{Glyph, plain};
+use crate::term::glyph::{Glyph, pictured, pictured_name};
 use crate::term::name::Action;
 
 /// Graphviz rounds text to whole points, so everything is written at twice its size and then scaled down.
@@ -42,10 +42,10 @@ fn escaped(text: &str, is_html: bool) -> String {
 
 fn html(glyphs: &[Glyph]) -> String {
     let spell = |glyph: &Glyph| match glyph {
-        Glyph::Action(Action::CoName(name)) => format!("<O>{}</O>", escaped(name.as_str(), true)),
+        Glyph::Action(Action::CoName(name)) => format!("<O>{}</O>", escaped(&pictured_name(name), true)),
         Glyph::Turn(turn) => format!("{}<SUB>{}</SUB>", turn.operator.symbol(), turn.side.letter()),
         Glyph::Quad => "&nbsp;".repeat(4),
-        other => escaped(&plain(std::slice::from_ref(other), false), true),
+        other => escaped(&pictured(std::slice::from_ref(other)), true),
     };
     glyphs.iter().map(spell).collect()
 }
@@ -55,7 +55,7 @@ fn label(glyphs: &[Glyph]) -> String {
     if glyphs.iter().any(|glyph| matches!(glyph, Glyph::Action(Action::CoName(_)) | Glyph::Turn(_))) {
         format!("label=<{}>", html(glyphs))
     } else {
-        format!("label=\"{}\"", escaped(&plain(glyphs, false), false))
+        format!("label=\"{}\"", escaped(&pictured(glyphs), false))
     }
 }
 

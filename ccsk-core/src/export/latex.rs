@@ -7,9 +7,10 @@ use unicode_normalization::UnicodeNormalization;
 use crate::semantics::derivation::Derivation;
 use crate::semantics::label::{CcsLabel, ProofLabel};
 use crate::semantics::transition::Transition;
-use crate::term::glyph::{Glyph, Operator, Typeset};
-use crate::term::name::Action;
+use crate::term::glyph::{Glyph, Operator, Typeset, pictured, pictured_name};
+use crate::term::name::{Action, Name};
 use crate::term::process::Process;
+use crate::term::quoting::is_plain_process_name;
 
 /// pdflatex has no Greek letters in text, so they come from mathematics, or from the Latin letters that look the same.
 fn greek(letter: char) -> Option<String> {
@@ -47,7 +48,27 @@ pub fn latex_warnings(latex: &str) -> Vec<String> {
     (!named.is_empty()).then(|| format!("pdflatex cannot set {}; {advice}", named.join(", "))).into_iter().collect()
 }
 
-/// A name or a key. Identifiers hold no special character but `_` and `-`.
+/// Any text, in the typewriter font, which has every ASCII character at its own code.
+fn verbatim(text: &str) -> String {
+    let spell = |letter: char| match letter {
+        ' ' => r"\ ".to_owned(),
+        // The font has the upright apostrophe and the grave accent elsewhere.
+        '\'' => r"{\char13}".to_owned(),
+        '`' => r"{\char18}".to_owned(),
+        _ if letter.is_ascii_punctuation() && !"()[],.+*/=@".contains(letter) => {
+            format!(r"{{\char{}}}", u32::from(letter))
+        }
+        _ if letter.is_ascii() => letter.to_string(),
+        _ => greek(letter).map_or(letter.to_string(), |symbol| format!(r"\ensuremath{{{symbol}}}")),
+    };
+    format!(r"\texttt{{{}}}", text.chars().map(spell).collect::<String>())
+}
+
+fn channel(name: &Name) -> String {
+    if name.needs_quotes() { verbatim(&pictured_name(name)) } else { word(name.as_str()) }
+}
+
+/// An identifier, which holds no special character but `_` and `-`.
 fn word(text: &str) -> String {
     let bare = text.trim_end_matches('\'');
     let spell = |letter: char| match (!letter.is_ascii()).then(|| greek(letter)).flatten() {
@@ -68,11 +89,14 @@ fn word(text: &str) -> String {
 pub(super) fn math(glyphs: &[Glyph]) -> String {
     let operator = |operator| if operator == Operator::Par { r"\mid" } else { "+" };
     let spell = |glyph: &Glyph| match glyph {
-        Glyph::Action(Action::Name(name)) => word(name.as_str()),
-        Glyph::Action(Action::CoName(name)) => format!(r"\overline{{{}}}", word(name.as_str())),
+        Glyph::Action(Action::Name(name)) => channel(name),
+        Glyph::Action(Action::CoName(name)) => format!(r"\overline{{{}}}", channel(name)),
         Glyph::Action(Action::Tau) => r"\tau ".to_owned(),
         Glyph::Key(key) => word(key.as_str()),
-        Glyph::Constant(name) => word(name),
+        Glyph::Constant(name) if is_plain_process_name(name) => word(name),
+        Glyph::Constant(_) => verbatim(&pictured(std::slice::from_ref(glyph))),
+        // The font already sets the name apart.
+        Glyph::Quote => String::new(),
         Glyph::Equals => " = ".to_owned(),
         Glyph::Semicolon => r";\ ".to_owned(),
         Glyph::Quad => r"\mbox{\hspace{14pt}}".to_owned(),

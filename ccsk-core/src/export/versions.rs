@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::diagram::{Diagram, Node, NodeRef};
 use super::options::{Orientation, StateStyle};
-use crate::term::glyph::{Glyph, columns, plain};
+use crate::term::glyph::{Glyph, columns, pictured};
 
 /// A longer term would dwarf the edges around it, even where it fits.
 const LONGEST_IN_A_NODE: usize = 60;
@@ -47,7 +47,7 @@ impl Diagram {
         } else if !self.nodes.iter().any(|node| self.is_numbered(node)) {
             return vec![Naming::Terms];
         }
-        let is_small = |glyphs: &Vec<Glyph>| columns(&plain(glyphs, false)) <= LONGEST_IN_A_NODE;
+        let is_small = |glyphs: &Vec<Glyph>| columns(&pictured(glyphs)) <= LONGEST_IN_A_NODE;
         let has_terms = self.nodes.iter().all(|node| is_small(&node.text));
         let has_parts = self.contexts.iter().any(Option::is_some)
             && self.has_legend != Some(false)

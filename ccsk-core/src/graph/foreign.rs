@@ -91,8 +91,8 @@ impl Process {
                 let action = match actions.get(&label) {
                     Some(known) => known.clone(),
                     None => {
-                        let read: Action =
-                            label.parse().map_err(|error| MachineError::Action { label: label.clone(), error })?;
+                        let read: Action = Action::from_label(&label)
+                            .map_err(|error| MachineError::Action { label: label.clone(), error })?;
                         actions.entry(label).or_insert(read).clone()
                     }
                 };

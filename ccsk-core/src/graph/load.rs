@@ -214,7 +214,7 @@ impl Machine {
                                 let mark = tree
                                     .node_at(place)
                                     .and_then(|node| marks.get(&node))
-                                    .map(|mark| self.alphabet.port(&Action::Name(Name::trusted(&mark.to_string()))));
+                                    .map(|mark| self.alphabet.port(&Action::Name(Name::internal(*mark))));
                                 tasks.extend(
                                     [port]
                                         .into_iter()

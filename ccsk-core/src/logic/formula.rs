@@ -136,6 +136,14 @@ impl Node {
         if let Self::Some(modality) | Self::Every(modality) = self { Some(modality) } else { None }
     }
 
+    /// The actions that it spells out.
+    pub fn actions(&self) -> &[Action] {
+        match self {
+            Self::Until(action) => std::slice::from_ref(action),
+            _ => self.modality().map_or(&[], Modality::actions),
+        }
+    }
+
     pub fn binder(&mut self) -> Option<&mut Option<Key>> {
         let (Self::Some(modality) | Self::Every(modality)) = self else { return None };
         if let Modality::Do { binds, .. } | Modality::Weak { binds, .. } = modality { Some(binds) } else { None }

@@ -46,7 +46,7 @@ impl Process {
             let bound = name
                 .as_str()
                 .strip_prefix('ν')
-                .filter(|bound| !bound.is_empty() && used.contains(&Name::trusted(bound)))?;
+                .filter(|bound| !bound.is_empty() && used.contains(&Name::new(bound)))?;
             Some(format!("`{name}` is read as an action; to restrict `{bound}`, write `(P)\\{bound}`"))
         };
         restricted.difference(&used).map(warn).chain(used.iter().filter_map(binder)).take(MOST_WARNINGS).collect()
@@ -76,15 +76,12 @@ impl Formula {
     pub fn warnings(&self, process: &Process) -> Vec<String> {
         let known = process.actions();
         let names: BTreeSet<Name> = known.iter().filter_map(Action::name).cloned().collect();
-        let spelt = |node: &Node| match node {
-            Node::Until(action) => vec![action.clone()],
-            _ => node.modality().map(|modality| modality.actions().to_vec()).unwrap_or_default(),
-        };
         let unknown: BTreeSet<Action> = self
             .nodes
             .iter()
-            .flat_map(spelt)
-            .filter(|action| *action != Action::Tau && !known.contains(action))
+            .flat_map(Node::actions)
+            .filter(|action| **action != Action::Tau && !known.contains(action))
+            .cloned()
             .collect();
         let warn = |action: &Action| {
             let advice = match action.name() {
@@ -96,7 +93,7 @@ impl Formula {
         let mut keys = BTreeSet::new();
         self.clone().visit_keys(|mention| match mention {
             Mention::Uses { key, binder: None, .. }
-                if !process.has_key(key) && names.contains(&Name::trusted(key.as_str())) =>
+                if !process.has_key(key) && names.contains(&Name::new(key.as_str())) =>
             {
                 keys.insert(key.clone());
             }

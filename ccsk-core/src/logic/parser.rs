@@ -11,7 +11,7 @@ use crate::term::name::Action;
 use crate::term::span::Span;
 use crate::text::error::{ParseError, ParseErrorKind};
 use crate::text::faults::nearest;
-use crate::text::lexer::{Cursor, Token};
+use crate::text::lexer::{Cursor, Dialect, Token};
 
 type Nodes = VecDeque<(Node, Span)>;
 
@@ -19,19 +19,17 @@ impl FromStr for Formula {
     type Err = ParseError;
 
     fn from_str(text: &str) -> Result<Self, ParseError> {
-        Cursor::whole(&without_comments(text), statements)
+        statements(&mut Cursor::new(text, Dialect::Formula)?)
     }
 }
 
-/// Blanks the lines that are comments, and keeps every place. A `*` further on may be a key.
-fn without_comments(text: &str) -> String {
-    let blanked = |line: &str| {
-        let (start, content) = (line.trim_start(), line.trim_end_matches(['\r', '\n']));
-        let is_comment =
-            start.starts_with("//") || start.strip_prefix('*').is_some_and(|rest| !rest.trim_start().starts_with(']'));
-        if is_comment { " ".repeat(content.len()) + &line[content.len()..] } else { line.to_owned() }
-    };
-    text.split_inclusive(['\r', '\n']).map(blanked).collect()
+/// Whether the sign of an equation is that of a greatest fixpoint, if there is one at the cursor.
+fn sign(cursor: &Cursor<'_>) -> Option<bool> {
+    let Token::Word(word) = cursor.token() else { return None };
+    [("max", true), ("min", false)]
+        .into_iter()
+        .find(|(sign, _)| word.text.eq_ignore_ascii_case(sign))
+        .map(|sign| sign.1)
 }
 
 /// Equations and one formula, in any order. Until the end, a variable has the number of its use.
@@ -39,8 +37,10 @@ fn statements(cursor: &mut Cursor<'_>) -> Result<Formula, ParseError> {
     let (mut reader, mut main, mut bodies) = (Reader::default(), None, Nodes::new());
     let (mut equations, mut numbers) = (Vec::<Equation>::new(), FxHashMap::default());
     loop {
-        let sign = cursor.ahead();
-        if let Some(name) = cursor.capitalised().filter(|_| sign.at_word("max") || sign.at_word("min")) {
+        while cursor.eat(';') {}
+        if *cursor.token() == Token::End && (main.is_some() || !equations.is_empty()) {
+            break;
+        } else if let Some((name, is_greatest)) = cursor.capitalised().zip(sign(&cursor.ahead())) {
             if numbers.insert(name.to_owned(), equations.len()).is_some() {
                 return Err(cursor.error(
                     ParseErrorKind::Redefined,
@@ -48,8 +48,8 @@ fn statements(cursor: &mut Cursor<'_>) -> Result<Formula, ParseError> {
                     format!("`{name}` is defined twice"),
                 ));
             }
-            equations.push(Equation { name: name.into(), is_greatest: sign.at_word("max") });
-            *cursor = sign.ahead();
+            equations.push(Equation { name: name.into(), is_greatest });
+            *cursor = cursor.ahead().ahead();
             cursor.expect('=')?;
             bodies.extend(reader.formula(cursor)?);
         } else if main.is_none() {
@@ -57,11 +57,14 @@ fn statements(cursor: &mut Cursor<'_>) -> Result<Formula, ParseError> {
         } else {
             return Err(cursor.expected("an equation").with_help("there is one main formula; join several with `&`"));
         }
-        if !cursor.eat(';') || *cursor.token() == Token::End {
+        if !cursor.at(';') {
             break;
         }
     }
     cursor.end("the end of the text")?;
+    if let (None, [only]) = (&main, &equations[..]) {
+        main = Some(Nodes::from([(reader.variable(&only.name), Span::default())]));
+    }
     let Some(main) = main else {
         let help = format!("say what is to hold after the equations, as in `…; {}`", equations[0].name);
         return Err(cursor.syntax(cursor.span(), "there are equations, but no formula").with_help(help));
@@ -105,6 +108,11 @@ struct Reader {
 }
 
 impl Reader {
+    fn variable(&mut self, name: &str) -> Node {
+        self.variables.push(name.to_owned());
+        Node::Variable(self.variables.len() - 1)
+    }
+
     fn formula(&mut self, cursor: &mut Cursor<'_>) -> Result<Nodes, ParseError> {
         let mut pending = Vec::new();
         loop {
@@ -164,9 +172,9 @@ impl Reader {
         if cursor.eat('!') || cursor.eat('¬') {
             Ok(Node::Not)
         } else if cursor.eat('<') {
-            modality(cursor, '<', '>').map(Node::Some)
+            bracketed(cursor, '>', |cursor| modality(cursor, '<', '>')).map(Node::Some)
         } else if cursor.eat('[') {
-            modality(cursor, '[', ']').map(Node::Every)
+            bracketed(cursor, ']', |cursor| modality(cursor, '[', ']')).map(Node::Every)
         } else if starts_order(cursor, word.as_ref().is_some_and(|node| node.arity() == 1)) {
             let first = cursor.key()?;
             cursor.advance();
@@ -175,9 +183,9 @@ impl Reader {
             cursor.advance();
             Ok(node)
         } else if let Some(name) = cursor.capitalised() {
-            self.variables.push(name.to_owned());
+            let variable = self.variable(name);
             cursor.advance();
-            Ok(Node::Variable(self.variables.len() - 1))
+            Ok(variable)
         } else {
             let help =
                 "write `true`, `false`, `!φ`, `φ & ψ`, `φ | ψ`, `<a>φ`, `[a]φ`, `always φ`, `deadlock` or `k < m`";
@@ -193,8 +201,7 @@ fn binary(cursor: &mut Cursor<'_>) -> Result<Option<Node>, ParseError> {
         Some(Node::Or)
     } else if cursor.eat_word("until") {
         cursor.expect('<')?;
-        let action = cursor.action()?;
-        cursor.expect('>').map(|()| Some(Node::Until(action)))?
+        Some(Node::Until(bracketed(cursor, '>', Cursor::action)?))
     } else {
         None
     })
@@ -222,8 +229,32 @@ fn action_list(cursor: &mut Cursor<'_>) -> Result<Vec<Action>, ParseError> {
     Ok(actions)
 }
 
+/// As in CAAL, `-` may stand in a list, and then the list is every action.
 fn actions(cursor: &mut Cursor<'_>) -> Result<Actions, ParseError> {
-    if cursor.eat('-') { Ok(Actions::Any) } else { action_list(cursor).map(Actions::OneOf) }
+    let (mut listed, mut has_any) = (Vec::new(), false);
+    loop {
+        if cursor.eat('-') {
+            has_any = true
+        } else {
+            listed.push(cursor.action()?)
+        }
+        if !cursor.eat(',') {
+            return Ok(if has_any { Actions::Any } else { Actions::OneOf(listed) });
+        }
+    }
+}
+
+/// Reads the inside of a modality, and its closing bracket.
+fn bracketed<'t, T>(
+    cursor: &mut Cursor<'t>,
+    close: char,
+    inside: impl FnOnce(&mut Cursor<'t>) -> Result<T, ParseError>,
+) -> Result<T, ParseError> {
+    cursor.switch_to(Dialect::Modality);
+    let value = inside(cursor)?;
+    cursor.expect(close)?;
+    cursor.switch_to(Dialect::Formula);
+    Ok(value)
 }
 
 fn modality(cursor: &mut Cursor<'_>, open: char, close: char) -> Result<Modality, ParseError> {
@@ -252,7 +283,7 @@ fn modality(cursor: &mut Cursor<'_>, open: char, close: char) -> Result<Modality
         }
         Modality::Do { actions, binds, guards }
     };
-    cursor.expect(close).map(|()| modality)
+    Ok(modality)
 }
 
 /// `undo` is also a name, as in `<undo>` and `<undo dep k>`.
@@ -261,6 +292,7 @@ fn starts_undo(cursor: &Cursor<'_>) -> bool {
     cursor.at_word("undo")
         && match next.token() {
             Token::Word(_) => !matches!(next.ahead().token(), Token::Word(_)),
+            Token::Quoted(_) => true,
             _ => next.at('\'') || next.at('~'),
         }
 }

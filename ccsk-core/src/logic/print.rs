@@ -3,8 +3,9 @@
 use std::fmt;
 
 use super::formula::{Actions, Formula, Modality, Node};
-use crate::term::glyph::{Typeset, debug_as_display, spoken};
-use crate::term::name::{Action, Key};
+use crate::term::glyph::{Notation, debug_as_display};
+use crate::term::name::{Action, Key, Name};
+use crate::term::quoting::confusable;
 
 enum Task {
     /// Print a subformula, in brackets if it binds more loosely than this.
@@ -15,8 +16,7 @@ enum Task {
 /// Prints with `⟨⟩`, `¬`, `∧` and `∨`; `{:#}` prints ASCII.
 impl fmt::Display for Formula {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let ascii = f.alternate();
-        f.pad(&self.spelt(ascii, &|action| if ascii { format!("{action:#}") } else { action.to_string() }))
+        f.pad(&self.spelt(Notation::of(f)))
     }
 }
 
@@ -25,10 +25,14 @@ debug_as_display!(Formula);
 impl Formula {
     /// The formula as a message shows it.
     pub(crate) fn spoken(&self) -> String {
-        self.spelt(false, &|action| spoken(&action.glyphs()))
+        self.spelt(Notation::Spoken)
     }
 
-    fn spelt(&self, ascii: bool, spell: &dyn Fn(&Action) -> String) -> String {
+    fn spelt(&self, notation: Notation) -> String {
+        let names = self.nodes.iter().flat_map(Node::actions).filter_map(Action::name);
+        let (confusable, ascii) = (confusable(names.map(Name::as_str)), notation == Notation::Ascii);
+        let is_confusable = |name: &Name| confusable.contains(name.as_str());
+        let spell = &|action: &Action| notation.action(action, action.name().is_some_and(is_confusable));
         let pick = |paper: &'static str, plain| if ascii { plain } else { paper };
         let (mut out, mut tasks, angles) = (String::new(), vec![Task::Node(0, 0)], [pick("⟨", "<"), pick("⟩", ">")]);
         for (equation, body) in self.equations.iter().zip(self.bodies()).rev() {

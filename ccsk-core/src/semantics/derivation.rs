@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::transition::{Direction, Transition};
-use crate::term::glyph::{Glyph, Operator, Side, plain};
+use crate::term::glyph::{Glyph, Notation, Operator, Side, spell};
 use crate::term::net::NodeId;
 use crate::term::piece::Piece;
 
@@ -144,7 +144,7 @@ impl fmt::Display for Derivation {
         for (depth, subtree) in self.subtrees() {
             let rule = subtree.rule().names()[usize::from(f.alternate())];
             let start = if depth == 0 { "" } else { "\n" };
-            write!(f, "{start}{}{}   by {rule}", "  ".repeat(depth), plain(&subtree.conclusion(), f.alternate()))?;
+            write!(f, "{start}{}{}   by {rule}", "  ".repeat(depth), spell(&subtree.conclusion(), Notation::of(f)))?;
         }
         Ok(())
     }

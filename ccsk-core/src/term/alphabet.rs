@@ -23,7 +23,7 @@ impl Alphabet {
     }
 
     fn find(&self, name: &Name) -> Option<usize> {
-        self.spellings.find(name.as_str().as_bytes())
+        self.spellings.find(name.identity())
     }
 
     /// Takes in another alphabet, and gives the number here of each of its names.
@@ -45,7 +45,7 @@ impl Alphabet {
 
     pub fn port(&mut self, action: &Action) -> Port {
         let Some(name) = action.name() else { return Port::TAU };
-        Port::free(self.number(name, name.as_str().as_bytes()), matches!(action, Action::CoName(_)))
+        Port::free(self.number(name, name.identity()), matches!(action, Action::CoName(_)))
     }
 
     pub fn names(&self) -> &[Name] {

@@ -5,7 +5,7 @@ use std::ops::{Add, BitOr};
 use std::sync::Arc;
 
 use super::definitions::{Definitions, Linker, Pieces};
-use super::glyph::{Operator, debug_as_display};
+use super::glyph::{Notation, Operator, Typeset, debug_as_display, spell};
 use super::name::{Action, Key, Name};
 use super::net::NodeId;
 use super::piece::{Piece, Relabelling};
@@ -236,7 +236,7 @@ impl From<Process> for Term {
 /// Prints what has been built so far, as a process would print.
 impl std::fmt::Display for Term {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.pad(&super::glyph::plain(&super::glyph::Typeset::glyphs(self), f.alternate()))
+        f.pad(&spell(&self.glyphs(), Notation::of(f)))
     }
 }
 

@@ -3,7 +3,8 @@
 
 use unicode_normalization::char::is_combining_mark;
 
-use super::name::{Action, Key};
+use super::name::{Action, Key, Name};
+use super::quoting::{confusable, is_plain_process_name, needs_escape, quote};
 
 /// One letter of the string υ in a proof label.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -104,6 +105,9 @@ pub(crate) enum Glyph {
         label: Vec<Glyph>,
     },
     Relation(Symbol),
+    /// Stands on both sides of a prefix whose name needs quotes. Only a picture shows it,
+    /// since there names stand as they are.
+    Quote,
     /// A wide space.
     Quad,
     /// Words and numbers of a caption.
@@ -128,17 +132,81 @@ pub(crate) fn typeset_keyed(action: &Action, key: Option<&Key>, out: &mut Vec<Gl
     }
 }
 
-/// Spells glyphs in the paper's notation or in ASCII.
-pub(crate) fn plain(glyphs: &[Glyph], ascii: bool) -> String {
-    let mut out = String::new();
+/// How glyphs become text.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Notation {
+    /// With bars and Greek letters.
+    Paper,
+    Ascii,
+    /// For a message: as in the paper, but a bar goes on a single letter only, and no process name is quoted.
+    Spoken,
+    /// For a picture, where no name is quoted.
+    Pictured,
+}
+
+impl Notation {
+    pub fn of(formatter: &std::fmt::Formatter<'_>) -> Self {
+        if formatter.alternate() { Self::Ascii } else { Self::Paper }
+    }
+
+    /// `is_confusable` says that the name looks like another in the same text.
+    pub fn action(self, action: &Action, is_confusable: bool) -> String {
+        let Some(name) = action.name() else { return (if self == Self::Ascii { "tau" } else { "τ" }).into() };
+        let is_quoted = self != Self::Pictured && (is_confusable || name.needs_quotes());
+        let text = match self {
+            Self::Pictured => pictured_name(name),
+            _ if is_quoted => quote(name.as_str()),
+            _ => name.as_str().to_owned(),
+        };
+        match action {
+            Action::CoName(_) if is_quoted || self == Self::Ascii => format!("'{text}"),
+            Action::CoName(_) if self == Self::Spoken && columns(&text) > 1 => format!("'{text}"),
+            Action::CoName(_) => overlined(&text),
+            _ => text,
+        }
+    }
+
+    fn process_name(self, name: &str, is_confusable: bool) -> String {
+        match self {
+            Self::Paper | Self::Ascii if is_confusable || !is_plain_process_name(name) => format!("#{}", quote(name)),
+            _ if name.contains(needs_escape) => quote(name),
+            _ => name.to_owned(),
+        }
+    }
+}
+
+/// A name as it is, unless that could not be seen or would pass for the silent action.
+pub(crate) fn pictured_name(name: &Name) -> String {
+    if is_quoted_in_pictures(name) { quote(name.as_str()) } else { name.as_str().to_owned() }
+}
+
+pub(crate) fn is_quoted_in_pictures(name: &Name) -> bool {
+    let text = name.as_str();
+    text == "τ" || text.trim() != text || text.contains(needs_escape)
+}
+
+impl Glyph {
+    /// The name of a channel, a key or a process.
+    pub fn word(&self) -> Option<&str> {
+        match self {
+            Self::Action(action) => action.name().map(Name::as_str),
+            Self::Key(key) => Some(key.as_str()),
+            Self::Constant(name) => Some(name),
+            _ => None,
+        }
+    }
+}
+
+pub(crate) fn spell(glyphs: &[Glyph], notation: Notation) -> String {
+    let (mut out, ascii) = (String::new(), notation == Notation::Ascii);
+    let confusable = confusable(glyphs.iter().filter_map(Glyph::word));
     for glyph in glyphs {
+        let is_confusable = glyph.word().is_some_and(|word| confusable.contains(word));
         match glyph {
-            Glyph::Action(Action::Name(name)) => out.push_str(name.as_str()),
-            Glyph::Action(Action::CoName(name)) if ascii => out.extend(["'", name.as_str()]),
-            Glyph::Action(Action::CoName(name)) => overline(name.as_str(), &mut out),
-            Glyph::Action(Action::Tau) => out.push_str(if ascii { "tau" } else { "τ" }),
+            Glyph::Action(action) => out.push_str(&notation.action(action, is_confusable)),
             Glyph::Key(key) => out.push_str(key.as_str()),
-            Glyph::Constant(name) => out.push_str(name),
+            Glyph::Constant(name) => out.push_str(&notation.process_name(name, is_confusable)),
+            Glyph::Quote => out.extend((notation == Notation::Pictured).then_some('"')),
             Glyph::Equals => out.push_str(" = "),
             Glyph::Semicolon => out.push_str("; "),
             Glyph::Quad => out.push_str("    "),
@@ -153,7 +221,7 @@ pub(crate) fn plain(glyphs: &[Glyph], ascii: bool) -> String {
             Glyph::Punct(symbol) => out.push(*symbol),
             Glyph::Arrow { backward, label } => {
                 let (tail, head) = if *backward { (" ~~ ", " ~~> ") } else { (" -- ", " --> ") };
-                out.extend([tail, &plain(label, ascii), head]);
+                out.extend([tail, &spell(label, notation), head]);
             }
             Glyph::Relation(symbol) => out.extend(["  ", if ascii { symbol.ascii } else { symbol.paper }, "  "]),
             Glyph::Text(text) => out.push_str(text),
@@ -162,10 +230,12 @@ pub(crate) fn plain(glyphs: &[Glyph], ascii: bool) -> String {
     out
 }
 
-/// Spells glyphs for a message: as `plain`, but a bar goes on a single letter only.
 pub(crate) fn spoken(glyphs: &[Glyph]) -> String {
-    let is_long = |glyph: &Glyph| matches!(glyph, Glyph::Action(Action::CoName(name)) if columns(name.as_str()) > 1);
-    glyphs.iter().map(|glyph| plain(std::slice::from_ref(glyph), is_long(glyph))).collect()
+    spell(glyphs, Notation::Spoken)
+}
+
+pub(crate) fn pictured(glyphs: &[Glyph]) -> String {
+    spell(glyphs, Notation::Pictured)
 }
 
 /// What stands in brackets under the restrictions of a whole term, and those restrictions.
@@ -184,14 +254,15 @@ pub(crate) fn restricted(term: &[Glyph]) -> (&[Glyph], &[Glyph]) {
 }
 
 /// Bars every letter, after the accents that it already has.
-fn overline(name: &str, out: &mut String) {
-    let mut letters = name.chars().peekable();
+fn overlined(name: &str) -> String {
+    let (mut out, mut letters) = (String::new(), name.chars().peekable());
     while let Some(letter) = letters.next() {
         out.push(letter);
         if letter != '-' && !letters.peek().is_some_and(|next| is_combining_mark(*next)) {
             out.push('\u{304}');
         }
     }
+    out
 }
 
 /// The columns that text takes: bars and accents take none.
@@ -233,7 +304,7 @@ macro_rules! notation {
         impl std::fmt::Display for $name {
             fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
                 let glyphs = $crate::term::glyph::Typeset::glyphs(self);
-                f.pad(&$crate::term::glyph::plain(&glyphs, f.alternate()))
+                f.pad(&$crate::term::glyph::spell(&glyphs, $crate::term::glyph::Notation::of(f)))
             }
         }
 

@@ -2,6 +2,7 @@
 
 pub(crate) mod alphabet;
 pub(crate) mod builder;
+pub(crate) mod characters;
 pub(crate) mod context;
 pub(crate) mod definitions;
 pub(crate) mod glyph;
@@ -10,6 +11,7 @@ pub(crate) mod net;
 pub(crate) mod piece;
 mod print;
 pub(crate) mod process;
+pub(crate) mod quoting;
 pub(crate) mod reachability;
 pub(crate) mod span;
 pub(crate) mod tree;

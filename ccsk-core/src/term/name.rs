@@ -3,21 +3,55 @@
 use std::sync::Arc;
 
 use super::glyph::{Glyph, Typeset, notation};
+use super::quoting::is_plain_name;
 
-/// The name of a channel: an identifier that is not `tau` and does not start
-/// with an ASCII capital.
+/// The name of a channel: any text that is not empty.
+///
+/// It is written in double quotes unless it is an identifier that is not `tau` and
+/// does not start with an ASCII capital.
+///
+/// ```
+/// use ccsk::Name;
+///
+/// let name: Name = r#""Send(1, true)""#.parse()?;
+/// assert_eq!(name.as_str(), "Send(1, true)");
+/// assert_eq!(r#""a""#.parse::<Name>()?.to_string(), "a");
+/// # Ok::<(), ccsk::ParseError>(())
+/// ```
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Name(Arc<str>);
 
+/// An internal name is stored after this character, and a user's name that starts with it has it doubled.
+const INTERNAL: char = '\0';
+
 impl Name {
-    /// For text that the lexer has already accepted as a name.
-    pub(crate) fn trusted(text: &str) -> Self {
-        Self(text.into())
+    /// For text that is not empty.
+    pub(crate) fn new(text: &str) -> Self {
+        Self(if text.starts_with(INTERNAL) { format!("{INTERNAL}{text}").into() } else { text.into() })
     }
 
-    /// The name in Unicode normal form C.
+    /// A name for the library's own use, which differs from each that a user can write. It prints as `#3`.
+    pub(crate) fn internal(number: usize) -> Self {
+        Self(format!("{INTERNAL}#{number}").into())
+    }
+
+    /// The inverse of `internal`.
+    pub(crate) fn internal_number(&self) -> Option<usize> {
+        self.0.strip_prefix(INTERNAL)?.strip_prefix('#')?.parse().ok()
+    }
+
+    /// Bytes that are equal exactly when the names are.
+    pub(crate) fn identity(&self) -> &[u8] {
+        self.0.as_bytes()
+    }
+
+    pub(crate) fn needs_quotes(&self) -> bool {
+        !is_plain_name(&self.0) && self.internal_number().is_none()
+    }
+
+    /// The text, without quotation marks. A name that was written without them is in Unicode normal form C.
     pub fn as_str(&self) -> &str {
-        &self.0
+        self.0.strip_prefix(INTERNAL).unwrap_or(&self.0)
     }
 }
 

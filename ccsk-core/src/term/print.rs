@@ -4,7 +4,10 @@ use std::fmt;
 
 use super::builder::Term;
 use super::definitions::Definitions;
-use super::glyph::{Glyph, Operator, Typeset, abridge, columns, notation, plain, restricted, spoken, typeset_keyed};
+use super::glyph::{
+    Glyph, Notation, Operator, Typeset, abridge, columns, is_quoted_in_pictures, notation, restricted, spell, spoken,
+    typeset_keyed,
+};
 use super::net::NodeId;
 use super::piece::Piece;
 use super::process::Process;
@@ -53,7 +56,11 @@ pub(super) fn typeset(pieces: impl Iterator<Item = Piece>, definitions: &Definit
             Piece::Call(source, id) => out.push(Glyph::Constant(source.get(id).name.clone())),
             Piece::Named(name) => out.push(Glyph::Constant(name)),
             Piece::Prefix(action, key) => {
+                let start = out.len();
                 typeset_keyed(&action, key.as_ref(), out);
+                if action.name().is_some_and(|name| name.needs_quotes() && !is_quoted_in_pictures(name)) {
+                    out.splice(start..=start, [Glyph::Quote, Glyph::Action(action), Glyph::Quote]);
+                }
                 if pieces.next_if(|next| matches!(next, Piece::Nil)).is_none() {
                     out.push(Glyph::Punct('.'));
                     tasks.push(first);
@@ -170,7 +177,7 @@ impl Process {
     /// assert_eq!(p.without_definitions().to_string(), "a[k].A | A");
     /// ```
     pub fn without_definitions(&self) -> impl fmt::Display {
-        fmt::from_fn(|f| f.pad(&plain(&self.bare_glyphs(), f.alternate())))
+        fmt::from_fn(|f| f.pad(&spell(&self.bare_glyphs(), Notation::of(f))))
     }
 }
 

@@ -2,9 +2,10 @@
 
 use rustc_hash::FxHashSet;
 
-use super::characters::is_word_part;
-use super::error::ParseError;
+use super::error::{ParseError, ParseErrorKind};
 use super::lexer::{Cursor, Token};
+use crate::term::characters::is_word_part;
+use crate::term::glyph::abridge;
 use crate::term::name::Name;
 use crate::term::span::Span;
 
@@ -14,18 +15,23 @@ const LATEX: &str = "this looks like LaTeX; write `|` for `\\mid`, `'a` for `\\o
 const PSEUCO: &str = "this looks like pseuCo, which is not read: its `+` binds tighter than `|`, so the meaning would \
                       change; write `Name = …;`, `'a` for `a!` and `a` for `a?`, and bracket each sum within a `|`";
 
+const NO_VALUES: &str = "CCS has no values: give each a name of its own, as in `send1` and `Buf1`, \
+                         or quote a whole label, as in `\"send(1)\"`";
+
+const FENCE: &str = "this looks like a Markdown fence; remove its first and its last line";
+
 const BINDER: &str = "restriction comes after the process: write `P\\a` for `νa.P`";
 
 /// The statements of the Concurrency Workbench that define no process.
 const COMMANDS: &str = "prop checkprop checkpropold cp eq strongeq weakeq branchingeq cong diveq mayeq musteq testeq \
     maypre mustpre testpre pre precong strongpre twothirdseq twothirdspre contraction stable size states statesexp \
     statesobs sort min sim deadlocks deadlocksobs derivatives diverges closure transitions init obs vs random \
-    reachable findinit findinitobs freevars dfstrong dfweak dftrace dfmay pb prefixform normalform graph game print echo";
+    reachable findinit findinitobs freevars dfstrong dfweak dftrace dfmay pb prefixform normalform graph game print echo input";
 
 /// Skips such a statement, if one follows. In a term, neither a bracket nor a word can follow an action.
 pub(super) fn skip_command(cursor: &mut Cursor<'_>) -> Result<bool, ParseError> {
     let (start, next) = (cursor.span(), cursor.ahead());
-    let has_operand = next.at('(') || next.at('"') || matches!(next.token(), Token::Word(_));
+    let has_operand = next.at('(') || matches!(next.token(), Token::Word(_) | Token::Quoted(_) | Token::Invalid(_));
     if !has_operand || !COMMANDS.split(' ').any(|command| cursor.at_word(command)) {
         return Ok(false);
     }
@@ -42,6 +48,13 @@ pub(super) fn skip_command(cursor: &mut Cursor<'_>) -> Result<bool, ParseError> 
         cursor.advance();
     }
     Ok(true)
+}
+
+/// Says of a name that is not defined that it may be in the file of a skipped `input`.
+pub(super) fn with_skipped_input(error: ParseError, text: &str, input: Option<Span>) -> ParseError {
+    let Some(input) = input.filter(|_| error.kind() == ParseErrorKind::Undefined) else { return error };
+    let command = abridge(text[input.range()].trim_end_matches(';'), 80);
+    error.with_help(format!("`{command}` was skipped; if the name is defined there, put both files into one"))
 }
 
 /// Refuses `Name := …` and `Name[n] := …`.
@@ -74,7 +87,7 @@ pub(super) fn refuse_binder(text: &str, name: &Name, span: Span, names: &FxHashS
         return Ok(());
     }
     let error = ParseError::new(
-        super::error::ParseErrorKind::Syntax,
+        ParseErrorKind::Syntax,
         format!("`{name}` looks like a restriction of `{bound}`, but would be an action"),
     );
     Err(error.at(text, span).with_help(format!("write `(P)\\{bound}` for `{name}.P`, or pick another name")))
@@ -119,6 +132,9 @@ pub(super) fn hint(cursor: &Cursor<'_>) -> Option<&'static str> {
             Some("the inactive process is `0`, and a name cannot start with a digit")
         }
         Token::Symbol('(') if cursor.text()[..cursor.span().start as usize].contains("(ν") => Some(BINDER),
+        Token::Symbol('(') if cursor.text()[..cursor.span().start as usize].trim_end().ends_with(is_word_part) => Some(NO_VALUES),
+        Token::Symbol('`') if cursor.ahead().at('`') => Some(FENCE),
+        Token::Symbol('~') if cursor.ahead().at('~') => Some(FENCE),
         Token::Symbol('|' | '‖' | '∥') => Some("parallel composition is one `|` between two processes"),
         Token::Symbol('-' | '→' | '·' | '⋅' | ';') => Some("a prefix is written `a.P`, and a co-name `'a`"),
         Token::Symbol('¯' | '‾' | '\u{304}' | '\u{305}' | '^' | '`' | '´') => {
@@ -127,7 +143,7 @@ pub(super) fn hint(cursor: &Cursor<'_>) -> Option<&'static str> {
         Token::Symbol('\u{1b}') => Some("remove the terminal's colour codes"),
         Token::Symbol('□' | '⊕') => Some("choice is written `P + Q`"),
         Token::Symbol('₀'..='₉') => Some("write a subscript on the line: `a1` or `a_1`"),
-        Token::Symbol('"' | '“' | '”') => Some("remove the quotation marks"),
+        Token::Symbol('“' | '”') => Some("remove the quotation marks, or write straight ones around a name"),
         Token::Symbol('\u{8}' | '\u{7}' | '\u{b}' | '\u{c}' | '\0') => {
             Some("a backslash seems to have been read as an escape; write `/` for restriction, or use a raw string")
         }
@@ -174,8 +190,7 @@ pub(super) fn refuse_escape(text: &str, end: usize, is_name: impl Fn(&str) -> bo
     };
     let indented = tail.starts_with("  ") || tail.starts_with(['\n', '\t', '\r']);
     if is_name(&name) || name.len() > 1 || (text[..end].ends_with(')') && !indented) {
-        let error =
-            ParseError::new(super::error::ParseErrorKind::Syntax, format!("{what} stands where `\\{name}` could"));
+        let error = ParseError::new(ParseErrorKind::Syntax, format!("{what} stands where `\\{name}` could"));
         return Err(error.at(text, Span::new(end..end + 1)).with_help(format!(
             "to restrict `{name}`, use a raw string or write `/{name}`; for layout, put a space first or read the text as a `Model`"
         )));

@@ -3,10 +3,11 @@
 use std::io::Read;
 use std::path::Path;
 
-use super::characters::is_line_break;
 use super::error::{ParseError, ParseErrorKind};
 use super::lexer::{MAX_TEXT, too_long};
 use super::model::LoadError;
+use crate::term::characters::is_line_break;
+use crate::term::quoting::unquote;
 use crate::term::span::Span;
 
 /// Reads UTF-8 or UTF-16 text, as [`Model::read`](crate::Model::read) does, for
@@ -45,7 +46,7 @@ fn utf8(bytes: &[u8]) -> Result<String, ParseError> {
         text.push_str(chunk.valid());
         let Some(byte) = chunk.invalid().first() else { break };
         let line = chunk.valid().rsplit(is_line_break).next().unwrap_or_default();
-        in_comment = (in_comment && line.len() == chunk.valid().len()) || line.contains('*') || line.contains("//");
+        in_comment = (in_comment && line.len() == chunk.valid().len()) || has_comment(line);
         if !in_comment {
             return Err(refuse(
                 &text,
@@ -55,6 +56,19 @@ fn utf8(bytes: &[u8]) -> Result<String, ParseError> {
         text.push('?');
     }
     Ok(text)
+}
+
+/// Whether a comment starts in a line, outside its quoted names.
+fn has_comment(mut line: &str) -> bool {
+    loop {
+        let (bare, quoted) = line.split_at(line.find('"').unwrap_or(line.len()));
+        if bare.contains('*') || bare.contains("//") {
+            return true;
+        } else if quoted.is_empty() {
+            return false;
+        }
+        line = &quoted[unquote(quoted).0..];
+    }
 }
 
 fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String, ParseError> {

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::ops::Range;
 
-use super::characters::is_line_break;
+use crate::term::characters::is_line_break;
 use crate::term::glyph::columns;
 use crate::term::reachability::Unreachable;
 use crate::term::span::Span;

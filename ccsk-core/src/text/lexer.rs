@@ -5,11 +5,14 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 use unicode_normalization::char::is_combining_mark;
 
-use super::characters::{fold_symbol, is_blank, is_line_break, is_word_part, look_alikes, unbar, word_length};
 use super::dialects;
 use super::error::{ParseError, ParseErrorKind};
+use crate::term::characters::{
+    caal_tail_length, fold_symbol, is_blank, is_line_break, is_word_part, look_alikes, unbar, word_length,
+};
 use crate::term::glyph::abridge;
 use crate::term::name::{Action, Key, Name};
+use crate::term::quoting::unquote;
 use crate::term::span::Span;
 
 /// The longest text that is read, in bytes.
@@ -37,16 +40,59 @@ impl Word {
 pub(crate) enum Token {
     Word(Word),
     Symbol(char),
+    /// `"…"`, the name of a channel.
+    Quoted(Name),
+    /// `#"…"`, the name of a process.
+    QuotedProcess(Box<str>),
     /// A word that cannot be read, and why.
     Invalid(&'static str),
     End,
+}
+
+/// What kind of text is being read, which decides its comments and how far its words go.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Dialect {
+    /// No comments.
+    Term,
+    Statements,
+    /// A file with definitions, whose names are those of CAAL: `a'`, `b?42`, `P^2`.
+    Model,
+    /// The `*` of `[*]` starts no comment, and variables have CAAL's names.
+    Formula,
+    /// Between the brackets of a modality, where actions have them too.
+    Modality,
+}
+
+impl Dialect {
+    fn starts_comment(self, text: &str) -> bool {
+        let is_any_key = matches!(self, Self::Formula | Self::Modality)
+            && text.strip_prefix('*').is_some_and(|rest| rest.trim_start_matches([' ', '\t']).starts_with(']'));
+        self != Self::Term && (text.starts_with("//") || text.starts_with('*')) && !is_any_key
+    }
+
+    fn has_caal_actions(self) -> bool {
+        matches!(self, Self::Model | Self::Modality)
+    }
+
+    /// How much of what follows a word belongs to it.
+    fn tail_length(self, word: &str, after: &str) -> usize {
+        let length = caal_tail_length(after);
+        if self.has_caal_actions() && !word.starts_with(|first: char| first.is_ascii_digit()) {
+            length
+        } else if self == Self::Formula && word.starts_with(|first: char| first.is_ascii_uppercase()) {
+            let is_before_arrow = after[..length].ends_with('-') && after[length..].starts_with('>');
+            length - usize::from(is_before_arrow)
+        } else {
+            after.find(|letter| fold_symbol(letter) != '\'').unwrap_or(after.len())
+        }
+    }
 }
 
 /// Reads tokens on demand, so that a parser's first complaint is the first fault.
 #[derive(Clone)]
 pub(crate) struct Cursor<'t> {
     text: &'t str,
-    comments: bool,
+    dialect: Dialect,
     token: Token,
     span: Span,
     previous: Span,
@@ -55,13 +101,13 @@ pub(crate) struct Cursor<'t> {
 }
 
 impl<'t> Cursor<'t> {
-    pub fn new(text: &'t str, comments: bool) -> Result<Self, ParseError> {
+    pub fn new(text: &'t str, dialect: Dialect) -> Result<Self, ParseError> {
         if text.len() > MAX_TEXT {
             return Err(too_long());
         }
         let mut cursor = Self {
             text,
-            comments,
+            dialect,
             token: Token::End,
             span: Span::default(),
             previous: Span::default(),
@@ -73,7 +119,7 @@ impl<'t> Cursor<'t> {
 
     /// Runs a parser that must use all of the text.
     pub fn whole<T>(text: &'t str, parse: impl FnOnce(&mut Self) -> Result<T, ParseError>) -> Result<T, ParseError> {
-        let mut cursor = Self::new(text, false)?;
+        let mut cursor = Self::new(text, Dialect::Term)?;
         let value = parse(&mut cursor)?;
         cursor.end("the end of the text").map(|()| value)
     }
@@ -119,6 +165,12 @@ impl<'t> Cursor<'t> {
         self.previous
     }
 
+    /// Reads the current token again, and those after it, in another dialect.
+    pub fn switch_to(&mut self, dialect: Dialect) {
+        self.dialect = dialect;
+        self.read_from(self.previous.end as usize);
+    }
+
     /// Takes only the first character of the current token.
     pub fn advance_letter(&mut self) {
         let start = self.span.start as usize;
@@ -129,7 +181,7 @@ impl<'t> Cursor<'t> {
 
     fn read_from(&mut self, offset: usize) {
         let mut rest = self.text[offset..].trim_start_matches(is_blank);
-        while self.comments && (rest.starts_with("//") || rest.starts_with('*')) {
+        while self.dialect.starts_comment(rest) {
             rest = rest.trim_start_matches(|c| !is_line_break(c)).trim_start_matches(is_blank);
         }
         let start = self.text.len() - rest.len();
@@ -138,20 +190,31 @@ impl<'t> Cursor<'t> {
             (self.token, self.span) = (Token::End, Span::new(offset..offset));
             return;
         };
+        if first == '"' || rest.starts_with("#\"") {
+            let hash = usize::from(first == '#');
+            let (length, name) = unquote(&rest[hash..]);
+            self.span = Span::new(start..start + hash + length);
+            self.token = match name {
+                Ok(name) if first == '#' => Token::QuotedProcess(name.into()),
+                Ok(name) => Token::Quoted(Name::new(&name)),
+                Err(fault) => Token::Invalid(fault),
+            };
+            return;
+        }
         if !is_word_part(fold_symbol(first)) || is_combining_mark(first) {
             self.token = Token::Symbol(fold_symbol(first));
             self.span = Span::new(start..start + first.len_utf8());
             return;
         }
         let (word, after) = rest.split_at(word_length(rest));
-        let primes = &after[..after.find(|c| fold_symbol(c) != '\'').unwrap_or(after.len())];
-        self.span = Span::new(start..start + word.len() + primes.len());
+        let tail = &after[..self.dialect.tail_length(word, after)];
+        self.span = Span::new(start..start + word.len() + tail.len());
         self.token = match unbar(word) {
             Ok((mut text, barred)) => {
                 if let Some(meant) = self.look_alikes.as_ref().and_then(|table| table.get(&text)) {
                     text.clone_from(meant);
                 }
-                text.extend(primes.chars().map(fold_symbol));
+                text.extend(tail.chars().map(fold_symbol));
                 Token::Word(Word { text: text.into(), barred })
             }
             Err(fault) => Token::Invalid(fault),
@@ -170,6 +233,7 @@ impl<'t> Cursor<'t> {
     pub fn capitalised(&self) -> Option<&str> {
         match &self.token {
             Token::Word(word) if word.is_capitalised() && !word.barred => Some(&word.text),
+            Token::QuotedProcess(name) => Some(name),
             _ => None,
         }
     }
@@ -197,6 +261,11 @@ impl<'t> Cursor<'t> {
     /// The error for a token that does not belong here.
     pub fn expected(&self, what: &str) -> ParseError {
         let found = match &self.token {
+            Token::Invalid(fault) if self.text[self.span.range()].contains('"') => {
+                return self
+                    .syntax(self.span, *fault)
+                    .with_help(r#"a name in quotes is one line of any text, as in `"Send(1)".P`"#);
+            }
             Token::Invalid(fault) => {
                 return self.syntax(self.span, *fault).with_help("write a name in letters, digits and `_`, and its co-name as `'name` or with a bar on one letter or on all");
             }
@@ -204,7 +273,9 @@ impl<'t> Cursor<'t> {
             Token::Symbol(symbol) if symbol.is_ascii_graphic() => format!("`{symbol}`"),
             Token::Symbol(symbol) if symbol.escape_debug().len() > 1 => format!("U+{:04X}", *symbol as u32),
             Token::Symbol(symbol) => format!("`{symbol}` (U+{:04X})", *symbol as u32),
-            Token::Word(_) => format!("`{}`", abridge(&self.text[self.span.range()], 40)),
+            Token::Word(_) | Token::Quoted(_) | Token::QuotedProcess(_) => {
+                format!("`{}`", abridge(&self.text[self.span.range()], 40))
+            }
         };
         let error = self.syntax(self.span, format!("expected {what}, found {found}"));
         match dialects::hint(self) {
@@ -218,16 +289,21 @@ impl<'t> Cursor<'t> {
         let marked = self.eat('\'') || self.eat('~');
         let word = match &self.token {
             Token::Word(word) if !word.is_number() => word.clone(),
+            Token::Quoted(name) => {
+                let action = if marked { Action::CoName(name.clone()) } else { Action::Name(name.clone()) };
+                self.advance();
+                return Ok(action);
+            }
             _ => return Err(self.expected(if marked { "a name" } else { "an action" })),
         };
         self.advance();
         let refuse = |message: String, help: String| Err(self.syntax(self.since(start), message).with_help(help));
         let text = &*word.text;
         if word.is_capitalised() {
-            let help = "start the name of an action with a small letter";
-            return refuse(format!("`{text}` starts with a capital, so it names a process"), help.into());
+            let help = format!("start the name of an action with a small letter, or quote it: `\"{text}\"`");
+            return refuse(format!("`{text}` starts with a capital, so it names a process"), help);
         }
-        if text.ends_with('\'') {
+        if text.ends_with('\'') && !self.dialect.has_caal_actions() {
             let bare = text.trim_end_matches('\'');
             let help = format!("write the co-name as `'{bare}`, or pick another name such as `{bare}1`");
             return refuse(format!("the name `{bare}` cannot end with a prime"), help);
@@ -238,15 +314,18 @@ impl<'t> Cursor<'t> {
             (_, true, true) => {
                 refuse(format!("`{text}` is complemented twice"), format!("write `'{text}` or `{text}`"))
             }
-            (_, false, false) => Ok(Action::Name(Name::trusted(text))),
-            _ => Ok(Action::CoName(Name::trusted(text))),
+            (_, false, false) => Ok(Action::Name(Name::new(text))),
+            _ => Ok(Action::CoName(Name::new(text))),
         }
     }
 
     pub fn key(&mut self) -> Result<Key, ParseError> {
         let digits = |word: &Word| word.text.trim_end_matches('\'').bytes().all(|byte| byte.is_ascii_digit());
+        let has_caal_tail = |word: &Word| word_length(&word.text) < word.text.trim_end_matches('\'').len();
         let key = match &self.token {
-            Token::Word(word) if !word.barred && (!word.is_number() || digits(word)) => Key::trusted(&word.text),
+            Token::Word(word) if !word.barred && !has_caal_tail(word) && (!word.is_number() || digits(word)) => {
+                Key::trusted(&word.text)
+            }
             _ => return Err(self.expected("a key such as `k` or `1`")),
         };
         self.advance();

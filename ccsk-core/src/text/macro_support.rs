@@ -12,12 +12,13 @@ use crate::term::name::{Action, Key, Name};
 use crate::term::net::NodeId;
 use crate::term::piece::{Piece, Relabelling};
 use crate::term::process::Process;
+use crate::term::quoting::{is_plain_name, quote};
 use crate::term::reachability::Unreachable;
 use crate::term::span::Span;
 
 /// One constructor of a term. Each comes before its operands, so that an
 /// expansion is flat however deep the term is. An action is spelt in ASCII, with
-/// `#` and the number of a splice in place of a name.
+/// `#` and the number of a splice in place of a name that is not quoted.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Constructor<Text = &'static str> {
     /// `0`
@@ -219,17 +220,29 @@ pub fn assemble_term(constructors: &[Constructor], splices: &[Operand<'_>]) -> T
     if definitions.is_empty() { main } else { or_panic(main.with_definitions(definitions).map_err(BuildError::from)) }
 }
 
+/// Any label, except a row of names with spaces between them, which is far more often a slip than a label.
+fn spliced_action(label: &str) -> Result<Action, String> {
+    if label.contains(' ') && label.split(' ').all(is_plain_name) {
+        return Err(format!("`{label}` is not an action, but several; if it is one label, splice `{}`", quote(label)));
+    }
+    Action::from_label(label).map_err(|error| format!("`{label}` is not an action: {error}"))
+}
+
+/// A string among the tokens of a macro, as a quoted name.
+pub fn quoted(text: &str) -> String {
+    quote(text)
+}
+
 fn term(constructors: &[Constructor], splices: &[Operand<'_>]) -> Result<Term, String> {
     let actions = |text: &str| -> Result<Vec<Action>, String> {
         let bare = text.trim_start_matches('\'');
-        let read = |value: &dyn Display| {
-            value.to_string().parse().map_err(|error| format!("`{value}` is not an action: {error}"))
-        };
+        let read = |value: &dyn Display| spliced_action(&value.to_string());
         let actions = match splice_number(text).map(|number| &splices[number]) {
             Some(Operand::Name(value)) => vec![read(value)?],
             Some(Operand::Names(values)) => values.iter().map(|value| read(value)).collect::<Result<_, _>>()?,
             _ if bare == "tau" => vec![Action::Tau],
-            _ => vec![Action::Name(Name::trusted(bare))],
+            _ if bare.starts_with('"') => vec![bare.parse().map_err(|error: ParseError| error.to_string())?],
+            _ => vec![Action::Name(Name::new(bare))],
         };
         match bare == text {
             true => Ok(actions),

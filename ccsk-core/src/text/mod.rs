@@ -1,6 +1,5 @@
 //! Reading text: encodings, tokens, terms and model files.
 
-pub(crate) mod characters;
 mod dialects;
 pub(crate) mod encoding;
 pub(crate) mod error;

@@ -6,6 +6,7 @@ use std::str::FromStr;
 
 use std::sync::Arc;
 
+use super::dialects::with_skipped_input;
 use super::encoding::read_text;
 use super::error::{ParseError, ParseErrorKind};
 use super::faults::undefined;
@@ -44,6 +45,8 @@ pub struct Model {
     places: Vec<Span>,
     last: Option<(Span, Term)>,
     commands: usize,
+    /// The first skipped command that would have read another file.
+    input: Option<Span>,
 }
 
 /// Why a [`Model`] could not be loaded.
@@ -96,7 +99,10 @@ impl Model {
         let wanted = process_name(name);
         match self.names().position(|known| Some(known) == wanted.as_deref()) {
             Some(at) => self.definition(at),
-            None => Err(undefined("process", name, self.names()).in_file(self.file.as_deref())),
+            None => {
+                let error = with_skipped_input(undefined("process", name, self.names()), &self.text, self.input);
+                Err(error.in_file(self.file.as_deref()))
+            }
         }
     }
 
@@ -132,15 +138,15 @@ impl FromStr for Model {
     type Err = ParseError;
 
     fn from_str(text: &str) -> Result<Self, ParseError> {
-        let Script { definitions, last, commands } = Script::parse(text, Source::File)?;
+        let Script { definitions, last, commands, input } = Script::parse(text, Source::File)?;
         let (names, places): (Vec<_>, _) = definitions.iter().map(|(name, span, _)| (name.clone(), *span)).unzip();
         let link = || {
             let mut linker = Linker::of(definitions)?;
             let last = last.map(|(span, term)| linker.localise(term).map(|pieces| (span, pieces))).transpose()?;
             let definitions = linker.finish()?;
             let last = last.map(|(span, pieces)| (span, Term::using(&definitions, pieces)));
-            Ok(Self { text: text.to_owned(), file: None, definitions, places, last, commands })
+            Ok(Self { text: text.to_owned(), file: None, definitions, places, last, commands, input })
         };
-        link().map_err(|fault: Fault| fault.in_text(text, Source::File, &names))
+        link().map_err(|fault: Fault| with_skipped_input(fault.in_text(text, Source::File, &names), text, input))
     }
 }

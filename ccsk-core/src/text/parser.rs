@@ -86,6 +86,7 @@ impl<'s> Parser<'s> {
             }
             let starts_action = match cursor.token() {
                 Token::Word(word) => !word.text.starts_with(|first: char| first.is_ascii_digit()),
+                Token::Quoted(_) => true,
                 _ => cursor.at('\'') || cursor.at('~') || (self.splices && cursor.at('#')),
             };
             if !starts_action {
@@ -177,7 +178,7 @@ fn action(cursor: &mut Cursor<'_>, splices: bool) -> Result<Action, ParseError> 
     } else if !splices || !cursor.at('#') {
         return cursor.action();
     }
-    let name = Name::trusted(&format!("#{}", splice(cursor)?));
+    let name = Name::internal(splice(cursor)?);
     Ok(if barred { Action::CoName(name) } else { Action::Name(name) })
 }
 
@@ -213,7 +214,7 @@ pub(super) fn name_set(cursor: &mut Cursor<'_>, splices: bool) -> Result<Vec<Nam
 
 fn restricted_name(cursor: &mut Cursor<'_>, splices: bool) -> Result<Name, ParseError> {
     let start = cursor.span();
-    if !matches!(cursor.token(), Token::Word(_) | Token::Symbol('\'' | '~' | '#')) {
+    if !matches!(cursor.token(), Token::Word(_) | Token::Quoted(_) | Token::Symbol('\'' | '~' | '#')) {
         return Err(cursor.expected("a name to restrict"));
     }
     let with_latex_hint = |error: ParseError, text| match dialects::latex_hint(text, start) {

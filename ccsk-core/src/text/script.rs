@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::dialects;
 use super::error::{ParseError, ParseErrorKind};
 use super::faults::redefined;
-use super::lexer::{Cursor, Token};
+use super::lexer::{Cursor, Dialect, Token};
 use super::parser::{Parser, Sets, name_set};
 use crate::term::builder::Term;
 use crate::term::name::Name;
@@ -31,12 +31,20 @@ pub(super) struct Script {
     pub last: Option<(Span, Term)>,
     /// The commands of the Concurrency Workbench that were skipped.
     pub commands: usize,
+    /// The first of them that would have read another file.
+    pub input: Option<Span>,
 }
 
 impl Script {
     pub fn parse(text: &str, source: Source) -> Result<Self, ParseError> {
-        let has_statements = source == Source::File || text.contains(['=', '＝']);
-        let mut cursor = Cursor::new(text, has_statements && source != Source::Tokens)?;
+        let has_definitions = text.contains(['=', '＝']);
+        let has_statements = source == Source::File || has_definitions;
+        let dialect = match source {
+            Source::File if has_definitions => Dialect::Model,
+            _ if has_statements && source != Source::Tokens => Dialect::Statements,
+            _ => Dialect::Term,
+        };
+        let mut cursor = Cursor::new(text, dialect)?;
         let sets = if has_statements { sets(cursor.clone())? } else { Sets::default() };
         let (mut parser, mut script) = (Parser::new(&sets, source == Source::Tokens), Self::default());
         let read = match has_statements {
@@ -61,7 +69,7 @@ impl Script {
                 .filter(|end| dialects::escaped_name(text, **end).is_some_and(|name| names.contains(&*name)));
             suspects.into_iter().try_for_each(|end| dialects::refuse_escape(text, *end, |_| true))?;
         }
-        read?;
+        read.map_err(|error| dialects::with_skipped_input(error, text, script.input))?;
         if !parser.binders.is_empty() {
             let names = script.names();
             parser.binders.iter().try_for_each(|(name, span)| dialects::refuse_binder(text, name, *span, &names))?;
@@ -77,10 +85,12 @@ impl Script {
     fn statements(&mut self, cursor: &mut Cursor<'_>, parser: &mut Parser<'_>) -> Result<(), ParseError> {
         let mut places: FxHashMap<String, Span> = FxHashMap::default();
         while *cursor.token() != Token::End {
+            let (start, is_input) = (cursor.span(), cursor.at_word("input"));
             if set_definition(cursor)?.is_some() {
                 continue;
             } else if dialects::skip_command(cursor)? {
                 self.commands += 1;
+                self.input = self.input.or(is_input.then(|| cursor.since(start)));
                 continue;
             } else if cursor.at_word("agent") && matches!(cursor.ahead().token(), Token::Word(_)) {
                 cursor.advance();

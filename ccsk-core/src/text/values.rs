@@ -2,12 +2,14 @@
 
 use std::str::FromStr;
 
-use super::error::ParseError;
-use super::lexer::{Cursor, Token};
+use super::error::{ParseError, ParseErrorKind};
+use super::lexer::{Cursor, Dialect, Token};
 use super::script::{Script, Source};
 use crate::term::builder::{BuildError, Cause, Fault, Term};
+use crate::term::characters::is_blank;
 use crate::term::name::{Action, Key, Name};
 use crate::term::process::Process;
+use crate::term::quoting::EMPTY_NAME;
 use crate::term::span::Span;
 
 impl FromStr for Name {
@@ -29,6 +31,38 @@ impl FromStr for Action {
 
     fn from_str(text: &str) -> Result<Self, ParseError> {
         Cursor::whole(text, Cursor::action)
+    }
+}
+
+impl Action {
+    /// The action that a label of some other system stands for.
+    ///
+    /// `tau`, a co-name and the text that an action prints as are read as such. Any other text is
+    /// a name as it stands, so two different names are never one action. Only the empty text is refused.
+    ///
+    /// ```
+    /// use ccsk::Action;
+    ///
+    /// assert_eq!(Action::from_label("Push(1)")?, r#""Push(1)""#.parse()?);
+    /// assert_eq!(Action::from_label("'Push(1)")?, r#"'"Push(1)""#.parse()?);
+    /// assert_eq!(Action::from_label("tau")?, Action::Tau);
+    /// # Ok::<(), ccsk::ParseError>(())
+    /// ```
+    pub fn from_label(label: &str) -> Result<Self, ParseError> {
+        let is_notation = |action: &Self| {
+            let is_bare = !label.contains(|letter| letter == '"' || is_blank(letter));
+            format!("{action:#}") == label || (is_bare && !matches!(action, Self::Name(_)))
+        };
+        label.parse().ok().filter(is_notation).map_or_else(|| Self::from_text(label), Ok)
+    }
+
+    /// A name as it stands or, after a `'`, its co-name.
+    pub(crate) fn from_text(text: &str) -> Result<Self, ParseError> {
+        match text.strip_prefix('\'') {
+            _ if text.is_empty() => Err(ParseError::new(ParseErrorKind::Syntax, EMPTY_NAME)),
+            None | Some("") => Ok(Self::Name(Name::new(text))),
+            Some(name) => Ok(Self::CoName(Name::new(name))),
+        }
     }
 }
 
@@ -84,6 +118,6 @@ impl Term {
 
 /// The text as the name of a process, if it is one.
 pub(super) fn process_name(text: &str) -> Option<String> {
-    let cursor = Cursor::new(text, false).ok().filter(|cursor| *cursor.ahead().token() == Token::End)?;
+    let cursor = Cursor::new(text, Dialect::Model).ok().filter(|cursor| *cursor.ahead().token() == Token::End)?;
     cursor.capitalised().map(str::to_owned)
 }

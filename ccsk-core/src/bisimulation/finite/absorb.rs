@@ -65,7 +65,7 @@ pub(crate) fn absorb(net: &Net, equivalence: Equivalence, meter: &mut Meter) -> 
 
 fn covered_summands(sum: &Shape, equivalence: Equivalence, meter: &mut Meter) -> Vec<bool> {
     let (whole, mut alphabet, mut covered) = (Net::new(sum), Alphabet::default(), vec![false; sum[0].1]);
-    (0..sum.len()).for_each(|number| _ = alphabet.port(&Action::Name(Name::trusted(&format!("a{number}")))));
+    (0..sum.len()).for_each(|number| _ = alphabet.port(&Action::Name(Name::new(&format!("a{number}")))));
     let process = |net: &Net| alphabet.term(net, |_| None).build_part(Unfold::Finite);
     let all = process(&whole);
     for at in 0..covered.len() {

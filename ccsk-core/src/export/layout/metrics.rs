@@ -1,8 +1,9 @@
 //! The size of text, never too small and seldom a tenth too large.
 
 use super::geometry::Point;
-use crate::term::glyph::{Glyph, Operator, columns, plain};
+use crate::term::glyph::{Glyph, Operator, columns, pictured, pictured_name};
 use crate::term::name::Action;
+use crate::term::quoting::is_plain_process_name;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Font {
@@ -65,6 +66,10 @@ fn tex_letter(letter: char) -> f64 {
     }
 }
 
+fn typewriter(text: &str) -> f64 {
+    text.chars().map(|letter| if letter.is_ascii() { 5.25 } else { tex_letter(letter) }).sum()
+}
+
 fn tex_glyph(glyph: &Glyph) -> f64 {
     match glyph {
         Glyph::Punct('(' | ')') | Glyph::OpenPair | Glyph::ClosePair => 3.9,
@@ -73,8 +78,15 @@ fn tex_glyph(glyph: &Glyph) -> f64 {
         Glyph::Infix(Operator::Par) => 8.4,
         Glyph::Infix(Operator::Sum) => 12.3,
         Glyph::Turn(turn) => 6.3 + if turn.operator == Operator::Par { 2.8 } else { 7.8 },
-        Glyph::Action(action) => 0.9 + action.name().map_or(4.7, |name| name.as_str().chars().map(tex_letter).sum()),
-        other => 0.9 + plain(std::slice::from_ref(other), false).chars().map(tex_letter).sum::<f64>(),
+        Glyph::Quote => 0.0,
+        Glyph::Action(Action::Name(name) | Action::CoName(name)) if name.needs_quotes() => {
+            typewriter(&pictured_name(name))
+        }
+        Glyph::Constant(name) if !is_plain_process_name(name) => typewriter(&pictured(std::slice::from_ref(glyph))),
+        Glyph::Action(action) => {
+            0.9 + action.name().map_or(4.7, |name| pictured_name(name).chars().map(tex_letter).sum())
+        }
+        other => 0.9 + pictured(std::slice::from_ref(other)).chars().map(tex_letter).sum::<f64>(),
     }
 }
 
@@ -99,7 +111,7 @@ fn graphviz_glyph(glyph: &Glyph) -> f64 {
     // Graphviz rounds each stretch of text up, and a bar or a subscript starts a new one.
     match glyph {
         Glyph::Turn(turn) => 1.5 + graphviz_letter(turn.operator.symbol()) + graphviz_letter(turn.side.letter()),
-        Glyph::Action(Action::CoName(name)) => 1.5 + width(name.as_str()),
-        other => width(&plain(std::slice::from_ref(other), false)),
+        Glyph::Action(Action::CoName(name)) => 1.5 + width(&pictured_name(name)),
+        other => width(&pictured(std::slice::from_ref(other))),
     }
 }

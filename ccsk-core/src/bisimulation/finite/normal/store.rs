@@ -148,7 +148,7 @@ impl Store {
 impl Alphabet {
     /// A net whose free names are numbered as here, with `key` turning its marks into keys.
     pub fn term(&self, net: &Net, mut key: impl FnMut(Mark) -> Option<Key>) -> Term {
-        let unused = (1..).map(|number| Name::trusted(&format!("x{number}"))).filter(|name| !self.contains(name));
+        let unused = (1..).map(|number| Name::new(&format!("x{number}"))).filter(|name| !self.contains(name));
         let names: Vec<Name> = unused.take(net.private_channels()).collect();
         let mut pieces: Vec<Piece> = names.iter().rev().cloned().map(Piece::Restrict).collect();
         for (kind, children) in net.shape(NodeId::ROOT) {

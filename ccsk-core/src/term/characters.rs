@@ -4,22 +4,24 @@ use rustc_hash::FxHashMap;
 use unicode_normalization::UnicodeNormalization;
 use unicode_normalization::char::is_combining_mark;
 
-pub(super) fn is_line_break(letter: char) -> bool {
+use super::quoting::unquote;
+
+pub(crate) fn is_line_break(letter: char) -> bool {
     matches!(letter, '\n' | '\r' | '\u{85}' | '\u{2028}' | '\u{2029}')
 }
 
-pub(super) fn is_blank(letter: char) -> bool {
+pub(crate) fn is_blank(letter: char) -> bool {
     letter.is_whitespace() || matches!(letter, '\u{feff}' | '\u{200b}' | '\u{2060}' | '\u{200e}' | '\u{200f}')
 }
 
-pub(super) fn is_word_part(letter: char) -> bool {
+pub(crate) fn is_word_part(letter: char) -> bool {
     // Joiners are invisible, so they would make two names that look the same.
     unicode_ident::is_xid_continue(letter) && !matches!(letter, '\u{200c}' | '\u{200d}' | '·')
 }
 
 /// The length of the word that a text starts with. As in CAAL, hyphens may join
 /// its parts, and so may primes in the name of a process.
-pub(super) fn word_length(text: &str) -> usize {
+pub(crate) fn word_length(text: &str) -> usize {
     let joins = |letter| {
         letter == '-' || (fold_symbol(letter) == '\'' && text.starts_with(|first: char| first.is_ascii_uppercase()))
     };
@@ -32,6 +34,12 @@ pub(super) fn word_length(text: &str) -> usize {
         }
         rest = after;
     }
+}
+
+/// The length of what CAAL and CWB take into a name after a word, as the `?42` of `b?42`.
+pub(crate) fn caal_tail_length(text: &str) -> usize {
+    let belongs = |letter: char| letter.is_ascii_alphanumeric() || "_?!'-#^".contains(fold_symbol(letter));
+    text.find(|letter| !belongs(letter)).unwrap_or(text.len())
 }
 
 /// The letter that another is drawn the same as, in most fonts.
@@ -48,13 +56,18 @@ pub(crate) fn skeleton(name: &str) -> String {
 
 /// Where words of a text look the same but are spelt differently, the one
 /// spelling that each is read as. Nobody can have meant them as two names.
-pub(super) fn look_alikes(text: &str) -> Option<FxHashMap<String, String>> {
+pub(crate) fn look_alikes(text: &str) -> Option<FxHashMap<String, String>> {
     if text.is_ascii() || text.chars().all(|letter| letter.is_ascii() || twin(letter) == letter) {
         return None;
     }
     let (mut words, mut rest) = (std::collections::BTreeSet::new(), text);
-    while let Some(start) = rest.find(|letter| is_word_part(fold_symbol(letter))) {
-        let (word, after) = rest[start..].split_at(word_length(&rest[start..]));
+    while let Some(start) = rest.find(|letter| letter == '"' || is_word_part(fold_symbol(letter))) {
+        rest = &rest[start..];
+        if rest.starts_with('"') {
+            rest = &rest[unquote(rest).0..];
+            continue;
+        }
+        let (word, after) = rest.split_at(word_length(rest));
         words.extend(unbar(word).ok().map(|(bare, _)| bare));
         rest = after;
     }
@@ -64,7 +77,7 @@ pub(super) fn look_alikes(text: &str) -> Option<FxHashMap<String, String>> {
 }
 
 /// Maps a typeset symbol to the one that the grammar uses.
-pub(super) fn fold_symbol(letter: char) -> char {
+pub(crate) fn fold_symbol(letter: char) -> char {
     match letter {
         '∣' | '│' | 'ǀ' => '|',
         '∖' | '⧵' => '\\',
@@ -85,7 +98,7 @@ fn is_font_variant(letter: char) -> bool {
 }
 
 /// Splits a word into its letters, in normal form C, and whether it is barred.
-pub(super) fn unbar(word: &str) -> Result<(String, bool), &'static str> {
+pub(crate) fn unbar(word: &str) -> Result<(String, bool), &'static str> {
     if word.is_ascii() {
         return Ok((word.to_owned(), false));
     }

@@ -37,6 +37,7 @@ pub use export::diagram::Diagram;
 pub use export::file::{ExportError, Format};
 pub use export::latex::latex_warnings;
 pub use export::options::{DiagramOptions, LabelStyle, Orientation, StateStyle};
+pub use graph::aldebaran::Aut;
 pub use graph::foreign::MachineError;
 pub use graph::quotient::Quotient;
 pub use graph::refine::Interleaving;

@@ -136,6 +136,13 @@ pub(super) struct Inquiry {
 
 impl Question {
     pub fn new(processes: [Process; 2], equivalence: Equivalence, wants_formula: bool) -> Self {
+        // Without concurrency each event is caused by all before it, so causes and undos tell nothing more.
+        let equivalence = match equivalence {
+            _ if !processes.iter().all(Process::is_listed_state) => equivalence,
+            Weak | WeakKp => Weak,
+            Branching => Branching,
+            _ => Strong,
+        };
         Self { processes, equivalence, preorder: None, wants_formula, narrowings: 4, is_normal: false }
     }
 

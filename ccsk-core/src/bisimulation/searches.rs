@@ -37,7 +37,7 @@ pub(super) struct Arena {
 impl Arena {
     pub fn new(processes: [&Process; 2], equivalence: Equivalence, meter: &mut Meter) -> Metered<Self> {
         let (mut machine, mut states) = Machine::of_pair(processes, meter)?;
-        if states[0] != states[1] {
+        if states[0] != states[1] && !processes.iter().all(|process| process.is_listed()) {
             let reduction = if equivalence.hides_tau() { Interleaving::Branching } else { Interleaving::Strong };
             states = meter
                 .attempt(GLANCE + 1024 * machine.len() as u64, |meter| machine.thinned(states, reduction, meter))?

@@ -9,16 +9,38 @@ use super::file::{ExportError, Format, Warnings};
 use crate::events::lts::{Lts, StateId};
 use crate::graph::quotient::Quotient;
 use crate::graph::state_graph::StateGraph;
+use crate::term::glyph::abridge;
 use crate::term::name::Action;
 
-/// CADP writes the silent action as `i`, and mCRL2 as `tau`.
+/// CADP writes the silent action as `i`, and mCRL2 as `tau`. The format has no escapes.
 fn label(action: &Action, format: Format) -> Result<String, ExportError> {
-    match format!("{action:#}") {
-        text if format == Format::AutMcrl2 => Ok(text),
-        text if text == "i" => Err(ExportError::SilentName),
-        _ if *action == Action::Tau => Ok("i".to_owned()),
-        text => Ok(text),
-    }
+    let is_mcrl2 = format == Format::AutMcrl2;
+    let label = match action {
+        Action::Tau => return Ok((if is_mcrl2 { "tau" } else { "i" }).into()),
+        Action::Name(name) => name.as_str().to_owned(),
+        Action::CoName(name) => format!("'{}", name.as_str()),
+    };
+    let reason = match &*label {
+        "i" if !is_mcrl2 => return Err(ExportError::SilentName),
+        "tau" if is_mcrl2 => "it is the silent action of mCRL2; use the format aut",
+        _ if label.contains(['\n', '\r']) => "it has a line break",
+        _ if label.contains('"') && is_mcrl2 => "mCRL2 allows no quotation mark in a label; use the format aut",
+        _ if Action::from_text(&label).as_ref() != Ok(action) => "a `'` at the start would make it a co-name",
+        _ => return Ok(label),
+    };
+    Err(ExportError::Label { action: action.clone(), reason })
+}
+
+/// What may go wrong with labels that can be written.
+fn warnings(labels: &[String], format: Format) -> Warnings {
+    let foreign = labels.iter().find(|label| !label.is_ascii()).map(|label| {
+        format!("the label `{}` is not 7-bit ASCII, which is all that CADP allows in an aut file", abridge(label, 40))
+    });
+    let [own, other] = if format == Format::AutMcrl2 { ["tau", "i"] } else { ["i", "tau"] };
+    let doubtful = labels.iter().find(|label| *label == other || *label == "τ").map(|label| {
+        format!("the visible label `{label}` may pass for the silent one; read the file with `--aut-silent {own}`")
+    });
+    foreign.into_iter().chain(doubtful).collect()
 }
 
 /// Writes a line at a time, once each label is known to be good. Transitions have the numbers of their `actions`.
@@ -35,11 +57,7 @@ fn write<I: Iterator<Item = (StateId, usize, StateId)>>(
         writeln!(out, "({}, \"{}\", {})", source.index(), labels[number], target.index())
             .map_err(ExportError::stream)?;
     }
-    let foreign = labels.iter().find(|label| !label.is_ascii());
-    Ok(foreign
-        .map(|label| format!("the label `{label}` is not 7-bit ASCII, which is all that CADP allows in an aut file"))
-        .into_iter()
-        .collect())
+    Ok(warnings(&labels, format))
 }
 
 /// As `write`, for transitions that hold their actions.

@@ -48,7 +48,7 @@ impl Verdict {
     }
 
     fn has_loops(&self) -> bool {
-        self.processes.iter().any(Process::is_recursive)
+        self.processes.iter().any(|process| process.is_recursive() || process.is_listed())
     }
 
     fn draw(&self, side: Side, diagram: &mut Diagram, options: &DiagramOptions) -> Result<Locator, ExportError> {

@@ -13,6 +13,7 @@ use crate::graph::quotient::Quotient;
 use crate::graph::state_graph::StateGraph;
 use crate::limits::LimitError;
 use crate::term::glyph::debug_as_display;
+use crate::term::name::Action;
 
 /// What the user should know about output that was written all the same, a line each.
 pub(super) type Warnings = Vec<String>;
@@ -81,6 +82,15 @@ pub enum ExportError {
     /// The process has an action `i`, which `.aut` would make silent.
     #[error("the action `i` is the silent action of the aut format; rename it, or use the format aut-mcrl2")]
     SilentName,
+    /// The `.aut` format cannot hold the label of an action.
+    #[error("the aut format cannot hold the action `{action:#}`: {reason}")]
+    #[non_exhaustive]
+    Label {
+        /// The action.
+        action: Action,
+        /// What is in the way.
+        reason: &'static str,
+    },
     /// The highlighted path does not lie in the system.
     #[error("the highlighted path does not lie in this transition system")]
     ForeignPath,

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::diagram::{Diagram, Edge, ITEM_BYTES, Line, MOST_ON_A_PAGE, Node, StateNodes};
 use super::file::ExportError;
 use super::lts::bytes;
-use super::options::{DiagramOptions, Orientation};
+use super::options::{DiagramOptions, Orientation, StateStyle};
 use crate::events::lts::StateId;
 use crate::graph::listing::SilentMove;
 use crate::graph::quotient::Quotient;
@@ -58,9 +58,17 @@ impl StateGraph {
                 None if is_too_long => vec![Glyph::Text(state.index().to_string())],
                 None => term().running_glyphs(NodeId::ROOT),
             };
-            let node = diagram.add(Node { rank, panel, framed: rank == 0, ..options.state(text, meter)? });
+            let number = self.listing.number_in_file(self.listed(state));
+            let shown = match number.filter(|_| options.states == Some(StateStyle::Numbers)) {
+                Some(number) => Node { text: vec![Glyph::Text(number.to_string())], ..Node::default() },
+                None => options.state(text, meter)?,
+            };
+            let node = diagram.add(Node { rank, panel, framed: rank == 0, ..shown });
             nodes.set(state, node);
-            terms.extend((drawn.len() <= MOST_ON_A_PAGE && options.needs_terms()).then(|| (node, term())));
+            terms.extend(
+                (drawn.len() <= MOST_ON_A_PAGE && options.needs_terms() && !self.listing.is_ready_made())
+                    .then(|| (node, term())),
+            );
         }
         diagram.share_context(terms, Process::running_glyphs);
 

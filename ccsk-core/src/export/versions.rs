@@ -5,6 +5,7 @@ use rustc_hash::FxHashMap;
 use super::diagram::{Diagram, Node, NodeRef};
 use super::options::{Orientation, StateStyle};
 use crate::term::glyph::{Glyph, columns, pictured};
+use crate::term::quoting::is_plain_process_name;
 
 /// A longer term would dwarf the edges around it, even where it fits.
 const LONGEST_IN_A_NODE: usize = 60;
@@ -95,9 +96,10 @@ impl Diagram {
         Version { diagram, legend }
     }
 
-    /// A name is as short as a number, so it stays unless the user asked for numbers.
+    /// An identifier is as short as a number, so it stays unless the user asked for numbers.
     fn is_numbered(&self, node: &Node) -> bool {
-        node.entry.is_some() && (self.states.is_some() || !matches!(node.text[..], [Glyph::Constant(_)]))
+        let is_identifier = matches!(&node.text[..], [Glyph::Constant(name)] if is_plain_process_name(name));
+        node.entry.is_some() && (self.states.is_some() || !is_identifier)
     }
 
     fn show_parts(&mut self) -> Vec<Section> {

@@ -19,9 +19,10 @@ impl Machine {
     /// A machine that can load these processes, and all that they can become.
     pub fn new<'p>(processes: impl IntoIterator<Item = &'p Process>, meter: &mut Meter) -> Metered<Self> {
         let mut machine = Self::default();
+        let (listed, written): (Vec<&Process>, Vec<_>) = processes.into_iter().partition(|process| process.is_listed());
         meter.scoped(|meter| {
             machine.is_raw = true;
-            processes.into_iter().try_for_each(|process| machine.load_definitions(process, meter))?;
+            written.into_iter().try_for_each(|process| machine.load_definitions(process, meter))?;
             machine.is_raw = false;
             let mut classes: Vec<u32> = (0..machine.len() as u32).collect();
             for _ in 0..if machine.sources.bodies.is_empty() { 0 } else { MOST_PASSES } {
@@ -37,6 +38,7 @@ impl Machine {
             Ok(())
         })?;
         machine.forget_payments();
+        listed.into_iter().try_for_each(|process| machine.add_listed(&process.tree().definitions, meter))?;
         machine.pay(meter).map(|()| machine)
     }
 

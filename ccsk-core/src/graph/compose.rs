@@ -19,6 +19,9 @@ use crate::term::net::Port;
 /// Groups nested deeper than this are explored whole, which bounds the stack.
 const MOST_DEPTH: usize = 32;
 
+/// A listed graph that stays larger than this would take several times the room as terms.
+const MOST_RESPELT: usize = 1 << 17;
+
 pub(crate) struct Composer {
     equivalence: Interleaving,
     /// The reduced form of each part so far, so that a later turn starts where this one ended.
@@ -123,9 +126,13 @@ impl Machine {
         }
         explorer.run(self, meter)?;
         let classes = classes(&explorer.graph, equivalence, meter)?;
-        let reduced =
-            self.inject(&quotient(&explorer.graph, &classes, equivalence != Interleaving::Strong, meter)?, meter)?;
+        let graph = quotient(&explorer.graph, &classes, equivalence != Interleaving::Strong, meter)?;
         meter.discard(explorer.bytes());
+        let is_listed = leaves.iter().any(|(leaf, _)| matches!(self.head(*leaf), Head::Listed(_)));
+        if is_listed && graph.items().len() > MOST_RESPELT {
+            return Ok(states);
+        }
+        let reduced = self.inject(&graph, meter)?;
         let mut images: FxHashMap<State, State> =
             leaves.into_iter().map(|(leaf, number)| (leaf, reduced[classes[number as usize] as usize])).collect();
         for group in groups {

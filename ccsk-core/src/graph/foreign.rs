@@ -1,19 +1,19 @@
 //! Processes from state machines that are written in something else.
 
-use std::fmt::Display;
+use std::collections::VecDeque;
+use std::fmt::{Debug, Display};
 use std::hash::Hash;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::index::Rows;
 use crate::limits::{LimitError, Limits, Meter};
-use crate::term::builder::{BuildError, Term};
-use crate::term::definitions::{DefinitionId, Linker};
+use crate::term::builder::BuildError;
+use crate::term::definitions::Definitions;
 use crate::term::glyph::debug_as_display;
-use crate::term::name::Action;
-use crate::term::piece::Piece;
+use crate::term::name::{Action, Name};
 use crate::term::process::Process;
-use crate::term::span::Span;
-use crate::text::error::ParseError;
+use crate::text::error::{ParseError, ParseErrorKind};
 
 /// Why a state machine did not become a process.
 #[derive(Clone, PartialEq, Eq, thiserror::Error)]
@@ -31,6 +31,9 @@ pub enum MachineError {
     /// The text is not in the `.aut` format.
     #[error(transparent)]
     Parse(#[from] ParseError),
+    /// The source of an `.aut` file failed, for this reason.
+    #[error("cannot read {0}")]
+    Read(String),
     /// One state has more moves than a term can hold.
     #[error(transparent)]
     Build(#[from] BuildError),
@@ -41,12 +44,38 @@ pub enum MachineError {
 
 debug_as_display!(MachineError);
 
+/// The actions of the labels so far.
+#[derive(Default)]
+struct Labels {
+    numbers: FxHashMap<String, u32>,
+    actions: Vec<Action>,
+    first_labels: FxHashMap<Action, String>,
+}
+
+impl Labels {
+    /// The place of a label's action.
+    fn number(&mut self, label: String) -> Result<u32, MachineError> {
+        if let Some(known) = self.numbers.get(&label) {
+            return Ok(*known);
+        }
+        let refuse = |error| MachineError::Action { label: label.clone(), error };
+        let action = Action::from_label(&label).map_err(refuse)?;
+        let first = self.first_labels.entry(action.clone()).or_insert_with(|| label.clone());
+        if *first != label && action.name().is_some_and(Name::needs_quotes) {
+            let message = format!("it differs from the label `{first}` only in its quotation marks");
+            return Err(refuse(ParseError::new(ParseErrorKind::Syntax, message)));
+        }
+        self.actions.push(action);
+        Ok(*self.numbers.entry(label).or_insert(self.actions.len() as u32 - 1))
+    }
+}
+
 impl Process {
     /// Explores a state machine into a sequential process, within the default limits.
     ///
-    /// `moves` gives the moves of a state: each is an action, as anything that
-    /// displays as one, and the next state. The states are named `S0`, `S1`, … in
-    /// order of discovery.
+    /// `moves` gives the moves of a state: each is a [label](Action::from_label), as anything that
+    /// displays as one, and the next state. The states are named `S0`, `S1`, … in order of
+    /// discovery; [`from_machine_named`](Self::from_machine_named) gives them your own names.
     ///
     /// ```
     /// use ccsk::{Equivalence, Process, assert_bisimilar, ccsk};
@@ -72,7 +101,7 @@ impl Process {
     /// state holds on the heap does not count towards the memory limit.
     pub fn from_machine_within<S, A, M>(
         initial: S,
-        mut moves: impl FnMut(&S) -> M,
+        moves: impl FnMut(&S) -> M,
         limits: Limits,
     ) -> Result<Self, MachineError>
     where
@@ -80,36 +109,87 @@ impl Process {
         A: Display,
         M: IntoIterator<Item = (A, S)>,
     {
-        let (meter, mut actions) = (&mut Meter::new(limits), FxHashMap::<String, Action>::default());
-        let (mut numbers, mut open) =
-            (FxHashMap::from_iter([(initial.clone(), 0)]), std::collections::VecDeque::from([initial]));
-        let mut definitions = Vec::new();
+        let mut definitions = Self::explored(initial, moves, |number, _| format!("S{number}"), limits)?;
+        // These names say nothing, so states that unfold alike may be merged.
+        definitions.is_listed = false;
+        Ok(definitions.into_first()?)
+    }
+
+    /// As [`from_machine`](Self::from_machine), with each state named by its `Debug` text,
+    /// so that messages and figures show the Rust value. No two of them are merged.
+    ///
+    /// ```
+    /// use ccsk::Process;
+    ///
+    /// let door = Process::from_machine_named(Some("open"), |door| door.map(|_| ("Slam(hard)", None)))?;
+    /// let failure = door.evaluate(&"always !deadlock".parse()?)?;
+    /// assert!(failure.to_string().ends_with("None"));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn from_machine_named<S, A, M>(initial: S, moves: impl FnMut(&S) -> M) -> Result<Self, MachineError>
+    where
+        S: Clone + Eq + Hash + Debug,
+        A: Display,
+        M: IntoIterator<Item = (A, S)>,
+    {
+        Self::from_machine_named_within(initial, moves, Limits::default())
+    }
+
+    /// As [`from_machine_named`](Self::from_machine_named), within the given limits.
+    pub fn from_machine_named_within<S, A, M>(
+        initial: S,
+        moves: impl FnMut(&S) -> M,
+        limits: Limits,
+    ) -> Result<Self, MachineError>
+    where
+        S: Clone + Eq + Hash + Debug,
+        A: Display,
+        M: IntoIterator<Item = (A, S)>,
+    {
+        let mut taken = FxHashSet::from_iter([String::new()]);
+        let name = |number, state: &S| {
+            // A `Debug` text may leave out what tells two states apart.
+            let mut name = format!("{state:?}");
+            while !taken.insert(name.clone()) {
+                name += &format!(" (state {number})");
+            }
+            name
+        };
+        Ok(Self::explored(initial, moves, name, limits)?.into_first()?)
+    }
+
+    fn explored<S, A, M>(
+        initial: S,
+        mut moves: impl FnMut(&S) -> M,
+        mut name: impl FnMut(usize, &S) -> String,
+        limits: Limits,
+    ) -> Result<Definitions, MachineError>
+    where
+        S: Clone + Eq + Hash,
+        A: Display,
+        M: IntoIterator<Item = (A, S)>,
+    {
+        let (meter, mut labels) = (&mut Meter::new(limits), Labels::default());
+        let mut numbers = FxHashMap::from_iter([(initial.clone(), 0)]);
+        let (mut open, mut names, mut graph) = (VecDeque::from([initial]), Vec::new(), Rows::default());
         while let Some(state) = open.pop_front() {
-            let mut summands = Vec::new();
-            for (action, next) in moves(&state) {
-                let label = action.to_string();
-                let action = match actions.get(&label) {
-                    Some(known) => known.clone(),
-                    None => {
-                        let read: Action = Action::from_label(&label)
-                            .map_err(|error| MachineError::Action { label: label.clone(), error })?;
-                        actions.entry(label).or_insert(read).clone()
-                    }
-                };
+            let mut row = Vec::new();
+            for (label, next) in moves(&state) {
                 let count = numbers.len();
-                let number = *numbers.entry(next).or_insert_with_key(|next| {
+                let target = *numbers.entry(next).or_insert_with_key(|next| {
                     open.push_back(next.clone());
                     count
                 });
-                summands
-                    .push(Term::prefix(action, Term::atom(Piece::Local(DefinitionId::new(number)), Span::default())));
+                row.push((labels.number(label.to_string())?, target as u32));
                 meter.states(numbers.len())?;
                 meter.work(64)?;
-                meter.store(4 * size_of::<(Piece, Span)>() + (numbers.len() - count) * (256 + 2 * size_of::<S>()))?;
+                meter.store(Definitions::MOVE_BYTES + (numbers.len() - count) * (256 + 2 * size_of::<S>()))?;
             }
-            definitions.push((format!("S{}", definitions.len()), Span::default(), Term::sum(summands)));
+            let name = name(names.len(), &state);
+            meter.store(2 * name.len())?;
+            names.push(name.into());
+            graph.push_row(row);
         }
-        let definitions = Linker::of(definitions).and_then(Linker::finish).map_err(BuildError::from)?;
-        Ok(Term::using(&definitions, [(Piece::Local(DefinitionId(0)), Span::default())]).build()?)
+        Ok(Definitions::listed(names.into_iter(), &graph, &labels.actions))
     }
 }

@@ -57,7 +57,17 @@ impl Listing {
     }
 
     pub fn name(&self, state: StateId) -> Option<&str> {
-        self.machine.names.get(&self.states[state.index()]).map(|name| &**name)
+        self.machine.name(self.states[state.index()])
+    }
+
+    /// Whether the states are those of a ready-made graph, and so have names and no parts.
+    pub fn is_ready_made(&self) -> bool {
+        self.start.is_listed_state()
+    }
+
+    /// The number that a state has in the file that it was read from.
+    pub fn number_in_file(&self, state: StateId) -> Option<u64> {
+        self.name(state).filter(|_| self.is_ready_made())?.strip_prefix('S')?.parse().ok()
     }
 
     /// Whether the process or one of its definitions is so long that a term for each state would take quadratic space.

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::causes::Bearing;
+use super::listed::ListedGraph;
 use super::machine::{Machine, State};
 use super::sets::{MapId, SetId};
 use crate::limits::{Meter, Metered};
@@ -22,6 +23,7 @@ pub(super) struct Sources {
     /// Held so that their addresses stay their own.
     definitions: Vec<Arc<Definitions>>,
     pub bodies: FxHashMap<(usize, DefinitionId), State>,
+    pub listed: Vec<ListedGraph>,
     /// The states of the unfired prefixes of the last few trees.
     trees: Vec<(Process, FxHashMap<Place, State>)>,
 }
@@ -192,6 +194,10 @@ impl Machine {
                         .node_at(place)
                         .filter(|_| guard.is_none() && !self.is_raw)
                         .and_then(|node| tree.name_at(node));
+                    if let Some(listed) = name.and_then(|id| self.listed_state_of(&tree.definitions, id)) {
+                        done.push(listed);
+                        continue;
+                    }
                     tasks.extend(name.map(Task::Name));
                     let inner = Place(place.0 + 1);
                     match tree.piece_at(place) {

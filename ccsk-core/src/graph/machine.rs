@@ -38,6 +38,8 @@ pub(crate) enum Head {
     Group(MapId),
     /// A thread, with the past events that it depends on. See `causes`.
     Tagged(SetId),
+    /// A state of a graph that came ready-made, with the sort of that graph. It has moves and no operands.
+    Listed(Ports),
 }
 
 /// A set of ports, or `None` where there are too many to be worth listing.
@@ -117,6 +119,7 @@ pub(super) fn words(head: Head) -> [State; 2] {
         Head::Sum => [1, 0],
         Head::Group(map) => [2, map.0],
         Head::Tagged(tag) => [3, tag.0],
+        Head::Listed(sort) => [4, sort.map_or(NONE, |sort| sort.0)],
     }
     .map(State)
 }
@@ -132,6 +135,7 @@ impl Machine {
             [State(0), port, ..] => Head::Prefix(Port(port.0)),
             [State(2), map, ..] => Head::Group(MapId(map.0)),
             [State(3), tag, ..] => Head::Tagged(SetId(tag.0)),
+            [State(4), sort, ..] => Head::Listed((sort.0 != NONE).then_some(SetId(sort.0))),
             _ => Head::Sum,
         }
     }
@@ -215,6 +219,13 @@ impl Machine {
         state
     }
 
+    /// Its moves come by `remember_moves`.
+    pub(super) fn listed_state(&mut self, sort: Ports) -> State {
+        let state = State::new(self.rows.append(&words(Head::Listed(sort))));
+        self.slots.push(Slot { normal: state, facts: NONE, moves: NONE });
+        state
+    }
+
     pub(super) fn tie(&mut self, prefix: State, then: State) {
         self.learn(then);
         self.rows.complete(prefix.index(), then);
@@ -285,6 +296,11 @@ impl Machine {
                 let sort = sort.filter(|sort| self.sets.get(*sort).len() <= MOST_PORTS);
                 let initials = Some(self.sets.of(vec![port.0]));
                 return Facts { sort, initials, shape: shape(u64::from(port.0) << 2), is_thread: true };
+            }
+            Head::Listed(sort) => {
+                let ports = self.moves[self.known_moves(state).unwrap_or_default()].iter().map(|next| next.port.0);
+                let initials = Some(self.sets.of(ports.collect()));
+                return Facts { sort, initials, shape: scatter(state.0.into()), is_thread: true };
             }
             Head::Sum => MapId::IDENTITY,
             Head::Group(map) => map,

@@ -79,6 +79,7 @@ impl Machine {
                     out.push(Move { port, causes, target: self.retagged(target, |_, _| Some(born)) });
                 }
             }
+            Head::Listed(_) => unreachable!("its moves are known from the start"),
             Head::Group(map) => self.group_moves(map, &operands, |_| true, wanted, out, meter)?,
         }
         out.sort_unstable();

@@ -115,6 +115,9 @@ impl Machine {
                     );
                     pieces.extend(infixes(Operator::Par).chain(operands.is_empty().then_some(Piece::Nil)));
                 }
+                Head::Listed(_) => pieces.extend(
+                    self.listed_definition(state).map(|(definitions, id)| Piece::Call(definitions.clone(), id)),
+                ),
                 Head::Tagged(_) => {}
             }
             open.extend(operands.iter().rev());

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use crate::equivalence::Equivalence;
+use crate::graph::aldebaran::Aut;
 use crate::term::name::{Action, Key};
 
 /// A formula of the modal logic with keys.
@@ -144,6 +145,20 @@ impl Node {
         }
     }
 
+    fn actions_mut(&mut self) -> &mut [Action] {
+        match self {
+            Self::Until(action) => std::slice::from_mut(action),
+            Self::Some(modality) | Self::Every(modality) => match modality {
+                Modality::Do { actions: Actions::OneOf(actions), .. }
+                | Modality::Weak { actions: Actions::OneOf(actions), .. }
+                | Modality::Step(actions) => actions,
+                Modality::Undo { action, .. } => action.as_mut_slice(),
+                _ => &mut [],
+            },
+            _ => &mut [],
+        }
+    }
+
     pub fn binder(&mut self) -> Option<&mut Option<Key>> {
         let (Self::Some(modality) | Self::Every(modality)) = self else { return None };
         if let Modality::Do { binds, .. } | Modality::Weak { binds, .. } = modality { Some(binds) } else { None }
@@ -257,6 +272,14 @@ impl Formula {
             *binds = None;
         }
         self
+    }
+
+    /// The formula with each action replaced by the [label that it stands for](Aut::action_for) in a file.
+    #[must_use]
+    pub fn in_labels_of(&self, file: &Aut) -> Self {
+        let mut formula = self.clone();
+        formula.nodes.iter_mut().flat_map(Node::actions_mut).for_each(|action| *action = file.action_for(action));
+        formula
     }
 
     /// Whether it has an equation, `always`, `possibly` or `eventually`, and so can look any number of moves ahead.

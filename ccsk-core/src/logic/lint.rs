@@ -1,40 +1,20 @@
 //! Slips that make a formula or a restriction mean less than it seems to.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::formula::{Formula, Mention, Node};
+use crate::term::characters::skeleton;
 use crate::term::name::{Action, Name};
+use crate::term::net::NodeId;
 use crate::term::piece::Piece;
 use crate::term::process::Process;
 use crate::text::faults::nearest;
 
 impl Process {
-    /// Every piece of the term and of the definitions that it uses.
-    fn all_pieces(&self) -> impl Iterator<Item = Piece> {
-        let (tree, own) = (self.tree(), || self.net().nodes().map(|node| self.piece(node)));
-        let used = tree.definitions.closure(own().filter_map(|piece| piece.local()));
-        own().chain(used.into_iter().flat_map(|id| tree.definitions.body(id).iter().map(|entry| entry.0.clone())))
-    }
-
-    /// The actions that some prefix has or that some relabelling gives.
-    fn actions(&self) -> BTreeSet<Action> {
-        let mut actions = BTreeSet::new();
-        for piece in self.all_pieces() {
-            match piece {
-                Piece::Prefix(action, _) => drop(actions.insert(action)),
-                Piece::Relabel(relabelling) => {
-                    actions.extend(relabelling.pairs().iter().flat_map(|(new, _)| [new.clone(), new.complement()]))
-                }
-                _ => {}
-            }
-        }
-        actions
-    }
-
-    /// A line for each name that is restricted but occurs nowhere in the process, and for each action that
-    /// looks like a restriction, as `νb` does beside `b`.
+    /// A line for each likely slip: a name that is restricted but occurs nowhere, an action that looks like a
+    /// restriction, as `νb` does beside `b`, both `x!` and `x?`, or quotation marks around a whole term.
     pub fn warnings(&self) -> Vec<String> {
-        let used: BTreeSet<Name> = self.actions().iter().filter_map(Action::name).cloned().collect();
+        let used = self.names();
         let restricted: BTreeSet<Name> = self
             .all_pieces()
             .filter_map(|piece| if let Piece::Restrict(name) = piece { Some(name) } else { None })
@@ -49,17 +29,57 @@ impl Process {
                 .filter(|bound| !bound.is_empty() && used.contains(&Name::new(bound)))?;
             Some(format!("`{name}` is read as an action; to restrict `{bound}`, write `(P)\\{bound}`"))
         };
-        restricted.difference(&used).map(warn).chain(used.iter().filter_map(binder)).take(MOST_WARNINGS).collect()
+        let unmet = |name: &Name| {
+            let bare = name.as_str().strip_suffix('!').filter(|bare| used.contains(&Name::new(&format!("{bare}?"))))?;
+            Some(format!("`{bare}!` and `{bare}?` are two names, and do not meet; write `'{bare}` and `{bare}`"))
+        };
+        let slips = used.iter().filter_map(|name| binder(name).or_else(|| unmet(name)));
+        restricted.difference(&used).map(warn).chain(slips).chain(self.quoted_whole()).take(MOST_WARNINGS).collect()
     }
+
+    fn quoted_whole(&self) -> Option<String> {
+        let Piece::Prefix(Action::Name(name), None) = self.piece(NodeId::ROOT) else { return None };
+        let is_term = self.net().len() == 2
+            && self.tree().definitions.len() == 0
+            && name.as_str().parse::<Self>().is_ok_and(|inside| inside.net().len() > 2);
+        is_term.then(|| format!("`{name}` is read as one action; for a term, remove the quotation marks"))
+    }
+
+    /// A line for each name of this process that only looks the same as a name of another, as `µ` does beside `μ`.
+    pub fn warnings_beside(&self, other: &Self) -> Vec<String> {
+        let (own, its) = (self.names(), other.names());
+        let look_alikes: BTreeMap<String, &Name> = its.iter().map(|name| (skeleton(name.as_str()), name)).collect();
+        let warn = |name: &Name| {
+            let twin = look_alikes.get(&skeleton(name.as_str())).filter(|_| !its.contains(name))?;
+            Some(format!("{} and {} look the same, but are two names", spelt_out(name), spelt_out(twin)))
+        };
+        own.iter().filter_map(warn).take(MOST_WARNINGS).collect()
+    }
+}
+
+/// A name, and the codes of its letters beyond ASCII.
+fn spelt_out(name: &Name) -> String {
+    let codes =
+        name.as_str().chars().filter(|letter| !letter.is_ascii()).map(|letter| format!("U+{:04X}", letter as u32));
+    let codes: Vec<String> = codes.take(8).collect();
+    format!("`{name}` ({})", if codes.is_empty() { "ASCII".into() } else { codes.join(" ") })
 }
 
 /// Each suggestion looks at every name.
 const MOST_WARNINGS: usize = 8;
 
 fn suggestion(name: &Name, known: &BTreeSet<Name>) -> String {
-    nearest(name.as_str(), known.iter().map(Name::as_str))
-        .map(|near| format!("; the nearest name is `{near}`"))
-        .unwrap_or_default()
+    if let Some(twin) = known.iter().find(|twin| skeleton(twin.as_str()) == skeleton(name.as_str())) {
+        return format!("; {} only looks the same as {}", spelt_out(name), spelt_out(twin));
+    }
+    match name.as_str().strip_suffix(['!', '?', '\'']) {
+        Some(bare) if !bare.is_empty() && known.contains(&Name::new(bare)) => {
+            format!("; it has the name `{bare}`, whose co-name is written `'{bare}`")
+        }
+        _ => nearest(name.as_str(), known.iter().map(Name::as_str))
+            .map(|near| format!("; the nearest name is `{}`", Name::new(&near)))
+            .unwrap_or_default(),
+    }
 }
 
 impl Formula {

@@ -17,7 +17,7 @@ index_type! {
 pub(crate) type Pieces = Vec<(Piece, Span)>;
 
 /// Sizes are capped here, which is also the size of an endless unfolding.
-const OVERSIZE: usize = MAX_SIZE + 1;
+pub(super) const OVERSIZE: usize = MAX_SIZE + 1;
 
 #[derive(Debug)]
 pub(crate) struct Definition {
@@ -36,11 +36,13 @@ pub(crate) struct Definition {
 /// Guarded definitions whose bodies use only each other.
 #[derive(Debug, Default)]
 pub(crate) struct Definitions {
-    entries: Vec<Definition>,
+    pub(super) entries: Vec<Definition>,
     /// The bodies, end to end.
-    pieces: Vec<(Piece, Span)>,
+    pub(super) pieces: Vec<(Piece, Span)>,
     /// Where the subterm at each piece ends.
     ends: Vec<u32>,
+    /// Whether they are the states of a ready-made graph. Such states keep their identity.
+    pub is_listed: bool,
 }
 
 /// Gathers definitions from several sources, and keeps their names apart.
@@ -123,10 +125,7 @@ impl Definitions {
             all.entries.push(Definition { name, start, size: OVERSIZE, is_recursive: true, has_keys, largest_step: 0 });
             all.pieces.extend(body);
         }
-        all.ends = vec![0; all.pieces.len()];
-        for at in (0..all.pieces.len()).rev() {
-            all.ends[at] = (0..all.pieces[at].0.arity()).fold(at as u32 + 1, |operand, _| all.ends[operand as usize]);
-        }
+        all.find_ends();
 
         let (guarded, cycle) = all.ordered(|id| all.unguarded_uses(id));
         if let Some((names, span)) = cycle {
@@ -145,6 +144,14 @@ impl Definitions {
             return Err(Fault::new(Cause::RepeatedKey, message, Some(span)));
         }
         Ok(all)
+    }
+
+    pub(super) fn find_ends(&mut self) {
+        self.ends = vec![0; self.pieces.len()];
+        for at in (0..self.pieces.len()).rev() {
+            let operands = 0..self.pieces[at].0.arity();
+            self.ends[at] = operands.fold(at as u32 + 1, |operand, _| self.ends[operand as usize]);
+        }
     }
 
     /// The definitions from which `uses` leads to no cycle, each after those that

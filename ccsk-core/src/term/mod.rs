@@ -6,6 +6,8 @@ pub(crate) mod characters;
 pub(crate) mod context;
 pub(crate) mod definitions;
 pub(crate) mod glyph;
+pub(crate) mod hiding;
+mod listed;
 pub(crate) mod name;
 pub(crate) mod net;
 pub(crate) mod piece;

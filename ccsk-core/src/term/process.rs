@@ -82,6 +82,16 @@ impl Process {
         self.tree.is_recursive()
     }
 
+    /// Whether its definitions are the states of a ready-made graph.
+    pub(crate) fn is_listed(&self) -> bool {
+        self.tree.definitions.is_listed
+    }
+
+    /// Whether it is one state of such a graph, and so has no concurrency.
+    pub(crate) fn is_listed_state(&self) -> bool {
+        self.is_listed() && self.is_standard() && self.tree.name_at(NodeId::ROOT).is_some()
+    }
+
     pub(crate) fn has_same_origin(&self, other: &Self) -> bool {
         self.has_same_tree(other) || self.tree == other.tree
     }

@@ -113,6 +113,15 @@ impl ParseError {
         self
     }
 
+    /// For an error that was placed in one line: moves it past the lines and the bytes before that.
+    pub(crate) fn after(mut self, lines: usize, bytes: usize) -> Self {
+        if let Some(place) = &mut self.0.place {
+            let (start, end) = (place.span.start as usize + bytes, place.span.end as usize + bytes);
+            (place.line, place.span) = (place.line + lines, Span::new(start..end));
+        }
+        self
+    }
+
     pub(crate) fn with_help(mut self, help: impl Into<String>) -> Self {
         self.0.help = Some(help.into());
         self

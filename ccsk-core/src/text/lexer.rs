@@ -16,7 +16,7 @@ use crate::term::quoting::unquote;
 use crate::term::span::Span;
 
 /// The longest text that is read, in bytes.
-pub(super) const MAX_TEXT: usize = 16 << 20;
+pub(crate) const MAX_TEXT: usize = 16 << 20;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Word {

@@ -32,7 +32,7 @@ impl Finite {
     pub fn of(processes: &[Process; 2]) -> Option<Self> {
         processes
             .iter()
-            .all(|process| process.tree().is_whole() && !process.tree().has_relabelling())
+            .all(|process| process.tree().is_whole() && !process.tree().has_relabelling() && !process.is_listed())
             .then(|| Self(processes.clone()))
     }
 

@@ -1,0 +1,104 @@
+//! Hiding actions by their gate: `send` is the gate of `send`, `send(1)` and `send !1`.
+
+use std::collections::BTreeSet;
+
+use super::builder::{Term, Unfold};
+use super::name::{Action, Name};
+use super::piece::Piece;
+use super::process::Process;
+
+impl Process {
+    /// Makes some actions silent, with their co-names. `send` also hides `send(1)` and `send !1`.
+    ///
+    /// Of a label such as `a(1)|b`, which mCRL2 writes for actions that happen at once, only the
+    /// hidden parts go.
+    ///
+    /// ```
+    /// use ccsk::{Equivalence, assert_bisimilar, ccsk};
+    ///
+    /// assert_bisimilar!(ccsk! { "send(1)".~send.sender }.hide(["send"]), ccsk! { sender }, Equivalence::Weak);
+    /// ```
+    #[must_use]
+    pub fn hide(&self, gates: impl IntoIterator<Item = impl AsRef<str>>) -> Self {
+        let gates: Vec<String> = gates.into_iter().map(|gate| gate.as_ref().to_owned()).collect();
+        self.relabelled_by(|name| hidden(&Action::Name(name.clone()), &gates))
+    }
+
+    /// The process under a relabelling of each of its names that `change` changes.
+    pub(crate) fn relabelled_by(&self, change: impl Fn(&Name) -> Action) -> Self {
+        let pairs = self.names().into_iter().map(|name| (change(&name), name));
+        let pairs: Vec<_> = pairs.filter(|(new, old)| *new != Action::Name(old.clone())).collect();
+        if pairs.is_empty() {
+            return self.clone();
+        }
+        Term::from(self).relabel(pairs).expect("each name comes once").build_part(Unfold::Finite)
+    }
+
+    /// The names that the prefixes and the relabellings of the process and its definitions use, restricted or not.
+    pub fn names(&self) -> BTreeSet<Name> {
+        self.actions().iter().filter_map(Action::name).cloned().collect()
+    }
+
+    /// Every piece of the term and of the definitions that it uses.
+    pub(crate) fn all_pieces(&self) -> impl Iterator<Item = Piece> {
+        let (tree, own) = (self.tree(), || self.net().nodes().map(|node| self.piece(node)));
+        let used = tree.definitions.closure(own().filter_map(|piece| piece.local()));
+        own().chain(used.into_iter().flat_map(|id| tree.definitions.body(id).iter().map(|entry| entry.0.clone())))
+    }
+
+    /// The actions that some prefix has or that some relabelling gives.
+    pub(crate) fn actions(&self) -> BTreeSet<Action> {
+        let mut actions = BTreeSet::new();
+        for piece in self.all_pieces() {
+            match piece {
+                Piece::Prefix(action, _) => drop(actions.insert(action)),
+                Piece::Relabel(relabelling) => {
+                    actions.extend(relabelling.pairs().iter().flat_map(|(new, _)| [new.clone(), new.complement()]))
+                }
+                _ => {}
+            }
+        }
+        actions
+    }
+}
+
+impl Name {
+    /// Whether [hiding](Process::hide) a gate changes this name.
+    pub fn has_gate(&self, gate: &str) -> bool {
+        parts(self.as_str()).chain([self.as_str()]).any(|part| is_on_gate(part, gate))
+    }
+}
+
+/// What is left of an action when some gates are hidden.
+pub(crate) fn hidden(action: &Action, gates: &[String]) -> Action {
+    let Some(name) = action.name().filter(|name| gates.iter().any(|gate| name.has_gate(gate))) else {
+        return action.clone();
+    };
+    let is_kept = |part: &&str| !gates.iter().any(|gate| is_on_gate(part, gate) || gate == name.as_str());
+    match parts(name.as_str()).filter(is_kept).collect::<Vec<_>>().join("|") {
+        rest if rest.is_empty() => Action::Tau,
+        rest if matches!(action, Action::CoName(_)) => Action::CoName(Name::new(&rest)),
+        rest => Action::Name(Name::new(&rest)),
+    }
+}
+
+fn is_on_gate(label: &str, gate: &str) -> bool {
+    match label.trim().strip_prefix(gate) {
+        Some(rest) if rest.len() > 1 => rest.starts_with(['(', ' ', '!', '?']),
+        rest => rest == Some("") || label == gate,
+    }
+}
+
+/// The parts between the bars that stand outside all brackets and quotation marks.
+fn parts(label: &str) -> impl Iterator<Item = &str> {
+    let (mut depth, mut is_quoted) = (0, false);
+    label.split(move |letter| {
+        match letter {
+            '"' => is_quoted = !is_quoted,
+            '(' | '[' | '{' if !is_quoted => depth += 1,
+            ')' | ']' | '}' if !is_quoted => depth -= 1,
+            _ => {}
+        }
+        letter == '|' && depth == 0 && !is_quoted
+    })
+}

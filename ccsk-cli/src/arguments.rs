@@ -2,11 +2,11 @@
 
 use std::path::PathBuf;
 
-use ccsk::{Equivalence, Format, Key, Limit, Limits, Preorder};
+use ccsk::{Equivalence, Format, Key, Limit, Limits, Name, Preorder};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
-const ABOUT_OPERANDS: &str = r#"A process is a term, @FILE, @FILE:Name, or - for a model on standard input.
+const ABOUT_OPERANDS: &str = r#"A process is a term, @FILE, @FILE:Name, or - for standard input.
 A FILE is a model in our, CAAL's or CWB's notation, a .caal project or an .aut system.
 Exit codes: 0 done or yes, 1 no, 2 bad input, 3 a limit was reached.
 
@@ -24,7 +24,43 @@ pub struct Arguments {
     #[command(subcommand)]
     pub command: Command,
     #[command(flatten)]
+    pub reading: Reading,
+    #[command(flatten)]
     pub limits: LimitFlags,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Reading")]
+pub struct Reading {
+    /// Make these actions silent; `send` also hides `send(1)` and `send !1`
+    #[arg(long, global = true, value_name = "A,B", value_parser = gates)]
+    pub hide: Vec<Gates>,
+    /// The silent label of an .aut operand [default: tau, or else i]
+    #[arg(long, global = true, value_name = "LABEL")]
+    pub aut_silent: Option<String>,
+}
+
+#[derive(Clone)]
+pub struct Gates(pub Vec<String>);
+
+/// Splits at the commas outside brackets and quotation marks.
+fn gates(list: &str) -> Result<Gates, &'static str> {
+    let (mut depth, mut is_quoted) = (0, false);
+    let parts = list.split(|letter| {
+        is_quoted ^= letter == '"';
+        if !is_quoted {
+            depth += i32::from("([{".contains(letter)) - i32::from(")]}".contains(letter));
+        }
+        letter == ',' && depth == 0 && !is_quoted
+    });
+    let gate = |part: &str| match part.trim() {
+        "" => Err("an action cannot be empty"),
+        quoted if quoted.starts_with('"') => {
+            quoted.parse::<Name>().map(|name| name.as_str().to_owned()).map_err(|_| "this is not one quoted name")
+        }
+        bare => Ok(bare.to_owned()),
+    };
+    parts.map(gate).collect::<Result<_, _>>().map(Gates)
 }
 
 #[derive(Args)]

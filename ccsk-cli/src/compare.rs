@@ -3,23 +3,24 @@
 use std::io::{self, Write};
 
 use ccsk::{
-    Bisimulation, Difference, Equivalence, Explanation, LimitError, Limits, Process, Triple, Verdict, check_within,
+    Bisimulation, Difference, Equivalence, Explanation, LimitError, Process, Triple, Verdict, check_within,
     compare_each, refines_within,
 };
 use serde_json::{Map, Value, json};
 
 use crate::arguments::{Check, Pair, Refines};
 use crate::draw::{OF_GRAPHS, OF_SYSTEMS};
+use crate::operand::Settings;
 use crate::outcome::{Answer, Failure, Outcome, unless_closed};
-use crate::{operand, progress};
+use crate::progress;
 
-fn processes(pair: &Pair, limits: Limits) -> Result<(Process, Process), Failure> {
-    operand::not_both_stdin(&pair.left, &pair.right)?;
-    Ok((operand::process(&pair.left, limits)?, operand::process(&pair.right, limits)?))
+fn processes(pair: &Pair, settings: &Settings) -> Result<(Process, Process), Failure> {
+    settings.pair(&pair.left, &pair.right).map(Into::into)
 }
 
-pub fn check(arguments: &Check, limits: Limits, out: &mut impl Write) -> Outcome {
-    let ((left, right), drawing) = (processes(&arguments.pair, limits)?, &arguments.drawing);
+pub fn check(arguments: &Check, settings: &Settings, out: &mut impl Write) -> Outcome {
+    let limits = settings.limits;
+    let ((left, right), drawing) = (processes(&arguments.pair, settings)?, &arguments.drawing);
     let options = match (left.is_recursive() || right.is_recursive()) && drawing.depth.is_none() {
         true => drawing.if_asked("two state graphs", &OF_GRAPHS, limits)?,
         false => drawing.if_asked("a comparison", &OF_SYSTEMS, limits)?,
@@ -47,9 +48,10 @@ pub fn check(arguments: &Check, limits: Limits, out: &mut impl Write) -> Outcome
     Ok(verdict.is_bisimilar().into())
 }
 
-pub fn refines(arguments: &Refines, limits: Limits, out: &mut impl Write) -> Outcome {
-    let (left, right) = processes(&arguments.pair, limits)?;
-    let refinement = progress::during("deciding", || refines_within(&left, &right, arguments.relation, limits))?;
+pub fn refines(arguments: &Refines, settings: &Settings, out: &mut impl Write) -> Outcome {
+    let (left, right) = processes(&arguments.pair, settings)?;
+    let refinement =
+        progress::during("deciding", || refines_within(&left, &right, arguments.relation, settings.limits))?;
     if !arguments.quiet {
         let explanation = progress::during("explaining", || refinement.explanation());
         let mut report = json!({ "preorder": format!("{:#}", refinement.preorder()), "holds": refinement.holds() });
@@ -135,9 +137,9 @@ fn write_json(
 }
 
 /// Prints the verdicts that there are, and fails if a limit withheld one.
-pub fn all(pair: &Pair, json: bool, limits: Limits, out: &mut impl Write) -> Outcome {
-    let (left, right) = processes(pair, limits)?;
-    let verdicts = progress::during("deciding", || compare_each(&left, &right, limits));
+pub fn all(pair: &Pair, json: bool, settings: &Settings, out: &mut impl Write) -> Outcome {
+    let (left, right) = processes(pair, settings)?;
+    let verdicts = progress::during("deciding", || compare_each(&left, &right, settings.limits));
     let verdicts: Vec<_> = Equivalence::ALL
         .iter()
         .zip(verdicts)

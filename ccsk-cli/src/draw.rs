@@ -9,8 +9,9 @@ use ccsk::{
 };
 
 use crate::arguments::{Drawing, Labels, Reduction, System, Way};
+use crate::operand::Settings;
 use crate::outcome::{Answer, Failure, Outcome, warn};
-use crate::{operand, progress};
+use crate::progress;
 
 /// A path holds each of its states, so its size is quadratic in its length.
 const MOST_HIGHLIGHTED: usize = 1000;
@@ -131,9 +132,9 @@ pub const OF_GRAPHS: [&str; 5] = ["numbers", "terms", "legend", "no-legend", "de
 /// What a picture of an LTS honours, apart from a highlighted path.
 pub const OF_SYSTEMS: [&str; 8] = ["numbers", "terms", "legend", "no-legend", "depth", "labels", "backward", "colour"];
 
-pub fn graph(System { process, reduce, drawing }: &System, limits: Limits, out: &mut impl Write) -> Outcome {
-    let (process, options) =
-        (operand::process(process, limits)?, drawing.options("a state graph", &OF_GRAPHS, limits)?);
+pub fn graph(System { process, reduce, drawing }: &System, settings: &Settings, out: &mut impl Write) -> Outcome {
+    let limits = settings.limits;
+    let (process, options) = (settings.process(process)?, drawing.options("a state graph", &OF_GRAPHS, limits)?);
     let graph = || {
         process
             .state_graph_within(limits)
@@ -151,10 +152,11 @@ pub fn graph(System { process, reduce, drawing }: &System, limits: Limits, out: 
 pub fn lts(
     System { process, reduce, drawing }: &System,
     keys: Option<&[Key]>,
-    limits: Limits,
+    settings: &Settings,
     out: &mut impl Write,
 ) -> Outcome {
-    let (process, is_aut) = (operand::process(process, limits)?, drawing.format()?.is_aut());
+    let limits = settings.limits;
+    let (process, is_aut) = (settings.process(process)?, drawing.format()?.is_aut());
     let system = || keys.map_or_else(|| process.lts_within(limits), |keys| process.literal_lts_within(keys, limits));
     if let Some(reduction) = *reduce {
         if drawing.depth.is_some()
@@ -193,9 +195,9 @@ fn rooted_path(process: &Process) -> Result<ccsk::Path, Failure> {
     Ok(process.rooted_path())
 }
 
-pub fn events(process: &str, drawing: &Drawing, limits: Limits, out: &mut impl Write) -> Outcome {
-    let (process, options) =
-        (operand::process(process, limits)?, drawing.options("an event structure", &["depth"], limits)?);
+pub fn events(process: &str, drawing: &Drawing, settings: &Settings, out: &mut impl Write) -> Outcome {
+    let limits = settings.limits;
+    let (process, options) = (settings.process(process)?, drawing.options("an event structure", &["depth"], limits)?);
     let structure = || {
         drawing.depth.map_or_else(
             || process.event_structure_within(limits),
@@ -205,7 +207,7 @@ pub fn events(process: &str, drawing: &Drawing, limits: Limits, out: &mut impl W
     drawing.picture(|| structure()?.diagram_with(&options), out)
 }
 
-pub fn order(process: &str, drawing: &Drawing, limits: Limits, out: &mut impl Write) -> Outcome {
-    let (process, options) = (operand::process(process, limits)?, drawing.options("an order on keys", &[], limits)?);
+pub fn order(process: &str, drawing: &Drawing, settings: &Settings, out: &mut impl Write) -> Outcome {
+    let (process, options) = (settings.process(process)?, drawing.options("an order on keys", &[], settings.limits)?);
     drawing.picture(|| Ok(process.key_order_diagram_with(&options)), out)
 }

@@ -3,15 +3,17 @@
 use std::io::Write;
 
 use ccsk::axioms::Axiom;
-use ccsk::{Key, LimitError, Limits, ProofLabel, Relation, Transition};
+use ccsk::{Key, LimitError, ProofLabel, Relation, Transition};
 use serde_json::{Value, json};
 
 use crate::arguments::Sat;
+use crate::operand::Settings;
 use crate::outcome::{Answer, Outcome, unless_closed, warn};
 use crate::{operand, progress};
 
-pub fn stats(process: &str, json: bool, limits: Limits, out: &mut impl Write) -> Outcome {
-    let process = operand::process(process, limits)?;
+pub fn stats(process: &str, json: bool, settings: &Settings, out: &mut impl Write) -> Outcome {
+    let limits = settings.limits;
+    let process = settings.process(process)?;
     let counts = progress::during("counting", || {
         let (states, transitions) =
             process.lts_within(limits).map(|lts| (lts.state_count(), lts.transition_count()))?;
@@ -39,8 +41,8 @@ fn as_json(transition: &Transition) -> Value {
     json!({ "direction": direction.to_string(), "label": format!("{label:#}"), "target": format!("{target:#}") })
 }
 
-pub fn moves(process: &str, key: Option<Key>, json: bool, limits: Limits, out: &mut impl Write) -> Outcome {
-    let process = operand::process(process, limits)?;
+pub fn moves(process: &str, key: Option<Key>, json: bool, settings: &Settings, out: &mut impl Write) -> Outcome {
+    let process = settings.process(process)?;
     let transitions = process
         .forward_transitions_with(&key.unwrap_or_else(|| process.fresh_key()))?
         .chain(process.backward_transitions());
@@ -71,8 +73,9 @@ pub fn relate(first: &str, second: &str, latex: bool, out: &mut impl Write) -> O
     Ok(Answer::Yes)
 }
 
-pub fn axioms(process: &str, keys: Option<&[Key]>, limits: Limits, out: &mut impl Write) -> Outcome {
-    let process = operand::process(process, limits)?;
+pub fn axioms(process: &str, keys: Option<&[Key]>, settings: &Settings, out: &mut impl Write) -> Outcome {
+    let limits = settings.limits;
+    let process = settings.process(process)?;
     let faults = progress::during("checking", || {
         let lts = keys.map_or_else(|| process.lts_within(limits), |keys| process.literal_lts_within(keys, limits))?;
         let system = lts.ltsi_within(limits)?;
@@ -85,11 +88,12 @@ pub fn axioms(process: &str, keys: Option<&[Key]>, limits: Limits, out: &mut imp
     Ok(faults.iter().all(Option::is_none).into())
 }
 
-pub fn sat(Sat { process, formula, json, drawing }: &Sat, limits: Limits, out: &mut impl Write) -> Outcome {
+pub fn sat(Sat { process, formula, json, drawing }: &Sat, settings: &Settings, out: &mut impl Write) -> Outcome {
+    let limits = settings.limits;
     operand::not_both_stdin(process, formula)?;
-    let (process, options) = (operand::process(process, limits)?, drawing.if_asked("a run", &[], limits)?);
-    let formula = operand::formula(formula, &process)?;
-    let evaluation = progress::during("evaluating", || process.evaluate_within(&formula, limits))?;
+    let (operand, options) = (settings.operand(process)?, drawing.if_asked("a run", &[], limits)?);
+    let formula = operand.formula(formula)?;
+    let evaluation = progress::during("evaluating", || operand.process.evaluate_within(&formula, limits))?;
     match options.map(|options| evaluation.diagram(&options)) {
         Some(Some(diagram)) => drop(drawing.picture(|| Ok(diagram), out)?),
         Some(None) => warn("no one run shows the answer, so nothing is drawn"),

@@ -17,6 +17,7 @@ use std::process::ExitCode;
 use clap::{CommandFactory, Parser};
 
 use crate::arguments::{Arguments, Command};
+use crate::operand::Settings;
 use crate::outcome::{Answer, Failure, Outcome};
 
 fn main() -> ExitCode {
@@ -31,24 +32,24 @@ fn main() -> ExitCode {
 }
 
 fn run(arguments: Arguments, out: &mut impl Write) -> Outcome {
-    let limits = arguments.limits.get();
+    let settings = &Settings { limits: arguments.limits.get(), reading: arguments.reading };
     match arguments.command {
-        Command::Check(check) => compare::check(&check, limits, out),
-        Command::Compare { pair, json } => compare::all(&pair, json, limits, out),
-        Command::Refines(refines) => compare::refines(&refines, limits, out),
-        Command::Verify { file, json } => verify::verify(&file, json, limits, out),
-        Command::Graph(system) => draw::graph(&system, limits, out),
-        Command::Lts { system, keys } => draw::lts(&system, keys.as_deref(), limits, out),
-        Command::Events { process, drawing } => draw::events(&process, &drawing, limits, out),
-        Command::Order { process, drawing } => draw::order(&process, &drawing, limits, out),
-        Command::Stats { process, json } => inspect::stats(&process, json, limits, out),
-        Command::Moves { process, key, json } => inspect::moves(&process, key, json, limits, out),
+        Command::Check(check) => compare::check(&check, settings, out),
+        Command::Compare { pair, json } => compare::all(&pair, json, settings, out),
+        Command::Refines(refines) => compare::refines(&refines, settings, out),
+        Command::Verify { file, json } => verify::verify(&file, json, settings, out),
+        Command::Graph(system) => draw::graph(&system, settings, out),
+        Command::Lts { system, keys } => draw::lts(&system, keys.as_deref(), settings, out),
+        Command::Events { process, drawing } => draw::events(&process, &drawing, settings, out),
+        Command::Order { process, drawing } => draw::order(&process, &drawing, settings, out),
+        Command::Stats { process, json } => inspect::stats(&process, json, settings, out),
+        Command::Moves { process, key, json } => inspect::moves(&process, key, json, settings, out),
         Command::Relate { first, second, latex } => inspect::relate(&first, &second, latex, out),
-        Command::Axioms { process, keys } => inspect::axioms(&process, keys.as_deref(), limits, out),
-        Command::Sat(sat) => inspect::sat(&sat, limits, out),
-        Command::Step { process, from } => step::walk(&process, from.as_deref(), limits, out),
+        Command::Axioms { process, keys } => inspect::axioms(&process, keys.as_deref(), settings, out),
+        Command::Sat(sat) => inspect::sat(&sat, settings, out),
+        Command::Step { process, from } => step::walk(&process, from.as_deref(), settings, out),
         Command::Latex { process } => {
-            let latex = operand::process(&process, limits)?.to_latex();
+            let latex = settings.process(&process)?.to_latex();
             ccsk::latex_warnings(&latex).iter().for_each(|warning| outcome::warn(warning));
             writeln!(out, "{latex}")?;
             Ok(Answer::Yes)

@@ -1,80 +1,213 @@
 //! Operands: text, `@FILE`, `@FILE:Name`, or `-` for standard input.
 
 use std::fs::File;
+use std::io::{Cursor, Read};
 use std::path::Path;
 
-use ccsk::{Formula, Limits, MachineError, Model, Process, read_text};
+use ccsk::{Action, Aut, Formula, Limits, MachineError, Model, Process, read_text};
 
+use crate::arguments::Reading;
 use crate::outcome::{Failure, warn};
 use crate::project::Project;
 
-pub fn process(operand: &str, limits: Limits) -> Result<Process, Failure> {
-    let process = read(operand, limits)?;
-    process.warnings().iter().for_each(|warning| warn(warning));
-    Ok(process)
+/// What the flags that every command takes come to.
+pub struct Settings {
+    pub limits: Limits,
+    pub reading: Reading,
 }
 
-fn read(operand: &str, limits: Limits) -> Result<Process, Failure> {
-    if operand == "-" {
-        return Ok(Model::read(std::io::stdin().lock(), "standard input")?.main()?);
-    }
-    let Some(file) = operand.strip_prefix('@') else {
-        // `model.ccsk` is also a term: the prefix `model`, then `ccsk`.
-        if !operand.contains(' ') && (operand.ends_with(".ccsk") || operand.contains(".ccsk:")) {
-            return Err(Failure::BadInput(format!("`{operand}` looks like a file; write `@{operand}` to read it")));
-        } else if operand.contains('.') && Path::new(operand.split(':').next().unwrap_or(operand)).is_file() {
-            warn(&format!("`{operand}` is read as a term; write `@{operand}` to read the file"));
-        }
-        return Ok(operand.parse()?);
-    };
-    // A colon can also be part of a path.
-    let (file, name) =
-        match file.rsplit_once(':').filter(|(_, name)| !Path::new(file).exists() && !name.contains(['/', '\\'])) {
-            Some((file, name)) => (file, Some(name)),
-            None => (file, None),
-        };
-    let text = text(file)?;
-    let model = if has_extension(file, "aut") || text.trim_start().strip_prefix("des").is_some_and(starts_header) {
-        return match (name, Process::from_aut(&text, limits)) {
-            (Some(name), _) => {
-                Err(Failure::BadInput(format!("{file} holds one process and no names, so leave out `:{name}`")))
-            }
-            (_, Err(MachineError::Limit(error))) => Err(error.into()),
-            (_, read) => read.map_err(|error| Failure::BadInput(format!("{file}: {error}"))),
-        };
-    } else if Project::is_one(&text) {
-        Project::parse(&text, file).map_err(Failure::BadInput)?.model
-    } else {
-        Model::read(text.as_bytes(), file)?
-    };
-    Ok(name.map_or_else(|| model.main(), |name| model.get(name))?)
+/// An operand before the flags are applied.
+enum Content {
+    Term(Process),
+    System(Aut),
 }
+
+/// A process, with the `.aut` file that it came from, if any.
+pub struct Operand {
+    pub process: Process,
+    file: Option<Aut>,
+}
+
+impl Operand {
+    /// A formula to be asked of the process.
+    pub fn formula(&self, operand: &str) -> Result<Formula, Failure> {
+        let formula: Formula = match operand.strip_prefix('@').or((operand == "-").then_some("-")) {
+            Some(file) => text(file)?.parse().map_err(|error| Failure::BadInput(format!("{file}: {error}")))?,
+            None => operand.parse()?,
+        };
+        let formula = self.file.iter().fold(formula, |formula, file| formula.in_labels_of(file));
+        formula.warnings(&self.process).iter().for_each(|warning| warn(warning));
+        Ok(formula)
+    }
+
+    /// The action of the process that the user means by one.
+    pub fn action_for(&self, action: Action) -> Action {
+        self.file.iter().fold(action, |action, file| file.action_for(&action))
+    }
+}
+
+impl Settings {
+    pub fn process(&self, operand: &str) -> Result<Process, Failure> {
+        Ok(self.operand(operand)?.process)
+    }
+
+    pub fn operand(&self, operand: &str) -> Result<Operand, Failure> {
+        let content = self.read(operand)?;
+        let gates = self.gates(&[&content]);
+        content.hide(&gates)
+    }
+
+    /// Two processes that are to be compared.
+    pub fn pair(&self, left: &str, right: &str) -> Result<[Process; 2], Failure> {
+        not_both_stdin(left, right)?;
+        let [left, right] = match [self.read(left)?, self.read(right)?] {
+            [Content::Term(term), Content::System(file)] => {
+                [Content::Term(term.in_labels_of(&file)), Content::System(file)]
+            }
+            [Content::System(file), Content::Term(term)] => {
+                let term = term.in_labels_of(&file);
+                [Content::System(file), Content::Term(term)]
+            }
+            both => both,
+        };
+        let gates = self.gates(&[&left, &right]);
+        let pair = [left.hide(&gates)?.process, right.hide(&gates)?.process];
+        pair[0].warnings_beside(&pair[1]).iter().for_each(|warning| warn(warning));
+        Ok(pair)
+    }
+
+    /// The gates to hide, and the labels that they stand for. It warns of the flags that will have no effect.
+    fn gates(&self, contents: &[&Content]) -> Vec<String> {
+        let files = || contents.iter().filter_map(|content| content.file());
+        if self.reading.aut_silent.is_some() && files().next().is_none() {
+            warn("`--aut-silent` has no effect without an .aut operand");
+        }
+        let mut gates = Vec::new();
+        for gate in self.reading.hide.iter().flat_map(|list| &list.0) {
+            let action = Action::from_label(gate).unwrap_or(Action::Tau);
+            let labels = files().map(|file| file.action_for(&action)).chain([action.clone()]);
+            let meant: Vec<String> = labels.filter_map(|label| Some(label.name()?.as_str().to_owned())).collect();
+            if !contents.iter().any(|content| meant.iter().any(|gate| content.has_gate(gate))) {
+                warn(&format!("`--hide` finds no action `{gate}`"));
+            }
+            gates.extend(meant);
+        }
+        gates
+    }
+
+    fn read(&self, operand: &str) -> Result<Content, Failure> {
+        let content = match operand.strip_prefix('@').or((operand == "-").then_some("-")) {
+            Some(file) => self.read_file(file)?,
+            None => Content::Term(term(operand)?),
+        };
+        let warnings = match &content {
+            Content::Term(process) => process.warnings(),
+            Content::System(file) => file.warnings(),
+        };
+        warnings.iter().for_each(|warning| warn(warning));
+        Ok(content)
+    }
+
+    fn read_file(&self, operand: &str) -> Result<Content, Failure> {
+        // A colon can also be part of a path.
+        let is_name = |(_, name): &(&str, &str)| !Path::new(operand).exists() && !name.contains(['/', '\\']);
+        let (file, name) =
+            operand.rsplit_once(':').filter(is_name).map_or((operand, None), |(file, name)| (file, Some(name)));
+        let (mut source, shown, mut start) = (open(file)?, shown_name(file), Vec::new());
+        source.by_ref().take(SNIFFED).read_to_end(&mut start).map_err(|error| unreadable(file, error))?;
+        let is_system = starts_system(&String::from_utf8_lossy(&start));
+        let source = Cursor::new(start).chain(source);
+        if is_system {
+            return self.system(source, shown, name);
+        }
+        let text = read_text(source, shown)?;
+        if starts_system(&text) || Path::new(file).extension().is_some_and(|own| own.eq_ignore_ascii_case("aut")) {
+            return self.system(text.as_bytes(), shown, name);
+        }
+        let model = match Project::is_one(&text) {
+            true => Project::parse(&text, shown).map_err(Failure::BadInput)?.model,
+            false => Model::read(text.as_bytes(), shown)?,
+        };
+        Ok(Content::Term(name.map_or_else(|| model.main(), |name| model.get(name))?))
+    }
+
+    fn system(&self, source: impl Read, file: &str, name: Option<&str>) -> Result<Content, Failure> {
+        if let Some(name) = name {
+            return Err(Failure::BadInput(format!("{file} holds one process and no names, so leave out `:{name}`")));
+        }
+        let system = Aut::read(source, file, self.limits).map_err(|error| match error {
+            MachineError::Limit(error) => Failure::LimitIn(file.to_owned(), error),
+            other => Failure::BadInput(other.to_string()),
+        })?;
+        Ok(Content::System(self.reading.aut_silent.iter().fold(system, |system, label| system.with_silent(label))))
+    }
+}
+
+impl Content {
+    fn file(&self) -> Option<&Aut> {
+        if let Self::System(file) = self { Some(file) } else { None }
+    }
+
+    fn has_gate(&self, gate: &str) -> bool {
+        match self {
+            Self::Term(process) => process.names().iter().any(|name| name.has_gate(gate)),
+            Self::System(file) => {
+                let mut actions = file.labels().filter_map(|label| Action::from_label(label).ok());
+                actions.any(|action| action.name().is_some_and(|name| name.has_gate(gate)))
+            }
+        }
+    }
+
+    fn hide(self, gates: &[String]) -> Result<Operand, Failure> {
+        match self {
+            Self::Term(process) if gates.is_empty() => Ok(Operand { process, file: None }),
+            Self::Term(process) => Ok(Operand { process: process.hide(gates), file: None }),
+            Self::System(file) => {
+                let file = file.hide(gates);
+                let process = file.process().map_err(|error| Failure::BadInput(error.to_string()))?;
+                Ok(Operand { process, file: Some(file) })
+            }
+        }
+    }
+}
+
+fn term(operand: &str) -> Result<Process, Failure> {
+    // `model.ccsk` is also a term: the prefix `model`, then `ccsk`.
+    if !operand.contains(' ') && (operand.ends_with(".ccsk") || operand.contains(".ccsk:")) {
+        return Err(Failure::BadInput(format!("`{operand}` looks like a file; write `@{operand}` to read it")));
+    } else if operand.contains('.') && Path::new(operand.split(':').next().unwrap_or(operand)).is_file() {
+        warn(&format!("`{operand}` is read as a term; write `@{operand}` to read the file"));
+    }
+    Ok(operand.parse()?)
+}
+
+/// The bytes that show whether a source is an `.aut` file, which is then read as a stream.
+const SNIFFED: u64 = 4096;
 
 /// No term goes on from `des` with a bracket.
-fn starts_header(rest: &str) -> bool {
-    rest.trim_start().starts_with('(')
+fn starts_system(text: &str) -> bool {
+    let rest = text.trim_start_matches('\u{feff}').trim_start().strip_prefix("des");
+    rest.is_some_and(|rest| rest.trim_start().starts_with('('))
 }
 
-fn has_extension(file: &str, extension: &str) -> bool {
-    Path::new(file).extension().is_some_and(|own| own.eq_ignore_ascii_case(extension))
+fn shown_name(file: &str) -> &str {
+    if file == "-" { "standard input" } else { file }
+}
+
+fn unreadable(file: &str, error: std::io::Error) -> Failure {
+    Failure::BadInput(format!("cannot read {}: {error}", shown_name(file)))
+}
+
+fn open(file: &str) -> Result<Box<dyn Read>, Failure> {
+    Ok(match file {
+        "-" => Box::new(std::io::stdin().lock()),
+        _ => Box::new(File::open(file).map_err(|error| unreadable(file, error))?),
+    })
 }
 
 /// The decoded text of a file or, for `-`, of standard input.
 pub fn text(file: &str) -> Result<String, Failure> {
-    if file == "-" {
-        return Ok(read_text(std::io::stdin().lock(), "standard input")?);
-    }
-    Ok(read_text(File::open(file).map_err(|error| Failure::BadInput(format!("cannot read {file}: {error}")))?, file)?)
-}
-
-/// A formula to be asked of a process.
-pub fn formula(operand: &str, process: &Process) -> Result<Formula, Failure> {
-    let formula: Formula = match operand.strip_prefix('@').or((operand == "-").then_some("-")) {
-        Some(file) => text(file)?.parse().map_err(|error| Failure::BadInput(format!("{file}: {error}")))?,
-        None => operand.parse()?,
-    };
-    formula.warnings(process).iter().for_each(|warning| warn(warning));
-    Ok(formula)
+    Ok(read_text(open(file)?, shown_name(file))?)
 }
 
 pub fn not_both_stdin(first: &str, second: &str) -> Result<(), Failure> {

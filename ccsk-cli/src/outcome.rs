@@ -29,6 +29,8 @@ impl From<bool> for Answer {
 pub enum Failure {
     BadInput(String),
     Limit(LimitError),
+    /// While this file was being read.
+    LimitIn(String, LimitError),
     /// Nobody reads the output any more.
     Closed,
 }
@@ -38,6 +40,7 @@ impl Failure {
         let (message, code) = match self {
             Self::BadInput(message) => (message, 2),
             Self::Limit(error) => (error.to_string(), 3),
+            Self::LimitIn(file, error) => (format!("while reading {file}: {error}"), 3),
             Self::Closed => return ExitCode::SUCCESS,
         };
         complain(&message);

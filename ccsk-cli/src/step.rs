@@ -2,9 +2,9 @@
 
 use std::io::{BufRead, IsTerminal, Write};
 
-use ccsk::{Action, Key, Limits, Process};
+use ccsk::{Action, Key, Process};
 
-use crate::operand;
+use crate::operand::{Operand, Settings};
 use crate::outcome::{Answer, Failure, Outcome, complain};
 
 const HELP: &str = "commands: a move's number, an action (or `do ACTION`), a proof label, `undo KEY`, `rollback KEY`, \
@@ -13,15 +13,16 @@ const HELP: &str = "commands: a move's number, an action (or `do ACTION`), a pro
 /// Moves listed unless `moves` asks for all.
 const MOST_MOVES: usize = 30;
 
-pub fn walk(operand: &str, from: Option<&str>, limits: Limits, out: &mut impl Write) -> Outcome {
+pub fn walk(operand: &str, from: Option<&str>, settings: &Settings, out: &mut impl Write) -> Outcome {
     if operand == "-" || from == Some("-") {
         return Err(Failure::BadInput(
             "`step` reads its commands from standard input, so give the process as a term or a file".into(),
         ));
     }
-    let (mut current, mut earlier) = (operand::process(operand, limits)?, Vec::new());
+    let operand = settings.operand(operand)?;
+    let (mut current, mut earlier) = (operand.process.clone(), Vec::new());
     if let Some(formula) = from {
-        let evaluation = current.evaluate_within(&operand::formula(formula, &current)?, limits)?;
+        let evaluation = current.evaluate_within(&operand.formula(formula)?, settings.limits)?;
         let run = evaluation.run().ok_or_else(|| {
             Failure::BadInput(format!("there is no run to start from: {evaluation}, and no one run shows that"))
         })?;
@@ -48,7 +49,7 @@ pub fn walk(operand: &str, from: Option<&str>, limits: Limits, out: &mut impl Wr
             "quit" | "q" | "exit" => return Ok(Answer::Yes),
             "help" | "h" | "?" => writeln!(out, "{HELP}")?,
             "moves" => show(&current, usize::MAX, out)?,
-            _ => match obey(command, &mut current, &mut earlier) {
+            _ => match obey(command, &operand, &mut current, &mut earlier) {
                 Ok(()) => show(&current, MOST_MOVES, out)?,
                 Err(Failure::BadInput(message)) if interactive => complain(&message),
                 // The rest of a script would run from the wrong state.
@@ -61,7 +62,7 @@ pub fn walk(operand: &str, from: Option<&str>, limits: Limits, out: &mut impl Wr
     }
 }
 
-fn obey(command: &str, current: &mut Process, earlier: &mut Vec<Process>) -> Result<(), Failure> {
+fn obey(command: &str, operand: &Operand, current: &mut Process, earlier: &mut Vec<Process>) -> Result<(), Failure> {
     let next = if command == "back" {
         *current = earlier.pop().ok_or_else(|| Failure::BadInput("there is no earlier step to go back to".into()))?;
         return Ok(());
@@ -74,10 +75,13 @@ fn obey(command: &str, current: &mut Process, earlier: &mut Vec<Process>) -> Res
     } else if let Ok(number) = command.parse::<usize>() {
         let chosen = number.checked_sub(1).and_then(|at| current.transitions().nth(at));
         chosen.ok_or_else(|| Failure::BadInput(format!("there is no move {number}")))?.target()
-    } else if command.contains('[') {
+    } else if command.contains('[') && !command.ends_with('"') {
         current.forward(&command.parse()?)?.target()
     } else if let Ok(action) = command.strip_prefix("do ").unwrap_or(command).parse::<Action>() {
-        current.step(&action).map_err(|error| Failure::BadInput(format!("{error}\n{HELP}")))?.target()
+        current
+            .step(&operand.action_for(action))
+            .map_err(|error| Failure::BadInput(format!("{error}\n{HELP}")))?
+            .target()
     } else {
         return Err(Failure::BadInput(format!("`{command}` is not a command\n{HELP}")));
     };

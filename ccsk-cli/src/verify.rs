@@ -2,12 +2,28 @@
 
 use std::io::Write;
 
-use ccsk::{LimitError, Limits, Model, check_within, refines_within};
+use ccsk::{LimitError, Limits, Model, Process, check_within, refines_within};
 use serde_json::{Value, json};
 
+use crate::operand::Settings;
 use crate::outcome::{Failure, Outcome, unless_closed, warn};
 use crate::project::{Project, Property};
 use crate::{operand, progress};
+
+/// The reports are held until the last is known.
+const MOST_PROPERTIES: usize = 100_000;
+
+impl Settings {
+    fn applied_to(&self, property: Property) -> Property {
+        let gates = || self.reading.hide.iter().flat_map(|list| &list.0);
+        let hide = |process: Process| if gates().next().is_some() { process.hide(gates()) } else { process };
+        match property {
+            Property::Holds(process, formula) => Property::Holds(hide(process), formula),
+            Property::Bisimilar(pair, equivalence) => Property::Bisimilar(pair.map(hide), equivalence),
+            Property::Below(pair, preorder, both_ways) => Property::Below(pair.map(hide), preorder, both_ways),
+        }
+    }
+}
 
 fn holds(property: &Property, limits: Limits) -> Result<bool, LimitError> {
     match property {
@@ -25,7 +41,7 @@ fn holds(property: &Property, limits: Limits) -> Result<bool, LimitError> {
 }
 
 /// A property that cannot be read outranks one that fails, and that one that is left open.
-pub fn verify(file: &str, json: bool, limits: Limits, out: &mut impl Write) -> Outcome {
+pub fn verify(file: &str, json: bool, settings: &Settings, out: &mut impl Write) -> Outcome {
     let file = file.strip_prefix('@').unwrap_or(file);
     let text = operand::text(file)?;
     if !Project::is_one(&text) {
@@ -38,9 +54,15 @@ pub fn verify(file: &str, json: bool, limits: Limits, out: &mut impl Write) -> O
         )));
     }
     let (mut reports, mut unread, mut open, mut all_hold) = (Vec::new(), None, None, true);
-    for (number, (words, property)) in (1..).zip(Project::parse(&text, file).map_err(Failure::BadInput)?.properties()) {
+    let project = Project::parse(&text, file).map_err(Failure::BadInput)?;
+    if project.properties().len() > MOST_PROPERTIES {
+        return Err(Failure::BadInput(format!("{file} has more than the limit of {MOST_PROPERTIES} properties")));
+    }
+    for (number, (words, property)) in (1..).zip(project.properties()) {
+        let property = property.map(|property| settings.applied_to(property));
         let mut report = json!({ "property": words, "holds": null });
-        let verdict = match property.map(|property| progress::during("deciding", || holds(&property, limits))) {
+        let verdict = match property.map(|property| progress::during("deciding", || holds(&property, settings.limits)))
+        {
             Ok(Ok(holds)) => {
                 (report["holds"], all_hold) = (json!(holds), all_hold && holds);
                 if holds { "holds" } else { "fails" }

@@ -85,3 +85,46 @@ fn logs_are_appended_to_and_links_stay_links() {
     assert_eq!(run(&["lts", "a", "-o", soft.to_str().unwrap()]).code, 0);
     assert!(soft.is_symlink() && fs::read_to_string(&hard).unwrap().starts_with("digraph"));
 }
+
+#[test]
+fn the_labels_of_a_system_survive() {
+    let folder = tempfile::tempdir().unwrap();
+    let text = |label: &str| format!("des (0,2,3)\n(0,\"{label}\",1)\n(1,\"COIN !QUARTER\",2)\n");
+    let [left, right] = [("l.aut", "set(-1)"), ("r.aut", "set(1)")]
+        .map(|(name, label)| format!("@{}", file(folder.path(), name, text(label))));
+    assert_eq!(run(&["check", "-e", "strong", &left, &right]).code, 1);
+    assert_eq!(common::json(&["refines", &left, &right])["trace"][0], r#""set(-1)""#);
+    assert!(run(&["graph", &left, "--reduce", "weak", "--format", "aut"]).out.contains("\"COIN !QUARTER\""));
+
+    for hidden in ["set", "set(-1),set(1)", "set_1"] {
+        let run = run(&["check", "-e", "strong", &left, &right, "--hide", hidden]);
+        assert_eq!((run.code, &*run.err), (0, ""), "{hidden}");
+    }
+    assert!(run(&["graph", &left, "--hide", "sett"]).err.contains("finds no action `sett`"));
+    assert_eq!(run(&["check", "-e", "weak", "a.b", "b", "--hide", "a"]).code, 0);
+
+    // Scripts may know the labels by their respellings.
+    assert_eq!(run(&["check", &left, "set_1.cOIN_QUARTER"]).code, 0);
+    assert_eq!(run(&["sat", &left, r#"<set_1><"COIN !QUARTER">true"#]).code, 0);
+    assert!(common::finish(&mut common::command(&["step", &left]), "set_1\n").code == 0);
+}
+
+#[test]
+fn standard_input_takes_a_system_or_a_project() {
+    let piped = |arguments: &[&str], input: &str| common::finish(&mut common::command(arguments), input);
+    let written = run(&["graph", "A = i.o.A; A", "--format", "aut-mcrl2"]);
+    assert!(written.err.contains("--aut-silent tau"));
+    assert!(piped(&["sat", "-", "<i>true"], &written.out).err.contains("taken to be silent"));
+    let told = piped(&["check", "-e", "strong", "-", "A = i.o.A; A", "--aut-silent", "tau"], &written.out);
+    assert_eq!((told.code, &*told.err), (0, ""));
+    assert_eq!(piped(&["sat", "-", "<a'>tt"], r#"{"ccs": "A = a'.A;"}"#).code, 0);
+    let large = piped(&["graph", "-", "--max-states", "1"], &written.out);
+    assert!(large.code == 3 && large.err.contains("standard input"), "{}", large.err);
+}
+
+#[test]
+fn a_project_with_too_many_properties_is_refused() {
+    let project = format!(r#"{{"ccs": "A = a;", "properties": [{}0]}}"#, "0,".repeat(100_000));
+    let refused = common::finish(&mut common::command(&["verify", "-"]), &project);
+    assert!(refused.code == 2 && refused.err.contains("limit of 100000 properties"), "{}", refused.err);
+}

@@ -3,7 +3,7 @@
 
 use std::time::Instant;
 
-use ccsk::{Format, Interleaving, Limits, Lts, Model, Process};
+use ccsk::{Aut, Format, Interleaving, Limits, Lts, Model, Process};
 use ccsk_reference::{loops, random};
 use merc_lts::{LTS, LabelledTransitionSystem, read_aut, read_mcrl2_aut};
 use merc_reduction::{Equivalence, compare_lts, reduce_lts};
@@ -43,7 +43,20 @@ fn verdicts_agree() {
     println!("{compared} verdicts agree after reading .aut back\n");
 }
 
-/// Reduces one ready graph. merc gets its two algorithms in each setting, and the fastest counts.
+/// Reads and reduces, and drops all that it built.
+fn read_and_reduce(bytes: &[u8], kind: Interleaving) -> usize {
+    let process = Aut::read(bytes, "the system", Limits::default().with_memory(8192)).unwrap().process().unwrap();
+    process.state_graph_within(Limits::default().with_memory(8192)).unwrap().reduce(kind).unwrap().state_count()
+}
+
+fn timed<T>(best: &mut f64, work: impl FnOnce() -> T) -> T {
+    let start = Instant::now();
+    let value = work();
+    *best = best.min(start.elapsed().as_secs_f64());
+    value
+}
+
+/// Reduces one ready graph, and then reads and reduces its file. merc gets its two algorithms in each setting, and the fastest counts.
 fn race(name: &str, model: String) {
     let limits = Limits::default().with_memory(8192).with_work(u64::MAX);
     let graph = model.parse::<Model>().unwrap().get("Left").unwrap().state_graph_within(limits).unwrap();
@@ -52,25 +65,24 @@ fn race(name: &str, model: String) {
         (Interleaving::Strong, [Equivalence::StrongBisim, Equivalence::StrongBisimNaive]),
         (Interleaving::Branching, [Equivalence::BranchingBisim, Equivalence::BranchingBisimNaive]),
     ] {
-        let (mut ours, mut theirs) = (f64::MAX, f64::MAX);
+        let [mut ours, mut theirs, mut ours_in_all, mut their_reading] = [f64::MAX; 4];
         for (algorithm, preprocess) in algorithms.into_iter().flat_map(|each| [(each, false), (each, true)]) {
-            let read = read_aut(&bytes[..]).unwrap();
-            let start = Instant::now();
-            let peer = reduce_lts(read, algorithm, preprocess, &Timing::new());
-            theirs = theirs.min(start.elapsed().as_secs_f64());
-            let start = Instant::now();
-            let own = graph.reduce(kind).unwrap();
-            ours = ours.min(start.elapsed().as_secs_f64());
+            let read = timed(&mut their_reading, || read_aut(&bytes[..]).unwrap());
+            let peer = timed(&mut theirs, || reduce_lts(read, algorithm, preprocess, &Timing::new()));
+            let own = timed(&mut ours, || graph.reduce(kind).unwrap());
             assert_eq!((own.state_count(), own.transition_count()), (peer.num_of_states(), peer.num_of_transitions()));
+            assert_eq!(timed(&mut ours_in_all, || read_and_reduce(&bytes, kind)), own.state_count());
         }
-        let (count, ratio) = (graph.transition_count(), theirs / ours);
-        println!("| {name} | {count} | {kind:?} | {:.0} | {:.0} | {ratio:.1} |", 1e3 * theirs, 1e3 * ours);
+        let cells = |theirs: f64, ours: f64| format!("{:.0} | {:.0} | {:.1}", 1e3 * theirs, 1e3 * ours, theirs / ours);
+        let (reducing, in_all) = (cells(theirs, ours), cells(their_reading + theirs, ours_in_all));
+        println!("| {name} | {} | {kind:?} | {reducing} | {in_all} |", graph.transition_count());
     }
 }
 
 fn main() {
     verdicts_agree();
-    println!("| System | Transitions | Reduction | merc ms | ccsk ms | Ratio |\n|---|--:|---|--:|--:|--:|");
+    println!("| System | Transitions | Reduction | merc ms | ccsk ms | Ratio | With reading: merc ms | ccsk ms | Ratio |");
+    println!("|---|--:|---|--:|--:|--:|--:|--:|--:|");
     race("buffer 18", loops::buffer(18));
     race("scheduler 13", loops::cyclers(13, "b#"));
     race("diners 11", loops::diners(11));

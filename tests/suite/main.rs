@@ -1,7 +1,9 @@
 //! The tests of the public interface, in one binary so that they link once.
 
+mod aldebaran;
 mod assertions;
 mod axioms;
+mod caal;
 mod common;
 mod evidence;
 mod export;
@@ -9,6 +11,7 @@ mod families;
 mod figures;
 mod graphviz;
 mod input;
+mod labels;
 mod limits;
 mod logic;
 mod loop_tables;

@@ -137,7 +137,7 @@ fn names_and_repetitions_are_spliced() {
 fn a_machine_is_explored_within_limits() {
     let endless = Process::from_machine_within(0u64, |n| [("up", n + 1)], Limits::default().with_states(100));
     assert!(matches!(endless, Err(MachineError::Limit(error)) if error.limit() == Limit::States));
-    assert!(matches!(Process::from_machine((), |()| [("Not one", ())]), Err(MachineError::Action { .. })));
+    assert!(matches!(Process::from_machine((), |()| [("", ())]), Err(MachineError::Action { .. })));
 }
 
 #[test]

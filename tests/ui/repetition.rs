@@ -1,0 +1,4 @@
+fn main() {
+    let parts = [ccsk::ccsk! { a }];
+    let _ = ccsk::ccsk! { #(#parts)* };
+}

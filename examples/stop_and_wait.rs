@@ -5,7 +5,7 @@
 
 use ccsk::{Equivalence, Process, assert_bisimilar, assert_satisfies, ccsk};
 
-#[derive(Clone, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 struct Sender {
     bit: bool,
     is_busy: bool,
@@ -19,7 +19,7 @@ impl Sender {
     }
 }
 
-#[derive(Clone, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 struct Receiver {
     expected: bool,
     is_mended: bool,
@@ -37,7 +37,7 @@ impl Receiver {
 }
 
 /// The two ends, and a lossy wire each way.
-#[derive(Clone, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 struct World {
     sender: Sender,
     receiver: Receiver,
@@ -71,7 +71,7 @@ impl World {
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let explore = |is_mended| {
-        Process::from_machine(
+        Process::from_machine_named(
             World { receiver: Receiver { expected: false, is_mended }, ..World::default() },
             World::moves,
         )
@@ -80,7 +80,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
 
     let outcome = faulty.evaluate(&can_go_on.parse()?)?;
     println!("{can_go_on}: {outcome}");
-    assert!(!outcome.holds());
+    assert!(!outcome.holds() && outcome.to_string().contains("is_busy: true"));
 
     assert_satisfies!(mended, can_go_on);
     assert_bisimilar!(mended, ccsk! { Buffer = accept.'deliver.Buffer; Buffer }, Equivalence::Weak);

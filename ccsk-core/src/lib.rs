@@ -19,6 +19,9 @@ mod logic;
 mod relations;
 mod schedule;
 mod semantics;
+mod stress;
+#[cfg(test)]
+mod stress_tests;
 mod term;
 mod text;
 

@@ -1,6 +1,7 @@
 //! Methods take turns, so that a question costs a small multiple of its best method.
 
 use crate::limits::{Limit, Meter, Metered};
+use crate::stress;
 
 /// One way to answer a question. It may find that it cannot.
 pub(crate) trait Method<T> {
@@ -47,6 +48,8 @@ struct Runner<'m, T> {
     /// Its place in the list, which is its rank when all have failed.
     place: usize,
     work: u64,
+    /// Work that it is taken to have done, when the next turn is given out.
+    handicap: u64,
     bytes: u64,
 }
 
@@ -56,18 +59,21 @@ pub(crate) struct Race<'m, T> {
     active: Vec<Runner<'m, T>>,
     /// Those that ran out of memory beside others, and get a turn alone at the end.
     postponed: Vec<Runner<'m, T>>,
+    first_turn: u64,
     head_start: u64,
     failure: Option<(usize, crate::limits::LimitError)>,
 }
 
 impl<'m, T> Race<'m, T> {
     pub fn new(methods: Methods<'m, T>) -> Self {
-        let active = methods
-            .into_iter()
-            .enumerate()
-            .map(|(place, method)| Runner { method, place, work: 0, bytes: 0 })
-            .collect();
-        Self { active, postponed: Vec::new(), head_start: 0, failure: None }
+        let favourite = stress::mode::favourite(methods.len());
+        let runner = |(place, method)| {
+            let handicap = if favourite.is_none_or(|favourite| favourite == place) { 0 } else { 1 << 18 };
+            Runner { method, place, work: 0, handicap, bytes: 0 }
+        };
+        let first_turn = if favourite.is_some() { 4 } else { FIRST_TURN };
+        let active = methods.into_iter().enumerate().map(runner).collect();
+        Self { active, postponed: Vec::new(), first_turn, head_start: 0, failure: None }
     }
 
     /// Gives the first method this much more work in its first turn.
@@ -81,14 +87,15 @@ impl<'m, T> Race<'m, T> {
             if self.active.is_empty() {
                 self.active.extend(self.postponed.pop());
             }
-            let next = (0..self.active.len()).min_by_key(|at| (self.active[*at].work, self.active[*at].place));
+            let next = (0..self.active.len())
+                .min_by_key(|at| (self.active[*at].work + self.active[*at].handicap, self.active[*at].place));
             let Some(mut runner) = next.map(|at| self.active.swap_remove(at)) else {
                 return self.failure.map_or(Ok(None), |(_, error)| Err(error));
             };
             let budget = if self.active.is_empty() {
                 u64::MAX
             } else {
-                runner.work.max(FIRST_TURN) + std::mem::take(&mut self.head_start)
+                runner.work.max(self.first_turn) + std::mem::take(&mut self.head_start)
             };
             let (work, bytes) = (meter.work_done(), meter.kept());
             let outcome = meter.briefly(|meter| meter.for_at_most(budget, |meter| runner.method.turn(meter)));
@@ -112,6 +119,7 @@ impl<'m, T> Race<'m, T> {
                     self.active.push(runner);
                     let largest = (0..self.active.len()).max_by_key(|at| self.active[*at].bytes);
                     let Some(mut largest) = largest.map(|at| self.active.swap_remove(at)) else { continue };
+                    stress::mode::note("postponed");
                     largest.method.forget();
                     meter.discard(std::mem::take(&mut largest.bytes) as usize);
                     self.postponed.push(largest);

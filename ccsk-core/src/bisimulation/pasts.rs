@@ -5,6 +5,7 @@ use rustc_hash::FxHashMap;
 use crate::equivalence::Equivalence::{self, Dp, Fr, WeakKp};
 use crate::index::scatter;
 use crate::limits::{Meter, Metered};
+use crate::stress::Threshold;
 use crate::term::glyph::{Notation, Operator, spell};
 use crate::term::name::{Action, Key};
 use crate::term::net::{Kind, NodeId};
@@ -71,7 +72,7 @@ struct Twins<'p> {
 }
 
 /// Longer operands are not compared, which keeps nested ones linear.
-const LONGEST_TWIN: usize = 256;
+const LONGEST_TWIN: Threshold = Threshold { usual: 256, tiny: 2 };
 
 impl<'p> Twins<'p> {
     fn new(process: &'p Process) -> Self {
@@ -90,7 +91,7 @@ impl<'p> Twins<'p> {
     /// Under DP effects need not follow their causes, so only events without any are twins.
     fn last(&mut self, prefix: NodeId, number: usize, equivalence: Equivalence) -> Option<usize> {
         let (process, nodes) = (self.process, || self.process.net().subtree(prefix));
-        let chain = self.chains[prefix.index()].filter(|_| nodes().len() <= LONGEST_TWIN)?;
+        let chain = self.chains[prefix.index()].filter(|_| nodes().len() <= LONGEST_TWIN.get())?;
         if nodes()
             .skip(1)
             .filter_map(|node| process.key_at(node))

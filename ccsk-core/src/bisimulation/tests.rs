@@ -4,7 +4,6 @@
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use ccsk_reference::graph::Graph;
 use ccsk_reference::term::{Definitions, Term, call, par, prefix, restrict, sum};
 use ccsk_reference::{Rng, games, loops, random};
 
@@ -22,6 +21,7 @@ use crate::graph::explore::Explorer;
 use crate::graph::machine::Machine;
 use crate::graph::refine::{Interleaving, quotient, silent_cycles};
 use crate::limits::{Limit, Limits, Meter};
+use crate::stress_tests::expected;
 use crate::term::process::Process;
 
 struct Case {
@@ -34,26 +34,10 @@ impl Case {
         Finite::of(&self.processes).unwrap()
     }
 
-    /// `None` where the reference cannot tell. For loops it knows the graphs, and some rounds of the games.
-    fn expected(&self, equivalence: Equivalence) -> Option<bool> {
-        let name = format!("{equivalence:#}");
-        match equivalence {
-            Weak | Branching | Strong => {
-                Graph::of(&self.terms, 100).map(|graph| graph.largest(&name)[graph.roots[0]][graph.roots[1]])
-            }
-            _ if self.terms.iter().all(|term| term.model() == term.to_string()) => {
-                Some(games::bisimilar(&name, &self.terms[0], &self.terms[1]))
-            }
-            WeakKp => self.expected(Weak).filter(|holds| !holds),
-            _ => Some(games::holds_out(&name, &self.terms, if equivalence == Step { 0 } else { 2 }))
-                .filter(|holds| !holds),
-        }
-    }
-
     #[track_caller]
     fn assert(&self, equivalence: Equivalence, found: bool) {
         assert!(
-            self.expected(equivalence) != Some(!found),
+            expected(&self.terms, equivalence) != Some(!found),
             "{equivalence} is not {found}: {}  against  {}",
             self.terms[0].model(),
             self.terms[1].model()

@@ -9,11 +9,12 @@ use super::refine::{COUNTED, Edge, Graph, refine};
 use super::sets::{MapId, SetId};
 use crate::index::{Rows, strong_components};
 use crate::limits::{Meter, Metered};
+use crate::stress::Threshold;
 use crate::term::net::Port;
 use crate::term::process::Process;
 
 /// Each merge can uncover dead code, and that more merges. Stopping early only costs completeness.
-const MOST_PASSES: usize = 6;
+const MOST_PASSES: Threshold = Threshold { usual: 6, tiny: 1 };
 
 impl Machine {
     /// A machine that can load these processes, and all that they can become.
@@ -25,7 +26,7 @@ impl Machine {
             written.into_iter().try_for_each(|process| machine.load_definitions(process, meter))?;
             machine.is_raw = false;
             let mut classes: Vec<u32> = (0..machine.len() as u32).collect();
-            for _ in 0..if machine.sources.bodies.is_empty() { 0 } else { MOST_PASSES } {
+            for _ in 0..if machine.sources.bodies.is_empty() { 0 } else { MOST_PASSES.get() } {
                 let before = machine.len();
                 machine = machine.rebuilt(&classes, meter)?;
                 classes = machine.classes(meter)?;
@@ -122,7 +123,7 @@ impl Machine {
             .map(|port| port.0)
             .collect();
         self.owed_work += 2 * shown.len();
-        Some(self.sets.of(shown)).filter(|sort| self.sets.get(*sort).len() <= MOST_PORTS)
+        Some(self.sets.of(shown)).filter(|sort| self.sets.get(*sort).len() <= MOST_PORTS.get())
     }
 
     /// The same terms in normal form, with one prefix for each port and class of continuation.

@@ -14,13 +14,14 @@ use super::machine::{Head, Machine, State};
 use super::refine::{Interleaving, classes, quotient};
 use crate::index::Rows;
 use crate::limits::{Meter, Metered};
+use crate::stress::Threshold;
 use crate::term::net::Port;
 
 /// Groups nested deeper than this are explored whole, which bounds the stack.
-const MOST_DEPTH: usize = 32;
+const MOST_DEPTH: Threshold = Threshold { usual: 32, tiny: 1 };
 
 /// A listed graph that stays larger than this would take several times the room as terms.
-const MOST_RESPELT: usize = 1 << 17;
+const MOST_RESPELT: Threshold = Threshold { usual: 1 << 17, tiny: 1 };
 
 pub(crate) struct Composer {
     equivalence: Interleaving,
@@ -41,7 +42,8 @@ impl Composer {
     }
 
     fn by_parts(&mut self, machine: &mut Machine, state: State, depth: usize, meter: &mut Meter) -> Metered<State> {
-        let (Head::Group(map), None, ..MOST_DEPTH) = (machine.head(state), self.reduced.get(&state), depth) else {
+        let goes_by_parts = depth < MOST_DEPTH.get() && !self.reduced.contains_key(&state);
+        let (Head::Group(map), true) = (machine.head(state), goes_by_parts) else {
             return self.whole(machine, state, meter);
         };
         let mut rest = Vec::new();
@@ -129,7 +131,7 @@ impl Machine {
         let graph = quotient(&explorer.graph, &classes, equivalence != Interleaving::Strong, meter)?;
         meter.discard(explorer.bytes());
         let is_listed = leaves.iter().any(|(leaf, _)| matches!(self.head(*leaf), Head::Listed(_)));
-        if is_listed && graph.items().len() > MOST_RESPELT {
+        if is_listed && graph.items().len() > MOST_RESPELT.get() {
             return Ok(states);
         }
         let reduced = self.inject(&graph, meter)?;

@@ -6,6 +6,7 @@ use super::machine::{Machine, State};
 use super::product::{Product, Word};
 use super::refine::{Edge, Graph};
 use crate::limits::{Meter, Metered};
+use crate::stress::Threshold;
 
 const UNSEEN: u32 = u32::MAX;
 
@@ -121,14 +122,14 @@ impl Explorer {
 }
 
 /// The states that are searched for a sign of an infinite graph.
-const MOST_SEARCHED: usize = 512;
+const MOST_SEARCHED: Threshold = Threshold { usual: 512, tiny: 4 };
 
 impl Machine {
     /// Whether some state leads to itself with more components beside it. It can
     /// do so again and again, so the graph is infinite. `false` proves nothing.
     pub fn is_endless(&mut self, start: State, meter: &mut Meter) -> Metered<bool> {
         let (mut found, mut seen, mut next) = (vec![(start, 0)], rustc_hash::FxHashSet::from_iter([start]), 0);
-        while let Some(&(state, _)) = found.get(next).filter(|_| next < MOST_SEARCHED) {
+        while let Some(&(state, _)) = found.get(next).filter(|_| next < MOST_SEARCHED.get()) {
             for target in self.moves(state, meter)?.iter().map(|next| next.target).collect::<Vec<_>>() {
                 if seen.insert(target) {
                     let ancestors = std::iter::successors(Some(next), |at| (*at > 0).then(|| found[*at].1));

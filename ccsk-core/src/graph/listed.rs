@@ -42,7 +42,7 @@ impl Machine {
             moves_of(self, id, &mut row);
             visible.extend(row.iter().filter(|next| next.port != Port::TAU).map(|next| next.port.0));
         }
-        let sort = (visible.len() <= MOST_PORTS).then(|| self.sets.of(visible.into_iter().collect()));
+        let sort = (visible.len() <= MOST_PORTS.get()).then(|| self.sets.of(visible.into_iter().collect()));
         for id in definitions.ids() {
             moves_of(self, id, &mut row);
             row.sort_unstable();

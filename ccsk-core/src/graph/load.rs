@@ -9,6 +9,7 @@ use super::listed::ListedGraph;
 use super::machine::{Machine, State};
 use super::sets::{MapId, SetId};
 use crate::limits::{Meter, Metered};
+use crate::stress::Threshold;
 use crate::term::definitions::{DefinitionId, Definitions};
 use crate::term::glyph::Operator;
 use crate::term::name::{Action, Key, Name};
@@ -28,7 +29,7 @@ pub(super) struct Sources {
     trees: Vec<(Process, FxHashMap<Place, State>)>,
 }
 
-const MOST_TREES: usize = 4;
+const MOST_TREES: Threshold = Threshold { usual: 4, tiny: 1 };
 
 impl Sources {
     pub fn number(&mut self, definitions: &Arc<Definitions>) -> usize {
@@ -123,7 +124,7 @@ impl Machine {
         let reading = &mut Reading { known: &mut entry.1, columns, marks: &Marks::default(), untied: Vec::new() };
         let state = self.read(process, Task::Visit(Place(0), Some(None)), reading, meter);
         self.sources.trees.insert(0, entry);
-        self.sources.trees.truncate(MOST_TREES);
+        self.sources.trees.truncate(MOST_TREES.get());
         state
     }
 

@@ -17,6 +17,7 @@ use super::normalise::Scratch;
 use super::sets::{MapId, Maps, SetId, Sets};
 use crate::index::{Interner, index_type, scatter};
 use crate::limits::{Meter, Metered};
+use crate::stress::Threshold;
 use crate::term::alphabet::Alphabet;
 use crate::term::net::Port;
 
@@ -46,7 +47,7 @@ pub(crate) enum Head {
 pub(crate) type Ports = Option<SetId>;
 
 /// Longer lists would take quadratic space on a long chain of distinct names.
-pub(super) const MOST_PORTS: usize = 512;
+pub(super) const MOST_PORTS: Threshold = Threshold { usual: 512, tiny: 2 };
 
 /// What is known of a state once it is an operand. Both sets may be too large, never too small.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -293,7 +294,7 @@ impl Machine {
             Head::Prefix(port) => {
                 let sort =
                     operands[0].sort.map(|sort| if port == Port::TAU { sort } else { self.sets.with(sort, port.0) });
-                let sort = sort.filter(|sort| self.sets.get(*sort).len() <= MOST_PORTS);
+                let sort = sort.filter(|sort| self.sets.get(*sort).len() <= MOST_PORTS.get());
                 let initials = Some(self.sets.of(vec![port.0]));
                 return Facts { sort, initials, shape: shape(u64::from(port.0) << 2), is_thread: true };
             }
@@ -319,7 +320,7 @@ impl Machine {
             let mut shown: Vec<u32> = shown.filter(|port| now || *port != Port::TAU).map(|port| port.0).collect();
             shown.sort_unstable();
             shown.dedup();
-            (shown.len() <= MOST_PORTS).then(|| self.sets.of(shown))
+            (shown.len() <= MOST_PORTS.get()).then(|| self.sets.of(shown))
         };
         let (sort, initials) = (gather(|facts| facts.sort, false), gather(|facts| facts.initials, true));
         let is_thread = head == Head::Sum && operands.iter().all(|each| each.is_thread);

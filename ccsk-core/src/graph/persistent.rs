@@ -10,10 +10,11 @@ use super::causes::{Bearing, NEW};
 use super::machine::{Head, Machine, State};
 use super::moves::Move;
 use crate::limits::{Meter, Metered};
+use crate::stress::Threshold;
 use crate::term::net::Port;
 
 /// A component with more states ahead of it is taken to offer whatever it names.
-const MOST_FORESEEN: usize = 32;
+const MOST_FORESEEN: Threshold = Threshold { usual: 32, tiny: 1 };
 
 /// The components that may ever use each port, as sorted pairs of port and place.
 struct Users(Vec<(u32, usize)>);
@@ -106,7 +107,7 @@ impl Machine {
             let list = self.listed_moves(state, meter)?;
             meter.work(8 + 16 * list.len())?;
             for own in &self.moves[list] {
-                if own.port == port || found.len() > MOST_FORESEEN {
+                if own.port == port || found.len() > MOST_FORESEEN.get() {
                     return Ok(true);
                 } else if is_free(self, own.port) && !found.contains(&own.target) {
                     found.push(own.target);

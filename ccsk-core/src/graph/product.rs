@@ -11,14 +11,15 @@ use super::machine::{Machine, State};
 use super::sets::MapId;
 use crate::index::Rows;
 use crate::limits::{Meter, Metered};
+use crate::stress::Threshold;
 use crate::term::net::Port;
 
 /// The local states of all the components, a field each.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub(super) struct Word(u64);
 
-const MOST_LOCAL_STATES: usize = 256;
-const MOST_TABLE_BITS: u32 = 22;
+const MOST_LOCAL_STATES: Threshold = Threshold { usual: 256, tiny: 3 };
+const MOST_TABLE_BITS: Threshold = Threshold { usual: 22, tiny: 1 };
 
 /// The port and the target of each move of each local state.
 type LocalGraph = Vec<Vec<(Port, usize)>>;
@@ -67,7 +68,7 @@ impl Product {
             let (mut states, mut edges) = (vec![component], LocalGraph::new());
             while let Some(&local) = states.get(edges.len()) {
                 let is_shared = local != State::NIL && *owners.entry(local).or_insert(place) != place;
-                if is_shared || states.len() > MOST_LOCAL_STATES || machine.components(local).1.len() > 1 {
+                if is_shared || states.len() > MOST_LOCAL_STATES.get() || machine.components(local).1.len() > 1 {
                     return Ok(None);
                 }
                 meter.work(states.len())?;
@@ -103,7 +104,7 @@ impl Product {
             (graphs.into_iter().map(field).collect(), Default::default());
         // Moves that come out in order are quicker to sort.
         fields.sort_by_key(|field| field.moves.items().first().map(|first| first.shown));
-        let table = vec![0; if bits <= MOST_TABLE_BITS { 1 << bits } else { 0 }];
+        let table = vec![0; if bits as usize <= MOST_TABLE_BITS.get() { 1 << bits } else { 0 }];
         meter.keep(size_of_val(&table[..]))?;
         Ok((!fields.is_empty()).then_some(Self { map, fields, numbers, table, queue, offers }))
     }

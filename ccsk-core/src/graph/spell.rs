@@ -5,6 +5,7 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::machine::{Head, Machine, State};
+use crate::stress::Threshold;
 use crate::term::builder::{BuildError, Term, Unfold};
 use crate::term::definitions::{DefinitionId, Definitions, Linker};
 use crate::term::glyph::Operator;
@@ -15,7 +16,7 @@ use crate::term::process::Process;
 use crate::term::span::Span;
 
 /// A shared term that is longer than this gets a name, or its copies could add up exponentially.
-const LONGEST: usize = 64;
+const LONGEST: Threshold = Threshold { usual: 64, tiny: 1 };
 
 /// Definitions for the loops of some states, and so for all that those reach.
 #[derive(Clone, Debug)]
@@ -73,7 +74,7 @@ impl Machine {
                                 .map(|operand| (*operand, false)),
                         );
                     }
-                    Some(Some(length)) if state == start || *length <= LONGEST => {}
+                    Some(Some(length)) if state == start || *length <= LONGEST.get() => {}
                     Some(_) => drop(named.insert(state)),
                 }
             }

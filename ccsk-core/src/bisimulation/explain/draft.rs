@@ -9,6 +9,7 @@ use crate::equivalence::Equivalence;
 use crate::index::index_type;
 use crate::limits::{Meter, Metered};
 use crate::logic::formula::{Actions, Equation, Formula, Guard, Modality, Node};
+use crate::stress::Threshold;
 use crate::term::alphabet::Alphabet;
 use crate::term::glyph::Side;
 use crate::term::name::Key;
@@ -59,8 +60,9 @@ struct Entry {
     size: usize,
 }
 
-/// In a formula larger than this, a part larger than this that is used twice gets an equation.
-const LARGE: [usize; 2] = [256, 8];
+/// In a formula that is large, a part that is large and is used twice gets an equation.
+const LARGE_FORMULA: Threshold = Threshold { usual: 256, tiny: 4 };
+const LARGE_PART: Threshold = Threshold { usual: 8, tiny: 1 };
 
 #[derive(Default)]
 pub(in crate::bisimulation) struct Drafts {
@@ -135,11 +137,13 @@ impl Drafts {
     /// The parts that get an equation, in order.
     fn shared(&self, root: Draft) -> Vec<Draft> {
         let mut uses = vec![0; root.index() + 1];
-        uses[root.index()] = usize::from(self.entries[root.index()].size > LARGE[0]);
+        uses[root.index()] = usize::from(self.entries[root.index()].size > LARGE_FORMULA.get());
         let mut shared = Vec::new();
         for (at, entry) in self.entries[..uses.len()].iter().enumerate().rev() {
-            let is_shared =
-                uses[at] > 1 && entry.reach == 0 && entry.size > LARGE[1] && !matches!(entry.shape, Shape::Not(_));
+            let is_shared = uses[at] > 1
+                && entry.reach == 0
+                && entry.size > LARGE_PART.get()
+                && !matches!(entry.shape, Shape::Not(_));
             shared.extend(is_shared.then_some(Draft::new(at)));
             let copies = if is_shared { 1 } else { uses[at].min(2) };
             entry.shape.operands().iter().for_each(|operand| uses[operand.index()] += copies);

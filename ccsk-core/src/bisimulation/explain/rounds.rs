@@ -12,11 +12,12 @@ use crate::graph::refine::{Edge, Graph, Interleaving, silent_cycles};
 use crate::index::{Interner, Rows};
 use crate::limits::{Meter, Metered};
 use crate::logic::formula::Formula;
+use crate::stress::Threshold;
 use crate::term::alphabet::Alphabet;
 use crate::term::net::Port;
 
 /// A deeper difference is left to the game, which does not pass over the whole graph for each move.
-const MOST_ROUNDS: usize = 12;
+const MOST_ROUNDS: Threshold = Threshold { usual: 12, tiny: 1 };
 
 /// The classes after one round. Each is its class in the round before, as a target, and then what it reaches of those.
 type Classes = Interner<Edge>;
@@ -75,7 +76,7 @@ pub(in crate::bisimulation) fn shallow_difference(
             next[state] = class as u32;
             row.clear();
         }
-        if rounds.len() == MOST_ROUNDS || round.len() == rounds.last().map_or(1, Classes::len) {
+        if rounds.len() == MOST_ROUNDS.get() || round.len() == rounds.last().map_or(1, Classes::len) {
             return Ok(None);
         }
         meter.release(size_of_val(silent.items()));

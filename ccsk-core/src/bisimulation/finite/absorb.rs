@@ -10,13 +10,14 @@ use rustc_hash::FxHashMap;
 use crate::bisimulation::methods::{Answer, Question};
 use crate::equivalence::Equivalence;
 use crate::limits::{Meter, Metered};
+use crate::stress::Threshold;
 use crate::term::alphabet::Alphabet;
 use crate::term::builder::Unfold;
 use crate::term::name::{Action, Name};
 use crate::term::net::{Kind, Net, NodeId, Port};
 
 /// The nodes of the largest sum that is tried.
-const SMALL: usize = 96;
+const SMALL: Threshold = Threshold { usual: 96, tiny: 8 };
 
 /// The work spent on one summand.
 const GLANCE: u64 = 1 << 19;
@@ -40,8 +41,8 @@ pub(crate) fn absorb(net: &Net, equivalence: Equivalence, meter: &mut Meter) -> 
             at = net.end(at);
             continue;
         }
-        if net.kind(at) == Kind::Sum && net.subtree(at).len() <= SMALL {
-            meter.work(4 * SMALL)?;
+        if net.kind(at) == Kind::Sum && net.subtree(at).len() <= SMALL.get() {
+            meter.work(4 * SMALL.get())?;
             let mut numbers = FxHashMap::default();
             // The context can meet a channel that is also used outside, so that one is visible.
             let rename = |port: Port| {

@@ -20,6 +20,7 @@ use crate::equivalence::Equivalence;
 use crate::limits::{Limit, Meter, Metered};
 use crate::logic::formula::{Formula, Modality, Node};
 use crate::schedule::{restarting, resumable};
+use crate::stress::Threshold;
 use crate::term::alphabet::Alphabet;
 use crate::term::net::{Kind, Mark, Net, Port};
 use crate::term::process::Process;
@@ -134,7 +135,7 @@ impl Culprit {
 pub(super) type Outcome = Metered<Option<Culprit>>;
 
 /// Terms are taken apart this deep at most, which bounds the stack.
-const MOST_DEPTH: usize = 40;
+const MOST_DEPTH: Threshold = Threshold { usual: 40, tiny: 1 };
 
 pub(super) struct Decider {
     pub store: Store,
@@ -221,7 +222,7 @@ impl Decider {
                 continue;
             }
             self.depth += 1;
-            let split = if self.depth > MOST_DEPTH {
+            let split = if self.depth > MOST_DEPTH.get() {
                 self.search(forms, meter).map(Split::Decided)
             } else {
                 self.parallel(forms, meter)

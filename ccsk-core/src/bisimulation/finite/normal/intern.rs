@@ -6,17 +6,18 @@ use super::labelling::Graph;
 use super::simplify::simplify;
 use super::store::{Form, Head, Store};
 use crate::limits::{Meter, Metered};
+use crate::stress::Threshold;
 use crate::term::net::{Extent, Kind, Net, NodeId, Port};
 
 /// Each pass can uncover work for the next. Stopping early only costs completeness.
-const MOST_PASSES: usize = 8;
+const MOST_PASSES: Threshold = Threshold { usual: 8, tiny: 1 };
 
 impl Store {
     /// The normal form of a net.
     pub fn normalise(&mut self, net: &Net, meter: &mut Meter) -> Metered<Form> {
         let mut simple = simplify(net);
         meter.store(64 * simple.len())?;
-        for _ in 1..MOST_PASSES {
+        for _ in 1..MOST_PASSES.get() {
             meter.work(16 * simple.len())?;
             let form = self.intern(&simple);
             // Only a lost prefix can uncover a dead or a forced one.

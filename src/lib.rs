@@ -49,13 +49,13 @@ pub mod tutorial {}
 #[doc(inline)]
 pub use ccsk_core::{
     Action, Aut, Bisimulation, BuildError, CcsLabel, CcsTransition, CcskTransition, Derivation, Diagram,
-    DiagramOptions, Difference, Direction, Equivalence, Evaluation, Event, EventId, EventRelation, EventStructure,
-    Explanation, ExportError, Format, Formula, Interleaving, Key, KeyOrder, LabelStyle, Limit, LimitError, Limits,
-    LoadError, Lts, LtsTransition, MachineError, Model, MoveError, Name, NotComposable, Orientation, PairCounts,
-    ParseError, ParseErrorKind, Path, Preorder, Process, ProofLabel, Quotient, Refinement, Relation, Rule, Side,
-    StateGraph, StateId, StateStyle, Term, Transition, Triple, UndoError, Unreachable, Verdict, VerifyError, axioms,
-    bisimilar, check, check_within, compare, compare_each, compare_within, latex_warnings, read_text, refines,
-    refines_within,
+    DiagramOptions, Difference, Direction, Effort, Equivalence, Evaluation, Event, EventId, EventRelation,
+    EventStructure, Explanation, ExportError, Format, Formula, Interleaving, Key, KeyOrder, LabelStyle, Limit,
+    LimitError, Limits, LoadError, Lts, LtsTransition, MachineError, Model, MoveError, Name, NotComposable,
+    Orientation, PairCounts, ParseError, ParseErrorKind, Path, Preorder, Process, ProofLabel, Quotient, Refinement,
+    Relation, Rule, Side, StateGraph, StateId, StateStyle, Term, Transition, Triple, UndoError, Unreachable, Verdict,
+    VerifyError, axioms, bisimilar, check, check_within, compare, compare_each, compare_within, latex_warnings,
+    read_text, refines, refines_within,
 };
 /// The version of petgraph whose graphs `to_petgraph` returns.
 pub use petgraph;

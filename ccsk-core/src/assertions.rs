@@ -2,10 +2,10 @@
 
 use std::fmt;
 
-use crate::bisimulation::explain::{Explanation, both};
-use crate::bisimulation::refinement::refines_within;
-use crate::bisimulation::verdict::check_within;
+use crate::decide::refinement::refines_within;
+use crate::decide::verdict::check_within;
 use crate::equivalence::{Equivalence, Preorder};
+use crate::evidence::explanation::{Explanation, both};
 use crate::limits::{LimitError, Limits};
 use crate::logic::formula::Formula;
 use crate::semantics::account::{WIDTH, wrapped};

@@ -3,6 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
+use crate::state::causes::Tracking;
 use crate::text::error::{ParseError, ParseErrorKind};
 
 /// A kind of bisimilarity.
@@ -47,6 +48,10 @@ impl Equivalence {
 
     /// Whether processes that are equivalent under this one are under `other` too.
     pub fn implies(self, other: Self) -> bool {
+        // DP implies step, which the paper does not show. Play the moves of a step one by one. They are
+        // independent, so each is still maximal when the next is made. DP then keeps each answer from
+        // depending on the answers before it, and moves of one run that are not dependent are independent.
+        // So the answers form a step, and the defender has still not lost.
         match (self, other) {
             _ if self == other => true,
             (Branching | WeakKp, _) => other == Weak,
@@ -64,6 +69,15 @@ impl Equivalence {
     /// Whether the past of a process matters.
     pub(crate) fn has_history(self) -> bool {
         self.implies(Dp) || self == WeakKp
+    }
+
+    /// What a game must remember of the past, if anything.
+    pub(crate) fn tracking(self) -> Option<Tracking> {
+        match self {
+            Dp => Some(Tracking::Dependence),
+            WeakKp => Some(Tracking::VisibleCauses),
+            other => other.has_history().then_some(Tracking::Causes),
+        }
     }
 
     pub(crate) fn hides_tau(self) -> bool {

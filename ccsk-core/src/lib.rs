@@ -1,41 +1,45 @@
 //! The implementation of [`ccsk`](https://docs.rs/ccsk). Depend on that crate,
 //! not on this one.
 //!
-//! Each module uses only those before it: `term`, `text`, `semantics`,
-//! `relations`, `events`, `axioms`, `graph`, `equivalence`, `logic`, `bisimulation`,
-//! `export` and `assertions`.
+//! `docs/architecture.md` is the map. Each module uses only those before it: `term`, `text`,
+//! `semantics`, `relations`, `events`, `axioms`, `state`, `graph`, `equivalence`, `logic`, `game`,
+//! `decide`, `evidence`, `export` and `assertions`. The other modules are tools that all may use.
 
 #[doc(hidden)]
 pub mod assertions;
 pub mod axioms;
-mod bisimulation;
+mod decide;
 mod equivalence;
 mod events;
+mod evidence;
 mod export;
+mod game;
 mod graph;
 mod index;
+mod labelling;
 mod limits;
 mod logic;
+mod partition;
+mod race;
 mod relations;
-mod schedule;
 mod semantics;
+mod state;
 mod stress;
-#[cfg(test)]
-mod stress_tests;
+mod tables;
 mod term;
 mod text;
 
-pub use bisimulation::explain::{Difference, Explanation};
-pub use bisimulation::refinement::{Refinement, refines, refines_within};
-pub use bisimulation::verdict::{Verdict, bisimilar, check, check_within, compare, compare_each, compare_within};
-pub use bisimulation::verify::VerifyError;
-pub use bisimulation::witness::{Bisimulation, Triple};
+pub use decide::refinement::{Refinement, refines, refines_within};
+pub use decide::verdict::{Verdict, bisimilar, check, check_within, compare, compare_each, compare_within};
 pub use equivalence::{Equivalence, Preorder};
 pub use events::PairCounts;
 pub use events::event::Event;
 pub use events::lts::{Lts, LtsTransition, StateId};
 pub use events::structure::{EventRelation, EventStructure};
 pub use events::unfolding::EventId;
+pub use evidence::bisimulation::{Bisimulation, Triple};
+pub use evidence::explanation::{Difference, Explanation};
+pub use evidence::verify::VerifyError;
 pub use export::diagram::Diagram;
 pub use export::file::{ExportError, Format};
 pub use export::latex::latex_warnings;
@@ -45,6 +49,7 @@ pub use graph::foreign::MachineError;
 pub use graph::quotient::Quotient;
 pub use graph::refine::Interleaving;
 pub use graph::state_graph::StateGraph;
+pub use limits::Effort;
 pub use limits::{Limit, LimitError, Limits};
 pub use logic::evaluation::Evaluation;
 pub use logic::formula::Formula;

@@ -177,6 +177,49 @@ impl LimitError {
     }
 }
 
+/// Which method answered a question, and at what cost in the units of the [`Limits`].
+///
+/// The cost is that of all the methods that took turns. A later release may choose or name them differently.
+///
+/// ```
+/// use ccsk::{Equivalence, ccsk, check};
+///
+/// let verdict = check(&ccsk! { a | b }, &ccsk! { b | a }, Equivalence::Fr)?;
+/// assert_eq!(verdict.effort().method(), "the laws of finite terms");
+/// assert!(verdict.effort().work() < 10_000);
+/// # Ok::<(), ccsk::LimitError>(())
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Effort {
+    method: String,
+    work: u64,
+    memory: u64,
+}
+
+impl Effort {
+    /// The method, in words.
+    pub fn method(&self) -> &str {
+        &self.method
+    }
+
+    /// The elementary steps.
+    pub fn work(&self) -> u64 {
+        self.work
+    }
+
+    /// The most that the tables held at one time, in bytes.
+    pub fn memory(&self) -> u64 {
+        self.memory
+    }
+}
+
+impl fmt::Display for Effort {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mebibytes = self.memory as f64 / f64::from(1 << 20);
+        write!(f, "answered by {}; work {}, memory {mebibytes:.1} MiB", self.method, self.work)
+    }
+}
+
 /// The result of a metered search.
 pub(crate) type Metered<T> = Result<T, LimitError>;
 
@@ -189,11 +232,12 @@ pub(crate) struct Meter {
     deadline: u64,
     bytes: u64,
     kept: u64,
+    peak: u64,
 }
 
 impl Meter {
     pub fn new(limits: Limits) -> Self {
-        Self { limits, work: 0, deadline: limits.work, bytes: 0, kept: 0 }
+        Self { limits, work: 0, deadline: limits.work, bytes: 0, kept: 0, peak: 0 }
     }
 
     pub fn reached(&self, limit: Limit) -> LimitError {
@@ -206,6 +250,11 @@ impl Meter {
 
     pub fn depth(&self) -> u32 {
         self.limits.depth.try_into().unwrap_or(u32::MAX)
+    }
+
+    /// What has been used so far, by a search in which this method answered.
+    pub fn effort(&self, method: impl Into<String>) -> Effort {
+        Effort { method: method.into(), work: self.work, memory: self.peak }
     }
 
     pub fn work_done(&self) -> u64 {
@@ -229,7 +278,9 @@ impl Meter {
     #[inline]
     pub fn store(&mut self, bytes: usize) -> Metered<()> {
         self.bytes = self.bytes.saturating_add(bytes as u64);
-        self.check(Limit::Memory, self.bytes.saturating_add(self.kept).div_ceil(1 << 20))
+        let in_use = self.bytes.saturating_add(self.kept);
+        self.peak = self.peak.max(in_use);
+        self.check(Limit::Memory, in_use.div_ceil(1 << 20))
     }
 
     pub fn release(&mut self, bytes: usize) {

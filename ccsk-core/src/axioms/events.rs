@@ -12,7 +12,7 @@ use crate::events::structure::EventRelation;
 use crate::limits::{Meter, Metered};
 use crate::semantics::transition::Direction;
 
-/// An event of an [`Ltsi`](super::Ltsi): a class of transitions under squares.
+/// An event of an [`Ltsi`](crate::axioms::Ltsi): a class of transitions under squares.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct EventClass(TransitionId);
 
@@ -35,7 +35,7 @@ impl EventClass {
     }
 }
 
-/// The events of a pre-reversible [`Ltsi`](super::Ltsi).
+/// The events of a pre-reversible [`Ltsi`](crate::axioms::Ltsi).
 ///
 /// Causality and conflict relate forward events; a reverse event is in neither.
 #[derive(Clone, Debug)]

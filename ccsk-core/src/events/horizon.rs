@@ -5,7 +5,7 @@ use crate::limits::{Limit, Meter, Metered};
 use crate::term::process::Process;
 
 /// The work spent on showing that a recursive process stops after all.
-const GLANCE: u64 = 2_000_000;
+const QUICK_TRY: u64 = 2_000_000;
 
 impl Process {
     /// The same process on a tree that holds every event whose chains of causes
@@ -15,7 +15,7 @@ impl Process {
     pub(crate) fn unfolded_to(&self, depth: Option<usize>, meter: &mut Meter) -> Metered<Self> {
         match depth {
             None if self.is_recursive() => {
-                match meter.for_at_most(GLANCE, |meter| self.unfolded_to(Some(usize::MAX), meter)) {
+                match meter.for_at_most(QUICK_TRY, |meter| self.unfolded_to(Some(usize::MAX), meter)) {
                     Err(error) if error.limit() == Limit::Work && meter.work(0).is_ok() => Err(meter.endless()),
                     unfolded => unfolded,
                 }

@@ -2,14 +2,13 @@
 
 use petgraph::graph::{DiGraph, NodeIndex};
 
+use super::unfolding::EventId;
 use crate::index::{Blocks, index_type};
 use crate::semantics::firing::Firing;
 use crate::semantics::label::ProofLabel;
 use crate::semantics::transition::{Direction, Transition};
 use crate::term::name::{Action, Key};
 use crate::term::process::Process;
-
-use super::unfolding::EventId;
 
 index_type! {
     /// A state of one [`Lts`]. The origin is 0, and every forward transition

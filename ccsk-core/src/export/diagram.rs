@@ -1,5 +1,6 @@
 //! A drawing, before it has a format.
 
+use super::options::{DiagramOptions, Orientation, StateStyle};
 use crate::events::lts::StateId;
 use crate::limits::{Meter, Metered};
 use crate::term::context::Context;
@@ -7,8 +8,6 @@ use crate::term::glyph::Glyph;
 use crate::term::name::Action;
 use crate::term::net::NodeId;
 use crate::term::process::Process;
-
-use super::options::{DiagramOptions, Orientation, StateStyle};
 
 /// What a node or an edge takes, with its line of output and without its text.
 pub(super) const ITEM_BYTES: usize = 256;

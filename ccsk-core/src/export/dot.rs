@@ -172,7 +172,7 @@ impl Diagram {
         if self.is_beyond_any_page() {
             let items = self.nodes.len() + self.edges.len();
             let warning = format!("{items} nodes and edges fit no page; draw less with `--reduce` or `--depth`");
-            // On a screen a legend is out of sight, so the terms stay in their nodes.
+            // On a screen a legend is out of needs, so the terms stay in their nodes.
             return (
                 self.unplaced_dot(if self.states.is_some() { self.namings()[0] } else { Naming::Terms }),
                 vec![warning],

@@ -10,10 +10,10 @@ use std::collections::BTreeSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::explore::Explorer;
-use super::machine::{Head, Machine, State};
 use super::refine::{Interleaving, classes, quotient};
 use crate::index::Rows;
 use crate::limits::{Meter, Metered};
+use crate::state::machine::{Head, Machine, State};
 use crate::stress::Threshold;
 use crate::term::net::Port;
 
@@ -101,7 +101,12 @@ impl Machine {
     ///
     /// Without concurrency each event is caused by all before it. So strong bisimilarity is FR
     /// there and branching bisimilarity is weak KP, and both are kept by the operators around.
-    pub fn thinned(&mut self, states: [State; 2], equivalence: Interleaving, meter: &mut Meter) -> Metered<[State; 2]> {
+    pub fn with_sequential_parts_reduced(
+        &mut self,
+        states: [State; 2],
+        equivalence: Interleaving,
+        meter: &mut Meter,
+    ) -> Metered<[State; 2]> {
         meter.work(16 * self.len())?;
         let all = || (0..self.len()).map(State::new);
         let users = Rows::counted(self.len(), || {

@@ -6,12 +6,12 @@
 use rustc_hash::FxHashMap;
 
 use super::explore::Explorer;
-use super::machine::{Machine, State};
-use super::refine::Graph;
-use super::spell::Spelling;
 use crate::events::lts::StateId;
 use crate::limits::{Limits, Meter, Metered};
+use crate::partition::Graph;
 use crate::semantics::transition::Transition;
+use crate::state::machine::{Machine, State};
+use crate::state::spell::Spelling;
 use crate::term::builder::Unfold;
 use crate::term::name::{Action, Name};
 use crate::term::net::NodeId;

@@ -7,10 +7,10 @@ use std::collections::VecDeque;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::machine::{Machine, State};
-use super::sets::MapId;
 use crate::index::Rows;
 use crate::limits::{Meter, Metered};
+use crate::state::machine::{Machine, State};
+use crate::state::sets::MapId;
 use crate::stress::Threshold;
 use crate::term::net::Port;
 

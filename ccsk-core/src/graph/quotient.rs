@@ -1,8 +1,9 @@
 //! Comparing and reducing LTSs that are already built.
 
-use super::refine::{Edge, Graph, Interleaving, classes, quotient};
+use super::refine::{Interleaving, classes, quotient};
 use crate::events::lts::{Lts, StateId};
 use crate::limits::{LimitError, Limits, Meter, Metered};
+use crate::partition::{Edge, Graph};
 use crate::term::alphabet::Alphabet;
 use crate::term::name::Action;
 

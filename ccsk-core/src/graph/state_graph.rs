@@ -7,9 +7,10 @@ use std::sync::Arc;
 use petgraph::graph::{DiGraph, NodeIndex};
 
 use super::listing::Listing;
-use super::refine::{Graph, Interleaving, classes, quotient};
+use super::refine::{Interleaving, classes, quotient};
 use crate::events::lts::StateId;
 use crate::limits::{LimitError, Limits, Meter, Metered};
+use crate::partition::Graph;
 use crate::term::name::Action;
 use crate::term::net::Port;
 use crate::term::process::Process;

@@ -9,7 +9,7 @@ use super::evaluator::Evaluator;
 use super::formula::{Actions, Formula, Modality};
 use super::program::{Op, OpId};
 use super::world::{Run, end_of, failed_guard};
-use crate::limits::{LimitError, Limits, Meter, Metered};
+use crate::limits::{Effort, LimitError, Limits, Meter, Metered};
 use crate::semantics::account::{WIDTH, moves_in_brief};
 use crate::semantics::path::Path;
 use crate::semantics::transition::{Direction, Transition};
@@ -34,6 +34,7 @@ pub struct Evaluation {
     run: Option<Path>,
     loop_start: Option<usize>,
     causes: Vec<Key>,
+    effort: Effort,
 }
 
 impl Process {
@@ -57,23 +58,27 @@ impl Process {
     pub fn evaluate_within(&self, formula: &Formula, limits: Limits) -> Result<Evaluation, LimitError> {
         let meter = &mut Meter::new(limits);
         let mut evaluator = Evaluator::new(formula, self, meter)?;
-        let bare =
-            Evaluation { holds: evaluator.holds(0, self, meter)?, run: None, loop_start: None, causes: Vec::new() };
+        let (holds, effort) = (evaluator.holds(0, self, meter)?, meter.effort("the evaluator"));
+        let bare = Evaluation { holds, run: None, loop_start: None, causes: Vec::new(), effort };
         let meter = &mut Meter::new(limits);
-        let mut tell = || {
+        let mut with_run = || {
             let Some((run, loop_start)) = follow(&mut evaluator, self, meter)? else { return Ok(None) };
             let run = replayed(self, &run);
-            let causes =
-                if loop_start.is_some() { run.keys() } else { causes(&mut evaluator, &run, bare.holds, meter)? };
-            Ok::<_, LimitError>(Some(Evaluation { holds: bare.holds, run: Some(run), loop_start, causes }))
+            let causes = if loop_start.is_some() { run.keys() } else { causes(&mut evaluator, &run, holds, meter)? };
+            Ok::<_, LimitError>(Some(Evaluation { run: Some(run), loop_start, causes, ..bare.clone() }))
         };
-        Ok(tell().ok().flatten().unwrap_or(bare))
+        Ok(with_run().ok().flatten().unwrap_or(bare))
     }
 }
 
 impl Formula {
     pub(crate) fn holds_of(&self, process: &Process, meter: &mut Meter) -> Metered<bool> {
         meter.scoped(|meter| Evaluator::new(self, process, meter)?.holds(0, process, meter))
+    }
+
+    /// Whether the formula holds of the left process and not of the right.
+    pub(crate) fn distinguishes(&self, [left, right]: [&Process; 2], meter: &mut Meter) -> Metered<bool> {
+        Ok(self.holds_of(left, meter)? && !self.holds_of(right, meter)?)
     }
 }
 
@@ -174,7 +179,7 @@ fn shows(evaluator: &mut Evaluator, run: &Path, truth: bool, meter: &mut Meter) 
     let (mut open, mut seen) = (vec![(OpId(0), 0, truth)], rustc_hash::FxHashSet::default());
     while let Some((op, done, truth)) = open.pop() {
         let next = run.transitions().get(done);
-        if !seen.insert((op, done, truth)) || !evaluator.world.program.sights[op.index()].seen.is_empty() {
+        if !seen.insert((op, done, truth)) || !evaluator.world.program.needs[op.index()].is_blind() {
             continue;
         }
         meter.work(32)?;
@@ -200,6 +205,11 @@ impl Evaluation {
     /// The answer.
     pub fn holds(&self) -> bool {
         self.holds
+    }
+
+    /// What the answer cost, without its run.
+    pub fn effort(&self) -> &Effort {
+        &self.effort
     }
 
     /// The run that shows the answer, where one can: to where an invariant fails or a

@@ -14,6 +14,7 @@ use super::program::{Block, Op, OpId};
 use super::world::{Claim, World};
 use crate::index::index_type;
 use crate::limits::{Meter, Metered};
+use crate::tables::{List, Map};
 use crate::term::process::Process;
 
 index_type! {
@@ -51,10 +52,10 @@ struct Search {
 /// An evaluator that has reached a limit cannot be used again.
 pub(crate) struct Evaluator {
     pub world: World,
-    numbers: FxHashMap<Claim, VertexId>,
-    vertices: Vec<Vertex>,
+    numbers: Map<Claim, VertexId>,
+    vertices: List<Vertex>,
     /// A vertex that relies on another, and the next such link.
-    links: Vec<(VertexId, u32)>,
+    links: List<(VertexId, u32)>,
     searches: FxHashMap<Block, Search>,
 }
 
@@ -62,9 +63,9 @@ impl Evaluator {
     pub fn new(formula: &Formula, process: &Process, meter: &mut Meter) -> Metered<Self> {
         Ok(Self {
             world: World::new(formula, process, meter)?,
-            numbers: FxHashMap::default(),
-            vertices: Vec::new(),
-            links: Vec::new(),
+            numbers: Map::default(),
+            vertices: List::default(),
+            links: List::default(),
             searches: FxHashMap::default(),
         })
     }
@@ -81,20 +82,14 @@ impl Evaluator {
     }
 
     fn number(&mut self, claim: Claim, meter: &mut Meter) -> Metered<VertexId> {
-        let next = VertexId::new(self.vertices.len());
-        let vertex = *self.numbers.entry(claim).or_insert(next);
-        if vertex == next {
-            self.vertices.push(Vertex {
-                claim,
-                truth: None,
-                reason: None,
-                patience: 0,
-                first_link: NO_LINK,
-                is_visited: false,
-            });
-            meter.keep(24 + size_of::<Vertex>())?;
+        meter.work(16)?;
+        if let Some(known) = self.numbers.get(&claim) {
+            return Ok(*known);
         }
-        meter.work(16).map(|()| vertex)
+        let id = VertexId::new(self.vertices.len());
+        let vertex = Vertex { claim, truth: None, reason: None, patience: 0, first_link: NO_LINK, is_visited: false };
+        self.vertices.push(vertex, meter)?;
+        self.numbers.insert(claim, id, meter).map(|_| id)
     }
 
     fn block(&self, vertex: VertexId) -> Option<Block> {
@@ -192,9 +187,8 @@ impl Evaluator {
                 None => {
                     let earlier =
                         std::mem::replace(&mut self.vertices[operand.index()].first_link, self.links.len() as u32);
-                    self.links.push((own, earlier));
+                    self.links.push((own, earlier), meter)?;
                     self.searches.entry(block).or_default().queue.extend((earlier == NO_LINK).then_some(operand));
-                    meter.keep(12)?;
                 }
             }
             visit.operands.pop();

@@ -1,10 +1,9 @@
 //! A formula as equations over single moves.
 
-use std::rc::Rc;
-
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::formula::{Actions, Formula, Mention, Modality, Node};
+use super::needs::PastNeeds;
 use crate::index::{index_type, strong_components};
 use crate::limits::{Meter, Metered};
 use crate::term::name::{Action, Key};
@@ -43,25 +42,6 @@ pub(super) enum Op {
     },
 }
 
-/// Something that a formula can see of the past.
-#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Seen {
-    /// Whether the event is there, and what it causes.
-    Order(Key),
-    /// Whether the event can be undone, and to what.
-    Undo(Key),
-    /// The same for any event with this action.
-    UndoAny(Action),
-}
-
-#[derive(Clone, Default)]
-pub(super) struct Sight {
-    /// Sorted. If it is empty, only what is left to run matters.
-    pub seen: Rc<[Seen]>,
-    /// The most events without a name that are undone in a row.
-    pub blind_undos: usize,
-}
-
 /// Equations that depend on each other.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct Block {
@@ -75,7 +55,7 @@ pub(crate) struct Program {
     /// Keys that an unnamed move must leave alone.
     pub(super) reserved: FxHashSet<Key>,
     pub(super) ops: Vec<Op>,
-    pub(super) sights: Vec<Sight>,
+    pub(super) needs: Vec<PastNeeds>,
     pub(super) blocks: Vec<Option<Block>>,
     signs: Vec<(OpId, bool)>,
 }
@@ -86,10 +66,11 @@ impl Program {
         meter.keep(256 * formula.nodes.len())?;
         let (formula, reserved) = renamed_apart(formula.clone(), process);
         let (count, bodies, cycles) = (formula.nodes.len(), formula.bodies(), formula.cycle_signs());
-        let (ops, sights) = (vec![Op::Constant(true); count], vec![Sight::default(); count]);
-        let mut program = Self { formula, reserved, ops, sights, blocks: Vec::new(), signs: Vec::new() };
+        let (ops, needs) = (vec![Op::Constant(true); count], vec![PastNeeds::default(); count]);
+        let mut program = Self { formula, reserved, ops, needs, blocks: Vec::new(), signs: Vec::new() };
         for node in (0..count).rev() {
-            program.sights[node] = program.sight_at(node, meter)?;
+            let inner = program.formula.operands(node).map(|operand| &program.needs[operand]);
+            program.needs[node] = PastNeeds::of(&program.formula.nodes[node], inner, meter)?;
             program.ops[node] = program.translate(node, &bodies, cycles[node]);
         }
         let components =
@@ -116,39 +97,10 @@ impl Program {
         }
     }
 
-    fn sight_at(&self, node: usize, meter: &mut Meter) -> Metered<Sight> {
-        let (own, inner) =
-            (&self.formula.nodes[node], self.formula.operands(node).map(|operand| &self.sights[operand]));
-        let (mut seen, mut blind_undos) = (Vec::new(), 0);
-        for sight in inner {
-            seen.extend(sight.seen.iter().cloned());
-            blind_undos = blind_undos.max(sight.blind_undos);
-        }
-        let binds = own.modality().and_then(Modality::binds);
-        seen.retain(|each| !matches!(each, Seen::Order(key) | Seen::Undo(key) if Some(key) == binds));
-        match (own, own.modality()) {
-            (Node::Before(first, second), _) => seen.extend([first, second].map(|key| Seen::Order(key.clone()))),
-            (_, Some(Modality::Do { guards, .. })) => {
-                seen.extend(guards.iter().map(|guard| Seen::Undo(guard.key.clone())))
-            }
-            (_, Some(Modality::Undo { key: Some(key), .. })) => seen.push(Seen::Undo(key.clone())),
-            (_, Some(Modality::Undo { action, .. })) => {
-                seen.extend(action.clone().map(Seen::UndoAny));
-                blind_undos += 1;
-            }
-            _ => {}
-        }
-        meter.work(16 * seen.len())?;
-        meter.keep(size_of_val(&seen[..]))?;
-        seen.sort();
-        seen.dedup();
-        Ok(Sight { seen: seen.into(), blind_undos })
-    }
-
     /// An equation that sees what `like` does.
     fn add(&mut self, op: Op, like: OpId) -> OpId {
         self.ops.push(op);
-        self.sights.push(self.sights[like.index()].clone());
+        self.needs.push(self.needs[like.index()].clone());
         OpId::new(self.ops.len() - 1)
     }
 

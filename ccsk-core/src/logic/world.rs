@@ -3,13 +3,13 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::formula::{Actions, Formula, Guard, Modality};
-use super::program::{Op, OpId, Program, Seen};
-use crate::graph::causes::Bearing;
-use crate::graph::machine::{Machine, State};
-use crate::graph::spell::Spelling;
+use super::program::{Op, OpId, Program};
 use crate::index::{Interner, strong_components};
 use crate::limits::{Meter, Metered};
 use crate::semantics::transition::{Direction, Transition};
+use crate::state::causes::Tracking;
+use crate::state::machine::{Machine, State};
+use crate::state::spell::Spelling;
 use crate::term::name::{Action, Key};
 use crate::term::net::Port;
 use crate::term::process::Process;
@@ -56,7 +56,7 @@ impl World {
     }
 
     fn is_blind(&self, op: OpId) -> bool {
-        self.program.sights[op.index()].seen.is_empty()
+        self.program.needs[op.index()].is_blind()
     }
 
     /// The claim about a process. Processes that the equation cannot tell apart often share one.
@@ -64,46 +64,7 @@ impl World {
         if self.is_blind(op) {
             return Ok(Claim { op, point: self.machine.load(process, meter)?.0 });
         }
-        let (sight, order) = (&self.program.sights[op.index()], process.key_order());
-        meter.work(64 + (96 + 4 * sight.seen.len()) * process.fired().len())?;
-        let number = |key: &Key| {
-            [Seen::Undo, Seen::Order].into_iter().find_map(|kind| sight.seen.binary_search(&kind(key.clone())).ok())
-        };
-
-        // The events that may yet be undone, each with the unnamed undos that this takes at least.
-        let (mut needed, mut marks) = (vec![Some(0); order.entries.len()], FxHashMap::default());
-        for (place, entry) in order.entries.iter().enumerate().rev() {
-            let is_named = sight.seen.binary_search(&Seen::Undo(entry.key.clone())).is_ok();
-            let fits = || sight.seen.contains(&Seen::UndoAny(process.tree().action(entry.firing.port(process.net()))));
-            let own = needed[place]
-                .map(|above| above + usize::from(!is_named))
-                .filter(|count| *count <= sight.blind_undos && (is_named || fits()));
-            entry
-                .guards
-                .iter()
-                .for_each(|guard| needed[*guard] = needed[*guard].zip(own).map(|(other, own)| other.max(own)));
-            if own.is_some() {
-                let mark = number(&entry.key).unwrap_or(sight.seen.len() + marks.len());
-                marks.extend(entry.firing.parts().map(|prefix| (prefix, mark)));
-            }
-        }
-        let settled = process.with_keys(process.fired().iter().filter(|(node, _)| !marks.contains_key(node)).cloned());
-        let column = |key: &Key| number(key).map(|at| at as u32);
-        let mut view = vec![op.0, self.machine.load_past(&settled, Bearing::Causes, column, &marks, meter)?.0];
-        let places: Vec<Option<usize>> = sight
-            .seen
-            .iter()
-            .filter_map(|seen| if let Seen::Order(key) = seen { Some(order.place(key)) } else { None })
-            .collect();
-        for below in places.iter().map(|place| place.map(|place| order.below(place)).unwrap_or_default()) {
-            view.extend(
-                (0..)
-                    .zip(&places)
-                    .filter(|(_, other)| other.is_some_and(|other| below.contains(other)))
-                    .map(|(at, _)| at)
-                    .chain([u32::MAX]),
-            );
-        }
+        let view = self.view(op, process, meter)?;
         let (point, is_new) = self.views.intern(&view);
         if is_new {
             self.examples.push(process.clone());
@@ -111,6 +72,18 @@ impl World {
             meter.keep(64 + size_of_val(&view[..]) + size_of_val(process.fired()) + tree)?;
         }
         Ok(Claim { op, point: point as u32 })
+    }
+
+    /// All that an equation can see of a process, as words: its state with the events that may be undone
+    /// still to come and marked, and then the order among the named events.
+    fn view(&mut self, op: OpId, process: &Process, meter: &mut Meter) -> Metered<Vec<u32>> {
+        let (needs, order) = (&self.program.needs[op.index()], process.key_order());
+        meter.work(64 + (96 + 4 * needs.events.len()) * process.fired().len())?;
+        let marks = needs.undoable(process, &order);
+        let settled = process.with_keys(process.fired().iter().filter(|(node, _)| !marks.contains_key(node)).cloned());
+        let column = |key: &Key| needs.place_of(key).map(|at| at as u32);
+        let state = self.machine.load_past(&settled, Tracking::Causes, column, &marks, meter)?;
+        Ok([op.0, state.0].into_iter().chain(needs.order_among(&order)).collect())
     }
 
     pub(super) fn process(&mut self, claim: Claim, meter: &mut Meter) -> Metered<Process> {
@@ -177,8 +150,8 @@ impl World {
                 })?;
                 return Ok(steps
                     .into_iter()
-                    .filter(|step| step.0 == ports)
-                    .map(|step| Claim { op: then, point: step.1.0 })
+                    .filter(|step| step.ports == ports)
+                    .map(|step| Claim { op: then, point: step.target.0 })
                     .collect());
             }
             self.machine.moves_where(
@@ -277,7 +250,7 @@ impl World {
                                 let own = |key: &Key| run.iter().any(|t| t.key() == key).then_some(0);
                                 let rest = self.machine.load_past(
                                     &target,
-                                    Bearing::Causes,
+                                    Tracking::Causes,
                                     own,
                                     &FxHashMap::default(),
                                     meter,

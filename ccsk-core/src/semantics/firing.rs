@@ -139,6 +139,14 @@ impl Net {
         }
     }
 
+    /// Whether an event guards none of the prefixes that have fired, which are in textual order.
+    pub fn is_maximal(&self, event: Firing, fired: &[NodeId]) -> bool {
+        event.parts().all(|prefix| {
+            let next = fired.get(fired.partition_point(|other| *other <= prefix));
+            next.is_none_or(|next| *next >= self.end(prefix))
+        })
+    }
+
     /// The prefixes enabled after a firing.
     pub fn after(&self, enabled: &[NodeId], firing: Firing) -> Vec<NodeId> {
         let mut out = Vec::new();

@@ -15,6 +15,7 @@ mod print;
 pub(crate) mod process;
 pub(crate) mod quoting;
 pub(crate) mod reachability;
+pub(crate) mod scopes;
 pub(crate) mod span;
 pub(crate) mod tree;
 pub(crate) mod unfold;

@@ -24,20 +24,32 @@ pub struct Name(Arc<str>);
 /// An internal name is stored after this character, and a user's name that starts with it has it doubled.
 const INTERNAL: char = '\0';
 
+/// What an internal name stands for.
+#[derive(Clone, Copy)]
+#[repr(u8)]
+pub(crate) enum Internal {
+    /// The value of a splice of a macro.
+    Splice = b'#',
+    /// A mark on a prefix, which tells it from its like.
+    Mark = b'm',
+    /// A private channel.
+    Private = b'p',
+}
+
 impl Name {
     /// For text that is not empty.
     pub(crate) fn new(text: &str) -> Self {
         Self(if text.starts_with(INTERNAL) { format!("{INTERNAL}{text}").into() } else { text.into() })
     }
 
-    /// A name for the library's own use, which differs from each that a user can write. It prints as `#3`.
-    pub(crate) fn internal(number: usize) -> Self {
-        Self(format!("{INTERNAL}#{number}").into())
+    /// A name for the library's own use, which differs from each that a user can write. It prints as `#3`, say.
+    pub(crate) fn internal(purpose: Internal, number: usize) -> Self {
+        Self(format!("{INTERNAL}{}{number}", purpose as u8 as char).into())
     }
 
     /// The inverse of `internal`.
-    pub(crate) fn internal_number(&self) -> Option<usize> {
-        self.0.strip_prefix(INTERNAL)?.strip_prefix('#')?.parse().ok()
+    pub(crate) fn internal_number(&self, purpose: Internal) -> Option<usize> {
+        self.0.strip_prefix(INTERNAL)?.strip_prefix(purpose as u8 as char)?.parse().ok()
     }
 
     /// Bytes that are equal exactly when the names are.
@@ -46,7 +58,7 @@ impl Name {
     }
 
     pub(crate) fn needs_quotes(&self) -> bool {
-        !is_plain_name(&self.0) && self.internal_number().is_none()
+        !is_plain_name(&self.0) && self.internal_number(Internal::Splice).is_none()
     }
 
     /// The text, without quotation marks. A name that was written without them is in Unicode normal form C.

@@ -8,7 +8,7 @@ use super::faults::{too_large, undefined};
 use super::lexer::{Cursor, Token};
 use crate::term::builder::{MAX_SIZE, Term};
 use crate::term::glyph::Operator;
-use crate::term::name::{Action, Name};
+use crate::term::name::{Action, Internal, Name};
 use crate::term::piece::{Piece, Relabelling};
 use crate::term::span::Span;
 
@@ -178,7 +178,7 @@ fn action(cursor: &mut Cursor<'_>, splices: bool) -> Result<Action, ParseError> 
     } else if !splices || !cursor.at('#') {
         return cursor.action();
     }
-    let name = Name::internal(splice(cursor)?);
+    let name = Name::internal(Internal::Splice, splice(cursor)?);
     Ok(if barred { Action::CoName(name) } else { Action::Name(name) })
 }
 

@@ -1,0 +1,102 @@
+//! Playing a forward game on the fly.
+
+use std::rc::Rc;
+
+use crate::decide::context::Context;
+use crate::decide::loaded::Loaded;
+use crate::decide::method::Method;
+use crate::decide::question::{Answer, Question};
+use crate::equivalence::{Equivalence, Preorder};
+use crate::game::forward::{self, Attacker, ForwardSolver};
+use crate::game::solver::{Outcome, PositionId};
+use crate::game::traces::Traces;
+use crate::limits::{Limit, Meter, Metered};
+use crate::logic::store::FormulaStore;
+use crate::state::machine::State;
+use crate::term::glyph::Side;
+
+/// Plays the game of an equivalence that never undoes or, for a trace preorder, looks for a trace.
+///
+/// It applies to any two standard processes, and is the definition itself. So it is exact on finite graphs.
+/// On a graph that is known to be infinite it plays to a depth, and can only refute.
+pub(in crate::decide) struct Play {
+    equivalence: Equivalence,
+    takes_small_steps: bool,
+}
+
+impl Play {
+    pub fn of(equivalence: Equivalence) -> Self {
+        Self { equivalence, takes_small_steps: false }
+    }
+
+    /// The step game with two moves at a time at most.
+    pub fn small_steps() -> Self {
+        Self { equivalence: Equivalence::Step, takes_small_steps: true }
+    }
+
+    pub fn search(&self, loaded: Loaded, question: &Question, meter: &mut Meter) -> Metered<Search> {
+        let Loaded { machine, states, horizon } = loaded;
+        if let Some(Preorder::Traces | Preorder::WeakTraces) = question.preorder {
+            let traces = Traces::new(machine, states, self.equivalence.hides_tau(), horizon, meter)?;
+            return Ok(Search::Traces(traces.into()));
+        }
+        let attacker = Attacker {
+            is_left_only: question.preorder.is_some(),
+            takes_runs: question.wants_formula,
+            takes_small_steps: self.takes_small_steps,
+        };
+        Ok(Search::Game(forward::solver(machine, self.equivalence, attacker, horizon), states))
+    }
+}
+
+impl Method for Play {
+    type Search = Search;
+
+    fn name(&self) -> String {
+        if self.takes_small_steps { "the game of small steps".into() } else { format!("the {} game", self.equivalence) }
+    }
+
+    fn start(&self, context: &Rc<Context>, meter: &mut Meter) -> Metered<Option<Search>> {
+        self.search(context.loaded(meter)?.fork(), &context.question, meter).map(Some)
+    }
+
+    fn resume(&self, search: &mut Search, context: &Context, meter: &mut Meter) -> Metered<Option<Answer>> {
+        let outcome = search.run(&context.question, meter);
+        let is_the_question = self.equivalence == context.question.equivalence && !self.takes_small_steps;
+        if is_the_question && outcome.is_err() {
+            context.note_depth(search.searched_depth());
+        }
+        outcome.map(Some)
+    }
+}
+
+pub(in crate::decide) enum Search {
+    Game(Box<dyn ForwardSolver>, [State; 2]),
+    Traces(Box<Traces>),
+}
+
+impl Search {
+    pub fn run(&mut self, question: &Question, meter: &mut Meter) -> Metered<Answer> {
+        match self {
+            Self::Traces(traces) => {
+                let Some(trace) = traces.missing(meter)? else { return Ok(Answer::Yes) };
+                let formula = FormulaStore::trace(Side::Left, &trace, question.equivalence, &traces.machine.alphabet);
+                Ok(Answer::No(Some(formula)))
+            }
+            Self::Game(solver, states) => match solver.solve_states(*states, meter)? {
+                Outcome { position, is_won: false } => {
+                    question.wants_formula.then(|| solver.formula(position, &[], meter)).transpose().map(Answer::No)
+                }
+                Outcome { position, .. } if solver.depth_at(position).is_some() => Err(meter.reached(Limit::Depth)),
+                _ => Ok(Answer::Yes),
+            },
+        }
+    }
+
+    fn searched_depth(&self) -> u32 {
+        match self {
+            Self::Traces(traces) => traces.searched_depth(),
+            Self::Game(solver, _) => solver.depth_at(PositionId::FIRST).unwrap_or(0),
+        }
+    }
+}

@@ -1,0 +1,252 @@
+//! Takes two processes apart, where that is sound with recursion too.
+//!
+//! Equivalent parts in the same context are equivalent: a strategy for the parts
+//! extends to the whole, since a synchronisation is answered by answering its
+//! half, and its causes are those of its halves.
+//!
+//! Under weak KP an answer may have `τ`s around its half. They are moves of the part alone, so they touch no
+//! thread of the context. Now cut a chain of causes between two visible events of the whole wherever it enters or
+//! leaves the part. It can do so only at a synchronisation, whose half is visible in the part. So each stretch
+//! inside the part joins two events that are visible there, and the strategy keeps the order of just those,
+//! through whatever `τ`s. The stretches outside are the same on both sides.
+//!
+//! The converse fails, as `A | a`
+//! against `A` shows for `A = a.A`. So a formula for the parts is only a guess,
+//! which counts once the evaluator has confirmed it on the whole.
+//!
+//! Restriction is such a context, so a difference that survives one is a difference. A formula
+//! for it names no restricted action, and so says the same of the processes as they are.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::rc::Rc;
+
+use petgraph::unionfind::UnionFind;
+use rustc_hash::FxHashMap;
+
+use super::related::Related;
+use crate::decide::context::{Context, Decision, Found};
+use crate::decide::method::{Lineup, Method, Role};
+use crate::decide::question::{Answer, Question};
+use crate::equivalence::Equivalence;
+use crate::limits::{Meter, Metered};
+use crate::logic::formula::{Actions, Formula, Modality, Node};
+use crate::race::Race;
+use crate::state::machine::{Head, Machine, State};
+use crate::state::sets::MapId;
+use crate::term::net::Port;
+
+/// Finds smaller questions, and lets them race.
+///
+/// It applies to any two standard processes. A yes for the parts carries over, and a no does once its
+/// formula is confirmed.
+pub(in crate::decide) struct Narrowing;
+
+/// Pairs that are to be equivalent, and under what.
+struct Parts {
+    pairs: Vec<[State; 2]>,
+    equivalence: Equivalence,
+}
+
+impl Method for Narrowing {
+    type Search = Race<Found>;
+
+    fn name(&self) -> String {
+        "comparing the parts that differ".into()
+    }
+
+    fn start(&self, context: &Rc<Context>, meter: &mut Meter) -> Metered<Option<Race<Found>>> {
+        if context.question.narrowings == 0 {
+            return Ok(None);
+        }
+        meter.without_a_break(|meter| smaller_questions(context, meter)).map(|lineup| Some(Race::new(lineup.runners)))
+    }
+
+    fn resume(&self, race: &mut Race<Found>, _: &Context, meter: &mut Meter) -> Metered<Option<Answer>> {
+        Ok(race.run(meter)?.map(|found| found.answer))
+    }
+}
+
+fn smaller_questions(context: &Rc<Context>, meter: &mut Meter) -> Metered<Lineup> {
+    let (loaded, whole, mut lineup) = (context.loaded(meter)?, &context.question, Lineup::new(context));
+    if loaded.is_one_state() {
+        lineup.add(Role::Decides, EachPart { questions: Vec::new(), lead: Vec::new() });
+        return Ok(lineup);
+    }
+    let (machine, equivalence) = (&mut loaded.machine.fork(), whole.equivalence);
+    let (lead, states) = past_common_prefixes(machine, loaded.states, equivalence);
+    let splittings =
+        [independent_parts(machine, states, equivalence), differing_operands(machine, states, equivalence)];
+    let mut splittings: Vec<Parts> = splittings.into_iter().flatten().filter(|parts| parts.pairs != [states]).collect();
+    splittings.dedup_by(|one, other| one.pairs == other.pairs);
+    if splittings.is_empty() && !lead.is_empty() {
+        splittings.push(Parts { pairs: vec![states], equivalence });
+    }
+    let focus = focused(machine, states).filter(|_| lead.is_empty());
+    meter.work(64 * machine.len())?;
+
+    let roots: Vec<State> = splittings.iter().flat_map(|parts| &parts.pairs).chain(&focus).flatten().copied().collect();
+    let spelling = (!roots.is_empty()).then(|| machine.spelling(&roots));
+    let question = |pair: [State; 2], equivalence| {
+        let spelling = spelling.as_ref().expect("the pair is among the roots");
+        let processes = pair.map(|state| spelling.process(machine, state));
+        Question { narrowings: whole.narrowings - 1, ..Question::new(processes, equivalence) }
+    };
+    for Parts { pairs, equivalence } in splittings {
+        let mut questions: Vec<_> = pairs.into_iter().map(|pair| question(pair, equivalence).with_formula()).collect();
+        questions.sort_by_key(|question| question.processes[0].net().len() + question.processes[1].net().len());
+        lineup.add(Role::Decides, EachPart { questions, lead: lead.clone() });
+    }
+    if let Some(pair) = focus {
+        lineup.add(
+            Role::Refutes,
+            Related(Question { wants_formula: whole.wants_formula, ..question(pair, equivalence) }),
+        );
+    }
+    Ok(lineup)
+}
+
+/// The modalities of the prefixes that both states start with, and what follows those.
+fn past_common_prefixes(
+    machine: &Machine,
+    mut states: [State; 2],
+    equivalence: Equivalence,
+) -> (Vec<Node>, [State; 2]) {
+    let mut lead = Vec::new();
+    while let [Head::Prefix(port), other] = states.map(|state| machine.head(state))
+        && other == Head::Prefix(port)
+        && lead.len() < machine.len()
+    {
+        let action = machine.alphabet.action(port);
+        lead.push(Node::Some(match equivalence.hides_tau() {
+            true => Modality::Weak { actions: Actions::only(action), binds: None },
+            false => Modality::of(action),
+        }));
+        states = states.map(|state| machine.operands(state)[0]);
+    }
+    (lead, states)
+}
+
+/// Yes if each of the questions is. For the first that is not, it tries the formula on the whole.
+struct EachPart {
+    questions: Vec<Question>,
+    /// The way from the whole to the parts.
+    lead: Vec<Node>,
+}
+
+#[derive(Default)]
+struct Progress {
+    answered: usize,
+    current: Option<Decision>,
+    guess: Option<Formula>,
+}
+
+impl Method for EachPart {
+    type Search = Progress;
+
+    fn name(&self) -> String {
+        Narrowing.name()
+    }
+
+    fn start(&self, _: &Rc<Context>, _: &mut Meter) -> Metered<Option<Progress>> {
+        Ok(Some(Progress::default()))
+    }
+
+    fn resume(&self, progress: &mut Progress, context: &Context, meter: &mut Meter) -> Metered<Option<Answer>> {
+        while let Some(question) = self.questions.get(progress.answered).filter(|_| progress.guess.is_none()) {
+            let decision = progress.current.get_or_insert_with(|| context.asker.open(question.clone()));
+            match decision.run(meter)?.answer {
+                Answer::Yes => (progress.answered, progress.current) = (progress.answered + 1, None),
+                Answer::No(formula) => {
+                    progress.guess = Some(formula.expect("one was asked for").after(self.lead.clone()))
+                }
+            }
+        }
+        let Some(guess) = &progress.guess else { return Ok(Some(Answer::Yes)) };
+        let is_kept = context.question.equivalence.implies(guess.fragment());
+        Ok((is_kept && guess.distinguishes(context.processes(), meter)?).then(|| Answer::No(Some(guess.clone()))))
+    }
+}
+
+/// Each side without what the other has too.
+fn without_common(sides: [Vec<State>; 2]) -> [Vec<State>; 2] {
+    let mut excess = BTreeMap::<State, isize>::new();
+    for (states, sign) in sides.into_iter().zip([1, -1]) {
+        states.into_iter().for_each(|state| *excess.entry(state).or_default() += sign);
+    }
+    [1, -1].map(|sign| {
+        excess.iter().flat_map(|(state, count)| std::iter::repeat_n(*state, (count * sign).max(0) as usize)).collect()
+    })
+}
+
+/// The operands that differ, out of their context. A sum keeps no equivalence that hides `τ`,
+/// and a synchronisation need not keep DP, so KP stands in for that.
+fn differing_operands(machine: &mut Machine, states: [State; 2], equivalence: Equivalence) -> Option<Parts> {
+    let [left, right] = without_common(states.map(|state| machine.operands(state).to_vec()));
+    let pair = match states.map(|state| machine.head(state)) {
+        [Head::Sum, Head::Sum] if !equivalence.hides_tau() && !left.is_empty() && !right.is_empty() => {
+            [machine.sum(left), machine.sum(right)]
+        }
+        [Head::Group(own), Head::Group(its)] if own == its => [machine.par(left), machine.par(right)],
+        _ => return None,
+    };
+    Some(Parts {
+        pairs: vec![pair],
+        equivalence: if equivalence == Equivalence::Dp { Equivalence::Kp } else { equivalence },
+    })
+}
+
+/// The states with every channel restricted but those of the smallest component in which they
+/// differ, if that leaves out most of the channels.
+fn focused(machine: &mut Machine, states: [State; 2]) -> Option<[State; 2]> {
+    let sides = states.map(|state| machine.components(state).1);
+    let mut channels = |component: &State| {
+        let sort = machine.sort(*component)?;
+        Some(machine.sets.get(sort).iter().map(|port| Port(*port).channel()).collect::<BTreeSet<_>>())
+    };
+    let all: BTreeSet<Port> = sides.iter().flatten().filter_map(&mut channels).flatten().collect();
+    let kept = without_common(sides).iter().flatten().filter_map(channels).min_by_key(BTreeSet::len)?;
+    let map = machine.maps.restricting(all.difference(&kept).copied());
+    let narrowed = states.map(|state| machine.group(map, [state]));
+    (all.len() > 4 * kept.len() && narrowed != states && narrowed[0] != narrowed[1]).then_some(narrowed)
+}
+
+/// Sorts states into sets such that no channel is used in two.
+fn by_channels<T: Copy>(machine: &mut Machine, items: &[(State, T)]) -> Option<Vec<Vec<(State, T)>>> {
+    let (mut linked, mut first_user) = (UnionFind::new(items.len()), FxHashMap::default());
+    for (at, (state, _)) in items.iter().enumerate() {
+        let sort = machine.sort(*state)?;
+        machine
+            .sets
+            .get(sort)
+            .iter()
+            .for_each(|port| _ = linked.union(at, *first_user.entry(Port(*port).channel()).or_insert(at)));
+    }
+    let mut sets = BTreeMap::<usize, Vec<_>>::new();
+    linked.into_labeling().into_iter().zip(items).for_each(|(set, item)| sets.entry(set).or_default().push(*item));
+    Some(sets.into_values().collect())
+}
+
+/// The parts of the two that share no channel with the rest, less those that are the same on both sides.
+fn independent_parts(machine: &mut Machine, states: [State; 2], equivalence: Equivalence) -> Option<Parts> {
+    let mut clusters = Vec::new();
+    for (side, state) in states.into_iter().enumerate() {
+        let (map, components) = machine.components(state);
+        // Names that a relabelling joins would meet if their components were taken out from under it.
+        let is_restriction = machine.maps.get(map).iter().all(|entry| entry.1.is_none_or(|new| new == Port::TAU));
+        if map == MapId::IDENTITY || !is_restriction {
+            clusters.extend(
+                if is_restriction { components } else { vec![state] }.into_iter().map(|component| (component, side)),
+            );
+            continue;
+        }
+        for set in by_channels(machine, &components.into_iter().map(|component| (component, ())).collect::<Vec<_>>())? {
+            clusters.push((machine.group(map, set.into_iter().map(|entry| entry.0)), side));
+        }
+    }
+    let mut pairs = Vec::new();
+    for set in by_channels(machine, &clusters)? {
+        let pair = [0, 1].map(|side| machine.par(set.iter().filter(|entry| entry.1 == side).map(|entry| entry.0)));
+        pairs.extend((pair[0] != pair[1]).then_some(pair));
+    }
+    Some(Parts { pairs, equivalence })
+}

@@ -1,0 +1,168 @@
+//! Listing both graphs, and refining them together.
+
+use std::rc::Rc;
+
+use super::game::{self, Play};
+use crate::decide::context::Context;
+use crate::decide::loaded::{Loaded, QUICK_TRY};
+use crate::decide::method::Method;
+use crate::decide::question::{Answer, Question};
+use crate::equivalence::Equivalence;
+use crate::game::rounds::shallow_difference;
+use crate::graph::compose::Composer;
+use crate::graph::explore::Explorer;
+use crate::graph::refine::{Interleaving, classes, quotient};
+use crate::limits::{Meter, Metered};
+use crate::logic::formula::Formula;
+use crate::partition::Graph;
+use crate::state::machine::Machine;
+use crate::term::alphabet::Alphabet;
+
+/// Decides weak, branching or strong bisimilarity by partition refinement.
+///
+/// It applies unless a graph is known to be infinite, and is exact. Reducing keeps the equivalence and the
+/// preorders of its moves, so a formula or a preorder comes from a game on the classes.
+pub(in crate::decide) struct Reduction {
+    pub equivalence: Equivalence,
+    /// Whether the graphs are built as in `graph::compose`, which pays from three components on.
+    pub goes_by_parts: bool,
+}
+
+pub(in crate::decide) enum Stage {
+    Listing(Box<Listing>),
+    Playing(game::Search),
+}
+
+pub(in crate::decide) struct Listing {
+    loaded: Loaded,
+    composer: Composer,
+    explorer: Explorer,
+}
+
+/// One graph, with a state for each process.
+struct Joined {
+    graph: Graph,
+    starts: [usize; 2],
+}
+
+enum Refined {
+    Answered(Answer),
+    /// The states differ, and more must be said.
+    ToBePlayed(Joined),
+}
+
+impl Reduction {
+    /// What is reduced by first. Branching bisimilarity is far cheaper than weak, and implies it.
+    fn first_reduction(&self) -> Interleaving {
+        if self.equivalence.hides_tau() { Interleaving::Branching } else { Interleaving::Strong }
+    }
+
+    fn list(&self, listing: &mut Listing, meter: &mut Meter) -> Metered<[usize; 2]> {
+        let Listing { loaded: Loaded { machine, states, .. }, composer, explorer } = listing;
+        let mut starts = [0; 2];
+        for (start, &state) in starts.iter_mut().zip(&*states) {
+            let root = if self.goes_by_parts { composer.reduce(machine, state, meter)? } else { state };
+            *start = explorer.add_root(machine, root, meter)? as usize;
+        }
+        explorer.run(machine, meter).map(|()| starts)
+    }
+
+    fn refine(
+        &self,
+        listing: &Listing,
+        starts: [usize; 2],
+        question: &Question,
+        meter: &mut Meter,
+    ) -> Metered<Refined> {
+        let needs_more = question.wants_formula || question.preorder.is_some();
+        let (graph, is_weak) = (&listing.explorer.graph, self.equivalence == Equivalence::Weak);
+        let first = match self.reduced(graph, starts, self.first_reduction(), needs_more || is_weak, meter)? {
+            Refined::ToBePlayed(joined) => joined,
+            answered => return Ok(answered),
+        };
+        if self.equivalence.hides_tau()
+            && question.preorder.is_none()
+            && let Some(formula) = self.shallow_formula(&first, &listing.loaded.machine.alphabet, meter)?
+        {
+            return Ok(Refined::Answered(Answer::No(Some(formula))));
+        }
+        match is_weak {
+            true => self.reduced(&first.graph, first.starts, Interleaving::Weak, needs_more, meter),
+            false => Ok(Refined::ToBePlayed(first)),
+        }
+    }
+
+    fn reduced(
+        &self,
+        graph: &Graph,
+        starts: [usize; 2],
+        by: Interleaving,
+        goes_on: bool,
+        meter: &mut Meter,
+    ) -> Metered<Refined> {
+        let classes = classes(graph, by, meter)?;
+        let starts = starts.map(|start| classes[start] as usize);
+        if starts[0] == starts[1] || !goes_on {
+            return Ok(Refined::Answered(Answer::without_formula(starts[0] == starts[1])));
+        }
+        Ok(Refined::ToBePlayed(Joined {
+            graph: quotient(graph, &classes, self.equivalence.hides_tau(), meter)?,
+            starts,
+        }))
+    }
+
+    /// A weak formula is the plainer, and serves for branching too.
+    fn shallow_formula(&self, joined: &Joined, alphabet: &Alphabet, meter: &mut Meter) -> Metered<Option<Formula>> {
+        let budget = (QUICK_TRY.get() + 256 * joined.graph.items().len()) as u64;
+        let mut search = |kind| {
+            let search = |meter: &mut Meter| shallow_difference(&joined.graph, joined.starts, kind, alphabet, meter);
+            meter.attempt(budget, search).map(Option::flatten)
+        };
+        match search(Interleaving::Weak)? {
+            None if self.equivalence == Equivalence::Branching => search(Interleaving::Branching),
+            found => Ok(found),
+        }
+    }
+}
+
+impl Method for Reduction {
+    type Search = Stage;
+
+    fn name(&self) -> String {
+        format!(
+            "{} reduction of the graphs{}",
+            self.equivalence,
+            if self.goes_by_parts { ", part by part" } else { "" }
+        )
+    }
+
+    fn start(&self, context: &Rc<Context>, meter: &mut Meter) -> Metered<Option<Stage>> {
+        let loaded = context.loaded(meter)?;
+        let has_parts = loaded.states.iter().any(|state| loaded.machine.components(*state).1.len() >= 3);
+        if loaded.horizon.is_some() || (self.goes_by_parts && !has_parts) {
+            return Ok(None);
+        }
+        let (composer, explorer) = (Composer::new(self.first_reduction()), Explorer::new(self.equivalence.hides_tau()));
+        Ok(Some(Stage::Listing(Listing { loaded: loaded.fork(), composer, explorer }.into())))
+    }
+
+    fn resume(&self, stage: &mut Stage, context: &Context, meter: &mut Meter) -> Metered<Option<Answer>> {
+        let listing = match stage {
+            Stage::Playing(search) => return search.run(&context.question, meter).map(Some),
+            Stage::Listing(listing) => listing,
+        };
+        let starts = self.list(listing, meter)?;
+        let Joined { graph, starts } = match self.refine(listing, starts, &context.question, meter)? {
+            Refined::Answered(answer) => return Ok(Some(answer)),
+            Refined::ToBePlayed(joined) => joined,
+        };
+        let mut machine = Machine::default();
+        machine.alphabet = listing.loaded.machine.alphabet.clone();
+        let states = meter.without_a_break(|meter| machine.inject(&graph, meter))?;
+        let classes = Loaded { machine, states: starts.map(|start| states[start]), horizon: None };
+        let search = Play::of(self.equivalence).search(classes, &context.question, meter)?;
+        meter.discard(listing.explorer.bytes() + listing.loaded.machine.paid_bytes());
+        *stage = Stage::Playing(search);
+        self.resume(stage, context, meter)
+    }
+}

@@ -1,0 +1,41 @@
+//! Processes that differ only in the names of their private channels.
+
+use super::marked_origins::are_marked_alike;
+use crate::decide::context::Context;
+use crate::decide::method::Attempt;
+use crate::decide::question::Answer;
+use crate::limits::{Meter, Metered};
+use crate::state::machine::Machine;
+use crate::state::private::{Naming, canonical_naming, has_private_channels, renamed};
+use crate::term::process::Process;
+
+/// Gives the private channels names that come from the shape of the terms, and compares the normal forms.
+///
+/// It applies where both processes restrict or relabel something, and can only prove. Renaming keeps the
+/// event structure, as `state::private` shows, and so does the normal form.
+pub(in crate::decide) struct Renaming;
+
+impl Attempt for Renaming {
+    const NAME: &str = "renaming the private channels";
+
+    fn attempt(&self, context: &Context, meter: &mut Meter) -> Metered<Option<Answer>> {
+        let ([left, right], equivalence) = (context.processes(), context.question.equivalence);
+        if !has_private_channels(left) || !has_private_channels(right) {
+            return Ok(None);
+        }
+        let are_alike = |processes: [&Process; 2], meter: &mut Meter| match context.question.is_keyed() {
+            true => are_marked_alike(processes, equivalence, meter),
+            false => Machine::of_pair(processes, meter).map(|(_, states)| states[0] == states[1]),
+        };
+        // The order of the text is enough for a plain copy.
+        let apart = [renamed(left, &Naming::default(), meter)?, renamed(right, &Naming::default(), meter)?];
+        if are_alike(apart.each_ref(), meter)? {
+            return Ok(Some(Answer::Yes));
+        }
+        let origins = apart.each_ref().map(Process::origin);
+        let (machine, states) = Machine::of_pair(origins.each_ref(), meter)?;
+        let left = renamed(left, &canonical_naming(&machine, states[0], meter)?, meter)?;
+        let right = renamed(right, &canonical_naming(&machine, states[1], meter)?, meter)?;
+        Ok(are_alike([&left, &right], meter)?.then_some(Answer::Yes))
+    }
+}

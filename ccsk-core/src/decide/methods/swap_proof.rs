@@ -1,0 +1,63 @@
+//! HHP by way of the KP game.
+
+use std::rc::Rc;
+
+use crate::decide::context::Context;
+use crate::decide::loaded::Loaded;
+use crate::decide::method::Method;
+use crate::decide::question::Answer;
+use crate::equivalence::Equivalence;
+use crate::game::causal::Causal;
+use crate::game::forward::{Attacker, ForwardSolver};
+use crate::game::solver::Solver;
+use crate::game::swaps::Swaps;
+use crate::limits::{Meter, Metered};
+
+/// Plays KP for a question under HHP or FR.
+///
+/// It applies to any two standard processes. A no carries over, since KP is coarser. A yes does if the
+/// graphs are finite and concurrent exchanges can be swapped, as `game::swaps` shows.
+pub(in crate::decide) struct SwapProof;
+
+pub(in crate::decide) struct Search {
+    pub solver: Solver<Causal>,
+    pub swaps: Swaps,
+    /// Whether the game is cut off at a depth, and so proves nothing.
+    pub has_horizon: bool,
+}
+
+impl Search {
+    pub fn new(loaded: Loaded) -> Self {
+        let game = Causal::new(loaded.machine, Equivalence::Kp, Attacker::default());
+        Self {
+            solver: Solver::new(game, loaded.horizon),
+            swaps: Swaps::default(),
+            has_horizon: loaded.horizon.is_some(),
+        }
+    }
+}
+
+impl Method for SwapProof {
+    type Search = Search;
+
+    fn name(&self) -> String {
+        "the KP game, with the swap proof".into()
+    }
+
+    fn start(&self, context: &Rc<Context>, meter: &mut Meter) -> Metered<Option<Search>> {
+        Ok(Some(Search::new(context.loaded(meter)?.fork())))
+    }
+
+    fn resume(&self, search: &mut Search, context: &Context, meter: &mut Meter) -> Metered<Option<Answer>> {
+        let (Search { solver, swaps, has_horizon }, loaded) = (search, context.loaded(meter)?);
+        if loaded.is_one_state() {
+            return Ok(Some(Answer::Yes));
+        }
+        let outcome = solver.solve_states(loaded.states, meter)?;
+        if !outcome.is_won {
+            let formula = context.question.wants_formula.then(|| solver.formula(outcome.position, &[], meter));
+            return Ok(Some(Answer::No(formula.transpose()?)));
+        }
+        Ok((!*has_horizon && swaps.prove(solver, outcome.position, meter)?).then_some(Answer::Yes))
+    }
+}

@@ -1,0 +1,79 @@
+//! The preorders: whether one process can do all that another does.
+
+use super::question::Question;
+use super::table::ASKER;
+use crate::equivalence::Preorder;
+use crate::limits::{Effort, LimitError, Limits, Meter};
+use crate::logic::formula::Node;
+use crate::term::name::Action;
+use crate::term::process::Process;
+
+/// Whether the right process can do all that the left does. Only what is left to run counts.
+#[derive(Clone, Debug)]
+pub struct Refinement {
+    pub(crate) processes: [Process; 2],
+    preorder: Preorder,
+    pub(crate) limits: Limits,
+    holds: bool,
+    effort: Effort,
+    trace: Option<Vec<Action>>,
+}
+
+impl Refinement {
+    /// The answer.
+    pub fn holds(&self) -> bool {
+        self.holds
+    }
+
+    /// The preorder that was decided.
+    pub fn preorder(&self) -> Preorder {
+        self.preorder
+    }
+
+    /// If a trace preorder fails, a shortest trace that only the left has.
+    pub fn trace(&self) -> Option<&[Action]> {
+        self.trace.as_deref()
+    }
+
+    /// Which method gave the answer, and what that cost.
+    pub fn effort(&self) -> &Effort {
+        &self.effort
+    }
+}
+
+/// Prints, for example, `does not refine under weak traces`.
+impl std::fmt::Display for Refinement {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "{} under {}", if self.holds { "refines" } else { "does not refine" }, self.preorder)
+    }
+}
+
+/// Decides whether `right` can do all that `left` does, within the default limits.
+///
+/// ```
+/// use ccsk::{Preorder, ccsk, refines};
+///
+/// assert!(refines(&ccsk! { a.b }, &ccsk! { a | b }, Preorder::Simulation)?.holds());
+/// let failure = refines(&ccsk! { a | b }, &ccsk! { a.b }, Preorder::Traces)?;
+/// assert_eq!(failure.trace(), Some(&["b".parse()?][..]));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub fn refines(left: &Process, right: &Process, preorder: Preorder) -> Result<Refinement, LimitError> {
+    refines_within(left, right, preorder, Limits::default())
+}
+
+/// As [`refines`], within the given limits.
+pub fn refines_within(
+    left: &Process,
+    right: &Process,
+    preorder: Preorder,
+    limits: Limits,
+) -> Result<Refinement, LimitError> {
+    let (processes, meter) = ([left.clone(), right.clone()], &mut Meter::new(limits));
+    let found = ASKER.find(Question::of_preorder(&processes, preorder), meter)?;
+    let (holds, effort) = (found.answer.is_yes(), meter.effort(found.method));
+    // Only the search for a trace gives a formula unasked.
+    let trace =
+        found.answer.into_formula().map(|formula| formula.nodes.iter().flat_map(Node::actions).cloned().collect());
+    Ok(Refinement { processes, preorder, limits, holds, effort, trace })
+}

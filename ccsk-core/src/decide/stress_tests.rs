@@ -1,0 +1,116 @@
+//! The verdicts and their evidence under stress, against the literal reference.
+
+use ccsk_reference::graph::Graph;
+use ccsk_reference::term::Term;
+use ccsk_reference::{Rng, games, loops, random};
+
+use crate::stress::mode::{notes, under_stress};
+use crate::{Equivalence, Limit, Limits, Model, Preorder, Process, check_within, refines_within};
+
+fn limits() -> Limits {
+    Limits::default().with_work(1 << 21).with_depth(3)
+}
+
+fn process(term: &Term) -> Process {
+    term.model().parse().unwrap()
+}
+
+/// `None` where the reference cannot tell. For loops it knows the graphs, and some rounds of the games.
+pub(crate) fn expected(terms: &[Term; 2], equivalence: Equivalence) -> Option<bool> {
+    let name = format!("{equivalence:#}");
+    match equivalence {
+        Equivalence::Weak | Equivalence::Branching | Equivalence::Strong => {
+            Graph::of(terms, 100).map(|graph| graph.largest(&name)[graph.roots[0]][graph.roots[1]])
+        }
+        _ if terms.iter().all(|term| term.definitions().is_none()) => {
+            Some(games::bisimilar(&name, &terms[0], &terms[1]))
+        }
+        Equivalence::WeakKp => expected(terms, Equivalence::Weak).filter(|holds| !holds),
+        _ => {
+            let rounds = if equivalence == Equivalence::Step { 0 } else { 2 };
+            Some(games::holds_out(&name, terms, rounds)).filter(|holds| !holds)
+        }
+    }
+}
+
+/// Says whether there was a verdict.
+fn check_under_stress(terms: &[Term; 2], equivalence: Equivalence, rng: &mut Rng) -> bool {
+    let ([p, q], context) =
+        (terms.each_ref().map(process), format!("{equivalence}: {:?}", terms.each_ref().map(Term::model)));
+    let Ok(verdict) = under_stress(rng.fork(), || check_within(&p, &q, equivalence, limits())) else { return false };
+    // Where the reference cannot tell, two runs with different methods must still agree.
+    let calm = || check_within(&p, &q, equivalence, limits()).ok().map(|verdict| verdict.is_bisimilar());
+    assert_ne!(expected(terms, equivalence).or_else(calm), Some(!verdict.is_bisimilar()), "{context}");
+
+    if let Ok(Some(explanation)) = under_stress(rng.fork(), || verdict.explanation())
+        && let Some(formula) = explanation.formula()
+    {
+        let [left, right] = [&p, &q].map(|side| side.satisfies_within(formula, limits()));
+        assert!(left != Ok(false) && right != Ok(true), "{formula} for {context}");
+        assert!(equivalence.implies(formula.fragment()), "{formula} for {context}");
+    }
+    true
+}
+
+/// Two terms of three components or more, which can be reduced part by part.
+fn wide_pair(rng: &mut Rng) -> [Term; 2] {
+    let extra = ccsk_reference::term::par(random::standard(rng, 1), random::standard(rng, 1));
+    loops::pair(rng, false).map(|term| ccsk_reference::term::par(term, extra.clone()))
+}
+
+#[test]
+fn each_method_gives_right_first_answers() {
+    let pairs: [fn(&mut Rng) -> [Term; 2]; 5] = [
+        random::standard_pair,
+        random::keyed_pair,
+        |rng| loops::pair(rng, false),
+        |rng| loops::pair(rng, true),
+        wide_pair,
+    ];
+    let (mut asked, mut decided) = (0, 0);
+    for mut rng in random::seeds(40) {
+        for terms in pairs.map(|pair| pair(&mut rng)) {
+            for equivalence in Equivalence::EVERY {
+                asked += 1;
+                decided += usize::from(check_under_stress(&terms, equivalence, &mut rng));
+            }
+        }
+        let terms = loops::pair(&mut rng, false);
+        let ([p, q], Some(graph)) = (terms.each_ref().map(process), Graph::of(&terms, 60)) else { continue };
+        for (preorder, holds) in [
+            (Preorder::Traces, graph.missing_trace(false).is_none()),
+            (Preorder::WeakTraces, graph.missing_trace(true).is_none()),
+            (Preorder::Simulation, graph.largest("simulation")[graph.roots[0]][graph.roots[1]]),
+            (Preorder::WeakSimulation, graph.largest("weak-simulation")[graph.roots[0]][graph.roots[1]]),
+        ] {
+            let found = under_stress(rng.fork(), || refines_within(&p, &q, preorder, limits()));
+            assert_ne!(found.ok().map(|found| found.holds()), Some(!holds), "{preorder}: {p} and {q}");
+        }
+    }
+    assert!(10 * decided > 9 * asked, "{decided} of {asked}");
+
+    // Each file of `methods` holds one, so a new method must win here too.
+    let (notes, methods) = (notes(), include_str!("methods/mod.rs").lines().filter_map(|line| line.split_once("mod ")));
+    for (_, file) in methods {
+        let path = format!("::{}::", file.trim_end_matches(';'));
+        assert!(notes.keys().any(|method| method.contains(&path)), "{path} gave no first answer: {notes:?}");
+    }
+}
+
+#[test]
+fn a_method_that_ran_out_of_memory_beside_others_answers_alone() {
+    let mut answered_after_postponing = 0;
+    for (seats, memory) in (6..=7).flat_map(|seats| (1..=4).map(move |memory| (seats, memory))) {
+        let model: Model = loops::diners(seats).parse().unwrap();
+        let ([p, q], before) =
+            (["Left", "Right"].map(|name| model.get(name).unwrap()), notes().get("postponed").copied());
+        match check_within(&p, &q, Equivalence::Weak, Limits::default().with_memory(memory)) {
+            Ok(verdict) => {
+                assert!(!verdict.is_bisimilar());
+                answered_after_postponing += usize::from(notes().get("postponed").copied() > before);
+            }
+            Err(error) => assert_eq!(error.limit(), Limit::Memory),
+        }
+    }
+    assert!(answered_after_postponing > 0);
+}

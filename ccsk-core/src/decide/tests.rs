@@ -1,0 +1,316 @@
+//! Each method alone against the literal reference. Through the public
+//! interface, small pairs would all be settled by the first method that fits.
+
+use std::collections::BTreeMap;
+
+use ccsk_reference::term::{Definitions, Term, call, par, prefix, restrict, sum};
+use ccsk_reference::{Rng, games, loops, random};
+
+use super::context::Context;
+use super::method::{Lineup, Method, Role};
+use super::methods::counting::Counting;
+use super::methods::event_structures::EventStructures;
+use super::methods::finite_laws::FiniteLaws;
+use super::methods::finite_laws::absorb::absorb;
+use super::methods::game::Play;
+use super::methods::marked_components::MarkedComponents;
+use super::methods::marked_origins::MarkedOrigins;
+use super::methods::narrowing::Narrowing;
+use super::methods::reduction::Reduction;
+use super::methods::renaming::Renaming;
+use super::methods::swap_proof::SwapProof;
+use super::methods::undoing::Undoing;
+use super::question::{Answer, Question};
+use super::stress_tests::expected;
+use super::table::ASKER;
+use crate::equivalence::Equivalence::{self, *};
+use crate::game::rounds::shallow_difference;
+use crate::graph::explore::Explorer;
+use crate::graph::refine::{Interleaving, quotient, silent_cycles};
+use crate::limits::{Limit, Limits, Meter};
+use crate::state::finite::pair::Finite;
+use crate::state::finite::store::Store;
+use crate::state::machine::Machine;
+use crate::term::process::Process;
+
+struct Case {
+    terms: [Term; 2],
+    processes: [Process; 2],
+}
+
+impl Case {
+    fn finite(&self) -> Finite {
+        Finite::of(&self.processes).unwrap()
+    }
+
+    #[track_caller]
+    fn assert(&self, equivalence: Equivalence, found: bool) {
+        assert!(
+            expected(&self.terms, equivalence) != Some(!found),
+            "{equivalence} is not {found}: {}  against  {}",
+            self.terms[0].model(),
+            self.terms[1].model()
+        );
+    }
+
+    /// Runs a method in short turns, so that it must go on where it stopped. Gives whether it had an answer.
+    #[track_caller]
+    fn ask(&self, equivalence: Equivalence, method: impl Method) -> bool {
+        let meter = &mut Meter::new(Limits::default().with_depth(4));
+        let question = Question::new(self.processes.clone(), equivalence);
+        let mut lineup =
+            Lineup::new(&Context::new(Question { wants_formula: !question.is_keyed(), ..question }, ASKER));
+        lineup.add(Role::Decides, method);
+        let mut outcomes =
+            (12..38).map(|turn| meter.for_at_most(1 << (turn / 2), |meter| lineup.runners[0].turn(meter)));
+        let outcome = outcomes.find(|outcome| !outcome.as_ref().is_err_and(|error| error.limit() == Limit::Work));
+        let Some(Ok(Some(answer))) = outcome.map(|outcome| outcome.map(|found| found.map(|found| found.answer))) else {
+            return false;
+        };
+        self.assert(equivalence, matches!(answer, Answer::Yes));
+        if let Answer::No(formula) = answer {
+            let (formula, limits) = (formula.unwrap(), Limits::default().with_work(1 << 21));
+            let [left, right] = self.processes.each_ref().map(|process| process.satisfies_within(&formula, limits));
+            assert!(
+                left != Ok(false) && right != Ok(true) && equivalence.implies(formula.fragment()),
+                "{equivalence}: {formula} on {:?}",
+                self.processes
+            );
+        }
+        true
+    }
+}
+
+/// Runs `test` on seeded pairs. It counts the times that its method applied, which must be often.
+#[track_caller]
+fn for_pairs(pair: fn(&mut Rng) -> [Term; 2], at_least: usize, mut test: impl FnMut(&mut Case, &mut Meter) -> usize) {
+    let applied = random::seeds(100).map(|mut rng| {
+        let terms = pair(&mut rng);
+        let processes = terms.each_ref().map(|term| term.model().parse().unwrap());
+        test(&mut Case { terms, processes }, &mut Meter::new(Limits::default()))
+    });
+    let applied: usize = applied.sum();
+    assert!(applied >= at_least, "the method applied only {applied} times");
+}
+
+fn any_pair(rng: &mut Rng) -> [Term; 2] {
+    match rng.u8(..4) {
+        0 => loops::pair(rng, true),
+        1 => loops::pair(rng, false),
+        _ => random::standard_pair(rng),
+    }
+}
+
+/// Several small components that share labels, so that they cancel, divide and count as twins.
+fn crowded_pair(rng: &mut Rng) -> [Term; 2] {
+    let parts = [
+        "a",
+        "a.a",
+        "a | a + a.a",
+        "a.b + b.a",
+        "a | b",
+        "tau.b",
+        "b",
+        "tau.c + c",
+        "tau.c",
+        "d.tau",
+        "d",
+        "a + a.a",
+        "tau",
+        "'a",
+    ];
+    let mut part = || Term::parse(parts[rng.usize(..parts.len())]);
+    let (common, left, right, extra) = (part(), part(), part(), part());
+    match rng.u8(..3) {
+        0 => [par(common.clone(), left), par(right, common)],
+        1 => [par(left.clone(), left), par(right.clone(), right)],
+        _ => [par(common, left), par(right, extra)],
+    }
+}
+
+/// Senders and receivers on private channels, some of them alike and some under each other.
+fn channel_pair(rng: &mut Rng) -> [Term; 2] {
+    let parts = ["x.b", "x.b", "x.b", "'x", "a.'x", "'x + c", "'x.'x", "x.'y", "y.'x", "y", "'y.a", "x + a"];
+    let mut part = || Term::parse(parts[rng.usize(..parts.len())]);
+    let term = restrict(restrict(par(par(part(), part()), par(part(), part())), "x"), "y");
+    [term.clone(), term]
+}
+
+fn count(kinds: &[Equivalence], mut applies: impl FnMut(Equivalence) -> bool) -> usize {
+    kinds.iter().filter(|kind| applies(**kind)).count()
+}
+
+#[test]
+fn the_games_alone_agree() {
+    for_pairs(any_pair, 520, |case, _| {
+        count(&Equivalence::EVERY[..7], |kind| case.ask(kind, Play::of(kind))) + usize::from(case.ask(Fr, Undoing))
+    });
+}
+
+#[test]
+fn refinement_and_composition_alone_agree() {
+    for (composes, at_least) in [(false, 200), (true, 20)] {
+        for_pairs(any_pair, at_least, |case, _| {
+            count(&[Weak, Branching, Strong], |kind| {
+                case.ask(kind, Reduction { equivalence: kind, goes_by_parts: composes })
+            })
+        });
+    }
+}
+
+/// Loops full of `τ`s, and a copy with one more move that stands for two in a row.
+/// That keeps weak bisimilarity, and often not branching.
+fn shortcut_pair(rng: &mut Rng) -> [Term; 2] {
+    let mut edges: Vec<(usize, &str, usize)> =
+        (0..9).map(|at| (at % 6, ["tau", "tau", "a", "b", "c"][rng.usize(..5)], rng.usize(..7))).collect();
+    let term = |edges: &[(usize, &str, usize)], letter: char| {
+        let body = |state: usize| {
+            let own = edges.iter().filter(|edge| edge.0 == state);
+            own.map(|(_, action, to)| prefix(action, call(&format!("{letter}{to}")))).fold(Term::Nil, sum)
+        };
+        (0..7).map(|state| (format!("{letter}{state}"), body(state))).collect::<Vec<_>>()
+    };
+    let left = term(&edges, 'A');
+    let pairs = edges.iter().flat_map(|one| edges.iter().map(move |other| (one, other)));
+    let silent = pairs.filter(|(one, other)| one.2 == other.0 && (one.1 == "tau" || other.1 == "tau"));
+    let shortcuts: Vec<_> = silent.map(|(one, other)| (one.0, one.1.min(other.1), other.2)).collect();
+    edges.extend(rng.choice(shortcuts));
+    let bodies: BTreeMap<String, Term> = left.into_iter().chain(term(&edges, 'B')).collect();
+    let definitions = Definitions(bodies.into());
+    ["A0", "B0"].map(|name| call(name).with(&definitions))
+}
+
+#[test]
+fn rounds_find_what_only_branching_sees() {
+    for_pairs(shortcut_pair, 15, |case, meter| {
+        let (mut machine, states) = Machine::of_pair(case.processes.each_ref(), meter).unwrap();
+        let mut explorer = Explorer::new(false);
+        let starts = states.map(|state| explorer.add(&mut machine, state, meter).unwrap() as usize);
+        explorer.run(&mut machine, meter).unwrap();
+        let cycles = silent_cycles(&explorer.graph);
+        let (graph, starts) =
+            (quotient(&explorer.graph, &cycles, true, meter).unwrap(), starts.map(|at| cycles[at] as usize));
+        count(&[Weak, Branching], |kind| {
+            let rounds = if kind == Weak { Interleaving::Weak } else { Interleaving::Branching };
+            let found = shallow_difference(&graph, starts, rounds, &machine.alphabet, meter).unwrap();
+            case.assert(kind, found.is_none());
+            found
+                .inspect(|formula| assert_eq!(formula.distinguishes(case.processes.each_ref(), meter), Ok(true)))
+                .is_some()
+        })
+    });
+}
+
+#[test]
+fn a_kp_game_that_survives_swaps_proves_fr() {
+    for_pairs(any_pair, 60, |case, _| case.ask(Fr, SwapProof).into());
+}
+
+#[test]
+fn narrowing_alone_agrees() {
+    for pair in [any_pair, crowded_pair] {
+        for_pairs(pair, 240, |case, _| count(&Equivalence::EVERY, |kind| case.ask(kind, Narrowing)));
+    }
+}
+
+#[test]
+fn the_laws_of_finite_terms_agree() {
+    for pair in [random::standard_pair, crowded_pair] {
+        for_pairs(pair, 680, |case, _| count(&Equivalence::EVERY, |kind| case.ask(kind, FiniteLaws(case.finite()))));
+    }
+}
+
+#[test]
+fn counts_and_events_alone_agree() {
+    for way in 0..2 {
+        for_pairs(random::standard_pair, 40, |case, _| {
+            count(&Equivalence::EVERY, |kind| {
+                if way == 0 {
+                    case.ask(kind, Counting(case.finite()))
+                } else {
+                    case.ask(kind, EventStructures(case.finite()))
+                }
+            })
+        });
+    }
+}
+
+fn term(process: Process) -> Term {
+    Term::parse(&format!("{process:#}"))
+}
+
+#[test]
+fn a_normal_form_is_fr_bisimilar_to_its_term() {
+    for pair in [random::standard_pair, channel_pair] {
+        for_pairs(pair, 80, |case, meter| {
+            let mut store = Store::default();
+            let [net, _] = case.finite().nets(&mut store.alphabet);
+            let form = store.normalise(&net, meter).unwrap();
+            case.terms[1] = term(store.process(form));
+            case.assert(Fr, true);
+            1
+        });
+    }
+}
+
+#[test]
+fn components_compose_to_their_term() {
+    for_pairs(random::standard_pair, 8, |case, meter| {
+        let mut store = Store::default();
+        let [net, _] = case.finite().nets(&mut store.alphabet);
+        let form = store.normalise(&net, meter).unwrap();
+        let terms: Vec<Term> =
+            store.components(form, meter).unwrap().into_iter().map(|part| term(store.process(part))).collect();
+        let counts = |term: &Term| ccsk_reference::system::counts(term)[0];
+        case.terms[1] = terms.iter().cloned().fold(Term::Nil, par);
+        case.assert(Fr, true);
+        assert_eq!(
+            terms.iter().map(counts).product::<u64>(),
+            counts(&case.terms[1]),
+            "the components of {} interact",
+            case.terms[1]
+        );
+        (terms.len() > 1).into()
+    });
+}
+
+#[test]
+fn absorbing_summands_keeps_each_equivalence_in_a_synchronising_context() {
+    fn pair(rng: &mut Rng) -> [Term; 2] {
+        let [left, right] = random::standard_pair(rng);
+        let term =
+            restrict(par(if left.prefixes() > right.prefixes() { left } else { right }, random::standard(rng, 1)), "b");
+        [term.clone(), term]
+    }
+    for_pairs(pair, 12, |case, meter| {
+        let mut store = Store::default();
+        let [net, _] = case.finite().nets(&mut store.alphabet);
+        let form = store.normalise(&net, meter).unwrap();
+        count(&Equivalence::EVERY, |kind| {
+            let Some(smaller) = absorb(&store.net(form), kind, ASKER, meter).unwrap() else { return false };
+            let smaller = store.normalise(&smaller, meter).unwrap();
+            case.terms[1] = term(store.process(smaller));
+            case.assert(kind, true);
+            true
+        })
+    });
+}
+
+#[test]
+fn matching_marks_prove_equivalence() {
+    for_pairs(random::keyed_pair, 80, |case, _| {
+        count(&[WeakKp, Dp, Kp, Hhp, Fr], |kind| {
+            // The caller has checked the origins, which KP and DP ask for separately.
+            let origins_agree =
+                games::bisimilar(&format!("{kind:#}"), &case.terms[0].origin(), &case.terms[1].origin());
+            let is_keyed = !case.terms.iter().all(Term::is_standard);
+            case.ask(kind, MarkedOrigins)
+                | (origins_agree && is_keyed && case.ask(kind, MarkedComponents(case.finite())))
+        })
+    });
+}
+
+#[test]
+fn renaming_alone_agrees() {
+    for_pairs(any_pair, 8, |case, _| case.ask(Fr, Renaming).into());
+}

@@ -1,0 +1,126 @@
+//! The reasons behind a "no": a formula, and the play that it describes.
+
+use std::fmt;
+
+use super::play::play;
+use super::shorten::shorten;
+use super::wording::{self, Play};
+use crate::limits::Meter;
+use crate::logic::formula::Formula;
+use crate::semantics::account::{WIDTH, wrapped};
+use crate::term::process::Process;
+
+/// What an [`Explanation`] found to differ.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Difference {
+    /// The processes themselves: a formula tells them apart.
+    Processes,
+    /// The origins of two keyed processes.
+    Origins,
+    /// The pasts of two keyed processes: no bijection between them wins the game.
+    Pasts,
+    /// Parts of the processes. A formula for the whole was beyond the limits.
+    Parts,
+}
+
+/// Why two processes are not bisimilar.
+///
+/// `Display` prints the difference in a sentence, a play of the game and the formula,
+/// cut to fit a screen. A play that would cost far more than the formula is left out.
+#[derive(Clone, Debug)]
+pub struct Explanation {
+    difference: Difference,
+    /// What the reader must know before the play.
+    preface: String,
+    formula: Option<Formula>,
+    /// Whether the formula is about the processes as they were given.
+    is_as_given: bool,
+    play: Option<Play>,
+}
+
+impl Explanation {
+    /// What differs.
+    pub fn difference(&self) -> Difference {
+        self.difference
+    }
+
+    /// A formula of the equivalence's fragment that holds of the left process
+    /// and not of the right. There is one exactly for [`Difference::Processes`].
+    pub fn formula(&self) -> Option<&Formula> {
+        self.formula.as_ref().filter(|_| self.difference == Difference::Processes)
+    }
+
+    /// A formula that holds of the left process and not of the right, and that the equivalence keeps. Beyond
+    /// [`formula`](Self::formula), it may tell pasts apart under KP by undos, which lie outside the KP fragment.
+    pub fn any_formula(&self) -> Option<&Formula> {
+        self.formula.as_ref().filter(|_| self.is_as_given)
+    }
+
+    /// `undos` is a formula that tells the pasts apart, but lies outside the fragment.
+    pub(super) fn of_pasts(preface: String, undos: Option<Formula>) -> Self {
+        Self {
+            difference: Difference::Pasts,
+            preface: preface + "\n",
+            is_as_given: undos.is_some(),
+            formula: undos,
+            play: None,
+        }
+    }
+
+    pub(crate) fn play(&self) -> Option<&Play> {
+        self.play.as_ref()
+    }
+
+    /// For a formula that is known to hold of the left only. Polish gets a share of the work so far.
+    pub(super) fn of(mut formula: Formula, processes: [&Process; 2], meter: &mut Meter) -> Self {
+        let budget = POLISH + meter.work_done();
+        _ = meter.attempt(budget, |meter| shorten(&mut formula, processes, meter));
+        let play =
+            meter.attempt(8 * budget, |meter| meter.scoped(|meter| play(&formula, processes, meter))).ok().flatten();
+        let preface = if play.is_none() { wording::trace(&formula).unwrap_or_default() } else { String::new() };
+        Self {
+            difference: Difference::Processes,
+            preface,
+            formula: Some(formula.without_idle_binders()),
+            is_as_given: true,
+            play,
+        }
+    }
+
+    /// The same evidence, told as being about two other processes.
+    pub(super) fn about(self, difference: Difference, what: &str, processes: [&Process; 2]) -> Self {
+        Self {
+            difference,
+            preface: format!("{what}\n{}\n{}", both(processes), self.preface),
+            is_as_given: false,
+            ..self
+        }
+    }
+}
+
+/// The least work that is spent on shortening a formula.
+pub(super) const POLISH: u64 = 4_000_000;
+
+impl fmt::Display for Explanation {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Some(formula) = &self.formula else { return f.write_str(self.preface.trim_end()) };
+        f.write_str(&self.preface)?;
+        if let Some(play) = &self.play {
+            write!(f, "{play}")?;
+        }
+        let subjects = match self.difference {
+            Difference::Origins => "the left origin and false of the right origin (not of the keyed processes)",
+            Difference::Pasts if !self.is_as_given => "the left and false of the right, with their keys as above",
+            Difference::Parts => "the left part and false of the right part (not of the whole processes)",
+            _ => "the left and false of the right",
+        };
+        write!(f, "true of {subjects}:\n{}", wrapped(&formula.spoken(), "  ", 2))
+    }
+}
+
+/// Two processes, each on a line of its own.
+pub(crate) fn both(processes: [&Process; 2]) -> String {
+    let [left, right] = processes.map(|process| process.spoken(WIDTH - 12));
+    format!("  left:  {left}\n  right: {right}")
+}

@@ -1,0 +1,210 @@
+//! Explains keyed processes, where the futures, the origins or the pasts may differ.
+
+use rustc_hash::FxHashMap;
+
+use super::explanation::{Difference, Explanation, POLISH};
+use super::unwinding::by_undos;
+use crate::decide::question::Question;
+use crate::decide::table::ASKER;
+use crate::equivalence::Equivalence::{self, Dp, Fr, Hhp, Kp, WeakKp};
+use crate::game::deepening::{Bounded, Deepening, Played};
+use crate::game::forward::{self, Attacker};
+use crate::game::pasts::{Bijection, find_bijection, have_same_actions};
+use crate::limits::{Meter, Metered};
+use crate::logic::formula::{Formula, Modality, Node};
+use crate::semantics::account::WIDTH;
+use crate::semantics::transition::Transition;
+use crate::state::machine::Machine;
+use crate::term::glyph::{Side, Typeset, abridge, spoken};
+use crate::term::name::Key;
+use crate::term::process::Process;
+
+/// The work spent on a kind of explanation that there are others for.
+const TRY: u64 = 16 * POLISH;
+
+/// Tries the futures, the origins and the pasts in turn, since that is the order in which they are easy to follow.
+pub(super) fn explain(processes: [&Process; 2], equivalence: Equivalence, meter: &mut Meter) -> Metered<Explanation> {
+    let futures = Question::new(processes.map(Process::pruned), equivalence);
+    if let Some(found) = meter.attempt(TRY, |meter| ASKER.formula(futures, meter))?.flatten() {
+        return Ok(Explanation::of(found, processes, meter));
+    }
+    let origins = processes.map(Process::origin);
+    let at_origins = match have_same_actions(processes, equivalence) {
+        true => meter
+            .attempt(u64::MAX, |meter| ASKER.formula(Question::new(origins.clone(), equivalence), meter))?
+            .flatten(),
+        false => None,
+    };
+    if let Hhp | Fr = equivalence {
+        let undoing = |meter: &mut Meter| {
+            let found = match undo_all(processes, equivalence, meter)? {
+                Ok(lead) => at_origins.clone().map(|found| found.after(lead)),
+                Err(found) => Some(found),
+            };
+            confirmed(found, processes, meter)
+        };
+        if let Some(found) = meter.attempt(4 * TRY, undoing)?.flatten() {
+            return Ok(Explanation::of(found, processes, meter));
+        }
+    }
+    if let Some(found) = at_origins {
+        let what = "their origins differ, and what follows is about those:";
+        return Ok(Explanation::of(found, origins.each_ref(), meter).about(
+            Difference::Origins,
+            what,
+            origins.each_ref(),
+        ));
+    }
+    match find_bijection(processes, equivalence, meter, |_, _| Ok(true))? {
+        Some(bijection) => losing_pasts(&bijection, processes, equivalence, meter),
+        None => unmatched_pasts(processes, equivalence, meter),
+    }
+}
+
+fn confirmed(guess: Option<Formula>, processes: [&Process; 2], meter: &mut Meter) -> Metered<Option<Formula>> {
+    let Some(formula) = guess else { return Ok(None) };
+    Ok(formula.distinguishes(processes, meter)?.then_some(formula))
+}
+
+/// What a bijection of the pasts must preserve.
+fn preserved(equivalence: Equivalence) -> &'static str {
+    match equivalence {
+        Dp => "actions",
+        Fr => "keys, actions and order",
+        WeakKp => "visible actions and order",
+        _ => "actions and order",
+    }
+}
+
+fn unmatched_pasts(processes: [&Process; 2], equivalence: Equivalence, meter: &mut Meter) -> Metered<Explanation> {
+    let ([left, right], kept) = (processes.map(past), preserved(equivalence));
+    let preface =
+        format!("their pasts differ: no bijection between them preserves {kept}\n  left:  {left}\n  right: {right}");
+    if !equivalence.implies(Kp) {
+        return Ok(Explanation::of_pasts(preface, None));
+    }
+    Ok(match meter.attempt(TRY, |meter| confirmed(by_undos(processes, meter)?, processes, meter))?.flatten() {
+        Some(found) if equivalence != Kp => Explanation::of(found, processes, meter),
+        undos => Explanation::of_pasts(preface, undos),
+    })
+}
+
+/// For pasts that match, as by this bijection, though no matching wins.
+fn losing_pasts(
+    bijection: &Bijection,
+    processes: [&Process; 2],
+    equivalence: Equivalence,
+    meter: &mut Meter,
+) -> Metered<Explanation> {
+    let kept = preserved(equivalence);
+    let preface = format!("their pasts differ: each bijection between them that preserves {kept} loses the game");
+    let alike = [processes[0], &with_left_keys(bijection, processes)];
+    let game = |meter: &mut Meter| {
+        let pairs: Bijection = bijection.iter().map(|(key, _)| (key.clone(), key.clone())).collect();
+        Ok(from_past(&pairs, alike, equivalence, meter)?.map(|found| Explanation::of(found, alike, meter)))
+    };
+    let found = match equivalence {
+        Fr => game(meter)?,
+        // Guards speak of events that are maximal on both sides, which DP does not ask of a past.
+        Dp => None,
+        _ => meter.attempt(TRY, game)?.flatten(),
+    };
+    Ok(match found {
+        Some(found) if equivalence == Fr => found,
+        Some(found) => {
+            found.about(Difference::Pasts, &format!("{preface}; here is one, with matched keys alike:"), alike)
+        }
+        None => Explanation::of_pasts(preface, None),
+    })
+}
+
+/// The right process with the keys of the left on its matched events, so that a formula can name events of both.
+fn with_left_keys(bijection: &Bijection, [left, right]: [&Process; 2]) -> Process {
+    let mut names: FxHashMap<Key, Key> = bijection.iter().map(|(own, its)| (its.clone(), own.clone())).collect();
+    let unmatched: Vec<Key> = right.keys().into_iter().filter(|key| !names.contains_key(key)).collect();
+    names.extend(unmatched.into_iter().zip(left.fresh_keys()));
+    right.with_keys(right.fired().iter().map(|(node, key)| (*node, names[key].clone())))
+}
+
+/// The attacker's strategy from two pasts whose matched keys are alike.
+fn from_past(
+    pairs: &Bijection,
+    processes: [&Process; 2],
+    equivalence: Equivalence,
+    meter: &mut Meter,
+) -> Metered<Option<Formula>> {
+    if let Hhp | Fr = equivalence {
+        let play = |game: &mut Bounded, meter: &mut Meter| match game.solve(pairs, meter)? {
+            (outcome, _) if outcome.is_won => Ok(Played::DefenderHolds),
+            (outcome, keys) => game.formula(outcome.position, &keys, meter).map(Played::AttackerWins),
+        };
+        let played = Deepening::new(processes.map(Process::clone)).run(&Default::default(), play, meter)?;
+        return Ok(if let Played::AttackerWins(formula) = played { Some(formula) } else { None });
+    }
+    let attacker = Attacker { takes_runs: true, ..Attacker::default() };
+    let mut solver = forward::solver(Machine::new(processes, meter)?, equivalence, attacker, None);
+    let (outcome, keys) = solver.solve_matched(processes, pairs, meter)?;
+    (!outcome.is_won).then(|| solver.formula(outcome.position, &keys, meter)).transpose()
+}
+
+/// Undos that take both sides to their origins or, as the error, a formula for
+/// undos that only one side can make. FR names the keys and HHP does not.
+fn undo_all(
+    processes: [&Process; 2],
+    equivalence: Equivalence,
+    meter: &mut Meter,
+) -> Metered<Result<Vec<Node>, Formula>> {
+    let undo = |t: &Transition| {
+        Node::Some(Modality::Undo { action: Some(t.action()), key: (equivalence == Fr).then(|| t.key().clone()) })
+    };
+    let count = processes.map(|process| process.keys().len());
+    meter.work(count[0].max(count[1]).saturating_pow(2).saturating_mul(32))?;
+    let (mut states, mut lead) = (processes.map(Process::clone), Vec::new());
+    if equivalence == Hhp {
+        let side = if count[0] >= count[1] { Side::Left } else { Side::Right };
+        let mut state = processes[side.index()].clone();
+        while let Some(t) = state.clone().backward_transitions().next() {
+            lead.push(undo(&t));
+            state = t.target();
+        }
+        let formula = |lead: Vec<Node>| {
+            (side == Side::Right).then_some(Node::Not).into_iter().chain(lead).chain([Node::Constant(true)]).collect()
+        };
+        return Ok(if have_same_actions(processes, equivalence) {
+            Ok(lead)
+        } else {
+            Err(Formula::new(formula(lead), Vec::new()))
+        });
+    }
+    loop {
+        let undos = states.each_ref().map(|state| state.backward_transitions().collect::<Vec<_>>());
+        let matched = |t: &Transition, side: Side| {
+            undos[side.index()].iter().find(|u| u.key() == t.key() && u.action() == t.action())
+        };
+        for side in Side::BOTH {
+            if let Some(t) = undos[side.index()].iter().find(|t| matched(t, side.opposite()).is_none()) {
+                lead.extend(
+                    (side == Side::Right).then_some(Node::Not).into_iter().chain([undo(t), Node::Constant(true)]),
+                );
+                return Ok(Err(Formula::new(lead, Vec::new())));
+            }
+        }
+        let Some((t, u)) = undos[0].first().and_then(|t| Some((t, matched(t, Side::Right)?))) else {
+            return Ok(Ok(lead));
+        };
+        lead.push(undo(t));
+        states = [t.target(), u.target()];
+    }
+}
+
+/// The past events, each with its immediate causes.
+fn past(process: &Process) -> String {
+    let order = process.key_order();
+    let describe = |entry: &crate::semantics::order::Entry| {
+        let action = spoken(&process.tree().action(entry.firing.port(process.net())).glyphs());
+        let causes: Vec<String> = order.immediate_predecessors(&entry.key).iter().map(Key::to_string).collect();
+        format!("{action}[{}]{}{}", entry.key, if causes.is_empty() { "" } else { " after " }, causes.join(" and "))
+    };
+    let events: Vec<String> = order.entries.iter().map(describe).collect();
+    if events.is_empty() { "nothing".to_owned() } else { abridge(&events.join(", "), WIDTH - 12) }
+}

@@ -1,0 +1,252 @@
+//! What the definitions ask of a triple, in terms of transitions alone.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::bisimulation::Triple;
+use crate::equivalence::Equivalence::{self, *};
+use crate::limits::{Meter, Metered};
+use crate::logic::world::{Run, end_of};
+use crate::semantics::transition::{Direction, Transition};
+use crate::state::causes::{Maximality, Tracking};
+use crate::state::machine::{Machine, State};
+use crate::term::glyph::Side;
+use crate::term::name::{Action, Key};
+use crate::term::process::Process;
+
+/// What a triple stands for.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(super) enum Identity {
+    /// Its renamings.
+    Terms([Process; 2]),
+    /// All that have the same left to run, and the same past events tracking on that.
+    States([State; 2], Vec<Maximality>),
+}
+
+/// Says whether the triples that an answer leads to are all good.
+pub(super) type Accept<'a> = &'a mut dyn FnMut(Vec<(Triple, Identity)>, &mut Meter) -> Metered<bool>;
+
+pub(super) struct Obligations {
+    kind: Equivalence,
+    /// For loops, whose pasts must be forgotten for a relation to be finite.
+    machine: Option<Machine>,
+}
+
+/// The two states with keys numbered from the left, matched keys alike.
+pub(super) fn renamed(triple: &Triple, is_matched: bool) -> [Process; 2] {
+    let left: FxHashMap<Key, Key> = triple.left.keys().into_iter().zip((0..).map(Key::from)).collect();
+    let mut right: FxHashMap<Key, Key> =
+        triple.bijection.iter().filter(|_| is_matched).map(|(from, to)| (to.clone(), left[from].clone())).collect();
+    for (key, number) in triple.right.keys().into_iter().zip(0..) {
+        right.entry(key).or_insert_with(|| Key::trusted(&format!("k{number}")));
+    }
+    [(&triple.left, left), (&triple.right, right)].map(|(process, names)| {
+        process.with_keys(process.fired().iter().map(|(node, key)| (*node, names[key].clone())))
+    })
+}
+
+impl Obligations {
+    pub fn new<'p>(
+        kind: Equivalence,
+        processes: impl Iterator<Item = &'p Process> + Clone,
+        meter: &mut Meter,
+    ) -> Metered<Self> {
+        let forgets = !kind.implies(Hhp) && processes.clone().any(|process| !process.tree().is_whole());
+        Ok(Self { kind, machine: forgets.then(|| Machine::new(processes, meter)).transpose()? })
+    }
+
+    pub fn identity(&mut self, triple: &Triple, meter: &mut Meter) -> Metered<Identity> {
+        meter.work(64 + 64 * (triple.left.fired().len() + triple.right.fired().len()))?;
+        Ok(match (&mut self.machine, self.kind.tracking()) {
+            (None, tracking) => Identity::Terms(renamed(triple, tracking.is_some())),
+            (Some(machine), None) => {
+                Identity::States([machine.load(&triple.left, meter)?, machine.load(&triple.right, meter)?], Vec::new())
+            }
+            (Some(machine), Some(tracking)) => {
+                let (aligned, kinds) =
+                    machine.load_matched([&triple.left, &triple.right], &triple.bijection, tracking, meter)?;
+                Identity::States(aligned.states, kinds)
+            }
+        })
+    }
+
+    /// The target of a move of `side` for which `accept` takes no answer.
+    pub fn unanswered(
+        &mut self,
+        triple: &Triple,
+        side: Side,
+        accept: Accept<'_>,
+        meter: &mut Meter,
+    ) -> Metered<Option<Process>> {
+        let [own, other] = side.arrange(&triple.left, &triple.right);
+        let answers = if self.kind.hides_tau() { Vec::new() } else { self.moves(other, own, meter)? };
+        'attacks: for attack in self.moves(own, other, meter)? {
+            let target = end_of(&attack, own);
+            if self.kind.hides_tau()
+                && meter.briefly(|meter| self.answers_weakly(triple, side, &attack[0], &target, accept, meter))?
+            {
+                continue;
+            }
+            for answer in answers.iter().filter(|answer| shown(answer) == shown(&attack)) {
+                let next = self.exchange(
+                    triple,
+                    side,
+                    [&target, &end_of(answer, other)],
+                    Some([&attack[0], &answer[0]]),
+                    meter,
+                )?;
+                if next.map_or(Ok(false), |next| accept(vec![next], meter))? {
+                    continue 'attacks;
+                }
+            }
+            return Ok(Some(target));
+        }
+        Ok(None)
+    }
+
+    /// The runs that count as one move. Their keys are new to the `other` too.
+    fn moves(&self, process: &Process, other: &Process, meter: &mut Meter) -> Metered<Vec<Run>> {
+        let (mut runs, mut next) = (vec![Run::new()], 0);
+        while let Some(run) = runs.get(next).cloned().filter(|_| next == 0 || self.kind == Step) {
+            next += 1;
+            let (state, last) = (end_of(&run, process), run.last().map(|last| last.label().without_key()));
+            let undos = state.backward_transitions().filter(|_| self.kind.implies(Hhp));
+            for t in forward(&state, other).chain(undos) {
+                meter.work(64 + 16 * state.net().len())?;
+                // One order of each set of concurrent moves is enough.
+                if last.as_ref().is_none_or(|last| *last < t.label().without_key())
+                    && run.iter().all(|done| done.is_independent(&t))
+                {
+                    meter.store(64 * (2 + run.len()))?;
+                    runs.push([&run[..], &[t]].concat());
+                }
+            }
+        }
+        Ok(runs.split_off(1))
+    }
+
+    /// Tries each run of `τ`s and at most one move like the attack, shorter ones first.
+    fn answers_weakly(
+        &mut self,
+        triple: &Triple,
+        side: Side,
+        attack: &Transition,
+        target: &Process,
+        accept: Accept<'_>,
+        meter: &mut Meter,
+    ) -> Metered<bool> {
+        let ([own, other], is_silent) = (side.arrange(&triple.left, &triple.right), attack.action() == Action::Tau);
+        // A state, and the move to it or before it that is like the attack.
+        let (mut open, mut seen) =
+            (std::collections::VecDeque::from([(other.clone(), None::<Transition>)]), FxHashSet::default());
+        while let Some((state, answer)) = open.pop_front() {
+            let events = answer.as_ref().map(|answer| [attack, answer]);
+            let (stays, ends) = (self.kind == Branching, is_silent || answer.is_some());
+            let place = if ends { [target, &state] } else { [own, &state] };
+            let Some(reached) = self.exchange(triple, side, place, events, meter)? else { continue };
+            let spot = match (&mut self.machine, self.kind) {
+                (Some(machine), WeakKp) => {
+                    let column = |key: &Key| {
+                        reached
+                            .0
+                            .bijection
+                            .iter()
+                            .position(|pair| [&pair.1, &pair.0][side.index()] == key)
+                            .map(|at| at as u32)
+                    };
+                    Identity::States(
+                        [machine.load_past(&state, Tracking::Causes, column, &Default::default(), meter)?; 2],
+                        Vec::new(),
+                    )
+                }
+                _ => reached.1.clone(),
+            };
+            if !seen.insert((spot, answer.is_some())) {
+                continue;
+            }
+            meter.store(256 + 64 * state.net().len())?;
+            if ends && (!stays || state.fired().len() == other.fired().len()) && accept(vec![reached], meter)? {
+                return Ok(true);
+            }
+            for next in forward(&state, target) {
+                let (is_like, after) = (answer.is_none() && next.action() == attack.action(), || next.target());
+                meter.work(64 + 16 * state.net().len())?;
+                if stays && is_like {
+                    let both = [
+                        self.exchange(triple, side, [own, &state], None, meter)?,
+                        self.exchange(triple, side, [target, &after()], None, meter)?,
+                    ];
+                    if accept(both.into_iter().flatten().collect(), meter)? {
+                        return Ok(true);
+                    }
+                }
+                if next.action() == Action::Tau {
+                    open.push_back((after(), answer.clone()));
+                } else if is_like && !stays {
+                    open.push_back((after(), Some(next.clone())));
+                }
+            }
+        }
+        Ok(false)
+    }
+
+    /// The triple of two states, attacker first, that two moves lead to. `None` if the moves do not match.
+    fn exchange(
+        &mut self,
+        triple: &Triple,
+        side: Side,
+        states: [&Process; 2],
+        moves: Option<[&Transition; 2]>,
+        meter: &mut Meter,
+    ) -> Metered<Option<(Triple, Identity)>> {
+        let mut bijection = triple.bijection.clone();
+        if let Some([t, u]) = moves.filter(|_| self.kind.has_history()) {
+            let pair: (Key, Key) = side.arrange(t.key.clone(), u.key.clone()).into();
+            let mut matched = triple.bijection.iter().map(|(left, right)| side.arrange(left, right));
+            meter.work(256 * bijection.len())?;
+            let fits = match (t.direction, u.direction, self.kind) {
+                (Direction::Backward, Direction::Backward, _) => bijection.contains(&pair),
+                (Direction::Forward, Direction::Forward, Dp) => {
+                    let depends = |next: &Transition, key| {
+                        next.source.event(key).map(|past| past.label().is_dependent(&next.label()))
+                    };
+                    let maximal = t.source.key_order().maximal();
+                    matched.all(|[own, its]| !maximal.contains(own) || depends(t, own) == depends(u, its))
+                }
+                (Direction::Forward, Direction::Forward, Kp | WeakKp) => {
+                    let orders = states.map(Process::key_order);
+                    let causes = [(&orders[0], t), (&orders[1], u)].map(|(order, next)| {
+                        order.place(&next.key).map(|place| order.below(place)).unwrap_or_default()
+                    });
+                    let is_cause =
+                        |at: usize, key| orders[at].place(key).is_some_and(|place| causes[at].contains(place));
+                    matched.all(|[own, its]| is_cause(0, own) == is_cause(1, its))
+                }
+                (own, its, _) => own == its,
+            };
+            if !fits {
+                return Ok(None);
+            }
+            if t.direction == Direction::Forward {
+                bijection.push(pair)
+            } else {
+                bijection.retain(|kept| *kept != pair)
+            }
+        }
+        let [left, right] = side.arrange(states[0].clone(), states[1].clone());
+        let triple = Triple { left, right, bijection };
+        self.identity(&triple, meter).map(|identity| Some((triple, identity)))
+    }
+}
+
+/// The forward transitions, with a key that is new to another process too.
+fn forward<'p>(process: &'p Process, other: &Process) -> impl Iterator<Item = Transition> + use<'p> {
+    let key = process.fresh_keys().find(|key| !other.has_key(key)).expect("the supply of keys is endless");
+    process.enabled_firings().map(move |firing| process.transition(firing, &key, Direction::Forward))
+}
+
+/// The multiset of actions that an observer sees.
+fn shown(run: &[Transition]) -> Vec<Action> {
+    let mut actions: Vec<Action> = run.iter().map(Transition::action).collect();
+    actions.sort();
+    actions
+}

@@ -1,0 +1,163 @@
+//! Turns a distinguishing formula into a play on the terms as they were written.
+
+use super::wording::{Line, Play, Said, event, wanted};
+use crate::limits::{Meter, Metered};
+use crate::logic::evaluator::Evaluator;
+use crate::logic::formula::{Actions, Formula, Modality, Node};
+use crate::logic::program::OpId;
+use crate::logic::world::{Run, end_of, failed_guard};
+use crate::term::glyph::Side;
+use crate::term::name::Action;
+use crate::term::process::Process;
+
+/// Answers shown for one move, and levels of nested answers that branch.
+const MOST_ANSWERS: usize = 3;
+const MOST_BRANCHING: usize = 2;
+
+/// A subformula that holds on one side and not on the other.
+struct Dispute {
+    node: usize,
+    holder: Side,
+    states: [Process; 2],
+    depth: usize,
+}
+
+enum Task {
+    Say(Line),
+    Settle(Dispute),
+}
+
+/// For a formula that holds on the left and not on the right.
+pub(super) fn play(formula: &Formula, processes: [&Process; 2], meter: &mut Meter) -> Metered<Play> {
+    let mut judges = [Evaluator::new(formula, processes[0], meter)?, Evaluator::new(formula, processes[1], meter)?];
+    let (mut lines, mut tasks) = (
+        Vec::new(),
+        vec![Task::Settle(Dispute { node: 0, holder: Side::Left, states: processes.map(Process::clone), depth: 0 })],
+    );
+    while let Some(task) = tasks.pop() {
+        match task {
+            Task::Say(line) => lines.push(line),
+            Task::Settle(dispute) => tasks.extend(settle(dispute, &mut judges, meter)?.into_iter().rev()),
+        }
+    }
+    Ok(Play { lines })
+}
+
+fn settle(dispute: Dispute, judges: &mut [Evaluator; 2], meter: &mut Meter) -> Metered<Vec<Task>> {
+    let Dispute { node, holder, ref states, depth } = dispute;
+    meter.store(256 + 2 * size_of_val(states[0].fired()))?;
+    // Each side's formula has its binders renamed apart from that side's keys.
+    let formula = &judges[holder.index()].world.program.formula;
+    let (holder, node) = match formula.nodes[node].clone() {
+        Node::Not => (holder.opposite(), node + 1),
+        Node::Variable(number) => (holder, formula.bodies()[number]),
+        binary @ (Node::And | Node::Or) => {
+            let (side, second) = (if binary == Node::And { holder.opposite() } else { holder }, formula.second(node));
+            let is_first = judges[side.index()].holds(node + 1, &states[side.index()], meter)? == (binary == Node::Or);
+            (holder, if is_first { node + 1 } else { second })
+        }
+        Node::Before(cause, effect) => {
+            let [cause, effect] = [cause, effect].map(|key| event(&states[holder.index()], &key));
+            let text = format!("{cause} causes {effect} on the {holder}, and not on the {}", holder.opposite());
+            return Ok(vec![Task::Say(Line { depth, bullet: false, said: Said::Difference(text) })]);
+        }
+        Node::Some(_) | Node::Until(_) => return round(dispute, holder, judges, meter),
+        Node::Every(_) => return round(dispute, holder.opposite(), judges, meter),
+        _ => return Ok(Vec::new()),
+    };
+    Ok(vec![Task::Settle(Dispute { node, holder, ..dispute })])
+}
+
+/// The modality at a node and its body. The move of an `until` is told as a weak one.
+fn modality(judge: &Evaluator, node: usize) -> (Modality, usize) {
+    let formula = &judge.world.program.formula;
+    match &formula.nodes[node] {
+        Node::Until(action) => {
+            (Modality::Weak { actions: Actions::only(action.clone()), binds: None }, formula.second(node))
+        }
+        modal => (modal.modality().cloned().unwrap_or(Modality::of(Action::Tau)), node + 1),
+    }
+}
+
+/// One attack, and the first few of its answers.
+fn round(
+    Dispute { node, holder, states, depth }: Dispute,
+    attacker: Side,
+    judges: &mut [Evaluator; 2],
+    meter: &mut Meter,
+) -> Metered<Vec<Task>> {
+    let (defender, say) = (attacker.opposite(), |depth, bullet, said| Task::Say(Line { depth, bullet, said }));
+    let (own, other) = (&states[attacker.index()], &states[defender.index()]);
+    let (judge, mut attack) = (&mut judges[attacker.index()], None::<Run>);
+    let (moves, body) = modality(judge, node);
+    for (run, claim) in judge.world.runs(&moves, OpId::new(body), own, meter)? {
+        if attack.is_none()
+            && failed_guard(&moves, &run).is_none()
+            && judge.truth(claim, meter)? == (attacker == holder)
+        {
+            attack = Some(run);
+        }
+    }
+    let Some(attack) = attack else { return Ok(Vec::new()) };
+    let (judge, reached) = (&mut judges[defender.index()], end_of(&attack, own));
+    let replies = modality(judge, node).0;
+    let answers = judge.world.runs(&replies, OpId::new(body), other, meter)?;
+
+    let mut tasks =
+        vec![say(depth, false, Said::Move { side: attacker, is_attack: true, start: own.clone(), run: attack })];
+    match answers.len() {
+        0 => tasks.push(say(depth, false, Said::Cannot { side: defender, what: wanted(&moves), state: other.clone() })),
+        1 => {}
+        count => {
+            tasks.push(say(depth, false, Said::Remark(format!("{defender} has {count} answers, and each fails:"))))
+        }
+    }
+    let (several, shown) = (answers.len() > 1, if depth < MOST_BRANCHING { MOST_ANSWERS } else { 1 });
+    let inner = (depth + usize::from(several)).min(MOST_BRANCHING + 2);
+    for (run, claim) in answers.iter().take(shown) {
+        tasks.push(say(
+            inner,
+            several,
+            Said::Move { side: defender, is_attack: false, start: other.clone(), run: run.clone() },
+        ));
+        if let Some(guard) = failed_guard(&replies, run) {
+            let [with, without] = if guard.dependent { [attacker, defender] } else { [defender, attacker] };
+            let text = format!(
+                "the move depends on the maximal {} on the {with}, and not on the {without}",
+                event(other, &guard.key)
+            );
+            tasks.push(say(inner, false, Said::Difference(text)));
+        } else if judge.truth(*claim, meter)? != (attacker == holder) {
+            tasks.push(Task::Settle(Dispute {
+                node: body,
+                holder,
+                states: attacker.arrange(reached.clone(), end_of(run, other)),
+                depth: inner,
+            }));
+        } else {
+            // The answer to an `until` ends well, so some state on its way fails the condition.
+            for before in run.iter().map(|next| next.source()).chain([end_of(run, other)]) {
+                if !judge.holds(node + 1, &before, meter)? {
+                    tasks.push(say(
+                        inner,
+                        false,
+                        Said::Remark(format!(
+                            "but the {defender} passes a state that differs from the {attacker}'s before the move:"
+                        )),
+                    ));
+                    tasks.push(Task::Settle(Dispute {
+                        node: node + 1,
+                        holder,
+                        states: attacker.arrange(own.clone(), before),
+                        depth: inner,
+                    }));
+                    break;
+                }
+            }
+        }
+    }
+    tasks.extend(
+        (answers.len() > shown).then(|| say(inner, true, Said::Remark(format!("and {} more", answers.len() - shown)))),
+    );
+    Ok(tasks)
+}

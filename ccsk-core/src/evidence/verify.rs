@@ -1,0 +1,103 @@
+//! Checks a relation against the definitions.
+//!
+//! It plays no game and refines no graph, so that it can vouch for those.
+
+use rustc_hash::FxHashSet;
+
+use super::bisimulation::{Bisimulation, Triple};
+use super::obligations::{Identity, Obligations, renamed};
+use crate::equivalence::Equivalence::{self, Dp, Fr, Kp, WeakKp};
+use crate::limits::{LimitError, Limits, Meter};
+use crate::term::glyph::{Side, debug_as_display};
+use crate::term::name::{Action, Key};
+use crate::term::process::Process;
+
+/// Why a relation was not accepted as a bisimulation.
+#[derive(Clone, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum VerifyError {
+    /// The two processes, or the origins that KP and DP ask for, are not related.
+    #[error("the relation does not relate `{0}` and `{1}`")]
+    Missing(Process, Process),
+    /// The map of the triple at this index is not a bijection of the pasts
+    /// that preserves labels and, for KP, the order.
+    #[error("the map of triple {0} is not a bijection of the kind required")]
+    BadBijection(usize),
+    /// A move from the triple at this index, on this side and to this state,
+    /// has no answer that stays in the relation.
+    #[error("in triple {0}, the move of the {1} to `{2}` has no answer in the relation")]
+    Unanswered(usize, Side, Process),
+    /// The check is too large.
+    #[error(transparent)]
+    Limit(#[from] LimitError),
+}
+
+debug_as_display!(VerifyError);
+
+impl Bisimulation {
+    /// Checks that this is a bisimulation of its kind and relates the two
+    /// processes, within the default limits.
+    pub fn verify(&self, left: &Process, right: &Process) -> Result<(), VerifyError> {
+        self.verify_within(left, right, Limits::default())
+    }
+
+    /// As [`verify`](Self::verify), within the given limits.
+    pub fn verify_within(&self, left: &Process, right: &Process, limits: Limits) -> Result<(), VerifyError> {
+        let (kind, meter) = (self.equivalence(), &mut Meter::new(limits));
+        if let Some(at) = self.triples().iter().position(|triple| kind.has_history() && !is_well_formed(triple, kind)) {
+            return Err(VerifyError::BadBijection(at));
+        }
+        let origins = matches!(kind, Dp | Kp | WeakKp).then(|| (left.origin(), right.origin()));
+        for (left, right) in origins.into_iter().chain([(left.clone(), right.clone())]) {
+            // FR renames both sides alike; the others rename each side by itself.
+            let identity = left.keys().into_iter().map(|key| (key.clone(), key)).collect();
+            let wanted = Triple::new(left, right, identity);
+            let found = (kind != Fr || is_well_formed(&wanted, Fr)).then(|| renamed(&wanted, kind == Fr));
+            if !found.is_some_and(|found| self.triples().iter().any(|triple| renamed(triple, kind == Fr) == found)) {
+                return Err(VerifyError::Missing(wanted.left, wanted.right));
+            }
+        }
+        let mut obligations =
+            Obligations::new(kind, self.triples().iter().flat_map(|triple| [&triple.left, &triple.right]), meter)?;
+        let members: FxHashSet<_> =
+            self.triples().iter().map(|triple| obligations.identity(triple, meter)).collect::<Result<_, _>>()?;
+        let mut are_members = |reached: Vec<(Triple, Identity)>, _: &mut Meter| {
+            Ok(reached.iter().all(|(_, identity)| members.contains(identity)))
+        };
+        for (at, triple) in self.triples().iter().enumerate() {
+            for side in Side::BOTH {
+                if let Some(target) =
+                    meter.briefly(|meter| obligations.unanswered(triple, side, &mut are_members, meter))?
+                {
+                    return Err(VerifyError::Unanswered(at, side, target));
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+fn is_well_formed(Triple { left, right, bijection }: &Triple, kind: Equivalence) -> bool {
+    let action = |process: &Process, key: &Key| {
+        process.firing_of(key).map(|firing| process.tree().action(firing.port(process.net())))
+    };
+    let covers = |process: &Process, keys: Vec<&Key>| {
+        let mut matched = process.keys();
+        matched.retain(|key| kind != WeakKp || action(process, key) != Some(Action::Tau));
+        keys.len() == matched.len() && matched.iter().all(|key| keys.contains(&key))
+    };
+    let (from, to) = bijection.iter().map(|(from, to)| (from, to)).unzip();
+    let orders = [left.key_order(), right.key_order()];
+    let causes = |side: usize, key: &Key| {
+        let below = orders[side].place(key).map(|place| orders[side].below(place)).unwrap_or_default();
+        bijection
+            .iter()
+            .map(|pair| orders[side].place([&pair.0, &pair.1][side]).is_some_and(|place| below.contains(place)))
+            .collect::<Vec<_>>()
+    };
+    covers(left, from)
+        && covers(right, to)
+        && bijection.iter().all(|(k, fk)| {
+            action(left, k) == action(right, fk) && (!matches!(kind, Kp | WeakKp) || causes(0, k) == causes(1, fk))
+        })
+}

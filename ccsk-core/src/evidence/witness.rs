@@ -1,0 +1,116 @@
+//! The bisimulation behind a "yes": for each move, the first answer that keeps the processes equivalent.
+
+use rustc_hash::FxHashSet;
+
+use super::bisimulation::{Bisimulation, Triple};
+use super::obligations::{Identity, Obligations};
+use crate::decide::verdict::Verdict;
+use crate::equivalence::Equivalence;
+use crate::game::forward::{self, Attacker};
+use crate::game::pasts::find_bijection;
+use crate::game::reversible::{Position, Reversible};
+use crate::game::solver::Solver;
+use crate::graph::explore::Explorer;
+use crate::graph::refine::{Interleaving, classes};
+use crate::limits::{LimitError, Meter, Metered};
+use crate::state::machine::Machine;
+use crate::term::glyph::Side;
+use crate::term::process::Process;
+
+impl Verdict {
+    /// A bisimulation that relates the processes; `None` if there is none.
+    ///
+    /// It lists states, so it can reach a limit where the verdict did not. HHP and FR
+    /// forget nothing, so on a loop they have no finite one.
+    pub fn bisimulation(&self) -> Result<Option<Bisimulation>, LimitError> {
+        self.is_bisimilar()
+            .then(|| bisimulation(self.processes.each_ref(), self.equivalence(), &mut Meter::new(self.limits)))
+            .transpose()
+    }
+}
+
+/// Whether the defender wins from a triple.
+type Oracle = Box<dyn FnMut(&Triple, &mut Meter) -> Metered<bool>>;
+
+fn oracle(processes: [&Process; 2], equivalence: Equivalence, meter: &mut Meter) -> Metered<Oracle> {
+    let interleaving = match equivalence {
+        Equivalence::Weak => Interleaving::Weak,
+        Equivalence::Branching => Interleaving::Branching,
+        Equivalence::Strong => Interleaving::Strong,
+        Equivalence::Hhp | Equivalence::Fr => {
+            let mut solver = Solver::new(Reversible::new(processes, usize::MAX), None);
+            return Ok(Box::new(move |triple, meter| {
+                let (start, _) = Position::of([&triple.left, &triple.right], &triple.bijection);
+                Ok(solver.solve(&start, meter)?.is_won)
+            }));
+        }
+        _ => {
+            let mut solver = forward::solver(Machine::new(processes, meter)?, equivalence, Attacker::default(), None);
+            return Ok(Box::new(move |triple, meter| {
+                Ok(solver.solve_matched([&triple.left, &triple.right], &triple.bijection, meter)?.0.is_won)
+            }));
+        }
+    };
+    let (mut machine, mut explorer, mut known) = (Machine::new(processes, meter)?, Explorer::new(false), Vec::new());
+    Ok(Box::new(move |triple, meter| {
+        let mut states = [0; 2];
+        for (state, process) in states.iter_mut().zip([&triple.left, &triple.right]) {
+            let loaded = machine.load(process, meter)?;
+            *state = explorer.add(&mut machine, loaded, meter)? as usize;
+        }
+        if known.len() < explorer.states.len() {
+            explorer.run(&mut machine, meter)?;
+            known = classes(&explorer.graph, interleaving, meter)?;
+        }
+        Ok(known[states[0]] == known[states[1]])
+    }))
+}
+
+/// For processes that are known to be bisimilar.
+fn bisimulation(processes: [&Process; 2], equivalence: Equivalence, meter: &mut Meter) -> Metered<Bisimulation> {
+    let [mut left, mut right] = processes.map(Process::clone);
+    if equivalence.implies(Equivalence::Hhp) {
+        (left, right) = (left.unfolded_to(None, meter)?, right.unfolded_to(None, meter)?);
+    }
+    let (mut wins, mut obligations) = (
+        oracle([&left, &right], equivalence, meter)?,
+        Obligations::new(equivalence, [&left, &right].into_iter(), meter)?,
+    );
+    let mut triples = vec![Triple::new(left.clone(), right.clone(), Vec::new())];
+    if equivalence.has_history() && !(left.is_standard() && right.is_standard()) {
+        let winning =
+            |pairs: &Vec<_>, meter: &mut Meter| wins(&Triple::new(left.clone(), right.clone(), pairs.clone()), meter);
+        triples[0].bijection = find_bijection([&left, &right], equivalence, meter, winning)?
+            .expect("bisimilar processes have a winning bijection");
+        triples.push(Triple::new(left.origin(), right.origin(), Vec::new()));
+    }
+    let mut seen: FxHashSet<Identity> =
+        triples.iter().map(|triple| obligations.identity(triple, meter)).collect::<Metered<_>>()?;
+    let mut next = 0;
+    while let Some(triple) = triples.get(next).cloned() {
+        next += 1;
+        let mut accept = |mut reached: Vec<(Triple, Identity)>, meter: &mut Meter| {
+            reached.retain(|(_, identity)| !seen.contains(identity));
+            for (triple, _) in &reached {
+                if !wins(triple, meter)? {
+                    return Ok(false);
+                }
+            }
+            for (mut triple, _) in reached.into_iter().filter(|(_, identity)| seen.insert(identity.clone())) {
+                let size = |process: &Process| {
+                    64 * process.fired().len() + if process.tree().is_whole() { 0 } else { 24 * process.net().len() }
+                };
+                meter.keep(256 + size(&triple.left) + size(&triple.right))?;
+                meter.states(triples.len() + 1)?;
+                triple.bijection.sort_by_cached_key(|(key, _)| triple.left.firing_of(key));
+                triples.push(triple);
+            }
+            Ok(true)
+        };
+        for side in Side::BOTH {
+            let unanswered = meter.briefly(|meter| obligations.unanswered(&triple, side, &mut accept, meter))?;
+            assert!(unanswered.is_none(), "the defender wins from each triple, so each move has an answer");
+        }
+    }
+    Ok(Bisimulation::new(equivalence, triples))
+}

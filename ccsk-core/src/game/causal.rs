@@ -1,0 +1,105 @@
+//! The games that compare causes and never undo: DP (`def:Dsim`), KP (`def:HPbisim`) and weak KP.
+//!
+//! Each thread is tagged with the past events that bear on it, as in `state::causes`. A move
+//! has the tags of its threads as its causes, and its answer must have the same.
+
+use super::moves::{Attacker, FRESH, Moves};
+use super::round::Round;
+use super::rules::{Attack, Game, Packed, Pair, Refusal, Reply};
+use crate::equivalence::Equivalence;
+use crate::limits::{Meter, Metered};
+use crate::state::causes::{Maximality, Tracking};
+use crate::state::machine::Machine;
+use crate::state::moves::Move;
+use crate::term::alphabet::Alphabet;
+use crate::term::glyph::Side;
+
+#[derive(Clone)]
+pub(crate) struct Position {
+    pub states: Pair,
+    /// An entry for each column.
+    pub past: Vec<Maximality>,
+}
+
+impl Packed for Position {
+    fn pack(&self, words: &mut Vec<u32>) {
+        self.states.pack(words);
+        words.extend(self.past.iter().map(|event| event.0));
+    }
+
+    fn unpack(words: &[u32]) -> Self {
+        let (states, past) = words.split_at(2);
+        Self { states: Pair::unpack(states), past: past.iter().copied().map(Maximality).collect() }
+    }
+}
+
+pub(crate) struct Causal {
+    pub(super) moves: Moves,
+    pub(super) tracking: Tracking,
+    attacker: Attacker,
+    past: Vec<Maximality>,
+    round: Round<Move>,
+    /// For each column after the last exchange, the columns before it that it stands for.
+    merged: Vec<Vec<u32>>,
+}
+
+impl Causal {
+    /// For an equivalence that has a history.
+    pub fn new(machine: Machine, equivalence: Equivalence, attacker: Attacker) -> Self {
+        let (moves, tracking) = (Moves::new(machine, equivalence), equivalence.tracking().unwrap_or(Tracking::Causes));
+        Self { moves, tracking, attacker, past: Vec::new(), round: Round::new(), merged: Vec::new() }
+    }
+
+    /// The position that a move of the left and one of the right lead to.
+    pub(super) fn advance(&mut self, moves: [Move; 2], past: &[Maximality], meter: &mut Meter) -> Metered<Position> {
+        let (machine, mut past) = (&mut self.moves.machine, past.to_vec());
+        // Under DP an event counts only while it is maximal.
+        if self.tracking == Tracking::Dependence {
+            for (side, next) in Side::BOTH.into_iter().zip(moves) {
+                machine.sets.get(next.causes).iter().for_each(|covered| past[*covered as usize].set(side, false));
+            }
+        }
+        let event = |column: u32| past.get(column as usize).copied().unwrap_or(Maximality::BOTH);
+        let aligned = machine.aligned(moves.map(|next| next.target), |column| event(column).kind());
+        let past = aligned.columns.iter().map(|merged| event(merged[0])).collect();
+        self.merged = aligned.columns;
+        machine.pay(meter).map(|()| Position { states: aligned.states.into(), past })
+    }
+
+    /// A past event that counts for the attacker, and bears on one of the two moves only.
+    fn disagreement(&self, attacker: Side, [attack, answer]: [Move; 2]) -> Option<Refusal> {
+        let sets = &self.moves.machine.sets;
+        let columns = sets.get(attack.causes).iter().chain(sets.get(answer.causes)).copied();
+        let mut counted = columns.filter(|column| self.past[*column as usize].is_maximal_on(attacker));
+        let column = counted.find(|column| sets.has(attack.causes, *column) != sets.has(answer.causes, *column))?;
+        let is_guard = self.tracking == Tracking::Dependence;
+        Some(Refusal { column, bears_on_attack: sets.has(attack.causes, column), is_guard })
+    }
+}
+
+impl Game for Causal {
+    type Position = Position;
+
+    fn enter(&mut self, position: Position, meter: &mut Meter) -> Metered<Vec<Attack>> {
+        self.past = position.past;
+        self.round = self.moves.round(position.states, self.attacker, meter)?;
+        Ok(self.round.take_attacks())
+    }
+
+    fn play(&mut self, attack: &Attack, answer: usize, meter: &mut Meter) -> Metered<Reply<Position>> {
+        meter.work(4)?;
+        let [own, its] = self.moves.exchange(&self.round, attack, answer);
+        match self.disagreement(attack.side, [own, its]) {
+            Some(refusal) => Ok(Reply::Refused(refusal)),
+            None => self.advance(attack.side.arrange(own, its), &self.past.clone(), meter).map(Reply::LeadsTo),
+        }
+    }
+
+    fn lineage(&self) -> Vec<Option<u32>> {
+        self.merged.iter().map(|merged| (!merged.contains(&FRESH)).then(|| merged[0])).collect()
+    }
+
+    fn alphabet(&self) -> &Alphabet {
+        &self.moves.machine.alphabet
+    }
+}

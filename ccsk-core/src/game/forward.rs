@@ -1,0 +1,134 @@
+//! The games that never undo, behind one interface, so that a caller names only the equivalence.
+
+use super::branching::Branching;
+use super::causal::{Causal, Position};
+use super::interleaved::Interleaved;
+pub(crate) use super::moves::Attacker;
+use super::moves::Moves;
+use super::rules::{Game, Pair};
+use super::solver::{Outcome, PositionId, Solver};
+use super::steps::Steps;
+use super::strategy::formula_of;
+use crate::equivalence::Equivalence;
+use crate::limits::{Meter, Metered};
+use crate::logic::formula::Formula;
+use crate::state::machine::{Machine, State};
+use crate::term::name::Key;
+use crate::term::process::Process;
+
+/// A solver for the game of an equivalence. HHP and FR get that of KP.
+///
+/// Positions that are `horizon` rounds from the start are presumed won.
+pub(crate) fn solver(
+    machine: Machine,
+    equivalence: Equivalence,
+    attacker: Attacker,
+    horizon: Option<u32>,
+) -> Box<dyn ForwardSolver> {
+    let moves = |machine| Moves::new(machine, equivalence);
+    match equivalence {
+        Equivalence::Weak | Equivalence::Strong => {
+            Box::new(Solver::new(Interleaved::new(moves(machine), attacker), horizon))
+        }
+        Equivalence::Branching => Box::new(Solver::new(Branching::new(moves(machine)), horizon)),
+        Equivalence::Step => Box::new(Solver::new(Steps::new(moves(machine), attacker), horizon)),
+        _ => Box::new(Solver::new(Causal::new(machine, equivalence, attacker), horizon)),
+    }
+}
+
+pub(crate) trait ForwardSolver {
+    /// Plays from two states that have no past.
+    fn solve_states(&mut self, states: [State; 2], meter: &mut Meter) -> Metered<Outcome>;
+
+    /// Plays from two processes whose keys are matched in pairs. Also gives a left key for each column.
+    fn solve_matched(
+        &mut self,
+        processes: [&Process; 2],
+        pairs: &[(Key, Key)],
+        meter: &mut Meter,
+    ) -> Metered<(Outcome, Vec<Key>)>;
+
+    /// For a position that is lost, with a key for each of its columns.
+    fn formula(&mut self, lost: PositionId, past: &[Key], meter: &mut Meter) -> Metered<Formula>;
+
+    /// As [`Solver::searched_depth`].
+    fn depth_at(&self, position: PositionId) -> Option<u32>;
+}
+
+/// A game that knows where to start.
+pub(crate) trait ForwardGame: Game {
+    fn start(&mut self, states: [State; 2], meter: &mut Meter) -> Metered<Self::Position>;
+
+    fn start_matched(
+        &mut self,
+        processes: [&Process; 2],
+        pairs: &[(Key, Key)],
+        meter: &mut Meter,
+    ) -> Metered<(Self::Position, Vec<Key>)>;
+}
+
+impl<G: ForwardGame> ForwardSolver for Solver<G> {
+    fn solve_states(&mut self, states: [State; 2], meter: &mut Meter) -> Metered<Outcome> {
+        let start = self.game.start(states, meter)?;
+        self.solve(&start, meter)
+    }
+
+    fn solve_matched(
+        &mut self,
+        processes: [&Process; 2],
+        pairs: &[(Key, Key)],
+        meter: &mut Meter,
+    ) -> Metered<(Outcome, Vec<Key>)> {
+        let (start, keys) = self.game.start_matched(processes, pairs, meter)?;
+        Ok((self.solve(&start, meter)?, keys))
+    }
+
+    fn formula(&mut self, lost: PositionId, past: &[Key], meter: &mut Meter) -> Metered<Formula> {
+        formula_of(self, lost, past, meter)
+    }
+
+    fn depth_at(&self, position: PositionId) -> Option<u32> {
+        self.searched_depth(position)
+    }
+}
+
+impl ForwardGame for Causal {
+    fn start(&mut self, states: [State; 2], meter: &mut Meter) -> Metered<Position> {
+        Ok(Position { states: self.moves.start(states, meter)?, past: Vec::new() })
+    }
+
+    fn start_matched(
+        &mut self,
+        processes: [&Process; 2],
+        pairs: &[(Key, Key)],
+        meter: &mut Meter,
+    ) -> Metered<(Position, Vec<Key>)> {
+        let (aligned, past) = self.moves.machine.load_matched(processes, pairs, self.tracking, meter)?;
+        let keys = aligned.columns.iter().map(|merged| pairs[merged[0] as usize].0.clone()).collect();
+        Ok((Position { states: aligned.states.into(), past }, keys))
+    }
+}
+
+/// The games that have no past start from what is left to run.
+macro_rules! without_past {
+    ($($game:ty),*) => {$(
+        impl ForwardGame for $game {
+            fn start(&mut self, states: [State; 2], meter: &mut Meter) -> Metered<Self::Position> {
+                self.moves.start(states, meter).map(Into::into)
+            }
+
+            fn start_matched(
+                &mut self,
+                [left, right]: [&Process; 2],
+                _: &[(Key, Key)],
+                meter: &mut Meter,
+            ) -> Metered<(Self::Position, Vec<Key>)> {
+                let machine = &mut self.moves.machine;
+                let pair = Pair { left: machine.load(left, meter)?, right: machine.load(right, meter)? };
+                Ok((pair.into(), Vec::new()))
+            }
+        }
+    )*};
+}
+
+without_past!(Interleaved, Branching, Steps);

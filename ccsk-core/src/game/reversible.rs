@@ -1,0 +1,157 @@
+//! The FR game (`def:FR-bisim`), which is also the HHP game.
+//!
+//! Both sides take the same fresh key, so the names of keys only say which
+//! events are matched. Any event can be undone in time, so nothing may be
+//! forgotten: a position has all the matched pairs.
+
+use rustc_hash::FxHashMap;
+
+use super::rules::{Attack, Game, Label, Packed, Reply};
+use crate::limits::{Meter, Metered};
+use crate::semantics::firing::Firing;
+use crate::term::alphabet::Alphabet;
+use crate::term::glyph::Side;
+use crate::term::name::Key;
+use crate::term::net::{Mark, Net, NodeId, Port};
+use crate::term::process::Process;
+
+#[derive(Clone, Default)]
+pub(crate) struct Position {
+    /// Each left event with its right one, in order. Its place here is its column.
+    matched: Vec<[Firing; 2]>,
+}
+
+impl Position {
+    /// Of two processes on the game's trees whose keys are matched in pairs. Also gives the left key of each column.
+    pub fn of(processes: [&Process; 2], pairs: &[(Key, Key)]) -> (Self, Vec<Key>) {
+        let [left, right] = processes.map(|process| process.firings().into_iter().collect::<FxHashMap<_, _>>());
+        let mut columns: Vec<_> = pairs.iter().map(|(own, its)| ([left[own], right[its]], own.clone())).collect();
+        columns.sort_unstable();
+        let (matched, keys) = columns.into_iter().unzip();
+        (Self { matched }, keys)
+    }
+
+    fn events(&self, side: Side) -> impl Iterator<Item = Firing> {
+        self.matched.iter().map(move |pair| pair[side.index()])
+    }
+}
+
+/// A single prefix is written twice.
+impl Packed for Position {
+    fn pack(&self, words: &mut Vec<u32>) {
+        let firings = self.matched.as_flattened().iter();
+        words.extend(firings.flat_map(|firing| [firing.first.0, firing.second.unwrap_or(firing.first).0]));
+    }
+
+    fn unpack(words: &[u32]) -> Self {
+        let firing =
+            |first: u32, last: u32| Firing { first: NodeId(first), second: (last != first).then_some(NodeId(last)) };
+        let pair = |&[a, b, c, d]: &[u32; 4]| [firing(a, b), firing(c, d)];
+        Self { matched: words.as_chunks().0.iter().map(pair).collect() }
+    }
+}
+
+/// What a move shares with its answers.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Kind {
+    Do(Port),
+    Undo { column: u32 },
+}
+
+pub(crate) struct Reversible {
+    nets: [Net; 2],
+    alphabet: Alphabet,
+    /// The most events in a past. The trees must hold that many.
+    bound: usize,
+    /// Whether the bound has kept the attacker from a move.
+    pub is_cut: bool,
+    position: Position,
+    /// The moves of each side, in order.
+    moves: [Vec<(Kind, Firing)>; 2],
+    /// What the last play did, and to which column.
+    change: (Kind, u32),
+}
+
+impl Reversible {
+    pub fn new(processes: [&Process; 2], bound: usize) -> Self {
+        let mut alphabet = Alphabet::default();
+        let nets = processes.map(|process| alphabet.import(process, |_| Mark::NONE));
+        let (position, moves, change) = (Position::default(), Default::default(), (Kind::Do(Port::TAU), 0));
+        Self { nets, alphabet, bound, is_cut: false, position, moves, change }
+    }
+
+    fn list_moves(&mut self, side: Side, meter: &mut Meter) -> Metered<()> {
+        let (net, moves) = (&self.nets[side.index()], &mut self.moves[side.index()]);
+        let mut fired: Vec<NodeId> = self.position.events(side).flat_map(Firing::parts).collect();
+        fired.sort_unstable();
+        let enabled = net.enabled(fired.iter().copied());
+        meter.work(32 + 16 * self.position.matched.len() + 2 * enabled.len())?;
+        moves.clear();
+        for firing in net.firings(&enabled) {
+            if self.position.matched.len() >= self.bound {
+                self.is_cut = true;
+                break;
+            }
+            moves.push((Kind::Do(firing.port(net)), firing));
+            meter.work(8)?;
+            meter.store(80)?;
+        }
+        let events = (0..).map(|column| Kind::Undo { column }).zip(self.position.events(side));
+        moves.extend(events.filter(|(_, event)| net.is_maximal(*event, &fired)));
+        moves.sort_unstable();
+        Ok(())
+    }
+
+    fn attacks(&self, side: Side) -> impl Iterator<Item = Attack> {
+        let others = &self.moves[side.opposite().index()];
+        self.moves[side.index()].iter().enumerate().map(move |(place, &(kind, firing))| {
+            let label = match kind {
+                Kind::Do(port) => Label::Do(port),
+                Kind::Undo { column } => Label::Undo(firing.port(&self.nets[side.index()]), column),
+            };
+            let answers =
+                others.partition_point(|other| other.0 < kind)..others.partition_point(|other| other.0 <= kind);
+            Attack { side, label, place, answers }
+        })
+    }
+}
+
+impl Game for Reversible {
+    type Position = Position;
+
+    fn enter(&mut self, position: Position, meter: &mut Meter) -> Metered<Vec<Attack>> {
+        self.position = position;
+        Side::BOTH.into_iter().try_for_each(|side| self.list_moves(side, meter))?;
+        Ok(self.attacks(Side::Left).chain(self.attacks(Side::Right)).collect())
+    }
+
+    fn play(&mut self, attack: &Attack, answer: usize, _: &mut Meter) -> Metered<Reply<Position>> {
+        let [own_moves, its_moves] = attack.side.arrange(&self.moves[0], &self.moves[1]);
+        let (kind, own) = own_moves[attack.place];
+        // Trying the answer of the same rank first keeps like processes in step.
+        let rank = attack.place - own_moves.partition_point(|earlier| earlier.0 < kind);
+        let (_, its) = its_moves[attack.answers.start + (rank + answer) % attack.answers.len()];
+        let pair = attack.side.arrange(own, its);
+        let column = self.position.matched.partition_point(|other| *other < pair);
+        let (before, after) = self.position.matched.split_at(column);
+        let matched = match kind {
+            Kind::Do(_) => [before, &[pair], after].concat(),
+            Kind::Undo { .. } => [before, &after[1..]].concat(),
+        };
+        self.change = (kind, column as u32);
+        Ok(Reply::LeadsTo(Position { matched }))
+    }
+
+    fn lineage(&self) -> Vec<Option<u32>> {
+        let mut columns: Vec<_> = (0..self.position.matched.len() as u32).map(Some).collect();
+        match self.change {
+            (Kind::Do(_), column) => columns.insert(column as usize, None),
+            (Kind::Undo { .. }, column) => _ = columns.remove(column as usize),
+        }
+        columns
+    }
+
+    fn alphabet(&self) -> &Alphabet {
+        &self.alphabet
+    }
+}

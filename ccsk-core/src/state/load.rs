@@ -1,0 +1,287 @@
+//! From a process to its state.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::causes::Tracking;
+use super::listed::ListedGraph;
+use super::machine::{Machine, State};
+use super::sets::{MapId, SetId};
+use crate::limits::{Meter, Metered};
+use crate::stress::Threshold;
+use crate::term::definitions::{DefinitionId, Definitions};
+use crate::term::glyph::Operator;
+use crate::term::name::{Action, Internal, Key, Name};
+use crate::term::net::{NodeId, Port};
+use crate::term::piece::Piece;
+use crate::term::process::Process;
+use crate::term::unfold::Place;
+
+/// What a machine has read.
+#[derive(Clone, Default)]
+pub(super) struct Sources {
+    /// Held so that their addresses stay their own.
+    definitions: Vec<Arc<Definitions>>,
+    pub bodies: FxHashMap<(usize, DefinitionId), State>,
+    pub listed: Vec<ListedGraph>,
+    /// The states of the unfired prefixes of the last few trees.
+    trees: Vec<(Process, FxHashMap<Place, State>)>,
+}
+
+const MOST_TREES: Threshold = Threshold { usual: 4, tiny: 1 };
+
+impl Sources {
+    pub fn number(&mut self, definitions: &Arc<Definitions>) -> usize {
+        // Each term without definitions has an empty set of its own, which nothing refers to.
+        if definitions.len() > 0 && !self.definitions.iter().rev().any(|known| Arc::ptr_eq(known, definitions)) {
+            self.definitions.push(definitions.clone());
+        }
+        Arc::as_ptr(definitions).addr()
+    }
+}
+
+/// The columns that a fired prefix gives to the threads that it guards.
+type Columns<'c> = &'c mut dyn FnMut(NodeId) -> Vec<u32>;
+
+/// Numbers on unfired prefixes, which become part of the state.
+pub(crate) type Marks = FxHashMap<NodeId, usize>;
+
+struct Reading<'r, 'c> {
+    /// The states of the unfired prefixes that have been read.
+    known: &'r mut FxHashMap<Place, State>,
+    columns: Option<Columns<'c>>,
+    marks: &'r Marks,
+    /// Prefixes of definitions, with the places of their continuations.
+    untied: Vec<(State, Place)>,
+}
+
+enum Task {
+    /// With the fired prefix above, while keys may still follow.
+    Visit(Place, Option<Option<NodeId>>),
+    /// These take the states from a place on in the list of results.
+    Group(MapId, usize),
+    Sum(usize),
+    /// These take the last result.
+    Prefix(Port, Place),
+    Body(DefinitionId),
+    Name(DefinitionId),
+    Tag(Option<NodeId>),
+}
+
+impl Machine {
+    /// What is left of a process to run. The machine must have been made for one with the same origin.
+    pub fn load(&mut self, process: &Process, meter: &mut Meter) -> Metered<State> {
+        self.load_with(process, None, meter)
+    }
+
+    /// As `load`, with a tag on every thread: the columns of the past events that bear on it.
+    /// A state with marks serves to compare, and not to run.
+    pub fn load_past(
+        &mut self,
+        process: &Process,
+        tracking: Tracking,
+        column: impl Fn(&Key) -> Option<u32>,
+        marks: &Marks,
+        meter: &mut Meter,
+    ) -> Metered<State> {
+        let (order, mut work) = (process.key_order(), 96 * process.fired().len());
+        let mut columns = |guard: NodeId| -> Vec<u32> {
+            work += 4 * process.fired().len();
+            if tracking == Tracking::Dependence {
+                return std::iter::successors(Some(guard), |above| process.net().guard(*above))
+                    .filter_map(|above| column(process.key_at(above)?))
+                    .collect();
+            }
+            let causes = process
+                .key_at(guard)
+                .and_then(|key| order.place(key))
+                .map(|place| order.below(place))
+                .unwrap_or_default();
+            causes.ones().filter_map(|place| column(&order.entries[place].key)).collect()
+        };
+        let state = match marks.is_empty() {
+            true => self.load_with(process, Some(&mut columns), meter),
+            false => self.read(
+                process,
+                Task::Visit(Place(0), Some(None)),
+                &mut Reading {
+                    known: &mut FxHashMap::default(),
+                    columns: Some(&mut columns),
+                    marks,
+                    untied: Vec::new(),
+                },
+                meter,
+            ),
+        };
+        meter.work(work).and(state)
+    }
+
+    fn load_with(&mut self, process: &Process, columns: Option<Columns<'_>>, meter: &mut Meter) -> Metered<State> {
+        let trees = &mut self.sources.trees;
+        let known = trees.iter().position(|(known, _)| known.has_same_tree(process));
+        let mut entry = known.map_or_else(|| (process.origin(), FxHashMap::default()), |at| trees.remove(at));
+        let reading = &mut Reading { known: &mut entry.1, columns, marks: &Marks::default(), untied: Vec::new() };
+        let state = self.read(process, Task::Visit(Place(0), Some(None)), reading, meter);
+        self.sources.trees.insert(0, entry);
+        self.sources.trees.truncate(MOST_TREES.get());
+        state
+    }
+
+    /// Reads the definitions that a process calls into a raw machine.
+    pub(super) fn load_definitions(&mut self, process: &Process, meter: &mut Meter) -> Metered<()> {
+        let reading = &mut Reading {
+            known: &mut FxHashMap::default(),
+            columns: None,
+            marks: &Marks::default(),
+            untied: Vec::new(),
+        };
+        for call in process.tree().calls() {
+            self.read(process, Task::Visit(call.into(), None), reading, meter)?;
+        }
+        while let Some((prefix, place)) = reading.untied.pop() {
+            let then = self.read(process, Task::Visit(place, None), reading, meter)?;
+            self.tie(prefix, then);
+        }
+        Ok(())
+    }
+
+    fn read(
+        &mut self,
+        process: &Process,
+        first: Task,
+        reading: &mut Reading<'_, '_>,
+        meter: &mut Meter,
+    ) -> Metered<State> {
+        let Reading { known, columns, marks, untied } = reading;
+        let (tree, source) = (process.tree(), self.sources.number(&process.tree().definitions));
+        let (mut tasks, mut done) = (vec![first], Vec::<State>::new());
+        let has_keys = |place| tree.node_at(place).is_some_and(|node| process.has_fired_in(node));
+        while let Some(task) = tasks.pop() {
+            self.owed_work += 12;
+            self.pay_if_due(meter)?;
+            let last = done.last().copied().unwrap_or(State::NIL);
+            let (start, state) = match task {
+                Task::Group(map, start) => (start, self.group(map, done[start..].iter().copied())),
+                Task::Sum(start) => (start, self.sum(done[start..].iter().copied())),
+                Task::Prefix(port, place) => {
+                    (done.len() - 1, *known.entry(place).insert_entry(self.prefix(port, last)).get())
+                }
+                Task::Tag(guard) => {
+                    let tag = guard
+                        .zip(columns.as_mut())
+                        .filter(|_| last != State::NIL)
+                        .map_or(SetId::EMPTY, |(guard, columns)| self.sets.of(columns(guard)));
+                    (done.len() - 1, self.retagged(last, |_, _| Some(tag)))
+                }
+                Task::Body(id) => {
+                    self.sources.bodies.insert((source, id), last);
+                    tasks.push(Task::Name(id));
+                    continue;
+                }
+                Task::Name(id) => {
+                    if last != State::NIL {
+                        self.names.entry(last).or_insert_with(|| tree.definitions.get(id).name.clone());
+                    }
+                    continue;
+                }
+                Task::Visit(place, Some(guard)) if !has_keys(place) => {
+                    tasks.extend(columns.is_some().then_some(Task::Tag(guard)));
+                    tasks.push(Task::Visit(place, None));
+                    continue;
+                }
+                Task::Visit(place, guard) => {
+                    let name = tree
+                        .node_at(place)
+                        .filter(|_| guard.is_none() && !self.is_raw)
+                        .and_then(|node| tree.name_at(node));
+                    if let Some(listed) = name.and_then(|id| self.listed_state_of(&tree.definitions, id)) {
+                        done.push(listed);
+                        continue;
+                    }
+                    tasks.extend(name.map(Task::Name));
+                    let inner = Place(place.0 + 1);
+                    match tree.piece_at(place) {
+                        Piece::Local(id) => match self.sources.bodies.get(&(source, id)) {
+                            Some(body) => done.push(*body),
+                            None => {
+                                let can_read = self.is_raw || !tree.definitions.get(id).is_recursive;
+                                assert!(can_read, "a machine reads only the loops that it was made for");
+                                tasks.extend([Task::Body(id), Task::Visit(tree.body_of(id), None)])
+                            }
+                        },
+                        Piece::Prefix(..) if guard.is_some() => {
+                            tasks.push(Task::Visit(inner, Some(tree.node_at(place))))
+                        }
+                        Piece::Prefix(action, _) => {
+                            let port = self.alphabet.port(&action);
+                            if let Some(prefix) = known.get(&place) {
+                                done.push(*prefix);
+                            } else if tree.node_at(place).is_some() || !self.is_raw {
+                                let mark = tree.node_at(place).and_then(|node| marks.get(&node)).map(|mark| {
+                                    self.alphabet.port(&Action::Name(Name::internal(Internal::Mark, *mark)))
+                                });
+                                tasks.extend(
+                                    [port]
+                                        .into_iter()
+                                        .chain(mark)
+                                        .map(|port| Task::Prefix(port, place))
+                                        .chain([Task::Visit(inner, None)]),
+                                );
+                            } else {
+                                done.push(self.open_prefix(port, None));
+                                untied.push((done[done.len() - 1], inner));
+                            }
+                        }
+                        Piece::Infix(Operator::Sum) if guard.is_some() => tasks.extend(
+                            tree.operands(place)
+                                .find(|operand| has_keys(*operand))
+                                .map(|chosen| Task::Visit(chosen, guard)),
+                        ),
+                        infix @ Piece::Infix(operator) => {
+                            tasks.push(if operator == Operator::Sum {
+                                Task::Sum(done.len())
+                            } else {
+                                Task::Group(MapId::IDENTITY, done.len())
+                            });
+                            // One long chain is one operator, or its beginnings would take quadratic space.
+                            let mut open = vec![place];
+                            while let Some(next) = open.pop() {
+                                if tree.piece_at(next).is_like(&infix) {
+                                    open.extend(tree.operands(next))
+                                } else {
+                                    tasks.push(Task::Visit(next, guard))
+                                }
+                            }
+                        }
+                        Piece::Restrict(_) => {
+                            let (mut ports, mut inner) = (Vec::new(), place);
+                            while let Piece::Restrict(name) = tree.piece_at(inner) {
+                                ports.push(self.alphabet.port(&Action::Name(name)));
+                                inner.0 += 1;
+                            }
+                            tasks.extend([
+                                Task::Group(self.maps.restricting(ports), done.len()),
+                                Task::Visit(inner, guard),
+                            ]);
+                        }
+                        Piece::Relabel(relabelling) => {
+                            let mut port = |action: &Action| self.alphabet.port(action);
+                            let entries = relabelling
+                                .pairs()
+                                .iter()
+                                .map(|(new, old)| (port(&Action::Name(old.clone())), Some(port(new))))
+                                .collect();
+                            tasks.extend([Task::Group(self.maps.of(entries), done.len()), Task::Visit(inner, guard)]);
+                        }
+                        _ => done.push(State::NIL),
+                    }
+                    continue;
+                }
+            };
+            done.truncate(start);
+            done.push(state);
+        }
+        self.pay(meter).map(|()| done[0])
+    }
+}

@@ -1,0 +1,19 @@
+//! States: what is left of a process to run, in a normal form.
+//!
+//! A [`Machine`](machine::Machine) stores terms once each, so a state is a number, and two states are
+//! equal when their numbers are. It knows their moves and their causes, and nothing of graphs or games.
+
+pub(crate) mod causes;
+pub(crate) mod finite;
+mod growth;
+mod inject;
+mod listed;
+pub(crate) mod load;
+mod loops;
+pub(crate) mod machine;
+pub(crate) mod moves;
+mod normalise;
+mod persistent;
+pub(crate) mod private;
+pub(crate) mod sets;
+pub(crate) mod spell;

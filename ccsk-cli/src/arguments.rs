@@ -23,6 +23,9 @@ Examples:
 pub struct Arguments {
     #[command(subcommand)]
     pub command: Command,
+    /// Say on standard error which method answered, and the work and memory that it took
+    #[arg(short, long, global = true)]
+    pub verbose: bool,
     #[command(flatten)]
     pub reading: Reading,
     #[command(flatten)]

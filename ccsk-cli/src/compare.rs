@@ -26,6 +26,7 @@ pub fn check(arguments: &Check, settings: &Settings, out: &mut impl Write) -> Ou
         false => drawing.if_asked("a comparison", &OF_SYSTEMS, limits)?,
     };
     let verdict = progress::during("deciding", || check_within(&left, &right, arguments.equivalence, limits))?;
+    settings.tell(verdict.equivalence(), verdict.effort());
     if let Some(options) = options {
         drawing
             .picture(|| verdict.diagram(&options), out)
@@ -52,6 +53,7 @@ pub fn refines(arguments: &Refines, settings: &Settings, out: &mut impl Write) -
     let (left, right) = processes(&arguments.pair, settings)?;
     let refinement =
         progress::during("deciding", || refines_within(&left, &right, arguments.relation, settings.limits))?;
+    settings.tell(refinement.preorder(), refinement.effort());
     if !arguments.quiet {
         let explanation = progress::during("explaining", || refinement.explanation());
         let mut report = json!({ "preorder": format!("{:#}", refinement.preorder()), "holds": refinement.holds() });
@@ -140,6 +142,7 @@ fn write_json(
 pub fn all(pair: &Pair, json: bool, settings: &Settings, out: &mut impl Write) -> Outcome {
     let (left, right) = processes(pair, settings)?;
     let verdicts = progress::during("deciding", || compare_each(&left, &right, settings.limits));
+    verdicts.iter().flatten().for_each(|verdict| settings.tell(verdict.equivalence(), verdict.effort()));
     let verdicts: Vec<_> = Equivalence::ALL
         .iter()
         .zip(verdicts)

@@ -94,6 +94,7 @@ pub fn sat(Sat { process, formula, json, drawing }: &Sat, settings: &Settings, o
     let (operand, options) = (settings.operand(process)?, drawing.if_asked("a run", &[], limits)?);
     let formula = operand.formula(formula)?;
     let evaluation = progress::during("evaluating", || operand.process.evaluate_within(&formula, limits))?;
+    settings.tell("the formula", evaluation.effort());
     match options.map(|options| evaluation.diagram(&options)) {
         Some(Some(diagram)) => drop(drawing.picture(|| Ok(diagram), out)?),
         Some(None) => warn("no one run shows the answer, so nothing is drawn"),

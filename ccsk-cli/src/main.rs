@@ -32,7 +32,8 @@ fn main() -> ExitCode {
 }
 
 fn run(arguments: Arguments, out: &mut impl Write) -> Outcome {
-    let settings = &Settings { limits: arguments.limits.get(), reading: arguments.reading };
+    let settings =
+        &Settings { limits: arguments.limits.get(), reading: arguments.reading, is_verbose: arguments.verbose };
     match arguments.command {
         Command::Check(check) => compare::check(&check, settings, out),
         Command::Compare { pair, json } => compare::all(&pair, json, settings, out),

@@ -1,19 +1,21 @@
 //! Operands: text, `@FILE`, `@FILE:Name`, or `-` for standard input.
 
+use std::fmt::Display;
 use std::fs::File;
 use std::io::{Cursor, Read};
 use std::path::Path;
 
-use ccsk::{Action, Aut, Formula, Limits, MachineError, Model, Process, read_text};
+use ccsk::{Action, Aut, Effort, Formula, Limits, MachineError, Model, Process, read_text};
 
 use crate::arguments::Reading;
-use crate::outcome::{Failure, warn};
+use crate::outcome::{Failure, remark, warn};
 use crate::project::Project;
 
 /// What the flags that every command takes come to.
 pub struct Settings {
     pub limits: Limits,
     pub reading: Reading,
+    pub is_verbose: bool,
 }
 
 /// An operand before the flags are applied.
@@ -47,6 +49,13 @@ impl Operand {
 }
 
 impl Settings {
+    /// Under `-v`, says how a question was answered.
+    pub fn tell(&self, question: impl Display, effort: &Effort) {
+        if self.is_verbose {
+            remark(&format!("{question}: {effort}"));
+        }
+    }
+
     pub fn process(&self, operand: &str) -> Result<Process, Failure> {
         Ok(self.operand(operand)?.process)
     }

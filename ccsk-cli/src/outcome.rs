@@ -55,6 +55,10 @@ pub fn complain(message: &str) {
     let _ = writeln!(anstream::stderr(), "{red}error:{red:#} {message}");
 }
 
+pub fn remark(message: &str) {
+    let _ = writeln!(io::stderr(), "{message}");
+}
+
 pub fn warn(message: &str) {
     let yellow = clap::builder::styling::AnsiColor::Yellow.on_default().bold();
     let _ = writeln!(anstream::stderr(), "{yellow}warning:{yellow:#} {message}");

@@ -2,7 +2,7 @@
 
 use std::io::Write;
 
-use ccsk::{LimitError, Limits, Model, Process, check_within, refines_within};
+use ccsk::{LimitError, Model, Process, check_within, refines_within};
 use serde_json::{Value, json};
 
 use crate::operand::Settings;
@@ -25,18 +25,30 @@ impl Settings {
     }
 }
 
-fn holds(property: &Property, limits: Limits) -> Result<bool, LimitError> {
+fn holds(property: &Property, settings: &Settings) -> Result<bool, LimitError> {
+    let refines = |left, right, preorder| {
+        let refinement = refines_within(left, right, preorder, settings.limits)?;
+        settings.tell(preorder, refinement.effort());
+        Ok(refinement.holds())
+    };
     match property {
         Property::Holds(process, formula) => {
             formula.warnings(process).iter().for_each(|warning| warn(warning));
-            process.satisfies_within(formula, limits)
+            if !settings.is_verbose {
+                return process.satisfies_within(formula, settings.limits);
+            }
+            let evaluation = process.evaluate_within(formula, settings.limits)?;
+            settings.tell("the formula", evaluation.effort());
+            Ok(evaluation.holds())
         }
         Property::Bisimilar([left, right], equivalence) => {
-            Ok(check_within(left, right, *equivalence, limits)?.is_bisimilar())
+            let verdict = check_within(left, right, *equivalence, settings.limits)?;
+            settings.tell(equivalence, verdict.effort());
+            Ok(verdict.is_bisimilar())
         }
-        Property::Below([left, right], preorder, both_ways) => Ok(refines_within(left, right, *preorder, limits)?
-            .holds()
-            && (!both_ways || refines_within(right, left, *preorder, limits)?.holds())),
+        Property::Below([left, right], preorder, both_ways) => {
+            Ok(refines(left, right, *preorder)? && (!both_ways || refines(right, left, *preorder)?))
+        }
     }
 }
 
@@ -61,8 +73,7 @@ pub fn verify(file: &str, json: bool, settings: &Settings, out: &mut impl Write)
     for (number, (words, property)) in (1..).zip(project.properties()) {
         let property = property.map(|property| settings.applied_to(property));
         let mut report = json!({ "property": words, "holds": null });
-        let verdict = match property.map(|property| progress::during("deciding", || holds(&property, settings.limits)))
-        {
+        let verdict = match property.map(|property| progress::during("deciding", || holds(&property, settings))) {
             Ok(Ok(holds)) => {
                 (report["holds"], all_hold) = (json!(holds), all_hold && holds);
                 if holds { "holds" } else { "fails" }

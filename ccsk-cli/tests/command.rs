@@ -188,3 +188,17 @@ fn what_has_no_effect_is_warned_of() {
         assert!(run.code == 0 && run.err.starts_with("warning: ") && run.err.contains(warning), "{arguments:?}");
     }
 }
+
+#[test]
+fn verbose_names_the_method_and_its_cost() {
+    for (arguments, method) in [
+        (&["check", "-v", "a | b", "b | a"][..], "KP: answered by the laws of finite terms; work "),
+        (&["refines", "-v", "a", "b"], "weak traces: answered by "),
+        (&["sat", "-v", "a", "<a>true"], "answered by the evaluator; work "),
+        (&["compare", "-v", "a", "b"], "FR: answered by the verdict under HHP"),
+    ] {
+        let (verbose, quiet) = (run(arguments), run(&[&arguments[..1], &arguments[2..]].concat()));
+        assert!(verbose.err.contains(method) && verbose.err.contains(" MiB"), "{}", verbose.err);
+        assert_eq!((verbose.out, &*quiet.err), (quiet.out, ""));
+    }
+}

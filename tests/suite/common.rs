@@ -2,6 +2,11 @@
 
 use ccsk::{Difference, Equivalence, Key, Model, Process, ProofLabel, check};
 
+pub const EVERY: [Equivalence; 9] = {
+    use Equivalence::*;
+    [Weak, Branching, WeakKp, Strong, Step, Dp, Kp, Hhp, Fr]
+};
+
 /// Reads anything that prints as a process.
 #[track_caller]
 pub fn process(text: impl ToString) -> Process {

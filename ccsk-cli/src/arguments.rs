@@ -125,7 +125,12 @@ pub enum Command {
     },
     /// Draw or export the state graph, in which pasts are forgotten
     #[command(after_help = "Example:\n  ccsk graph 'A = a.tau.b.A; A' --reduce weak -o graph.tikz")]
-    Graph(System),
+    Graph {
+        #[command(flatten)]
+        undoing: Undoing,
+        #[command(flatten)]
+        system: System,
+    },
     /// Draw or export the reversible transition system
     #[command(after_help = "Example:\n  ccsk lts 'a.(b | c.d)' --width 8.5cm -o figure.tikz")]
     Lts {
@@ -140,6 +145,9 @@ pub enum Command {
     Events {
         /// A term, @FILE, @FILE:Name or -
         process: String,
+        /// Erase the silent events, and keep the causes and conflicts that pass through them
+        #[arg(long)]
+        visible: bool,
         #[command(flatten)]
         drawing: Drawing,
     },
@@ -219,6 +227,13 @@ pub enum Command {
 }
 
 #[derive(Args)]
+pub struct Undoing {
+    /// Let silent steps be undone until a visible action commits them
+    #[arg(long)]
+    pub backtracking: bool,
+}
+
+#[derive(Args)]
 pub struct Pair {
     /// A term, @FILE, @FILE:Name or -
     pub left: String,
@@ -236,10 +251,12 @@ where
 
 #[derive(Args)]
 pub struct Check {
-    /// The equivalence
-    #[arg(short, long, default_value = "kp", ignore_case = true)]
-    #[arg(value_parser = one_of::<Equivalence>(&["weak", "branching", "weak-kp", "strong", "step", "dp", "kp", "hhp", "fr"]))]
-    pub equivalence: Equivalence,
+    /// The equivalence [default: kp, or strong with --backtracking]
+    #[arg(short, long, ignore_case = true)]
+    #[arg(value_parser = one_of::<Equivalence>(&["weak", "branching", "weak-kp", "strong", "step", "dp", "kp", "hhp", "fr", "directional", "mixed"]))]
+    pub equivalence: Option<Equivalence>,
+    #[command(flatten)]
+    pub undoing: Undoing,
     #[command(flatten)]
     pub pair: Pair,
     /// Print JSON
@@ -263,6 +280,8 @@ pub struct Refines {
     #[arg(value_parser = one_of::<Preorder>(&["traces", "weak-traces", "simulation", "weak-simulation"]))]
     pub relation: Preorder,
     #[command(flatten)]
+    pub undoing: Undoing,
+    #[command(flatten)]
     pub pair: Pair,
     /// Print JSON
     #[arg(long)]
@@ -278,6 +297,8 @@ pub struct Sat {
     pub process: String,
     /// A formula, @FILE or -
     pub formula: String,
+    #[command(flatten)]
+    pub undoing: Undoing,
     /// Print JSON
     #[arg(long)]
     pub json: bool,

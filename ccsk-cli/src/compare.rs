@@ -8,24 +8,38 @@ use ccsk::{
 };
 use serde_json::{Map, Value, json};
 
-use crate::arguments::{Check, Pair, Refines};
+use crate::arguments::{Check, Pair, Refines, Undoing};
 use crate::draw::{OF_GRAPHS, OF_SYSTEMS};
 use crate::operand::Settings;
 use crate::outcome::{Answer, Failure, Outcome, unless_closed};
 use crate::progress;
 
-fn processes(pair: &Pair, settings: &Settings) -> Result<(Process, Process), Failure> {
-    settings.pair(&pair.left, &pair.right).map(Into::into)
+fn processes(pair: &Pair, undoing: &Undoing, settings: &Settings) -> Result<(Process, Process), Failure> {
+    let [left, right] = settings.pair(&pair.left, &pair.right)?;
+    Ok((undoing.applied_to(left, settings.limits)?, undoing.applied_to(right, settings.limits)?))
+}
+
+fn equivalence(arguments: &Check) -> Result<Equivalence, Failure> {
+    match (arguments.equivalence, arguments.undoing.backtracking) {
+        (chosen, false) => Ok(chosen.unwrap_or(Equivalence::Kp)),
+        (None, true) => Ok(Equivalence::Strong),
+        (Some(chosen), true) if Equivalence::Strong.implies(chosen) => Ok(chosen),
+        (Some(chosen), true) => Err(Failure::BadInput(format!(
+            "`--backtracking` gives sequential processes, so `{chosen:#}` would not compare their causes; \
+             for that, leave the flag out and use `-e mixed`"
+        ))),
+    }
 }
 
 pub fn check(arguments: &Check, settings: &Settings, out: &mut impl Write) -> Outcome {
     let limits = settings.limits;
-    let ((left, right), drawing) = (processes(&arguments.pair, settings)?, &arguments.drawing);
+    let equivalence = equivalence(arguments)?;
+    let ((left, right), drawing) = (processes(&arguments.pair, &arguments.undoing, settings)?, &arguments.drawing);
     let options = match (left.is_recursive() || right.is_recursive()) && drawing.depth.is_none() {
         true => drawing.if_asked("two state graphs", &OF_GRAPHS, limits)?,
         false => drawing.if_asked("a comparison", &OF_SYSTEMS, limits)?,
     };
-    let verdict = progress::during("deciding", || check_within(&left, &right, arguments.equivalence, limits))?;
+    let verdict = progress::during("deciding", || check_within(&left, &right, equivalence, limits))?;
     settings.tell(verdict.equivalence(), verdict.effort());
     if let Some(options) = options {
         drawing
@@ -50,7 +64,7 @@ pub fn check(arguments: &Check, settings: &Settings, out: &mut impl Write) -> Ou
 }
 
 pub fn refines(arguments: &Refines, settings: &Settings, out: &mut impl Write) -> Outcome {
-    let (left, right) = processes(&arguments.pair, settings)?;
+    let (left, right) = processes(&arguments.pair, &arguments.undoing, settings)?;
     let refinement =
         progress::during("deciding", || refines_within(&left, &right, arguments.relation, settings.limits))?;
     settings.tell(refinement.preorder(), refinement.effort());
@@ -140,7 +154,7 @@ fn write_json(
 
 /// Prints the verdicts that there are, and fails if a limit withheld one.
 pub fn all(pair: &Pair, json: bool, settings: &Settings, out: &mut impl Write) -> Outcome {
-    let (left, right) = processes(pair, settings)?;
+    let (left, right) = processes(pair, &Undoing { backtracking: false }, settings)?;
     let verdicts = progress::during("deciding", || compare_each(&left, &right, settings.limits));
     verdicts.iter().flatten().for_each(|verdict| settings.tell(verdict.equivalence(), verdict.effort()));
     let verdicts: Vec<_> = Equivalence::ALL

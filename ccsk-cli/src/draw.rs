@@ -8,7 +8,7 @@ use ccsk::{
     StateStyle,
 };
 
-use crate::arguments::{Drawing, Labels, Reduction, System, Way};
+use crate::arguments::{Drawing, Labels, Reduction, System, Undoing, Way};
 use crate::operand::Settings;
 use crate::outcome::{Answer, Failure, Outcome, warn};
 use crate::progress;
@@ -132,9 +132,15 @@ pub const OF_GRAPHS: [&str; 5] = ["numbers", "terms", "legend", "no-legend", "de
 /// What a picture of an LTS honours, apart from a highlighted path.
 pub const OF_SYSTEMS: [&str; 8] = ["numbers", "terms", "legend", "no-legend", "depth", "labels", "backward", "colour"];
 
-pub fn graph(System { process, reduce, drawing }: &System, settings: &Settings, out: &mut impl Write) -> Outcome {
+pub fn graph(
+    System { process, reduce, drawing }: &System,
+    undoing: &Undoing,
+    settings: &Settings,
+    out: &mut impl Write,
+) -> Outcome {
     let limits = settings.limits;
     let (process, options) = (settings.process(process)?, drawing.options("a state graph", &OF_GRAPHS, limits)?);
+    let process = undoing.applied_to(process, limits)?;
     let graph = || {
         process
             .state_graph_within(limits)
@@ -195,7 +201,7 @@ fn rooted_path(process: &Process) -> Result<ccsk::Path, Failure> {
     Ok(process.rooted_path())
 }
 
-pub fn events(process: &str, drawing: &Drawing, settings: &Settings, out: &mut impl Write) -> Outcome {
+pub fn events(process: &str, visible: bool, drawing: &Drawing, settings: &Settings, out: &mut impl Write) -> Outcome {
     let limits = settings.limits;
     let (process, options) = (settings.process(process)?, drawing.options("an event structure", &["depth"], limits)?);
     let structure = || {
@@ -204,7 +210,7 @@ pub fn events(process: &str, drawing: &Drawing, settings: &Settings, out: &mut i
             |depth| process.event_structure_to_depth(depth, limits),
         )
     };
-    drawing.picture(|| structure()?.diagram_with(&options), out)
+    drawing.picture(|| structure()?.diagram_with(&options.visible_events(visible)), out)
 }
 
 pub fn order(process: &str, drawing: &Drawing, settings: &Settings, out: &mut impl Write) -> Outcome {

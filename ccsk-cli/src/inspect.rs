@@ -88,12 +88,17 @@ pub fn axioms(process: &str, keys: Option<&[Key]>, settings: &Settings, out: &mu
     Ok(faults.iter().all(Option::is_none).into())
 }
 
-pub fn sat(Sat { process, formula, json, drawing }: &Sat, settings: &Settings, out: &mut impl Write) -> Outcome {
+pub fn sat(
+    Sat { process, formula, undoing, json, drawing }: &Sat,
+    settings: &Settings,
+    out: &mut impl Write,
+) -> Outcome {
     let limits = settings.limits;
     operand::not_both_stdin(process, formula)?;
     let (operand, options) = (settings.operand(process)?, drawing.if_asked("a run", &[], limits)?);
     let formula = operand.formula(formula)?;
-    let evaluation = progress::during("evaluating", || operand.process.evaluate_within(&formula, limits))?;
+    let process = undoing.applied_to(operand.process, limits)?;
+    let evaluation = progress::during("evaluating", || process.evaluate_within(&formula, limits))?;
     settings.tell("the formula", evaluation.effort());
     match options.map(|options| evaluation.diagram(&options)) {
         Some(Some(diagram)) => drop(drawing.picture(|| Ok(diagram), out)?),

@@ -7,8 +7,9 @@ use std::path::Path;
 
 use ccsk::{Action, Aut, Effort, Formula, Limits, MachineError, Model, Process, read_text};
 
-use crate::arguments::Reading;
+use crate::arguments::{Reading, Undoing};
 use crate::outcome::{Failure, remark, warn};
+use crate::progress;
 use crate::project::Project;
 
 /// What the flags that every command takes come to.
@@ -149,6 +150,16 @@ impl Settings {
             other => Failure::BadInput(other.to_string()),
         })?;
         Ok(Content::System(self.reading.aut_silent.iter().fold(system, |system, label| system.with_silent(label))))
+    }
+}
+
+impl Undoing {
+    /// The process that is to be asked about.
+    pub fn applied_to(&self, process: Process, limits: Limits) -> Result<Process, Failure> {
+        if !self.backtracking {
+            return Ok(process);
+        }
+        Ok(progress::during("listing the transactions", || process.backtracking_within(limits))?)
     }
 }
 

@@ -9,8 +9,19 @@ use crate::text::error::{ParseError, ParseErrorKind};
 /// A kind of bisimilarity.
 ///
 /// On standard processes `Fr` = `Hhp` ⇒ `Kp` ⇒ `Dp` ⇒ `Step` ⇒ `Strong` ⇒
-/// `Branching` ⇒ `Weak`, and also `Kp` ⇒ `WeakKp` ⇒ `Weak`. Each arrow is strict. `Display` gives the name for prose and
-/// `{:#}` the lower-case one; both parse back.
+/// `Branching` ⇒ `Weak`, and also `Kp` ⇒ `WeakKp` ⇒ `Weak`. Of those that undo under hiding,
+/// `Fr` ⇒ `Directional` ⇒ `Mixed`, and `Directional` ⇒ `Weak`. Each arrow is strict. `Display` gives the
+/// name for prose and `{:#}` the lower-case one; both parse back.
+///
+/// ```
+/// use ccsk::{Equivalence, assert_bisimilar, assert_not_bisimilar, ccsk};
+///
+/// let (handshake, sequence) = (ccsk! { (a.'x | x.b)/x }, ccsk! { a.b });
+/// assert_not_bisimilar!(handshake, sequence, Equivalence::Fr);
+/// assert_bisimilar!(handshake, sequence, "directional".parse()?);
+/// assert!(Equivalence::Directional.implies(Equivalence::Weak));
+/// # Ok::<(), ccsk::ParseError>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Equivalence {
@@ -35,16 +46,20 @@ pub enum Equivalence {
     Branching,
     /// As `Kp` on the visible events, with `τ` unobserved. Causes pass through silent events.
     WeakKp,
+    /// As `Fr`, with `τ` unobserved: an answer may have any `τ`s around it that go the way of the attack.
+    Directional,
+    /// As `Directional`, but those `τ`s may go either way. So a silent step binds nobody.
+    Mixed,
 }
 
 use Equivalence::*;
 
 impl Equivalence {
-    /// The seven equivalences that form a chain, coarsest first. `Branching` and `WeakKp` are not among them.
+    /// The seven equivalences that form a chain, coarsest first. The other four are not among them.
     pub const ALL: &[Self] = &[Weak, Strong, Step, Dp, Kp, Hhp, Fr];
 
     /// Every equivalence, each after those that it implies.
-    pub(crate) const EVERY: [Self; 9] = [Weak, Branching, WeakKp, Strong, Step, Dp, Kp, Hhp, Fr];
+    pub(crate) const EVERY: [Self; 11] = [Weak, Branching, WeakKp, Strong, Step, Dp, Kp, Hhp, Mixed, Directional, Fr];
 
     /// Whether processes that are equivalent under this one are under `other` too.
     pub fn implies(self, other: Self) -> bool {
@@ -54,6 +69,9 @@ impl Equivalence {
         // So the answers form a step, and the defender has still not lost.
         match (self, other) {
             _ if self == other => true,
+            (Directional, _) => other == Mixed || other == Weak,
+            (_, Directional | Mixed) => self == Fr,
+            (Mixed, _) => false,
             (Branching | WeakKp, _) => other == Weak,
             (_, Branching) => self != Weak,
             (_, WeakKp) => self.implies(Kp),
@@ -68,14 +86,23 @@ impl Equivalence {
 
     /// Whether the past of a process matters.
     pub(crate) fn has_history(self) -> bool {
-        self.implies(Dp) || self == WeakKp
+        self.implies(Dp) || self == WeakKp || self.undoes()
+    }
+
+    pub(crate) fn undoes(self) -> bool {
+        matches!(self, Hhp | Fr | Directional | Mixed)
+    }
+
+    /// Whether matched events must have the same key.
+    pub(crate) fn names_keys(self) -> bool {
+        matches!(self, Fr | Directional | Mixed)
     }
 
     /// What a game must remember of the past, if anything.
     pub(crate) fn tracking(self) -> Option<Tracking> {
         match self {
             Dp => Some(Tracking::Dependence),
-            WeakKp => Some(Tracking::VisibleCauses),
+            WeakKp | Directional | Mixed => Some(Tracking::VisibleCauses),
             other => other.has_history().then_some(Tracking::Causes),
         }
     }
@@ -85,7 +112,8 @@ impl Equivalence {
     }
 
     fn name(self) -> &'static str {
-        ["weak", "strong", "step", "DP", "KP", "HHP", "FR", "branching", "weak KP"][self as usize]
+        ["weak", "strong", "step", "DP", "KP", "HHP", "FR", "branching", "weak KP", "directional", "mixed"]
+            [self as usize]
     }
 
     /// As in "not weakly bisimilar".
@@ -94,6 +122,7 @@ impl Equivalence {
             Weak => "weakly",
             Strong => "strongly",
             WeakKp => "weakly KP",
+            Directional => "directionally",
             _ => self.name(),
         }
     }
@@ -102,6 +131,12 @@ impl Equivalence {
 /// A way in which one process can do all that another does.
 ///
 /// `Display` gives the name for prose and `{:#}` the one with a hyphen; both parse back.
+///
+/// ```
+/// use ccsk::{Preorder, assert_refines, ccsk};
+///
+/// assert_refines!(ccsk! { a.tau.b }, ccsk! { a.(b + c) }, Preorder::WeakSimulation);
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Preorder {
@@ -152,5 +187,9 @@ macro_rules! named {
     };
 }
 
-named!(Equivalence, "an equivalence", "choose weak, branching, weak-kp, strong, step, dp, kp, hhp or fr");
+named!(
+    Equivalence,
+    "an equivalence",
+    "choose weak, branching, weak-kp, strong, step, dp, kp, hhp, fr, directional or mixed"
+);
 named!(Preorder, "a preorder", "choose traces, weak-traces, simulation or weak-simulation");

@@ -10,8 +10,10 @@ use crate::term::process::Process;
 
 pub(super) fn decide(processes: [&Process; 2], equivalence: Equivalence, meter: &mut Meter) -> Metered<Found> {
     let about = |view: fn(&Process) -> Process| Question::new(processes.map(view), equivalence);
-    if !equivalence.has_history() || processes.iter().all(|process| process.is_standard()) {
+    if !equivalence.has_history() {
         return ASKER.find(about(Process::pruned), meter);
+    } else if !about(Process::clone).is_keyed() {
+        return ASKER.find(about(Process::clone), meter);
     }
     if find_bijection(processes, equivalence, meter, |_, _| Ok(true))?.is_none() {
         return Ok(Found { answer: Answer::No(None), method: "comparing the pasts".into() });

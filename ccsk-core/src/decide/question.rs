@@ -28,11 +28,14 @@ pub(crate) enum Answer {
 
 impl Question {
     pub fn new(processes: [Process; 2], equivalence: Equivalence) -> Self {
+        // Under mixed bisimilarity a process is as good as itself with its `τ`s undone.
+        let processes =
+            if equivalence == Equivalence::Mixed { processes.map(|process| process.committed()) } else { processes };
         // Without concurrency each event is caused by all before it, so causes and undos tell nothing more.
         let equivalence = match equivalence {
             _ if !processes.iter().all(Process::is_listed_state) => equivalence,
             Equivalence::Weak | Equivalence::WeakKp => Equivalence::Weak,
-            Equivalence::Branching => Equivalence::Branching,
+            Equivalence::Branching | Equivalence::Directional | Equivalence::Mixed => equivalence,
             _ => Equivalence::Strong,
         };
         Self { processes, equivalence, preorder: None, wants_formula: false, narrowings: 4, is_normal: false }

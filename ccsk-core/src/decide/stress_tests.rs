@@ -22,6 +22,11 @@ pub(crate) fn expected(terms: &[Term; 2], equivalence: Equivalence) -> Option<bo
         Equivalence::Weak | Equivalence::Branching | Equivalence::Strong => {
             Graph::of(terms, 100).map(|graph| graph.largest(&name)[graph.roots[0]][graph.roots[1]])
         }
+        Equivalence::Directional | Equivalence::Mixed
+            if terms.iter().any(|term| term.definitions().is_some() || term.prefixes() > 6) =>
+        {
+            None
+        }
         _ if terms.iter().all(|term| term.definitions().is_none()) => {
             Some(games::bisimilar(&name, &terms[0], &terms[1]))
         }
@@ -68,7 +73,7 @@ fn each_method_gives_right_first_answers() {
         wide_pair,
     ];
     let (mut asked, mut decided) = (0, 0);
-    for mut rng in random::seeds(40) {
+    for mut rng in random::seeds(160) {
         for terms in pairs.map(|pair| pair(&mut rng)) {
             for equivalence in Equivalence::EVERY {
                 asked += 1;

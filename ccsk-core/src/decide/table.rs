@@ -14,6 +14,7 @@ use super::methods::keyed_swap_proof::KeyedSwapProof;
 use super::methods::marked_components::MarkedComponents;
 use super::methods::marked_origins::MarkedOrigins;
 use super::methods::narrowing::Narrowing;
+use super::methods::paired_threads::Pairing;
 use super::methods::reduction::Reduction;
 use super::methods::related::Related;
 use super::methods::renaming::Renaming;
@@ -68,9 +69,12 @@ fn add_for_finite_terms(question: &Question, finite: Finite, lineup: &mut Lineup
 /// The first is exact where any is, so its limit is the one to report.
 fn add_searches(question: &Question, lineup: &mut Lineup) {
     let equivalence = question.equivalence;
-    if let Hhp | Fr = equivalence {
+    if equivalence.undoes() {
+        // Under directional bisimilarity these two decide FR, on states whose sequential parts have fewer `τ`s.
+        let role = if equivalence == Directional { Proves } else { Decides };
         lineup.add(Decides, Undoing);
-        lineup.add(Decides, SwapProof);
+        lineup.add(role, SwapProof);
+        lineup.add(Proves, Pairing);
     } else {
         lineup.add(Decides, Play::of(equivalence));
     }
@@ -80,9 +84,14 @@ fn add_searches(question: &Question, lineup: &mut Lineup) {
     if equivalence == Step {
         lineup.add(Proves, Play::of(Kp));
     }
+    if equivalence == Directional {
+        lineup.add(Refutes, Play::of(Weak));
+        lineup.add(Refutes, Play::of(Mixed));
+    }
     let (role, on_graphs) = match equivalence {
+        Mixed => return,
         Weak | Branching | Strong => (Decides, equivalence),
-        WeakKp => (Refutes, Weak),
+        WeakKp | Directional => (Refutes, Weak),
         Step | Dp | Kp | Hhp | Fr => (Refutes, Strong),
     };
     lineup.add(role, Reduction { equivalence: on_graphs, goes_by_parts: false });
@@ -90,17 +99,25 @@ fn add_searches(question: &Question, lineup: &mut Lineup) {
 }
 
 fn add_for_pasts(question: &Question, finite: Option<Finite>, lineup: &mut Lineup) {
-    if let Hhp | Fr = question.equivalence {
+    let (equivalence, left_to_run) = (question.equivalence, question.processes.each_ref().map(Process::pruned));
+    if equivalence.undoes() {
         lineup.add(Decides, Undoing);
-        lineup.add(Decides, KeyedSwapProof);
     } else {
         lineup.add(Decides, KeyedGame);
     }
+    if equivalence == Directional {
+        // An answer may undo old `τ`s, so a win need not be one for what is left to run.
+        lineup.add(Refutes, Related(Question::new(left_to_run, Weak)));
+        lineup.add(Refutes, Related(Question::new(question.processes.clone(), Mixed)));
+        lineup.add(Proves, Related(Question::new(question.processes.clone(), Fr)));
+        return;
+    } else if equivalence.undoes() {
+        lineup.add(Decides, KeyedSwapProof);
+    }
     // A win from matched pasts is also a win for what is left to run.
-    let left_to_run = question.processes.each_ref().map(Process::pruned);
-    lineup.add(Refutes, Related(Question::new(left_to_run, question.equivalence)));
+    lineup.add(Refutes, Related(Question::new(left_to_run, equivalence)));
     lineup.add(Proves, MarkedOrigins);
-    match finite {
+    match finite.filter(|_| equivalence != Mixed) {
         Some(finite) => lineup.add(Proves, MarkedComponents(finite)),
         None => lineup.add(Proves, Renaming),
     }

@@ -16,6 +16,7 @@ use super::methods::game::Play;
 use super::methods::marked_components::MarkedComponents;
 use super::methods::marked_origins::MarkedOrigins;
 use super::methods::narrowing::Narrowing;
+use super::methods::paired_threads::Pairing;
 use super::methods::reduction::Reduction;
 use super::methods::renaming::Renaming;
 use super::methods::swap_proof::SwapProof;
@@ -84,13 +85,13 @@ impl Case {
 /// Runs `test` on seeded pairs. It counts the times that its method applied, which must be often.
 #[track_caller]
 fn for_pairs(pair: fn(&mut Rng) -> [Term; 2], at_least: usize, mut test: impl FnMut(&mut Case, &mut Meter) -> usize) {
-    let applied = random::seeds(100).map(|mut rng| {
+    let applied = random::seeds(200).map(|mut rng| {
         let terms = pair(&mut rng);
         let processes = terms.each_ref().map(|term| term.model().parse().unwrap());
         test(&mut Case { terms, processes }, &mut Meter::new(Limits::default()))
     });
     let applied: usize = applied.sum();
-    assert!(applied >= at_least, "the method applied only {applied} times");
+    assert!(applied >= random::share(2 * at_least), "the method applied only {applied} times");
 }
 
 fn any_pair(rng: &mut Rng) -> [Term; 2] {
@@ -143,7 +144,8 @@ fn count(kinds: &[Equivalence], mut applies: impl FnMut(Equivalence) -> bool) ->
 #[test]
 fn the_games_alone_agree() {
     for_pairs(any_pair, 520, |case, _| {
-        count(&Equivalence::EVERY[..7], |kind| case.ask(kind, Play::of(kind))) + usize::from(case.ask(Fr, Undoing))
+        count(&Equivalence::EVERY[..7], |kind| case.ask(kind, Play::of(kind)))
+            + count(&[Fr, Directional, Mixed], |kind| case.ask(kind, Undoing))
     });
 }
 
@@ -203,7 +205,12 @@ fn rounds_find_what_only_branching_sees() {
 
 #[test]
 fn a_kp_game_that_survives_swaps_proves_fr() {
-    for_pairs(any_pair, 60, |case, _| case.ask(Fr, SwapProof).into());
+    for_pairs(any_pair, 60, |case, _| count(&[Fr, Mixed], |kind| case.ask(kind, SwapProof)));
+}
+
+#[test]
+fn pairing_threads_alone_agrees() {
+    for_pairs(any_pair, 20, |case, _| count(&[Fr, Mixed], |kind| case.ask(kind, Pairing)));
 }
 
 #[test]

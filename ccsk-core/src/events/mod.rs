@@ -2,6 +2,7 @@
 
 mod claims;
 mod counts;
+pub(crate) mod erased;
 pub(crate) mod event;
 mod explore;
 mod horizon;

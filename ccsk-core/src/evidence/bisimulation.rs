@@ -12,7 +12,7 @@ pub struct Triple {
     pub left: Process,
     /// A state of the right process.
     pub right: Process,
-    /// Each left key with its right key. Weak KP matches the visible keys,
+    /// Each left key with its right key. Weak KP, directional and mixed bisimulations match the visible keys,
     /// and weak, branching, strong and step bisimulations none.
     pub bijection: Vec<(Key, Key)>,
 }

@@ -6,7 +6,7 @@ use super::explanation::{Difference, Explanation, POLISH};
 use super::unwinding::by_undos;
 use crate::decide::question::Question;
 use crate::decide::table::ASKER;
-use crate::equivalence::Equivalence::{self, Dp, Fr, Hhp, Kp, WeakKp};
+use crate::equivalence::Equivalence::{self, Directional, Dp, Fr, Hhp, Kp, Mixed, Weak, WeakKp};
 use crate::game::deepening::{Bounded, Deepening, Played};
 use crate::game::forward::{self, Attacker};
 use crate::game::pasts::{Bijection, find_bijection, have_same_actions};
@@ -24,9 +24,17 @@ const TRY: u64 = 16 * POLISH;
 
 /// Tries the futures, the origins and the pasts in turn, since that is the order in which they are easy to follow.
 pub(super) fn explain(processes: [&Process; 2], equivalence: Equivalence, meter: &mut Meter) -> Metered<Explanation> {
-    let futures = Question::new(processes.map(Process::pruned), equivalence);
+    let futures = match equivalence {
+        Mixed => Question::new(processes.map(|process| process.committed().pruned()), Mixed),
+        // A formula with undos of `τ`s would reach into the pasts.
+        Directional => Question::new(processes.map(Process::pruned), Weak),
+        _ => Question::new(processes.map(Process::pruned), equivalence),
+    };
     if let Some(found) = meter.attempt(TRY, |meter| ASKER.formula(futures, meter))?.flatten() {
         return Ok(Explanation::of(found, processes, meter));
+    }
+    if equivalence.undoes() && equivalence.hides_tau() {
+        return weakly_undone(processes, equivalence, meter);
     }
     let origins = processes.map(Process::origin);
     let at_origins = match have_same_actions(processes, equivalence) {
@@ -61,6 +69,63 @@ pub(super) fn explain(processes: [&Process; 2], equivalence: Equivalence, meter:
     }
 }
 
+/// For directional and mixed bisimilarity, where the visible keys are matched by name.
+fn weakly_undone(processes: [&Process; 2], equivalence: Equivalence, meter: &mut Meter) -> Metered<Explanation> {
+    let undos = match undo_visible(processes, meter)? {
+        Ok(undos) => undos,
+        Err(found) => return Ok(Explanation::of(found, processes, meter)),
+    };
+    let origins = Question::new(processes.map(Process::origin), equivalence);
+    let guess = meter.attempt(TRY, |meter| ASKER.formula(origins, meter))?.flatten().map(|found| found.after(undos));
+    let mut found = meter.attempt(TRY, |meter| confirmed(guess, processes, meter))?.flatten();
+    if equivalence == Directional && found.is_none() {
+        let mixed = Question::new(processes.map(|process| process.committed().pruned()), Mixed);
+        found = meter.attempt(TRY, |meter| ASKER.formula(mixed, meter))?.flatten();
+    }
+    if found.is_none()
+        && let Some(pairs) = find_bijection(processes, equivalence, meter, |_, _| Ok(true))?
+    {
+        found = from_past(&pairs, processes, equivalence, meter)?;
+    }
+    match found {
+        Some(found) => Ok(Explanation::of(found, processes, meter)),
+        None => unmatched_pasts(processes, equivalence, meter),
+    }
+}
+
+/// Weak undos that take both sides to their origins or, as the error, a formula for an undo that only one side can make.
+fn undo_visible(processes: [&Process; 2], meter: &mut Meter) -> Metered<Result<Vec<Node>, Formula>> {
+    let undo = |key: &Key| Node::Some(Modality::WeakUndo(Some(key.clone())));
+    let [left, right] = processes.map(|process| visible_order(process, meter));
+    let orders = [left?, right?];
+    for side in Side::BOTH {
+        let (own, other) = (&orders[side.index()], &orders[side.opposite().index()]);
+        // An event can be undone after just its effects. The other side cannot follow if it has more, or lacks one.
+        let lacks = |(key, effects): &&(Key, Vec<Key>)| {
+            other
+                .iter()
+                .find(|its| its.0 == *key)
+                .is_none_or(|its| its.1.iter().any(|effect| !effects.contains(effect)))
+        };
+        if let Some((key, effects)) = own.iter().find(lacks) {
+            let negation = (side == Side::Right).then_some(Node::Not);
+            let nodes = negation.into_iter().chain(effects.iter().chain([key]).map(undo)).chain([Node::Constant(true)]);
+            return Ok(Err(Formula::new(nodes.collect(), Vec::new())));
+        }
+    }
+    Ok(Ok(orders[0].iter().map(|(key, _)| undo(key)).chain([Node::Some(Modality::WeakUndo(None))]).collect()))
+}
+
+/// Each visible event with its visible effects. Effects come before their causes.
+fn visible_order(process: &Process, meter: &mut Meter) -> Metered<Vec<(Key, Vec<Key>)>> {
+    let order = process.key_order();
+    meter.work(order.entries.len().saturating_pow(3) / 8)?;
+    let visible =
+        || order.entries.iter().rev().filter(|entry| !process.is_silent(entry.firing)).map(|entry| &entry.key);
+    let effects = |key: &Key| visible().filter(|effect| order.is_before(key, effect)).cloned().collect();
+    Ok(visible().map(|key| (key.clone(), effects(key))).collect())
+}
+
 fn confirmed(guess: Option<Formula>, processes: [&Process; 2], meter: &mut Meter) -> Metered<Option<Formula>> {
     let Some(formula) = guess else { return Ok(None) };
     Ok(formula.distinguishes(processes, meter)?.then_some(formula))
@@ -72,6 +137,7 @@ fn preserved(equivalence: Equivalence) -> &'static str {
         Dp => "actions",
         Fr => "keys, actions and order",
         WeakKp => "visible actions and order",
+        Directional | Mixed => "visible keys, actions and order",
         _ => "actions and order",
     }
 }
@@ -133,12 +199,13 @@ fn from_past(
     equivalence: Equivalence,
     meter: &mut Meter,
 ) -> Metered<Option<Formula>> {
-    if let Hhp | Fr = equivalence {
+    if equivalence.undoes() {
         let play = |game: &mut Bounded, meter: &mut Meter| match game.solve(pairs, meter)? {
             (outcome, _) if outcome.is_won => Ok(Played::DefenderHolds),
             (outcome, keys) => game.formula(outcome.position, &keys, meter).map(Played::AttackerWins),
         };
-        let played = Deepening::new(processes.map(Process::clone)).run(&Default::default(), play, meter)?;
+        let played =
+            Deepening::new(processes.map(Process::clone), equivalence).run(&Default::default(), play, meter)?;
         return Ok(if let Played::AttackerWins(formula) = played { Some(formula) } else { None });
     }
     let attacker = Attacker { takes_runs: true, ..Attacker::default() };

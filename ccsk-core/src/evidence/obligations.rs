@@ -1,11 +1,13 @@
 //! What the definitions ask of a triple, in terms of transitions alone.
 
+use std::collections::VecDeque;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::bisimulation::Triple;
 use crate::equivalence::Equivalence::{self, *};
 use crate::limits::{Meter, Metered};
-use crate::logic::world::{Run, end_of};
+use crate::semantics::run::{Run, end_of};
 use crate::semantics::transition::{Direction, Transition};
 use crate::state::causes::{Maximality, Tracking};
 use crate::state::machine::{Machine, State};
@@ -50,7 +52,7 @@ impl Obligations {
         processes: impl Iterator<Item = &'p Process> + Clone,
         meter: &mut Meter,
     ) -> Metered<Self> {
-        let forgets = !kind.implies(Hhp) && processes.clone().any(|process| !process.tree().is_whole());
+        let forgets = !kind.undoes() && processes.clone().any(|process| !process.tree().is_whole());
         Ok(Self { kind, machine: forgets.then(|| Machine::new(processes, meter)).transpose()? })
     }
 
@@ -81,8 +83,9 @@ impl Obligations {
         let answers = if self.kind.hides_tau() { Vec::new() } else { self.moves(other, own, meter)? };
         'attacks: for attack in self.moves(own, other, meter)? {
             let target = end_of(&attack, own);
+            let weakly = if self.kind.undoes() { Self::answers_with_undos } else { Self::answers_weakly };
             if self.kind.hides_tau()
-                && meter.briefly(|meter| self.answers_weakly(triple, side, &attack[0], &target, accept, meter))?
+                && meter.briefly(|meter| weakly(self, triple, side, &attack[0], &target, accept, meter))?
             {
                 continue;
             }
@@ -109,7 +112,7 @@ impl Obligations {
         while let Some(run) = runs.get(next).cloned().filter(|_| next == 0 || self.kind == Step) {
             next += 1;
             let (state, last) = (end_of(&run, process), run.last().map(|last| last.label().without_key()));
-            let undos = state.backward_transitions().filter(|_| self.kind.implies(Hhp));
+            let undos = state.backward_transitions().filter(|_| self.kind.undoes());
             for t in forward(&state, other).chain(undos) {
                 meter.work(64 + 16 * state.net().len())?;
                 // One order of each set of concurrent moves is enough.
@@ -136,8 +139,7 @@ impl Obligations {
     ) -> Metered<bool> {
         let ([own, other], is_silent) = (side.arrange(&triple.left, &triple.right), attack.action() == Action::Tau);
         // A state, and the move to it or before it that is like the attack.
-        let (mut open, mut seen) =
-            (std::collections::VecDeque::from([(other.clone(), None::<Transition>)]), FxHashSet::default());
+        let (mut open, mut seen) = (VecDeque::from([(other.clone(), None::<Transition>)]), FxHashSet::default());
         while let Some((state, answer)) = open.pop_front() {
             let events = answer.as_ref().map(|answer| [attack, answer]);
             let (stays, ends) = (self.kind == Branching, is_silent || answer.is_some());
@@ -183,6 +185,42 @@ impl Obligations {
                     open.push_back((after(), answer.clone()));
                 } else if is_like && !stays {
                     open.push_back((after(), Some(next.clone())));
+                }
+            }
+        }
+        Ok(false)
+    }
+
+    /// As `answers_weakly`, where the `τ`s go the way of the attack or, under mixed bisimilarity, either way.
+    fn answers_with_undos(
+        &mut self,
+        triple: &Triple,
+        side: Side,
+        attack: &Transition,
+        target: &Process,
+        accept: Accept<'_>,
+        meter: &mut Meter,
+    ) -> Metered<bool> {
+        let ([own, other], is_silent) = (side.arrange(&triple.left, &triple.right), attack.action() == Action::Tau);
+        let (mut open, mut seen) = (VecDeque::from([(other.clone(), None::<Transition>)]), FxHashSet::default());
+        while let Some((state, answer)) = open.pop_front() {
+            let (events, ends) = (answer.as_ref().map(|answer| [attack, answer]), is_silent || answer.is_some());
+            let states = [if ends { target } else { own }, &state];
+            let Some(reached) = self.exchange(triple, side, states, events, meter)? else { continue };
+            if !seen.insert((reached.1.clone(), ends)) {
+                continue;
+            }
+            meter.store(256 + 64 * state.net().len())?;
+            if ends && accept(vec![reached], meter)? {
+                return Ok(true);
+            }
+            for next in forward(&state, target).chain(state.backward_transitions()) {
+                meter.work(64 + 16 * state.net().len())?;
+                let goes_alike = next.direction == attack.direction;
+                if next.action() == Action::Tau && (goes_alike || self.kind == Mixed) {
+                    open.push_back((next.target(), answer.clone()));
+                } else if !ends && goes_alike && next.action() == attack.action() {
+                    open.push_back((next.target(), Some(next)));
                 }
             }
         }

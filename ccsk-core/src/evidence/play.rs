@@ -5,7 +5,7 @@ use crate::limits::{Meter, Metered};
 use crate::logic::evaluator::Evaluator;
 use crate::logic::formula::{Actions, Formula, Modality, Node};
 use crate::logic::program::OpId;
-use crate::logic::world::{Run, end_of, failed_guard};
+use crate::semantics::run::{Run, end_of};
 use crate::term::glyph::Side;
 use crate::term::name::Action;
 use crate::term::process::Process;
@@ -91,9 +91,7 @@ fn round(
     let (judge, mut attack) = (&mut judges[attacker.index()], None::<Run>);
     let (moves, body) = modality(judge, node);
     for (run, claim) in judge.world.runs(&moves, OpId::new(body), own, meter)? {
-        if attack.is_none()
-            && failed_guard(&moves, &run).is_none()
-            && judge.truth(claim, meter)? == (attacker == holder)
+        if attack.is_none() && moves.failed_guard(&run).is_none() && judge.truth(claim, meter)? == (attacker == holder)
         {
             attack = Some(run);
         }
@@ -120,7 +118,7 @@ fn round(
             several,
             Said::Move { side: defender, is_attack: false, start: other.clone(), run: run.clone() },
         ));
-        if let Some(guard) = failed_guard(&replies, run) {
+        if let Some(guard) = replies.failed_guard(run) {
             let [with, without] = if guard.dependent { [attacker, defender] } else { [defender, attacker] };
             let text = format!(
                 "the move depends on the maximal {} on the {with}, and not on the {without}",

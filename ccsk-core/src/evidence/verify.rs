@@ -6,10 +6,10 @@ use rustc_hash::FxHashSet;
 
 use super::bisimulation::{Bisimulation, Triple};
 use super::obligations::{Identity, Obligations, renamed};
-use crate::equivalence::Equivalence::{self, Dp, Fr, Kp, WeakKp};
+use crate::equivalence::Equivalence::{self, Dp, Kp, WeakKp};
 use crate::limits::{LimitError, Limits, Meter};
 use crate::term::glyph::{Side, debug_as_display};
-use crate::term::name::{Action, Key};
+use crate::term::name::Key;
 use crate::term::process::Process;
 
 /// Why a relation was not accepted as a bisimulation.
@@ -49,11 +49,12 @@ impl Bisimulation {
         }
         let origins = matches!(kind, Dp | Kp | WeakKp).then(|| (left.origin(), right.origin()));
         for (left, right) in origins.into_iter().chain([(left.clone(), right.clone())]) {
-            // FR renames both sides alike; the others rename each side by itself.
-            let identity = left.keys().into_iter().map(|key| (key.clone(), key)).collect();
-            let wanted = Triple::new(left, right, identity);
-            let found = (kind != Fr || is_well_formed(&wanted, Fr)).then(|| renamed(&wanted, kind == Fr));
-            if !found.is_some_and(|found| self.triples().iter().any(|triple| renamed(triple, kind == Fr) == found)) {
+            // Where keys count by name, both sides are renamed alike. Otherwise each is renamed by itself.
+            let (by_name, identity) =
+                (kind.names_keys(), matched_keys(&left, kind).into_iter().map(|key| (key.clone(), key)));
+            let wanted = Triple::new(left, right, identity.collect());
+            let found = (!by_name || is_well_formed(&wanted, kind)).then(|| renamed(&wanted, by_name));
+            if !found.is_some_and(|found| self.triples().iter().any(|triple| renamed(triple, by_name) == found)) {
                 return Err(VerifyError::Missing(wanted.left, wanted.right));
             }
         }
@@ -77,13 +78,17 @@ impl Bisimulation {
     }
 }
 
+fn matched_keys(process: &Process, kind: Equivalence) -> Vec<Key> {
+    let events = process.firings().into_iter();
+    events.filter(|(_, event)| !kind.hides_tau() || !process.is_silent(*event)).map(|(key, _)| key.clone()).collect()
+}
+
 fn is_well_formed(Triple { left, right, bijection }: &Triple, kind: Equivalence) -> bool {
     let action = |process: &Process, key: &Key| {
         process.firing_of(key).map(|firing| process.tree().action(firing.port(process.net())))
     };
     let covers = |process: &Process, keys: Vec<&Key>| {
-        let mut matched = process.keys();
-        matched.retain(|key| kind != WeakKp || action(process, key) != Some(Action::Tau));
+        let matched = matched_keys(process, kind);
         keys.len() == matched.len() && matched.iter().all(|key| keys.contains(&key))
     };
     let (from, to) = bijection.iter().map(|(from, to)| (from, to)).unzip();

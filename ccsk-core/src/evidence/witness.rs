@@ -8,8 +8,7 @@ use crate::decide::verdict::Verdict;
 use crate::equivalence::Equivalence;
 use crate::game::forward::{self, Attacker};
 use crate::game::pasts::find_bijection;
-use crate::game::reversible::{Position, Reversible};
-use crate::game::solver::Solver;
+use crate::game::undoing;
 use crate::graph::explore::Explorer;
 use crate::graph::refine::{Interleaving, classes};
 use crate::limits::{LimitError, Meter, Metered};
@@ -20,8 +19,8 @@ use crate::term::process::Process;
 impl Verdict {
     /// A bisimulation that relates the processes; `None` if there is none.
     ///
-    /// It lists states, so it can reach a limit where the verdict did not. HHP and FR
-    /// forget nothing, so on a loop they have no finite one.
+    /// It lists states, so it can reach a limit where the verdict did not. The equivalences
+    /// that undo forget nothing, so on a loop they have no finite one.
     pub fn bisimulation(&self) -> Result<Option<Bisimulation>, LimitError> {
         self.is_bisimilar()
             .then(|| bisimulation(self.processes.each_ref(), self.equivalence(), &mut Meter::new(self.limits)))
@@ -37,11 +36,10 @@ fn oracle(processes: [&Process; 2], equivalence: Equivalence, meter: &mut Meter)
         Equivalence::Weak => Interleaving::Weak,
         Equivalence::Branching => Interleaving::Branching,
         Equivalence::Strong => Interleaving::Strong,
-        Equivalence::Hhp | Equivalence::Fr => {
-            let mut solver = Solver::new(Reversible::new(processes, usize::MAX), None);
+        _ if equivalence.undoes() => {
+            let mut solver = undoing::solver(processes, equivalence, usize::MAX);
             return Ok(Box::new(move |triple, meter| {
-                let (start, _) = Position::of([&triple.left, &triple.right], &triple.bijection);
-                Ok(solver.solve(&start, meter)?.is_won)
+                Ok(solver.solve_matched([&triple.left, &triple.right], &triple.bijection, meter)?.0.is_won)
             }));
         }
         _ => {
@@ -69,7 +67,7 @@ fn oracle(processes: [&Process; 2], equivalence: Equivalence, meter: &mut Meter)
 /// For processes that are known to be bisimilar.
 fn bisimulation(processes: [&Process; 2], equivalence: Equivalence, meter: &mut Meter) -> Metered<Bisimulation> {
     let [mut left, mut right] = processes.map(Process::clone);
-    if equivalence.implies(Equivalence::Hhp) {
+    if equivalence.undoes() {
         (left, right) = (left.unfolded_to(None, meter)?, right.unfolded_to(None, meter)?);
     }
     let (mut wins, mut obligations) = (

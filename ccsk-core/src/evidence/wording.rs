@@ -3,8 +3,8 @@
 use std::fmt;
 
 use crate::logic::formula::{Formula, Modality, Node};
-use crate::logic::world::{Run, end_of};
 use crate::semantics::account::{WIDTH, wrapped};
+use crate::semantics::run::{Run, end_of};
 use crate::semantics::transition::{Direction, Transition};
 use crate::term::glyph::{Side, Typeset, abridge, columns, spoken};
 use crate::term::name::{Action, Key};
@@ -93,6 +93,7 @@ impl Play {
 /// A formula that is one sequence of moves, as a line of text.
 pub(super) fn trace(formula: &Formula) -> Option<String> {
     let (Node::Constant(is_left), moves) = formula.nodes.split_last()? else { return None };
+    let moves = moves.iter().filter(|node| node.modality() != Some(&Modality::WeakUndo(None)));
     let action = |node: &Node| match (node, node.modality()?) {
         (node, modality @ (Modality::Do { .. } | Modality::Weak { .. }))
             if matches!(node, Node::Some(_)) == *is_left =>
@@ -102,7 +103,7 @@ pub(super) fn trace(formula: &Formula) -> Option<String> {
         _ => None,
     };
     let (actions, side) =
-        (moves.iter().map(action).collect::<Option<Vec<_>>>()?, if *is_left { Side::Left } else { Side::Right });
+        (moves.map(action).collect::<Option<Vec<_>>>()?, if *is_left { Side::Left } else { Side::Right });
     Some(
         wrapped(
             &format!("only the {side} can do these {} actions in a row: {}", actions.len(), actions.join(", ")),
@@ -156,7 +157,8 @@ fn change(start: &Process, run: &[Transition]) -> String {
 pub(super) fn wanted(modality: &Modality) -> String {
     let actions = |joint: &str| abridge(&modality.actions().iter().map(say).collect::<Vec<_>>().join(joint), WIDTH / 3);
     match modality {
-        Modality::Do { .. } | Modality::Weak { .. } => format!("do {}", actions(" or ")),
+        Modality::Do { .. } | Modality::Weak { .. } | Modality::Commit { .. } => format!("do {}", actions(" or ")),
+        Modality::WeakUndo(key) => format!("undo {}", key.as_ref().map_or("τ", Key::as_str)),
         Modality::Step(_) => format!("do {} at once", actions(" and ")),
         Modality::Undo { key, .. } => {
             format!("undo {}{}", actions(""), key.as_ref().map(|key| format!("[{key}]")).unwrap_or_default())

@@ -70,13 +70,14 @@ impl Verdict {
         Ok(Box::new(locate))
     }
 
-    /// HHP and FR have no finite relation on loops, and KP, which they imply, has.
+    /// The equivalences that undo have no finite relation on loops, so a coarser one stands in if there is any.
     fn finite_bisimulation(&self) -> Result<Option<Bisimulation>, ExportError> {
-        if self.has_loops() && self.is_bisimilar() && self.equivalence().implies(Equivalence::Hhp) {
-            let [left, right] = &self.processes;
-            return Ok(check_within(left, right, Equivalence::Kp, self.limits)?.bisimulation()?);
+        if !(self.has_loops() && self.is_bisimilar() && self.equivalence().undoes()) {
+            return Ok(self.bisimulation()?);
         }
-        Ok(self.bisimulation()?)
+        let ([left, right], mut coarser) = (&self.processes, [Equivalence::Kp, Equivalence::Weak].into_iter());
+        let Some(coarser) = coarser.find(|coarser| self.equivalence().implies(*coarser)) else { return Ok(None) };
+        Ok(check_within(left, right, coarser, self.limits)?.bisimulation()?)
     }
 }
 

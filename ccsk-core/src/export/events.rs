@@ -1,9 +1,12 @@
 //! Draws event structures and orders on keys.
 
+use rustc_hash::FxHashMap;
+
 use super::diagram::{Diagram, Edge, ITEM_BYTES, Line, Node, NodeRef};
 use super::file::ExportError;
 use super::lts::bytes;
 use super::options::{DiagramOptions, Orientation};
+use crate::events::erased::Outline;
 use crate::events::structure::EventStructure;
 use crate::events::unfolding::EventId;
 use crate::limits::Meter;
@@ -27,30 +30,31 @@ impl EventStructure {
         self.diagram_with(&DiagramOptions::default().orientation(orientation))
     }
 
-    /// As [`diagram`](Self::diagram), with the direction and the width of the options.
+    /// As [`diagram`](Self::diagram), with the direction and the width of the options, and their
+    /// choice of [visible events](DiagramOptions::visible_events).
     pub fn diagram_with(&self, options: &DiagramOptions) -> Result<Diagram, ExportError> {
         let meter = &mut Meter::new(self.limits);
         meter.store(ITEM_BYTES * (self.event_count() + self.minimal_conflicts().len()))?;
-        let diagram = self.whole_diagram(options);
+        let outline = if options.visible_only { self.visible_outline(meter)? } else { self.outline() };
+        let diagram = self.draw(&outline, options);
         meter.store(diagram.nodes.iter().map(|node| bytes(&node.text)).sum())?;
         Ok(diagram.with_room_for_layout(meter)?)
     }
 
-    fn whole_diagram(&self, options: &DiagramOptions) -> Diagram {
+    fn draw(&self, outline: &Outline, options: &DiagramOptions) -> Diagram {
         let mut diagram = Diagram::new(options, Orientation::TopToBottom);
-        let add = |id| diagram.add(event(&self.process, self.unfolding.firing(id), self.key(id)));
-        let nodes: Vec<NodeRef> = self.events().map(add).collect();
-        let node = |event: EventId| nodes[event.index()];
-        for effect in self.events() {
-            let causes = self.immediate_predecessors(effect).iter();
-            diagram.edges.extend(causes.map(|cause| Edge::new(node(*cause), node(effect), Line::Cause)));
-        }
-        if let Some((depth, before)) = &self.cut {
-            diagram.mark_cut(before.iter().map(|cause| cause.map(node)), *depth);
+        let add = |&id: &EventId| (id, diagram.add(event(&self.process, self.unfolding.firing(id), self.key(id))));
+        let nodes: FxHashMap<EventId, NodeRef> = outline.events.iter().map(add).collect();
+        let node = |event: EventId| nodes[&event];
+        diagram
+            .edges
+            .extend(outline.causes.iter().map(|&[cause, effect]| Edge::new(node(cause), node(effect), Line::Cause)));
+        if let Some((depth, _)) = self.cut {
+            diagram.mark_cut(outline.before_cut.iter().map(|cause| cause.map(node)), depth);
         }
         diagram.rank_by_longest_path();
-        for &(first, second) in self.minimal_conflicts() {
-            let mut ends = [node(first), node(second)];
+        for conflict in &outline.conflicts {
+            let mut ends = conflict.map(node);
             ends.sort_by_key(|end| diagram.node(*end).rank);
             diagram.edges.push(Edge::new(ends[0], ends[1], Line::Conflict));
         }
@@ -59,12 +63,12 @@ impl EventStructure {
 
     /// The [`diagram`](Self::diagram), top to bottom, as DOT, whatever its size.
     pub fn to_dot(&self) -> String {
-        self.whole_diagram(&DiagramOptions::default()).to_dot()
+        self.draw(&self.outline(), &DiagramOptions::default()).to_dot()
     }
 
     /// The [`diagram`](Self::diagram), top to bottom, as TikZ, whatever its size.
     pub fn to_tikz(&self) -> String {
-        self.whole_diagram(&DiagramOptions::default()).to_tikz()
+        self.draw(&self.outline(), &DiagramOptions::default()).to_tikz()
     }
 }
 

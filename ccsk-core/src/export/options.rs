@@ -40,6 +40,15 @@ pub enum Orientation {
 /// How to draw. The default reads well in black and white.
 ///
 /// The labels, the states and the direction are chosen to fit the width, unless they are set here.
+///
+/// ```
+/// use ccsk::{DiagramOptions, ccsk};
+///
+/// let options = DiagramOptions::default().width_cm(8.5).visible_events(true);
+/// let events = ccsk! { (a.'x | x.b)/x }.event_structure()?;
+/// assert!(!events.diagram_with(&options)?.to_dot().contains('τ'));
+/// # Ok::<(), ccsk::ExportError>(())
+/// ```
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct DiagramOptions {
@@ -50,6 +59,7 @@ pub struct DiagramOptions {
     pub(super) orientation: Option<Orientation>,
     pub(super) backward: bool,
     pub(super) colour: bool,
+    pub(super) visible_only: bool,
     pub(super) highlight: Option<Path>,
     pub(super) depth: Option<usize>,
     pub(super) limits: Limits,
@@ -93,6 +103,11 @@ impl DiagramOptions {
     /// Gives the transitions of each event one colour, out of eight.
     pub fn colour_by_event(self, colour: bool) -> Self {
         Self { colour, ..self }
+    }
+
+    /// Erases the silent events of an event structure, and keeps the causes and conflicts that pass through them.
+    pub fn visible_events(self, visible_only: bool) -> Self {
+        Self { visible_only, ..self }
     }
 
     /// Draws the transitions of a path in bold.

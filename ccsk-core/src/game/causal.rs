@@ -6,6 +6,7 @@
 use super::moves::{Attacker, FRESH, Moves};
 use super::round::Round;
 use super::rules::{Attack, Game, Packed, Pair, Refusal, Reply};
+use super::swaps::{Exchanges, matching_moves};
 use crate::equivalence::Equivalence;
 use crate::limits::{Meter, Metered};
 use crate::state::causes::{Maximality, Tracking};
@@ -51,7 +52,7 @@ impl Causal {
     }
 
     /// The position that a move of the left and one of the right lead to.
-    pub(super) fn advance(&mut self, moves: [Move; 2], past: &[Maximality], meter: &mut Meter) -> Metered<Position> {
+    fn advance(&mut self, moves: [Move; 2], past: &[Maximality], meter: &mut Meter) -> Metered<Position> {
         let (machine, mut past) = (&mut self.moves.machine, past.to_vec());
         // Under DP an event counts only while it is maximal.
         if self.tracking == Tracking::Dependence {
@@ -102,4 +103,28 @@ impl Game for Causal {
     fn alphabet(&self) -> &Alphabet {
         &self.moves.machine.alphabet
     }
+}
+
+/// For KP and for transactions, where every event counts on both sides.
+impl Exchanges for Causal {
+    fn exchanges(&mut self, Position { states, .. }: Position, meter: &mut Meter) -> Metered<Option<Vec<Pair>>> {
+        let (left, right) = (self.moves.singles(states.left, meter)?, self.moves.singles(states.right, meter)?);
+        meter.work(left.len() * right.len() / 4)?;
+        Ok(Some(matching_moves(&left, &right).into_iter().map(targets).collect()))
+    }
+
+    fn concurrent_sequels(&mut self, first: Pair, meter: &mut Meter) -> Metered<Option<Vec<Pair>>> {
+        let mut left = self.moves.with_column(first.left, FRESH - 1, meter)?;
+        left.retain(|next| !self.moves.machine.sets.has(next.causes, FRESH));
+        let right = self.moves.with_column(first.right, FRESH - 1, meter)?;
+        Ok(Some(matching_moves(&left, &right).into_iter().map(targets).collect()))
+    }
+
+    fn position_after(&mut self, exchange: Pair, meter: &mut Meter) -> Metered<Position> {
+        self.advance([exchange.left, exchange.right].map(Move::staying_at), &[], meter)
+    }
+}
+
+fn targets(moves: [Move; 2]) -> Pair {
+    moves.map(|next| next.target).into()
 }

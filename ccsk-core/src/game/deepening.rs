@@ -5,9 +5,9 @@
 
 use std::cell::Cell;
 
-use super::reversible::{Position, Reversible};
-use super::solver::{Outcome, PositionId, Solver};
-use super::strategy::formula_of;
+use super::solver::{Outcome, PositionId};
+use super::undoing::{self, UndoingSolver};
+use crate::equivalence::Equivalence;
 use crate::limits::{Limit, Meter, Metered};
 use crate::logic::formula::Formula;
 use crate::term::name::Key;
@@ -16,35 +16,33 @@ use crate::term::process::Process;
 /// The game on trees that hold every past within one bound.
 pub(crate) struct Bounded {
     processes: [Process; 2],
-    solver: Solver<Reversible>,
+    solver: Box<dyn UndoingSolver>,
     /// How many events more than the processes have.
     depth: u32,
     bytes: u64,
 }
 
 impl Bounded {
-    fn new(processes: &[Process; 2], searched: u32, meter: &mut Meter) -> Metered<Self> {
+    fn new(processes: &[Process; 2], equivalence: Equivalence, searched: u32, meter: &mut Meter) -> Metered<Self> {
         let is_recursive = processes.iter().any(Process::is_recursive);
         if is_recursive && searched >= meter.depth() {
             return Err(meter.reached(Limit::Depth));
         }
         let depth = (searched + 1 + searched / 8).min(meter.depth());
-        let bound = is_recursive.then(|| depth as usize + processes[0].keys().len());
+        let bound = is_recursive.then(|| depth as usize + processes[0].keys().len().max(processes[1].keys().len()));
         let processes = [processes[0].unfolded_to(bound, meter)?, processes[1].unfolded_to(bound, meter)?];
         meter.work(16 * (processes[0].net().len() + processes[1].net().len()))?;
-        let solver = Solver::new(Reversible::new(processes.each_ref(), bound.unwrap_or(usize::MAX)), None);
+        let solver = undoing::solver(processes.each_ref(), equivalence, bound.unwrap_or(usize::MAX));
         Ok(Self { processes, solver, depth, bytes: 0 })
     }
 
     /// Plays from the processes, with their keys matched in pairs. Also gives a left key for each column.
     pub fn solve(&mut self, pairs: &[(Key, Key)], meter: &mut Meter) -> Metered<(Outcome, Vec<Key>)> {
-        meter.work(128 * pairs.len())?;
-        let (start, keys) = Position::of(self.processes.each_ref(), pairs);
-        Ok((self.solver.solve(&start, meter)?, keys))
+        self.solver.solve_matched(self.processes.each_ref(), pairs, meter)
     }
 
     pub fn formula(&mut self, lost: PositionId, past: &[Key], meter: &mut Meter) -> Metered<Formula> {
-        formula_of(&mut self.solver, lost, past, meter)
+        self.solver.formula(lost, past, meter)
     }
 }
 
@@ -57,12 +55,13 @@ pub(crate) enum Played<T> {
 /// A search that can go on after its turn has ended.
 pub(crate) struct Deepening {
     processes: [Process; 2],
+    equivalence: Equivalence,
     game: Option<Bounded>,
 }
 
 impl Deepening {
-    pub fn new(processes: [Process; 2]) -> Self {
-        Self { processes, game: None }
+    pub fn new(processes: [Process; 2], equivalence: Equivalence) -> Self {
+        Self { processes, equivalence, game: None }
     }
 
     /// Has `play` play with larger and larger bounds, and keeps the last at which the defender held in `searched`.
@@ -75,12 +74,12 @@ impl Deepening {
         loop {
             let game = match &mut self.game {
                 Some(game) => game,
-                None => self.game.insert(Bounded::new(&self.processes, searched.get(), meter)?),
+                None => self.game.insert(Bounded::new(&self.processes, self.equivalence, searched.get(), meter)?),
             };
             let before = meter.kept();
             let played = play(game, meter);
             game.bytes += meter.kept().saturating_sub(before);
-            if !matches!(played, Ok(Played::DefenderHolds)) || !game.solver.game.is_cut {
+            if !matches!(played, Ok(Played::DefenderHolds)) || !game.solver.is_cut() {
                 return played;
             }
             searched.set(game.depth);

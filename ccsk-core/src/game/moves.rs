@@ -12,6 +12,7 @@ use crate::state::causes::{NEW, Tracking};
 use crate::state::machine::{Machine, State};
 use crate::state::moves::Move;
 use crate::state::sets::SetId;
+use crate::state::transactions::Transactions;
 use crate::tables::Memo;
 use crate::term::net::Port;
 
@@ -32,6 +33,8 @@ pub(crate) struct Attacker {
 pub(super) struct Moves {
     pub machine: Machine,
     tracking: Option<Tracking>,
+    /// Under mixed bisimilarity these are the moves, and then there is no `τ` to hide.
+    transactions: Option<Transactions>,
     hides_tau: bool,
     singles: Memo<State, Move>,
     closures: Memo<State, State>,
@@ -41,10 +44,12 @@ pub(super) struct Moves {
 
 impl Moves {
     pub fn new(machine: Machine, equivalence: Equivalence) -> Self {
+        let transactions = (equivalence == Equivalence::Mixed).then(|| Transactions::new(&machine));
         Self {
             machine,
             tracking: equivalence.tracking(),
-            hides_tau: equivalence.hides_tau(),
+            hides_tau: equivalence.hides_tau() && transactions.is_none(),
+            transactions,
             singles: Memo::default(),
             closures: Memo::default(),
             weak_moves: Memo::default(),
@@ -73,7 +78,11 @@ impl Moves {
         for (side, own, other) in pair.attackers(attacker.is_left_only) {
             let attacks = if attacker.takes_runs { self.answers(own, meter)? } else { self.singles(own, meter)? };
             let answers = self.answers(other, meter)?;
-            let label = if self.hides_tau { Label::Weak } else { Label::Do };
+            let label = match (&self.transactions, self.hides_tau) {
+                (Some(_), _) => Label::Commit,
+                (None, true) => Label::Weak,
+                (None, false) => Label::Do,
+            };
             round.add(side, [&attacks, &answers], |attack| label(attack.port), meter)?;
         }
         Ok(round)
@@ -101,8 +110,7 @@ impl Moves {
 
     /// As `singles`, with the event in another column. They are in order of their ports and causes.
     pub fn with_column(&mut self, state: State, column: u32, meter: &mut Meter) -> Metered<Vec<Move>> {
-        let mut moves = Vec::new();
-        self.machine.moves_where(state, |_| true, &mut moves, meter)?;
+        let mut moves = self.machine.moves_or(self.transactions.as_mut(), state, meter)?;
         for next in &mut moves {
             if let Some(tracking) = self.tracking {
                 next.target = self.machine.after(*next, tracking, column);

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::equivalence::Equivalence::{self, Dp, Fr, WeakKp};
+use crate::equivalence::Equivalence::{self, Dp};
 use crate::index::scatter;
 use crate::limits::{Meter, Metered};
 use crate::stress::Threshold;
@@ -41,7 +41,7 @@ fn events(process: &Process, equivalence: Equivalence, meter: &mut Meter) -> Met
         let below: Vec<_> = covers.iter().skip(1).map(|cover| (*cover, order.below(*cover))).collect();
         covers.retain(|cover| !below.iter().any(|(other, below)| other != cover && below.contains(*cover)));
         numbers.push(events.len());
-        if equivalence == WeakKp && action == Action::Tau {
+        if equivalence.hides_tau() && action == Action::Tau {
             tips.push(covers);
             continue;
         }
@@ -49,7 +49,7 @@ fn events(process: &Process, equivalence: Equivalence, meter: &mut Meter) -> Met
         let covers: Vec<usize> = covers.into_iter().map(|cover| numbers[cover]).collect();
         let own = std::hash::BuildHasher::hash_one(&rustc_hash::FxBuildHasher, &action);
         let colour = scatter(covers.iter().map(|cover| scatter(events[*cover].colour)).fold(own, u64::wrapping_add));
-        let twin = (equivalence != Fr && entry.firing.second.is_none())
+        let twin = (!equivalence.names_keys() && entry.firing.second.is_none())
             .then(|| twins.last(entry.firing.first, events.len(), equivalence))
             .flatten();
         events.push(Event { key: entry.key.clone(), action, covers, colour, twin });
@@ -111,7 +111,7 @@ pub(crate) fn have_same_actions(processes: [&Process; 2], equivalence: Equivalen
         let actions =
             process.firings().into_iter().map(|(_, firing)| process.tree().action(firing.port(process.net())));
         let mut actions: Vec<Action> =
-            actions.filter(|action| equivalence != WeakKp || *action != Action::Tau).collect();
+            actions.filter(|action| !equivalence.hides_tau() || *action != Action::Tau).collect();
         actions.sort_unstable();
         actions
     });
@@ -122,7 +122,7 @@ pub(crate) fn have_same_actions(processes: [&Process; 2], equivalence: Equivalen
 /// until it takes one. Of those that differ by a swap of twins it offers the first.
 ///
 /// FR allows the identity alone. HHP and FR do not ask for the order, but undos would
-/// expose any other bijection. Weak KP matches the visible events.
+/// expose any other bijection. Where `τ` is hidden, the visible events are matched.
 pub(crate) fn find_bijection(
     processes: [&Process; 2],
     equivalence: Equivalence,
@@ -155,7 +155,7 @@ pub(crate) fn find_bijection(
             let (own, its) = (&left[place], &right[image]);
             !taken[image]
                 && (&own.action, own.covers.len()) == (&its.action, its.covers.len())
-                && (equivalence != Fr || own.key == its.key)
+                && (!equivalence.names_keys() || own.key == its.key)
                 && own.twin.is_none_or(|twin| chosen[twin] < image)
                 && its.twin.is_none_or(|twin| taken[twin])
                 && own.covers.iter().all(|cause| its.covers.contains(&chosen[*cause]))

@@ -18,7 +18,7 @@ use crate::term::process::Process;
 #[derive(Clone, Default)]
 pub(crate) struct Position {
     /// Each left event with its right one, in order. Its place here is its column.
-    matched: Vec<[Firing; 2]>,
+    pub(super) matched: Vec<[Firing; 2]>,
 }
 
 impl Position {
@@ -31,23 +31,28 @@ impl Position {
         (Self { matched }, keys)
     }
 
-    fn events(&self, side: Side) -> impl Iterator<Item = Firing> {
+    pub(super) fn events(&self, side: Side) -> impl Iterator<Item = Firing> {
         self.matched.iter().map(move |pair| pair[side.index()])
     }
 }
 
 /// A single prefix is written twice.
+pub(super) fn pack_firing(firing: &Firing) -> [u32; 2] {
+    [firing.first.0, firing.second.unwrap_or(firing.first).0]
+}
+
+pub(super) fn unpack_firing(&[first, last]: &[u32; 2]) -> Firing {
+    Firing { first: NodeId(first), second: (last != first).then_some(NodeId(last)) }
+}
+
 impl Packed for Position {
     fn pack(&self, words: &mut Vec<u32>) {
-        let firings = self.matched.as_flattened().iter();
-        words.extend(firings.flat_map(|firing| [firing.first.0, firing.second.unwrap_or(firing.first).0]));
+        words.extend(self.matched.as_flattened().iter().flat_map(pack_firing));
     }
 
     fn unpack(words: &[u32]) -> Self {
-        let firing =
-            |first: u32, last: u32| Firing { first: NodeId(first), second: (last != first).then_some(NodeId(last)) };
-        let pair = |&[a, b, c, d]: &[u32; 4]| [firing(a, b), firing(c, d)];
-        Self { matched: words.as_chunks().0.iter().map(pair).collect() }
+        let pairs = words.as_chunks().0.as_chunks::<2>().0.iter();
+        Self { matched: pairs.map(|pair| pair.each_ref().map(unpack_firing)).collect() }
     }
 }
 

@@ -72,7 +72,7 @@ impl Packed for Pair {
 }
 
 /// What a move and its answer have in common.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Label {
     Do(Port),
     Weak(Port),
@@ -82,6 +82,10 @@ pub(crate) enum Label {
     Step(Box<[Port]>),
     /// With the column of the event.
     Undo(Port, u32),
+    /// A transaction.
+    Commit(Port),
+    /// With the column of the event, or `None` for a `τ`.
+    WeakUndo(Option<u32>),
 }
 
 #[derive(Clone)]

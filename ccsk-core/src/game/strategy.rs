@@ -114,7 +114,7 @@ impl<G: Game> Writer<'_, G> {
             };
             return Ok(Loss::without_past(chosen));
         }
-        let binds = !matches!(frame.attack.label, Label::Undo(..) | Label::Weak(Port::TAU));
+        let binds = !matches!(frame.attack.label, Label::Undo(..) | Label::WeakUndo(_) | Label::Weak(Port::TAU));
         let age =
             |column: Option<u32>| column.map_or(0, |column| frame.loss.ages[column as usize] + usize::from(binds));
         Ok(Loss { position: next, ages: self.solver.game.lineage().into_iter().map(age).collect() })
@@ -142,6 +142,8 @@ impl<G: Game> Writer<'_, G> {
             Label::Until(port) => Connective::Until(port, [before, body]),
             Label::Step(ports) => Connective::Step(ports, body),
             Label::Undo(port, column) => Connective::Undo(port, loss.ages[column as usize], body),
+            Label::Commit(port) => Connective::Commit(port, body),
+            Label::WeakUndo(column) => Connective::WeakUndo(column.map(|column| loss.ages[column as usize]), body),
             Label::Part => unreachable!("a part is passed with its answer"),
         });
         let formula = self.formulas.seen_from(attack.side, modal);

@@ -1,4 +1,4 @@
-//! Proves HHP from the KP game.
+//! Proves HHP from a game that matches causes and never undoes.
 //!
 //! Take the runs of exchanges that stay in winning positions. They form a KP
 //! bisimulation. If two concurrent exchanges in a row can always be swapped, any
@@ -8,14 +8,34 @@
 //! followed by a concurrent one into a won position.
 //!
 //! That holds if one side is deterministic, since then no exchange loses, and if
-//! there are no concurrent events.
+//! there are no concurrent events. With transactions as the moves, the same proves mixed bisimilarity.
 
-use super::causal::Causal;
-use super::moves::FRESH;
+use super::rules::{Game, Pair};
 use super::solver::{Outcome, PositionId, Solver};
 use crate::limits::{Meter, Metered};
 use crate::state::moves::Move;
 use crate::tables::Map;
+
+/// A game whose exchanges can all be listed. Each is given by the two states that it leads to,
+/// in which its event still has a column of its own.
+pub(crate) trait Exchanges: Game {
+    /// `None`, here and below, if they are too many to list.
+    fn exchanges(&mut self, position: Self::Position, meter: &mut Meter) -> Metered<Option<Vec<Pair>>>;
+
+    /// Those that can follow one exchange, and are concurrent with it.
+    fn concurrent_sequels(&mut self, first: Pair, meter: &mut Meter) -> Metered<Option<Vec<Pair>>>;
+
+    fn position_after(&mut self, exchange: Pair, meter: &mut Meter) -> Metered<Self::Position>;
+}
+
+/// The pairs of moves with one label and the same causes. Both lists are in order of those.
+pub(super) fn matching_moves(left: &[Move], right: &[Move]) -> Vec<[Move; 2]> {
+    let like = |own: Move| {
+        let start = right.partition_point(|its| (its.port, its.causes) < (own.port, own.causes));
+        right[start..].iter().take_while(move |its| (its.port, its.causes) == (own.port, own.causes))
+    };
+    left.iter().flat_map(|&own| like(own).map(move |&its| [own, its])).collect()
+}
 
 /// A check that can go on after its turn has ended.
 #[derive(Default)]
@@ -25,19 +45,14 @@ pub(crate) struct Swaps {
     seen: Map<PositionId, ()>,
 }
 
-/// The pairs of moves with one label and the same causes.
-fn exchanges(left: &[Move], right: &[Move]) -> Vec<[Move; 2]> {
-    let like = |own: Move| {
-        right[right.partition_point(|its| (its.port, its.causes) < (own.port, own.causes))..]
-            .iter()
-            .take_while(move |its| (its.port, its.causes) == (own.port, own.causes))
-    };
-    left.iter().flat_map(|&own| like(own).map(move |&its| [own, its])).collect()
-}
-
 impl Swaps {
-    /// Whether the KP game, which is won at `start`, is found to be hereditary.
-    pub fn prove(&mut self, solver: &mut Solver<Causal>, start: PositionId, meter: &mut Meter) -> Metered<bool> {
+    /// Whether the game, which is won at `start`, is found to be hereditary.
+    pub fn prove<G: Exchanges>(
+        &mut self,
+        solver: &mut Solver<G>,
+        start: PositionId,
+        meter: &mut Meter,
+    ) -> Metered<bool> {
         self.meet(start, meter)?;
         while let Some(position) = self.open.pop() {
             let outcome = self.check(solver, position, meter);
@@ -55,37 +70,31 @@ impl Swaps {
     }
 
     /// Whether no exchange from a position loses, only to be followed by a concurrent one that wins.
-    fn check(&mut self, solver: &mut Solver<Causal>, position: PositionId, meter: &mut Meter) -> Metered<bool> {
-        let states = solver.position(position).states;
-        let left = solver.game.moves.singles(states.left, meter)?;
-        let right = solver.game.moves.singles(states.right, meter)?;
-        meter.work(left.len() * right.len() / 4)?;
-        for first in exchanges(&left, &right) {
+    fn check<G: Exchanges>(
+        &mut self,
+        solver: &mut Solver<G>,
+        position: PositionId,
+        meter: &mut Meter,
+    ) -> Metered<bool> {
+        let Some(exchanges) = solver.game.exchanges(solver.position(position), meter)? else { return Ok(false) };
+        for first in exchanges {
             let outcome = solve_after(solver, first, meter)?;
             if outcome.is_won {
                 self.meet(outcome.position, meter)?;
-            } else if has_winning_sequel(solver, first, meter)? {
-                return Ok(false);
+                continue;
+            }
+            let Some(sequels) = solver.game.concurrent_sequels(first, meter)? else { return Ok(false) };
+            for second in sequels {
+                if solve_after(solver, second, meter)?.is_won {
+                    return Ok(false);
+                }
             }
         }
         Ok(true)
     }
 }
 
-fn solve_after(solver: &mut Solver<Causal>, exchange: [Move; 2], meter: &mut Meter) -> Metered<Outcome> {
-    let next = solver.game.advance(exchange, &[], meter)?;
+fn solve_after<G: Exchanges>(solver: &mut Solver<G>, exchange: Pair, meter: &mut Meter) -> Metered<Outcome> {
+    let next = solver.game.position_after(exchange, meter)?;
     solver.solve(&next, meter)
-}
-
-/// Whether some exchange that is concurrent with the first leads on to a won position.
-fn has_winning_sequel(solver: &mut Solver<Causal>, first: [Move; 2], meter: &mut Meter) -> Metered<bool> {
-    let left = solver.game.moves.with_column(first[0].target, FRESH - 1, meter)?;
-    let right = solver.game.moves.with_column(first[1].target, FRESH - 1, meter)?;
-    for second in exchanges(&left, &right) {
-        let is_concurrent = !solver.game.moves.machine.sets.has(second[0].causes, FRESH);
-        if is_concurrent && solve_after(solver, second, meter)?.is_won {
-            return Ok(true);
-        }
-    }
-    Ok(false)
 }

@@ -100,7 +100,8 @@ impl Machine {
     /// The states with their sequential components reduced, all together, so that equivalent ones become one.
     ///
     /// Without concurrency each event is caused by all before it. So strong bisimilarity is FR
-    /// there and branching bisimilarity is weak KP, and both are kept by the operators around.
+    /// there and branching bisimilarity is weak KP, and both are kept by the operators around. Branching
+    /// bisimilarity is directional there too (De Nicola, Montanari and Vaandrager, *Back and forth bisimulations*).
     pub fn with_sequential_parts_reduced(
         &mut self,
         states: [State; 2],

@@ -2,6 +2,7 @@
 
 pub(crate) mod aldebaran;
 mod aut_reader;
+mod backtracking;
 pub(crate) mod compose;
 pub(crate) mod explore;
 pub(crate) mod foreign;

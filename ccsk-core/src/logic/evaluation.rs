@@ -8,10 +8,10 @@ use rustc_hash::FxHashMap;
 use super::evaluator::Evaluator;
 use super::formula::{Actions, Formula, Modality};
 use super::program::{Op, OpId};
-use super::world::{Run, end_of, failed_guard};
 use crate::limits::{Effort, LimitError, Limits, Meter, Metered};
 use crate::semantics::account::{WIDTH, moves_in_brief};
 use crate::semantics::path::Path;
+use crate::semantics::run::{Run, end_of};
 use crate::semantics::transition::{Direction, Transition};
 use crate::term::name::Key;
 use crate::term::process::Process;
@@ -122,7 +122,7 @@ fn follow(evaluator: &mut Evaluator, start: &Process, meter: &mut Meter) -> Mete
             _ => break,
         };
         let mut runs = evaluator.world.runs(&modality, then, &process, meter)?;
-        runs.retain(|(run, _)| failed_guard(&modality, run).is_none());
+        runs.retain(|(run, _)| modality.failed_guard(run).is_none());
         // Next to the reason, prefer what closes a loop.
         runs.sort_by_key(|(_, target)| (Some(*target) != evaluator.reason(claim), !seen.contains_key(target)));
         let mut chosen = None;

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use crate::equivalence::Equivalence;
 use crate::graph::aldebaran::Aut;
+use crate::semantics::transition::Transition;
 use crate::term::name::{Action, Key};
 
 /// A formula of the modal logic with keys.
@@ -21,6 +21,7 @@ use crate::term::name::{Action, Key};
 /// | `<a[n] dep k ind m>φ` | as `<a[n]>φ`, where `k` and `m` are maximal, and the move depends on `k` and is independent of `m` |
 /// | `k < m` | `k` is a cause of `m` |
 /// | `<undo k>φ`, `<undo a[k]>φ`, `<undo a[*]>φ` | `φ` holds after undoing `k`, an `a` with key `k`, or some `a` |
+/// | `<<undo k>>φ`, `<<undo tau>>φ` | `φ` holds after undoing the visible `k` with any undos of `τ`s around it, or after just those |
 /// | `always φ`, `possibly φ` | `φ` holds in every state that can be reached, or in some |
 /// | `eventually φ` | every run that goes on as long as it can passes a state where `φ` holds |
 /// | `deadlock` | no move is possible |
@@ -73,10 +74,28 @@ pub(crate) enum Node {
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Modality {
-    Do { actions: Actions, binds: Option<Key>, guards: Vec<Guard> },
-    Undo { action: Option<Action>, key: Option<Key> },
+    Do {
+        actions: Actions,
+        binds: Option<Key>,
+        guards: Vec<Guard>,
+    },
+    Undo {
+        action: Option<Action>,
+        key: Option<Key>,
+    },
     Step(Vec<Action>),
-    Weak { actions: Actions, binds: Option<Key> },
+    Weak {
+        actions: Actions,
+        binds: Option<Key>,
+    },
+    /// The undo of a visible event, with any undos of `τ`s around it. Without a key, just those.
+    WeakUndo(Option<Key>),
+    /// `<<undo tau>><<a>>` before a formula of the mixed fragment, which comes to one transaction.
+    /// Only the evaluator's own copy of a formula has it.
+    Commit {
+        actions: Actions,
+        binds: Option<Key>,
+    },
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -102,7 +121,11 @@ impl Modality {
     }
 
     pub fn binds(&self) -> Option<&Key> {
-        if let Self::Do { binds, .. } | Self::Weak { binds, .. } = self { binds.as_ref() } else { None }
+        if let Self::Do { binds, .. } | Self::Weak { binds, .. } | Self::Commit { binds, .. } = self {
+            binds.as_ref()
+        } else {
+            None
+        }
     }
 
     /// The actions that it spells out.
@@ -110,10 +133,21 @@ impl Modality {
         match self {
             Self::Do { actions: Actions::OneOf(actions), .. }
             | Self::Weak { actions: Actions::OneOf(actions), .. }
+            | Self::Commit { actions: Actions::OneOf(actions), .. }
             | Self::Step(actions) => actions,
             Self::Undo { action, .. } => action.as_slice(),
             _ => &[],
         }
+    }
+
+    /// The first guard that a run does not meet.
+    pub fn failed_guard(&self, run: &[Transition]) -> Option<&Guard> {
+        let (Self::Do { guards, .. }, [next]) = (self, run) else { return None };
+        guards.iter().find(|guard| {
+            let meets =
+                |past: Transition| if guard.dependent { past.is_dependent(next) } else { past.is_independent(next) };
+            !next.source.undo(&guard.key).is_ok_and(meets)
+        })
     }
 }
 
@@ -169,26 +203,10 @@ impl Node {
             Self::Before(first, second) => vec![first, second],
             Self::Some(modality) | Self::Every(modality) => match modality {
                 Modality::Do { guards, .. } => guards.iter_mut().map(|guard| &mut guard.key).collect(),
-                Modality::Undo { key, .. } => key.iter_mut().collect(),
-                Modality::Step(_) | Modality::Weak { .. } => Vec::new(),
+                Modality::Undo { key, .. } | Modality::WeakUndo(key) => key.iter_mut().collect(),
+                Modality::Step(_) | Modality::Weak { .. } | Modality::Commit { .. } => Vec::new(),
             },
             _ => Vec::new(),
-        }
-    }
-
-    fn fragment(&self) -> Equivalence {
-        match self {
-            Self::Before(..) => Equivalence::WeakKp,
-            Self::Until(_) => Equivalence::Branching,
-            Self::Deadlock | Self::Eventually => Equivalence::Strong,
-            Self::Some(modality) | Self::Every(modality) => match modality {
-                Modality::Weak { .. } => Equivalence::Weak,
-                Modality::Do { guards, .. } if guards.is_empty() => Equivalence::Strong,
-                Modality::Step(_) => Equivalence::Step,
-                Modality::Do { .. } => Equivalence::Dp,
-                Modality::Undo { .. } => Equivalence::Hhp,
-            },
-            _ => Equivalence::Weak,
         }
     }
 }
@@ -287,16 +305,5 @@ impl Formula {
         self.nodes
             .iter()
             .any(|node| matches!(node, Node::Variable(_) | Node::Always | Node::Possibly | Node::Eventually))
-    }
-
-    /// The coarsest equivalence whose fragment holds this formula. Processes
-    /// that are equivalent under it agree on the formula.
-    pub fn fragment(&self) -> Equivalence {
-        let mut has_free_key = false;
-        self.clone().visit_keys(|mention| has_free_key |= matches!(mention, Mention::Uses { binder: None, .. }));
-        self.nodes
-            .iter()
-            .map(Node::fragment)
-            .fold(if has_free_key { Equivalence::Fr } else { Equivalence::Weak }, Equivalence::join)
     }
 }

@@ -3,11 +3,13 @@
 pub(crate) mod evaluation;
 pub(crate) mod evaluator;
 pub(crate) mod formula;
+mod fragment;
 mod lint;
 mod needs;
 mod parser;
 mod print;
 pub(crate) mod program;
 mod recursion;
+mod runs;
 pub(crate) mod store;
 pub(crate) mod world;

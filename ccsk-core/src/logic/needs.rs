@@ -20,6 +20,8 @@ pub(super) enum Need {
     Undo(Key),
     /// The same for any event with this action.
     UndoAny(Action),
+    /// The same for any number of silent events.
+    UndoTaus,
 }
 
 #[derive(Clone, Default)]
@@ -45,6 +47,9 @@ impl PastNeeds {
             (_, Some(Modality::Do { guards, .. })) => {
                 events.extend(guards.iter().map(|guard| Need::Undo(guard.key.clone())))
             }
+            (_, Some(Modality::WeakUndo(key))) => {
+                events.extend(key.clone().map(Need::Undo).into_iter().chain([Need::UndoTaus]))
+            }
             (_, Some(Modality::Undo { key: Some(key), .. })) => events.push(Need::Undo(key.clone())),
             (_, Some(Modality::Undo { action, .. })) => {
                 events.extend(action.clone().map(Need::UndoAny));
@@ -64,6 +69,10 @@ impl PastNeeds {
         self.events.is_empty()
     }
 
+    pub fn undoes_taus(&self) -> bool {
+        self.has(&Need::UndoTaus)
+    }
+
     fn has(&self, need: &Need) -> bool {
         self.events.binary_search(need).is_ok()
     }
@@ -78,7 +87,9 @@ impl PastNeeds {
         // For each event, the unnamed undos that its effects take at least; `None` if one of them must stay.
         let (mut above, mut marks) = (vec![Some(0); order.entries.len()], Marks::default());
         for (place, entry) in order.entries.iter().enumerate().rev() {
-            let cost = if self.has(&Need::Undo(entry.key.clone())) {
+            let cost = if self.has(&Need::Undo(entry.key.clone()))
+                || (self.undoes_taus() && process.is_silent(entry.firing))
+            {
                 Some(0)
             } else {
                 let action = process.tree().action(entry.firing.port(process.net()));

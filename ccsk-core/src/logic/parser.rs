@@ -258,7 +258,13 @@ fn bracketed<'t, T>(
 }
 
 fn modality(cursor: &mut Cursor<'_>, open: char, close: char) -> Result<Modality, ParseError> {
-    let modality = if cursor.eat(open) {
+    let is_weak = cursor.eat(open);
+    let modality = if is_weak && cursor.at_word("undo") && matches!(cursor.ahead().token(), Token::Word(_)) {
+        cursor.advance();
+        let key = if cursor.eat_word("tau") || cursor.eat_word("τ") { None } else { Some(cursor.key()?) };
+        cursor.expect(close)?;
+        Modality::WeakUndo(key)
+    } else if is_weak {
         let (start, actions, binds) = (cursor.span(), actions(cursor)?, cursor.bracketed_key()?);
         if binds.is_some() && actions.contains(&Action::Tau) {
             let error =

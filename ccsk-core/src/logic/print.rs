@@ -94,7 +94,12 @@ fn modality(modality: &Modality, [open, close]: [&str; 2], spell: &dyn Fn(&Actio
         format!("{}{key}", if *actions == Actions::Any { "-" } else { &list })
     };
     let inside = match modality {
-        Modality::Weak { actions, binds } => format!("{open}{}{close}", bound(actions, binds)),
+        Modality::WeakUndo(key) => {
+            format!("{open}undo {}{close}", key.as_ref().map_or_else(|| spell(&Action::Tau), Key::to_string))
+        }
+        Modality::Weak { actions, binds } | Modality::Commit { actions, binds } => {
+            format!("{open}{}{close}", bound(actions, binds))
+        }
         Modality::Step(_) => format!("{{{list}}}"),
         Modality::Undo { action: None, key: Some(key) } => format!("undo {key}"),
         Modality::Undo { key, .. } => format!("undo {list}[{}]", key.as_ref().map_or("*", Key::as_str)),

@@ -24,7 +24,7 @@ pub(super) enum Op {
         all: bool,
         operands: [OpId; 2],
     },
-    /// Never a weak modality.
+    /// Never `Modality::Weak`.
     Move {
         all: bool,
         modality: Modality,
@@ -52,6 +52,8 @@ pub(super) struct Block {
 pub(crate) struct Program {
     /// Its binders are renamed apart, so a binder's key is the key of its event.
     pub formula: Formula,
+    /// Whether it is in the mixed fragment, and so may be asked of a process whose `τ`s are undone.
+    pub(super) is_mixed: bool,
     /// Keys that an unnamed move must leave alone.
     pub(super) reserved: FxHashSet<Key>,
     pub(super) ops: Vec<Op>,
@@ -65,9 +67,10 @@ impl Program {
         meter.work(64 * formula.nodes.len())?;
         meter.keep(256 * formula.nodes.len())?;
         let (formula, reserved) = renamed_apart(formula.clone(), process);
+        let (is_mixed, formula) = formula.with_commits().map_or((false, formula), |formula| (true, formula));
         let (count, bodies, cycles) = (formula.nodes.len(), formula.bodies(), formula.cycle_signs());
         let (ops, needs) = (vec![Op::Constant(true); count], vec![PastNeeds::default(); count]);
-        let mut program = Self { formula, reserved, ops, needs, blocks: Vec::new(), signs: Vec::new() };
+        let mut program = Self { formula, is_mixed, reserved, ops, needs, blocks: Vec::new(), signs: Vec::new() };
         for node in (0..count).rev() {
             let inner = program.formula.operands(node).map(|operand| &program.needs[operand]);
             program.needs[node] = PastNeeds::of(&program.formula.nodes[node], inner, meter)?;

@@ -57,7 +57,13 @@ impl Formula {
             let is_fence = matches!(self.nodes[node], Node::Always | Node::Possibly | Node::Eventually);
             self.operands(node).for_each(|operand| fence[operand] = if is_fence { Some(operand) } else { fence[node] });
         }
-        let help = "bind the key inside the fixpoint, as in `always [a[k]]<undo k>true`";
+        let help = "bind the key inside the fixpoint, as in `always [a[k]]<undo k>true`; to let silent steps be undone at \
+                    any time, ask about the process's `backtracking()`, or pass `--backtracking`";
+        let undoes_taus = |node: &usize| matches!(self.nodes[*node].modality(), Some(Modality::WeakUndo(_)));
+        if let Some(node) = (0..self.nodes.len()).filter(|node| fence[*node].is_some()).find(undoes_taus) {
+            let help = "leave the undos out, and ask about the process's `backtracking()`, or pass `--backtracking`";
+            return fault(node, "under a fixpoint, undoing `τ`s would look into an unbounded past", help);
+        }
         let is_blind = |node: &usize| matches!(self.nodes[*node].modality(), Some(Modality::Undo { key: None, .. }));
         if let Some(node) = (0..self.nodes.len()).filter(|node| fence[*node].is_some()).find(is_blind) {
             return fault(node, "under a fixpoint, `*` would look into an unbounded past", help);

@@ -32,6 +32,10 @@ pub(crate) enum Connective {
     Step(Box<[Port]>, FormulaId),
     Weak(Port, FormulaId),
     Until(Port, [FormulaId; 2]),
+    /// `<<undo tau>><<a>>`
+    Commit(Port, FormulaId),
+    /// With the age of the event, or `None` for `<<undo tau>>`.
+    WeakUndo(Option<usize>, FormulaId),
 }
 
 impl Connective {
@@ -40,15 +44,19 @@ impl Connective {
             Self::All(operands) => operands,
             Self::Until(_, operands) => operands,
             Self::Before(_) => &[],
-            Self::Not(body) | Self::Do(.., body) | Self::Undo(.., body) | Self::Step(_, body) | Self::Weak(_, body) => {
-                std::slice::from_ref(body)
-            }
+            Self::Not(body)
+            | Self::Do(.., body)
+            | Self::Undo(.., body)
+            | Self::Step(_, body)
+            | Self::Weak(_, body)
+            | Self::Commit(_, body)
+            | Self::WeakUndo(_, body) => std::slice::from_ref(body),
         }
     }
 
     /// Whether its body has one more event to speak of.
     fn binds(&self) -> bool {
-        matches!(self, Self::Do(..)) || matches!(self, Self::Weak(port, _) if *port != Port::TAU)
+        matches!(self, Self::Do(..) | Self::Commit(..)) || matches!(self, Self::Weak(port, _) if *port != Port::TAU)
     }
 }
 
@@ -89,7 +97,7 @@ impl FormulaStore {
                 Connective::Not(twice) => return twice,
                 _ => 0,
             },
-            Connective::Before(age) | Connective::Undo(_, age, _) => *age + 1,
+            Connective::Before(age) | Connective::Undo(_, age, _) | Connective::WeakUndo(Some(age), _) => *age + 1,
             Connective::Do(_, guards, _) => {
                 guards.sort_unstable();
                 guards.dedup();
@@ -108,12 +116,9 @@ impl FormulaStore {
 
     /// Says of the left that these labels can come one after another on `side` only.
     pub fn trace(side: Side, ports: &[Port], equivalence: Equivalence, alphabet: &Alphabet) -> Formula {
-        let modality = |port: &Port| match equivalence.hides_tau() {
-            true => (*port != Port::TAU)
-                .then(|| Modality::Weak { actions: Actions::only(alphabet.action(*port)), binds: None }),
-            false => Some(Modality::of(alphabet.action(*port))),
-        };
-        let nodes = ports.iter().filter_map(modality).map(if side == Side::Left { Node::Some } else { Node::Every });
+        let shown = ports.iter().filter(|port| **port != Port::TAU || !equivalence.hides_tau());
+        let modalities = shown.flat_map(|port| Modality::observing(alphabet.action(*port), equivalence));
+        let nodes = modalities.map(if side == Side::Left { Node::Some } else { Node::Every });
         Formula::new(nodes.chain([Node::Constant(side == Side::Left)]).collect(), Vec::new())
     }
 
@@ -136,6 +141,14 @@ impl FormulaStore {
 
     /// The parts that get an equation, in order.
     fn shared(&self, root: FormulaId) -> Vec<FormulaId> {
+        // An equation may not undo `τ`s.
+        if self
+            .entries
+            .iter()
+            .any(|entry| matches!(entry.connective, Connective::Commit(..) | Connective::WeakUndo(..)))
+        {
+            return Vec::new();
+        }
         let mut uses = vec![0; root.index() + 1];
         uses[root.index()] = usize::from(self.entries[root.index()].size > LARGE_FORMULA.get());
         let mut shared = Vec::new();
@@ -196,6 +209,10 @@ impl FormulaStore {
                     nodes.push(modal(Modality::Step(ports.iter().map(|port| alphabet.action(*port)).collect())))
                 }
                 Connective::Weak(port, _) => nodes.push(modal(Modality::Weak { actions: only(port), binds })),
+                Connective::Commit(port, _) => {
+                    nodes.extend([Modality::WeakUndo(None), Modality::Weak { actions: only(port), binds }].map(modal))
+                }
+                Connective::WeakUndo(age, _) => nodes.push(modal(Modality::WeakUndo(age.map(key)))),
                 Connective::Until(port, _) => nodes.push(Node::Until(alphabet.action(*port))),
             }
             let inner =

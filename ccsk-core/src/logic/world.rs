@@ -1,26 +1,18 @@
 //! What a formula is evaluated on: states where it sees no past, and processes where it does.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
-use super::formula::{Actions, Formula, Guard, Modality};
+use super::formula::{Formula, Modality};
 use super::program::{Op, OpId, Program};
 use crate::index::{Interner, strong_components};
 use crate::limits::{Meter, Metered};
-use crate::semantics::transition::{Direction, Transition};
 use crate::state::causes::Tracking;
 use crate::state::machine::{Machine, State};
 use crate::state::spell::Spelling;
+use crate::state::transactions::Transactions;
 use crate::term::name::{Action, Key};
 use crate::term::net::Port;
 use crate::term::process::Process;
-
-/// The transitions that one modality takes.
-pub(crate) type Run = Vec<Transition>;
-
-/// Where a run from `start` ends.
-pub(crate) fn end_of(run: &[Transition], start: &Process) -> Process {
-    run.last().map_or_else(|| start.clone(), Transition::target)
-}
 
 /// Whether an equation holds at a point: a state if it sees no past, and otherwise a view.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -31,7 +23,8 @@ pub(crate) struct Claim {
 
 pub(crate) struct World {
     pub program: Program,
-    machine: Machine,
+    pub(super) machine: Machine,
+    transactions: Option<Transactions>,
     start: Process,
     spelling: Option<Spelling>,
     /// All that some equation can see of a process, with one process that looks so.
@@ -47,6 +40,7 @@ impl World {
         Ok(Self {
             program,
             machine,
+            transactions: None,
             start: process.clone(),
             spelling: None,
             views: Interner::default(),
@@ -55,12 +49,13 @@ impl World {
         })
     }
 
-    fn is_blind(&self, op: OpId) -> bool {
+    pub(super) fn is_blind(&self, op: OpId) -> bool {
         self.program.needs[op.index()].is_blind()
     }
 
     /// The claim about a process. Processes that the equation cannot tell apart often share one.
     pub fn claim(&mut self, op: OpId, process: &Process, meter: &mut Meter) -> Metered<Claim> {
+        let process = &if self.program.is_mixed { process.committed() } else { process.clone() };
         if self.is_blind(op) {
             return Ok(Claim { op, point: self.machine.load(process, meter)?.0 });
         }
@@ -140,37 +135,35 @@ impl World {
 
     fn targets(&mut self, claim: Claim, modality: &Modality, then: OpId, meter: &mut Meter) -> Metered<Vec<Claim>> {
         if self.is_blind(claim.op) {
-            let mut ports: Vec<Port> =
-                modality.actions().iter().map(|action| self.machine.alphabet.port(action)).collect();
-            let (state, mut moves) = (State(claim.point), Vec::new());
-            ports.sort_unstable();
-            if let Modality::Step(_) = modality {
-                let steps = meter.briefly(|meter| {
-                    self.machine.steps(state, |done, next| ports.get(done.len()) == Some(&next), meter)
-                })?;
-                return Ok(steps
-                    .into_iter()
-                    .filter(|step| step.ports == ports)
-                    .map(|step| Claim { op: then, point: step.target.0 })
-                    .collect());
-            }
-            self.machine.moves_where(
-                state,
-                |port| ports.is_empty() || ports.binary_search(&port).is_ok(),
-                &mut moves,
-                meter,
-            )?;
-            if self.is_blind(then) || moves.is_empty() {
-                return Ok(moves.into_iter().map(|next| Claim { op: then, point: next.target.0 }).collect());
+            let targets = self.targets_of_state(State(claim.point), modality, meter)?;
+            if self.is_blind(then) || targets.is_empty() {
+                return Ok(targets.into_iter().map(|target| Claim { op: then, point: target.0 }).collect());
             }
         }
         let process = self.process(claim, meter)?;
         let runs = meter.briefly(|meter| self.runs(modality, then, &process, meter))?;
-        Ok(runs
-            .into_iter()
-            .filter(|(run, _)| failed_guard(modality, run).is_none())
-            .map(|(_, target)| target)
-            .collect())
+        Ok(runs.into_iter().filter(|(run, _)| modality.failed_guard(run).is_none()).map(|(_, target)| target).collect())
+    }
+
+    /// For a modality that needs no past.
+    fn targets_of_state(&mut self, state: State, modality: &Modality, meter: &mut Meter) -> Metered<Vec<State>> {
+        let mut ports: Vec<Port> = modality.actions().iter().map(|action| self.machine.alphabet.port(action)).collect();
+        ports.sort_unstable();
+        let (is_wanted, mut moves) = (|port: Port| ports.is_empty() || ports.binary_search(&port).is_ok(), Vec::new());
+        match modality {
+            Modality::Step(_) => {
+                let is_next = |done: &[Port], next: Port| ports.get(done.len()) == Some(&next);
+                let steps = meter.briefly(|meter| self.machine.steps(state, is_next, meter))?;
+                return Ok(steps.into_iter().filter(|step| step.ports == ports).map(|step| step.target).collect());
+            }
+            Modality::Commit { .. } => {
+                let transactions = self.transactions.get_or_insert_with(|| Transactions::new(&self.machine));
+                moves = transactions.of(&mut self.machine, state, meter)?;
+                moves.retain(|next| is_wanted(next.port));
+            }
+            _ => self.machine.moves_where(state, is_wanted, &mut moves, meter)?,
+        }
+        Ok(moves.into_iter().map(|next| next.target).collect())
     }
 
     /// Finds the cycles of `τ`s from a claim on. One claim of each stands for it.
@@ -202,145 +195,4 @@ impl World {
         self.silent.extend(rests);
         Ok(())
     }
-
-    /// The runs of a modality before its guards are applied, each with the claim of `then` at
-    /// its end. Of those with one claim only the first is given, unless guards tell them apart.
-    pub fn runs(
-        &mut self,
-        modality: &Modality,
-        then: OpId,
-        start: &Process,
-        meter: &mut Meter,
-    ) -> Metered<Vec<(Run, Claim)>> {
-        let mut runs = vec![(Run::new(), self.claim(then, start, meter)?)];
-        match modality {
-            Modality::Do { actions, binds, guards } => {
-                let (mut seen, mut found) = (FxHashSet::default(), Vec::new());
-                for next in self.moves(start, actions, binds.as_ref(), meter)? {
-                    let target = self.claim(then, &next.target(), meter)?;
-                    if seen.insert(target) || !guards.is_empty() {
-                        found.push((vec![next], target));
-                    }
-                }
-                runs = found;
-            }
-            Modality::Undo { action, key } => {
-                let fits = |t: &Transition| {
-                    key.as_ref().is_none_or(|key| key == t.key())
-                        && action.as_ref().is_none_or(|action| *action == t.action())
-                };
-                let mut seen = FxHashSet::default();
-                runs = start
-                    .backward_transitions()
-                    .filter(fits)
-                    .map(|t| Ok((self.claim(then, &t.target(), meter)?, t)))
-                    .map(|found| found.map(|(target, t)| (vec![t], target)))
-                    .collect::<Metered<_>>()?;
-                runs.retain(|run| seen.insert(run.1));
-            }
-            Modality::Step(actions) => {
-                for action in actions {
-                    let (mut longer, mut seen) = (Vec::new(), FxHashSet::default());
-                    for (run, _) in runs {
-                        for next in self.moves(&end_of(&run, start), &Actions::only(action.clone()), None, meter)? {
-                            meter.work(64 * run.len())?;
-                            if run.iter().all(|done| done.is_independent(&next)) {
-                                // What the step has enabled cannot join it, so that tells its beginnings apart.
-                                let (target, run) = (next.target(), [&run[..], &[next]].concat());
-                                let own = |key: &Key| run.iter().any(|t| t.key() == key).then_some(0);
-                                let rest = self.machine.load_past(
-                                    &target,
-                                    Tracking::Causes,
-                                    own,
-                                    &FxHashMap::default(),
-                                    meter,
-                                )?;
-                                let claim = self.claim(then, &target, meter)?;
-                                let place = (!self.is_blind(then))
-                                    .then(|| target.fired().iter().map(|entry| entry.0).collect::<Vec<_>>());
-                                meter.store(128 * run.len())?;
-                                longer.extend(seen.insert((rest, claim, place)).then_some((run, claim)));
-                            }
-                        }
-                    }
-                    runs = longer;
-                }
-            }
-            Modality::Weak { actions, binds } => {
-                // Until the key is bound, the body sees of the past all that the modality does.
-                runs = self.silently(runs, then, start, meter)?;
-                let mut longer = Vec::new();
-                for (run, _) in &runs {
-                    for next in self.moves(&end_of(run, start), actions, binds.as_ref(), meter)? {
-                        longer.push((
-                            [&run[..], std::slice::from_ref(&next)].concat(),
-                            self.claim(then, &next.target(), meter)?,
-                        ));
-                    }
-                }
-                runs.retain(|_| actions.contains(&Action::Tau));
-                runs.extend(longer);
-                runs = self.silently(runs, then, start, meter)?;
-            }
-        }
-        Ok(runs)
-    }
-
-    /// Each run followed by any number of `τ`s.
-    fn silently(
-        &mut self,
-        mut runs: Vec<(Run, Claim)>,
-        then: OpId,
-        start: &Process,
-        meter: &mut Meter,
-    ) -> Metered<Vec<(Run, Claim)>> {
-        let (mut seen, mut next) = (FxHashSet::default(), 0);
-        runs.retain(|run| seen.insert(run.1));
-        while let Some((run, _)) = runs.get(next).cloned() {
-            next += 1;
-            for silent in self.moves(&end_of(&run, start), &Actions::only(Action::Tau), None, meter)? {
-                let target = self.claim(then, &silent.target(), meter)?;
-                if seen.insert(target) {
-                    meter.store(64 * (run.len() + silent.source.net().len()))?;
-                    runs.push(([&run[..], &[silent]].concat(), target));
-                }
-            }
-        }
-        Ok(runs)
-    }
-
-    fn moves(
-        &self,
-        process: &Process,
-        actions: &Actions,
-        key: Option<&Key>,
-        meter: &mut Meter,
-    ) -> Metered<Vec<Transition>> {
-        meter.work(process.net().len() + 16 * process.fired().len())?;
-        let unnamed = process
-            .fresh_keys()
-            .find(|key| !self.program.reserved.contains(key))
-            .expect("the supply of keys is endless");
-        // A binder that comes round again takes its key from an event that nothing can name any more.
-        let free = |(node, used): &(_, Key)| (*node, if Some(used) == key { unnamed.clone() } else { used.clone() });
-        let (process, mut moves) = (process.with_keys(process.fired().iter().map(free)), Vec::new());
-        for firing in process.enabled_firings() {
-            meter.work(4)?;
-            if actions.contains(&process.tree().action(firing.port(process.net()))) {
-                meter.work(if process.tree().is_whole() { 16 } else { 32 * process.net().len() })?;
-                moves.push(process.transition(firing, key.unwrap_or(&unnamed), Direction::Forward));
-            }
-        }
-        Ok(moves)
-    }
-}
-
-/// The first guard of a modality that a run does not meet.
-pub(crate) fn failed_guard<'m>(modality: &'m Modality, run: &[Transition]) -> Option<&'m Guard> {
-    let (Modality::Do { guards, .. }, [next]) = (modality, run) else { return None };
-    guards.iter().find(|guard| {
-        let meets =
-            |past: Transition| if guard.dependent { past.is_dependent(next) } else { past.is_independent(next) };
-        !next.source.undo(&guard.key).is_ok_and(meets)
-    })
 }

@@ -9,4 +9,5 @@ mod label_parser;
 pub(crate) mod moves;
 pub(crate) mod order;
 pub(crate) mod path;
+pub(crate) mod run;
 pub(crate) mod transition;

@@ -5,6 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::firing::Firing;
 use crate::term::name::Key;
+use crate::term::net::Port;
 use crate::term::process::Process;
 
 /// The order ≤ on the keys of a process, which is the causal order on its past.
@@ -54,6 +55,29 @@ impl Process {
             }
         }
         order
+    }
+}
+
+impl Process {
+    pub(crate) fn is_silent(&self, event: Firing) -> bool {
+        event.port(self.net()) == Port::TAU
+    }
+
+    /// The process with only some of its events, and their causes.
+    pub(crate) fn with_past_of(&self, is_kept: impl Fn(&Entry) -> bool) -> Self {
+        let (order, mut needed) = (self.key_order(), FixedBitSet::new());
+        for (place, entry) in order.entries.iter().enumerate().rev() {
+            if needed.contains(place) || is_kept(entry) {
+                needed.extend(entry.guards.iter().copied().chain([place]));
+            }
+        }
+        let is_needed = |key: &Key| order.place(key).is_some_and(|place| needed.contains(place));
+        self.with_keys(self.fired().iter().filter(|(_, key)| is_needed(key)).cloned())
+    }
+
+    /// The process after undoing each `τ` that no visible event depends on.
+    pub(crate) fn committed(&self) -> Self {
+        if self.is_standard() { self.clone() } else { self.with_past_of(|entry| !self.is_silent(entry.firing)) }
     }
 }
 

@@ -35,6 +35,9 @@ pub(crate) enum Tracking {
     Dependence,
 }
 
+/// Gives the new tag of a thread, from its term and its tag.
+pub(crate) type Retagging<'r> = &'r mut dyn FnMut(&mut Sets, State, Option<SetId>) -> Option<SetId>;
+
 /// Tagged states whose columns are numbered from zero, by their shape alone where that can tell.
 pub(crate) struct Aligned<const N: usize> {
     pub states: [State; N],
@@ -94,6 +97,11 @@ impl Machine {
         state: State,
         mut change: impl FnMut(&mut Sets, Option<SetId>) -> Option<SetId>,
     ) -> State {
+        self.with_threads_retagged(state, &mut |sets, _, tag| change(sets, tag))
+    }
+
+    /// As `retagged`, where the change may depend on the thread. Threads always come in the same order.
+    pub fn with_threads_retagged(&mut self, state: State, change: Retagging<'_>) -> State {
         // A state, and once its operands are under way, where they begin in `done`.
         let (mut open, mut done) = (vec![(state, None)], Vec::new());
         while let Some((state, start)) = open.pop() {
@@ -117,7 +125,7 @@ impl Machine {
                 }
             };
             self.owed_work += 4;
-            done.push(match change(&mut self.sets, tag) {
+            done.push(match change(&mut self.sets, thread, tag) {
                 same if same == tag => state,
                 Some(tag) => self.tagged(tag, thread),
                 None => thread,
@@ -126,7 +134,7 @@ impl Machine {
         done[0]
     }
 
-    fn is_thread(&mut self, state: State) -> bool {
+    pub(super) fn is_thread(&mut self, state: State) -> bool {
         self.learn(state);
         self.facts(state).is_thread
     }

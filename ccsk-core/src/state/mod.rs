@@ -15,5 +15,8 @@ pub(crate) mod moves;
 mod normalise;
 mod persistent;
 pub(crate) mod private;
+mod prospects;
 pub(crate) mod sets;
 pub(crate) mod spell;
+mod threads;
+pub(crate) mod transactions;

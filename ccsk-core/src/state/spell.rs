@@ -8,10 +8,11 @@ use super::machine::{Head, Machine, State};
 use crate::stress::Threshold;
 use crate::term::builder::{BuildError, Term, Unfold};
 use crate::term::definitions::{DefinitionId, Definitions, Linker};
-use crate::term::glyph::Operator;
+use crate::term::glyph::{Operator, spoken};
 use crate::term::name::Name;
 use crate::term::net::Port;
 use crate::term::piece::{Piece, Relabelling};
+use crate::term::print::typeset;
 use crate::term::process::Process;
 use crate::term::span::Span;
 
@@ -128,6 +129,13 @@ impl Machine {
 }
 
 impl Spelling {
+    /// A state as a message shows it.
+    pub fn text(&self, machine: &Machine, state: State) -> String {
+        let mut glyphs = Vec::new();
+        typeset(machine.pieces(state, true, &self.ids).into_iter(), &self.definitions, &mut glyphs);
+        spoken(&glyphs)
+    }
+
     pub fn process(&self, machine: &Machine, state: State) -> Process {
         let pieces = machine.pieces(state, true, &self.ids);
         Term::using(&self.definitions, pieces.into_iter().map(|piece| (piece, Span::default())))

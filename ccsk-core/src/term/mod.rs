@@ -11,7 +11,7 @@ mod listed;
 pub(crate) mod name;
 pub(crate) mod net;
 pub(crate) mod piece;
-mod print;
+pub(crate) mod print;
 pub(crate) mod process;
 pub(crate) mod quoting;
 pub(crate) mod reachability;

@@ -27,7 +27,7 @@ enum Task {
     Glyph(Glyph),
 }
 
-pub(super) fn typeset(pieces: impl Iterator<Item = Piece>, definitions: &Definitions, out: &mut Vec<Glyph>) {
+pub(crate) fn typeset(pieces: impl Iterator<Item = Piece>, definitions: &Definitions, out: &mut Vec<Glyph>) {
     let (mut pieces, mut tasks) = (pieces.peekable(), vec![Task::Operand(Binding::Sum)]);
     while let Some(task) = tasks.pop() {
         let least = match task {

@@ -29,7 +29,7 @@ impl Method for KeyedSwapProof {
     }
 
     fn start(&self, context: &Rc<Context>, meter: &mut Meter) -> Metered<Option<Search>> {
-        Ok(Some(Search::new(Loaded::as_written(context.processes(), meter)?)))
+        Ok(Some(Search::new(Loaded::as_written(context.processes(), meter)?, context.question.equivalence)))
     }
 
     fn resume(&self, search: &mut Search, context: &Context, meter: &mut Meter) -> Metered<Option<Answer>> {
@@ -60,5 +60,5 @@ fn is_hereditary(search: &mut Search, processes: [&Process; 2], pairs: &Bijectio
 }
 
 fn with_only(process: &Process, keys: &FxHashSet<&Key>) -> Process {
-    process.with_keys(process.fired().iter().filter(|(_, key)| keys.contains(key)).cloned())
+    process.with_past_of(|event| keys.contains(&event.key))
 }

@@ -35,7 +35,7 @@ pub(super) fn are_marked_alike(processes: [&Process; 2], equivalence: Equivalenc
         Ok(left == marked(&mut machine, processes[1], pairs.iter().map(|pair| &pair.1), meter)?)
     };
     // Every event gets a mark, the silent ones too.
-    let matching = if equivalence == Equivalence::Fr { Equivalence::Fr } else { Equivalence::Kp };
+    let matching = if equivalence.names_keys() { Equivalence::Fr } else { Equivalence::Kp };
     Ok(find_bijection(processes, matching, meter, are_alike)?.is_some())
 }
 

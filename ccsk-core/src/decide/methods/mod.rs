@@ -9,6 +9,7 @@ pub(super) mod keyed_swap_proof;
 pub(super) mod marked_components;
 pub(super) mod marked_origins;
 pub(super) mod narrowing;
+pub(super) mod paired_threads;
 pub(super) mod reduction;
 pub(super) mod related;
 pub(super) mod renaming;

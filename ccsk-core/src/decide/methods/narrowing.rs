@@ -29,7 +29,7 @@ use crate::decide::method::{Lineup, Method, Role};
 use crate::decide::question::{Answer, Question};
 use crate::equivalence::Equivalence;
 use crate::limits::{Meter, Metered};
-use crate::logic::formula::{Actions, Formula, Modality, Node};
+use crate::logic::formula::{Formula, Modality, Node};
 use crate::race::Race;
 use crate::state::machine::{Head, Machine, State};
 use crate::state::sets::MapId;
@@ -116,11 +116,7 @@ fn past_common_prefixes(
         && other == Head::Prefix(port)
         && lead.len() < machine.len()
     {
-        let action = machine.alphabet.action(port);
-        lead.push(Node::Some(match equivalence.hides_tau() {
-            true => Modality::Weak { actions: Actions::only(action), binds: None },
-            false => Modality::of(action),
-        }));
+        lead.extend(Modality::observing(machine.alphabet.action(port), equivalence).into_iter().map(Node::Some));
         states = states.map(|state| machine.operands(state)[0]);
     }
     (lead, states)

@@ -13,7 +13,8 @@ use crate::game::solver::Solver;
 use crate::game::swaps::Swaps;
 use crate::limits::{Meter, Metered};
 
-/// Plays KP for a question under HHP or FR.
+/// Plays KP for a question under HHP or FR. For one under mixed bisimilarity, which is HHP on the event
+/// structures with their silent events erased, it does so with transactions as the moves.
 ///
 /// It applies to any two standard processes. A no carries over, since KP is coarser. A yes does if the
 /// graphs are finite and concurrent exchanges can be swapped, as `game::swaps` shows.
@@ -27,8 +28,9 @@ pub(in crate::decide) struct Search {
 }
 
 impl Search {
-    pub fn new(loaded: Loaded) -> Self {
-        let game = Causal::new(loaded.machine, Equivalence::Kp, Attacker::default());
+    pub fn new(loaded: Loaded, question: Equivalence) -> Self {
+        let moves = if question == Equivalence::Mixed { question } else { Equivalence::Kp };
+        let game = Causal::new(loaded.machine, moves, Attacker::default());
         Self {
             solver: Solver::new(game, loaded.horizon),
             swaps: Swaps::default(),
@@ -45,7 +47,7 @@ impl Method for SwapProof {
     }
 
     fn start(&self, context: &Rc<Context>, meter: &mut Meter) -> Metered<Option<Search>> {
-        Ok(Some(Search::new(context.loaded(meter)?.fork())))
+        Ok(Some(Search::new(context.loaded(meter)?.fork(), context.question.equivalence)))
     }
 
     fn resume(&self, search: &mut Search, context: &Context, meter: &mut Meter) -> Metered<Option<Answer>> {

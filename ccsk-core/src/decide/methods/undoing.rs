@@ -9,7 +9,7 @@ use crate::game::deepening::{Bounded, Deepening, Played};
 use crate::game::pasts::{Bijection, find_bijection};
 use crate::limits::{Meter, Metered};
 
-/// Plays HHP or FR, from each matching of the pasts if there are any.
+/// Plays HHP, FR, directional or mixed bisimilarity, from each matching of the pasts if there are any.
 ///
 /// It applies to any two processes, and is the definition itself. So it is exact where all runs end.
 /// Otherwise the attacker's pasts are bounded, and it can only refute.
@@ -23,7 +23,7 @@ impl Method for Undoing {
     }
 
     fn start(&self, context: &Rc<Context>, _: &mut Meter) -> Metered<Option<Deepening>> {
-        Ok(Some(Deepening::new(context.question.processes.clone())))
+        Ok(Some(Deepening::new(context.question.processes.clone(), context.question.equivalence)))
     }
 
     fn resume(&self, search: &mut Deepening, context: &Context, meter: &mut Meter) -> Metered<Option<Answer>> {

@@ -30,6 +30,7 @@ pub(crate) fn absorb(net: &Net, equivalence: Equivalence, asker: Asker, meter: &
     let equivalence = match equivalence {
         Equivalence::Weak | Equivalence::Branching => Equivalence::Strong,
         Equivalence::Dp | Equivalence::WeakKp => Equivalence::Kp,
+        Equivalence::Directional | Equivalence::Mixed => Equivalence::Hhp,
         congruence => congruence,
     };
     let extents = net.channel_extents();

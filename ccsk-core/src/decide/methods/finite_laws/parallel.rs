@@ -27,8 +27,8 @@
 //! the defender wins on from the matched pasts, and a play of the pruned processes
 //! is such a play that never undoes an old event. It asks less, since the conditions
 //! on causes then speak of new events only, and pruning keeps the order, the
-//! dependence and the maximality among those. Weak KP is not cancelled, since we
-//! know of no such decomposition for it.
+//! dependence and the maximality among those. Weak KP, directional and mixed bisimilarity
+//! are not cancelled, since we know of no such decomposition for them.
 //!
 //! It also needs each relation to be transitive, which the paper leaves open for DP. In a play from
 //! standard processes the bijection maps maximal events onto maximal events. For a new event is
@@ -44,7 +44,6 @@ use petgraph::unionfind::UnionFind;
 use rustc_hash::FxHashMap;
 
 use super::comparison::{Comparison, Difference, Outcome, Site, Split};
-use crate::equivalence::Equivalence;
 use crate::limits::{Limit, Meter, Metered};
 use crate::state::finite::store::Form;
 use crate::term::net::Port;
@@ -106,7 +105,7 @@ impl Comparison {
     /// Compares one group. `all` holds the forms being compared if the group is all of them.
     fn group(&mut self, mut tally: Tally, all: Option<[Form; 2]>, meter: &mut Meter) -> Outcome {
         let (before, forms) = (tally.clone(), self.compose(&tally));
-        if self.equivalence != Equivalence::WeakKp {
+        if !(self.equivalence.hides_tau() && self.equivalence.has_history()) {
             reduce(&mut tally);
             if !is_one_pair(&tally) {
                 meter.attempt(self.patience, |meter| self.cancel_equivalent(&mut tally, meter))?;

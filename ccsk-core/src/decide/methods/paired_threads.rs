@@ -1,0 +1,49 @@
+//! HHP by pairing threads.
+
+use std::rc::Rc;
+
+use crate::decide::context::Context;
+use crate::decide::method::Method;
+use crate::decide::question::Answer;
+use crate::equivalence::Equivalence;
+use crate::game::rules::Pair;
+use crate::game::solver::Solver;
+use crate::game::swaps::Swaps;
+use crate::game::threads::PairedThreads;
+use crate::limits::{Meter, Metered};
+
+/// Plays the game of `game::threads` and then checks its swaps. Under mixed bisimilarity its moves are transactions.
+///
+/// It applies to standard processes with finite graphs, and can only prove. It keeps no past, so it reaches
+/// systems with many components that are built alike, where the KP game does not.
+pub(in crate::decide) struct Pairing;
+
+pub(in crate::decide) struct Search {
+    solver: Solver<PairedThreads>,
+    swaps: Swaps,
+    start: Pair,
+}
+
+impl Method for Pairing {
+    type Search = Search;
+
+    fn name(&self) -> String {
+        "pairing the threads".into()
+    }
+
+    fn start(&self, context: &Rc<Context>, meter: &mut Meter) -> Metered<Option<Search>> {
+        let loaded = context.loaded(meter)?;
+        let [left, right] = loaded.states.map(|state| loaded.machine.components(state).1.len());
+        if loaded.horizon.is_some() || left != right {
+            return Ok(None);
+        }
+        let mut game = PairedThreads::new(loaded.machine.fork(), context.question.equivalence == Equivalence::Mixed);
+        let start = meter.without_a_break(|meter| game.start(loaded.states, meter))?;
+        Ok(Some(Search { solver: Solver::new(game, None), swaps: Swaps::default(), start }))
+    }
+
+    fn resume(&self, search: &mut Search, _: &Context, meter: &mut Meter) -> Metered<Option<Answer>> {
+        let outcome = search.solver.solve(&search.start, meter)?;
+        Ok((outcome.is_won && search.swaps.prove(&mut search.solver, outcome.position, meter)?).then_some(Answer::Yes))
+    }
+}

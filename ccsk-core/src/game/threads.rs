@@ -1,0 +1,203 @@
+//! A game that pairs the threads of the two sides, and so needs no past.
+//!
+//! A move is answered by one that consumes the paired threads, and the new threads of the two are paired in
+//! turn. On nets this is van Glabbeek's structure-preserving bisimilarity (2015). Paired threads come from
+//! matched events, so a win is a win under KP. It is not yet one under HHP, since the answer to a move may
+//! depend on a concurrent one that is undone later. That is left to the swap proof.
+//!
+//! Each pair is a column, which is the whole tag of its two threads. A thread with no partner has a
+//! column to itself, so it must never move. Only threads with the same sort are paired, which keeps the
+//! pairings few.
+
+use std::collections::BTreeMap;
+
+use super::moves::FRESH;
+use super::rules::{Attack, Game, Label, Pair, Reply};
+use super::swaps::{Exchanges, matching_moves};
+use crate::limits::{Meter, Metered};
+use crate::state::causes::NEW;
+use crate::state::machine::{Machine, Ports, State};
+use crate::state::moves::Move;
+use crate::state::transactions::{LEFT_BEHIND, Transactions};
+use crate::term::alphabet::Alphabet;
+use crate::term::glyph::Side;
+
+/// An exchange whose new threads can be paired in more ways is given up.
+const MOST_PAIRINGS: usize = 24;
+
+/// The columns of the new pairs of an exchange start here, and those of a second exchange here.
+const FIRST_COLUMNS: u32 = FRESH - (1 << 25);
+const SECOND_COLUMNS: u32 = FRESH - (1 << 24);
+
+pub(crate) struct PairedThreads {
+    machine: Machine,
+    transactions: Option<Transactions>,
+    /// Where each answer of the round leads.
+    answers: Vec<Pair>,
+}
+
+/// The new threads of one sort on each side, by their places among the new threads of that side.
+type Alike = [Vec<usize>; 2];
+
+impl PairedThreads {
+    pub fn new(machine: Machine, moves_by_transactions: bool) -> Self {
+        let transactions = moves_by_transactions.then(|| Transactions::marking_leftovers(&machine));
+        Self { machine, transactions, answers: Vec::new() }
+    }
+
+    /// Two states without tags, with equal threads paired where there are any. No move is undone
+    /// to before this, so any one pairing will do.
+    pub fn start(&mut self, states: [State; 2], meter: &mut Meter) -> Metered<Pair> {
+        let states = states.map(|state| self.machine.retagged(state, |sets, _| Some(sets.of(vec![NEW]))));
+        let classes = self.new_threads(states);
+        let paired = self.paired(states, &classes, FIRST_COLUMNS);
+        self.position_after(paired, meter)
+    }
+
+    /// By their sorts. Within one, the threads that both sides have come first, in one order.
+    fn new_threads(&mut self, states: [State; 2]) -> Vec<Alike> {
+        let threads = states.map(|state| {
+            let mut found = Vec::new();
+            self.machine.with_threads_retagged(state, &mut |sets, thread, tag| {
+                found.extend(tag.filter(|tag| sets.has(*tag, NEW)).map(|_| thread));
+                tag
+            });
+            found
+        });
+        let mut classes = BTreeMap::<Ports, Alike>::new();
+        for side in Side::BOTH {
+            let (own, mut others) = (&threads[side.index()], threads[side.opposite().index()].clone());
+            others.sort_unstable();
+            let mut places: Vec<usize> = (0..own.len()).collect();
+            places.sort_by_key(|place| (others.binary_search(&own[*place]).is_err(), own[*place]));
+            places
+                .into_iter()
+                .for_each(|place| classes.entry(self.machine.sort(own[place])).or_default()[side.index()].push(place));
+        }
+        classes.into_values().collect()
+    }
+
+    /// Pairs the new threads of each sort in the order given.
+    fn paired(&mut self, states: [State; 2], classes: &[Alike], first_column: u32) -> Pair {
+        let (mut columns, mut next) = ([BTreeMap::new(), BTreeMap::new()], first_column);
+        for class in classes {
+            (0..2).for_each(|side| columns[side].extend(class[side].iter().copied().zip(next..)));
+            next += class[0].len().max(class[1].len()) as u32;
+        }
+        let retag = |(state, columns): (State, BTreeMap<usize, u32>)| {
+            let mut columns = columns.into_values();
+            self.machine.retagged(state, |sets, tag| match tag {
+                Some(tag) if sets.has(tag, NEW) => Some(sets.of(columns.next().into_iter().collect())),
+                other => other,
+            })
+        };
+        let [left, right] = columns;
+        [(states[0], left), (states[1], right)].map(retag).into()
+    }
+
+    /// Where two moves lead, for each way to pair as many of their new threads as can be.
+    fn pairings(&mut self, moves: [Move; 2], first_column: u32, meter: &mut Meter) -> Metered<Option<Vec<Pair>>> {
+        let states = moves.map(|next| next.target);
+        let mut all = vec![self.new_threads(states)];
+        for class in 0..all[0].len() {
+            let longer = usize::from(all[0][class][1].len() > all[0][class][0].len());
+            let (count, pairs) = (all[0][class][longer].len(), all[0][class][1 - longer].len());
+            for place in 0..pairs {
+                let swapped = |(classes, other): (&Vec<Alike>, usize)| {
+                    let mut classes = classes.clone();
+                    classes[class][longer].swap(place, other);
+                    classes
+                };
+                if all.len() * (count - place) > MOST_PAIRINGS {
+                    return Ok(None);
+                }
+                all = all
+                    .iter()
+                    .flat_map(|classes| (place..count).map(move |other| (classes, other)))
+                    .map(swapped)
+                    .collect();
+            }
+        }
+        meter.work(64 * all.len())?;
+        let pairs = all.iter().map(|classes| self.paired(states, classes, first_column)).collect();
+        self.machine.pay(meter).map(|()| Some(pairs))
+    }
+
+    /// `None` unless they are the transitions of a net, which change only the threads that they consume
+    /// and put out only threads that they cause.
+    fn moves(&mut self, state: State, meter: &mut Meter) -> Metered<Option<Vec<Move>>> {
+        let moves = self.machine.moves_or(self.transactions.as_mut(), state, meter)?;
+        let mut leaves_threads_behind = false;
+        for next in moves.iter().filter(|_| self.transactions.is_some()) {
+            self.machine.retagged(next.target, |sets, tag| {
+                tag.inspect(|tag| leaves_threads_behind |= sets.has(*tag, LEFT_BEHIND))
+            });
+        }
+        Ok((!leaves_threads_behind && self.machine.is_a_net(state)).then_some(moves))
+    }
+
+    /// The exchanges that consume no new pair of an exchange just before, with their own from a column on.
+    fn listed_exchanges(&mut self, states: Pair, first_column: u32, meter: &mut Meter) -> Metered<Option<Vec<Pair>>> {
+        let (Some(mut left), Some(right)) = (self.moves(states.left, meter)?, self.moves(states.right, meter)?) else {
+            return Ok(None);
+        };
+        left.retain(|next| self.machine.sets.get(next.causes).iter().all(|column| *column < FIRST_COLUMNS));
+        let mut all = Vec::new();
+        for moves in matching_moves(&left, &right) {
+            let Some(pairings) = self.pairings(moves, first_column, meter)? else { return Ok(None) };
+            all.extend(pairings);
+        }
+        Ok(Some(all))
+    }
+}
+
+impl Game for PairedThreads {
+    type Position = Pair;
+
+    fn enter(&mut self, pair: Pair, meter: &mut Meter) -> Metered<Vec<Attack>> {
+        self.answers.clear();
+        // A lost game proves nothing and gives no formula, so the labels do not matter.
+        let attack = |answers| Attack { side: Side::Left, label: Label::Part, place: 0, answers };
+        let (Some(left), Some(right)) = (self.moves(pair.left, meter)?, self.moves(pair.right, meter)?) else {
+            return Ok(vec![attack(0..0)]);
+        };
+        let mut attacks = Vec::new();
+        for (side, own, others) in [(Side::Left, &left, &right), (Side::Right, &right, &left)] {
+            for next in own.chunks(1) {
+                let start = self.answers.len();
+                for [attack, answer] in matching_moves(next, others) {
+                    let pairings = self.pairings(side.arrange(attack, answer), FIRST_COLUMNS, meter)?;
+                    self.answers.extend(pairings.into_iter().flatten());
+                }
+                if self.answers.len() == start {
+                    return Ok(vec![attack(0..0)]);
+                }
+                attacks.push(attack(start..self.answers.len()));
+            }
+        }
+        Ok(attacks)
+    }
+
+    fn play(&mut self, attack: &Attack, answer: usize, meter: &mut Meter) -> Metered<Reply<Pair>> {
+        self.position_after(self.answers[attack.answers.start + answer], meter).map(Reply::LeadsTo)
+    }
+
+    fn alphabet(&self) -> &Alphabet {
+        &self.machine.alphabet
+    }
+}
+
+impl Exchanges for PairedThreads {
+    fn exchanges(&mut self, pair: Pair, meter: &mut Meter) -> Metered<Option<Vec<Pair>>> {
+        self.listed_exchanges(pair, FIRST_COLUMNS, meter)
+    }
+
+    fn concurrent_sequels(&mut self, first: Pair, meter: &mut Meter) -> Metered<Option<Vec<Pair>>> {
+        self.listed_exchanges(first, SECOND_COLUMNS, meter)
+    }
+
+    fn position_after(&mut self, exchange: Pair, meter: &mut Meter) -> Metered<Pair> {
+        let aligned = self.machine.aligned([exchange.left, exchange.right], |_| Some(0));
+        self.machine.pay(meter).map(|()| aligned.states.into())
+    }
+}

@@ -1,0 +1,124 @@
+//! A state laid out flat: its threads, and the operators above them.
+
+use super::machine::{Head, Machine, State};
+use super::sets::{MapId, SetId};
+use crate::term::net::Port;
+
+/// The operators of a state. Each comes before those under it, and the first is an empty map over all.
+pub(super) struct Layout {
+    operators: Vec<Operator>,
+    /// For each thread, the operator that it is an operand of.
+    parents: Vec<usize>,
+}
+
+#[derive(Clone, Copy)]
+struct Operator {
+    /// `None` for a sum that has a `|` under it.
+    map: Option<MapId>,
+    parent: usize,
+    is_in_a_sum: bool,
+}
+
+/// An operand, by its number among the operators or among the threads.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Operand {
+    Operator(usize),
+    Thread(usize),
+}
+
+impl Layout {
+    /// Also gives each thread with its tag, which is empty if it has none.
+    pub fn of(machine: &mut Machine, state: State) -> (Self, Vec<(State, SetId)>) {
+        let top = Operator { map: Some(MapId::IDENTITY), parent: 0, is_in_a_sum: false };
+        let (mut layout, mut threads) = (Self { operators: vec![top], parents: Vec::new() }, Vec::new());
+        let mut open = vec![(state, 0)];
+        while let Some((state, parent)) = open.pop() {
+            let map = match machine.head(state) {
+                Head::Group(map) => Some(map),
+                Head::Sum if !machine.is_thread(state) => None,
+                head => {
+                    threads.push(if let Head::Tagged(tag) = head {
+                        (machine.operands(state)[0], tag)
+                    } else {
+                        (state, SetId::EMPTY)
+                    });
+                    layout.parents.push(parent);
+                    continue;
+                }
+            };
+            let is_in_a_sum = map.is_none() || layout.operators[parent].is_in_a_sum;
+            open.extend(machine.operands(state).iter().rev().map(|operand| (*operand, layout.operators.len())));
+            layout.operators.push(Operator { map, parent, is_in_a_sum });
+        }
+        (layout, threads)
+    }
+
+    pub fn are_siblings(&self, one: usize, other: usize) -> bool {
+        self.parents[one] == self.parents[other] && self.operators[self.parents[one]].map.is_some()
+    }
+
+    /// Whether a move of the thread would discard other threads.
+    pub fn is_in_a_sum(&self, thread: usize) -> bool {
+        self.operators[self.parents[thread]].is_in_a_sum
+    }
+
+    /// The operator above one, and what a port has become there.
+    fn lift(&self, machine: &Machine, (operator, port): (usize, Port)) -> Option<(usize, Port)> {
+        let Operator { map, parent, .. } = self.operators[operator];
+        Some((parent, map.map_or(Some(port), |map| machine.maps.apply(map, port))?))
+    }
+
+    /// What an observer sees when a thread fires a port alone; `None` if that is restricted.
+    pub fn shown(&self, machine: &Machine, thread: usize, port: Port) -> Option<Port> {
+        let mut at = (self.parents[thread], port);
+        while at.0 > 0 {
+            at = self.lift(machine, at)?;
+        }
+        Some(at.1)
+    }
+
+    /// Whether two threads can synchronise by these ports.
+    pub fn meet(&self, machine: &Machine, one: (usize, Port), other: (usize, Port)) -> bool {
+        let (mut one, mut other) = ((self.parents[one.0], one.1), (self.parents[other.0], other.1));
+        while one.0 != other.0 {
+            let later = if one.0 > other.0 { &mut one } else { &mut other };
+            let Some(lifted) = self.lift(machine, *later) else { return false };
+            *later = lifted;
+        }
+        self.operators[one.0].map.is_some() && one.1 != Port::TAU && one.1.complement() == other.1
+    }
+
+    /// The state with other terms in place of the threads. Each sum keeps the summand that has one of the `fired`.
+    pub fn state(&self, machine: &mut Machine, threads: impl Iterator<Item = State>, fired: &[usize]) -> State {
+        let mut chosen = vec![None; self.operators.len()];
+        for &thread in fired.iter().filter(|thread| self.is_in_a_sum(**thread)) {
+            let (mut operand, mut operator) = (Operand::Thread(thread), self.parents[thread]);
+            while operator > 0 {
+                chosen[operator] = Some(operand).filter(|_| self.operators[operator].map.is_none());
+                (operand, operator) = (Operand::Operator(operator), self.operators[operator].parent);
+            }
+        }
+        let is_kept = |operand, parent: usize| chosen[parent].is_none_or(|chosen| chosen == operand);
+        let mut operands = vec![Vec::new(); self.operators.len()];
+        for (thread, (state, &parent)) in threads.zip(&self.parents).enumerate() {
+            operands[parent].extend(is_kept(Operand::Thread(thread), parent).then_some(state));
+        }
+        for (at, operator) in self.operators.iter().enumerate().skip(1).rev() {
+            let own = std::mem::take(&mut operands[at]);
+            let state = match operator.map {
+                Some(map) => machine.group(map, own),
+                None => machine.sum(own),
+            };
+            operands[operator.parent].extend(is_kept(Operand::Operator(at), operator.parent).then_some(state));
+        }
+        machine.par(operands.swap_remove(0))
+    }
+}
+
+impl Machine {
+    /// Whether each move of a state leaves the threads that take no part in it as they are.
+    pub fn is_a_net(&mut self, state: State) -> bool {
+        let (layout, threads) = Layout::of(self, state);
+        !(0..threads.len()).any(|thread| layout.is_in_a_sum(thread))
+    }
+}

@@ -1,0 +1,300 @@
+//! Transactions: a visible move, with just the `τ`s that cause it (Danos and Krivine, 2005).
+//!
+//! Listing the silent runs first would be exponential, so the search works back from the goal. It follows one
+//! thread, the *focus*, towards a visible prefix. When that needs a partner it waits, and the focus goes to
+//! another thread that may come to offer the complement, and so on. After a meeting the focus goes on with
+//! the thread that waited.
+//!
+//! Each `τ` enables the next focus, so all are causes of the last move. And each transaction is found: order its
+//! events depth first from the last, taking first the side whose continuation is needed.
+//!
+//! In `('x.a | x.b | tau)\x`, the first thread waits for the second, and then does `a`. The `tau` is left alone.
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+use super::causes::NEW;
+use super::machine::{Head, Machine, Ports, State};
+use super::moves::Move;
+use super::prospects::Prospects;
+use super::sets::SetId;
+use super::threads::Layout;
+use crate::index::Interner;
+use crate::limits::{Meter, Metered};
+use crate::term::net::Port;
+
+/// Columns from here on are marks of the search. This one is on a thread that a `τ` of the transaction enabled.
+pub(crate) const LEFT_BEHIND: u32 = 1 << 31;
+/// On the threads that the focus may go on with.
+const NEXT_FOCUS: u32 = LEFT_BEHIND + 1;
+/// On the first thread that waits. The others follow.
+const WAITING: u32 = LEFT_BEHIND + 2;
+
+#[derive(Clone, Copy)]
+struct Thread {
+    state: State,
+    tag: SetId,
+    prospects: Ports,
+}
+
+/// A move of one thread.
+#[derive(Clone, Copy)]
+struct Half {
+    thread: usize,
+    port: Port,
+    target: State,
+}
+
+/// A transaction under way.
+#[derive(Clone)]
+struct Partial {
+    /// The state that the layout was made from, which names it.
+    laid_out: State,
+    layout: Rc<Layout>,
+    threads: Vec<Thread>,
+    /// The focus is looking for a partner for the last of these or, if there is none, for a visible move.
+    waiting: Vec<Half>,
+}
+
+pub(crate) struct Transactions {
+    prospects: Prospects,
+    /// Whether the targets of a tagged state keep the column `LEFT_BEHIND`.
+    marks_leftovers: bool,
+}
+
+/// The search from one state.
+struct Search<'s> {
+    machine: &'s mut Machine,
+    prospects: &'s mut Prospects,
+    meter: &'s mut Meter,
+    /// `None` if the state has no tags, and otherwise whether leftovers are marked.
+    tagging: Option<bool>,
+    layouts: FxHashMap<State, Partial>,
+    seen: Interner<u32>,
+    /// Each with its focus.
+    open: Vec<(Rc<Partial>, usize)>,
+    found: Vec<Move>,
+}
+
+impl Transactions {
+    pub fn new(machine: &Machine) -> Self {
+        Self { prospects: Prospects::new(machine), marks_leftovers: false }
+    }
+
+    pub fn marking_leftovers(machine: &Machine) -> Self {
+        Self { marks_leftovers: true, ..Self::new(machine) }
+    }
+
+    /// In order. If the state has tags, they have causes and targets as single moves do.
+    pub fn of(&mut self, machine: &mut Machine, state: State, meter: &mut Meter) -> Metered<Vec<Move>> {
+        let tagging = machine.has_tags(state).then_some(self.marks_leftovers);
+        let (layouts, seen, open, found) = Default::default();
+        let mut found = meter.briefly(|meter| {
+            Search { machine, prospects: &mut self.prospects, meter, tagging, layouts, seen, open, found }.run(state)
+        })?;
+        found.sort_unstable();
+        found.dedup();
+        Ok(found)
+    }
+}
+
+impl Machine {
+    /// The transactions of a state if there is a source of those, and otherwise its single moves.
+    pub fn moves_or(
+        &mut self,
+        source: Option<&mut Transactions>,
+        state: State,
+        meter: &mut Meter,
+    ) -> Metered<Vec<Move>> {
+        let mut moves = Vec::new();
+        match source {
+            Some(transactions) => transactions.of(self, state, meter),
+            None => self.moves_where(state, |_| true, &mut moves, meter).map(|()| moves),
+        }
+    }
+}
+
+impl Search<'_> {
+    fn run(mut self, state: State) -> Metered<Vec<Move>> {
+        let start = self.lay_out(state)?;
+        self.focus_on_any(start)?;
+        while let Some((partial, thread)) = self.open.pop() {
+            for own in self.machine.moves(partial.threads[thread].state, self.meter)?.to_vec() {
+                self.try_move(&partial, Half { thread, port: own.port, target: own.target })?;
+            }
+        }
+        Ok(self.found)
+    }
+
+    fn try_move(&mut self, partial: &Partial, own: Half) -> Metered<()> {
+        let shown = partial.layout.shown(self.machine, own.thread, own.port);
+        match (partial.waiting.last(), shown) {
+            (None, Some(port)) if port != Port::TAU => self.commit(partial, own, port)?,
+            (Some(&waiter), _) if self.meet(partial, waiter, own.thread, own.port) => {
+                let mut next = partial.clone();
+                next.waiting.pop();
+                self.fire(next, waiter, Some(own))?;
+            }
+            _ => {}
+        }
+        // The move may also be a silent step on the way, alone or with a partner.
+        if self.prospects.may_be_silent(own.port) {
+            let onward = self.prospects.of(self.machine, own.target, self.meter)?;
+            let leads_on = self.is_promising(partial, own.thread, onward);
+            if leads_on && shown == Some(Port::TAU) {
+                self.fire(partial.clone(), own, None)?;
+            }
+            if leads_on && own.port != Port::TAU {
+                let mut next = partial.clone();
+                next.waiting.push(own);
+                self.focus_on_any(next)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn meet(&self, partial: &Partial, waiter: Half, thread: usize, port: Port) -> bool {
+        partial.layout.meet(self.machine, (waiter.thread, waiter.port), (thread, port))
+    }
+
+    /// Whether one of some ports, in the place of a thread, is what the focus is looking for.
+    fn is_promising(&self, partial: &Partial, thread: usize, ports: Ports) -> bool {
+        let Some(set) = ports else { return true };
+        let mut ports = self.machine.sets.get(set).iter().map(|port| Port(*port));
+        match partial.waiting.last() {
+            None => ports
+                .any(|port| partial.layout.shown(self.machine, thread, port).is_some_and(|shown| shown != Port::TAU)),
+            Some(waiter) if partial.layout.are_siblings(waiter.thread, thread) => {
+                self.machine.sets.has(set, waiter.port.complement().0)
+            }
+            Some(&waiter) => ports.any(|port| self.meet(partial, waiter, thread, port)),
+        }
+    }
+
+    /// Tries each thread that is free and promising. Of like ones the first is enough.
+    fn focus_on_any(&mut self, partial: Partial) -> Metered<()> {
+        self.meter.work(16 + partial.threads.len())?;
+        let (partial, mut last) = (Rc::new(partial), None::<usize>);
+        for (at, thread) in partial.threads.iter().enumerate() {
+            let is_twin = |other: usize| {
+                let Thread { state, tag, .. } = partial.threads[other];
+                (state, tag) == (thread.state, thread.tag) && partial.layout.are_siblings(other, at)
+            };
+            if self.is_promising(&partial, at, thread.prospects)
+                && partial.waiting.iter().all(|waiter| waiter.thread != at)
+                && !last.replace(at).is_some_and(is_twin)
+            {
+                self.open.push((partial.clone(), at));
+                self.meter.store(size_of_val(&partial.threads[..]))?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Makes a silent move, and goes on with what follows `own`.
+    fn fire(&mut self, mut partial: Partial, own: Half, partner: Option<Half>) -> Metered<()> {
+        let halves = || std::iter::once(own).chain(partner);
+        let causes =
+            halves().fold(SetId::EMPTY, |all, half| self.machine.sets.union(all, partial.threads[half.thread].tag));
+        let tag = if self.tagging == Some(true) { self.machine.sets.with(causes, LEFT_BEHIND) } else { causes };
+        let mut keeps_layout = true;
+        for Half { thread, target, .. } in halves() {
+            let prospects = self.prospects.of(self.machine, target, self.meter)?;
+            partial.threads[thread] = Thread { state: target, tag, prospects };
+            keeps_layout &=
+                (target == State::NIL || self.machine.is_thread(target)) && !partial.layout.is_in_a_sum(thread);
+        }
+        if keeps_layout {
+            return self.go_on(partial, &[own.thread]);
+        }
+        let fired: Vec<usize> = halves().map(|half| half.thread).collect();
+        self.lay_out_again(partial, &fired)
+    }
+
+    fn go_on(&mut self, partial: Partial, foci: &[usize]) -> Metered<()> {
+        let threads = partial.threads.iter().flat_map(|thread| [thread.state.0, thread.tag.0]);
+        let waiting = partial.waiting.iter().flat_map(|half| [half.thread as u32, half.port.0, half.target.0]);
+        let mut words: Vec<u32> = [0, partial.laid_out.0].into_iter().chain(threads).chain(waiting).collect();
+        let partial = Rc::new(partial);
+        for &focus in foci {
+            words[0] = focus as u32;
+            self.meter.work(32 + words.len() / 4)?;
+            if self.seen.intern(&words).1 {
+                self.open.push((partial.clone(), focus));
+                self.meter.states(self.seen.len())?;
+                self.meter.store(3 * size_of_val(&words[..]))?;
+            }
+        }
+        Ok(())
+    }
+
+    /// After a move that spawns or discards threads. Going through the normal form keeps the search finite
+    /// whenever the state graph is. Marks in the tags find the threads again. The focus is the first of the `fired`.
+    fn lay_out_again(&mut self, mut partial: Partial, fired: &[usize]) -> Metered<()> {
+        let waiters = partial.waiting.iter().map(|half| half.thread).zip(WAITING..);
+        for (thread, mark) in waiters.chain([(fired[0], NEXT_FOCUS)]) {
+            partial.threads[thread].tag = self.machine.sets.with(partial.threads[thread].tag, mark);
+        }
+        let marked = self.state(&partial, fired, true)?;
+        let mut next = self.lay_out(marked)?;
+        let marked_with = |mark: u32| -> Vec<usize> {
+            (0..next.threads.len()).filter(|at| self.machine.sets.has(next.threads[*at].tag, mark)).collect()
+        };
+        let find = |(half, mark): (&Half, u32)| Some(Half { thread: *marked_with(mark).first()?, ..*half });
+        // A waiting thread is gone if it was discarded, or can never meet anything.
+        let Some(waiting) = partial.waiting.iter().zip(WAITING..).map(find).collect() else { return Ok(()) };
+        let foci = marked_with(NEXT_FOCUS);
+        next.waiting = waiting;
+        next.threads.iter_mut().for_each(|thread| thread.tag = self.below(NEXT_FOCUS, thread.tag));
+        self.go_on(next, &foci)
+    }
+
+    /// A tag without the marks from this one on.
+    fn below(&mut self, mark: u32, tag: SetId) -> SetId {
+        let is_mark = |column: &u32| (mark..WAITING + (1 << 30)).contains(column);
+        let columns = self.machine.sets.get(tag);
+        if columns.iter().any(is_mark) {
+            let kept = columns.iter().copied().filter(|column| !is_mark(column)).collect();
+            return self.machine.sets.of(kept);
+        }
+        tag
+    }
+
+    fn lay_out(&mut self, state: State) -> Metered<Partial> {
+        if let Some(known) = self.layouts.get(&state) {
+            return Ok(known.clone());
+        }
+        let ((layout, tagged), mut threads) = (Layout::of(self.machine, state), Vec::new());
+        self.meter.work(32 + 4 * tagged.len())?;
+        self.meter.store(128 + 32 * tagged.len())?;
+        for (state, tag) in tagged {
+            threads.push(Thread { state, tag, prospects: self.prospects.of(self.machine, state, self.meter)? });
+        }
+        let partial = Partial { laid_out: state, layout: layout.into(), threads, waiting: Vec::new() };
+        Ok(self.layouts.entry(state).or_insert(partial).clone())
+    }
+
+    fn state(&mut self, partial: &Partial, fired: &[usize], has_tags: bool) -> Metered<State> {
+        let term = |thread: &Thread| match has_tags {
+            true if matches!(self.machine.head(thread.state), Head::Prefix(_)) => {
+                self.machine.tagged(thread.tag, thread.state)
+            }
+            true => self.machine.retagged(thread.state, |_, _| Some(thread.tag)),
+            false => thread.state,
+        };
+        let terms: Vec<State> = partial.threads.iter().map(term).collect();
+        self.meter.work(terms.len())?;
+        let state = partial.layout.state(self.machine, terms.into_iter(), fired);
+        self.machine.pay(self.meter).map(|()| state)
+    }
+
+    fn commit(&mut self, partial: &Partial, own: Half, port: Port) -> Metered<()> {
+        let (mut next, causes) = (partial.clone(), self.below(LEFT_BEHIND, partial.threads[own.thread].tag));
+        let tag = if self.tagging.is_some() { self.machine.sets.with(causes, NEW) } else { causes };
+        next.threads[own.thread] = Thread { state: own.target, tag, prospects: None };
+        let target = self.state(&next, &[own.thread], self.tagging.is_some())?;
+        self.found.push(Move { port, causes, target });
+        self.meter.store(size_of::<Move>())
+    }
+}

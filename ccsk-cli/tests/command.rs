@@ -202,3 +202,20 @@ fn verbose_names_the_method_and_its_cost() {
         assert_eq!((verbose.out, &*quiet.err), (quiet.out, ""));
     }
 }
+
+#[test]
+fn undoing_under_hiding() {
+    let [booking, spec] = ["Booking", "Spec"].map(|name| format!("@../examples/models/booking.ccsk:{name}"));
+    for (flags, code) in
+        [(&["-e", "weak"][..], 1), (&["-e", "mixed"], 0), (&["-e", "directional"], 1), (&["--backtracking"], 0)]
+    {
+        assert_eq!(run(&[&["check", &booking, &spec], flags].concat()).code, code, "{flags:?}");
+    }
+    let refused = run(&["check", &booking, &spec, "--backtracking", "-e", "kp"]);
+    assert!(refused.code == 2 && refused.err.contains("-e mixed"));
+    assert_eq!(run(&["sat", &booking, "always !deadlock", "--backtracking"]).code, 0);
+    assert_eq!(run(&["refines", "-r", "simulation", &spec, &booking, "--backtracking"]).code, 0);
+    assert!(run(&["graph", &booking, "--backtracking", "--format", "aut"]).out.starts_with("des (0, 4, 3)"));
+    let events = run(&["events", "(a.'x | x.b)/x", "--visible"]).out;
+    assert!(events.contains("n0 -> n1") && !events.contains('τ'));
+}

@@ -83,6 +83,23 @@ fn growth() {
     });
 }
 
+fn undoing() {
+    println!("| Diners | Transitions | Backtracking ms | µs a transition |\n|--:|--:|--:|--:|");
+    for seats in [12, 18, 24] {
+        let [naive, _] = sides(&loops::feast(seats));
+        let transitions = naive.backtracking().unwrap().state_graph().unwrap().transition_count();
+        let seconds = measure(|| naive.backtracking().unwrap()).seconds;
+        println!("| {seats} | {transitions} | {:.0} | {:.1} |", 1e3 * seconds, 1e6 * seconds / transitions as f64);
+    }
+    println!("\n| Family | Size | Mixed ms |\n|---|--:|--:|");
+    for (name, model, size, holds) in
+        [("feast", loops::feast as fn(_) -> _, 12, true), ("rota", loops::rota, 100, true)]
+    {
+        let pair = sides(&model(size));
+        println!("| {name} | {size} | {} |", once(|| decide(&pair, Mixed, holds, Limits::default())));
+    }
+}
+
 fn main() {
-    measure::tables(&[("families", families), ("limits", limits), ("growth", growth)]);
+    measure::tables(&[("families", families), ("limits", limits), ("growth", growth), ("undoing", undoing)]);
 }

@@ -139,5 +139,5 @@ fn recovery_finds_the_only_independence_that_works() {
         );
         admitted[usize::from(recovered.is_ok())] += 1;
     }
-    assert!(admitted.iter().all(|count| *count > 20), "{admitted:?}");
+    assert!(admitted.iter().all(|count| *count > random::share(20)), "{admitted:?}");
 }

@@ -2,9 +2,9 @@
 
 use ccsk::{Difference, Equivalence, Key, Model, Process, ProofLabel, check};
 
-pub const EVERY: [Equivalence; 9] = {
+pub const EVERY: [Equivalence; 11] = {
     use Equivalence::*;
-    [Weak, Branching, WeakKp, Strong, Step, Dp, Kp, Hhp, Fr]
+    [Weak, Branching, WeakKp, Strong, Step, Dp, Kp, Hhp, Fr, Directional, Mixed]
 };
 
 /// Reads anything that prints as a process.
@@ -59,7 +59,8 @@ pub fn assert_verdict(p: &Process, q: &Process, equivalence: Equivalence, expect
     let context = format!("{equivalence}: {p:#}  against  {q:#}");
     let verdict = check(p, q, equivalence).expect(&context);
     assert_eq!(verdict.is_bisimilar(), expected, "{context}");
-    let has_witness = !equivalence.implies(Equivalence::Hhp) || !(p.is_recursive() || q.is_recursive());
+    let undoes = equivalence.implies(Equivalence::Hhp) || equivalence.implies(Equivalence::Mixed);
+    let has_witness = !undoes || !(p.is_recursive() || q.is_recursive());
     if let Some(relation) = has_witness.then(|| verdict.bisimulation().expect(&context)).flatten() {
         assert_eq!(relation.verify(p, q), Ok(()), "{context}");
     }

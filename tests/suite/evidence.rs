@@ -25,7 +25,7 @@ fn a_relation_that_leaves_out_a_state_is_rejected() {
             damaged += 1;
         }
     }
-    assert!(damaged > 300);
+    assert!(damaged > random::share(300));
 }
 
 #[test]

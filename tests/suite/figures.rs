@@ -148,7 +148,7 @@ fn random_figures_are_true_and_fit_or_say_so() {
             counts[usize::from(warnings.is_empty())] += 1;
         }
     }
-    assert!(counts[1] > 500 && counts[0] < counts[1] / 10, "{counts:?}");
+    assert!(counts[1] > random::share(500) && counts[0] < counts[1] / 10, "{counts:?}");
 }
 
 #[test]

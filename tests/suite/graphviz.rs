@@ -85,7 +85,7 @@ fn random_figures_render_and_fit_or_say_so() {
         ];
         fitted += diagrams.iter().flatten().filter(|diagram| assert_renders(diagram, width)).count();
     }
-    assert!(fitted > 150, "{fitted}");
+    assert!(fitted > random::share(150), "{fitted}");
     assert_renders(&ccsk! { 0 }.event_structure().unwrap().diagram(Orientation::TopToBottom).unwrap(), 12.0);
     let lts = ccsk! { a }.lts().unwrap();
     assert!(lts.render(Format::Pdf).unwrap().starts_with(b"%PDF"));

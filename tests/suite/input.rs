@@ -108,7 +108,7 @@ fn random_text_never_panics_and_what_parses_prints_back() {
             assert_eq!(process(&p), p);
         }
     }
-    assert!(parsed > 1000, "{parsed}");
+    assert!(parsed > random::share(1000), "{parsed}");
 }
 
 #[test]

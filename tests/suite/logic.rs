@@ -21,7 +21,7 @@ fn the_evaluator_agrees_with_the_reference_and_formulas_parse_back() {
         assert_eq!([formula(&parsed), formula(format!("{parsed:#}"))], [parsed.clone(), parsed]);
         truths[usize::from(literal.holds(&term))] += 1;
     }
-    assert!(truths.iter().all(|count| *count > 1000), "{truths:?}");
+    assert!(truths.iter().all(|count| *count > random::share(1000)), "{truths:?}");
 }
 
 #[test]

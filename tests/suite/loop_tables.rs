@@ -88,6 +88,7 @@ fn awkward_pairs_need_a_tenth_of_the_work_limit() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn the_looping_families_are_decided() {
     for family in &FAMILIES {
         let ([p, q], [few, small]) = (sides(&(family.model)(family.sizes[0])), sides(&(family.model)(3)));

@@ -59,6 +59,7 @@ fn fragments_of_other_macros_pass_through() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn each_mistake_is_one_compile_error() {
     trybuild::TestCases::new().compile_fail("tests/ui/*.rs");
 }

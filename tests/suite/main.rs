@@ -27,4 +27,5 @@ mod semantics;
 mod syntax;
 mod tables;
 mod theorems;
+mod undoing;
 mod verdicts;

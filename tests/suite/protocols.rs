@@ -31,7 +31,7 @@ fn fixpoints_agree_with_the_reference_and_parse_back() {
             runs += usize::from(evaluation.run().is_some());
         }
     }
-    assert!(truths.iter().all(|count| *count > 1000) && runs > 500, "{truths:?}, {runs}");
+    assert!(truths.iter().all(|count| *count > random::share(1000)) && runs > random::share(500), "{truths:?}, {runs}");
 }
 
 /// The search follows one order of independent moves, and still finds a nearest deadlock.
@@ -54,7 +54,7 @@ fn a_failed_invariant_has_a_shortest_run() {
         }
         failures += usize::from(nearest.is_some());
     }
-    assert!(failures > 500);
+    assert!(failures > random::share(500));
 }
 
 #[test]

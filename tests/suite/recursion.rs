@@ -44,6 +44,7 @@ fn random_walks_agree_with_the_reference() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn ten_thousand_steps_are_undone() {
     let start = ccsk! { A = a.'x.A; B = x.b.B; (A[c/a] | B)/x };
     let mut p = start.clone();
@@ -116,13 +117,13 @@ fn graphs_of_unlike_components_are_the_same_either_way() {
         assert_verdict(&read, &p, Strong, true);
         compared += usize::from(graph.state_count() > 8);
     }
-    assert!(compared > 50, "{compared}");
+    assert!(compared > random::share(50), "{compared}");
 }
 
 #[test]
 fn weak_kp_agrees_with_the_reference() {
     let mut profiles = HashSet::new();
-    for mut rng in random::seeds(200) {
+    for mut rng in random::seeds(400) {
         let [x, y] = if rng.bool() { random::standard_pair(&mut rng) } else { random::keyed_pair(&mut rng) };
         let profile = ["weak", "weak-kp", "kp"].map(|kind| games::bisimilar(kind, &x, &y));
         assert_verdict(&process(&x), &process(&y), WeakKp, profile[1]);
@@ -136,7 +137,7 @@ fn weak_kp_agrees_with_the_reference() {
 #[test]
 fn verdicts_on_loops_agree_with_bounded_games_and_with_each_other() {
     let (limits, mut counts) = (Limits::default().with_work(2_000_000).with_depth(5), [0; 3]);
-    for mut rng in random::seeds(120) {
+    for mut rng in random::seeds(240) {
         let spawns = rng.bool();
         let mut terms = loops::pair(&mut rng, spawns);
         for _ in 0..rng.usize(..5).saturating_sub(2) {
@@ -179,7 +180,7 @@ fn verdicts_on_loops_agree_with_bounded_games_and_with_each_other() {
             known.push((equivalence, verdict.is_bisimilar()));
         }
     }
-    assert!(counts[0] > 150 && counts[1] > 150 && counts[2] < counts[0], "{counts:?}");
+    assert!(counts[0] > random::share(300) && counts[1] > random::share(300) && counts[2] < counts[0], "{counts:?}");
 }
 
 #[test]

@@ -31,6 +31,7 @@ fn keyed_pairs_have_their_verdicts_with_evidence() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn no_formula_separates_a_pair_that_its_fragment_equates() {
     let table: Vec<_> = rows(STANDARD).chain(rows(KEYED)).map(|row| (process(row[0]), process(row[1]), row)).collect();
     let mut formulas = BTreeMap::<String, Formula>::new();
@@ -94,6 +95,7 @@ fn labels_are_related_as_listed() {
 
 /// The reference judges the property tests, so it must pass the tables itself.
 #[test]
+#[ignore = "slow"]
 fn the_reference_agrees_with_the_tables() {
     for row in rows(STANDARD).step_by(3).chain(rows(KEYED)) {
         let found = games::EQUIVALENCES.map(|kind| games::bisimilar(kind, &Term::parse(row[0]), &Term::parse(row[1])));

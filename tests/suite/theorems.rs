@@ -353,5 +353,5 @@ fn grounded_dp_triples_match_maximal_events() {
             triples += 1;
         }
     }
-    assert!(triples > 500);
+    assert!(triples > random::share(500));
 }

@@ -20,7 +20,7 @@ fn agrees_with_the_reference(pair: fn(&mut Rng) -> [Term; 2], seeds: u64) {
         );
         profiles.insert(expected);
     }
-    assert!(profiles.len() >= 7, "the pairs must fall all over the spectrum: {profiles:?}");
+    assert!(profiles.len() >= random::share(7).max(4), "the pairs must fall all over the spectrum: {profiles:?}");
 }
 
 #[test]

@@ -25,6 +25,7 @@ pub fn bisimilar(kind: &str, x: &Term, y: &Term) -> bool {
         }
         "hhp" => from_some_bijection(),
         "fr" => x.numbering().keys().eq(y.numbering().keys()) && wins(kind, [x.clone(), y.clone()]),
+        "directional" | "mixed" => wins(kind, [x.clone(), y.clone()]),
         _ => panic!("unknown equivalence {kind}"),
     }
 }
@@ -43,7 +44,7 @@ fn visible_keys(term: &Term) -> Vec<Key> {
 }
 
 /// The term with its silent keys named `s0`, `s1`, … in the order written.
-fn with_silent_keys_apart(term: &Term) -> Term {
+pub(crate) fn with_silent_keys_apart(term: &Term) -> Term {
     let visible = visible_keys(term);
     term.renamed(
         &term
@@ -77,9 +78,23 @@ fn bijections_of(keys: fn(&Term) -> Vec<Key>, x: &Term, y: &Term) -> Vec<Term> {
     maps.iter().map(|map| y.renamed(map)).collect()
 }
 
+/// The given names for the visible keys of a term, and others for the silent ones.
+fn own_names(term: &Term, names: &BTreeMap<Key, Key>) -> BTreeMap<Key, Key> {
+    let visible = visible_keys(term);
+    let name = |key: &Key| if visible.contains(key) { names[key].clone() } else { format!("silent_{key}") };
+    term.keys().into_iter().map(|key| (key.clone(), name(&key))).collect()
+}
+
 fn canonical(kind: &str, pair: Pair) -> Pair {
     match kind {
         "weak" | "strong" | "step" => pair.map(|term| term.canonical()),
+        "directional" | "mixed" => {
+            // Each name is kept or changed on both sides alike.
+            let mut keys = visible_keys(&pair[0]);
+            keys.extend(visible_keys(&pair[1]).into_iter().filter(|key| !visible_keys(&pair[0]).contains(key)));
+            let names: BTreeMap<Key, Key> = keys.into_iter().zip((0..).map(|number| format!("v{number}"))).collect();
+            pair.map(|term| with_silent_keys_apart(&term.renamed(&own_names(&term, &names))))
+        }
         "weak-kp" => {
             let names = visible_keys(&pair[0]).into_iter().zip((0..).map(|number| format!("v{number}"))).collect();
             pair.map(|term| with_silent_keys_apart(&term).renamed(&names))
@@ -126,6 +141,8 @@ fn obligations(kind: &str, pair: &Pair) -> Vec<Vec<Pair>> {
     };
     if kind == "weak-kp" {
         return weak_kp_obligations(pair);
+    } else if let "directional" | "mixed" = kind {
+        return crate::silent::obligations(kind == "mixed", pair);
     }
     if (matches!(kind, "dp" | "kp") && actions(&pair[0]) != actions(&pair[1]))
         || (kind == "kp" && pair[0].order() != pair[1].order())

@@ -10,6 +10,7 @@ pub mod logic;
 pub mod loops;
 pub mod random;
 pub mod rules;
+pub mod silent;
 pub mod system;
 pub mod term;
 

@@ -6,7 +6,9 @@ use std::fmt;
 use fastrand::Rng;
 
 use crate::games::{steps, weak_moves};
+use crate::labels::Label;
 use crate::random::action;
+use crate::silent::silently;
 use crate::term::{Action, Key, Term};
 
 pub enum Formula {
@@ -27,6 +29,8 @@ pub enum Modality {
     Do(Action, Key, Option<(Key, bool)>),
     Undo(Key),
     UndoAny(Action),
+    /// Without a key, of `τ`s alone.
+    WeakUndo(Option<Key>),
 }
 
 impl Formula {
@@ -65,6 +69,29 @@ impl Formula {
             _ => Modality::Weak(action(rng), None),
         };
         Self::Modal(rng.u8(..4) > 0, modality, inner(rng).into())
+    }
+
+    /// A formula of the directional fragment or of the mixed one. It may use the keys `z0` and `z1` free.
+    pub fn weakly_undoing(rng: &mut Rng, is_mixed: bool, depth: usize, bound: &[Key]) -> Self {
+        let inner = |rng: &mut Rng, bound: &[Key]| Box::new(Self::weakly_undoing(rng, is_mixed, depth - 1, bound));
+        let (some, known) = (rng.u8(..3) > 0, [bound, &["z0".into(), "z1".into()]].concat());
+        match rng.u8(..10) {
+            _ if depth == 0 && bound.len() > 1 && rng.bool() => Self::Before(bound[0].clone(), bound[1].clone()),
+            _ if depth == 0 => Self::True,
+            0 => Self::Not(inner(rng, bound)),
+            1 => Self::And([*inner(rng, bound), *inner(rng, bound)].into()),
+            2 => Self::Modal(some, Modality::WeakUndo(None), inner(rng, bound)),
+            3 | 4 => {
+                Self::Modal(some, Modality::WeakUndo(Some(known[rng.usize(..known.len())].clone())), inner(rng, bound))
+            }
+            _ => {
+                let action = action(rng);
+                let binds = (action != "tau").then(|| format!("w{depth}"));
+                let body = inner(rng, &[bound, binds.as_slice()].concat());
+                let forward = Self::Modal(some, Modality::Weak(action, binds), body);
+                if is_mixed { Self::Modal(some, Modality::WeakUndo(None), forward.into()) } else { forward }
+            }
+        }
     }
 
     pub fn holds(&self, term: &Term) -> bool {
@@ -106,11 +133,18 @@ impl Formula {
             Modality::Undo(key) => {
                 term.backward().into_iter().filter(|(label, _)| *label.key() == event(key)).map(|undo| undo.1).collect()
             }
+            Modality::WeakUndo(key) => {
+                let before = silently([term.clone()].into(), false, true);
+                let is_named =
+                    |label: &Label| label.action() != "tau" && key.iter().any(|key| *label.key() == event(key));
+                let undone = before.iter().flat_map(Term::backward).filter(|undo| is_named(&undo.0)).map(|undo| undo.1);
+                Vec::from_iter(if key.is_some() { silently(undone.collect(), false, true) } else { before })
+            }
             Modality::UndoAny(action) => {
                 term.backward().into_iter().filter(|(label, _)| label.action() == action).map(|undo| undo.1).collect()
             }
             Modality::Do(action, binds, guard) => {
-                let meets = |next: &crate::labels::Label, (key, dependent): &(Key, bool)| {
+                let meets = |next: &Label, (key, dependent): &(Key, bool)| {
                     term.backward()
                         .iter()
                         .any(|(past, _)| *past.key() == event(key) && past.dependent(next) == *dependent)
@@ -146,6 +180,7 @@ impl fmt::Display for Formula {
                     Modality::Do(action, binds, Some((key, dependent))) => {
                         format!("{action}[{binds}] {} {key}", if *dependent { "dep" } else { "ind" })
                     }
+                    Modality::WeakUndo(key) => format!("{open}undo {}{close}", key.as_deref().unwrap_or("tau")),
                     Modality::Undo(key) => format!("undo {key}"),
                     Modality::UndoAny(action) => format!("undo {action}[*]"),
                 };

@@ -263,3 +263,30 @@ pub fn crowd(n: usize) -> String {
         each("tau.(r | s)", n, " | ")
     )
 }
+
+/// Diners who take two sticks and put them back after thinking. In Right one is left-handed.
+pub fn feast(n: usize) -> String {
+    let table = format!("({} | {})\\{{{}}}", each("P#", n, " | "), each("s#", n, " | "), each("s#", n, ", "));
+    let seats = each("P# = 's#.'s@.eat#.think#.(P# | s# | s@);", n, "\n");
+    let lefty = "Lefty = 's1.'s0.eat0.think0.(Lefty | s1 | s0);";
+    format!("{seats} {lefty} Left = {table}; Right = {};", table.replacen("P0", "Lefty", 1))
+}
+
+/// A chain of alternating-bit links over lossy wires, against a counter.
+pub fn relay(n: usize) -> String {
+    let link = r"Ready0 = get.Send0; Send0 = 's0.(a0.Ready1 + a1.Send0 + tau.Send0);
+        Ready1 = get.Send1; Send1 = 's1.(a1.Ready0 + a0.Send1 + tau.Send1);
+        Expect0 = d0.'put.'r0.Expect1 + d1.'r1.Expect0; Expect1 = d1.'put.'r1.Expect0 + d0.'r0.Expect1;
+        Data = s0.('d0.Data + tau.Data) + s1.('d1.Data + tau.Data);
+        Acks = r0.('a0.Acks + tau.Acks) + r1.('a1.Acks + tau.Acks);
+        Cell = (Ready0 | Data | Acks | Expect0)\{s0, s1, d0, d1, r0, r1, a0, a1};";
+    buffer(n).replace("Cell = x.'y.Cell;", link).replace("/x", "/get").replace("/y", "/put")
+}
+
+/// Beside a clock, stations enter when they hold a token. In Right they compete for a lock.
+pub fn ring(n: usize) -> String {
+    let stations = each("Idle# = want#.t#.enter#.'t@.Idle# + t#.'t@.Idle#; User# = want#.'p.enter#.'v.User#;", n, "\n");
+    let left = format!("({} | 't0 | Clock)\\{{{}}}", each("Idle#", n, " | "), each("t#", n, ", "));
+    let right = format!("({} | Lock | Clock)\\{{p, v}}", each("User#", n, " | "));
+    format!("Clock = tick.Clock; Lock = p.v.Lock; {stations} Left = {left}; Right = {right};")
+}

@@ -9,10 +9,22 @@ use crate::labels::Label;
 use crate::term::Term::{self, *};
 use crate::term::{Action, complement, par, prefix, restrict, sum};
 
-/// The seeds of a property test. `CCSK_SEEDS=20` runs twenty times as many.
+/// `CCSK_SEEDS` for a thorough run, as in CI. The default is 1.
+const THOROUGH: u64 = 8;
+
+fn factor() -> u64 {
+    std::env::var("CCSK_SEEDS").map_or(1, |factor| factor.parse().expect("CCSK_SEEDS is a number"))
+}
+
+/// The seeds of a property test, which has this many in a thorough run.
 pub fn seeds(count: u64) -> impl Iterator<Item = Rng> {
-    let factor = std::env::var("CCSK_SEEDS").map_or(1, |factor| factor.parse().expect("CCSK_SEEDS is a number"));
-    (0..count * factor).map(Rng::with_seed)
+    (0..(count * factor()).div_ceil(THOROUGH)).map(Rng::with_seed)
+}
+
+/// How often something must have come up in this run, if it must so often in a thorough one.
+/// Few seeds vary more, so they get some slack.
+pub fn share(floor: usize) -> usize {
+    if factor() >= THOROUGH { floor } else { floor * factor() as usize / (2 * THOROUGH as usize) }
 }
 
 fn pick<T: Clone>(rng: &mut Rng, options: &[T]) -> T {

@@ -32,6 +32,21 @@ fn key(text: &str) -> Option<String> {
     Some(text.split_once('[')?.1.trim_end_matches(']').to_owned())
 }
 
+/// The action of each event that the picture allows after some, and those with it.
+fn enabled_events(picture: &Picture, done: &BTreeSet<usize>) -> Vec<(String, BTreeSet<usize>)> {
+    let is_enabled = |event: usize| {
+        picture.edges.iter().all(|edge| match edge.look {
+            Look::DashedLine => ![[edge.from, edge.to], [edge.to, edge.from]]
+                .iter()
+                .any(|[own, rival]| *own == event && done.contains(rival)),
+            _ => edge.to != event || done.contains(&edge.from),
+        })
+    };
+    let events = (0..picture.nodes.len()).filter(|event| picture.nodes[*event].text != "...");
+    let enabled = events.filter(|event| !done.contains(event) && is_enabled(*event));
+    enabled.map(|event| (action(&picture.nodes[event].text), done | &[event].into())).collect()
+}
+
 #[test]
 fn an_event_structure_has_the_runs_of_its_process() {
     let (mut whole, mut cut) = (0, 0);
@@ -40,19 +55,7 @@ fn an_event_structure_has_the_runs_of_its_process() {
         let limits = Limits::default().with_events(30);
         let Ok(events) = process(term.model()).event_structure_to_depth(depth, limits) else { continue };
         for picture in Picture::both(&events.diagram_with(&options).unwrap()) {
-            let is_enabled = |event: usize, done: &BTreeSet<usize>| {
-                picture.edges.iter().all(|edge| match edge.look {
-                    Look::DashedLine => ![[edge.from, edge.to], [edge.to, edge.from]]
-                        .iter()
-                        .any(|[own, rival]| *own == event && done.contains(rival)),
-                    _ => edge.to != event || done.contains(&edge.from),
-                })
-            };
-            let drawn = |done: &BTreeSet<usize>| {
-                let events = (0..picture.nodes.len()).filter(|event| picture.nodes[*event].text != "...");
-                let enabled = events.filter(|event| !done.contains(event) && is_enabled(*event, done));
-                enabled.map(|event| (action(&picture.nodes[event].text), done | &[event].into())).collect()
-            };
+            let drawn = |done: &BTreeSet<usize>| enabled_events(&picture, done);
             let real = |state: &Term| {
                 state.forward_fresh().into_iter().map(|(label, next)| (label.action().to_owned(), next)).collect()
             };
@@ -66,7 +69,7 @@ fn an_event_structure_has_the_runs_of_its_process() {
             *(if is_cut { &mut cut } else { &mut whole }) += 1;
         }
     }
-    assert!(whole > 40 && cut > 40, "{whole} {cut}");
+    assert!(whole > random::share(40) && cut > random::share(40), "{whole} {cut}");
 }
 
 /// The pairs of nodes that arrows lead between, where a double line makes two nodes one.
@@ -116,7 +119,7 @@ fn an_order_and_a_run_show_the_causes_of_the_past() {
             ordered += drawn.len();
         }
     }
-    assert!(ordered > 300, "{ordered}");
+    assert!(ordered > random::share(300), "{ordered}");
 }
 
 #[test]
@@ -127,6 +130,20 @@ fn a_lane_has_its_whole_title_or_a_legend() {
         for picture in Picture::both(&path.diagram(&options)) {
             assert_eq!((&*picture.nodes[0].text, picture.caption.len()), (title, legend));
             assert!(legend == 0 || picture.caption[1] == "2: P[get2/get, put2/put]");
+        }
+    }
+}
+
+#[test]
+fn the_visible_events_have_the_traces_of_the_transactions() {
+    for mut rng in random::seeds(200) {
+        let term = random::standard(&mut rng, 6);
+        let Ok(events) = process(&term).event_structure_within(Limits::default().with_events(30)) else { continue };
+        let graph = ccsk_reference::silent::transactions(&term);
+        let expected: Vec<_> = runs(0, 6, |state| graph.edges[*state].clone()).into_keys().collect();
+        for picture in Picture::both(&events.diagram_with(&options(&mut rng).visible_events(true)).unwrap()) {
+            let drawn = runs(BTreeSet::new(), 6, |done| enabled_events(&picture, done));
+            assert_eq!(drawn.into_keys().collect::<Vec<_>>(), expected, "{term}: {picture:?}");
         }
     }
 }

@@ -89,7 +89,10 @@ fn a_state_graph_shows_the_moves_of_its_terms() {
             whole += usize::from(is_true.is_some());
         }
     }
-    assert!(whole > 100 && cut > 20 && with_context > 10, "{whole} {cut} {with_context}");
+    assert!(
+        whole > random::share(100) && cut > random::share(20) && with_context > random::share(10),
+        "{whole} {cut} {with_context}"
+    );
 }
 
 #[test]
@@ -109,7 +112,7 @@ fn a_reduced_graph_is_equivalent_to_its_terms() {
             checked += usize::from(is_true.is_some());
         }
     }
-    assert!(checked > 60, "{checked}");
+    assert!(checked > random::share(60), "{checked}");
 }
 
 /// Whether two terms are the same once their names are unfolded, to a depth that tells the test's terms apart.
@@ -175,7 +178,7 @@ fn a_transition_system_shows_the_transitions_of_its_terms() {
             (checked, with_context) = (checked + 1, with_context + usize::from(picture.says("•")));
         }
     }
-    assert!(checked > 120 && with_context > 10, "{checked} {with_context}");
+    assert!(checked > random::share(120) && with_context > random::share(10), "{checked} {with_context}");
 }
 
 #[test]

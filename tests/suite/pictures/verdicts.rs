@@ -145,7 +145,7 @@ fn letters_join_equivalent_states_and_bold_edges_follow_the_play() {
         let found = assert_is_true(&verdict, pair.each_ref(), &options(&mut rng), has_loops);
         [0, 1].into_iter().for_each(|at| counts[usize::from(has_loops)][at] += found[at]);
     }
-    assert!(counts.as_flattened().iter().all(|count| *count > 30), "{counts:?}");
+    assert!(counts.as_flattened().iter().all(|count| *count > random::share(30)), "{counts:?}");
 }
 
 /// Checks the picture of two processes of a model.

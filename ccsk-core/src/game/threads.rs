@@ -6,8 +6,8 @@
 //! depend on a concurrent one that is undone later. That is left to the swap proof.
 //!
 //! Each pair is a column, which is the whole tag of its two threads. A thread with no partner has a
-//! column to itself, so it must never move. Only threads with the same sort are paired, which keeps the
-//! pairings few.
+//! column to itself, so it must never move. A thread is paired with its equal if it has one, and otherwise
+//! with one of the same sort, which keeps the pairings few.
 
 use std::collections::BTreeMap;
 
@@ -54,7 +54,7 @@ impl PairedThreads {
         self.position_after(paired, meter)
     }
 
-    /// By their sorts. Within one, the threads that both sides have come first, in one order.
+    /// A thread that is new equally often on both sides is a class of its own. The others go by their sorts.
     fn new_threads(&mut self, states: [State; 2]) -> Vec<Alike> {
         let threads = states.map(|state| {
             let mut found = Vec::new();
@@ -64,15 +64,17 @@ impl PairedThreads {
             });
             found
         });
-        let mut classes = BTreeMap::<Ports, Alike>::new();
-        for side in Side::BOTH {
-            let (own, mut others) = (&threads[side.index()], threads[side.opposite().index()].clone());
-            others.sort_unstable();
-            let mut places: Vec<usize> = (0..own.len()).collect();
-            places.sort_by_key(|place| (others.binary_search(&own[*place]).is_err(), own[*place]));
-            places
-                .into_iter()
-                .for_each(|place| classes.entry(self.machine.sort(own[place])).or_default()[side.index()].push(place));
+        let mut counts = BTreeMap::<State, [usize; 2]>::new();
+        for side in 0..2 {
+            threads[side].iter().for_each(|thread| counts.entry(*thread).or_default()[side] += 1);
+        }
+        let mut classes = BTreeMap::<(Option<State>, Ports), Alike>::new();
+        for (side, own) in threads.iter().enumerate() {
+            for (place, &thread) in own.iter().enumerate() {
+                let [left, right] = counts[&thread];
+                let class = ((left == right).then_some(thread), self.machine.sort(thread));
+                classes.entry(class).or_default()[side].push(place);
+            }
         }
         classes.into_values().collect()
     }
@@ -127,12 +129,8 @@ impl PairedThreads {
     /// and put out only threads that they cause.
     fn moves(&mut self, state: State, meter: &mut Meter) -> Metered<Option<Vec<Move>>> {
         let moves = self.machine.moves_or(self.transactions.as_mut(), state, meter)?;
-        let mut leaves_threads_behind = false;
-        for next in moves.iter().filter(|_| self.transactions.is_some()) {
-            self.machine.retagged(next.target, |sets, tag| {
-                tag.inspect(|tag| leaves_threads_behind |= sets.has(*tag, LEFT_BEHIND))
-            });
-        }
+        let is_left_behind = |tag| self.machine.sets.has(tag, LEFT_BEHIND);
+        let leaves_threads_behind = moves.iter().any(|next| self.machine.tags(next.target).any(is_left_behind));
         Ok((!leaves_threads_behind && self.machine.is_a_net(state)).then_some(moves))
     }
 

@@ -140,7 +140,18 @@ impl Machine {
         if is_listed && graph.items().len() > MOST_RESPELT.get() {
             return Ok(states);
         }
-        let reduced = self.inject(&graph, meter)?;
+        let mut reduced = self.inject(&graph, meter)?;
+        // A component that can be spawned again stands for its class, or there would be two states for it.
+        let is_spawned = |leaf: State| {
+            let mut holders =
+                users.row(leaf.index()).iter().filter(|user| matches!(self.head(State(**user)), Head::Group(_)));
+            holders.any(|group| {
+                users.row(*group as usize).iter().any(|user| matches!(self.head(State(*user)), Head::Prefix(_)))
+            })
+        };
+        for &(leaf, number) in leaves.iter().filter(|(leaf, _)| is_spawned(*leaf)) {
+            reduced[classes[number as usize] as usize] = leaf;
+        }
         let mut images: FxHashMap<State, State> =
             leaves.into_iter().map(|(leaf, number)| (leaf, reduced[classes[number as usize] as usize])).collect();
         for group in groups {

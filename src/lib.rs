@@ -76,6 +76,8 @@ mod manual {
     struct Readme;
     #[doc = include_str!("../docs/equivalences.md")]
     struct Equivalences;
+    #[doc = include_str!("../docs/undo.md")]
+    struct Undo;
     #[doc = include_str!("../docs/export.md")]
     struct Export;
     #[doc = include_str!("../docs/caal.md")]

@@ -70,8 +70,12 @@ macro_rules! include_ccsk {
 
 /// Asserts that two processes are bisimilar, and explains why if they are not.
 ///
-/// The processes are borrowed. `limits = …` and a message may follow. Reaching
+/// The processes are borrowed. `limits = …`, `warnings = …` and a message may follow. Reaching
 /// a limit fails the assertion.
+///
+/// The [warnings](crate::Process::warnings) of the processes go to the terminal, once each, even if the test passes.
+/// `warnings = deny` makes them a failure, and `warnings = allow` silences them. The environment variable
+/// `CCSK_WARNINGS` does the same for each assertion that has no such option.
 ///
 /// ```
 /// use ccsk::{Equivalence, Limits, assert_bisimilar, ccsk};
@@ -106,7 +110,7 @@ macro_rules! assert_not_bisimilar {
 }
 
 /// Asserts that the right process can do all that the left does, under a
-/// [`Preorder`](crate::Preorder). `limits = …` and a message may follow.
+/// [`Preorder`](crate::Preorder). It takes the options of [`assert_bisimilar!`](crate::assert_bisimilar).
 ///
 /// ```
 /// use ccsk::{Preorder, assert_refines, ccsk};
@@ -121,12 +125,14 @@ macro_rules! assert_refines {
 }
 
 /// Asserts that a process satisfies a [`Formula`](crate::Formula), given as a
-/// value or as text. `limits = …` and a message may follow.
+/// value or as text. It takes the options of [`assert_bisimilar!`](crate::assert_bisimilar), and
+/// the formula's [warnings](crate::Formula::warnings) count too.
 ///
 /// ```
 /// use ccsk::{assert_satisfies, ccsk};
 ///
 /// assert_satisfies!(ccsk! { a | b }, "<a[k]><b><undo k>true");
+/// assert_satisfies!(ccsk! { A = a.A; A | b }, "justly does b", warnings = deny);
 /// ```
 #[macro_export]
 macro_rules! assert_satisfies {
@@ -135,17 +141,26 @@ macro_rules! assert_satisfies {
     };
 }
 
-/// Adds the optional limits and message to a call of an assertion.
+/// Adds the options and the message to a call of an assertion.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __assert {
-    ($name:ident($($operand:expr),*) limits = $limits:expr $(,)?) => {
-        $crate::__private::assertions::$name($($operand,)* $limits, || ::core::option::Option::None)
+    ($name:ident $operands:tt $({$($set:tt)*})? limits = $limits:expr $(, $($rest:tt)*)?) => {
+        $crate::__assert!($name $operands {$($($set)*)? limits: $limits,} $($($rest)*)?)
     };
-    ($name:ident($($operand:expr),*) limits = $limits:expr, $($message:tt)+) => {
-        $crate::__private::assertions::$name($($operand,)* $limits, || ::core::option::Option::Some(::std::format!($($message)+)))
+    ($name:ident $operands:tt $({$($set:tt)*})? warnings = $level:ident $(, $($rest:tt)*)?) => {
+        $crate::__assert!($name $operands {
+            $($($set)*)? warnings: $crate::__private::assertions::Warnings::$level,
+        } $($($rest)*)?)
+    };
+    ($name:ident($($operand:expr),*) {$($field:ident: $value:expr,)*} $($($message:tt)+)?) => {
+        $crate::__private::assertions::$name(
+            $($operand,)*
+            <$crate::__private::assertions::Options as ::core::default::Default>::default()$(.$field($value))*,
+            || ::core::option::Option::None$(.or(::core::option::Option::Some(::std::format!($($message)+))))?,
+        )
     };
     ($name:ident $operands:tt $($message:tt)*) => {
-        $crate::__assert!($name $operands limits = <$crate::Limits as ::core::default::Default>::default(), $($message)*)
+        $crate::__assert!($name $operands {} $($message)*)
     };
 }

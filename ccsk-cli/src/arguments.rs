@@ -262,6 +262,9 @@ pub struct Check {
     /// Print JSON
     #[arg(long)]
     pub json: bool,
+    /// Tell the whole play or run, with every silent step
+    #[arg(long)]
+    pub full: bool,
     /// For a yes, list the bisimulation
     #[arg(long)]
     pub witness: bool,
@@ -279,6 +282,9 @@ pub struct Refines {
     #[arg(short = 'r', long, visible_alias = "preorder", default_value = "weak-traces", ignore_case = true)]
     #[arg(value_parser = one_of::<Preorder>(&["traces", "weak-traces", "simulation", "weak-simulation"]))]
     pub relation: Preorder,
+    /// Tell the whole play or run, with every silent step
+    #[arg(long)]
+    pub full: bool,
     #[command(flatten)]
     pub undoing: Undoing,
     #[command(flatten)]
@@ -297,6 +303,9 @@ pub struct Sat {
     pub process: String,
     /// A formula, @FILE or -
     pub formula: String,
+    /// Tell the whole play or run, with every silent step
+    #[arg(long)]
+    pub full: bool,
     #[command(flatten)]
     pub undoing: Undoing,
     /// Print JSON

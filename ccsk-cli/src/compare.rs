@@ -57,7 +57,7 @@ pub fn check(arguments: &Check, settings: &Settings, out: &mut impl Write) -> Ou
         unless_closed(if arguments.json {
             write_json(&verdict, &explanation, witness, out)
         } else {
-            write_text(&verdict, &explanation, witness, out)
+            write_text(&verdict, &explanation, arguments.full, witness, out)
         })?;
     }
     Ok(verdict.is_bisimilar().into())
@@ -80,7 +80,7 @@ pub fn refines(arguments: &Refines, settings: &Settings, out: &mut impl Write) -
         unless_closed(if arguments.json {
             writeln!(out, "{report}")
         } else {
-            write_text(&refinement, &explanation, None, out)
+            write_text(&refinement, &explanation, arguments.full, None, out)
         })?;
     }
     Ok(refinement.holds().into())
@@ -95,12 +95,15 @@ fn formula(explanation: &Explained) -> Value {
 fn write_text(
     verdict: &impl std::fmt::Display,
     explanation: &Explained,
+    is_full: bool,
     witness: Option<Bisimulation>,
     out: &mut impl Write,
 ) -> io::Result<()> {
     writeln!(out, "{verdict}")?;
     match explanation {
-        Ok(explanation) => explanation.iter().try_for_each(|explanation| writeln!(out, "{explanation}"))?,
+        Ok(Some(explanation)) if is_full => writeln!(out, "{explanation:#}")?,
+        Ok(Some(explanation)) => writeln!(out, "{explanation}")?,
+        Ok(None) => {}
         Err(error) => writeln!(out, "no explanation: {error}")?,
     }
     for Triple { left, right, bijection, .. } in witness.iter().flat_map(Bisimulation::triples) {

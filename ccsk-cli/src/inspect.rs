@@ -89,7 +89,7 @@ pub fn axioms(process: &str, keys: Option<&[Key]>, settings: &Settings, out: &mu
 }
 
 pub fn sat(
-    Sat { process, formula, undoing, json, drawing }: &Sat,
+    Sat { process, formula, full, undoing, json, drawing }: &Sat,
     settings: &Settings,
     out: &mut impl Write,
 ) -> Outcome {
@@ -118,6 +118,7 @@ pub fn sat(
     // Scripts read the answer to a formula without fixpoints as the whole of the output.
     unless_closed(match evaluation.run() {
         _ if *json => writeln!(out, "{report}"),
+        Some(_) if *full => writeln!(out, "{}\n{evaluation:#}", evaluation.holds()),
         Some(_) if formula.has_fixpoint() => writeln!(out, "{}\n{evaluation}", evaluation.holds()),
         _ => writeln!(out, "{}", evaluation.holds()),
     })?;

@@ -1,6 +1,10 @@
 //! What the assertion macros call. Not part of the public interface.
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
+use std::io::Write;
+use std::panic::Location;
+use std::sync::{Mutex, PoisonError};
 
 use crate::decide::refinement::refines_within;
 use crate::decide::verdict::check_within;
@@ -21,6 +25,87 @@ fn fail(headline: fmt::Arguments<'_>, message: Option<String>, details: &str) ->
     )
 }
 
+/// What an assertion does with the warnings of its processes and its formula.
+#[derive(Clone, Copy, PartialEq, Eq)]
+#[allow(non_camel_case_types, reason = "these are the words of the macros")]
+pub enum Warnings {
+    /// Nothing.
+    allow,
+    /// It prints them.
+    warn,
+    /// It fails.
+    deny,
+}
+
+/// What may follow the operands of an assertion.
+#[derive(Default)]
+pub struct Options {
+    limits: Limits,
+    warnings: Option<Warnings>,
+}
+
+impl Options {
+    /// `limits = …`
+    pub fn limits(self, limits: Limits) -> Self {
+        Self { limits, ..self }
+    }
+
+    /// `warnings = …`
+    pub fn warnings(self, level: Warnings) -> Self {
+        Self { warnings: Some(level), ..self }
+    }
+
+    /// The assertion's own choice, or else that of `CCSK_WARNINGS`.
+    #[track_caller]
+    fn level(&self) -> Warnings {
+        match (self.warnings, std::env::var("CCSK_WARNINGS").unwrap_or_default().as_str()) {
+            (Some(level), _) => level,
+            (_, "" | "warn") => Warnings::warn,
+            (_, "allow") => Warnings::allow,
+            (_, "deny") => Warnings::deny,
+            (_, other) => panic!("CCSK_WARNINGS is `{other}`, but must be `allow`, `warn` or `deny`"),
+        }
+    }
+
+    /// Prints warnings or, if they are denied, gives them as an error.
+    #[track_caller]
+    fn report(&self, warnings: impl FnOnce() -> Vec<String>) -> Result<(), String> {
+        let level = self.level();
+        let warnings = if level == Warnings::allow { Vec::new() } else { warnings() };
+        if level == Warnings::deny && !warnings.is_empty() {
+            return Err(listed(&warnings).trim_start().to_owned());
+        }
+        for warning in warnings {
+            print_once(warning, Location::caller());
+        }
+        Ok(())
+    }
+}
+
+/// An assertion in a loop over many processes prints this many warnings at most.
+const MOST_AT_ONE_PLACE: usize = 8;
+
+/// A test that passes hides what `eprintln!` prints, but not what is written to the stream itself.
+fn print_once(warning: String, place: &'static Location<'static>) {
+    static PRINTED: Mutex<BTreeMap<&Location<'_>, BTreeSet<String>>> = Mutex::new(BTreeMap::new());
+    let mut printed = PRINTED.lock().unwrap_or_else(PoisonError::into_inner);
+    let (here, text) = (printed.entry(place).or_default(), format!("warning: {warning}\n --> {place}\n"));
+    if here.len() < MOST_AT_ONE_PLACE && here.insert(warning) {
+        // With standard error closed, there is nobody left to tell.
+        _ = std::io::stderr().write_all(text.as_bytes());
+    }
+}
+
+fn listed(warnings: &[String]) -> String {
+    warnings.iter().map(|warning| format!("\n{}", wrapped(&format!("warning: {warning}"), "", 2))).collect()
+}
+
+fn warnings_of_pair(left: &Process, right: &Process) -> Vec<String> {
+    let mut warnings = [left.warnings(), right.warnings(), left.warnings_beside(right)].concat();
+    warnings.dedup();
+    warnings
+}
+
 /// Panics unless the verdict is `expected`. The message is made only then.
 #[track_caller]
 pub fn bisimilar(
@@ -28,10 +113,13 @@ pub fn bisimilar(
     left: &Process,
     right: &Process,
     equivalence: Equivalence,
-    limits: Limits,
+    options: Options,
     message: impl FnOnce() -> Option<String>,
 ) {
-    match check_within(left, right, equivalence, limits) {
+    if let Err(denied) = options.report(|| warnings_of_pair(left, right)) {
+        fail(format_args!("warnings are denied"), message(), &denied);
+    }
+    match check_within(left, right, equivalence, options.limits) {
         Ok(verdict) if verdict.is_bisimilar() == expected => {}
         Ok(verdict) => fail(
             format_args!("the processes are {verdict}"),
@@ -59,10 +147,13 @@ pub fn refines(
     left: &Process,
     right: &Process,
     preorder: Preorder,
-    limits: Limits,
+    options: Options,
     message: impl FnOnce() -> Option<String>,
 ) {
-    match refines_within(left, right, preorder, limits) {
+    if let Err(denied) = options.report(|| warnings_of_pair(left, right)) {
+        fail(format_args!("warnings are denied"), message(), &denied);
+    }
+    match refines_within(left, right, preorder, options.limits) {
         Ok(refinement) if refinement.holds() => {}
         Ok(refinement) => fail(
             format_args!("the left does not refine the right under {preorder}"),
@@ -109,19 +200,23 @@ impl<T: AsFormula + ?Sized> AsFormula for &T {
 
 /// Panics unless the process satisfies the formula.
 #[track_caller]
-pub fn satisfies(process: &Process, formula: &dyn AsFormula, limits: Limits, message: impl FnOnce() -> Option<String>) {
+pub fn satisfies(
+    process: &Process,
+    formula: &dyn AsFormula,
+    options: Options,
+    message: impl FnOnce() -> Option<String>,
+) {
     let formula = match formula.as_formula() {
         Ok(formula) => formula,
         Err(error) => fail(format_args!("the formula cannot be read"), message(), &error.to_string()),
     };
+    let (limits, warnings) = (options.limits, || [process.warnings(), formula.warnings(process)].concat());
+    if let Err(denied) = options.report(warnings) {
+        fail(format_args!("warnings are denied"), message(), &denied);
+    }
     let details = || {
         let [shown, said] = [process.spoken(WIDTH - 14), abridge(&formula.spoken(), WIDTH - 14)];
-        let warnings: String = formula
-            .warnings(process)
-            .iter()
-            .map(|warning| format!("\n{}", wrapped(&format!("warning: {warning}"), "", 2)))
-            .collect();
-        format!("  process: {shown}\n  formula: {said}{warnings}")
+        format!("  process: {shown}\n  formula: {said}{}", listed(&warnings()))
     };
     match process.satisfies_within(&formula, limits) {
         Ok(true) => {}

@@ -7,7 +7,9 @@ use super::shorten::shorten;
 use super::wording::{self, Play};
 use crate::limits::Meter;
 use crate::logic::formula::Formula;
-use crate::semantics::account::{WIDTH, wrapped};
+use crate::semantics::account::{Length, WIDTH, wrapped};
+use crate::semantics::path::Path;
+use crate::term::glyph::Side;
 use crate::term::process::Process;
 
 /// What an [`Explanation`] found to differ.
@@ -27,7 +29,17 @@ pub enum Difference {
 /// Why two processes are not bisimilar.
 ///
 /// `Display` prints the difference in a sentence, a play of the game and the formula,
-/// cut to fit a screen. A play that would cost far more than the formula is left out.
+/// cut to fit a screen. `{:#}` cuts nothing. A play that would cost far more than the formula is left out.
+///
+/// ```
+/// use ccsk::{Equivalence, Side, ccsk, check};
+///
+/// let why = check(&ccsk! { (a.'x | x.b)/x }, &ccsk! { a }, Equivalence::Weak)?.explanation()?.unwrap();
+/// assert_eq!(format!("{:#}", why.formula().unwrap()), "<<a>><<b>>true");
+/// let (side, last) = why.moves().pop().unwrap();
+/// assert_eq!((side, last.to_string()), (Side::Left, "τ(x)[m], b[n]".into()));
+/// # Ok::<(), ccsk::LimitError>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Explanation {
     difference: Difference,
@@ -66,6 +78,13 @@ impl Explanation {
             formula: undos,
             play: None,
         }
+    }
+
+    /// The moves of the play along its first answers, each with the side that makes it and all of its `τ`s.
+    /// A side that stays where it is has no entry, and without a play there are none.
+    pub fn moves(&self) -> Vec<(Side, Path)> {
+        let runs = self.play.iter().flat_map(Play::main_line);
+        runs.filter_map(|(side, run)| Some((side, Path::of_run(run)?))).collect()
     }
 
     pub(crate) fn play(&self) -> Option<&Play> {
@@ -107,7 +126,7 @@ impl fmt::Display for Explanation {
         let Some(formula) = &self.formula else { return f.write_str(self.preface.trim_end()) };
         f.write_str(&self.preface)?;
         if let Some(play) = &self.play {
-            write!(f, "{play}")?;
+            fmt::Display::fmt(play, f)?;
         }
         let subjects = match self.difference {
             Difference::Origins => "the left origin and false of the right origin (not of the keyed processes)",
@@ -115,7 +134,7 @@ impl fmt::Display for Explanation {
             Difference::Parts => "the left part and false of the right part (not of the whole processes)",
             _ => "the left and false of the right",
         };
-        write!(f, "true of {subjects}:\n{}", wrapped(&formula.spoken(), "  ", 2))
+        write!(f, "true of {subjects}:\n{}", wrapped(&formula.spoken(), "  ", Length::of(f).at_most(2)))
     }
 }
 

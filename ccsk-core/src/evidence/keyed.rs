@@ -95,7 +95,8 @@ fn weakly_undone(processes: [&Process; 2], equivalence: Equivalence, meter: &mut
 
 /// Weak undos that take both sides to their origins or, as the error, a formula for an undo that only one side can make.
 fn undo_visible(processes: [&Process; 2], meter: &mut Meter) -> Metered<Result<Vec<Node>, Formula>> {
-    let undo = |key: &Key| Node::Some(Modality::WeakUndo(Some(key.clone())));
+    let undo_of = |action, key: &Key| Node::Some(Modality::WeakUndo { action, key: Some(key.clone()) });
+    let undo = |key: &Key| undo_of(None, key);
     let [left, right] = processes.map(|process| visible_order(process, meter));
     let orders = [left?, right?];
     for side in Side::BOTH {
@@ -113,7 +114,17 @@ fn undo_visible(processes: [&Process; 2], meter: &mut Meter) -> Metered<Result<V
             return Ok(Err(Formula::new(nodes.collect(), Vec::new())));
         }
     }
-    Ok(Ok(orders[0].iter().map(|(key, _)| undo(key)).chain([Node::Some(Modality::WeakUndo(None))]).collect()))
+    let actions = |key: &Key| {
+        processes.map(|process| process.firing_of(key).map(|firing| process.tree().action(firing.port(process.net()))))
+    };
+    for (key, effects) in &orders[0] {
+        let [left, right] = actions(key);
+        if left != right {
+            let nodes = effects.iter().map(undo).chain([undo_of(left, key), Node::Constant(true)]);
+            return Ok(Err(Formula::new(nodes.collect(), Vec::new())));
+        }
+    }
+    Ok(Ok(orders[0].iter().map(|(key, _)| undo(key)).chain([Node::Some(Modality::UNDO_TAUS)]).collect()))
 }
 
 /// Each visible event with its visible effects. Effects come before their causes.

@@ -16,7 +16,7 @@ pub(super) fn shorten(formula: &mut Formula, processes: [&Process; 2], meter: &m
             let simpler = match &formula.nodes[at] {
                 Node::And | Node::Or => vec![formula.part(at + 1), formula.part(formula.second(at))],
                 // The mixed fragment needs its undos of `τ`s, so those go only where that is kept.
-                node if [Some(&silent), Some(&Modality::WeakUndo(None))].contains(&node.modality()) => {
+                node if [Some(&silent), Some(&Modality::UNDO_TAUS)].contains(&node.modality()) => {
                     vec![formula.part(at + 1)]
                 }
                 _ => Vec::new(),

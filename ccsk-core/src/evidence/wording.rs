@@ -3,7 +3,7 @@
 use std::fmt;
 
 use crate::logic::formula::{Formula, Modality, Node};
-use crate::semantics::account::{WIDTH, wrapped};
+use crate::semantics::account::{Length, WIDTH, wrapped};
 use crate::semantics::run::{Run, end_of};
 use crate::semantics::transition::{Direction, Transition};
 use crate::term::glyph::{Side, Typeset, abridge, columns, spoken};
@@ -68,7 +68,7 @@ impl Play {
     }
 
     /// The run of the main line, and what is different after it.
-    fn summary(&self) -> Option<String> {
+    fn summary(&self, length: Length) -> Option<String> {
         let mut attacks: Vec<&Run> = self
             .first_answers()
             .filter_map(|said| if let Said::Move { is_attack: true, run, .. } = said { Some(run) } else { None })
@@ -82,18 +82,21 @@ impl Play {
             _ => return None,
         };
         let run: Run = attacks.into_iter().flatten().cloned().collect();
-        Some(match (labels(&run, has_keys || run.iter().any(is_undo)), self.lines.iter().any(|line| line.bullet)) {
-            (run, _) if run.is_empty() => end,
-            (run, false) => format!("after {run}: {end}"),
-            (run, true) => format!("after {run}, in one line of play: {end}"),
-        })
+        Some(
+            match (labels(&run, has_keys || run.iter().any(is_undo), length), self.lines.iter().any(|line| line.bullet))
+            {
+                (run, _) if run.is_empty() => end,
+                (run, false) => format!("after {run}: {end}"),
+                (run, true) => format!("after {run}, in one line of play: {end}"),
+            },
+        )
     }
 }
 
 /// A formula that is one sequence of moves, as a line of text.
 pub(super) fn trace(formula: &Formula) -> Option<String> {
     let (Node::Constant(is_left), moves) = formula.nodes.split_last()? else { return None };
-    let moves = moves.iter().filter(|node| node.modality() != Some(&Modality::WeakUndo(None)));
+    let moves = moves.iter().filter(|node| node.modality() != Some(&Modality::UNDO_TAUS));
     let action = |node: &Node| match (node, node.modality()?) {
         (node, modality @ (Modality::Do { .. } | Modality::Weak { .. }))
             if matches!(node, Node::Some(_)) == *is_left =>
@@ -126,8 +129,8 @@ pub(super) fn event(process: &Process, key: &Key) -> String {
     action.map_or_else(|| key.to_string(), |action| format!("{}[{key}]", say(&action)))
 }
 
-/// The actions of a run, with stretches of `τ` counted.
-fn labels(run: &[Transition], with_keys: bool) -> String {
+/// The actions of a run, with stretches of `τ` counted if it is to be brief.
+fn labels(run: &[Transition], with_keys: bool, length: Length) -> String {
     let spell = |stretch: &[Transition]| match stretch {
         [only] => {
             let key = if with_keys { format!("[{}]", only.key()) } else { String::new() };
@@ -135,8 +138,23 @@ fn labels(run: &[Transition], with_keys: bool) -> String {
         }
         _ => format!("{} × τ", stretch.len()),
     };
-    let is_silent = |t: &Transition| t.action() == Action::Tau && !is_undo(t);
+    let is_silent = |t: &Transition| length == Length::Brief && t.action() == Action::Tau && !is_undo(t);
     run.chunk_by(|t, u| is_silent(t) && is_silent(u)).map(spell).collect::<Vec<_>>().join(", ")
+}
+
+/// The meetings that cause the last visible move of a run, if a count of `τ`s would hide them.
+fn meetings(run: &[Transition]) -> Option<String> {
+    let last = run.iter().rfind(|next| next.action() != Action::Tau).or(run.last()).filter(|last| !is_undo(last))?;
+    let order = last.target().key_order();
+    let below = order.below(order.place(last.key())?);
+    let is_cause =
+        |next: &&Transition| !is_undo(next) && order.place(next.key()).is_some_and(|place| below.contains(place));
+    let causes = run.iter().take_while(|next| *next != last).filter(is_cause);
+    let channels = causes.filter_map(|cause| cause.source.tree().channel(cause.firing));
+    let channels: Vec<String> = channels.map(|channel| spoken(&channel.glyphs())).collect();
+    let is_counted = run.windows(2).any(|pair| pair.iter().all(|next| next.action() == Action::Tau && !is_undo(next)));
+    (is_counted && !channels.is_empty())
+        .then(|| format!("{} is caused by meetings on {}", spoken(&last.action_glyphs()), channels.join(", ")))
 }
 
 /// What the components that moved have become, in the order of the term.
@@ -151,14 +169,17 @@ fn change(start: &Process, run: &[Transition]) -> String {
         }
     }
     parts.sort_by_key(|(place, _)| *place);
-    parts.iter().map(|(_, part)| spoken(part)).collect::<Vec<_>>().join(" and ")
+    let mut texts: Vec<String> = parts.iter().map(|(_, part)| spoken(part)).collect();
+    texts.dedup_by(|one, other| one == "0" && other == "0");
+    texts.join(" and ")
 }
 
 pub(super) fn wanted(modality: &Modality) -> String {
     let actions = |joint: &str| abridge(&modality.actions().iter().map(say).collect::<Vec<_>>().join(joint), WIDTH / 3);
     match modality {
         Modality::Do { .. } | Modality::Weak { .. } | Modality::Commit { .. } => format!("do {}", actions(" or ")),
-        Modality::WeakUndo(key) => format!("undo {}", key.as_ref().map_or("τ", Key::as_str)),
+        Modality::WeakUndo { action: Some(action), key: Some(key) } => format!("undo {}[{key}]", say(action)),
+        Modality::WeakUndo { key, .. } => format!("undo {}", key.as_ref().map_or("τ", Key::as_str)),
         Modality::Step(_) => format!("do {} at once", actions(" and ")),
         Modality::Undo { key, .. } => {
             format!("undo {}{}", actions(""), key.as_ref().map(|key| format!("[{key}]")).unwrap_or_default())
@@ -168,8 +189,9 @@ pub(super) fn wanted(modality: &Modality) -> String {
 
 impl fmt::Display for Play {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if let Some(summary) = self.summary() {
-            writeln!(f, "{}", wrapped(&summary, "", 2))?;
+        let length = Length::of(f);
+        if let Some(summary) = self.summary(length) {
+            writeln!(f, "{}", wrapped(&summary, "", length.at_most(2)))?;
         }
         let is_whole = self.shows_pasts();
         writeln!(
@@ -177,40 +199,50 @@ impl fmt::Display for Play {
             "a play that tells them apart{}:",
             if is_whole { "" } else { ", with what the moving parts become" }
         )?;
-        let hidden = if self.lines.len() > HEAD + TAIL + 1 { HEAD..self.lines.len() - TAIL } else { 0..0 };
+        let is_long = self.lines.len() > length.at_most(HEAD + TAIL + 1);
+        let hidden = if is_long { HEAD..self.lines.len() - TAIL } else { 0..0 };
         for (at, line) in self.lines.iter().enumerate() {
-            if hidden.contains(&at) {
-                if at == hidden.start {
-                    writeln!(f, "  … {} lines left out …", hidden.len())?;
-                }
-                continue;
+            if !hidden.contains(&at) {
+                line.write(f, is_whole, length)?;
+            } else if at == hidden.start {
+                writeln!(f, "  … {} lines left out …", hidden.len())?;
             }
-            let (lead, term) = match &line.said {
-                Said::Remark(text) | Said::Difference(text) => (String::new(), text.clone()),
-                Said::Cannot { side, what, state } => {
-                    let lead = format!("{side} cannot {what} in ");
-                    let room = WIDTH.saturating_sub(columns(&lead) + 2 * line.depth + 8);
-                    (
-                        lead,
-                        if is_whole || what.starts_with("undo") { state.clone() } else { state.pruned() }.spoken(room),
-                    )
-                }
-                Said::Move { side, run, .. } if run.is_empty() => (String::new(), format!("{side} stays where it is")),
-                Said::Move { side, is_attack, start, run } => {
-                    let (verb, labels) =
-                        (if *is_attack { "does" } else { "answers" }, abridge(&labels(run, true), WIDTH / 2 - 8));
-                    let deed = labels
-                        .strip_prefix("undo ")
-                        .map_or_else(|| format!("{verb} {labels}"), |rest| format!("undoes {rest}"));
-                    (
-                        format!("{side} {deed}  →  "),
-                        if is_whole { end_of(run, start).spoken(WIDTH) } else { change(start, run) },
-                    )
-                }
-            };
-            let lead = format!("{}{}{lead}", "  ".repeat(line.depth), if line.bullet { "- " } else { "  " });
-            writeln!(f, "{lead}{}", abridge(&term, WIDTH.saturating_sub(columns(&lead) + 3).max(8)))?;
         }
         Ok(())
+    }
+}
+
+impl Line {
+    fn write(&self, f: &mut fmt::Formatter<'_>, shows_pasts: bool, length: Length) -> fmt::Result {
+        let margin = format!("{}{}", "  ".repeat(self.depth), if self.bullet { "- " } else { "  " });
+        let indent = " ".repeat(margin.len() + 2);
+        let room = |lead: &str| length.at_most(WIDTH.saturating_sub(margin.len() + columns(lead) + 3).max(8));
+        match &self.said {
+            Said::Remark(text) | Said::Difference(text) => writeln!(f, "{margin}{}", abridge(text, room(""))),
+            Said::Cannot { side, what, state } => {
+                let lead = format!("{side} cannot {what} in");
+                if shows_pasts || what.starts_with("undo") {
+                    return writeln!(f, "{margin}{lead} {}", state.spoken(room(&lead).saturating_sub(4)));
+                }
+                let state = state.state_in_brief(&indent, 2, length);
+                let gap = if columns(&state) < WIDTH.min(room(&lead)) { " ".into() } else { format!("\n{indent}") };
+                writeln!(f, "{margin}{lead}{gap}{state}")
+            }
+            Said::Move { side, run, .. } if run.is_empty() => writeln!(f, "{margin}{side} stays where it is"),
+            Said::Move { side, is_attack, start, run } => {
+                let labels = abridge(&labels(run, true, length), length.at_most(WIDTH / 2 - 8));
+                let lead = match labels.strip_prefix("undo ") {
+                    Some(rest) if run.iter().all(is_undo) => {
+                        format!("{side} undoes {}  →  ", rest.replace("undo ", ""))
+                    }
+                    _ => format!("{side} {} {labels}  →  ", if *is_attack { "does" } else { "answers" }),
+                };
+                let term =
+                    if shows_pasts { end_of(run, start).spoken(length.at_most(WIDTH)) } else { change(start, run) };
+                writeln!(f, "{margin}{lead}{}", abridge(&term, room(&lead)))?;
+                let meetings = meetings(run).filter(|_| *is_attack && length == Length::Brief);
+                meetings.into_iter().try_for_each(|meetings| writeln!(f, "{}", wrapped(&meetings, &indent, 3)))
+            }
+        }
     }
 }

@@ -9,22 +9,7 @@ use crate::logic::evaluation::Evaluation;
 use crate::semantics::path::Path;
 use crate::term::glyph::Typeset;
 use crate::term::name::Key;
-use crate::term::net::{Kind, NodeId};
-use crate::term::process::Process;
-
-/// The operands of the outermost parallel composition, in order.
-fn components(process: &Process) -> Vec<NodeId> {
-    let (net, mut found, mut open) = (process.net(), Vec::new(), vec![NodeId::ROOT]);
-    let forks = |node: NodeId| {
-        std::iter::successors(Some(node), |above| net.children(*above).next().filter(|_| net.kind(*above) == Kind::Par))
-            .any(|each| net.kind(each) == Kind::Par && net.children(each).count() > 1)
-    };
-    while let Some(node) = open.pop() {
-        if forks(node) { open.extend(net.children(node)) } else { found.push(node) }
-    }
-    found.sort_unstable();
-    found
-}
+use crate::term::net::NodeId;
 
 impl Path {
     /// Draws the events that the path leaves done, earliest first, in a lane for each
@@ -36,7 +21,7 @@ impl Path {
     fn chart(&self, options: &DiagramOptions, is_shaded: impl Fn(&Key) -> bool) -> Diagram {
         let end = self.target();
         let mut diagram = Diagram { has_lanes: true, states: None, ..Diagram::new(options, Orientation::TopToBottom) };
-        let (origin, roots, order) = (end.origin(), components(&end), end.key_order());
+        let (origin, roots, order) = (end.origin(), end.components(), end.key_order());
         let lane = |prefix: NodeId| roots.partition_point(|root| *root <= prefix) - 1;
         let mut titles = Vec::new();
         for (panel, &root) in roots.iter().enumerate() {

@@ -10,10 +10,12 @@ use std::collections::VecDeque;
 use rustc_hash::FxHashMap;
 
 use super::formula::Formula;
-use super::program::{Block, Op, OpId};
+use super::justice::{Judge, Justice};
+use super::program::{Block, Goal, Op, OpId};
 use super::world::{Claim, World};
 use crate::index::index_type;
-use crate::limits::{Meter, Metered};
+use crate::limits::{Limit, Meter, Metered};
+use crate::state::machine::{Machine, State};
 use crate::tables::{List, Map};
 use crate::term::process::Process;
 
@@ -57,6 +59,22 @@ pub(crate) struct Evaluator {
     /// A vertex that relies on another, and the next such link.
     links: List<(VertexId, u32)>,
     searches: FxHashMap<Block, Search>,
+    pub(super) justice: FxHashMap<OpId, Justice>,
+    /// How many searches for a just run are under way, each within the goal of the last.
+    nesting: usize,
+}
+
+/// This bounds the stack.
+const MOST_NESTED: usize = 64;
+
+impl Judge for Evaluator {
+    fn machine(&mut self) -> &mut Machine {
+        &mut self.world.machine
+    }
+
+    fn holds_at(&mut self, op: OpId, state: State, meter: &mut Meter) -> Metered<bool> {
+        self.truth(Claim::at(op, state), meter)
+    }
 }
 
 impl Evaluator {
@@ -67,6 +85,8 @@ impl Evaluator {
             vertices: List::default(),
             links: List::default(),
             searches: FxHashMap::default(),
+            justice: FxHashMap::default(),
+            nesting: 0,
         })
     }
 
@@ -79,6 +99,19 @@ impl Evaluator {
     /// For a claim that has been decided, the operand that settled it.
     pub(super) fn reason(&self, claim: Claim) -> Option<Claim> {
         Some(self.vertices[self.vertices[self.numbers.get(&claim)?.index()].reason?.index()].claim)
+    }
+
+    fn justly(&mut self, claim: Claim, goal: &Goal, meter: &mut Meter) -> Metered<bool> {
+        if self.nesting == MOST_NESTED {
+            return Err(meter.reached(Limit::Depth));
+        }
+        // The goal may have a `justly` of its own, but never this one.
+        let mut justice = self.justice.remove(&claim.op).unwrap_or_else(|| Justice::new(goal, &mut self.world.machine));
+        self.nesting += 1;
+        let holds = meter.briefly(|meter| justice.holds(claim.state(), self, meter));
+        self.nesting -= 1;
+        self.justice.insert(claim.op, justice);
+        holds
     }
 
     fn number(&mut self, claim: Claim, meter: &mut Meter) -> Metered<VertexId> {
@@ -97,7 +130,11 @@ impl Evaluator {
     }
 
     fn visit(&mut self, vertex: VertexId, meter: &mut Meter) -> Metered<Visit> {
-        let (all, claims) = self.world.operands(self.vertices[vertex.index()].claim, meter)?;
+        let claim = self.vertices[vertex.index()].claim;
+        let (all, claims) = match self.world.program.ops[claim.op.index()].clone() {
+            Op::Justly(goal) => (self.justly(claim, &goal, meter)?, Vec::new()),
+            _ => self.world.operands(claim, meter)?,
+        };
         let operands: Vec<VertexId> =
             claims.into_iter().rev().map(|claim| self.number(claim, meter)).collect::<Metered<_>>()?;
         if let Some(block) = self.block(vertex) {

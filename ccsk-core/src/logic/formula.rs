@@ -12,10 +12,10 @@ use crate::term::name::{Action, Key};
 ///
 /// | Formula | Holds when |
 /// |---|---|
-/// | `true`, `false`, `!φ`, `φ & ψ`, `φ \| ψ` | as usual |
+/// | `true`, `false`, `!φ`, `φ & ψ`, `φ \| ψ`, `φ -> ψ` | as usual |
 /// | `<<a>>φ` | `φ` holds after some `τ`s, an `a` and more `τ`s; `<<tau>>` is any number of `τ`s |
 /// | `<a>φ`, `<a[k]>φ` | `φ` holds after some `a`; within `φ`, `k` names that event |
-/// | `<a, b>φ`, `<->φ` | `φ` holds after an `a` or a `b`, or after any action |
+/// | `<a, b>φ`, `<->φ`, `<-a, b>φ` | `φ` holds after an `a` or a `b`, after any action, or after any other |
 /// | `φ until <a>ψ` | `φ` holds along some `τ`s, and then `ψ` holds after an `a`; a last `τ` may be left out |
 /// | `<{a, b}>φ` | `φ` holds after some concurrent `a` and `b` |
 /// | `<a[n] dep k ind m>φ` | as `<a[n]>φ`, where `k` and `m` are maximal, and the move depends on `k` and is independent of `m` |
@@ -24,12 +24,15 @@ use crate::term::name::{Action, Key};
 /// | `<<undo k>>φ`, `<<undo tau>>φ` | `φ` holds after undoing the visible `k` with any undos of `τ`s around it, or after just those |
 /// | `always φ`, `possibly φ` | `φ` holds in every state that can be reached, or in some |
 /// | `eventually φ` | every run that goes on as long as it can passes a state where `φ` holds |
+/// | `justly φ` | the same for the just runs, in which no move stays possible while all that follows is independent of it |
+/// | `eventually does a, b`, `justly does a, b` | every such run has a move `a` or `b` |
 /// | `deadlock` | no move is possible |
 /// | `X max= φ; Y min= ψ; χ` | `χ` holds, where `X` and `Y` are the greatest and the least solution |
 ///
 /// Square brackets, as in `[a]φ` and `[[a]]φ`, say "every" for "some". `<<a[k]>>`
 /// names its visible event. A key that no modality binds is the process's own key
-/// of that name. No key may cross a variable, `always`, `possibly` or `eventually`.
+/// of that name. No key may cross a variable, `always`, `possibly`, `eventually` or `justly`.
+/// A word such as `always` binds as tightly as `!`.
 ///
 /// ```
 /// use ccsk::{Equivalence, Formula, ccsk};
@@ -68,6 +71,12 @@ pub(crate) enum Node {
     Always,
     Possibly,
     Eventually,
+    Justly,
+    /// `eventually does …`, or `justly does …`.
+    Does {
+        is_just: bool,
+        actions: Vec<Action>,
+    },
     Some(Modality),
     Every(Modality),
 }
@@ -89,7 +98,10 @@ pub(crate) enum Modality {
         binds: Option<Key>,
     },
     /// The undo of a visible event, with any undos of `τ`s around it. Without a key, just those.
-    WeakUndo(Option<Key>),
+    WeakUndo {
+        action: Option<Action>,
+        key: Option<Key>,
+    },
     /// `<<undo tau>><<a>>` before a formula of the mixed fragment, which comes to one transaction.
     /// Only the evaluator's own copy of a formula has it.
     Commit {
@@ -102,6 +114,7 @@ pub(crate) enum Modality {
 pub(crate) enum Actions {
     Any,
     OneOf(Vec<Action>),
+    AllBut(Vec<Action>),
 }
 
 impl Actions {
@@ -110,11 +123,18 @@ impl Actions {
     }
 
     pub fn contains(&self, action: &Action) -> bool {
-        if let Self::OneOf(actions) = self { actions.contains(action) } else { true }
+        match self {
+            Self::Any => true,
+            Self::OneOf(actions) => actions.contains(action),
+            Self::AllBut(actions) => !actions.contains(action),
+        }
     }
 }
 
 impl Modality {
+    /// `<<undo tau>>`.
+    pub const UNDO_TAUS: Self = Self::WeakUndo { action: None, key: None };
+
     /// `<α>`
     pub fn of(action: Action) -> Self {
         Self::Do { actions: Actions::only(action), binds: None, guards: Vec::new() }
@@ -131,11 +151,11 @@ impl Modality {
     /// The actions that it spells out.
     pub fn actions(&self) -> &[Action] {
         match self {
-            Self::Do { actions: Actions::OneOf(actions), .. }
-            | Self::Weak { actions: Actions::OneOf(actions), .. }
-            | Self::Commit { actions: Actions::OneOf(actions), .. }
+            Self::Do { actions: Actions::OneOf(actions) | Actions::AllBut(actions), .. }
+            | Self::Weak { actions: Actions::OneOf(actions) | Actions::AllBut(actions), .. }
+            | Self::Commit { actions: Actions::OneOf(actions) | Actions::AllBut(actions), .. }
             | Self::Step(actions) => actions,
-            Self::Undo { action, .. } => action.as_slice(),
+            Self::Undo { action, .. } | Self::WeakUndo { action, .. } => action.as_slice(),
             _ => &[],
         }
     }
@@ -161,10 +181,15 @@ pub(crate) struct Guard {
 impl Node {
     pub fn arity(&self) -> usize {
         match self {
-            Self::Constant(_) | Self::Before(..) | Self::Deadlock | Self::Variable(_) => 0,
+            Self::Constant(_) | Self::Before(..) | Self::Deadlock | Self::Variable(_) | Self::Does { .. } => 0,
             Self::And | Self::Or | Self::Until(_) => 2,
             _ => 1,
         }
+    }
+
+    /// Whether it is one of the words that look any number of moves ahead.
+    pub fn is_temporal(&self) -> bool {
+        matches!(self, Self::Always | Self::Possibly | Self::Eventually | Self::Justly | Self::Does { .. })
     }
 
     pub fn modality(&self) -> Option<&Modality> {
@@ -175,6 +200,7 @@ impl Node {
     pub fn actions(&self) -> &[Action] {
         match self {
             Self::Until(action) => std::slice::from_ref(action),
+            Self::Does { actions, .. } => actions,
             _ => self.modality().map_or(&[], Modality::actions),
         }
     }
@@ -182,11 +208,12 @@ impl Node {
     fn actions_mut(&mut self) -> &mut [Action] {
         match self {
             Self::Until(action) => std::slice::from_mut(action),
+            Self::Does { actions, .. } => actions,
             Self::Some(modality) | Self::Every(modality) => match modality {
-                Modality::Do { actions: Actions::OneOf(actions), .. }
-                | Modality::Weak { actions: Actions::OneOf(actions), .. }
+                Modality::Do { actions: Actions::OneOf(actions) | Actions::AllBut(actions), .. }
+                | Modality::Weak { actions: Actions::OneOf(actions) | Actions::AllBut(actions), .. }
                 | Modality::Step(actions) => actions,
-                Modality::Undo { action, .. } => action.as_mut_slice(),
+                Modality::Undo { action, .. } | Modality::WeakUndo { action, .. } => action.as_mut_slice(),
                 _ => &mut [],
             },
             _ => &mut [],
@@ -203,7 +230,7 @@ impl Node {
             Self::Before(first, second) => vec![first, second],
             Self::Some(modality) | Self::Every(modality) => match modality {
                 Modality::Do { guards, .. } => guards.iter_mut().map(|guard| &mut guard.key).collect(),
-                Modality::Undo { key, .. } | Modality::WeakUndo(key) => key.iter_mut().collect(),
+                Modality::Undo { key, .. } | Modality::WeakUndo { key, .. } => key.iter_mut().collect(),
                 Modality::Step(_) | Modality::Weak { .. } | Modality::Commit { .. } => Vec::new(),
             },
             _ => Vec::new(),
@@ -300,10 +327,18 @@ impl Formula {
         formula
     }
 
-    /// Whether it has an equation, `always`, `possibly` or `eventually`, and so can look any number of moves ahead.
+    /// The formula with `justly` for each `eventually`, if it has any.
+    pub(crate) fn with_justice(&self) -> Option<Self> {
+        let just = |node: &Node| match node {
+            Node::Eventually => Node::Justly,
+            Node::Does { actions, .. } => Node::Does { is_just: true, actions: actions.clone() },
+            other => other.clone(),
+        };
+        Some(Self::new(self.nodes.iter().map(just).collect(), self.equations.clone())).filter(|just| just != self)
+    }
+
+    /// Whether it has an equation, `always`, `possibly`, `eventually` or `justly`, and so can look any number of moves ahead.
     pub fn has_fixpoint(&self) -> bool {
-        self.nodes
-            .iter()
-            .any(|node| matches!(node, Node::Variable(_) | Node::Always | Node::Possibly | Node::Eventually))
+        self.nodes.iter().any(|node| matches!(node, Node::Variable(_)) || node.is_temporal())
     }
 }

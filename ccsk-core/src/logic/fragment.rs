@@ -9,7 +9,7 @@ impl Modality {
     pub fn observing(action: Action, equivalence: Equivalence) -> Vec<Self> {
         let weak = |action| Self::Weak { actions: Actions::only(action), binds: None };
         match equivalence {
-            Equivalence::Mixed => vec![Self::WeakUndo(None), weak(action)],
+            Equivalence::Mixed => vec![Self::UNDO_TAUS, weak(action)],
             _ if equivalence.hides_tau() => vec![weak(action)],
             _ => vec![Self::of(action)],
         }
@@ -21,20 +21,22 @@ impl Node {
         match self {
             Self::Before(..) => Equivalence::WeakKp,
             Self::Until(_) => Equivalence::Branching,
-            Self::Deadlock | Self::Eventually => Equivalence::Strong,
+            Self::Deadlock | Self::Eventually | Self::Does { is_just: false, .. } => Equivalence::Strong,
+            // Finitely many events have given causes, so a KP bisimulation matches just runs with just runs.
+            Self::Justly | Self::Does { .. } => Equivalence::Kp,
             Self::Some(modality) | Self::Every(modality) => match modality {
                 Modality::Weak { .. } => Equivalence::Weak,
                 Modality::Do { guards, .. } if guards.is_empty() => Equivalence::Strong,
                 Modality::Step(_) => Equivalence::Step,
                 Modality::Do { .. } => Equivalence::Dp,
-                Modality::Undo { .. } | Modality::WeakUndo(_) | Modality::Commit { .. } => Equivalence::Hhp,
+                Modality::Undo { .. } | Modality::WeakUndo { .. } | Modality::Commit { .. } => Equivalence::Hhp,
             },
             _ => Equivalence::Weak,
         }
     }
 
     fn is_weak_undo(&self) -> bool {
-        matches!(self.modality(), Some(Modality::WeakUndo(_)))
+        matches!(self.modality(), Some(Modality::WeakUndo { .. }))
     }
 }
 
@@ -94,6 +96,5 @@ impl Formula {
 }
 
 fn goes_back_first(outer: &Node, inner: &Node) -> bool {
-    outer.modality() == Some(&Modality::WeakUndo(None))
-        && std::mem::discriminant(outer) == std::mem::discriminant(inner)
+    outer.modality() == Some(&Modality::UNDO_TAUS) && std::mem::discriminant(outer) == std::mem::discriminant(inner)
 }

@@ -8,12 +8,18 @@ use crate::term::name::{Action, Name};
 use crate::term::net::NodeId;
 use crate::term::piece::Piece;
 use crate::term::process::Process;
+use crate::term::sorts::Sorts;
+use crate::term::unfold::Place;
 use crate::text::faults::nearest;
 
 impl Process {
     /// A line for each likely slip: a name that is restricted but occurs nowhere, an action that looks like a
-    /// restriction, as `νb` does beside `b`, both `x!` and `x?`, or quotation marks around a whole term.
+    /// restriction, as `νb` does beside `b`, both `x!` and `x?`, quotation marks around a whole term, a relabelling of
+    /// a name that is not there, or the name of a definition in the wrong case.
     pub fn warnings(&self) -> Vec<String> {
+        if self.is_listed_state() {
+            return Vec::new();
+        }
         let used = self.names();
         let restricted: BTreeSet<Name> = self
             .all_pieces()
@@ -34,7 +40,55 @@ impl Process {
             Some(format!("`{bare}!` and `{bare}?` are two names, and do not meet; write `'{bare}` and `{bare}`"))
         };
         let slips = used.iter().filter_map(|name| binder(name).or_else(|| unmet(name)));
-        restricted.difference(&used).map(warn).chain(slips).chain(self.quoted_whole()).take(MOST_WARNINGS).collect()
+        let idle = restricted.difference(&used).map(warn).chain(self.idle_relabellings(&used));
+        idle.chain(self.miscased_names(&restricted))
+            .chain(slips)
+            .chain(self.quoted_whole())
+            .take(MOST_WARNINGS)
+            .collect()
+    }
+
+    fn idle_relabellings(&self, used: &BTreeSet<Name>) -> Vec<String> {
+        let (mut sorts, mut idle) = (Sorts::new(self), BTreeSet::new());
+        for place in self.places() {
+            let Piece::Relabel(relabelling) = self.tree().piece_at(place) else { continue };
+            for (_, old) in relabelling.pairs() {
+                let ends = [Action::Name(old.clone()), Action::CoName(old.clone())];
+                idle.extend(
+                    (!ends.into_iter().any(|end| sorts.may_show(Place(place.0 + 1), end))).then(|| old.clone()),
+                );
+            }
+        }
+        let warn = |old: Name| {
+            let advice = if used.contains(&old) { "; the new name comes first".into() } else { suggestion(&old, used) };
+            format!("the relabelled name `{old}` is not among the actions of what is relabelled{advice}")
+        };
+        idle.into_iter().take(MOST_WARNINGS).map(warn).collect()
+    }
+
+    /// An action that ends a term, is used in no other way, and is spelt like a definition. `Stop = stop` is left alone.
+    fn miscased_names(&self, restricted: &BTreeSet<Name>) -> Vec<String> {
+        let (tree, mut last, mut otherwise) = (self.tree(), BTreeSet::new(), restricted.clone());
+        let defined: BTreeMap<String, _> =
+            tree.definitions.ids().map(|id| (tree.definitions.get(id).name.to_lowercase(), id)).collect();
+        for place in self.places().filter(|_| !defined.is_empty()) {
+            match tree.piece_at(place) {
+                Piece::Prefix(Action::Name(name), _) if matches!(tree.piece_at(Place(place.0 + 1)), Piece::Nil) => {
+                    _ = last.insert(name)
+                }
+                Piece::Prefix(action, _) => otherwise.extend(action.name().cloned()),
+                Piece::Relabel(relabelling) => otherwise.extend(relabelling.pairs().iter().map(|(_, old)| old.clone())),
+                _ => {}
+            }
+        }
+        let warn = |name: &Name| {
+            let id = *defined.get(&name.as_str().to_lowercase())?;
+            let is_its_head =
+                matches!(tree.piece_at(tree.body_of(id)), Piece::Prefix(head, _) if head.name() == Some(name));
+            let meant = &tree.definitions.get(id).name;
+            (!is_its_head).then(|| format!("`{name}` is read as an action; for the process, write `{meant}`"))
+        };
+        last.difference(&otherwise).filter_map(warn).collect()
     }
 
     fn quoted_whole(&self) -> Option<String> {
@@ -83,8 +137,8 @@ fn suggestion(name: &Name, known: &BTreeSet<Name>) -> String {
 }
 
 impl Formula {
-    /// A line for each action of the formula that occurs nowhere in the process,
-    /// and for each key that is neither bound nor the process's but names an action.
+    /// A line for each action of the formula that the process can never show, because it occurs nowhere or is
+    /// restricted or relabelled away, and for each key that is neither bound nor the process's.
     ///
     /// ```
     /// use ccsk::{Formula, ccsk};
@@ -96,30 +150,35 @@ impl Formula {
     pub fn warnings(&self, process: &Process) -> Vec<String> {
         let known = process.actions();
         let names: BTreeSet<Name> = known.iter().filter_map(Action::name).cloned().collect();
-        let unknown: BTreeSet<Action> = self
-            .nodes
-            .iter()
-            .flat_map(Node::actions)
-            .filter(|action| **action != Action::Tau && !known.contains(action))
-            .cloned()
-            .collect();
+        let (mut sorts, spelt) = (Sorts::new(process), BTreeSet::from_iter(self.nodes.iter().flat_map(Node::actions)));
         let warn = |action: &Action| {
-            let advice = match action.name() {
-                Some(name) if !names.contains(name) => suggestion(name, &names),
-                _ => format!("; it has `{:#}`", action.complement()),
+            let name = action.name()?;
+            let (fault, advice) = if !names.contains(name) {
+                ("occurs nowhere in the process", suggestion(name, &names))
+            } else if known.contains(action) && (process.is_listed_state() || sorts.may_show(Place(0), action.clone()))
+            {
+                return None;
+            } else if sorts.may_show(Place(0), action.complement()) {
+                ("occurs nowhere in the process", format!("; it has `{:#}`", action.complement()))
+            } else {
+                ("is restricted or relabelled away", ", so the process never does it".into())
             };
-            format!("the action `{action:#}` occurs nowhere in the process{advice}")
+            Some(format!("the action `{action:#}` {fault}{advice}"))
         };
         let mut keys = BTreeSet::new();
         self.clone().visit_keys(|mention| match mention {
-            Mention::Uses { key, binder: None, .. }
-                if !process.has_key(key) && names.contains(&Name::new(key.as_str())) =>
-            {
-                keys.insert(key.clone());
-            }
+            Mention::Uses { key, binder: None, .. } if !process.has_key(key) => _ = keys.insert(key.clone()),
             _ => {}
         });
-        let misread = keys.iter().map(|key| format!("`{key}` is read as a key, which the process does not have; for the action, bind a key as in `<{key}[k]>`, or write `<undo {key}[*]>`"));
-        unknown.iter().map(warn).chain(misread).take(MOST_WARNINGS).collect()
+        let unbound = keys.iter().map(|key| match names.contains(&Name::new(key.as_str())) {
+            true => format!(
+                "`{key}` is read as a key, which the process does not have; for the action, bind a key as in \
+                 `<{key}[k]>`, or write `<undo {key}[*]>`"
+            ),
+            false => {
+                format!("nothing binds the key `{key}`, and the process does not have it; bind it as in `<a[{key}]>`")
+            }
+        });
+        spelt.into_iter().filter_map(warn).chain(unbound).take(MOST_WARNINGS).collect()
     }
 }

@@ -47,7 +47,7 @@ impl PastNeeds {
             (_, Some(Modality::Do { guards, .. })) => {
                 events.extend(guards.iter().map(|guard| Need::Undo(guard.key.clone())))
             }
-            (_, Some(Modality::WeakUndo(key))) => {
+            (_, Some(Modality::WeakUndo { key, .. })) => {
                 events.extend(key.clone().map(Need::Undo).into_iter().chain([Need::UndoTaus]))
             }
             (_, Some(Modality::Undo { key: Some(key), .. })) => events.push(Need::Undo(key.clone())),

@@ -13,6 +13,10 @@ use crate::text::error::{ParseError, ParseErrorKind};
 use crate::text::faults::nearest;
 use crate::text::lexer::{Cursor, Dialect, Token};
 
+const GENERAL_HELP: &str = "write `true`, `false`, `deadlock`, `k < m`, `!φ`, `φ & ψ`, `φ | ψ`, `φ -> ψ`, `<a>φ`, `[a]φ`, \
+    `<<a>>φ`, `<undo k>φ`, `<a dep k ind m>φ`, `φ until <a>ψ`, `always φ`, `possibly φ`, `eventually φ`, `justly φ`, \
+    `justly does a`, or `X max= φ` and `X min= φ`; CAAL's `tt`, `ff`, `and` and `or` are read too";
+
 type Nodes = VecDeque<(Node, Span)>;
 
 impl FromStr for Formula {
@@ -98,7 +102,24 @@ fn statements(cursor: &mut Cursor<'_>) -> Result<Formula, ParseError> {
 enum Pending {
     Open,
     /// A connective, with its left operand if it has one.
-    Connective((Node, Span), Nodes),
+    Connective((Node, Span), Nodes, Binding),
+}
+
+/// How tightly a connective binds, loosest first. `φ -> ψ` is read as `!φ | ψ`.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Binding {
+    Implication,
+    Or,
+    And,
+    Until,
+    Unary,
+}
+
+impl Binding {
+    /// `->` and `until` group to the right, and the others to the left.
+    fn goes_before(self, next: Self) -> bool {
+        self > next || (self == next && matches!(self, Self::Or | Self::And))
+    }
 }
 
 #[derive(Default)]
@@ -128,25 +149,28 @@ impl Reader {
             }
             let node = (self.unary_or_atom(cursor)?, cursor.since(start));
             if node.0.arity() == 1 {
-                pending.push(Pending::Connective(node, Nodes::new()));
+                pending.push(Pending::Connective(node, Nodes::new(), Binding::Unary));
                 continue;
             }
             let mut operand = Nodes::from([node]);
             loop {
                 let start = cursor.span();
                 let next = binary(cursor)?;
-                // `until` groups to the right, and the others to the left.
-                let binds = |top: &mut Pending| match (top, &next) {
-                    (Pending::Open, _) | (Pending::Connective((Node::Or, _), _), Some(Node::And)) => false,
-                    (Pending::Connective((node, _), _), Some(Node::Until(_))) => node.arity() == 1,
-                    _ => true,
+                let binds_first = |top: &mut Pending| match top {
+                    Pending::Open => false,
+                    Pending::Connective(_, _, binding) => {
+                        next.as_ref().is_none_or(|(_, next)| binding.goes_before(*next))
+                    }
                 };
-                while let Some(Pending::Connective(node, left)) = pending.pop_if(binds) {
+                while let Some(Pending::Connective(node, left, _)) = pending.pop_if(binds_first) {
                     operand = concatenate(left, operand);
                     operand.push_front(node);
                 }
-                if let Some(node) = next {
-                    pending.push(Pending::Connective((node, cursor.since(start)), operand));
+                if let Some((node, binding)) = next {
+                    if binding == Binding::Implication {
+                        operand.push_front((Node::Not, cursor.since(start)));
+                    }
+                    pending.push(Pending::Connective((node, cursor.since(start)), operand, binding));
                     break;
                 }
                 match pending.pop() {
@@ -167,6 +191,7 @@ impl Reader {
             ("always", Node::Always),
             ("possibly", Node::Possibly),
             ("eventually", Node::Eventually),
+            ("justly", Node::Justly),
         ];
         let word = words.into_iter().find(|(word, _)| cursor.at_word(word)).map(|(_, node)| node);
         if cursor.eat('!') || cursor.eat('¬') {
@@ -181,30 +206,45 @@ impl Reader {
             Ok(Node::Before(first, cursor.key()?))
         } else if let Some(node) = word {
             cursor.advance();
-            Ok(node)
+            if !matches!(node, Node::Eventually | Node::Justly) || !cursor.at_word("does") || cursor.ahead().at('<') {
+                return Ok(node);
+            }
+            cursor.advance();
+            cursor.switch_to(Dialect::Actions);
+            let actions = action_list(cursor)?;
+            cursor.switch_to(Dialect::Formula);
+            Ok(Node::Does { is_just: node == Node::Justly, actions })
         } else if let Some(name) = cursor.capitalised() {
             let variable = self.variable(name);
             cursor.advance();
             Ok(variable)
         } else {
             let help =
-                "write `true`, `false`, `!φ`, `φ & ψ`, `φ | ψ`, `<a>φ`, `[a]φ`, `always φ`, `deadlock` or `k < m`";
+                if cursor.at_word("does") { "write `eventually does a` or `justly does a`" } else { GENERAL_HELP };
             Err(cursor.expected("a formula").with_help(help))
         }
     }
 }
 
-fn binary(cursor: &mut Cursor<'_>) -> Result<Option<Node>, ParseError> {
-    Ok(if cursor.eat('&') || cursor.eat('∧') || cursor.eat_word("and") {
-        Some(Node::And)
-    } else if cursor.eat('|') || cursor.eat('∨') || cursor.eat_word("or") {
-        Some(Node::Or)
+fn binary(cursor: &mut Cursor<'_>) -> Result<Option<(Node, Binding)>, ParseError> {
+    Ok(if eat_once_or_twice(cursor, '&') || cursor.eat('∧') || cursor.eat_word("and") {
+        Some((Node::And, Binding::And))
+    } else if eat_once_or_twice(cursor, '|') || cursor.eat('∨') || cursor.eat_word("or") {
+        Some((Node::Or, Binding::Or))
+    } else if cursor.eat('→') || (cursor.ahead().at('>') && cursor.eat('-') && cursor.eat('>')) {
+        Some((Node::Or, Binding::Implication))
     } else if cursor.eat_word("until") {
         cursor.expect('<')?;
-        Some(Node::Until(bracketed(cursor, '>', Cursor::action)?))
+        Some((Node::Until(bracketed(cursor, '>', Cursor::action)?), Binding::Until))
     } else {
         None
     })
+}
+
+fn eat_once_or_twice(cursor: &mut Cursor<'_>, symbol: char) -> bool {
+    let is_there = cursor.eat(symbol);
+    _ = is_there && cursor.eat(symbol);
+    is_there
 }
 
 /// `always` is also a key, as in `always < k`, which `always <k>φ` starts like.
@@ -215,7 +255,7 @@ fn starts_order(cursor: &Cursor<'_>, is_connective: bool) -> bool {
     let second = cursor.ahead().ahead();
     let ends = |next: Cursor<'_>| {
         *next.token() == Token::End
-            || ")&|∧∨;".chars().any(|end| next.at(end))
+            || ")&|∧∨;-→".chars().any(|end| next.at(end))
             || ["and", "or", "until"].iter().any(|end| next.at_word(end))
     };
     !is_connective || (matches!(second.token(), Token::Word(_)) && ends(second.ahead()))
@@ -229,8 +269,15 @@ fn action_list(cursor: &mut Cursor<'_>) -> Result<Vec<Action>, ParseError> {
     Ok(actions)
 }
 
-/// As in CAAL, `-` may stand in a list, and then the list is every action.
+/// A `-` before a list means every other action. As in CAAL, one within a list makes that every action.
 fn actions(cursor: &mut Cursor<'_>) -> Result<Actions, ParseError> {
+    let next = cursor.ahead();
+    let starts_action = matches!(next.token(), Token::Word(_) | Token::Quoted(_) | Token::Symbol('\'' | '~'));
+    // In `<- dep k>` the word is a guard.
+    let starts_guard = (next.at_word("dep") || next.at_word("ind")) && matches!(next.ahead().token(), Token::Word(_));
+    if starts_action && !starts_guard && cursor.eat('-') {
+        return action_list(cursor).map(Actions::AllBut);
+    }
     let (mut listed, mut has_any) = (Vec::new(), false);
     loop {
         if cursor.eat('-') {
@@ -259,11 +306,11 @@ fn bracketed<'t, T>(
 
 fn modality(cursor: &mut Cursor<'_>, open: char, close: char) -> Result<Modality, ParseError> {
     let is_weak = cursor.eat(open);
-    let modality = if is_weak && cursor.at_word("undo") && matches!(cursor.ahead().token(), Token::Word(_)) {
+    let modality = if is_weak && starts_undo(cursor) {
         cursor.advance();
-        let key = if cursor.eat_word("tau") || cursor.eat_word("τ") { None } else { Some(cursor.key()?) };
+        let modality = weak_undo(cursor)?;
         cursor.expect(close)?;
-        Modality::WeakUndo(key)
+        modality
     } else if is_weak {
         let (start, actions, binds) = (cursor.span(), actions(cursor)?, cursor.bracketed_key()?);
         if binds.is_some() && actions.contains(&Action::Tau) {
@@ -301,6 +348,17 @@ fn starts_undo(cursor: &Cursor<'_>) -> bool {
             Token::Quoted(_) => true,
             _ => next.at('\'') || next.at('~'),
         }
+}
+
+fn weak_undo(cursor: &mut Cursor<'_>) -> Result<Modality, ParseError> {
+    if cursor.eat_word("tau") || cursor.eat_word("τ") {
+        return Ok(Modality::UNDO_TAUS);
+    }
+    let start = cursor.span();
+    match undo(cursor)? {
+        Modality::Undo { action, key: key @ Some(_) } => Ok(Modality::WeakUndo { action, key }),
+        _ => Err(cursor.syntax(cursor.since(start), "a weak undo needs the key of its event")),
+    }
 }
 
 fn undo(cursor: &mut Cursor<'_>) -> Result<Modality, ParseError> {

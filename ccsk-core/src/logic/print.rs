@@ -10,6 +10,8 @@ use crate::term::quoting::confusable;
 enum Task {
     /// Print a subformula, in brackets if it binds more loosely than this.
     Node(usize, u8),
+    /// The same for an operand of a binary connective.
+    Operand(usize, u8),
     Text(String),
 }
 
@@ -40,8 +42,9 @@ impl Formula {
             tasks.extend([Task::Text("; ".into()), Task::Node(body, 0), Task::Text(head)]);
         }
         while let Some(task) = tasks.pop() {
-            let (at, least) = match task {
-                Task::Node(at, least) => (at, least),
+            let (at, least, is_operand) = match task {
+                Task::Node(at, least) => (at, least, false),
+                Task::Operand(at, least) => (at, least, true),
                 Task::Text(text) => {
                     out.push_str(&text);
                     continue;
@@ -54,7 +57,9 @@ impl Formula {
                 Node::Before(..) | Node::Until(_) => 2,
                 _ => 3,
             };
-            if binding < least {
+            // Beside a binary connective, a word such as `always` would seem to reach further than it does.
+            let mut unary_chain = self.nodes[at..].iter().take_while(|node| node.arity() == 1 || node.is_temporal());
+            if binding < least || (is_operand && unary_chain.any(Node::is_temporal)) {
                 out.push('(');
                 tasks.push(Task::Text(")".into()));
             }
@@ -67,6 +72,11 @@ impl Formula {
                 Node::Always => "always ".into(),
                 Node::Possibly => "possibly ".into(),
                 Node::Eventually => "eventually ".into(),
+                Node::Justly => "justly ".into(),
+                Node::Does { is_just, actions } => {
+                    let actions: Vec<String> = actions.iter().map(spell).collect();
+                    format!("{} does {}", if *is_just { "justly" } else { "eventually" }, actions.join(", "))
+                }
                 Node::Some(inside) => modality(inside, angles, spell),
                 Node::Every(inside) => modality(inside, ["[", "]"], spell),
                 Node::And => pick(" ∧ ", " & ").into(),
@@ -75,9 +85,9 @@ impl Formula {
             };
             match node.arity() {
                 2 => tasks.extend([
-                    Task::Node(self.second(at), binding + 1),
+                    Task::Operand(self.second(at), binding + 1),
                     Task::Text(text),
-                    Task::Node(at + 1, binding + binding / 2),
+                    Task::Operand(at + 1, binding + binding / 2),
                 ]),
                 1 => tasks.extend([Task::Node(at + 1, binding), Task::Text(text)]),
                 _ => out.push_str(&text),
@@ -91,10 +101,11 @@ fn modality(modality: &Modality, [open, close]: [&str; 2], spell: &dyn Fn(&Actio
     let list = modality.actions().iter().map(spell).collect::<Vec<_>>().join(", ");
     let bound = |actions: &Actions, binds: &Option<Key>| {
         let key = binds.as_ref().map(|key| format!("[{key}]")).unwrap_or_default();
-        format!("{}{key}", if *actions == Actions::Any { "-" } else { &list })
+        format!("{}{list}{key}", if matches!(actions, Actions::OneOf(_)) { "" } else { "-" })
     };
     let inside = match modality {
-        Modality::WeakUndo(key) => {
+        Modality::WeakUndo { action: Some(_), key: Some(key) } => format!("{open}undo {list}[{key}]{close}"),
+        Modality::WeakUndo { key, .. } => {
             format!("{open}undo {}{close}", key.as_ref().map_or_else(|| spell(&Action::Tau), Key::to_string))
         }
         Modality::Weak { actions, binds } | Modality::Commit { actions, binds } => {

@@ -35,11 +35,20 @@ pub(super) enum Op {
         all: bool,
         then: OpId,
     },
+    /// It is on no cycle, and has a search of its own.
+    Justly(Goal),
     /// Any number of `τ`s, taken cycle by cycle. That needs no fixpoint of its own.
     Silently {
         all: bool,
         then: OpId,
     },
+}
+
+/// What each just run must come to.
+#[derive(Clone)]
+pub(super) enum Goal {
+    Holds(OpId),
+    Does(Vec<Action>),
 }
 
 /// Equations that depend on each other.
@@ -92,7 +101,7 @@ impl Program {
 
     fn operands(&self, op: usize) -> &[OpId] {
         match &self.ops[op] {
-            Op::Constant(_) | Op::Before(..) => &[],
+            Op::Constant(_) | Op::Before(..) | Op::Justly(_) => &[],
             Op::Both { operands, .. } => operands,
             Op::Not(then) | Op::Move { then, .. } | Op::TowardsDeadlock { then, .. } | Op::Silently { then, .. } => {
                 std::slice::from_ref(then)
@@ -156,6 +165,15 @@ impl Program {
                 let operands = [self.can_move(own), self.on(true, Actions::Any, own, own)];
                 self.signs.push((own, false));
                 Op::Both { all: false, operands: [first, self.add(Op::Both { all: true, operands }, own)] }
+            }
+            Node::Justly => Op::Justly(Goal::Holds(first)),
+            Node::Does { is_just: true, actions } => Op::Justly(Goal::Does(actions)),
+            Node::Does { actions, .. } => {
+                self.signs.push((own, false));
+                Op::Both {
+                    all: true,
+                    operands: [self.can_move(own), self.on(true, Actions::AllBut(actions), own, own)],
+                }
             }
             Node::Until(action) => {
                 let last = OpId::new(self.formula.second(node));

@@ -39,7 +39,7 @@ impl World {
             Modality::Step(actions) => return self.steps(actions, then, start, meter),
             Modality::Weak { actions, binds } => return self.weak_runs(actions, binds.as_ref(), then, start, meter),
             Modality::Commit { actions, binds } => self.commits(actions, binds.as_ref(), then, start, meter)?,
-            Modality::WeakUndo(key) => self.weak_undos(key.as_ref(), start, meter)?,
+            Modality::WeakUndo { action, key } => self.weak_undos(action.as_ref(), key.as_ref(), start, meter)?,
             Modality::Do { actions, binds, .. } => {
                 self.moves(start, actions, binds.as_ref(), meter)?.into_iter().map(|next| vec![next]).collect()
             }
@@ -123,7 +123,13 @@ impl World {
         Ok(runs)
     }
 
-    fn weak_undos(&self, key: Option<&Key>, start: &Process, meter: &mut Meter) -> Metered<Vec<Run>> {
+    fn weak_undos(
+        &self,
+        action: Option<&Action>,
+        key: Option<&Key>,
+        start: &Process,
+        meter: &mut Meter,
+    ) -> Metered<Vec<Run>> {
         // A formula of the mixed fragment cannot tell the runs apart, so the one that undoes all it can is enough.
         let undo_taus = |runs: Vec<Run>, meter: &mut Meter| match self.program.is_mixed {
             true => Ok(runs.into_iter().map(|run| with_taus_undone(run, start)).collect()),
@@ -133,7 +139,7 @@ impl World {
         let Some(key) = key else { return Ok(before) };
         let undo = |run: &Run| {
             let undo = end_of(run, start).undo(key).ok().filter(|undo| undo.action() != Action::Tau)?;
-            Some(extended(run, undo))
+            action.is_none_or(|action| *action == undo.action()).then(|| extended(run, undo))
         };
         undo_taus(before.iter().filter_map(undo).collect(), meter)
     }
@@ -176,14 +182,14 @@ impl World {
         let with_named = self.machine.load_past(process, Tracking::Causes, named, &Marks::default(), meter)?;
         let both = |key: &Key| named(key).or_else(|| pending(key));
         let with_both = self.machine.load_past(process, Tracking::Causes, both, &Marks::default(), meter)?;
-        let mut in_use = FxHashSet::default();
-        self.machine.retagged(with_both, |sets, tag| tag.inspect(|tag| in_use.extend(sets.get(*tag).iter().copied())));
+        let in_use: FxHashSet<u32> =
+            self.machine.tags(with_both).flat_map(|tag| self.machine.sets.get(tag)).copied().collect();
         let can_commit = last.iter().filter_map(pending).all(|column| in_use.contains(&column));
         let kind = |column: u32| Some(column.min(needs.events.len() as u32));
         Ok(can_commit.then(|| Headway::Tagged([with_named, self.machine.aligned([with_both], kind).states[0]])))
     }
 
-    fn moves(
+    pub(super) fn moves(
         &self,
         process: &Process,
         actions: &Actions,

@@ -210,9 +210,11 @@ impl FormulaStore {
                 }
                 Connective::Weak(port, _) => nodes.push(modal(Modality::Weak { actions: only(port), binds })),
                 Connective::Commit(port, _) => {
-                    nodes.extend([Modality::WeakUndo(None), Modality::Weak { actions: only(port), binds }].map(modal))
+                    nodes.extend([Modality::UNDO_TAUS, Modality::Weak { actions: only(port), binds }].map(modal))
                 }
-                Connective::WeakUndo(age, _) => nodes.push(modal(Modality::WeakUndo(age.map(key)))),
+                Connective::WeakUndo(age, _) => {
+                    nodes.push(modal(Modality::WeakUndo { action: None, key: age.map(key) }))
+                }
                 Connective::Until(port, _) => nodes.push(Node::Until(alphabet.action(*port))),
             }
             let inner =

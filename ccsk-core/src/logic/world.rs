@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::formula::{Formula, Modality};
+use super::formula::{Actions, Formula, Modality};
 use super::program::{Op, OpId, Program};
 use crate::index::{Interner, strong_components};
 use crate::limits::{Meter, Metered};
@@ -19,6 +19,17 @@ use crate::term::process::Process;
 pub(crate) struct Claim {
     pub op: OpId,
     point: u32,
+}
+
+impl Claim {
+    /// For an equation that sees no past.
+    pub(super) fn at(op: OpId, state: State) -> Self {
+        Self { op, point: state.0 }
+    }
+
+    pub(super) fn state(self) -> State {
+        State(self.point)
+    }
 }
 
 pub(crate) struct World {
@@ -108,6 +119,7 @@ impl World {
     pub(super) fn operands(&mut self, claim: Claim, meter: &mut Meter) -> Metered<(bool, Vec<Claim>)> {
         Ok(match self.program.ops[claim.op.index()].clone() {
             Op::Constant(value) => (value, Vec::new()),
+            Op::Justly(_) => unreachable!("the evaluator decides it"),
             Op::Before(first, second) => {
                 (self.process(claim, meter)?.key_order().is_before(&first, &second), Vec::new())
             }
@@ -149,7 +161,12 @@ impl World {
     fn targets_of_state(&mut self, state: State, modality: &Modality, meter: &mut Meter) -> Metered<Vec<State>> {
         let mut ports: Vec<Port> = modality.actions().iter().map(|action| self.machine.alphabet.port(action)).collect();
         ports.sort_unstable();
-        let (is_wanted, mut moves) = (|port: Port| ports.is_empty() || ports.binary_search(&port).is_ok(), Vec::new());
+        let wants_listed = !matches!(
+            modality,
+            Modality::Do { actions: Actions::Any | Actions::AllBut(_), .. }
+                | Modality::Commit { actions: Actions::AllBut(_), .. }
+        );
+        let (is_wanted, mut moves) = (|port: Port| ports.binary_search(&port).is_ok() == wants_listed, Vec::new());
         match modality {
             Modality::Step(_) => {
                 let is_next = |done: &[Port], next: Port| ports.get(done.len()) == Some(&next);

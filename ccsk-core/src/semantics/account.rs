@@ -42,8 +42,26 @@ pub(crate) fn on_channel(action: &Action, channel: Option<Name>) -> Vec<Glyph> {
     glyphs
 }
 
+/// Whether a message is cut to fit a screen.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Length {
+    Brief,
+    Full,
+}
+
+impl Length {
+    pub fn of(formatter: &std::fmt::Formatter<'_>) -> Self {
+        if formatter.alternate() { Self::Full } else { Self::Brief }
+    }
+
+    /// A bound on lines or on columns, which a full message does not have.
+    pub fn at_most(self, brief: usize) -> usize {
+        if self == Self::Brief { brief } else { 1 << 24 }
+    }
+}
+
 /// A run on a few indented lines.
-pub(crate) fn moves_in_brief(run: &[Transition]) -> String {
+pub(crate) fn moves_in_brief(run: &[Transition], length: Length) -> String {
     let mut lines = vec![String::new()];
     for (at, next) in run.iter().enumerate() {
         let undo = if next.direction() == Direction::Backward { "undo " } else { "" };
@@ -58,7 +76,7 @@ pub(crate) fn moves_in_brief(run: &[Transition]) -> String {
             None => lines.push(word),
         }
     }
-    if lines.len() > MOST_LINES {
+    if lines.len() > length.at_most(MOST_LINES) {
         lines.splice(MOST_LINES / 2..lines.len() + 1 - MOST_LINES / 2, [format!(" … {} moves in all …", run.len())]);
     }
     format!(" {}", lines.join("\n "))
@@ -68,7 +86,7 @@ pub(crate) fn moves_in_brief(run: &[Transition]) -> String {
 pub(crate) fn wrapped(text: &str, indent: &str, most: usize) -> String {
     let room = WIDTH - indent.len();
     let (mut lines, mut rest) = (Vec::new(), crate::term::glyph::abridge(text, most * (room - 12)));
-    while columns(&rest) > room {
+    while rest.len() > room && columns(&rest[..rest.floor_char_boundary(8 * room)]) > room {
         let breaks = rest.char_indices().take(room).filter(|(_, letter)| " ⟨[(".contains(*letter)).map(|(at, _)| at);
         let last = breaks.filter(|at| *at > 0 && !rest[..*at].ends_with(['⟨', '['])).last();
         let Some(at) = last else { break };

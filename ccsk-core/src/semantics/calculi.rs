@@ -119,7 +119,11 @@ impl Process {
     }
 
     pub(crate) fn left_to_run(&self, unfold: Unfold) -> Self {
-        let (net, mut pieces, mut open) = (self.net(), Vec::new(), vec![NodeId::ROOT]);
+        self.part_left_to_run(NodeId::ROOT, unfold)
+    }
+
+    pub(crate) fn part_left_to_run(&self, root: NodeId, unfold: Unfold) -> Self {
+        let (net, mut pieces, mut open) = (self.net(), Vec::new(), vec![root]);
         while let Some(node) = open.pop() {
             let at = open.len();
             if !self.has_fired_in(node) {

@@ -2,6 +2,7 @@
 
 pub(crate) mod account;
 pub(crate) mod calculi;
+mod components;
 pub(crate) mod derivation;
 pub(crate) mod firing;
 pub(crate) mod label;

@@ -1,6 +1,7 @@
 //! Paths (`def:transitions-paths`, `not:inv-path`, `lem:PL event`).
 
 use super::transition::{Direction, Transition};
+use crate::term::glyph::{Notation, spell};
 use crate::term::name::Key;
 use crate::term::process::Process;
 
@@ -31,7 +32,25 @@ pub struct NotComposable {
     start: Process,
 }
 
+/// Prints the moves, as in `a[k], τ(x)[m], undo τ(x)[m]`; `{:#}` prints ASCII.
+impl std::fmt::Display for Path {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let spelt = |next: &Transition| {
+            let undo = if next.direction() == Direction::Backward { "undo " } else { "" };
+            format!("{undo}{}[{}]", spell(&next.action_glyphs(), Notation::of(f)), next.key())
+        };
+        let moves: Vec<String> = self.transitions().iter().map(spelt).collect();
+        f.pad(&if moves.is_empty() { "no moves".into() } else { moves.join(", ") })
+    }
+}
+
 impl Path {
+    /// `None` for an empty run.
+    pub(crate) fn of_run(run: &[Transition]) -> Option<Self> {
+        let mut path = Self::empty(&run.first()?.source());
+        run.iter().try_for_each(|next| path.push(next.clone())).ok().map(|()| path)
+    }
+
     /// The empty path at a process.
     pub fn empty(source: &Process) -> Self {
         Self { source: source.clone(), transitions: Vec::new() }

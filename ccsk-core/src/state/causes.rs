@@ -139,6 +139,20 @@ impl Machine {
         self.facts(state).is_thread
     }
 
+    /// The tag of each thread of a tagged state.
+    pub fn tags(&self, state: State) -> impl Iterator<Item = SetId> {
+        let mut open = vec![state];
+        std::iter::from_fn(move || {
+            loop {
+                let state = open.pop()?;
+                match self.head(state) {
+                    Head::Tagged(tag) => return Some(tag),
+                    _ => open.extend(self.operands(state)),
+                }
+            }
+        })
+    }
+
     pub fn untagged(&mut self, state: State) -> State {
         self.retagged(state, |_, _| None)
     }

@@ -16,6 +16,7 @@ pub(crate) mod process;
 pub(crate) mod quoting;
 pub(crate) mod reachability;
 pub(crate) mod scopes;
+pub(crate) mod sorts;
 pub(crate) mod span;
 pub(crate) mod tree;
 pub(crate) mod unfold;

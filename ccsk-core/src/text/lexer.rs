@@ -61,27 +61,28 @@ pub(crate) enum Dialect {
     Formula,
     /// Between the brackets of a modality, where actions have them too.
     Modality,
+    /// The actions after `does`, which have them and may stand before `->`.
+    Actions,
 }
 
 impl Dialect {
     fn starts_comment(self, text: &str) -> bool {
-        let is_any_key = matches!(self, Self::Formula | Self::Modality)
+        let is_any_key = matches!(self, Self::Formula | Self::Modality | Self::Actions)
             && text.strip_prefix('*').is_some_and(|rest| rest.trim_start_matches([' ', '\t']).starts_with(']'));
         self != Self::Term && (text.starts_with("//") || text.starts_with('*')) && !is_any_key
     }
 
     fn has_caal_actions(self) -> bool {
-        matches!(self, Self::Model | Self::Modality)
+        matches!(self, Self::Model | Self::Modality | Self::Actions)
     }
 
     /// How much of what follows a word belongs to it.
     fn tail_length(self, word: &str, after: &str) -> usize {
         let length = caal_tail_length(after);
-        if self.has_caal_actions() && !word.starts_with(|first: char| first.is_ascii_digit()) {
-            length
-        } else if self == Self::Formula && word.starts_with(|first: char| first.is_ascii_uppercase()) {
+        let is_variable = self == Self::Formula && word.starts_with(|first: char| first.is_ascii_uppercase());
+        if is_variable || (self.has_caal_actions() && !word.starts_with(|first: char| first.is_ascii_digit())) {
             let is_before_arrow = after[..length].ends_with('-') && after[length..].starts_with('>');
-            length - usize::from(is_before_arrow)
+            length - usize::from(is_before_arrow && self != Self::Modality)
         } else {
             after.find(|letter| fold_symbol(letter) != '\'').unwrap_or(after.len())
         }

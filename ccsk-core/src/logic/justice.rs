@@ -1,0 +1,275 @@
+//! Looks for a just run that never meets a goal (van Glabbeek, 2019).
+//!
+//! A run is just if no move stays possible for ever while all that follows is independent of it. A finite
+//! one ends in a deadlock. An endless one ends up in a strongly connected set of states, so the question is whether
+//! such a set has a just loop.
+//!
+//! Call the threads of one of its states *old*, and follow moves within the set for as long as that uses up old
+//! threads. If the old ones that are left have no move among themselves, going back to the state closes a just
+//! loop. If they have one, nothing in the set can ever disturb it, so no run that stays there is just.
+//! Tags tell old threads from their like, so that a copy which its twins pass over is noticed.
+
+use std::collections::VecDeque;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::program::{Goal, OpId};
+use crate::index::{Rows, strong_components};
+use crate::limits::{Meter, Metered};
+use crate::partition::{Edge, Graph};
+use crate::state::machine::{Machine, State};
+use crate::state::moves::Move;
+use crate::state::sets::SetId;
+use crate::tables::Map;
+use crate::term::net::Port;
+
+/// An old thread has an empty tag, and any other has this column.
+pub(super) const YOUNG: u32 = 0;
+
+/// What the search needs of the evaluator.
+pub(super) trait Judge {
+    fn machine(&mut self) -> &mut Machine;
+
+    fn holds_at(&mut self, op: OpId, state: State, meter: &mut Meter) -> Metered<bool>;
+}
+
+/// A move of a run that avoids the goal.
+#[derive(Clone, Copy)]
+pub(super) struct Leg {
+    pub port: Port,
+    pub target: State,
+    /// Whether the target tells old threads from young ones.
+    pub is_tagged: bool,
+}
+
+/// How a just run from some state avoids the goal.
+pub(super) enum Escape {
+    Deadlock,
+    Loop(Vec<Leg>),
+    /// By this move, and then the escape of its target.
+    Through(Leg),
+}
+
+/// The search for one `justly`.
+pub(super) struct Justice {
+    /// What must come to hold, or else the ports of which one must be done.
+    formula: Option<OpId>,
+    ports: Vec<Port>,
+    /// `None` where every just run meets the goal.
+    pub escapes: Map<State, Option<Escape>>,
+}
+
+/// The states that can be reached without meeting the goal, nearer ones first.
+#[derive(Default)]
+struct Region {
+    states: Vec<State>,
+    numbers: FxHashMap<State, u32>,
+    /// The move that each but the first was found by, with its source as the target.
+    found_by: Vec<Edge>,
+    graph: Graph,
+}
+
+impl Justice {
+    pub fn new(goal: &Goal, machine: &mut Machine) -> Self {
+        let (formula, ports) = match goal {
+            Goal::Holds(op) => (Some(*op), Vec::new()),
+            Goal::Does(actions) => (None, actions.iter().map(|action| machine.alphabet.port(action)).collect()),
+        };
+        Self { formula, ports, escapes: Map::default() }
+    }
+
+    /// Whether every just run from a state meets the goal.
+    pub fn holds(&mut self, start: State, judge: &mut impl Judge, meter: &mut Meter) -> Metered<bool> {
+        if let Some(escape) = self.escapes.get(&start) {
+            return Ok(escape.is_none());
+        }
+        let mut region = Region::default();
+        region.number(start, Edge { port: Port::TAU, target: 0 }, meter)?;
+        let escape = match self.explore(&mut region, judge, meter)? {
+            None => self.find_loop(&region, judge.machine(), meter)?,
+            found => found,
+        };
+        let Some(mut at) = escape else {
+            return region
+                .states
+                .iter()
+                .try_for_each(|state| self.escapes.insert(*state, None, meter).map(drop))
+                .map(|()| true);
+        };
+        while at > 0 {
+            let (Edge { port, target: source }, target) = (region.found_by[at], region.states[at]);
+            at = source as usize;
+            self.escapes.insert(
+                region.states[at],
+                Some(Escape::Through(Leg { port, target, is_tagged: false })),
+                meter,
+            )?;
+        }
+        Ok(false)
+    }
+
+    /// Lists the region. It stops at a state that is a deadlock or is known to have an escape, and gives that.
+    fn explore(&mut self, region: &mut Region, judge: &mut impl Judge, meter: &mut Meter) -> Metered<Option<usize>> {
+        let mut moves = Vec::new();
+        while let Some(&state) = region.states.get(region.graph.len()) {
+            let (at, mut row) = (region.graph.len(), Vec::new());
+            let is_met = match (self.escapes.get(&state), self.formula) {
+                (Some(Some(_)), _) => return Ok(Some(at)),
+                (Some(None), _) => true,
+                (None, formula) => formula.map_or(Ok(false), |op| judge.holds_at(op, state, meter))?,
+            };
+            if !is_met {
+                judge.machine().moves_where(state, |_| true, &mut moves, meter)?;
+                if moves.is_empty() {
+                    return self.escapes.insert(state, Some(Escape::Deadlock), meter).map(|_| Some(at));
+                }
+                for &Move { port, target, .. } in moves.iter().filter(|next| !self.ports.contains(&next.port)) {
+                    row.push(Edge { port, target: region.number(target, Edge { port, target: at as u32 }, meter)? });
+                }
+            }
+            meter.store(size_of_val(&row[..]))?;
+            region.graph.push_row(row);
+        }
+        Ok(None)
+    }
+
+    /// The nearest state that has a just loop within the region.
+    fn find_loop(&mut self, region: &Region, machine: &mut Machine, meter: &mut Meter) -> Metered<Option<usize>> {
+        let (graph, count) = (&region.graph, region.states.len());
+        let components = strong_components(count, |at| graph.row(at).iter().map(|edge| edge.target as usize));
+        let members = Rows::counted(count, || (0..count).map(|at| (components[at] as usize, at)));
+        for first in (0..count).filter(|at| members.row(components[*at] as usize)[0] == *at) {
+            let edges = members.row(components[first] as usize).iter().flat_map(|member| graph.row(*member));
+            let inside = edges.filter(|edge| components[edge.target as usize] == components[first]);
+            let ports: FxHashSet<Port> = inside.map(|edge| edge.port).collect();
+            let mut component = Component { region, components: &components, first, ports, machine };
+            if !component.ports.is_empty() && component.is_just(meter)? {
+                let escape = Escape::Loop(component.just_loop(meter)?);
+                return self.escapes.insert(region.states[first], Some(escape), meter).map(|_| Some(first));
+            }
+        }
+        Ok(None)
+    }
+}
+
+impl Region {
+    fn number(&mut self, state: State, found_by: Edge, meter: &mut Meter) -> Metered<u32> {
+        meter.work(16)?;
+        if let Some(known) = self.numbers.get(&state) {
+            return Ok(*known);
+        }
+        self.numbers.insert(state, self.states.len() as u32);
+        self.states.push(state);
+        self.found_by.push(found_by);
+        meter.states(self.states.len())?;
+        meter.store(64).map(|()| self.states.len() as u32 - 1)
+    }
+}
+
+/// A strongly connected set of the states of a region.
+struct Component<'c> {
+    region: &'c Region,
+    components: &'c [u32],
+    first: usize,
+    /// Those of the moves within it.
+    ports: FxHashSet<Port>,
+    machine: &'c mut Machine,
+}
+
+impl Component<'_> {
+    fn all_old(&mut self) -> State {
+        self.machine.retagged(self.region.states[self.first], |_, _| Some(SetId::EMPTY))
+    }
+
+    fn is_just(&mut self, meter: &mut Meter) -> Metered<bool> {
+        let mut state = self.all_old();
+        while let Some(legs) = self.use_an_old_thread(state, meter)? {
+            state = legs[legs.len() - 1].target;
+        }
+        Ok(!self.has_old_move(state, meter)?)
+    }
+
+    /// For a component that is just. It uses up no more old threads than it must.
+    fn just_loop(&mut self, meter: &mut Meter) -> Metered<Vec<Leg>> {
+        let (mut state, mut legs) = (self.all_old(), Vec::new());
+        while self.has_old_move(state, meter)? {
+            legs.extend(self.use_an_old_thread(state, meter)?.expect("each move can be disturbed"));
+            state = legs[legs.len() - 1].target;
+        }
+        let (region, end, home) = (self.region, self.machine.untagged(state), self.region.states[self.first]);
+        let moves = |state: State, _: &mut Meter| {
+            let edges = region.graph.row(region.numbers[&state] as usize).iter();
+            let legs = edges.map(|edge| Leg {
+                port: edge.port,
+                target: region.states[edge.target as usize],
+                is_tagged: false,
+            });
+            Ok(legs.map(|leg| (leg, leg.target == home)).collect())
+        };
+        let back = if end == home { None } else { shortest_run(end, moves, meter)? };
+        Ok([legs, back.unwrap_or_default()].concat())
+    }
+
+    /// A port that no move within the component has is tried first, since one such move is enough.
+    fn has_old_move(&mut self, state: State, meter: &mut Meter) -> Metered<bool> {
+        let place = self.region.numbers[&self.machine.untagged(state)];
+        let mut edges = self.region.graph.row(place as usize).iter();
+        let likely = edges.rfind(|edge| !self.ports.contains(&edge.port)).map(|edge| edge.port);
+        let mut moves = Vec::new();
+        for is_likely in [true, false] {
+            self.machine.moves_where(state, |port| (Some(port) == likely) == is_likely, &mut moves, meter)?;
+            if moves.iter().any(|next| next.causes == SetId::EMPTY) {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// A shortest run within the component that ends with fewer old threads.
+    fn use_an_old_thread(&mut self, start: State, meter: &mut Meter) -> Metered<Option<Vec<Leg>>> {
+        let Self { region, components, first, ports, machine } = self;
+        let (young, at_first) = (machine.sets.of(vec![YOUNG]), old_threads(machine, start));
+        let moves = |state: State, meter: &mut Meter| {
+            let (mut moves, mut legs) = (Vec::new(), Vec::new());
+            machine.moves_where(state, |port| ports.contains(&port), &mut moves, meter)?;
+            for Move { port, target, .. } in moves {
+                let place = region.numbers.get(&machine.untagged(target));
+                if place.is_some_and(|place| components[*place as usize] == components[*first]) {
+                    let target =
+                        machine.retagged(target, |_, tag| if tag == Some(SetId::EMPTY) { tag } else { Some(young) });
+                    legs.push((Leg { port, target, is_tagged: true }, old_threads(machine, target) < at_first));
+                }
+            }
+            machine.pay(meter).map(|()| legs)
+        };
+        shortest_run(start, moves, meter)
+    }
+}
+
+fn old_threads(machine: &Machine, state: State) -> usize {
+    machine.tags(state).filter(|tag| *tag == SetId::EMPTY).count()
+}
+
+/// `moves` also says of each move whether it may end the run.
+fn shortest_run(
+    start: State,
+    mut moves: impl FnMut(State, &mut Meter) -> Metered<Vec<(Leg, bool)>>,
+    meter: &mut Meter,
+) -> Metered<Option<Vec<Leg>>> {
+    let (mut open, mut found_by) = (VecDeque::from([start]), FxHashMap::<State, (State, Leg)>::default());
+    while let Some(source) = open.pop_front() {
+        for (leg, is_last) in moves(source, meter)? {
+            meter.work(16)?;
+            if is_last {
+                let way = std::iter::successors(Some((source, leg)), |(source, _)| found_by.get(source).copied());
+                let mut legs: Vec<Leg> = way.map(|(_, leg)| leg).collect();
+                legs.reverse();
+                return Ok(Some(legs));
+            } else if leg.target != start && !found_by.contains_key(&leg.target) {
+                found_by.insert(leg.target, (source, leg));
+                open.push_back(leg.target);
+            }
+        }
+    }
+    Ok(None)
+}

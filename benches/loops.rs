@@ -100,6 +100,32 @@ fn undoing() {
     }
 }
 
+fn liveness() {
+    let [token, lock] = sides(&loops::ring(12));
+    let cost = |process: &Process, word: &str| {
+        let formula: Formula = format!("always [want0] {word} does enter0").parse().unwrap();
+        measure(|| assert_eq!(process.satisfies(&formula), Ok(true)))
+    };
+    // `eventually` holds only without the clock.
+    let [quiet, _] = sides(&loops::ring(12).replace(" | Clock", ""));
+    println!("| Ring of 12 | `justly` ms | Against `eventually` without the clock |\n|---|--:|--:|");
+    for (name, process) in [("without the clock", &quiet), ("with it", &token)] {
+        let [plain, just] = in_turns(|| cost(&quiet, "eventually"), || cost(process, "justly"));
+        println!("| {name} | {:.0} | {:.1} |", 1e3 * just.seconds, just.seconds / plain.seconds);
+    }
+    let formula = "always [want0] justly does enter0".parse().unwrap();
+    println!(
+        "\nThe starving loop: {} ms",
+        once(|| lock.evaluate(&formula).map(|outcome| assert!(outcome.loop_start().is_some())))
+    );
+}
+
 fn main() {
-    measure::tables(&[("families", families), ("limits", limits), ("growth", growth), ("undoing", undoing)]);
+    measure::tables(&[
+        ("families", families),
+        ("limits", limits),
+        ("growth", growth),
+        ("undoing", undoing),
+        ("liveness", liveness),
+    ]);
 }

@@ -219,3 +219,10 @@ fn undoing_under_hiding() {
     let events = run(&["events", "(a.'x | x.b)/x", "--visible"]).out;
     assert!(events.contains("n0 -> n1") && !events.contains('τ'));
 }
+
+#[test]
+fn the_whole_play_is_there_for_the_asking() {
+    let arguments = ["check", "-e", "weak", r"('x | x.'y | y.a)\x\y", "0"];
+    assert!(run(&arguments).out.contains("a is caused by meetings on x, y"));
+    assert!(run(&[&arguments[..], &["--full"]].concat()).out.contains("left does τ(x)[k], τ(y)[m], a[n]"));
+}

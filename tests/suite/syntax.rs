@@ -98,7 +98,7 @@ fn reachability_agrees_with_the_rules() {
         assert_eq!(term.to_string().parse::<Process>().is_ok(), term.is_reachable(), "{term}");
         accepted[usize::from(term.is_reachable())] += 1;
     }
-    assert!(accepted.iter().all(|count| *count > random::share(500)), "{accepted:?}");
+    assert!(accepted.iter().all(|count| *count > random::share(500) as u64), "{accepted:?}");
 }
 
 #[test]

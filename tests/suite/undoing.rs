@@ -43,7 +43,6 @@ fn looping_pairs_have_their_backtracking_and_their_verdicts() {
             assert_verdict(&p, &q, Mixed, row[4] == "yes");
         }
     }
-    println!("{decided} of {open}");
     assert!(open > 0 && 4 * decided >= 3 * open, "{decided} of {open}");
 }
 
@@ -222,5 +221,5 @@ fn pairing_threads_is_not_enough_for_fr() {
 #[test]
 fn a_play_tells_of_undos() {
     let why = check(&ccsk! { tau[k].a + b }, &ccsk! { a }, Mixed).unwrap().explanation().unwrap().unwrap().to_string();
-    assert!(why.contains("the left can do b, and the right cannot") && why.contains("left undoes τ[k], b"), "{why}");
+    assert!(why.contains("the left can do b, and the right cannot") && why.contains("left does undo τ[k], b"), "{why}");
 }

@@ -5,6 +5,7 @@
 pub mod families;
 pub mod games;
 pub mod graph;
+pub mod justness;
 pub mod labels;
 pub mod logic;
 pub mod loops;

@@ -44,8 +44,8 @@ pub(super) fn follow(
                 });
                 if all != truth {
                     let first = evaluator.world.claim(operands[0], &process, meter)?;
-                    let settles = evaluator.truth(first, meter)? == truth
-                        && evaluator.reason(claim).is_none_or(|reason| reason.op == operands[0]);
+                    let settles = evaluator.reason(claim).is_none_or(|reason| reason.op == operands[0])
+                        && evaluator.truth(first, meter)? == truth;
                     onward = Some(operands[usize::from(!settles)]);
                     is_shown |= block.is_some()
                         && block != evaluator.world.program.blocks[operands[usize::from(!settles)].index()];

@@ -4,6 +4,9 @@
 //! breadth first and presumed to have its sign, and whatever overturns one is
 //! passed back along the edges, each of them once. It knows nothing of the games,
 //! so that it can check what they find.
+//!
+//! A block may be endless. So each time the visits have doubled, the search pauses: it settles what no
+//! unseen claim can overturn, and starts again from the top with other operands first.
 
 use std::collections::VecDeque;
 
@@ -16,6 +19,7 @@ use super::world::{Claim, World};
 use crate::index::index_type;
 use crate::limits::{Limit, Meter, Metered};
 use crate::state::machine::{Machine, State};
+use crate::stress::Threshold;
 use crate::tables::{List, Map};
 use crate::term::process::Process;
 
@@ -34,6 +38,8 @@ struct Vertex {
     patience: u32,
     first_link: u32,
     is_visited: bool,
+    /// Outside a block: how often the search has paused under it.
+    pauses: u8,
 }
 
 /// A vertex whose operands are being looked at.
@@ -49,7 +55,19 @@ struct Visit {
 struct Search {
     queue: VecDeque<VertexId>,
     visited: Vec<VertexId>,
+    /// The visits that a pause broke off.
+    unfinished: Vec<Visit>,
 }
+
+/// What a vertex needs next.
+enum Progress {
+    Settled,
+    WaitsFor(VertexId),
+    Paused,
+}
+
+/// The vertices that there are at the first pause.
+const FIRST_PAUSE: Threshold = Threshold { usual: 1 << 10, tiny: 1 };
 
 /// An evaluator that has reached a limit cannot be used again.
 pub(crate) struct Evaluator {
@@ -62,6 +80,8 @@ pub(crate) struct Evaluator {
     pub(super) justice: FxHashMap<OpId, Justice>,
     /// How many searches for a just run are under way, each within the goal of the last.
     nesting: usize,
+    /// The number of vertices at which the search pauses next.
+    next_pause: usize,
 }
 
 /// This bounds the stack.
@@ -87,6 +107,7 @@ impl Evaluator {
             searches: FxHashMap::default(),
             justice: FxHashMap::default(),
             nesting: 0,
+            next_pause: FIRST_PAUSE.get(),
         })
     }
 
@@ -120,7 +141,8 @@ impl Evaluator {
             return Ok(*known);
         }
         let id = VertexId::new(self.vertices.len());
-        let vertex = Vertex { claim, truth: None, reason: None, patience: 0, first_link: NO_LINK, is_visited: false };
+        let vertex =
+            Vertex { claim, truth: None, reason: None, patience: 0, first_link: NO_LINK, is_visited: false, pauses: 0 };
         self.vertices.push(vertex, meter)?;
         self.numbers.insert(claim, id, meter).map(|_| id)
     }
@@ -135,12 +157,15 @@ impl Evaluator {
             Op::Justly(goal) => (self.justly(claim, &goal, meter)?, Vec::new()),
             _ => self.world.operands(claim, meter)?,
         };
-        let operands: Vec<VertexId> =
+        let mut operands: Vec<VertexId> =
             claims.into_iter().rev().map(|claim| self.number(claim, meter)).collect::<Metered<_>>()?;
         if let Some(block) = self.block(vertex) {
             let patience = if all == block.is_greatest { 1 } else { operands.len() as u32 + 1 };
             (self.vertices[vertex.index()].patience, self.vertices[vertex.index()].is_visited) = (patience, true);
             self.searches.entry(block).or_default().visited.push(vertex);
+        } else if !operands.is_empty() {
+            let shift = usize::from(self.vertices[vertex.index()].pauses) % operands.len();
+            operands.rotate_right(shift);
         }
         Ok(Visit { vertex, all, operands })
     }
@@ -156,14 +181,62 @@ impl Evaluator {
             let Some((vertex, visit)) = frames.last_mut() else {
                 return Ok(self.vertices[root.index()].truth == Some(true));
             };
-            goal = match self.block(*vertex) {
+            let progress = match self.block(*vertex) {
                 Some(block) => self.go_on_in_block(*vertex, block, visit, meter)?,
-                None => visit.as_mut().and_then(|visit| self.go_on(visit)),
+                None => {
+                    visit.as_mut().and_then(|visit| self.go_on(visit)).map_or(Progress::Settled, Progress::WaitsFor)
+                }
             };
-            if goal.is_none() {
-                frames.pop();
+            match progress {
+                Progress::Settled => drop(frames.pop()),
+                Progress::WaitsFor(operand) => goal = Some(operand),
+                Progress::Paused => {
+                    self.pause(std::mem::take(&mut frames), meter)?;
+                    goal = Some(root);
+                }
             }
         }
+    }
+
+    fn pause(&mut self, frames: Vec<(VertexId, Option<Visit>)>, meter: &mut Meter) -> Metered<()> {
+        self.next_pause = 2 * self.vertices.len();
+        for (vertex, visit) in frames {
+            match self.block(vertex) {
+                Some(block) => {
+                    self.searches.entry(block).or_default().unfinished.extend(visit);
+                    self.settle_what_is_safe(block, meter)?;
+                }
+                None => self.vertices[vertex.index()].pauses += 1,
+            }
+        }
+        Ok(())
+    }
+
+    /// Settles the vertices of a block that would keep its sign even if all that is unfinished were overturned.
+    fn settle_what_is_safe(&mut self, block: Block, meter: &mut Meter) -> Metered<()> {
+        meter.work(self.vertices.len() + self.links.len())?;
+        let search = &self.searches[&block];
+        let unvisited = search.queue.iter().copied().filter(|vertex| !self.vertices[vertex.index()].is_visited);
+        let mut open: Vec<VertexId> = unvisited.chain(search.unfinished.iter().map(|visit| visit.vertex)).collect();
+        open.retain(|vertex| self.vertices[vertex.index()].truth.is_none());
+        let mut patience: Vec<u32> = self.vertices.iter().map(|vertex| vertex.patience).collect();
+        open.iter().for_each(|vertex| patience[vertex.index()] = 0);
+        while let Some(vertex) = open.pop() {
+            for user in self.users(vertex).filter(|user| self.vertices[user.index()].truth.is_none()) {
+                open.extend((patience[user.index()] == 1).then_some(user));
+                patience[user.index()] = patience[user.index()].saturating_sub(1);
+            }
+        }
+        for safe in search.visited.iter().filter(|vertex| patience[vertex.index()] > 0) {
+            self.vertices[safe.index()].truth.get_or_insert(block.is_greatest);
+        }
+        Ok(())
+    }
+
+    /// The vertices that rely on one, once for each time that they do.
+    fn users(&self, vertex: VertexId) -> impl Iterator<Item = VertexId> {
+        let first = self.links.get(self.vertices[vertex.index()].first_link as usize);
+        std::iter::successors(first, |link| self.links.get(link.1 as usize)).map(|link| link.0)
     }
 
     /// Settles the vertex, or gives the operand that it waits for.
@@ -179,21 +252,28 @@ impl Evaluator {
         None
     }
 
-    /// Settles the goal, or gives a vertex of another block that it waits for.
+    /// The goal can wait only for a vertex of another block.
     fn go_on_in_block(
         &mut self,
         goal: VertexId,
         block: Block,
         current: &mut Option<Visit>,
         meter: &mut Meter,
-    ) -> Metered<Option<VertexId>> {
+    ) -> Metered<Progress> {
         loop {
             if let Some(waited) = current.as_mut().map(|visit| self.link(visit, block, meter)).transpose()?.flatten() {
-                return Ok(Some(waited));
+                return Ok(Progress::WaitsFor(waited));
             } else if self.vertices[goal.index()].truth.is_some() {
-                return Ok(None);
+                return Ok(Progress::Settled);
+            } else if self.vertices.len() > self.next_pause {
+                *current = None;
+                return Ok(Progress::Paused);
             }
             let search = self.searches.entry(block).or_default();
+            *current = search.unfinished.pop();
+            if current.is_some() {
+                continue;
+            }
             *current = match search.queue.pop_front() {
                 Some(next) if self.vertices[next.index()].is_visited => None,
                 Some(next) => Some(self.visit(next, meter)?),
@@ -245,10 +325,7 @@ impl Evaluator {
             vertex.patience = vertex.patience.saturating_sub(1);
             if vertex.patience == 0 && vertex.truth.is_none() {
                 (vertex.truth, vertex.reason) = (Some(!presumed), reason);
-                let links = std::iter::successors(self.links.get(vertex.first_link as usize), |link| {
-                    self.links.get(link.1 as usize)
-                });
-                open.extend(links.map(|link| (link.0, Some(id))));
+                open.extend(self.users(id).map(|user| (user, Some(id))));
             }
         }
     }

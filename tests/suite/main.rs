@@ -25,6 +25,7 @@ mod protocols;
 mod recursion;
 mod renaming;
 mod semantics;
+mod shallow;
 mod syntax;
 mod tables;
 mod theorems;

@@ -1,7 +1,9 @@
 //! The verdicts and their evidence under stress, against the literal reference.
 
-use ccsk_reference::graph::Graph;
-use ccsk_reference::term::Term;
+use std::collections::BTreeMap;
+
+use ccsk_reference::graph::{Graph, Mu};
+use ccsk_reference::term::{Definitions, Term, call, par, prefix};
 use ccsk_reference::{Rng, games, loops, random};
 
 use crate::stress::mode::{notes, under_stress};
@@ -50,8 +52,10 @@ fn check_under_stress(terms: &[Term; 2], equivalence: Equivalence, rng: &mut Rng
     if let Ok(Some(explanation)) = under_stress(rng.fork(), || verdict.explanation())
         && let Some(formula) = explanation.formula()
     {
-        let [left, right] = [&p, &q].map(|side| side.satisfies_within(formula, limits()));
-        assert!(left != Ok(false) && right != Ok(true), "{formula} for {context}");
+        let evaluate = || [&p, &q].map(|side| side.satisfies_within(formula, limits()));
+        for [left, right] in [evaluate(), under_stress(rng.fork(), evaluate)] {
+            assert!(left != Ok(false) && right != Ok(true), "{formula} for {context}");
+        }
         assert!(equivalence.implies(formula.fragment()), "{formula} for {context}");
     }
     true
@@ -59,18 +63,40 @@ fn check_under_stress(terms: &[Term; 2], equivalence: Equivalence, rng: &mut Rng
 
 /// Two terms of three components or more, which can be reduced part by part.
 fn wide_pair(rng: &mut Rng) -> [Term; 2] {
-    let extra = ccsk_reference::term::par(random::standard(rng, 1), random::standard(rng, 1));
-    loops::pair(rng, false).map(|term| ccsk_reference::term::par(term, extra.clone()))
+    let extra = par(random::standard(rng, 1), random::standard(rng, 1));
+    loops::pair(rng, false).map(|term| par(term, extra.clone()))
+}
+
+/// Two loops that leave something behind in each round, often silently.
+fn spawning_pair(rng: &mut Rng) -> [Term; 2] {
+    [(); 2].map(|()| {
+        let body = prefix(["tau", "a"][rng.usize(..2)], par(call("S"), random::standard(rng, 1)));
+        call("S").with(&Definitions(BTreeMap::from([("S".to_owned(), body)]).into()))
+    })
+}
+
+/// Two components that talk on a private channel, against a term with the same actions, beside a third.
+pub(super) fn linked_pair(rng: &mut Rng) -> [Term; 2] {
+    let linked =
+        [r"(a.'x | x.b)\x", r"(a.'x.c | x.b)\x", r"(a.'x | x.b + c)\x", r"('x + a | x.b)\x", r"(a.'x | b.x)\x"];
+    let plain = ["a.b", "a.(b | c)", "a.b + c", "a | b", "a + b", "a + tau.b"];
+    let beside = ["'a", "'b.c", "b", "0"];
+    let mut one_of = |texts: &[&str]| Term::parse(texts[rng.usize(..texts.len())]);
+    let third = one_of(&beside);
+    [one_of(&linked), one_of(&plain)].map(|term| par(term, third.clone()))
 }
 
 #[test]
 fn each_method_gives_right_first_answers() {
-    let pairs: [fn(&mut Rng) -> [Term; 2]; 5] = [
+    let pairs: [fn(&mut Rng) -> [Term; 2]; 7] = [
         random::standard_pair,
         random::keyed_pair,
         |rng| loops::pair(rng, false),
         |rng| loops::pair(rng, true),
         wide_pair,
+        spawning_pair,
+        // The relabelling keeps the laws of finite terms away.
+        |rng| linked_pair(rng).map(|term| Term::Relabel(term.into(), vec![("d".into(), "c".into())])),
     ];
     let (mut asked, mut decided) = (0, 0);
     for mut rng in random::seeds(160) {
@@ -118,4 +144,18 @@ fn a_method_that_ran_out_of_memory_beside_others_answers_alone() {
         }
     }
     assert!(answered_after_postponing > 0);
+}
+
+#[test]
+fn an_evaluator_that_pauses_all_the_time_agrees() {
+    for mut rng in random::seeds(600) {
+        let spawns = rng.bool();
+        let [term, _] = loops::pair(&mut rng, spawns);
+        let (Some(graph), p) = (Graph::of(std::slice::from_ref(&term), 30), process(&term)) else { continue };
+        for _ in 0..10 {
+            let literal = Mu::random(&mut rng, 4, &[]);
+            let found = under_stress(rng.fork(), || p.evaluate(&literal.to_string().parse().unwrap()).unwrap());
+            assert_eq!(found.holds(), graph.meaning(&literal, &Default::default()).contains(&0), "{literal} on {p}");
+        }
+    }
 }

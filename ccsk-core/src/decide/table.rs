@@ -13,7 +13,9 @@ use super::methods::keyed_game::KeyedGame;
 use super::methods::keyed_swap_proof::KeyedSwapProof;
 use super::methods::marked_components::MarkedComponents;
 use super::methods::marked_origins::MarkedOrigins;
+use super::methods::missing_action::MissingAction;
 use super::methods::narrowing::Narrowing;
+use super::methods::ordered_parts::OrderedParts;
 use super::methods::paired_threads::Pairing;
 use super::methods::reduction::Reduction;
 use super::methods::related::Related;
@@ -49,6 +51,9 @@ fn race(context: &Rc<Context>) -> Race<Found> {
         add_searches(question, &mut lineup);
         lineup.add(Decides, Narrowing);
         lineup.add(Proves, Renaming);
+        if matches!(question.equivalence, WeakKp | Mixed) {
+            lineup.add(Decides, OrderedParts);
+        }
     }
     Race::new(lineup.runners)
 }
@@ -81,8 +86,12 @@ fn add_searches(question: &Question, lineup: &mut Lineup) {
     if equivalence.implies(Step) {
         lineup.add(Refutes, Play::small_steps());
     }
-    if equivalence == Step {
+    // These games have far more moves to a position than KP, which implies them.
+    if matches!(equivalence, Step | WeakKp) {
         lineup.add(Proves, Play::of(Kp));
+    }
+    if equivalence.hides_tau() && question.is_recursive() {
+        lineup.add(Refutes, MissingAction);
     }
     if equivalence == Directional {
         lineup.add(Refutes, Play::of(Weak));

@@ -15,14 +15,16 @@ use super::methods::finite_laws::absorb::absorb;
 use super::methods::game::Play;
 use super::methods::marked_components::MarkedComponents;
 use super::methods::marked_origins::MarkedOrigins;
+use super::methods::missing_action::MissingAction;
 use super::methods::narrowing::Narrowing;
+use super::methods::ordered_parts::OrderedParts;
 use super::methods::paired_threads::Pairing;
 use super::methods::reduction::Reduction;
 use super::methods::renaming::Renaming;
 use super::methods::swap_proof::SwapProof;
 use super::methods::undoing::Undoing;
 use super::question::{Answer, Question};
-use super::stress_tests::expected;
+use super::stress_tests::{expected, linked_pair};
 use super::table::ASKER;
 use crate::equivalence::Equivalence::{self, *};
 use crate::game::rounds::shallow_difference;
@@ -320,4 +322,22 @@ fn matching_marks_prove_equivalence() {
 #[test]
 fn renaming_alone_agrees() {
     for_pairs(any_pair, 8, |case, _| case.ask(Fr, Renaming).into());
+}
+
+#[test]
+fn making_ordered_components_sequential_agrees() {
+    let pairs: [fn(&mut Rng) -> [Term; 2]; 3] = [channel_pair, linked_pair, any_pair];
+    for pair in pairs {
+        for_pairs(pair, 10, |case, _| [WeakKp, Mixed].into_iter().filter(|each| case.ask(*each, OrderedParts)).count());
+    }
+}
+
+#[test]
+fn a_missing_action_refutes_rightly() {
+    let hiding = [Weak, Branching, WeakKp, Directional, Mixed];
+    for_pairs(
+        |rng| loops::pair(rng, true),
+        10,
+        |case, _| hiding.into_iter().filter(|each| case.ask(*each, MissingAction)).count(),
+    );
 }

@@ -107,13 +107,8 @@ pub(super) fn trace(formula: &Formula) -> Option<String> {
     };
     let (actions, side) =
         (moves.map(action).collect::<Option<Vec<_>>>()?, if *is_left { Side::Left } else { Side::Right });
-    Some(
-        wrapped(
-            &format!("only the {side} can do these {} actions in a row: {}", actions.len(), actions.join(", ")),
-            "",
-            3,
-        ) + "\n",
-    )
+    let count = if actions.len() == 1 { String::new() } else { format!("these {} actions in a row: ", actions.len()) };
+    Some(wrapped(&format!("only the {side} can do {count}{}", actions.join(", ")), "", 3) + "\n")
 }
 
 fn is_undo(transition: &Transition) -> bool {

@@ -7,6 +7,7 @@ pub(crate) mod compose;
 pub(crate) mod explore;
 pub(crate) mod foreign;
 pub(crate) mod listing;
+pub(crate) mod ordered;
 mod product;
 pub(crate) mod quotient;
 pub(crate) mod refine;

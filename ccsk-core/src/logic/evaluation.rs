@@ -5,10 +5,14 @@ use std::fmt;
 use super::counterexample::{causes, follow, replayed};
 use super::evaluator::Evaluator;
 use super::formula::{Formula, Node};
+use crate::equivalence::Equivalence;
+use crate::graph::ordered::Flattener;
 use crate::limits::{Effort, LimitError, Limits, Meter, Metered};
 use crate::semantics::account::{Length, moves_in_brief};
 use crate::semantics::path::Path;
 use crate::semantics::run::Run;
+use crate::state::machine::Machine;
+use crate::stress::Threshold;
 use crate::term::name::Key;
 use crate::term::process::Process;
 
@@ -63,11 +67,12 @@ impl Process {
     /// get those limits, and a run that is beyond them is left out.
     pub fn evaluate_within(&self, formula: &Formula, limits: Limits) -> Result<Evaluation, LimitError> {
         let meter = &mut Meter::new(limits);
-        let mut evaluator = Evaluator::new(formula, self, meter)?;
-        let (holds, effort) = (evaluator.holds(0, self, meter)?, meter.effort("the evaluator"));
+        let (holds, evaluator) = formula.decide(self, meter)?;
+        let effort = meter.effort("the evaluator");
         let effort_so_far = effort.work();
         let bare =
             Evaluation { holds, run: None, loop_start: None, causes: Vec::new(), effort, justness: Justness::Unknown };
+        let Some(mut evaluator) = evaluator else { return Ok(bare) };
         let meter = &mut Meter::new(limits);
         let mut with_run = || {
             let Some((run, loop_start)) = follow(&mut evaluator, self, meter)? else { return Ok(None) };
@@ -83,6 +88,10 @@ impl Process {
         Ok(with_run().ok().flatten().unwrap_or(bare))
     }
 }
+
+/// The work for a formula about causes on the process as it is written, and then for making its components sequential.
+const AS_WRITTEN: Threshold = Threshold { usual: 1 << 21, tiny: 0 };
+const FLATTENING: u64 = 1 << 25;
 
 /// The least work that is spent on finding out whether `justly` would do better.
 const SECOND_OPINION: u64 = 100_000_000;
@@ -104,7 +113,33 @@ impl Formula {
     }
 
     pub(crate) fn holds_of(&self, process: &Process, meter: &mut Meter) -> Metered<bool> {
-        meter.scoped(|meter| Evaluator::new(self, process, meter)?.holds(0, process, meter))
+        meter.scoped(|meter| self.decide(process, meter).map(|(holds, _)| holds))
+    }
+
+    /// Also gives the evaluator, unless the answer came from a smaller process, whose runs would be of no use.
+    fn decide(&self, process: &Process, meter: &mut Meter) -> Metered<(bool, Option<Evaluator>)> {
+        let evaluate = |process: &Process, meter: &mut Meter| {
+            let mut evaluator = Evaluator::new(self, process, meter)?;
+            Ok((evaluator.holds(0, process, meter)?, Some(evaluator)))
+        };
+        let fragment = self.fragment();
+        if matches!(fragment, Equivalence::WeakKp | Equivalence::Mixed)
+            && process.is_standard()
+            && process.is_recursive()
+        {
+            if let Some(found) = meter.attempt(AS_WRITTEN.get() as u64, |meter| evaluate(process, meter))? {
+                return Ok(found);
+            }
+            let flatten = |meter: &mut Meter| {
+                let mut machine = Machine::new([process], meter)?;
+                let state = machine.load(process, meter)?;
+                Flattener::new(machine, fragment == Equivalence::Mixed).flatten([state], meter)
+            };
+            if let Some([flat]) = meter.attempt(FLATTENING, |meter| meter.scoped(flatten))?.flatten() {
+                return Ok((evaluate(&flat, meter)?.0, None));
+            }
+        }
+        evaluate(process, meter)
     }
 
     /// Whether the formula holds of the left process and not of the right.

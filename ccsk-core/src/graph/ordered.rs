@@ -1,0 +1,111 @@
+//! Makes a component sequential where that keeps the causes of its visible events.
+//!
+//! A link of a protocol has many threads, yet often each of its visible events is caused by the one before. Call
+//! such a component *ordered*. Its graph, read as a sequential process, has the same runs with the same order on
+//! their visible events, so the two are weakly KP bisimilar. With transactions as the moves they have the same
+//! visible event structure, and so are mixed bisimilar. `|`, restriction and relabelling keep both relations.
+
+use rustc_hash::FxHashMap;
+
+use super::refine::{Interleaving, classes, quotient};
+use crate::limits::{Meter, Metered};
+use crate::partition::{Edge, Graph};
+use crate::state::causes::{NEW, Tracking};
+use crate::state::machine::{Head, Machine, State};
+use crate::state::moves::Move;
+use crate::state::transactions::Transactions;
+use crate::tables::Map;
+use crate::term::net::Port;
+use crate::term::process::Process;
+
+/// The one column in use: the last visible event.
+const LAST: u32 = 0;
+
+/// Groups nested deeper than this are left alone, which bounds the stack.
+const MOST_DEPTH: usize = 32;
+
+pub(crate) struct Flattener {
+    machine: Machine,
+    transactions: Option<Transactions>,
+    flattened: FxHashMap<State, State>,
+}
+
+impl Flattener {
+    pub fn new(machine: Machine, moves_by_transactions: bool) -> Self {
+        let transactions = moves_by_transactions.then(|| Transactions::new(&machine));
+        Self { machine, transactions, flattened: FxHashMap::default() }
+    }
+
+    /// Processes for the states, with their innermost ordered groups made sequential. `None` if there are none.
+    pub fn flatten<const N: usize>(mut self, states: [State; N], meter: &mut Meter) -> Metered<Option<[Process; N]>> {
+        let mut flat = states;
+        for state in &mut flat {
+            *state = self.innermost(*state, 0, meter)?;
+        }
+        if flat == states {
+            return Ok(None);
+        }
+        let spelling = self.machine.spelling(&flat);
+        Ok(Some(flat.map(|state| spelling.process(&self.machine, state))))
+    }
+
+    fn innermost(&mut self, state: State, depth: usize, meter: &mut Meter) -> Metered<State> {
+        let (Head::Group(map), true) = (self.machine.head(state), depth < MOST_DEPTH) else { return Ok(state) };
+        if let Some(known) = self.flattened.get(&state) {
+            return Ok(*known);
+        }
+        let before = self.machine.operands(state).to_vec();
+        let after: Vec<State> =
+            before.iter().map(|operand| self.innermost(*operand, depth + 1, meter)).collect::<Metered<_>>()?;
+        let mut flat = self.machine.group(map, after);
+        if flat == state
+            && before.len() > 1
+            && let Some(graph) = meter.briefly(|meter| self.graph_if_ordered(state, meter))?
+        {
+            let classes = classes(&graph, Interleaving::Branching, meter)?;
+            let reduced = quotient(&graph, &classes, true, meter)?;
+            flat = self.machine.inject(&reduced, meter)?[classes[0] as usize];
+        }
+        self.flattened.insert(state, flat);
+        Ok(flat)
+    }
+
+    /// The graph of a state, whose threads are tagged if the last visible event caused them.
+    /// `None` at the first visible move that it did not cause.
+    fn graph_if_ordered(&mut self, state: State, meter: &mut Meter) -> Metered<Option<Graph>> {
+        let start = self.machine.retagged(state, |sets, _| Some(sets.of(vec![LAST])));
+        let (mut states, mut numbers, mut graph) = (vec![start], Map::default(), Graph::default());
+        numbers.insert(start, 0, meter)?;
+        while let Some(&state) = states.get(graph.len()) {
+            let mut row = Vec::new();
+            for next in self.machine.moves_or(self.transactions.as_mut(), state, meter)? {
+                if next.port != Port::TAU && !self.machine.sets.has(next.causes, LAST) {
+                    return Ok(None);
+                }
+                let target = self.after(next);
+                if !numbers.contains_key(&target) {
+                    numbers.insert(target, states.len() as u32, meter)?;
+                    states.push(target);
+                    meter.states(states.len())?;
+                }
+                row.push(Edge { port: next.port, target: numbers[&target] });
+            }
+            row.sort_unstable();
+            row.dedup();
+            meter.store(size_of_val(&row[..]))?;
+            self.machine.pay(meter)?;
+            graph.push_row(row);
+        }
+        Ok(Some(graph))
+    }
+
+    fn after(&mut self, next: Move) -> State {
+        if next.port == Port::TAU {
+            return self.machine.after(next, Tracking::VisibleCauses, LAST);
+        }
+        self.machine.retagged(next.target, |sets, tag| {
+            let is_caused = tag.is_some_and(|tag| sets.has(tag, NEW));
+            Some(sets.of(Vec::from_iter(is_caused.then_some(LAST))))
+        })
+    }
+}

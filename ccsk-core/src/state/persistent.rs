@@ -59,7 +59,9 @@ impl Machine {
         let counts: Vec<usize> =
             (0..offers.len()).map(|place| offers[place].iter().map(|port| ways(place, *port)).sum()).collect();
         let mut best: Option<(usize, Vec<bool>)> = None;
-        for seed in (0..components.len()).filter(|seed| counts[*seed] > 0) {
+        let is_first_of_its_kind = |seed: usize| seed == 0 || components[seed - 1] != components[seed];
+        meter.work(8 * components.len())?;
+        for seed in (0..components.len()).filter(|seed| counts[*seed] > 0 && is_first_of_its_kind(*seed)) {
             let (mut chosen, mut open, mut count) = (vec![false; components.len()], vec![seed], counts[seed]);
             let bound = best.as_ref().map_or(usize::MAX, |best| best.0);
             chosen[seed] = true;

@@ -130,3 +130,11 @@ fn names_and_keys_are_checked() {
     assert!(["1a", "k̄", "", "k]"].iter().all(|text| text.parse::<Key>().is_err()));
     assert_eq!(key("7"), Key::from(7));
 }
+
+#[test]
+fn processes_join_by_operators_and_a_hash_set_repeats_in_order() {
+    let (p, q) = (ccsk::ccsk! { A = a.A; A }, ccsk::ccsk! { b });
+    assert_eq!([&p | &q, p.clone() + q], [ccsk::ccsk! { #p | b }, ccsk::ccsk! { #p + b }]);
+    let names = std::collections::HashSet::from(["c", "a", "b"]);
+    assert_eq!(ccsk::ccsk! { #(#names.0)|* }, ccsk::ccsk! { a | b | c });
+}

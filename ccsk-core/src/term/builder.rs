@@ -221,6 +221,28 @@ impl<T: Into<Self>> Add<T> for Term {
     }
 }
 
+macro_rules! process_operator {
+    ($operator:ident, $method:ident, $($process:ty),*) => {$(
+        /// # Panics
+        ///
+        /// If the keys of the operands make the result unreachable. With [`Term`] that is an error instead.
+        impl<T: Into<Term>> $operator<T> for $process {
+            type Output = Process;
+
+            #[track_caller]
+            fn $method(self, right: T) -> Process {
+                match Term::from(self).$method(right).build() {
+                    Ok(process) => process,
+                    Err(error) => panic!("{error}"),
+                }
+            }
+        }
+    )*};
+}
+
+process_operator!(BitOr, bitor, Process, &Process);
+process_operator!(Add, add, Process, &Process);
+
 impl From<&Process> for Term {
     fn from(process: &Process) -> Self {
         process.term_of(process.folded(NodeId::ROOT))

@@ -2,7 +2,7 @@
 //!
 //! The three traits share a method's name, so the variable's type picks one.
 
-use std::collections::{BTreeSet, VecDeque};
+use std::collections::{BTreeSet, HashSet, VecDeque};
 
 use crate::term::builder::Term;
 use crate::term::name::{Action, Name};
@@ -63,6 +63,15 @@ macro_rules! collections {
 
 collections!([T], VecDeque<T>, BTreeSet<T>);
 
+/// In order, so that the process is the same in every run.
+impl<T: Ord, S> Collection for HashSet<T, S> {
+    type Item = T;
+
+    fn __ccsk_rounds(&self) -> Rounds<&T> {
+        Rounds::Each(BTreeSet::from_iter(self).into_iter().collect())
+    }
+}
+
 /// An iterator, which is used up.
 pub trait Sequence: Iterator + Sized {
     /// Its items.
@@ -74,6 +83,7 @@ pub trait Sequence: Iterator + Sized {
 impl<I: Iterator> Sequence for I {}
 
 /// A single value.
+#[doc(hidden)]
 pub trait Single {
     /// Itself.
     fn __ccsk_rounds(&self) -> Rounds<&Self> {
@@ -81,8 +91,13 @@ pub trait Single {
     }
 }
 
+#[doc(hidden)]
 impl Single for Process {}
+#[doc(hidden)]
 impl Single for Term {}
+#[doc(hidden)]
 impl Single for Action {}
+#[doc(hidden)]
 impl Single for Name {}
+#[doc(hidden)]
 impl Single for str {}

@@ -5,6 +5,8 @@
 //! `semantics`, `relations`, `events`, `axioms`, `state`, `graph`, `equivalence`, `logic`, `game`,
 //! `decide`, `evidence`, `export` and `assertions`. The other modules are tools that all may use.
 
+#![expect(clippy::implied_bounds_in_impls, reason = "rustdoc drops the `Item` of a subtrait from a re-export")]
+
 #[doc(hidden)]
 pub mod assertions;
 pub mod axioms;

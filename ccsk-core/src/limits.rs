@@ -134,7 +134,7 @@ impl fmt::Display for LimitError {
             Reach::Searched(depth) => write!(f, "no proof was found, and no difference to depth {depth}: ")?,
             Reach::Endless => {
                 return f.write_str(
-                    "the process loops, so its pasts pass any `depth`; take its start with `--depth` or `unroll`, \
+                    "the process loops, so its histories have no end; take its start with `--depth` or `unroll`, \
                      or forget the pasts with `ccsk graph` or `state_graph`",
                 );
             }

@@ -7,6 +7,13 @@ use super::combined::{CombinedLts, TransitionId};
 /// A property of an LTS with independence.
 ///
 /// Each variant says which transitions a [`Violation`] of it lists.
+///
+/// ```
+/// use ccsk::{axioms::Axiom, ccsk};
+///
+/// assert!(ccsk! { a | b }.ltsi()?.violation(Axiom::Sp)?.is_none());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Axiom {
@@ -56,6 +63,15 @@ impl fmt::Display for Axiom {
 }
 
 /// Transitions that break an axiom.
+///
+/// ```
+/// use ccsk::axioms::{Axiom, CombinedLts, Ltsi};
+///
+/// // Two ways into one state, whose undos are not independent.
+/// let merging = Ltsi::new(CombinedLts::new([(0, 'x', 2), (1, 'y', 2)]), |_, _| false)?;
+/// assert_eq!(merging.violation(Axiom::Bti)?.unwrap().transitions().len(), 2);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("{axiom} fails: {}", .axiom.words().1)]
 pub struct Violation {

@@ -110,6 +110,13 @@ impl Shape {
 /// A finite LTS in which every transition can be undone.
 ///
 /// Methods that take a [`TransitionId`] panic if it is out of this system's range.
+///
+/// ```
+/// use ccsk::axioms::CombinedLts;
+///
+/// let switch = CombinedLts::new([("off", "flip", "on")]);
+/// assert_eq!(switch.transitions().len(), 2); // the flip and its undo
+/// ```
 #[derive(Clone, Debug)]
 pub struct CombinedLts<S, L> {
     states: Vec<S>,
@@ -174,7 +181,7 @@ impl<S, L> CombinedLts<S, L> {
     }
 
     /// Every transition: each forward one in the order given, then its inverse.
-    pub fn transitions(&self) -> impl ExactSizeIterator<Item = Step<'_, S, L>> {
+    pub fn transitions(&self) -> impl Iterator<Item = Step<'_, S, L>> + ExactSizeIterator {
         self.shape.transitions().map(|id| self.transition(id))
     }
 

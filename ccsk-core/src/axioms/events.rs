@@ -38,6 +38,12 @@ impl EventClass {
 /// The events of a pre-reversible [`Ltsi`](crate::axioms::Ltsi).
 ///
 /// Causality and conflict relate forward events; a reverse event is in neither.
+///
+/// ```
+/// let diamond = ccsk::ccsk! { a | b }.ltsi()?;
+/// assert_eq!(diamond.events()?.forward().count(), 2);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Events<'l> {
     shape: &'l Shape,

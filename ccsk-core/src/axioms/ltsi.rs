@@ -65,6 +65,15 @@ impl Independence {
 }
 
 /// A [`CombinedLts`] with an irreflexive, symmetric independence relation.
+///
+/// ```
+/// use ccsk::axioms::{Axiom, CombinedLts, Ltsi};
+///
+/// // Two moves that are called independent, and do not commute.
+/// let fork = Ltsi::label_generated(CombinedLts::new([(0, 'x', 1), (0, 'y', 2)]), |a, b| a != b)?;
+/// assert!(fork.violation(Axiom::Sp)?.is_some());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Ltsi<S, L> {
     lts: CombinedLts<S, L>,

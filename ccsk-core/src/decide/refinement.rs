@@ -9,6 +9,15 @@ use crate::term::name::Action;
 use crate::term::process::Process;
 
 /// Whether the right process can do all that the left does. Only what is left to run counts.
+///
+/// ```
+/// use ccsk::{Preorder, ccsk, refines};
+///
+/// let refinement = refines(&ccsk! { a.b }, &ccsk! { a.c }, Preorder::Traces)?;
+/// assert!(!refinement.holds());
+/// assert_eq!(refinement.trace().unwrap().len(), 2);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Refinement {
     pub(crate) processes: [Process; 2],

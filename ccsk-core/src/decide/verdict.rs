@@ -7,6 +7,15 @@ use crate::term::process::Process;
 
 /// Whether two processes are bisimilar. Evidence is computed only when asked
 /// for, within the limits of the check, and never changes the answer.
+///
+/// ```
+/// use ccsk::{Equivalence, ccsk, check};
+///
+/// let verdict = check(&ccsk! { a | b }, &ccsk! { a.b + b.a }, Equivalence::Kp)?;
+/// assert!(!verdict.is_bisimilar());
+/// assert!(verdict.explanation()?.is_some());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Verdict {
     pub(crate) processes: [Process; 2],

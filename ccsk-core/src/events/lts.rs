@@ -71,7 +71,7 @@ impl Lts {
     }
 
     /// The states, in order of their number of keys.
-    pub fn states(&self) -> impl ExactSizeIterator<Item = StateId> + DoubleEndedIterator + use<> {
+    pub fn states(&self) -> impl Iterator<Item = StateId> + ExactSizeIterator + DoubleEndedIterator + use<> {
         (0..self.state_count()).map(StateId::new)
     }
 
@@ -112,7 +112,7 @@ impl Lts {
     }
 
     /// The forward transitions out of a state.
-    pub fn transitions_from(&self, source: StateId) -> impl ExactSizeIterator<Item = LtsTransition<'_>> {
+    pub fn transitions_from(&self, source: StateId) -> impl Iterator<Item = LtsTransition<'_>> + ExactSizeIterator {
         self.successors.row(source.index()).iter().map(move |&link| LtsTransition { lts: self, source, link })
     }
 

@@ -107,7 +107,7 @@ impl EventStructure {
     }
 
     /// The events, with causes before their effects.
-    pub fn events(&self) -> impl ExactSizeIterator<Item = EventId> + use<> {
+    pub fn events(&self) -> impl Iterator<Item = EventId> + ExactSizeIterator + use<> {
         self.unfolding.events()
     }
 

@@ -19,6 +19,13 @@ use crate::term::name::Action;
 pub(super) type Warnings = Vec<String>;
 
 /// A file format. It parses from its extension, or from `aut-mcrl2`.
+///
+/// ```
+/// use ccsk::Format;
+///
+/// assert_eq!("gv".parse::<Format>()?, Format::Dot);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Format {

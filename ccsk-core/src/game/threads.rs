@@ -65,8 +65,8 @@ impl PairedThreads {
             found
         });
         let mut counts = BTreeMap::<State, [usize; 2]>::new();
-        for side in 0..2 {
-            threads[side].iter().for_each(|thread| counts.entry(*thread).or_default()[side] += 1);
+        for (side, own) in threads.iter().enumerate() {
+            own.iter().for_each(|thread| counts.entry(*thread).or_default()[side] += 1);
         }
         let mut classes = BTreeMap::<(Option<State>, Ports), Alike>::new();
         for (side, own) in threads.iter().enumerate() {

@@ -95,7 +95,7 @@ impl StateGraph {
     }
 
     /// The states, nearer ones first.
-    pub fn states(&self) -> impl ExactSizeIterator<Item = StateId> + DoubleEndedIterator + use<> {
+    pub fn states(&self) -> impl Iterator<Item = StateId> + ExactSizeIterator + DoubleEndedIterator + use<> {
         (0..self.state_count()).map(StateId::new)
     }
 
@@ -115,7 +115,7 @@ impl StateGraph {
     }
 
     /// The action and the target of each transition out of a state.
-    pub fn transitions_from(&self, source: StateId) -> impl ExactSizeIterator<Item = (Action, StateId)> {
+    pub fn transitions_from(&self, source: StateId) -> impl Iterator<Item = (Action, StateId)> + ExactSizeIterator {
         self.graph().row(source.index()).iter().map(|edge| (self.action(edge.port), StateId(edge.target)))
     }
 

@@ -319,6 +319,7 @@ impl Fault {
     }
 }
 
+#[doc(hidden)]
 impl From<Fault> for BuildError {
     fn from(fault: Fault) -> Self {
         fault.error

@@ -147,24 +147,28 @@ pub trait Splice {
     fn term(&self) -> Cow<'_, Term>;
 }
 
+#[doc(hidden)]
 impl Splice for Process {
     fn term(&self) -> Cow<'_, Term> {
         Cow::Owned(self.into())
     }
 }
 
+#[doc(hidden)]
 impl Splice for Term {
     fn term(&self) -> Cow<'_, Term> {
         Cow::Borrowed(self)
     }
 }
 
+#[doc(hidden)]
 impl Splice for Action {
     fn term(&self) -> Cow<'_, Term> {
         Cow::Owned(Term::action(self.clone()))
     }
 }
 
+#[doc(hidden)]
 impl Splice for Name {
     fn term(&self) -> Cow<'_, Term> {
         Cow::Owned(Term::action(Action::Name(self.clone())))

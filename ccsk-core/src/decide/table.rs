@@ -79,7 +79,10 @@ fn add_searches(question: &Question, lineup: &mut Lineup) {
         let role = if equivalence == Directional { Proves } else { Decides };
         lineup.add(Decides, Undoing);
         lineup.add(role, SwapProof);
-        lineup.add(Proves, Pairing);
+        // Without loops the event structures do better.
+        if question.is_recursive() {
+            lineup.add(Proves, Pairing);
+        }
     } else {
         lineup.add(Decides, Play::of(equivalence));
     }

@@ -120,7 +120,7 @@ impl PairedThreads {
                     .collect();
             }
         }
-        meter.work(64 * all.len())?;
+        meter.work(512 * all.len())?;
         let pairs = all.iter().map(|classes| self.paired(states, classes, first_column)).collect();
         self.machine.pay(meter).map(|()| Some(pairs))
     }

@@ -83,6 +83,7 @@ impl Flattener {
                     return Ok(None);
                 }
                 let target = self.after(next);
+                self.machine.pay(meter)?;
                 if !numbers.contains_key(&target) {
                     numbers.insert(target, states.len() as u32, meter)?;
                     states.push(target);
@@ -93,7 +94,6 @@ impl Flattener {
             row.sort_unstable();
             row.dedup();
             meter.store(size_of_val(&row[..]))?;
-            self.machine.pay(meter)?;
             graph.push_row(row);
         }
         Ok(Some(graph))

@@ -11,7 +11,7 @@ use super::combined::{CombinedLts, TransitionId};
 /// ```
 /// use ccsk::{axioms::Axiom, ccsk};
 ///
-/// assert!(ccsk! { a | b }.ltsi()?.violation(Axiom::Sp)?.is_none());
+/// assert!(ccsk! { a | b }.lts()?.ltsi()?.violation(Axiom::Sp)?.is_none());
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -40,7 +40,7 @@ impl EventClass {
 /// Causality and conflict relate forward events; a reverse event is in neither.
 ///
 /// ```
-/// let diamond = ccsk::ccsk! { a | b }.ltsi()?;
+/// let diamond = ccsk::ccsk! { a | b }.lts()?.ltsi()?;
 /// assert_eq!(diamond.events()?.forward().count(), 2);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```

@@ -22,7 +22,10 @@ impl Loaded {
     /// With their sequential parts reduced, as far as the equivalence allows.
     pub fn reduced(processes: [&Process; 2], equivalence: Equivalence, meter: &mut Meter) -> Metered<Self> {
         let (mut machine, mut states) = Machine::of_pair(processes, meter)?;
-        if states[0] != states[1] && !processes.iter().all(|process| process.is_listed()) {
+        // Two listed graphs are left to the reductions, but none of those proves directional bisimilarity.
+        let is_left_as_it_is =
+            processes.iter().all(|process| process.is_listed()) && equivalence != Equivalence::Directional;
+        if states[0] != states[1] && !is_left_as_it_is {
             let by = if equivalence.hides_tau() { Interleaving::Branching } else { Interleaving::Strong };
             let budget = (QUICK_TRY.get() + 1024 * machine.len()) as u64;
             let reduced = meter.attempt(budget, |meter| machine.with_sequential_parts_reduced(states, by, meter))?;

@@ -46,3 +46,10 @@ fn a_finite_part_of_an_endless_graph_settles_a_formula() {
         assert_eq!(holds, Ok(expected), "{formula} on {term}");
     }
 }
+
+#[test]
+fn an_answer_from_sequential_components_still_has_its_run() {
+    let [links, _] = sides(&loops::relay(2));
+    let outcome = links.evaluate(&"always [[in[k]]][['out[m]]] k < m".parse().unwrap()).unwrap();
+    assert!(!outcome.holds() && outcome.run().is_some(), "{outcome}");
+}

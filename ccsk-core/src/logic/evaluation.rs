@@ -72,9 +72,9 @@ impl Process {
         let effort_so_far = effort.work();
         let bare =
             Evaluation { holds, run: None, loop_start: None, causes: Vec::new(), effort, justness: Justness::Unknown };
-        let Some(mut evaluator) = evaluator else { return Ok(bare) };
         let meter = &mut Meter::new(limits);
-        let mut with_run = || {
+        let with_run = || {
+            let mut evaluator = evaluator.map_or_else(|| Evaluator::new(formula, self, meter), Ok)?;
             let Some((run, loop_start)) = follow(&mut evaluator, self, meter)? else { return Ok(None) };
             let run = replayed(self, &run);
             let causes = if loop_start.is_some() { run.keys() } else { causes(&mut evaluator, &run, holds, meter)? };

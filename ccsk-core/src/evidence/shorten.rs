@@ -1,6 +1,5 @@
 //! Drops the parts of a distinguishing formula that it can do without.
 
-use crate::equivalence::Equivalence;
 use crate::limits::{Meter, Metered};
 use crate::logic::formula::{Actions, Formula, Modality, Node};
 use crate::term::name::Action;
@@ -9,13 +8,12 @@ use crate::term::process::Process;
 /// The formula distinguishes at every step, so a limit leaves it usable. One with equations is left as it is.
 pub(super) fn shorten(formula: &mut Formula, processes: [&Process; 2], meter: &mut Meter) -> Metered<()> {
     let (mut before, silent) = (usize::MAX, Modality::Weak { actions: Actions::only(Action::Tau), binds: None });
-    let is_mixed = formula.fragment() == Equivalence::Mixed;
+    let fragment = formula.fragment();
     while formula.equations.is_empty() && std::mem::replace(&mut before, formula.nodes.len()) > formula.nodes.len() {
         let mut at = 0;
         'nodes: while at < formula.nodes.len() {
             let simpler = match &formula.nodes[at] {
                 Node::And | Node::Or => vec![formula.part(at + 1), formula.part(formula.second(at))],
-                // The mixed fragment needs its undos of `τ`s, so those go only where that is kept.
                 node if [Some(&silent), Some(&Modality::UNDO_TAUS)].contains(&node.modality()) => {
                     vec![formula.part(at + 1)]
                 }
@@ -23,8 +21,8 @@ pub(super) fn shorten(formula: &mut Formula, processes: [&Process; 2], meter: &m
             };
             for part in simpler {
                 let shorter = formula.replacing(at, part);
-                let keeps_fragment = !is_mixed || shorter.fragment() == Equivalence::Mixed;
-                if keeps_fragment && shorter.distinguishes(processes, meter)? {
+                // Without its undos of `τ`s, a formula may be one that the equivalence does not keep.
+                if fragment.implies(shorter.fragment()) && shorter.distinguishes(processes, meter)? {
                     *formula = shorter;
                     continue 'nodes;
                 }
@@ -33,4 +31,18 @@ pub(super) fn shorten(formula: &mut Formula, processes: [&Process; 2], meter: &m
         }
     }
     Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Equivalence, Limits};
+
+    #[test]
+    fn the_last_undo_stays_where_a_formula_about_causes_needs_it() {
+        let [p, q]: [Process; 2] = ["a.b", "a | b"].map(|term| term.parse().unwrap());
+        let mut formula: Formula = "[[undo tau]][[a[k]]][[b[m]]] k < m".parse().unwrap();
+        shorten(&mut formula, [&p, &q], &mut Meter::new(Limits::default())).unwrap();
+        assert!(Equivalence::Directional.implies(formula.fragment()), "{formula}");
+    }
 }

@@ -9,6 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::causes::{NEW, Tracking};
 use super::machine::{Head, Machine, State};
 use super::moves::Move;
+use super::sets::MapId;
 use crate::limits::{Meter, Metered};
 use crate::stress::Threshold;
 use crate::term::net::Port;
@@ -28,6 +29,32 @@ impl Users {
     }
 }
 
+/// The components of a group. Like ones are of one *kind*, and are taken or left together.
+struct Crowd {
+    map: MapId,
+    /// In order. The lists below, and `users`, go by the places in this one.
+    kinds: Vec<State>,
+    has_twin: Vec<bool>,
+    users: Users,
+    /// The ports of each kind's moves now.
+    offers: Vec<Vec<Port>>,
+    /// The moves of the group in which each kind takes part now.
+    move_counts: Vec<usize>,
+}
+
+impl Crowd {
+    /// The kinds that may ever meet a component of one kind on its port.
+    fn partners(&self, kind: usize, port: Port) -> impl Iterator<Item = usize> {
+        self.users.of(port.complement()).filter(move |other| *other != kind || self.has_twin[kind])
+    }
+}
+
+struct PersistentSet {
+    /// For each kind.
+    has: Vec<bool>,
+    move_count: usize,
+}
+
 impl Machine {
     fn users(&mut self, components: &[State], is_wanted: impl Fn(u32) -> bool) -> Option<Users> {
         let mut users = Vec::new();
@@ -44,56 +71,71 @@ impl Machine {
     /// Some moves of a state, among which is the first of a shortest run to each deadlock.
     pub fn persistent_moves(&mut self, state: State, out: &mut Vec<Move>, meter: &mut Meter) -> Metered<()> {
         let (map, components) = self.components(state);
-        let Some(users) = (components.len() > 1).then(|| self.users(&components, |_| true)).flatten() else {
+        let Some(crowd) = self.crowd(map, &components, meter)? else {
             return self.moves_where(state, |_| true, out, meter);
         };
-        let lists =
-            components.iter().map(|component| self.listed_moves(*component, meter)).collect::<Metered<Vec<_>>>()?;
-        let offers: Vec<Vec<Port>> =
-            lists.into_iter().map(|list| self.moves[list].iter().map(|own| own.port).collect()).collect();
-        let ways = |place: usize, port: Port| {
-            let partners = users.of(port.complement()).filter(|other| *other != place);
-            usize::from(self.maps.apply(map, port).is_some())
-                + partners.filter(|other| offers[*other].contains(&port.complement())).count()
+        let mut best: Option<PersistentSet> = None;
+        for seed in (0..crowd.kinds.len()).filter(|seed| crowd.move_counts[*seed] > 0) {
+            let bound = best.as_ref().map_or(usize::MAX, |best| best.move_count);
+            best = self.persistent_set(&crowd, seed, bound, meter)?.or(best);
+        }
+        out.clear();
+        if let Some(best) = best {
+            let is_chosen = |place: usize| best.has[crowd.kinds.partition_point(|kind| *kind < components[place])];
+            self.group_moves(map, &components, is_chosen, |_| true, out, meter)?;
+        }
+        self.pay(meter)
+    }
+
+    /// `None` if there is nothing to choose, or if the ports of some component are not known.
+    fn crowd(&mut self, map: MapId, components: &[State], meter: &mut Meter) -> Metered<Option<Crowd>> {
+        let (kinds, has_twin): (Vec<State>, Vec<bool>) =
+            components.chunk_by(State::eq).map(|copies| (copies[0], copies.len() > 1)).unzip();
+        meter.work(8 * kinds.len() + components.len() / 4)?;
+        let Some(users) = (kinds.len() > 1).then(|| self.users(&kinds, |_| true)).flatten() else { return Ok(None) };
+        let mut offers: Vec<Vec<Port>> = Vec::new();
+        for &kind in &kinds {
+            let list = self.listed_moves(kind, meter)?;
+            offers.push(self.moves[list].iter().map(|own| own.port).collect());
+        }
+        let mut crowd = Crowd { map, kinds, has_twin, users, offers, move_counts: Vec::new() };
+        let ways = |kind: usize, port: Port| {
+            let ready = crowd.partners(kind, port).filter(|other| crowd.offers[*other].contains(&port.complement()));
+            usize::from(self.maps.apply(map, port).is_some()) + ready.count()
         };
-        let counts: Vec<usize> =
-            (0..offers.len()).map(|place| offers[place].iter().map(|port| ways(place, *port)).sum()).collect();
-        let mut best: Option<(usize, Vec<bool>)> = None;
-        let is_first_of_its_kind = |seed: usize| seed == 0 || components[seed - 1] != components[seed];
-        meter.work(8 * components.len())?;
-        for seed in (0..components.len()).filter(|seed| counts[*seed] > 0 && is_first_of_its_kind(*seed)) {
-            let (mut chosen, mut open, mut count) = (vec![false; components.len()], vec![seed], counts[seed]);
-            let bound = best.as_ref().map_or(usize::MAX, |best| best.0);
-            chosen[seed] = true;
-            while let Some(place) = open.pop().filter(|_| count < bound) {
-                // The first of like components moves for all of them.
-                let twin = (components.partition_point(|other| *other < components[place]), None);
-                let wanted = offers[place].iter().map(|port| port.complement());
-                for (other, port) in
-                    wanted.flat_map(|port| users.of(port).map(move |other| (other, Some(port)))).chain([twin])
-                {
+        let move_count = |kind: usize| crowd.offers[kind].iter().map(|port| ways(kind, *port)).sum();
+        crowd.move_counts = (0..crowd.kinds.len()).map(move_count).collect();
+        Ok(Some(crowd))
+    }
+
+    /// The least persistent set that has one kind in it, if it has fewer moves than the bound.
+    fn persistent_set(
+        &mut self,
+        crowd: &Crowd,
+        seed: usize,
+        bound: usize,
+        meter: &mut Meter,
+    ) -> Metered<Option<PersistentSet>> {
+        let mut set = PersistentSet { has: vec![false; crowd.kinds.len()], move_count: crowd.move_counts[seed] };
+        let mut open = vec![seed];
+        set.has[seed] = true;
+        while let Some(kind) = open.pop().filter(|_| set.move_count < bound) {
+            for wanted in crowd.offers[kind].iter().map(|port| port.complement()) {
+                for other in crowd.users.of(wanted) {
                     meter.work(4)?;
-                    let is_free = |machine: &Self, next: Port| {
-                        machine.maps.apply(map, next).is_some()
-                            || users.of(next.complement()).any(|partner| partner != other && !chosen[partner])
+                    let is_free = |machine: &Self, port: Port| {
+                        machine.maps.apply(crowd.map, port).is_some()
+                            || crowd.partners(other, port).any(|partner| !set.has[partner])
                     };
-                    if !chosen[other]
-                        && port.map_or(Ok(true), |port| self.may_offer(components[other], port, is_free, meter))?
-                    {
-                        (chosen[other], count) = (true, count + counts[other]);
+                    if !set.has[other] && self.may_offer(crowd.kinds[other], wanted, is_free, meter)? {
+                        set.has[other] = true;
+                        set.move_count += crowd.move_counts[other];
                         open.push(other);
                     }
                 }
             }
-            if count < bound {
-                best = Some((count, chosen));
-            }
         }
-        out.clear();
-        best.map_or(Ok(()), |(_, chosen)| {
-            self.group_moves(map, &components, |place| chosen[place], |_| true, out, meter)
-        })?;
-        self.pay(meter)
+        Ok((set.move_count < bound).then_some(set))
     }
 
     /// Whether a component might come to offer a port by moves that are free.

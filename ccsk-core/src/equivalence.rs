@@ -84,6 +84,12 @@ impl Equivalence {
         Self::EVERY.into_iter().find(|both| both.implies(self) && both.implies(other)).unwrap_or(Fr)
     }
 
+    /// The coarsest equivalence that implies this one and that every operator keeps.
+    /// A sum keeps none that hides `τ`, and a synchronisation need not keep DP.
+    pub(crate) fn congruence(self) -> Self {
+        self.join(if self == Dp { Kp } else { Strong })
+    }
+
     /// Whether the past of a process matters.
     pub(crate) fn has_history(self) -> bool {
         self.implies(Dp) || self == WeakKp || self.undoes()

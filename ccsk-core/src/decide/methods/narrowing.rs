@@ -174,21 +174,19 @@ fn without_common(sides: [Vec<State>; 2]) -> [Vec<State>; 2] {
     })
 }
 
-/// The operands that differ, out of their context. A sum keeps no equivalence that hides `τ`,
-/// and a synchronisation need not keep DP, so KP stands in for that.
+/// The operands that differ, out of their context, and an equivalence that the context keeps.
 fn differing_operands(machine: &mut Machine, states: [State; 2], equivalence: Equivalence) -> Option<Parts> {
     let [left, right] = without_common(states.map(|state| machine.operands(state).to_vec()));
-    let pair = match states.map(|state| machine.head(state)) {
-        [Head::Sum, Head::Sum] if !equivalence.hides_tau() && !left.is_empty() && !right.is_empty() => {
-            [machine.sum(left), machine.sum(right)]
+    let (pair, is_kept) = match states.map(|state| machine.head(state)) {
+        [Head::Sum, Head::Sum] if !left.is_empty() && !right.is_empty() => {
+            ([machine.sum(left), machine.sum(right)], false)
         }
-        [Head::Group(own), Head::Group(its)] if own == its => [machine.par(left), machine.par(right)],
+        [Head::Group(own), Head::Group(its)] if own == its => {
+            ([machine.par(left), machine.par(right)], equivalence.hides_tau())
+        }
         _ => return None,
     };
-    Some(Parts {
-        pairs: vec![pair],
-        equivalence: if equivalence == Equivalence::Dp { Equivalence::Kp } else { equivalence },
-    })
+    Some(Parts { pairs: vec![pair], equivalence: if is_kept { equivalence } else { equivalence.congruence() } })
 }
 
 /// The states with every channel restricted but those of the smallest component in which they

@@ -27,12 +27,7 @@ type Shape = Vec<(Kind, usize)>;
 
 /// A standard net without such summands, or `None` if it has none.
 pub(crate) fn absorb(net: &Net, equivalence: Equivalence, asker: Asker, meter: &mut Meter) -> Metered<Option<Net>> {
-    let equivalence = match equivalence {
-        Equivalence::Weak | Equivalence::Branching => Equivalence::Strong,
-        Equivalence::Dp | Equivalence::WeakKp => Equivalence::Kp,
-        Equivalence::Directional | Equivalence::Mixed => Equivalence::Hhp,
-        congruence => congruence,
-    };
+    let equivalence = equivalence.congruence();
     let extents = net.channel_extents();
     // Sums that differ only in their names are tried once.
     let mut known: FxHashMap<Shape, Vec<bool>> = FxHashMap::default();

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::context::{Asker, Context, Found};
 use super::method::Lineup;
-use super::method::Role::{Decides, Proves, Refutes};
+use super::method::Role::{self, Decides, Proves, Refutes};
 use super::methods::counting::Counting;
 use super::methods::event_structures::EventStructures;
 use super::methods::finite_laws::FiniteLaws;
@@ -23,7 +23,7 @@ use super::methods::renaming::Renaming;
 use super::methods::swap_proof::SwapProof;
 use super::methods::undoing::Undoing;
 use super::question::Question;
-use crate::equivalence::Equivalence::*;
+use crate::equivalence::Equivalence::{self, *};
 use crate::race::Race;
 use crate::state::finite::pair::Finite;
 use crate::term::process::Process;
@@ -71,43 +71,74 @@ fn add_for_finite_terms(question: &Question, finite: Finite, lineup: &mut Lineup
     lineup.add(Decides, Narrowing);
 }
 
-/// The first is exact where any is, so its limit is the one to report.
-fn add_searches(question: &Question, lineup: &mut Lineup) {
-    let equivalence = question.equivalence;
-    if equivalence.undoes() {
-        // Under directional bisimilarity these two decide FR, on states whose sequential parts have fewer `τ`s.
-        let role = if equivalence == Directional { Proves } else { Decides };
-        lineup.add(Decides, Undoing);
-        lineup.add(role, SwapProof);
-        // Without loops the event structures do better.
-        if question.is_recursive() {
-            lineup.add(Proves, Pairing);
+/// What a search must keep or list for each position, cheapest first.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Cost {
+    OneState,
+    TwoStates,
+    SilentClosures,
+    PairedThreads,
+    Causes,
+    SetsOfMoves,
+    Pasts,
+}
+
+impl Cost {
+    fn of_game(equivalence: Equivalence) -> Self {
+        match equivalence {
+            Strong => Self::TwoStates,
+            Weak | Branching => Self::SilentClosures,
+            Dp | Kp => Self::Causes,
+            Step | WeakKp => Self::SetsOfMoves,
+            Hhp | Fr | Directional | Mixed => Self::Pasts,
         }
+    }
+}
+
+/// The game of the relation itself comes first, so its limit is the one to report. One rule adds the rest:
+/// each cheaper search takes turns, for the nearest of the relations that it knows.
+fn add_searches(question: &Question, lineup: &mut Lineup) {
+    // On standard processes these two are one.
+    let asked = if question.equivalence == Hhp { Fr } else { question.equivalence };
+    if asked.undoes() {
+        lineup.add(Decides, Undoing);
     } else {
-        lineup.add(Decides, Play::of(equivalence));
+        lineup.add(Decides, Play::of(asked));
     }
-    if equivalence.implies(Step) {
-        lineup.add(Refutes, Play::small_steps());
+    let is_cheaper = |cost: Cost| cost < Cost::of_game(asked);
+    let helpers = |cost, known: &[Equivalence]| if is_cheaper(cost) { nearest(asked, known) } else { Vec::new() };
+
+    for (role, relation) in helpers(Cost::Causes, &[Kp, Mixed, Fr]) {
+        if relation == Kp { lineup.add(role, Play::of(Kp)) } else { lineup.add(role, SwapProof(relation)) }
     }
-    // These games have far more moves to a position than KP, which implies them.
-    if matches!(equivalence, Step | WeakKp) {
-        lineup.add(Proves, Play::of(Kp));
+    for (role, relation) in helpers(Cost::PairedThreads, &[Mixed, Fr]) {
+        // It never says no, and without loops the event structures do better.
+        if role != Refutes && question.is_recursive() {
+            lineup.add(Proves, Pairing(relation));
+        }
     }
-    if equivalence.hides_tau() && question.is_recursive() {
+    let plain_games: &[_] = if is_cheaper(Cost::SilentClosures) { &[Weak, Strong, Step] } else { &[Strong, Step] };
+    for (role, relation) in helpers(Cost::TwoStates, plain_games) {
+        if relation == Step { lineup.add(Refutes, Play::small_steps()) } else { lineup.add(role, Play::of(relation)) }
+    }
+    for (role, equivalence) in helpers(Cost::OneState, &[Weak, Branching, Strong]) {
+        lineup.add(role, Reduction { equivalence, goes_by_parts: false });
+        lineup.add(role, Reduction { equivalence, goes_by_parts: true });
+    }
+    if asked.hides_tau() && question.is_recursive() {
         lineup.add(Refutes, MissingAction);
     }
-    if equivalence == Directional {
-        lineup.add(Refutes, Play::of(Weak));
-        lineup.add(Refutes, Play::of(Mixed));
+}
+
+/// The relation that is asked, if it is known. Otherwise the nearest finer and the nearest coarser one.
+/// Those that are known come coarsest first.
+fn nearest(asked: Equivalence, known: &[Equivalence]) -> Vec<(Role, Equivalence)> {
+    if known.contains(&asked) {
+        return vec![(Decides, asked)];
     }
-    let (role, on_graphs) = match equivalence {
-        Mixed => return,
-        Weak | Branching | Strong => (Decides, equivalence),
-        WeakKp | Directional => (Refutes, Weak),
-        Step | Dp | Kp | Hhp | Fr => (Refutes, Strong),
-    };
-    lineup.add(role, Reduction { equivalence: on_graphs, goes_by_parts: false });
-    lineup.add(role, Reduction { equivalence: on_graphs, goes_by_parts: true });
+    let finer = known.iter().find(|other| other.implies(asked)).map(|finer| (Proves, *finer));
+    let coarser = known.iter().rfind(|other| asked.implies(**other)).map(|coarser| (Refutes, *coarser));
+    finer.into_iter().chain(coarser).collect()
 }
 
 fn add_for_pasts(question: &Question, finite: Option<Finite>, lineup: &mut Lineup) {

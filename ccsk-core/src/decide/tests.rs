@@ -207,12 +207,12 @@ fn rounds_find_what_only_branching_sees() {
 
 #[test]
 fn a_kp_game_that_survives_swaps_proves_fr() {
-    for_pairs(any_pair, 60, |case, _| count(&[Fr, Mixed], |kind| case.ask(kind, SwapProof)));
+    for_pairs(any_pair, 60, |case, _| count(&[Fr, Mixed], |kind| case.ask(kind, SwapProof(kind))));
 }
 
 #[test]
 fn pairing_threads_alone_agrees() {
-    for_pairs(any_pair, 20, |case, _| count(&[Fr, Mixed], |kind| case.ask(kind, Pairing)));
+    for_pairs(any_pair, 20, |case, _| count(&[Fr, Mixed], |kind| case.ask(kind, Pairing(kind))));
 }
 
 #[test]

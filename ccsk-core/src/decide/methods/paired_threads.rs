@@ -12,11 +12,11 @@ use crate::game::swaps::Swaps;
 use crate::game::threads::PairedThreads;
 use crate::limits::{Meter, Metered};
 
-/// Plays the game of `game::threads` and then checks its swaps. Under mixed bisimilarity its moves are transactions.
+/// Plays the game of `game::threads` and then checks its swaps, for FR or, on transactions, for mixed bisimilarity.
 ///
 /// It applies to standard processes with finite graphs, and can only prove. It keeps no past, so it reaches
 /// systems with many components that are built alike, where the KP game does not.
-pub(in crate::decide) struct Pairing;
+pub(in crate::decide) struct Pairing(pub Equivalence);
 
 pub(in crate::decide) struct Search {
     solver: Solver<PairedThreads>,
@@ -37,7 +37,7 @@ impl Method for Pairing {
         if loaded.horizon.is_some() || left != right {
             return Ok(None);
         }
-        let mut game = PairedThreads::new(loaded.machine.fork(), context.question.equivalence == Equivalence::Mixed);
+        let mut game = PairedThreads::new(loaded.machine.fork(), self.0 == Equivalence::Mixed);
         let start = meter.without_a_break(|meter| game.start(loaded.states, meter))?;
         Ok(Some(Search { solver: Solver::new(game, None), swaps: Swaps::default(), start }))
     }

@@ -13,12 +13,12 @@ use crate::game::solver::Solver;
 use crate::game::swaps::Swaps;
 use crate::limits::{Meter, Metered};
 
-/// Plays KP for a question under HHP or FR. For one under mixed bisimilarity, which is HHP on the event
+/// Plays KP, to decide FR. For mixed bisimilarity, which is HHP on the event
 /// structures with their silent events erased, it does so with transactions as the moves.
 ///
 /// It applies to any two standard processes. A no carries over, since KP is coarser. A yes does if the
 /// graphs are finite and concurrent exchanges can be swapped, as `game::swaps` shows.
-pub(in crate::decide) struct SwapProof;
+pub(in crate::decide) struct SwapProof(pub Equivalence);
 
 pub(in crate::decide) struct Search {
     pub solver: Solver<Causal>,
@@ -47,7 +47,7 @@ impl Method for SwapProof {
     }
 
     fn start(&self, context: &Rc<Context>, meter: &mut Meter) -> Metered<Option<Search>> {
-        Ok(Some(Search::new(context.loaded(meter)?.fork(), context.question.equivalence)))
+        Ok(Some(Search::new(context.loaded(meter)?.fork(), self.0)))
     }
 
     fn resume(&self, search: &mut Search, context: &Context, meter: &mut Meter) -> Metered<Option<Answer>> {

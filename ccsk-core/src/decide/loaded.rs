@@ -16,29 +16,36 @@ pub(crate) struct Loaded {
     pub states: [State; 2],
     /// The depth to which games are played, if one of the states is known to have an infinite graph.
     pub horizon: Option<u32>,
+    /// Whether the states may have fewer `τ`s than the processes.
+    pub may_lack_taus: bool,
 }
 
 impl Loaded {
+    pub fn new(machine: Machine, states: [State; 2]) -> Self {
+        Self { machine, states, horizon: None, may_lack_taus: false }
+    }
+
     /// With their sequential parts reduced, as far as the equivalence allows.
     pub fn reduced(processes: [&Process; 2], equivalence: Equivalence, meter: &mut Meter) -> Metered<Self> {
-        let (mut machine, mut states) = Machine::of_pair(processes, meter)?;
-        // Two listed graphs are left to the reductions, but none of those proves directional bisimilarity.
-        let is_left_as_it_is =
-            processes.iter().all(|process| process.is_listed()) && equivalence != Equivalence::Directional;
-        if states[0] != states[1] && !is_left_as_it_is {
+        let (machine, states) = Machine::of_pair(processes, meter)?;
+        let mut loaded = Self::new(machine, states);
+        // Two listed graphs are left to the reductions, which decide all that has no undos.
+        let is_left_as_it_is = processes.iter().all(|process| process.is_listed()) && !equivalence.undoes();
+        if !loaded.is_one_state() && !is_left_as_it_is {
             let by = if equivalence.hides_tau() { Interleaving::Branching } else { Interleaving::Strong };
-            let budget = (QUICK_TRY.get() + 1024 * machine.len()) as u64;
-            let reduced = meter.attempt(budget, |meter| machine.with_sequential_parts_reduced(states, by, meter))?;
-            states = reduced.unwrap_or(states);
+            let budget = (QUICK_TRY.get() + 1024 * loaded.machine.len()) as u64;
+            let reduce = |meter: &mut Meter| loaded.machine.with_sequential_parts_reduced(states, by, meter);
+            if let Some(reduced) = meter.attempt(budget, reduce)? {
+                (loaded.states, loaded.may_lack_taus) = (reduced.states, reduced.may_lack_taus);
+            }
         }
-        let loaded = Self { machine, states, horizon: None };
         if loaded.is_one_state() { Ok(loaded) } else { loaded.with_horizon(processes, meter) }
     }
 
     /// In a machine that can load each state that the processes have been in.
     pub fn as_written(processes: [&Process; 2], meter: &mut Meter) -> Metered<Self> {
         let (machine, states) = Machine::of_pair(processes, meter)?;
-        Self { machine, states, horizon: None }.with_horizon(processes, meter)
+        Self::new(machine, states).with_horizon(processes, meter)
     }
 
     fn with_horizon(mut self, processes: [&Process; 2], meter: &mut Meter) -> Metered<Self> {

@@ -18,7 +18,7 @@ use super::methods::narrowing::Narrowing;
 use super::methods::ordered_parts::OrderedParts;
 use super::methods::paired_threads::Pairing;
 use super::methods::reduction::Reduction;
-use super::methods::related::Related;
+use super::methods::related::{Related, SeeingTaus};
 use super::methods::renaming::Renaming;
 use super::methods::swap_proof::SwapProof;
 use super::methods::undoing::Undoing;
@@ -51,6 +51,9 @@ fn race(context: &Rc<Context>) -> Race<Found> {
         add_searches(question, &mut lineup);
         lineup.add(Decides, Narrowing);
         lineup.add(Proves, Renaming);
+        if question.equivalence.hides_tau() {
+            lineup.add(Proves, SeeingTaus);
+        }
         if matches!(question.equivalence, WeakKp | Mixed) {
             lineup.add(Decides, OrderedParts);
         }

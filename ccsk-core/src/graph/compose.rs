@@ -96,6 +96,13 @@ impl Composer {
     }
 }
 
+/// Two states with their sequential components reduced.
+pub(crate) struct Reduced {
+    pub states: [State; 2],
+    /// Whether `τ`s may have gone, so that a relation which sees them would tell the old states from the new.
+    pub may_lack_taus: bool,
+}
+
 impl Machine {
     /// The states with their sequential components reduced, all together, so that equivalent ones become one.
     ///
@@ -107,7 +114,7 @@ impl Machine {
         states: [State; 2],
         equivalence: Interleaving,
         meter: &mut Meter,
-    ) -> Metered<[State; 2]> {
+    ) -> Metered<Reduced> {
         meter.work(16 * self.len())?;
         let all = || (0..self.len()).map(State::new);
         let users = Rows::counted(self.len(), || {
@@ -134,11 +141,13 @@ impl Machine {
         }
         explorer.run(self, meter)?;
         let classes = classes(&explorer.graph, equivalence, meter)?;
-        let graph = quotient(&explorer.graph, &classes, equivalence != Interleaving::Strong, meter)?;
+        let hides_tau = equivalence != Interleaving::Strong;
+        let graph = quotient(&explorer.graph, &classes, hides_tau, meter)?;
+        let may_lack_taus = hides_tau && explorer.graph.items().iter().any(|edge| edge.port == Port::TAU);
         meter.discard(explorer.bytes());
         let is_listed = leaves.iter().any(|(leaf, _)| matches!(self.head(*leaf), Head::Listed(_)));
         if is_listed && graph.items().len() > MOST_RESPELT.get() {
-            return Ok(states);
+            return Ok(Reduced { states, may_lack_taus: false });
         }
         let mut reduced = self.inject(&graph, meter)?;
         // A component that can be spawned again stands for its class, or there would be two states for it.
@@ -159,6 +168,6 @@ impl Machine {
             let image = self.group(map, components.iter().map(|component| *images.get(component).unwrap_or(component)));
             images.insert(group, image);
         }
-        Ok(states.map(|state| *images.get(&state).unwrap_or(&state)))
+        Ok(Reduced { states: states.map(|state| *images.get(&state).unwrap_or(&state)), may_lack_taus })
     }
 }

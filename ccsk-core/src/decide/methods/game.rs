@@ -36,7 +36,7 @@ impl Play {
     }
 
     pub fn search(&self, loaded: Loaded, question: &Question, meter: &mut Meter) -> Metered<Search> {
-        let Loaded { machine, states, horizon } = loaded;
+        let Loaded { machine, states, horizon, .. } = loaded;
         if let Some(Preorder::Traces | Preorder::WeakTraces) = question.preorder {
             let traces = Traces::new(machine, states, self.equivalence.hides_tau(), horizon, meter)?;
             return Ok(Search::Traces(traces.into()));

@@ -159,7 +159,7 @@ impl Method for Reduction {
         let mut machine = Machine::default();
         machine.alphabet = listing.loaded.machine.alphabet.clone();
         let states = meter.without_a_break(|meter| machine.inject(&graph, meter))?;
-        let classes = Loaded { machine, states: starts.map(|start| states[start]), horizon: None };
+        let classes = Loaded::new(machine, starts.map(|start| states[start]));
         let search = Play::of(self.equivalence).search(classes, &context.question, meter)?;
         meter.discard(listing.explorer.bytes() + listing.loaded.machine.paid_bytes());
         *stage = Stage::Playing(search);

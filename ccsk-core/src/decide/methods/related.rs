@@ -25,3 +25,27 @@ impl Method for Related {
         decision.run(meter).map(|found| Some(found.answer))
     }
 }
+
+/// Asks of the processes as they are written, under the nearest finer relation that sees `τ`. It can only prove.
+///
+/// It applies where the other methods have states with fewer `τ`s. Those may have gone from one side only,
+/// and then the finer relations no longer hold.
+pub(in crate::decide) struct SeeingTaus;
+
+impl Method for SeeingTaus {
+    type Search = Decision;
+
+    fn name(&self) -> String {
+        "a finer relation that sees each τ".into()
+    }
+
+    fn start(&self, context: &Rc<Context>, meter: &mut Meter) -> Metered<Option<Decision>> {
+        let Question { processes, equivalence, narrowings, .. } = context.question.clone();
+        let finer = Question { narrowings, ..Question::new(processes, equivalence.congruence()) };
+        Ok(context.loaded(meter)?.may_lack_taus.then(|| context.asker.open(finer)))
+    }
+
+    fn resume(&self, decision: &mut Decision, _: &Context, meter: &mut Meter) -> Metered<Option<Answer>> {
+        decision.run(meter).map(|found| Some(found.answer))
+    }
+}

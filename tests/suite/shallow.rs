@@ -1,10 +1,11 @@
 //! A short answer is found on a small part of the work limit.
 
-use ccsk::Equivalence::{Mixed, Weak, WeakKp};
+use ccsk::Equivalence::{Fr, Mixed, Weak, WeakKp};
 use ccsk::{Formula, Limits, Preorder, check_within, refines_within};
-use ccsk_reference::loops;
+use ccsk_reference::families::ABSORPTION;
+use ccsk_reference::{games, loops, random};
 
-use crate::common::{process, sides};
+use crate::common::{EVERY, process, sides};
 
 fn share_of_the_limit(parts: u64) -> Limits {
     Limits::default().with_work(2_000_000_000 / parts)
@@ -52,4 +53,50 @@ fn an_answer_from_sequential_components_still_has_its_run() {
     let [links, _] = sides(&loops::relay(2));
     let outcome = links.evaluate(&"always [[in[k]]][['out[m]]] k < m".parse().unwrap()).unwrap();
     assert!(!outcome.holds() && outcome.run().is_some(), "{outcome}");
+}
+
+/// The swap proof fails on the left side of the absorption law, even against itself.
+#[test]
+fn what_holds_of_finite_terms_holds_under_a_loop_beside_the_absorption_law() {
+    let loops = [r"L = go.($) + skip.L; L", r"L = go.(($) | done.L); L", r"L = go.((u.'j.($) | j.L)\j) + skip.L; L"];
+    let mut proved = 0;
+    for mut rng in random::seeds(120) {
+        let terms = random::standard_pair(&mut rng);
+        if !games::bisimilar("fr", &terms[0], &terms[1]) {
+            continue;
+        }
+        let law = ABSORPTION[0].replace('#', ["0", "0.L"][rng.usize(..2)]);
+        for context in loops {
+            let [p, q] = terms.each_ref().map(|term| process(context.replace('$', &format!("{law} + ({term})"))));
+            let verdict = check_within(&p, &q, Fr, share_of_the_limit(100)).map(|verdict| verdict.is_bisimilar());
+            assert_eq!(verdict, Ok(true), "{p:#}  against  {q:#}");
+            proved += 1;
+        }
+    }
+    assert!(proved > random::share(100), "{proved}");
+}
+
+#[test]
+fn a_verdict_that_follows_from_a_cheap_one_is_found() {
+    let small_families = loops::FAMILIES.iter().map(|family| sides(&(family.model)(family.sizes[0].min(8))));
+    let seeded = random::seeds(100).map(|mut rng| {
+        let spawns = rng.bool();
+        loops::pair(&mut rng, spawns).map(|term| process(term.model()))
+    });
+    let mut missed = Vec::new();
+    for [p, q] in small_families.chain(seeded) {
+        let ask = |equivalence, parts| {
+            check_within(&p, &q, equivalence, share_of_the_limit(parts)).ok().map(|verdict| verdict.is_bisimilar())
+        };
+        let cheap = EVERY.map(|equivalence| (equivalence, ask(equivalence, 10_000)));
+        for (open, _) in cheap.iter().filter(|(_, verdict)| verdict.is_none()) {
+            let follows = cheap.iter().find_map(|(known, verdict)| {
+                verdict.filter(|holds| if *holds { known.implies(*open) } else { open.implies(*known) })
+            });
+            if follows.is_some() && ask(*open, 100) != follows {
+                missed.push(format!("{open} is {follows:?}: {p:#}  against  {q:#}"));
+            }
+        }
+    }
+    assert!(missed.is_empty(), "{}", missed.join("\n"));
 }

@@ -11,6 +11,7 @@ use super::methods::finite_laws::FiniteLaws;
 use super::methods::game::Play;
 use super::methods::keyed_game::KeyedGame;
 use super::methods::keyed_swap_proof::KeyedSwapProof;
+use super::methods::loop_bodies::LoopBodies;
 use super::methods::marked_components::MarkedComponents;
 use super::methods::marked_origins::MarkedOrigins;
 use super::methods::missing_action::MissingAction;
@@ -51,6 +52,7 @@ fn race(context: &Rc<Context>) -> Race<Found> {
         add_searches(question, &mut lineup);
         lineup.add(Decides, Narrowing);
         lineup.add(Proves, Renaming);
+        lineup.add(Proves, LoopBodies);
         if question.equivalence.hides_tau() {
             lineup.add(Proves, SeeingTaus);
         }

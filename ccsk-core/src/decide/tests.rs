@@ -7,12 +7,13 @@ use ccsk_reference::term::{Definitions, Term, call, par, prefix, restrict, sum};
 use ccsk_reference::{Rng, games, loops, random};
 
 use super::context::Context;
-use super::method::{Lineup, Method, Role};
+use super::method::{Attempt, Lineup, Method, Role};
 use super::methods::counting::Counting;
 use super::methods::event_structures::EventStructures;
 use super::methods::finite_laws::FiniteLaws;
 use super::methods::finite_laws::absorb::absorb;
 use super::methods::game::Play;
+use super::methods::loop_bodies::LoopBodies;
 use super::methods::marked_components::MarkedComponents;
 use super::methods::marked_origins::MarkedOrigins;
 use super::methods::missing_action::MissingAction;
@@ -34,6 +35,7 @@ use crate::limits::{Limit, Limits, Meter};
 use crate::state::finite::pair::Finite;
 use crate::state::finite::store::Store;
 use crate::state::machine::Machine;
+use crate::stress::mode::under_stress;
 use crate::term::process::Process;
 
 struct Case {
@@ -340,4 +342,26 @@ fn a_missing_action_refutes_rightly() {
         10,
         |case, _| hiding.into_iter().filter(|each| case.ask(*each, MissingAction)).count(),
     );
+}
+
+/// Under stress each continuation is a hole, even in a finite term, of which the reference knows the truth.
+#[test]
+fn bodies_with_holes_prove_rightly() {
+    let mut rng = Rng::with_seed(0);
+    for pair in [any_pair, random::standard_pair] {
+        for_pairs(pair, 40, |case, _| {
+            count(&[Strong, Kp, Fr], |kind| under_stress(rng.fork(), || case.ask(kind, LoopBodies)))
+        });
+    }
+}
+
+#[test]
+fn a_hole_is_not_blind_to_what_is_around_it() {
+    // Each pair is equivalent with a new action in the place of `B`.
+    for pair in [[r"(a.B)\b", "a.B"], ["(a.B | 'c)[b/c]", "a.B | 'b"], [r"(a.B | 'b.c)\b", "a.B"]] {
+        let processes = pair.map(|side| format!("B = b.B; {side}").parse().unwrap());
+        let context = Context::new(Question::new(processes, Kp), ASKER);
+        let answer = LoopBodies.attempt(&context, &mut Meter::new(Limits::default())).unwrap();
+        assert!(answer.is_none(), "{pair:?}");
+    }
 }

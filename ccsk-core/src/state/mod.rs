@@ -3,6 +3,7 @@
 //! A [`Machine`](machine::Machine) stores terms once each, so a state is a number, and two states are
 //! equal when their numbers are. It knows their moves and their causes, and nothing of graphs or games.
 
+pub(crate) mod body;
 pub(crate) mod causes;
 pub(crate) mod finite;
 mod growth;

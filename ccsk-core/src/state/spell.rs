@@ -86,45 +86,40 @@ impl Machine {
     /// The term of a state. Its operands go by name where they have one, and so does it if `by_name`.
     fn pieces(&self, root: State, by_name: bool, ids: &FxHashMap<State, DefinitionId>) -> Vec<Piece> {
         let (mut pieces, mut open) = (Vec::new(), vec![root]);
-        let name = |port: Port| -> Option<Name> { self.alphabet.action(port).name().cloned() };
         while let Some(state) = open.pop() {
             if let Some(id) = ids.get(&state).filter(|_| by_name || !pieces.is_empty()) {
                 pieces.push(Piece::Local(*id));
                 continue;
             }
-            let operands = self.operands(state);
-            let infixes = |operator| std::iter::repeat_n(Piece::Infix(operator), operands.len().saturating_sub(1));
-            match self.head(state) {
-                Head::Prefix(port) => pieces.push(Piece::Prefix(self.alphabet.action(port), None)),
-                Head::Sum => pieces.extend(infixes(Operator::Sum)),
-                Head::Group(map) => {
-                    let entries = self.maps.get(map);
-                    let pairs =
-                        entries.iter().filter_map(|(old, new)| Some((self.alphabet.action((*new)?), name(*old)?)));
-                    pieces.extend(
-                        Relabelling::new(pairs.collect())
-                            .ok()
-                            .filter(|all| !all.pairs().is_empty())
-                            .map(Piece::Relabel),
-                    );
-                    pieces.extend(
-                        entries
-                            .iter()
-                            .rev()
-                            .filter(|entry| entry.1.is_none())
-                            .filter_map(|entry| name(entry.0))
-                            .map(Piece::Restrict),
-                    );
-                    pieces.extend(infixes(Operator::Par).chain(operands.is_empty().then_some(Piece::Nil)));
-                }
-                Head::Listed(_) => pieces.extend(
-                    self.listed_definition(state).map(|(definitions, id)| Piece::Call(definitions.clone(), id)),
-                ),
-                Head::Tagged(_) => {}
-            }
-            open.extend(operands.iter().rev());
+            self.spell_head(state, &mut pieces);
+            open.extend(self.operands(state).iter().rev());
         }
         pieces
+    }
+
+    /// Adds the pieces that come before the operands of a state.
+    pub(super) fn spell_head(&self, state: State, pieces: &mut Vec<Piece>) {
+        let operands = self.operands(state).len();
+        let infixes = |operator| std::iter::repeat_n(Piece::Infix(operator), operands.saturating_sub(1));
+        let name = |port: Port| -> Option<Name> { self.alphabet.action(port).name().cloned() };
+        match self.head(state) {
+            Head::Prefix(port) => pieces.push(Piece::Prefix(self.alphabet.action(port), None)),
+            Head::Sum => pieces.extend(infixes(Operator::Sum)),
+            Head::Group(map) => {
+                let entries = self.maps.get(map);
+                let pairs = entries.iter().filter_map(|(old, new)| Some((self.alphabet.action((*new)?), name(*old)?)));
+                let relabelling = Relabelling::new(pairs.collect()).ok().filter(|all| !all.pairs().is_empty());
+                let restricted = entries.iter().rev().filter(|(_, new)| new.is_none());
+                pieces.extend(relabelling.map(Piece::Relabel));
+                pieces.extend(restricted.filter_map(|(old, _)| name(*old)).map(Piece::Restrict));
+                pieces.extend(infixes(Operator::Par).chain((operands == 0).then_some(Piece::Nil)));
+            }
+            Head::Listed(_) => {
+                let definition = self.listed_definition(state);
+                pieces.extend(definition.map(|(definitions, id)| Piece::Call(definitions.clone(), id)));
+            }
+            Head::Tagged(_) => {}
+        }
     }
 }
 

@@ -6,6 +6,7 @@ pub(crate) mod finite_laws;
 pub(super) mod game;
 pub(super) mod keyed_game;
 pub(super) mod keyed_swap_proof;
+pub(super) mod loop_bodies;
 pub(super) mod marked_components;
 pub(super) mod marked_origins;
 pub(super) mod missing_action;

@@ -1,0 +1,110 @@
+//! The top of a state as a finite term, with holes where its loops go on.
+
+use super::machine::{Head, Machine, State};
+use super::sets::MapId;
+use crate::limits::{Meter, Metered};
+use crate::stress::Threshold;
+use crate::term::builder::{Term, Unfold};
+use crate::term::name::{Action, Name};
+use crate::term::net::Port;
+use crate::term::piece::Piece;
+use crate::term::process::Process;
+
+/// The nodes of the largest body.
+const MOST_NODES: usize = 1024;
+
+/// A term with up to this many nodes is written out, and never left as a hole.
+const SHORT: Threshold = Threshold { usual: 256, tiny: 1 };
+
+/// A term without recursion or relabelling. No restriction in it is of a channel that a hole under it may use.
+pub(crate) struct Body {
+    /// The hole with a number is the splice with that number.
+    pieces: Vec<Piece>,
+    pub holes: Vec<State>,
+}
+
+/// A subterm that is still to be written, and what is above it.
+struct Place {
+    state: State,
+    is_guarded: bool,
+    restricted: MapId,
+}
+
+impl Machine {
+    /// `None` if the state is relabelled as a whole, or if its loops go on through channels that it restricts.
+    pub fn body(&mut self, root: State, meter: &mut Meter) -> Metered<Option<Body>> {
+        let mut body = Body { pieces: Vec::new(), holes: Vec::new() };
+        let mut open = vec![Place { state: root, is_guarded: false, restricted: MapId::IDENTITY }];
+        while let Some(place) = open.pop() {
+            self.owed_work += 64;
+            self.pay(meter)?;
+            let (state, is_root) = (place.state, body.pieces.is_empty());
+            if !is_root && self.is_hole(&place) {
+                body.pieces.push(Piece::Splice(body.holes.len()));
+                body.holes.push(state);
+                continue;
+            }
+            if !self.has_plain_head(state) || body.pieces.len() + open.len() + self.operands(state).len() > MOST_NODES {
+                return Ok(None);
+            }
+            self.spell_head(state, &mut body.pieces);
+            let (is_guarded, restricted) = match self.head(state) {
+                Head::Prefix(_) => (true, place.restricted),
+                Head::Group(map) => (place.is_guarded, self.maps.compose(map, place.restricted)),
+                _ => (place.is_guarded, place.restricted),
+            };
+            open.extend(self.operands(state).iter().rev().map(|&state| Place { state, is_guarded, restricted }));
+        }
+        Ok(Some(body))
+    }
+
+    /// A group is opened even under a prefix, so that `τ.(A | B)` has the holes of `x.A | 'x.B`.
+    fn is_hole(&mut self, place: &Place) -> bool {
+        let is_group = matches!(self.head(place.state), Head::Group(_));
+        let goes_on = place.is_guarded && !is_group && !self.is_short(place.state);
+        (goes_on || !self.has_plain_head(place.state)) && self.is_unaffected(place.state, place.restricted)
+    }
+
+    /// Whether the operator at the top is one that finite terms have.
+    fn has_plain_head(&self, state: State) -> bool {
+        match self.head(state) {
+            Head::Prefix(_) | Head::Sum => true,
+            Head::Group(map) => self.maps.get(map).iter().all(|(_, new)| new.is_none()),
+            Head::Tagged(_) | Head::Listed(_) => false,
+        }
+    }
+
+    fn is_short(&mut self, state: State) -> bool {
+        let (mut nodes, mut open) = (1, vec![state]);
+        while let Some(state) = open.pop() {
+            nodes += self.operands(state).len();
+            self.owed_work += 2;
+            if nodes > SHORT.get() {
+                return false;
+            }
+            open.extend(self.operands(state));
+        }
+        true
+    }
+
+    fn is_unaffected(&mut self, state: State, restricted: MapId) -> bool {
+        let Some(sort) = self.sort(state) else { return restricted == MapId::IDENTITY };
+        self.sets.get(sort).iter().all(|port| self.maps.apply(restricted, Port(*port)).is_some())
+    }
+}
+
+impl Body {
+    /// With one action in each hole.
+    pub fn filled(&self, name_for: impl Fn(State) -> Name) -> Process {
+        let mut pieces = Vec::new();
+        for piece in &self.pieces {
+            match piece {
+                Piece::Splice(hole) => {
+                    pieces.extend([Piece::Prefix(Action::Name(name_for(self.holes[*hole])), None), Piece::Nil])
+                }
+                other => pieces.push(other.clone()),
+            }
+        }
+        Term::from_pieces(pieces).build_part(Unfold::Finite)
+    }
+}

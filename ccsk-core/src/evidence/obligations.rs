@@ -80,13 +80,12 @@ impl Obligations {
         meter: &mut Meter,
     ) -> Metered<Option<Process>> {
         let [own, other] = side.arrange(&triple.left, &triple.right);
-        let answers = if self.kind.hides_tau() { Vec::new() } else { self.moves(other, own, meter)? };
+        let hides_tau = self.kind.hides_tau();
+        let answers = if hides_tau { Vec::new() } else { self.moves(other, own, meter)? };
         'attacks: for attack in self.moves(own, other, meter)? {
             let target = end_of(&attack, own);
-            let weakly = if self.kind.undoes() { Self::answers_with_undos } else { Self::answers_weakly };
-            if self.kind.hides_tau()
-                && meter.briefly(|meter| weakly(self, triple, side, &attack[0], &target, accept, meter))?
-            {
+            let weakly = |meter: &mut Meter| self.answers_weakly(triple, side, &attack[0], &target, accept, meter);
+            if hides_tau && meter.briefly(weakly)? {
                 continue;
             }
             for answer in answers.iter().filter(|answer| shown(answer) == shown(&attack)) {
@@ -128,6 +127,7 @@ impl Obligations {
     }
 
     /// Tries each run of `τ`s and at most one move like the attack, shorter ones first.
+    /// The `τ`s go the way of the attack or, under mixed bisimilarity, either way.
     fn answers_weakly(
         &mut self,
         triple: &Triple,
@@ -145,23 +145,7 @@ impl Obligations {
             let (stays, ends) = (self.kind == Branching, is_silent || answer.is_some());
             let place = if ends { [target, &state] } else { [own, &state] };
             let Some(reached) = self.exchange(triple, side, place, events, meter)? else { continue };
-            let spot = match (&mut self.machine, self.kind) {
-                (Some(machine), WeakKp) => {
-                    let column = |key: &Key| {
-                        reached
-                            .0
-                            .bijection
-                            .iter()
-                            .position(|pair| [&pair.1, &pair.0][side.index()] == key)
-                            .map(|at| at as u32)
-                    };
-                    Identity::States(
-                        [machine.load_past(&state, Tracking::Causes, column, &Default::default(), meter)?; 2],
-                        Vec::new(),
-                    )
-                }
-                _ => reached.1.clone(),
-            };
+            let spot = self.spot(&reached, &state, side, meter)?;
             if !seen.insert((spot, answer.is_some())) {
                 continue;
             }
@@ -169,62 +153,45 @@ impl Obligations {
             if ends && (!stays || state.fired().len() == other.fired().len()) && accept(vec![reached], meter)? {
                 return Ok(true);
             }
-            for next in forward(&state, target) {
-                let (is_like, after) = (answer.is_none() && next.action() == attack.action(), || next.target());
+            let undos = self.kind.undoes().then(|| state.backward_transitions());
+            for next in forward(&state, target).chain(undos.into_iter().flatten()) {
+                let goes_alike = next.direction == attack.direction;
+                let is_like = answer.is_none() && goes_alike && next.action() == attack.action();
                 meter.work(64 + 16 * state.net().len())?;
                 if stays && is_like {
                     let both = [
                         self.exchange(triple, side, [own, &state], None, meter)?,
-                        self.exchange(triple, side, [target, &after()], None, meter)?,
+                        self.exchange(triple, side, [target, &next.target()], None, meter)?,
                     ];
                     if accept(both.into_iter().flatten().collect(), meter)? {
                         return Ok(true);
                     }
                 }
-                if next.action() == Action::Tau {
-                    open.push_back((after(), answer.clone()));
+                if next.action() == Action::Tau && (goes_alike || self.kind == Mixed) {
+                    open.push_back((next.target(), answer.clone()));
                 } else if is_like && !stays {
-                    open.push_back((after(), Some(next.clone())));
+                    open.push_back((next.target(), Some(next)));
                 }
             }
         }
         Ok(false)
     }
 
-    /// As `answers_weakly`, where the `τ`s go the way of the attack or, under mixed bisimilarity, either way.
-    fn answers_with_undos(
+    /// What tells the defender's states apart in the middle of an answer. Under weak KP that is more than the
+    /// triple's identity, which does not say which past event each of its columns stands for.
+    fn spot(
         &mut self,
-        triple: &Triple,
+        reached: &(Triple, Identity),
+        state: &Process,
         side: Side,
-        attack: &Transition,
-        target: &Process,
-        accept: Accept<'_>,
         meter: &mut Meter,
-    ) -> Metered<bool> {
-        let ([own, other], is_silent) = (side.arrange(&triple.left, &triple.right), attack.action() == Action::Tau);
-        let (mut open, mut seen) = (VecDeque::from([(other.clone(), None::<Transition>)]), FxHashSet::default());
-        while let Some((state, answer)) = open.pop_front() {
-            let (events, ends) = (answer.as_ref().map(|answer| [attack, answer]), is_silent || answer.is_some());
-            let states = [if ends { target } else { own }, &state];
-            let Some(reached) = self.exchange(triple, side, states, events, meter)? else { continue };
-            if !seen.insert((reached.1.clone(), ends)) {
-                continue;
-            }
-            meter.store(256 + 64 * state.net().len())?;
-            if ends && accept(vec![reached], meter)? {
-                return Ok(true);
-            }
-            for next in forward(&state, target).chain(state.backward_transitions()) {
-                meter.work(64 + 16 * state.net().len())?;
-                let goes_alike = next.direction == attack.direction;
-                if next.action() == Action::Tau && (goes_alike || self.kind == Mixed) {
-                    open.push_back((next.target(), answer.clone()));
-                } else if !ends && goes_alike && next.action() == attack.action() {
-                    open.push_back((next.target(), Some(next)));
-                }
-            }
-        }
-        Ok(false)
+    ) -> Metered<Identity> {
+        let (triple, identity) = reached;
+        let (Some(machine), WeakKp) = (&mut self.machine, self.kind) else { return Ok(identity.clone()) };
+        let defenders_keys = || triple.bijection.iter().map(|(left, right)| side.arrange(left, right)[1]);
+        let column = |key: &Key| defenders_keys().position(|known| known == key).map(|at| at as u32);
+        let tagged = machine.load_past(state, Tracking::Causes, column, &Default::default(), meter)?;
+        Ok(Identity::States([tagged; 2], Vec::new()))
     }
 
     /// The triple of two states, attacker first, that two moves lead to. `None` if the moves do not match.

@@ -4,12 +4,15 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::explore::list_by;
 use crate::index::Rows;
-use crate::limits::{Limit, LimitError, Limits, Meter, Metered};
-use crate::state::machine::{Machine, State};
+use crate::limits::{Limit, LimitError, Limits, Meter};
+use crate::partition::{Edge, Graph};
+use crate::state::machine::Machine;
 use crate::state::transactions::Transactions;
-use crate::tables::Map;
+use crate::term::alphabet::Alphabet;
 use crate::term::definitions::Definitions;
+use crate::term::name::Action;
 use crate::term::net::Port;
 use crate::term::process::Process;
 
@@ -39,7 +42,10 @@ impl Process {
         let (process, meter) = (self.committed(), &mut Meter::new(limits));
         let mut machine = Machine::new([&process], meter)?;
         let start = machine.load(&process, meter)?;
-        let (states, graph, ports) = list(&mut machine, start, meter)?;
+        let mut transactions = Transactions::new(&machine);
+        let moves = |state, meter: &mut Meter| transactions.of(&mut machine, state, meter).map(Some);
+        let (states, graph) = list_by(start, moves, meter)?.expect("each state has its transactions");
+        meter.store((Definitions::MOVE_BYTES - size_of::<Edge>()) * graph.items().len())?;
         let (spelling, mut taken, mut names) = (machine.spelling(&[start]), FxHashSet::default(), Vec::new());
         for state in states {
             let mut name: Arc<str> = spelling.text(&machine, state).into();
@@ -50,36 +56,23 @@ impl Process {
             meter.store(128 + name.len())?;
             names.push(name);
         }
-        let actions: Vec<_> = ports.into_iter().map(|port| machine.alphabet.action(port)).collect();
+        let (graph, actions) = with_numbered_actions(graph, &machine.alphabet);
         // It fails only if one state has more moves than a term can hold.
         Definitions::listed(names.into_iter(), &graph, &actions).into_first().map_err(|_| meter.reached(Limit::Memory))
     }
 }
 
-/// The states, the moves of each as `Definitions::listed` takes them, and the ports that those number.
-type Listed = (Vec<State>, Rows<(u32, u32)>, Vec<Port>);
-
-fn list(machine: &mut Machine, start: State, meter: &mut Meter) -> Metered<Listed> {
-    let (mut transactions, mut numbers, mut port_numbers) =
-        (Transactions::new(machine), Map::default(), FxHashMap::default());
-    let (mut states, mut graph, mut ports) = (vec![start], Rows::default(), Vec::new());
-    numbers.insert(start, 0, meter)?;
-    while let Some(&state) = states.get(graph.len()) {
-        let mut row = Vec::new();
-        for next in transactions.of(machine, state, meter)? {
-            if !numbers.contains_key(&next.target) {
-                numbers.insert(next.target, states.len() as u32, meter)?;
-                states.push(next.target);
-                meter.states(states.len())?;
-            }
-            let port = *port_numbers.entry(next.port).or_insert_with(|| {
-                ports.push(next.port);
-                ports.len() as u32 - 1
-            });
-            row.push((port, numbers[&next.target]));
-        }
-        meter.store(Definitions::MOVE_BYTES * row.len())?;
-        graph.push_row(row);
+/// The moves as `Definitions::listed` takes them, and the actions that they number.
+fn with_numbered_actions(graph: Graph, alphabet: &Alphabet) -> (Rows<(u32, u32)>, Vec<Action>) {
+    let (mut moves, mut numbers, mut actions) = (Rows::default(), FxHashMap::default(), Vec::new());
+    let mut number = |port: Port| {
+        *numbers.entry(port).or_insert_with(|| {
+            actions.push(alphabet.action(port));
+            actions.len() as u32 - 1
+        })
+    };
+    for source in 0..graph.len() {
+        moves.push_row(graph.row(source).iter().map(|edge| (number(edge.port), edge.target)));
     }
-    Ok((states, graph, ports))
+    (moves, actions)
 }

@@ -6,6 +6,8 @@ use super::product::{Product, Word};
 use crate::limits::{Meter, Metered};
 use crate::partition::{Edge, Graph};
 use crate::state::machine::{Machine, State};
+use crate::state::moves::Move;
+use crate::tables::Map;
 
 const UNSEEN: u32 = u32::MAX;
 
@@ -118,4 +120,30 @@ impl Explorer {
             + self.products.iter().map(Product::bytes).sum::<usize>()
             + size_of_val(self.graph.items())
     }
+}
+
+/// The states that one state reaches by moves of some other kind than the usual, and their graph.
+/// `None` as soon as `moves` gives up.
+pub(super) fn list_by(
+    start: State,
+    mut moves: impl FnMut(State, &mut Meter) -> Metered<Option<Vec<Move>>>,
+    meter: &mut Meter,
+) -> Metered<Option<(Vec<State>, Graph)>> {
+    let (mut states, mut numbers, mut graph) = (vec![start], Map::default(), Graph::default());
+    numbers.insert(start, 0, meter)?;
+    while let Some(&state) = states.get(graph.len()) {
+        let Some(moves) = moves(state, meter)? else { return Ok(None) };
+        let mut row = Vec::new();
+        for Move { port, target, .. } in moves {
+            if !numbers.contains_key(&target) {
+                numbers.insert(target, states.len() as u32, meter)?;
+                states.push(target);
+                meter.states(states.len())?;
+            }
+            row.push(Edge { port, target: numbers[&target] });
+        }
+        meter.store(size_of_val(&row[..]))?;
+        graph.push_row(row);
+    }
+    Ok(Some((states, graph)))
 }

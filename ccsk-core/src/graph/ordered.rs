@@ -7,14 +7,14 @@
 
 use rustc_hash::FxHashMap;
 
+use super::explore::list_by;
 use super::refine::{Interleaving, classes, quotient};
 use crate::limits::{Meter, Metered};
-use crate::partition::{Edge, Graph};
+use crate::partition::Graph;
 use crate::state::causes::{NEW, Tracking};
 use crate::state::machine::{Head, Machine, State};
 use crate::state::moves::Move;
 use crate::state::transactions::Transactions;
-use crate::tables::Map;
 use crate::term::net::Port;
 use crate::term::process::Process;
 
@@ -74,29 +74,22 @@ impl Flattener {
     /// `None` at the first visible move that it did not cause.
     fn graph_if_ordered(&mut self, state: State, meter: &mut Meter) -> Metered<Option<Graph>> {
         let start = self.machine.retagged(state, |sets, _| Some(sets.of(vec![LAST])));
-        let (mut states, mut numbers, mut graph) = (vec![start], Map::default(), Graph::default());
-        numbers.insert(start, 0, meter)?;
-        while let Some(&state) = states.get(graph.len()) {
-            let mut row = Vec::new();
-            for next in self.machine.moves_or(self.transactions.as_mut(), state, meter)? {
-                if next.port != Port::TAU && !self.machine.sets.has(next.causes, LAST) {
-                    return Ok(None);
-                }
-                let target = self.after(next);
-                self.machine.pay(meter)?;
-                if !numbers.contains_key(&target) {
-                    numbers.insert(target, states.len() as u32, meter)?;
-                    states.push(target);
-                    meter.states(states.len())?;
-                }
-                row.push(Edge { port: next.port, target: numbers[&target] });
+        let listed = list_by(start, |state, meter| self.moves_if_ordered(state, meter), meter)?;
+        Ok(listed.map(|(_, graph)| graph))
+    }
+
+    fn moves_if_ordered(&mut self, state: State, meter: &mut Meter) -> Metered<Option<Vec<Move>>> {
+        let mut moves = self.machine.moves_or(self.transactions.as_mut(), state, meter)?;
+        for next in &mut moves {
+            if next.port != Port::TAU && !self.machine.sets.has(next.causes, LAST) {
+                return Ok(None);
             }
-            row.sort_unstable();
-            row.dedup();
-            meter.store(size_of_val(&row[..]))?;
-            graph.push_row(row);
+            *next = Move { port: next.port, ..Move::staying_at(self.after(*next)) };
+            self.machine.pay(meter)?;
         }
-        Ok(Some(graph))
+        moves.sort_unstable();
+        moves.dedup();
+        Ok(Some(moves))
     }
 
     fn after(&mut self, next: Move) -> State {

@@ -35,7 +35,7 @@ pub fn expand(krate: &TokenTree, body: &Group, separator: char, defined: &[Strin
     Ok(quote!({
         #[allow(unused_imports)]
         use #private::{Collection as _, Sequence as _, Single as _};
-        #(let #variables = #variables.__ccsk_rounds();)*
+        #(let #variables = #variables.ccsk_repeats_only_a_collection_or_an_iterator();)*
         #gather(::core::iter::Iterator::map(#private::rounds(&[#(#variables.count()),*]), |#round| {
             #(let #variables = #variables.get(#round);)*
             #item

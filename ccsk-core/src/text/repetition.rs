@@ -1,6 +1,7 @@
 //! The values of a variable within `#( … )|*`. Not part of the public interface.
 //!
-//! The three traits share a method's name, so the variable's type picks one.
+//! The three traits share a method's name, so the variable's type picks one. If none fits, the compiler can
+//! say only that there is no such method, so its name is the message.
 
 use std::collections::{BTreeSet, HashSet, VecDeque};
 
@@ -46,7 +47,7 @@ pub trait Collection {
     type Item;
 
     /// Its items.
-    fn __ccsk_rounds(&self) -> Rounds<&Self::Item>;
+    fn ccsk_repeats_only_a_collection_or_an_iterator(&self) -> Rounds<&Self::Item>;
 }
 
 macro_rules! collections {
@@ -54,7 +55,7 @@ macro_rules! collections {
         impl<T> Collection for $name {
             type Item = T;
 
-            fn __ccsk_rounds(&self) -> Rounds<&T> {
+            fn ccsk_repeats_only_a_collection_or_an_iterator(&self) -> Rounds<&T> {
                 Rounds::Each(self.iter().collect())
             }
         }
@@ -67,7 +68,7 @@ collections!([T], VecDeque<T>, BTreeSet<T>);
 impl<T: Ord, S> Collection for HashSet<T, S> {
     type Item = T;
 
-    fn __ccsk_rounds(&self) -> Rounds<&T> {
+    fn ccsk_repeats_only_a_collection_or_an_iterator(&self) -> Rounds<&T> {
         Rounds::Each(BTreeSet::from_iter(self).into_iter().collect())
     }
 }
@@ -75,7 +76,7 @@ impl<T: Ord, S> Collection for HashSet<T, S> {
 /// An iterator, which is used up.
 pub trait Sequence: Iterator + Sized {
     /// Its items.
-    fn __ccsk_rounds(self) -> Rounds<Self::Item> {
+    fn ccsk_repeats_only_a_collection_or_an_iterator(self) -> Rounds<Self::Item> {
         Rounds::Each(self.collect())
     }
 }
@@ -86,7 +87,7 @@ impl<I: Iterator> Sequence for I {}
 #[doc(hidden)]
 pub trait Single {
     /// Itself.
-    fn __ccsk_rounds(&self) -> Rounds<&Self> {
+    fn ccsk_repeats_only_a_collection_or_an_iterator(&self) -> Rounds<&Self> {
         Rounds::Same(self)
     }
 }

@@ -27,19 +27,18 @@ pub(crate) struct Body {
 struct Place {
     state: State,
     is_guarded: bool,
-    restricted: MapId,
+    restrictions: Vec<MapId>,
 }
 
 impl Machine {
     /// `None` if the state is relabelled as a whole, or if its loops go on through channels that it restricts.
-    pub fn body(&mut self, root: State, meter: &mut Meter) -> Metered<Option<Body>> {
+    pub fn body(&self, root: State, meter: &mut Meter) -> Metered<Option<Body>> {
         let mut body = Body { pieces: Vec::new(), holes: Vec::new() };
-        let mut open = vec![Place { state: root, is_guarded: false, restricted: MapId::IDENTITY }];
+        let mut open = vec![Place { state: root, is_guarded: false, restrictions: Vec::new() }];
         while let Some(place) = open.pop() {
-            self.owed_work += 64;
-            self.pay(meter)?;
+            meter.work(64)?;
             let (state, is_root) = (place.state, body.pieces.is_empty());
-            if !is_root && self.is_hole(&place) {
+            if !is_root && self.is_hole(&place, meter)? {
                 body.pieces.push(Piece::Splice(body.holes.len()));
                 body.holes.push(state);
                 continue;
@@ -48,21 +47,26 @@ impl Machine {
                 return Ok(None);
             }
             self.spell_head(state, &mut body.pieces);
-            let (is_guarded, restricted) = match self.head(state) {
-                Head::Prefix(_) => (true, place.restricted),
-                Head::Group(map) => (place.is_guarded, self.maps.compose(map, place.restricted)),
-                _ => (place.is_guarded, place.restricted),
-            };
-            open.extend(self.operands(state).iter().rev().map(|&state| Place { state, is_guarded, restricted }));
+            let Place { mut is_guarded, mut restrictions, .. } = place;
+            match self.head(state) {
+                Head::Prefix(_) => is_guarded = true,
+                Head::Group(map) if map != MapId::IDENTITY => restrictions.push(map),
+                _ => {}
+            }
+            let below = |&state: &State| Place { state, is_guarded, restrictions: restrictions.clone() };
+            open.extend(self.operands(state).iter().rev().map(below));
         }
         Ok(Some(body))
     }
 
     /// A group is opened even under a prefix, so that `τ.(A | B)` has the holes of `x.A | 'x.B`.
-    fn is_hole(&mut self, place: &Place) -> bool {
+    fn is_hole(&self, place: &Place, meter: &mut Meter) -> Metered<bool> {
+        if place.restrictions.iter().any(|map| self.is_affected(place.state, *map)) {
+            return Ok(false);
+        }
         let is_group = matches!(self.head(place.state), Head::Group(_));
-        let goes_on = place.is_guarded && !is_group && !self.is_short(place.state);
-        (goes_on || !self.has_plain_head(place.state)) && self.is_unaffected(place.state, place.restricted)
+        Ok(!self.has_plain_head(place.state)
+            || (place.is_guarded && !is_group && !self.is_short(place.state, meter)?))
     }
 
     /// Whether the operator at the top is one that finite terms have.
@@ -74,22 +78,23 @@ impl Machine {
         }
     }
 
-    fn is_short(&mut self, state: State) -> bool {
+    fn is_short(&self, state: State, meter: &mut Meter) -> Metered<bool> {
         let (mut nodes, mut open) = (1, vec![state]);
         while let Some(state) = open.pop() {
+            meter.work(2)?;
             nodes += self.operands(state).len();
-            self.owed_work += 2;
             if nodes > SHORT.get() {
-                return false;
+                return Ok(false);
             }
             open.extend(self.operands(state));
         }
-        true
+        Ok(true)
     }
 
-    fn is_unaffected(&mut self, state: State, restricted: MapId) -> bool {
-        let Some(sort) = self.sort(state) else { return restricted == MapId::IDENTITY };
-        self.sets.get(sort).iter().all(|port| self.maps.apply(restricted, Port(*port)).is_some())
+    /// Whether a restriction may block some move of an operand.
+    fn is_affected(&self, operand: State, restriction: MapId) -> bool {
+        let is_blocked = |port: &u32| self.maps.apply(restriction, Port(*port)).is_none();
+        self.facts(operand).sort.is_none_or(|sort| self.sets.get(sort).iter().any(is_blocked))
     }
 }
 

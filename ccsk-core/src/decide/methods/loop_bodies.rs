@@ -46,7 +46,7 @@ impl Attempt for LoopBodies {
 
     fn attempt(&self, context: &Context, meter: &mut Meter) -> Metered<Option<Answer>> {
         let loaded = context.loaded(meter)?;
-        let ([left, right], machine) = (loaded.states, &mut loaded.machine.fork());
+        let ([left, right], machine) = (loaded.states, &loaded.machine);
         let Some(bodies) = bodies_from([left, right], machine, meter)? else { return Ok(None) };
         let new_names = (0..).map(|number| Name::new(&format!("hole{number}")));
         let names: Vec<Name> = new_names.filter(|name| !machine.alphabet.contains(name)).take(bodies.len()).collect();
@@ -64,7 +64,7 @@ impl Attempt for LoopBodies {
 }
 
 /// The states and, in turn, those in their holes. `None` if there are too many, or if one of the first has no body.
-fn bodies_from(roots: [State; 2], machine: &mut Machine, meter: &mut Meter) -> Metered<Option<Bodies>> {
+fn bodies_from(roots: [State; 2], machine: &Machine, meter: &mut Meter) -> Metered<Option<Bodies>> {
     let (mut bodies, mut open) = (Bodies::new(), VecDeque::from(roots));
     while let Some(state) = open.pop_front() {
         if bodies.iter().any(|(known, _)| *known == state) {

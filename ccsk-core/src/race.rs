@@ -10,6 +10,9 @@ pub(crate) trait Runner<T> {
 
     /// Drops what it has learned.
     fn forget(&mut self);
+
+    /// How many times over its work counts when the next turn is given out.
+    fn weight(&self) -> u64;
 }
 
 /// The work of a first turn: enough for most small questions.
@@ -82,7 +85,7 @@ impl<T> Race<T> {
     }
 
     fn take_next(&mut self) -> Option<Lane<T>> {
-        let rank = |lane: &Lane<T>| (lane.work + lane.handicap, lane.place);
+        let rank = |lane: &Lane<T>| (lane.work * lane.runner.weight() + lane.handicap, lane.place);
         match (0..self.active.len()).min_by_key(|at| rank(&self.active[*at])) {
             Some(next) => Some(self.active.swap_remove(next)),
             None => self.postponed.pop(),

@@ -19,6 +19,11 @@ pub(super) trait Method: 'static {
     /// As it follows "answered by".
     fn name(&self) -> String;
 
+    /// Whether it is worth only a small share of the work when it answers a related question.
+    fn is_a_long_shot(&self) -> bool {
+        false
+    }
+
     /// `None` if the method does not apply.
     fn start(&self, context: &Rc<Context>, meter: &mut Meter) -> Metered<Option<Self::Search>>;
 
@@ -98,5 +103,9 @@ impl<M: Method> Runner<Found> for Entry<M> {
 
     fn forget(&mut self) {
         self.search = None;
+    }
+
+    fn weight(&self) -> u64 {
+        if self.role != Role::Decides && self.method.is_a_long_shot() { 16 } else { 1 }
     }
 }

@@ -57,6 +57,11 @@ impl Method for Play {
         if self.takes_small_steps { "the game of small steps".into() } else { format!("the {} game", self.equivalence) }
     }
 
+    /// Where one of these two games is long, a reduction does better.
+    fn is_a_long_shot(&self) -> bool {
+        matches!(self.equivalence, Equivalence::Weak | Equivalence::Strong)
+    }
+
     fn start(&self, context: &Rc<Context>, meter: &mut Meter) -> Metered<Option<Search>> {
         self.search(context.loaded(meter)?.fork(), &context.question, meter).map(Some)
     }

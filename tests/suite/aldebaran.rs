@@ -38,7 +38,7 @@ fn a_file_gets_the_verdicts_of_the_term_that_it_spells() {
         let [Ok(left), Ok(right)] = graphs.map(|graph| graph.map(|graph| graph.to_aut().unwrap())) else { continue };
         let files = [&left, &right].map(|text| read(text).process().unwrap());
         let spelt = [&left, &right].map(|text| Process::from_aut(text, Limits::default()).unwrap());
-        assert_bisimilar!(files[0], terms[0], Equivalence::Strong);
+        assert_bisimilar!(files[0], terms[0], Equivalence::Strong, warnings = allow);
         for equivalence in EVERY {
             let expected = bisimilar(&spelt[0], &spelt[1], equivalence).unwrap();
             assert_verdict(&files[0], &files[1], equivalence, expected);

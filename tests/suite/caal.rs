@@ -8,7 +8,7 @@ use crate::common::process;
 fn names_may_have_caals_marks() {
     let model: Model = r"set L = {a#1}; P^2 = a'.b?42.Q!; Q! = ('a#1.a- | a#1)[c'/a-] \ L + x.P^2;".parse().unwrap();
     let p = model.get("P^2").unwrap();
-    assert_satisfies!(p, "X^1 max= <a'><b?42>(<tau><c'>tt and [a-]ff and [[a-]]ff and <x>X^1); X^1");
+    assert_satisfies!(p, "X^1 max= <a'><b?42>(<tau><c'>tt and [a-]ff and [[a-]]ff and <x>X^1); X^1", warnings = allow);
     assert_satisfies!(p, r#"<"a'"><"b?42">true"#);
     assert_eq!(process(&p), p);
     assert!("A = a[k?].0;".parse::<Model>().is_err());
@@ -17,7 +17,7 @@ fn names_may_have_caals_marks() {
 #[test]
 fn an_input_and_an_output_mark_do_not_meet() {
     let p = "A = x!.0 | x?.0;".parse::<Model>().unwrap().main().unwrap();
-    assert_satisfies!(p, "[tau]false");
+    assert_satisfies!(p, "[tau]false", warnings = allow);
     assert!(p.warnings()[0].contains("do not meet"));
 }
 

@@ -147,7 +147,7 @@ fn aut_files_read_back_and_damaged_ones_are_refused_or_read() {
         let p = process(loops::pair(&mut rng, false)[0].model());
         let Ok(graph) = p.state_graph_within(Limits::default().with_states(200)) else { continue };
         let text = graph.to_aut().unwrap();
-        assert_bisimilar!(read(&text).unwrap(), p, Equivalence::Strong);
+        assert_bisimilar!(read(&text).unwrap(), p, Equivalence::Strong, warnings = allow);
         let cut = rng.usize(..text.len() - 1);
         assert!(
             matches!(read(&text[..cut]), Err(MachineError::Parse(error)) if error.line_and_column().is_some()),

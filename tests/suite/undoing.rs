@@ -120,7 +120,7 @@ fn mixed_bisimilarity_is_a_congruence() {
             _ => restrict(par(term, other.clone()), "a"),
         });
         assert!(games::bisimilar("mixed", &x, &y), "{x} and {y}");
-        assert_bisimilar!(process(x), process(y), Mixed);
+        assert_bisimilar!(process(x), process(y), Mixed, warnings = allow);
         tried += 1;
     }
     assert!(tried > random::share(60), "{tried}");

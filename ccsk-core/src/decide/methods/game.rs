@@ -18,8 +18,7 @@ use crate::term::glyph::Side;
 /// Plays the game of an equivalence that never undoes or, for a trace preorder, looks for a trace.
 ///
 /// It applies to any two standard processes, and is the definition itself. So it is exact on finite graphs.
-/// On a graph that is known to be infinite it plays to a depth, and can only refute. For mixed bisimilarity it
-/// plays KP on transactions, which is coarser.
+/// On a graph that is known to be infinite it plays to a depth, and can only refute.
 pub(in crate::decide) struct Play {
     equivalence: Equivalence,
     takes_small_steps: bool,

@@ -12,4 +12,5 @@ mod product;
 pub(crate) mod quotient;
 pub(crate) mod refine;
 mod respelling;
+pub(crate) mod shortest;
 pub(crate) mod state_graph;

@@ -9,11 +9,10 @@
 //! loop. If they have one, nothing in the set can ever disturb it, so no run that stays there is just.
 //! Tags tell old threads from their like, so that a copy which its twins pass over is noticed.
 
-use std::collections::VecDeque;
-
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::program::{Goal, OpId};
+use crate::graph::shortest::{Candidate, shortest_run};
 use crate::index::{Rows, strong_components};
 use crate::limits::{Meter, Metered};
 use crate::partition::{Edge, Graph};
@@ -40,6 +39,12 @@ pub(super) struct Leg {
     pub target: State,
     /// Whether the target tells old threads from young ones.
     pub is_tagged: bool,
+}
+
+impl Leg {
+    fn candidate(self, ends_the_run: bool) -> Candidate<Self> {
+        Candidate { label: self, target: self.target, ends_the_run }
+    }
 }
 
 /// How a just run from some state avoids the goal.
@@ -204,9 +209,9 @@ impl Component<'_> {
                 target: region.states[edge.target as usize],
                 is_tagged: false,
             });
-            Ok(legs.map(|leg| (leg, leg.target == home)).collect())
+            Ok(legs.map(|leg| leg.candidate(leg.target == home)).collect())
         };
-        let back = if end == home { None } else { shortest_run(end, moves, meter)? };
+        let back = if end == home { None } else { shortest_run(end, u32::MAX, moves, meter)? };
         Ok([legs, back.unwrap_or_default()].concat())
     }
 
@@ -237,39 +242,15 @@ impl Component<'_> {
                 if place.is_some_and(|place| components[*place as usize] == components[*first]) {
                     let target =
                         machine.retagged(target, |_, tag| if tag == Some(SetId::EMPTY) { tag } else { Some(young) });
-                    legs.push((Leg { port, target, is_tagged: true }, old_threads(machine, target) < at_first));
+                    legs.push(Leg { port, target, is_tagged: true }.candidate(old_threads(machine, target) < at_first));
                 }
             }
             machine.pay(meter).map(|()| legs)
         };
-        shortest_run(start, moves, meter)
+        shortest_run(start, u32::MAX, moves, meter)
     }
 }
 
 fn old_threads(machine: &Machine, state: State) -> usize {
     machine.tags(state).filter(|tag| *tag == SetId::EMPTY).count()
-}
-
-/// `moves` also says of each move whether it may end the run.
-fn shortest_run(
-    start: State,
-    mut moves: impl FnMut(State, &mut Meter) -> Metered<Vec<(Leg, bool)>>,
-    meter: &mut Meter,
-) -> Metered<Option<Vec<Leg>>> {
-    let (mut open, mut found_by) = (VecDeque::from([start]), FxHashMap::<State, (State, Leg)>::default());
-    while let Some(source) = open.pop_front() {
-        for (leg, is_last) in moves(source, meter)? {
-            meter.work(16)?;
-            if is_last {
-                let way = std::iter::successors(Some((source, leg)), |(source, _)| found_by.get(source).copied());
-                let mut legs: Vec<Leg> = way.map(|(_, leg)| leg).collect();
-                legs.reverse();
-                return Ok(Some(legs));
-            } else if leg.target != start && !found_by.contains_key(&leg.target) {
-                found_by.insert(leg.target, (source, leg));
-                open.push_back(leg.target);
-            }
-        }
-    }
-    Ok(None)
 }

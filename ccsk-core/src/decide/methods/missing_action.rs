@@ -1,15 +1,14 @@
 //! An action that only one side has.
 
-use std::collections::VecDeque;
-
 use crate::decide::context::Context;
 use crate::decide::method::Attempt;
 use crate::decide::question::Answer;
 use crate::equivalence::Preorder;
+use crate::graph::shortest::{Candidate, shortest_run};
 use crate::limits::{Meter, Metered};
 use crate::logic::formula::{Formula, Modality, Node};
 use crate::state::machine::{Machine, State};
-use crate::tables::Map;
+use crate::state::moves::Move;
 use crate::term::glyph::Side;
 use crate::term::net::Port;
 
@@ -53,19 +52,11 @@ fn run_to(
     most_moves: u32,
     meter: &mut Meter,
 ) -> Metered<Option<Vec<Port>>> {
-    let (mut open, mut parents) = (VecDeque::from([(start, 0)]), Map::<State, (State, Port)>::default());
-    while let Some((state, depth)) = open.pop_front().filter(|(_, depth)| *depth < most_moves && !goals.is_empty()) {
-        for next in machine.moves_or(None, state, meter)? {
-            if goals.contains(&next.port) {
-                let back = std::iter::successors(Some((state, next.port)), |(state, _)| parents.get(state).copied());
-                let mut run: Vec<Port> = back.map(|(_, port)| port).collect();
-                run.reverse();
-                return Ok(Some(run));
-            } else if next.target != start && !parents.contains_key(&next.target) {
-                parents.insert(next.target, (state, next.port), meter)?;
-                open.push_back((next.target, depth + 1));
-            }
-        }
+    if goals.is_empty() {
+        return Ok(None);
     }
-    Ok(None)
+    let candidate = |Move { port, target, .. }| Candidate { label: port, target, ends_the_run: goals.contains(&port) };
+    let moves =
+        |state, meter: &mut Meter| Ok(machine.moves_or(None, state, meter)?.into_iter().map(candidate).collect());
+    shortest_run(start, most_moves, moves, meter)
 }

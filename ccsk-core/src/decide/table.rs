@@ -113,13 +113,8 @@ fn add_searches(question: &Question, lineup: &mut Lineup) {
     let is_cheaper = |cost: Cost| cost < Cost::of_game(asked);
     let helpers = |cost, known: &[Equivalence]| if is_cheaper(cost) { nearest(asked, known) } else { Vec::new() };
 
-    for (role, equivalence) in helpers(Cost::OneState, &[Weak, Branching, Strong]) {
-        lineup.add(role, Reduction { equivalence, goes_by_parts: false });
-        lineup.add(role, Reduction { equivalence, goes_by_parts: true });
-    }
-    let plain_games: &[_] = if is_cheaper(Cost::SilentClosures) { &[Weak, Strong, Step] } else { &[Strong, Step] };
-    for (role, relation) in helpers(Cost::TwoStates, plain_games) {
-        if relation == Step { lineup.add(Refutes, Play::small_steps()) } else { lineup.add(role, Play::of(relation)) }
+    for (role, relation) in helpers(Cost::Causes, &[Kp, Mixed, Fr]) {
+        if relation == Kp { lineup.add(role, Play::of(Kp)) } else { lineup.add(role, SwapProof(relation)) }
     }
     for (role, relation) in helpers(Cost::PairedThreads, &[Mixed, Fr]) {
         // It never says no, and without loops the event structures do better.
@@ -127,8 +122,13 @@ fn add_searches(question: &Question, lineup: &mut Lineup) {
             lineup.add(Proves, Pairing(relation));
         }
     }
-    for (role, relation) in helpers(Cost::Causes, &[Kp, Mixed, Fr]) {
-        if relation == Kp { lineup.add(role, Play::of(Kp)) } else { lineup.add(role, SwapProof(relation)) }
+    let plain_games: &[_] = if is_cheaper(Cost::SilentClosures) { &[Weak, Strong, Step] } else { &[Strong, Step] };
+    for (role, relation) in helpers(Cost::TwoStates, plain_games) {
+        if relation == Step { lineup.add(Refutes, Play::small_steps()) } else { lineup.add(role, Play::of(relation)) }
+    }
+    for (role, equivalence) in helpers(Cost::OneState, &[Weak, Branching, Strong]) {
+        lineup.add(role, Reduction { equivalence, goes_by_parts: false });
+        lineup.add(role, Reduction { equivalence, goes_by_parts: true });
     }
     if asked.hides_tau() && question.is_recursive() {
         lineup.add(Refutes, MissingAction);

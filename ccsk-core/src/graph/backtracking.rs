@@ -43,9 +43,13 @@ impl Process {
         let mut machine = Machine::new([&process], meter)?;
         let start = machine.load(&process, meter)?;
         let mut transactions = Transactions::new(&machine);
-        let moves = |state, meter: &mut Meter| transactions.of(&mut machine, state, meter).map(Some);
+        let moves = |state, meter: &mut Meter| {
+            let moves = transactions.of(&mut machine, state, meter)?;
+            // Paying now for the term that they will become stops a graph that is too large early.
+            meter.store((Definitions::MOVE_BYTES - size_of::<Edge>()) * moves.len())?;
+            Ok(Some(moves))
+        };
         let (states, graph) = list_by(start, moves, meter)?.expect("each state has its transactions");
-        meter.store((Definitions::MOVE_BYTES - size_of::<Edge>()) * graph.items().len())?;
         let (spelling, mut taken, mut names) = (machine.spelling(&[start]), FxHashSet::default(), Vec::new());
         for state in states {
             let mut name: Arc<str> = spelling.text(&machine, state).into();

@@ -84,8 +84,8 @@ impl Equivalence {
         Self::EVERY.into_iter().find(|both| both.implies(self) && both.implies(other)).unwrap_or(Fr)
     }
 
-    /// The coarsest equivalence that implies this one and that every operator keeps.
-    /// A sum keeps none that hides `τ`, and a synchronisation need not keep DP.
+    /// The coarsest equivalence that implies this one, sees `τ`, and is kept by every operator.
+    /// A sum need not keep one that hides `τ`, nor a synchronisation DP.
     pub(crate) fn congruence(self) -> Self {
         self.join(if self == Dp { Kp } else { Strong })
     }

@@ -13,8 +13,8 @@ use crate::game::solver::Solver;
 use crate::game::swaps::Swaps;
 use crate::limits::{Meter, Metered};
 
-/// Plays KP, to decide FR. For mixed bisimilarity, which is HHP on the event
-/// structures with their silent events erased, it does so with transactions as the moves.
+/// Plays KP, to decide FR. For mixed bisimilarity, which is HHP on the event structures with their silent
+/// events erased, it does so with transactions as the moves.
 ///
 /// It applies to any two standard processes. A no carries over, since KP is coarser. A yes does if the
 /// graphs are finite and concurrent exchanges can be swapped, as `game::swaps` shows.

@@ -55,3 +55,16 @@ fn ready_systems_compare_and_reduce_as_the_reference_says() {
         }
     }
 }
+
+#[test]
+fn dead_threads_do_not_pass_a_kp_pair_off_as_hereditary() {
+    let model: ccsk::Model = include_str!("../cases/pairing.ccsk").parse().unwrap();
+    let [p, q] = ["L", "R"].map(|name| model.get(name).unwrap());
+    let formula = "<g><g><g><g><g><g>[b[k]]([a][tau]false | [a](<tau>true | <undo b[k]>[b][tau]false))";
+    assert_eq!([&p, &q].map(|side| side.satisfies(&formula.parse().unwrap())), [Ok(true), Ok(false)]);
+    assert_eq!(ccsk::bisimilar(&p, &q, Equivalence::Kp), Ok(true));
+    for equivalence in [Equivalence::Hhp, Equivalence::Fr, Equivalence::Directional, Equivalence::Mixed] {
+        let verdict = ccsk::check_within(&p, &q, equivalence, ccsk::Limits::default().with_work(1 << 25));
+        assert!(!verdict.is_ok_and(|verdict| verdict.is_bisimilar()), "{equivalence}");
+    }
+}

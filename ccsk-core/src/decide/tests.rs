@@ -3,8 +3,9 @@
 
 use std::collections::BTreeMap;
 
+use super::methods::related::SeeingTaus;
 use ccsk_reference::term::{Definitions, Term, call, par, prefix, restrict, sum};
-use ccsk_reference::{Rng, games, loops, random};
+use ccsk_reference::{Rng, games, loops, random, unhereditary};
 
 use super::context::Context;
 use super::method::{Attempt, Lineup, Method, Role};
@@ -58,20 +59,10 @@ impl Case {
         );
     }
 
-    /// Runs a method in short turns, so that it must go on where it stopped. Gives whether it had an answer.
+    /// Gives whether the method had an answer.
     #[track_caller]
     fn ask(&self, equivalence: Equivalence, method: impl Method) -> bool {
-        let meter = &mut Meter::new(Limits::default().with_depth(4));
-        let question = Question::new(self.processes.clone(), equivalence);
-        let mut lineup =
-            Lineup::new(&Context::new(Question { wants_formula: !question.is_keyed(), ..question }, ASKER));
-        lineup.add(Role::Decides, method);
-        let mut outcomes =
-            (12..38).map(|turn| meter.for_at_most(1 << (turn / 2), |meter| lineup.runners[0].turn(meter)));
-        let outcome = outcomes.find(|outcome| !outcome.as_ref().is_err_and(|error| error.limit() == Limit::Work));
-        let Some(Ok(Some(answer))) = outcome.map(|outcome| outcome.map(|found| found.map(|found| found.answer))) else {
-            return false;
-        };
+        let Some(answer) = answer_alone(&self.processes, equivalence, method, 19) else { return false };
         self.assert(equivalence, matches!(answer, Answer::Yes));
         if let Answer::No(formula) = answer {
             let (formula, limits) = (formula.unwrap(), Limits::default().with_work(1 << 21));
@@ -84,6 +75,18 @@ impl Case {
         }
         true
     }
+}
+
+/// Runs a method in short turns, so that it must go on where it stopped. The last has `2^scale` steps.
+fn answer_alone(processes: &[Process; 2], equivalence: Equivalence, method: impl Method, scale: u32) -> Option<Answer> {
+    let meter = &mut Meter::new(Limits::default().with_depth(4));
+    let question = Question::new(processes.clone(), equivalence);
+    let mut lineup = Lineup::new(&Context::new(Question { wants_formula: !question.is_keyed(), ..question }, ASKER));
+    lineup.add(Role::Decides, method);
+    let mut outcomes =
+        (12..2 * scale).map(|turn| meter.for_at_most(1 << (turn / 2), |meter| lineup.runners[0].turn(meter)));
+    let outcome = outcomes.find(|outcome| !outcome.as_ref().is_err_and(|error| error.limit() == Limit::Work))?;
+    Some(outcome.ok()??.answer)
 }
 
 /// Runs `test` on seeded pairs. It counts the times that its method applied, which must be often.
@@ -364,4 +367,40 @@ fn a_hole_is_not_blind_to_what_is_around_it() {
         let answer = LoopBodies.attempt(&context, &mut Meter::new(Limits::default())).unwrap();
         assert!(answer.is_none(), "{pair:?}");
     }
+}
+
+#[test]
+fn the_unhereditary_cores_are_kp_and_not_hhp_bisimilar() {
+    for mut rng in random::seeds(16) {
+        let [left, right] = unhereditary::core(&mut rng);
+        assert!(games::bisimilar("kp", &left, &right) && !games::bisimilar("hhp", &left, &right), "{left}, {right}");
+    }
+}
+
+#[test]
+fn no_method_alone_proves_a_pair_that_only_undos_tell_apart() {
+    let mut proved_kp = 0;
+    for mut rng in random::seeds(64) {
+        let text = unhereditary::model(&mut rng);
+        let model: crate::Model = text.parse().unwrap();
+        let pair = ["Left", "Right"].map(|name| model.get(name).unwrap());
+        let is_yes = |answer: Option<Answer>| answer.is_some_and(|answer| answer.is_yes());
+        proved_kp += usize::from(is_yes(answer_alone(&pair, Kp, Play::of(Kp), 23)));
+        for kind in [Hhp, Fr, Directional, Mixed] {
+            let finer = if kind == Mixed { Mixed } else { Fr };
+            for (method, answer) in [
+                ("pairing", answer_alone(&pair, kind, Pairing(finer), 23)),
+                ("the swap proof", answer_alone(&pair, kind, SwapProof(finer), 23)),
+                ("loop bodies", answer_alone(&pair, kind, LoopBodies, 20)),
+                ("renaming", answer_alone(&pair, kind, Renaming, 20)),
+                ("narrowing", answer_alone(&pair, kind, Narrowing, 20)),
+                ("seeing τs", answer_alone(&pair, kind, SeeingTaus, 20)),
+                ("ordered parts", answer_alone(&pair, Mixed, OrderedParts, 20)),
+                ("the game", answer_alone(&pair, kind, Undoing, 18)),
+            ] {
+                assert!(!is_yes(answer), "{method} proves {kind}: {text}");
+            }
+        }
+    }
+    assert_eq!(proved_kp, random::seeds(64).count());
 }

@@ -6,7 +6,7 @@
 use super::moves::{Attacker, FRESH, Moves};
 use super::round::Round;
 use super::rules::{Attack, Game, Packed, Pair, Refusal, Reply};
-use super::swaps::{Exchanges, matching_moves};
+use super::swaps::{Exchanges, SECOND_COLUMNS, matching_moves};
 use crate::equivalence::Equivalence;
 use crate::limits::{Meter, Metered};
 use crate::state::causes::{Maximality, Tracking};
@@ -106,6 +106,8 @@ impl Game for Causal {
 }
 
 /// For KP and for transactions, where every event counts on both sides.
+///
+/// Any two events with the same label and causes are an exchange, whatever else has happened. So none is left out.
 impl Exchanges for Causal {
     fn exchanges(&mut self, Position { states, .. }: Position, meter: &mut Meter) -> Metered<Option<Vec<Pair>>> {
         let (left, right) = (self.moves.singles(states.left, meter)?, self.moves.singles(states.right, meter)?);
@@ -114,14 +116,18 @@ impl Exchanges for Causal {
     }
 
     fn concurrent_sequels(&mut self, first: Pair, meter: &mut Meter) -> Metered<Option<Vec<Pair>>> {
-        let mut left = self.moves.with_column(first.left, FRESH - 1, meter)?;
+        let mut left = self.moves.with_column(first.left, SECOND_COLUMNS, meter)?;
         left.retain(|next| !self.moves.machine.sets.has(next.causes, FRESH));
-        let right = self.moves.with_column(first.right, FRESH - 1, meter)?;
+        let right = self.moves.with_column(first.right, SECOND_COLUMNS, meter)?;
         Ok(Some(matching_moves(&left, &right).into_iter().map(targets).collect()))
     }
 
     fn position_after(&mut self, exchange: Pair, meter: &mut Meter) -> Metered<Position> {
         self.advance([exchange.left, exchange.right].map(Move::staying_at), &[], meter)
+    }
+
+    fn machine(&mut self) -> &mut Machine {
+        &mut self.moves.machine
     }
 }
 

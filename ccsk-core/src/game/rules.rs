@@ -36,7 +36,7 @@ pub(crate) trait Packed {
 }
 
 /// The position of a game that has no past.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) struct Pair {
     pub left: State,
     pub right: State,

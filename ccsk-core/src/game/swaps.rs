@@ -1,23 +1,35 @@
 //! Proves HHP from a game that matches causes and never undoes.
 //!
-//! Take the runs of exchanges that stay in winning positions. They form a KP
-//! bisimulation. If two concurrent exchanges in a row can always be swapped, any
-//! maximal event can be moved to the end of a run and undone there, so they form
-//! an HHP bisimulation too. The swap keeps the last position, and only the one
-//! in the middle is new. So it is enough that no exchange into a lost position is
-//! followed by a concurrent one into a won position.
+//! Take the runs of listed exchanges that stay in won positions. They form a KP bisimulation. If two concurrent
+//! exchanges in a row can always be swapped, any maximal event can be moved to the end of a run and undone there,
+//! so they form an HHP bisimulation too. With transactions as the moves, the same proves mixed bisimilarity.
 //!
-//! That holds if one side is deterministic, since then no exchange loses, and if
-//! there are no concurrent events. With transactions as the moves, the same proves mixed bisimilarity.
+//! So at each won position, the proof needs two things of any two concurrent exchanges that end in a won position:
+//!
+//! 1. The game lists them in the other order too, and both orders end in the same states.
+//! 2. The position between them is won.
+//!
+//! It checks both, and gives up where one fails. It knows an exchange only by the states that it leads to, and two
+//! events can lead to the same. So a game must also say, at its `Exchanges`, why it treats such events alike.
 
+use rustc_hash::FxHashSet;
+
+use super::moves::FRESH;
 use super::rules::{Game, Pair};
 use super::solver::{Outcome, PositionId, Solver};
 use crate::limits::{Meter, Metered};
+use crate::state::machine::Machine;
 use crate::state::moves::Move;
 use crate::tables::Map;
 
+/// The columns that an exchange adds start here, and those that a second exchange adds start here.
+pub(super) const FIRST_COLUMNS: u32 = FRESH;
+pub(super) const SECOND_COLUMNS: u32 = FRESH - MOST_COLUMNS;
+/// An exchange numbers its columns downward, and has fewer than this.
+pub(super) const MOST_COLUMNS: u32 = 1 << 24;
+
 /// A game whose exchanges can all be listed. Each is given by the two states that it leads to,
-/// in which its event still has a column of its own.
+/// in which it still has columns of its own.
 pub(crate) trait Exchanges: Game {
     /// `None`, here and below, if they are too many to list.
     fn exchanges(&mut self, position: Self::Position, meter: &mut Meter) -> Metered<Option<Vec<Pair>>>;
@@ -26,6 +38,31 @@ pub(crate) trait Exchanges: Game {
     fn concurrent_sequels(&mut self, first: Pair, meter: &mut Meter) -> Metered<Option<Vec<Pair>>>;
 
     fn position_after(&mut self, exchange: Pair, meter: &mut Meter) -> Metered<Self::Position>;
+
+    fn machine(&mut self) -> &mut Machine;
+}
+
+/// Whether a column is one that an exchange has just added.
+pub(super) fn is_new(column: u32) -> bool {
+    column > SECOND_COLUMNS - MOST_COLUMNS
+}
+
+/// The end of two exchanges, as it would be if they had come in the other order.
+fn swapped(end: Pair, machine: &mut Machine) -> Pair {
+    let other = |&column: &u32| match column {
+        _ if column > SECOND_COLUMNS => column - MOST_COLUMNS,
+        _ if is_new(column) => column + MOST_COLUMNS,
+        _ => column,
+    };
+    let swap = |state| {
+        machine.retagged(state, |sets, tag| match tag {
+            Some(tag) if sets.get(tag).last().is_some_and(|last| is_new(*last)) => {
+                Some(sets.of(sets.get(tag).iter().map(other).collect()))
+            }
+            old => old,
+        })
+    };
+    [end.left, end.right].map(swap).into()
 }
 
 /// The pairs of moves with one label and the same causes. Both lists are in order of those.
@@ -69,7 +106,7 @@ impl Swaps {
         self.seen.insert(won, (), meter).map(drop)
     }
 
-    /// Whether no exchange from a position loses, only to be followed by a concurrent one that wins.
+    /// Whether both conditions hold at a position.
     fn check<G: Exchanges>(
         &mut self,
         solver: &mut Solver<G>,
@@ -77,17 +114,29 @@ impl Swaps {
         meter: &mut Meter,
     ) -> Metered<bool> {
         let Some(exchanges) = solver.game.exchanges(solver.position(position), meter)? else { return Ok(false) };
+        // The ends that a won position leads to, and those that a lost one does.
+        let (mut through_won, mut through_lost) = (Vec::new(), Vec::new());
         for first in exchanges {
             let outcome = solve_after(solver, first, meter)?;
+            let Some(sequels) = solver.game.concurrent_sequels(first, meter)? else { return Ok(false) };
             if outcome.is_won {
                 self.meet(outcome.position, meter)?;
-                continue;
+                through_won.extend(sequels);
+            } else {
+                through_lost.extend(sequels);
             }
-            let Some(sequels) = solver.game.concurrent_sequels(first, meter)? else { return Ok(false) };
-            for second in sequels {
-                if solve_after(solver, second, meter)?.is_won {
-                    return Ok(false);
-                }
+        }
+        let (mut unmatched, mut must_lose) = (FxHashSet::from_iter(through_won.iter().copied()), through_lost);
+        for end in through_won {
+            if unmatched.contains(&end) && !unmatched.remove(&swapped(end, solver.game.machine())) {
+                must_lose.push(end);
+            }
+            unmatched.remove(&end);
+            solver.game.machine().pay(meter)?;
+        }
+        for end in must_lose {
+            if solve_after(solver, end, meter)?.is_won {
+                return Ok(false);
             }
         }
         Ok(true)

@@ -9,11 +9,10 @@
 //! column to itself, so it must never move. A thread is paired with its equal if it has one, and otherwise
 //! with one of the same sort, which keeps the pairings few.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
-use super::moves::FRESH;
 use super::rules::{Attack, Game, Label, Pair, Reply};
-use super::swaps::{Exchanges, matching_moves};
+use super::swaps::{Exchanges, FIRST_COLUMNS, SECOND_COLUMNS, is_new, matching_moves};
 use crate::limits::{Meter, Metered};
 use crate::state::causes::NEW;
 use crate::state::machine::{Machine, Ports, State};
@@ -24,10 +23,6 @@ use crate::term::glyph::Side;
 
 /// An exchange whose new threads can be paired in more ways is given up.
 const MOST_PAIRINGS: usize = 24;
-
-/// The columns of the new pairs of an exchange start here, and those of a second exchange here.
-const FIRST_COLUMNS: u32 = FRESH - (1 << 25);
-const SECOND_COLUMNS: u32 = FRESH - (1 << 24);
 
 pub(crate) struct PairedThreads {
     machine: Machine,
@@ -70,7 +65,8 @@ impl PairedThreads {
         }
         let mut classes = BTreeMap::<(Option<State>, Ports), Alike>::new();
         for (side, own) in threads.iter().enumerate() {
-            for (place, &thread) in own.iter().enumerate() {
+            // The order of the places depends on the other threads, and the columns must not.
+            for (thread, place) in BTreeSet::from_iter(own.iter().copied().zip(0..)) {
                 let [left, right] = counts[&thread];
                 let class = ((left == right).then_some(thread), self.machine.sort(thread));
                 classes.entry(class).or_default()[side].push(place);
@@ -83,8 +79,8 @@ impl PairedThreads {
     fn paired(&mut self, states: [State; 2], classes: &[Alike], first_column: u32) -> Pair {
         let (mut columns, mut next) = ([BTreeMap::new(), BTreeMap::new()], first_column);
         for class in classes {
-            (0..2).for_each(|side| columns[side].extend(class[side].iter().copied().zip(next..)));
-            next += class[0].len().max(class[1].len()) as u32;
+            (0..2).for_each(|side| columns[side].extend(class[side].iter().copied().zip((0..=next).rev())));
+            next -= class[0].len().max(class[1].len()) as u32;
         }
         let retag = |(state, columns): (State, BTreeMap<usize, u32>)| {
             let mut columns = columns.into_values();
@@ -139,7 +135,7 @@ impl PairedThreads {
         let (Some(mut left), Some(right)) = (self.moves(states.left, meter)?, self.moves(states.right, meter)?) else {
             return Ok(None);
         };
-        left.retain(|next| self.machine.sets.get(next.causes).iter().all(|column| *column < FIRST_COLUMNS));
+        left.retain(|next| self.machine.sets.get(next.causes).iter().all(|column| !is_new(*column)));
         let mut all = Vec::new();
         for moves in matching_moves(&left, &right) {
             let Some(pairings) = self.pairings(moves, first_column, meter)? else { return Ok(None) };
@@ -197,5 +193,9 @@ impl Exchanges for PairedThreads {
     fn position_after(&mut self, exchange: Pair, meter: &mut Meter) -> Metered<Pair> {
         let aligned = self.machine.aligned([exchange.left, exchange.right], |_| Some(0));
         self.machine.pay(meter).map(|()| aligned.states.into())
+    }
+
+    fn machine(&mut self) -> &mut Machine {
+        &mut self.machine
     }
 }

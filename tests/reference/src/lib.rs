@@ -14,5 +14,6 @@ pub mod rules;
 pub mod silent;
 pub mod system;
 pub mod term;
+pub mod unhereditary;
 
 pub use fastrand::Rng;

@@ -147,3 +147,64 @@ fn solve_after<G: Exchanges>(solver: &mut Solver<G>, exchange: Pair, meter: &mut
     let next = solver.game.position_after(exchange, meter)?;
     solver.solve(&next, meter)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::game::causal::{Causal, Position};
+    use crate::game::forward::{Attacker, ForwardGame};
+    use crate::game::rules::{Attack, Reply};
+    use crate::term::alphabet::Alphabet;
+    use crate::{Equivalence, Limits, Process};
+
+    /// The KP game, which lists at most so many exchanges at a position.
+    struct Forgetful(Causal, usize);
+
+    impl Game for Forgetful {
+        type Position = Position;
+
+        fn enter(&mut self, position: Position, meter: &mut Meter) -> Metered<Vec<Attack>> {
+            self.0.enter(position, meter)
+        }
+
+        fn play(&mut self, attack: &Attack, answer: usize, meter: &mut Meter) -> Metered<Reply<Position>> {
+            self.0.play(attack, answer, meter)
+        }
+
+        fn alphabet(&self) -> &Alphabet {
+            self.0.alphabet()
+        }
+    }
+
+    impl Exchanges for Forgetful {
+        fn exchanges(&mut self, position: Position, meter: &mut Meter) -> Metered<Option<Vec<Pair>>> {
+            Ok(self.0.exchanges(position, meter)?.map(|all| all.into_iter().take(self.1).collect()))
+        }
+
+        fn concurrent_sequels(&mut self, first: Pair, meter: &mut Meter) -> Metered<Option<Vec<Pair>>> {
+            self.0.concurrent_sequels(first, meter)
+        }
+
+        fn position_after(&mut self, exchange: Pair, meter: &mut Meter) -> Metered<Position> {
+            self.0.position_after(exchange, meter)
+        }
+
+        fn machine(&mut self) -> &mut Machine {
+            self.0.machine()
+        }
+    }
+
+    #[test]
+    fn a_game_that_lists_only_one_order_proves_nothing() {
+        let is_proved = |most_exchanges| {
+            let (process, meter) = ("a.c | b.d".parse::<Process>().unwrap(), &mut Meter::new(Limits::default()));
+            let (machine, states) = Machine::of_pair([&process; 2], meter)?;
+            let mut game = Causal::new(machine, Equivalence::Kp, Attacker::default());
+            let start = game.start(states, meter)?;
+            let mut solver = Solver::new(Forgetful(game, most_exchanges), None);
+            let outcome = solver.solve(&start, meter)?;
+            Swaps::default().prove(&mut solver, outcome.position, meter)
+        };
+        assert_eq!([is_proved(2), is_proved(1)], [Ok(true), Ok(false)]);
+    }
+}

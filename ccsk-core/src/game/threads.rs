@@ -181,6 +181,8 @@ impl Game for PairedThreads {
     }
 }
 
+/// The pairings of an exchange depend on its new threads alone. The machine keeps those until they are paired,
+/// even where they are dead. So the same two events have the same pairings, whatever else has happened.
 impl Exchanges for PairedThreads {
     fn exchanges(&mut self, pair: Pair, meter: &mut Meter) -> Metered<Option<Vec<Pair>>> {
         self.listed_exchanges(pair, FIRST_COLUMNS, meter)

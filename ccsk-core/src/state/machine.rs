@@ -11,6 +11,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::causes::NEW;
 use super::load::Sources;
 use super::moves::Move;
 use super::normalise::Scratch;
@@ -60,6 +61,8 @@ pub(super) struct Facts {
     pub shape: u64,
     /// Whether it is a prefix or a sum of prefixes.
     pub is_thread: bool,
+    /// Whether it holds something that must stay even if it can never move: a thread that was just enabled.
+    pub is_pinned: bool,
 }
 
 const NONE: u32 = u32::MAX;
@@ -220,7 +223,7 @@ impl Machine {
         let state = State::new(self.rows.append(&[kind, data, State::NIL]));
         self.slots.push(Slot { normal: state, facts: self.facts.len() as u32, moves: NONE });
         let initials = Some(self.sets.of(vec![port.0]));
-        self.facts.push(Facts { sort, initials, shape: scatter(state.0.into()), is_thread: true });
+        self.facts.push(Facts { sort, initials, shape: scatter(state.0.into()), is_thread: true, is_pinned: false });
         self.owed_work += 16;
         state
     }
@@ -295,18 +298,24 @@ impl Machine {
             (self.head(state), self.operands(state).iter().map(|each| self.facts(*each)).collect::<Vec<_>>());
         let shape = |salt: u64| scatter(operands.iter().map(|each| scatter(each.shape)).fold(salt, u64::wrapping_add));
         let map = match head {
-            Head::Tagged(_) => return Facts { is_thread: false, ..operands[0] },
+            Head::Tagged(tag) => return Facts { is_thread: false, is_pinned: self.sets.has(tag, NEW), ..operands[0] },
             Head::Prefix(port) => {
                 let sort =
                     operands[0].sort.map(|sort| if port == Port::TAU { sort } else { self.sets.with(sort, port.0) });
                 let sort = sort.filter(|sort| self.sets.get(*sort).len() <= MOST_PORTS.get());
                 let initials = Some(self.sets.of(vec![port.0]));
-                return Facts { sort, initials, shape: shape(u64::from(port.0) << 2), is_thread: true };
+                return Facts {
+                    sort,
+                    initials,
+                    shape: shape(u64::from(port.0) << 2),
+                    is_thread: true,
+                    is_pinned: false,
+                };
             }
             Head::Listed(sort) => {
                 let ports = self.moves[self.known_moves(state).unwrap_or_default()].iter().map(|next| next.port.0);
                 let initials = Some(self.sets.of(ports.collect()));
-                return Facts { sort, initials, shape: scatter(state.0.into()), is_thread: true };
+                return Facts { sort, initials, shape: scatter(state.0.into()), is_thread: true, is_pinned: false };
             }
             Head::Sum => MapId::IDENTITY,
             Head::Group(map) => map,
@@ -329,6 +338,7 @@ impl Machine {
         };
         let (sort, initials) = (gather(|facts| facts.sort, false), gather(|facts| facts.initials, true));
         let is_thread = head == Head::Sum && operands.iter().all(|each| each.is_thread);
-        Facts { sort, initials, shape: shape(u64::from(map.0) << 2 | if head == Head::Sum { 1 } else { 2 }), is_thread }
+        let shape = shape(u64::from(map.0) << 2 | if head == Head::Sum { 1 } else { 2 });
+        Facts { sort, initials, shape, is_thread, is_pinned: operands.iter().any(|each| each.is_pinned) }
     }
 }

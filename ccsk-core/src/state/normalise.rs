@@ -9,36 +9,38 @@ use crate::term::net::Port;
 pub(super) struct Scratch {
     uses: u64,
     ports: Vec<Usage>,
-    /// A waiting component, and the next that waits for the same port.
-    waiting: Vec<(u32, u32)>,
+    waiters: Vec<Waiter>,
     live: Vec<bool>,
     open: Vec<u32>,
     row: Vec<State>,
 }
 
-const NOBODY: u32 = u32::MAX;
-
+/// A component that offers a port now.
 #[derive(Clone, Copy)]
+struct Waiter {
+    component: u32,
+    /// The place in the list of the one before it that offers the same.
+    earlier: Option<u32>,
+}
+
+#[derive(Clone, Copy, Default)]
 struct Usage {
     stamp: u64,
     is_restricted: bool,
     /// Whether a live component may come to use it.
     is_reached: bool,
-    /// The last of the components that offer it now and need a partner.
-    waiter: u32,
+    last_waiter: Option<u32>,
 }
-
-const UNUSED: Usage = Usage { stamp: 0, is_restricted: false, is_reached: false, waiter: NOBODY };
 
 impl Scratch {
     #[inline]
     fn port(&mut self, port: u32) -> &mut Usage {
         if port as usize >= self.ports.len() {
-            self.ports.resize(port as usize + 2, UNUSED);
+            self.ports.resize(port as usize + 2, Usage::default());
         }
         let usage = &mut self.ports[port as usize];
         if usage.stamp != self.uses {
-            *usage = Usage { stamp: self.uses, ..UNUSED };
+            *usage = Usage { stamp: self.uses, ..Usage::default() };
         }
         usage
     }
@@ -47,6 +49,29 @@ impl Scratch {
     fn wake(&mut self, component: u32) {
         if !std::mem::replace(&mut self.live[component as usize], true) {
             self.open.push(component);
+        }
+    }
+
+    /// Whether a component other than this one has offered the port. A component offers each port once.
+    #[inline]
+    fn is_offered_by_another(&mut self, port: u32, component: u32) -> bool {
+        let last = self.port(port).last_waiter.map(|place| self.waiters[place as usize]);
+        last.is_some_and(|last| last.component != component || last.earlier.is_some())
+    }
+
+    #[inline]
+    fn offer(&mut self, port: u32, component: u32) {
+        let place = self.waiters.len() as u32;
+        let earlier = self.port(port).last_waiter.replace(place);
+        self.waiters.push(Waiter { component, earlier });
+    }
+
+    #[inline]
+    fn wake_all_that_offer(&mut self, port: u32) {
+        let mut next = self.port(port).last_waiter;
+        while let Some(Waiter { component, earlier }) = next.map(|place| self.waiters[place as usize]) {
+            self.wake(component);
+            next = earlier;
         }
     }
 }
@@ -130,13 +155,13 @@ impl Machine {
         Some(self.group(map, live))
     }
 
-    /// Marks the least set of components that holds those which can move now,
+    /// Marks the least set of components that holds those which are pinned or can move now,
     /// and those which wait for a port that one of the set may come to offer.
     /// The others never move. Gives up if some component's ports are not known.
     fn find_live(&mut self, map: MapId, components: &[State]) -> Option<()> {
         let mut scratch = std::mem::take(&mut self.scratch);
         scratch.uses += 1;
-        scratch.waiting.clear();
+        scratch.waiters.clear();
         scratch.open.clear();
         scratch.live.clear();
         scratch.live.resize(components.len(), false);
@@ -146,19 +171,17 @@ impl Machine {
         }
         let mut search = || {
             for (at, &component) in (0..).zip(components) {
-                let initials = self.sets.get(self.facts(component).initials?);
+                let facts = self.facts(component);
+                let initials = self.sets.get(facts.initials?);
                 work += 2 + initials.len();
+                if facts.is_pinned {
+                    scratch.wake(at);
+                }
                 for &port in initials {
-                    let last = scratch.port(port ^ 1).waiter;
-                    let partner = scratch.waiting.get(last as usize);
-                    // A component's own entry comes first, and another may lie behind it.
-                    let can_meet = partner.is_some_and(|&(waiter, earlier)| waiter != at || earlier != NOBODY);
-                    if can_meet || !scratch.port(port & !1).is_restricted {
+                    if scratch.is_offered_by_another(port ^ 1, at) || !scratch.port(port & !1).is_restricted {
                         scratch.wake(at);
                     }
-                    let entry = scratch.waiting.len() as u32;
-                    let earlier = std::mem::replace(&mut scratch.port(port).waiter, entry);
-                    scratch.waiting.push((at, earlier));
+                    scratch.offer(port, at);
                 }
             }
             while let Some(at) = scratch.open.pop() {
@@ -166,11 +189,7 @@ impl Machine {
                 work += sort.len();
                 for &port in sort {
                     if !std::mem::replace(&mut scratch.port(port).is_reached, true) {
-                        let mut entry = scratch.port(port ^ 1).waiter;
-                        while let Some(&(waiter, earlier)) = scratch.waiting.get(entry as usize) {
-                            scratch.wake(waiter);
-                            entry = earlier;
-                        }
+                        scratch.wake_all_that_offer(port ^ 1);
                     }
                 }
             }

@@ -1,5 +1,6 @@
 //! The command line.
 
+use std::fmt::Display;
 use std::path::PathBuf;
 
 use ccsk::{Equivalence, Format, Key, Limit, Limits, Name, Preorder};
@@ -242,18 +243,18 @@ pub struct Pair {
 }
 
 /// Lists the names for help and completions, and lets the library parse them.
-fn one_of<T>(names: &'static [&'static str]) -> impl TypedValueParser<Value = T>
+fn one_of<T>(names: impl IntoIterator<Item = impl Display>) -> impl TypedValueParser<Value = T>
 where
     T: std::str::FromStr<Err: std::error::Error + Send + Sync> + Clone + Send + Sync + 'static,
 {
-    PossibleValuesParser::new(names).try_map(|name| name.parse::<T>())
+    PossibleValuesParser::new(names.into_iter().map(|name| format!("{name:#}"))).try_map(|name| name.parse::<T>())
 }
 
 #[derive(Args)]
 pub struct Check {
     /// The equivalence [default: kp, or strong with --backtracking]
     #[arg(short, long, ignore_case = true)]
-    #[arg(value_parser = one_of::<Equivalence>(&["weak", "branching", "weak-kp", "strong", "step", "dp", "kp", "hhp", "fr", "directional", "mixed"]))]
+    #[arg(value_parser = one_of::<Equivalence>(Equivalence::EVERY))]
     pub equivalence: Option<Equivalence>,
     #[command(flatten)]
     pub undoing: Undoing,
@@ -280,7 +281,7 @@ pub struct Check {
 pub struct Refines {
     /// The preorder
     #[arg(short = 'r', long, visible_alias = "preorder", default_value = "weak-traces", ignore_case = true)]
-    #[arg(value_parser = one_of::<Preorder>(&["traces", "weak-traces", "simulation", "weak-simulation"]))]
+    #[arg(value_parser = one_of::<Preorder>(Preorder::EVERY))]
     pub relation: Preorder,
     /// Tell the whole play or run, with every silent step
     #[arg(long)]
@@ -335,7 +336,7 @@ pub struct Drawing {
     #[arg(short, long, value_name = "FILE")]
     pub output: Option<PathBuf>,
     /// The format [default: by the file's extension, or dot]
-    #[arg(long, value_parser = one_of::<Format>(&["dot", "tikz", "aut", "aut-mcrl2", "svg", "pdf", "png"]))]
+    #[arg(long, value_parser = one_of::<Format>(["dot", "tikz", "aut", "aut-mcrl2", "svg", "pdf", "png"]))]
     pub format: Option<Format>,
     /// Fit the picture to a width in cm, mm, in or pt [default: 12cm]
     #[arg(long, value_name = "LENGTH", value_parser = centimetres)]

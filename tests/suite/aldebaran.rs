@@ -8,7 +8,7 @@ use ccsk::{
 };
 use ccsk_reference::{loops, random};
 
-use crate::common::{EVERY, assert_verdict, failure, process};
+use crate::common::{assert_verdict, failure, process};
 
 #[track_caller]
 fn read(text: &str) -> Aut {
@@ -39,7 +39,7 @@ fn a_file_gets_the_verdicts_of_the_term_that_it_spells() {
         let files = [&left, &right].map(|text| read(text).process().unwrap());
         let spelt = [&left, &right].map(|text| Process::from_aut(text, Limits::default()).unwrap());
         assert_bisimilar!(files[0], terms[0], Equivalence::Strong, warnings = allow);
-        for equivalence in EVERY {
+        for &equivalence in ccsk::Equivalence::EVERY {
             let expected = bisimilar(&spelt[0], &spelt[1], equivalence).unwrap();
             assert_verdict(&files[0], &files[1], equivalence, expected);
             assert_eq!(bisimilar(&files[0], &spelt[1], equivalence), Ok(expected));

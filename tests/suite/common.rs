@@ -2,11 +2,6 @@
 
 use ccsk::{Difference, Equivalence, Key, Model, Process, ProofLabel, check};
 
-pub const EVERY: [Equivalence; 11] = {
-    use Equivalence::*;
-    [Weak, Branching, WeakKp, Strong, Step, Dp, Kp, Hhp, Fr, Directional, Mixed]
-};
-
 /// Reads anything that prints as a process.
 #[track_caller]
 pub fn process(text: impl ToString) -> Process {

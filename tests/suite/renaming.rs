@@ -6,13 +6,13 @@ use ccsk::{Equivalence, Limits, Process, check_within};
 use ccsk_reference::term::{Definitions, Term, call, par, prefix, restrict, sum};
 use ccsk_reference::{Rng, loops, random};
 
-use crate::common::{EVERY, process, sides};
+use crate::common::{process, sides};
 
 /// Within work in proportion to the text, so no graph can have been listed.
 #[track_caller]
 fn assert_copies(p: &Process, q: &Process) {
     let limits = Limits::default().with_work(1_000_000 + 4000 * p.to_string().len() as u64);
-    for equivalence in EVERY {
+    for &equivalence in ccsk::Equivalence::EVERY {
         let verdict = check_within(p, q, equivalence, limits).map(|verdict| verdict.is_bisimilar());
         assert_eq!(verdict, Ok(true), "{equivalence}: {p:#}  against  {q:#}");
     }

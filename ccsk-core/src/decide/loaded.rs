@@ -1,7 +1,7 @@
 //! The two processes of a question, as states.
 
 use crate::equivalence::Equivalence;
-use crate::graph::refine::Interleaving;
+use crate::equivalence::shortcut::Shortcut;
 use crate::limits::{Meter, Metered};
 use crate::state::machine::{Machine, State};
 use crate::stress::Threshold;
@@ -31,8 +31,9 @@ impl Loaded {
         let mut loaded = Self::new(machine, states);
         // Two listed graphs are left to the reductions, which decide all that has no undos.
         let is_left_as_it_is = processes.iter().all(|process| process.is_listed()) && !equivalence.undoes();
-        if !loaded.is_one_state() && !is_left_as_it_is {
-            let by = if equivalence.hides_tau() { Interleaving::Branching } else { Interleaving::Strong };
+        let by = equivalence.row().reduction;
+        if !loaded.is_one_state() && !is_left_as_it_is && Shortcut::ReduceSequentialParts(by).is_sound_for(equivalence)
+        {
             let budget = (QUICK_TRY.get() + 1024 * loaded.machine.len()) as u64;
             let reduce = |meter: &mut Meter| loaded.machine.with_sequential_parts_reduced(states, by, meter);
             if let Some(reduced) = meter.attempt(budget, reduce)? {

@@ -3,7 +3,8 @@
 use std::rc::Rc;
 
 use super::context::{Context, Found};
-use super::question::Answer;
+use super::question::{Answer, Question};
+use crate::equivalence::table::Criterion;
 use crate::limits::{Meter, Metered};
 use crate::race::Runner;
 use crate::stress;
@@ -18,6 +19,8 @@ pub(super) trait Method: 'static {
 
     /// As it follows "answered by".
     fn name(&self) -> String;
+
+    fn scope(&self, question: &Question) -> Scope;
 
     /// Whether it is worth only a small share of the work when it answers a related question.
     fn is_a_long_shot(&self) -> bool {
@@ -35,6 +38,8 @@ pub(super) trait Method: 'static {
 pub(super) trait Attempt: 'static {
     const NAME: &str;
 
+    fn scope(&self, question: &Question) -> Scope;
+
     fn attempt(&self, context: &Context, meter: &mut Meter) -> Metered<Option<Answer>>;
 }
 
@@ -43,6 +48,10 @@ impl<A: Attempt> Method for A {
 
     fn name(&self) -> String {
         A::NAME.into()
+    }
+
+    fn scope(&self, question: &Question) -> Scope {
+        Attempt::scope(self, question)
     }
 
     fn start(&self, _: &Rc<Context>, _: &mut Meter) -> Metered<Option<()>> {
@@ -54,14 +63,30 @@ impl<A: Attempt> Method for A {
     }
 }
 
-/// Which of a method's answers carry over to the question.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Role {
-    Decides,
-    /// It decides something coarser, so only its no counts.
-    Refutes,
-    /// It decides something finer, so only its yes counts.
-    Proves,
+/// What the answers of a method show. They count only where that settles the question.
+#[derive(Clone, Copy)]
+pub(super) struct Scope {
+    /// The finest relation that holds after a yes.
+    pub proves: Option<Criterion>,
+    /// The coarsest relation that fails after a no.
+    pub refutes: Option<Criterion>,
+}
+
+impl Scope {
+    pub const NOTHING: Self = Self { proves: None, refutes: None };
+
+    pub fn decides(relation: impl Into<Criterion>) -> Self {
+        let relation = Some(relation.into());
+        Self { proves: relation, refutes: relation }
+    }
+
+    pub fn proves(relation: impl Into<Criterion>) -> Self {
+        Self { proves: Some(relation.into()), refutes: None }
+    }
+
+    pub fn refutes(relation: impl Into<Criterion>) -> Self {
+        Self { proves: None, refutes: Some(relation.into()) }
+    }
 }
 
 /// The methods for a question, in order of rank: if all reach a limit, that of the first is reported.
@@ -75,14 +100,23 @@ impl Lineup {
         Self { context: context.clone(), runners: Vec::new() }
     }
 
-    pub fn add(&mut self, role: Role, method: impl Method) {
-        self.runners.push(Box::new(Entry { method, role, context: self.context.clone(), search: None }));
+    /// A method that could not settle the question is left out.
+    pub fn add(&mut self, method: impl Method) {
+        let (asked, Scope { proves, refutes }) =
+            (self.context.question.criterion(), method.scope(&self.context.question));
+        let yes_counts = proves.is_some_and(|proved| proved.implies(asked));
+        let no_counts = refutes.is_some_and(|refuted| asked.implies(refuted));
+        if yes_counts || no_counts {
+            let context = self.context.clone();
+            self.runners.push(Box::new(Entry { method, yes_counts, no_counts, context, search: None }));
+        }
     }
 }
 
 struct Entry<M: Method> {
     method: M,
-    role: Role,
+    yes_counts: bool,
+    no_counts: bool,
     context: Rc<Context>,
     search: Option<M::Search>,
 }
@@ -94,7 +128,7 @@ impl<M: Method> Runner<Found> for Entry<M> {
         }
         let Some(search) = &mut self.search else { return Ok(None) };
         let Some(answer) = self.method.resume(search, &self.context, meter)? else { return Ok(None) };
-        let counts = self.role == Role::Decides || answer.is_yes() == (self.role == Role::Proves);
+        let counts = if answer.is_yes() { self.yes_counts } else { self.no_counts };
         Ok(counts.then(|| {
             stress::mode::note(std::any::type_name::<M>());
             Found { answer, method: self.method.name() }
@@ -106,6 +140,6 @@ impl<M: Method> Runner<Found> for Entry<M> {
     }
 
     fn weight(&self) -> u64 {
-        if self.role != Role::Decides && self.method.is_a_long_shot() { 16 } else { 1 }
+        if !(self.yes_counts && self.no_counts) && self.method.is_a_long_shot() { 16 } else { 1 }
     }
 }

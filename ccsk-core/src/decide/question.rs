@@ -1,5 +1,6 @@
 //! Questions and answers.
 
+use crate::equivalence::table::{Criterion, Rules};
 use crate::equivalence::{Equivalence, Preorder};
 use crate::logic::formula::Formula;
 use crate::term::process::Process;
@@ -9,7 +10,7 @@ pub(crate) struct Question {
     /// They may have keys only if the equivalence has a history. Then the question is whether the
     /// defender wins from some matching of their pasts, and it gets no formula.
     pub processes: [Process; 2],
-    /// With a preorder, the equivalence whose moves that compares.
+    /// With a preorder, the coarsest equivalence that implies it.
     pub equivalence: Equivalence,
     pub preorder: Option<Preorder>,
     pub wants_formula: bool,
@@ -29,26 +30,29 @@ pub(crate) enum Answer {
 impl Question {
     pub fn new(processes: [Process; 2], equivalence: Equivalence) -> Self {
         // Under mixed bisimilarity a process is as good as itself with its `τ`s undone.
-        let processes =
-            if equivalence == Equivalence::Mixed { processes.map(|process| process.committed()) } else { processes };
-        // Without concurrency each event is caused by all before it, so causes and undos tell nothing more.
-        let equivalence = match equivalence {
-            _ if !processes.iter().all(Process::is_listed_state) => equivalence,
-            Equivalence::Weak | Equivalence::WeakKp => Equivalence::Weak,
-            Equivalence::Branching | Equivalence::Directional | Equivalence::Mixed => equivalence,
-            _ => Equivalence::Strong,
+        let processes = if equivalence.row().game == Rules::Transactions {
+            processes.map(|process| process.committed())
+        } else {
+            processes
         };
+        // Without concurrency each event is caused by all before it, so causes and undos tell nothing more.
+        let is_sequential = processes.iter().all(Process::is_listed_state);
+        let equivalence = if is_sequential { equivalence.laws().if_sequential } else { equivalence };
         Self { processes, equivalence, preorder: None, wants_formula: false, narrowings: 4, is_normal: false }
     }
 
     /// About what is left of two processes to run.
     pub fn of_preorder(processes: &[Process; 2], preorder: Preorder) -> Self {
-        Self { preorder: Some(preorder), ..Self::new(processes.each_ref().map(Process::pruned), preorder.moves()) }
+        Self { preorder: Some(preorder), ..Self::new(processes.each_ref().map(Process::pruned), preorder.kept_by()) }
     }
 
     /// About the normal forms of two finite terms.
     pub fn of_normal_forms(processes: [Process; 2], equivalence: Equivalence) -> Self {
         Self { is_normal: true, narrowings: 0, ..Self::new(processes, equivalence) }
+    }
+
+    pub fn criterion(&self) -> Criterion {
+        self.preorder.map_or(self.equivalence.into(), Criterion::from)
     }
 
     pub fn with_formula(self) -> Self {

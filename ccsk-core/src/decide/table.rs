@@ -1,10 +1,11 @@
-//! Which methods serve which question.
+//! Which methods are worth trying on which question. Whether an answer counts is up to its `Scope`.
+
+#![deny(clippy::wildcard_enum_match_arm, clippy::match_wildcard_for_single_variants)]
 
 use std::rc::Rc;
 
 use super::context::{Asker, Context, Found};
-use super::method::Lineup;
-use super::method::Role::{self, Decides, Proves, Refutes};
+use super::method::{Lineup, Scope};
 use super::methods::counting::Counting;
 use super::methods::event_structures::EventStructures;
 use super::methods::finite_laws::FiniteLaws;
@@ -25,6 +26,9 @@ use super::methods::swap_proof::SwapProof;
 use super::methods::undoing::Undoing;
 use super::question::Question;
 use crate::equivalence::Equivalence::{self, *};
+use crate::equivalence::Preorder;
+use crate::equivalence::table::{Criterion, Rules};
+use crate::graph::refine::Interleaving;
 use crate::race::Race;
 use crate::state::finite::pair::Finite;
 use crate::term::process::Process;
@@ -39,8 +43,8 @@ const HEAD_START: usize = 4096;
 fn race(context: &Rc<Context>) -> Race<Found> {
     let (question, mut lineup) = (&context.question, Lineup::new(context));
     let finite = Finite::of(&question.processes);
-    if question.preorder.is_some() {
-        add_searches(question, &mut lineup);
+    if let Some(preorder) = question.preorder {
+        add_for_preorder(preorder, question, &mut lineup);
     } else if question.is_keyed() {
         add_for_pasts(question, finite, &mut lineup);
     } else if let Some(finite) = finite {
@@ -50,30 +54,28 @@ fn race(context: &Rc<Context>) -> Race<Found> {
         return Race::new(lineup.runners).with_head_start(head_start as u64);
     } else {
         add_searches(question, &mut lineup);
-        lineup.add(Decides, Narrowing);
-        lineup.add(Proves, Renaming);
-        lineup.add(Proves, LoopBodies);
-        if question.equivalence.hides_tau() {
-            lineup.add(Proves, SeeingTaus);
+        lineup.add(Narrowing);
+        lineup.add(Renaming);
+        lineup.add(LoopBodies);
+        if !question.equivalence.observes_tau() {
+            lineup.add(SeeingTaus);
         }
-        if matches!(question.equivalence, WeakKp | Mixed) {
-            lineup.add(Decides, OrderedParts);
-        }
+        lineup.add(OrderedParts);
     }
     Race::new(lineup.runners)
 }
 
 fn add_for_finite_terms(question: &Question, finite: Finite, lineup: &mut Lineup) {
     if !question.is_normal {
-        lineup.add(Decides, FiniteLaws(finite.clone()));
+        lineup.add(FiniteLaws(finite.clone()));
     }
     // The laws end in these same searches, on what they cannot take apart. Only a formula may need the whole.
     if question.is_normal || question.wants_formula {
         add_searches(question, lineup);
-        lineup.add(Refutes, Counting(finite.clone()));
-        lineup.add(Decides, EventStructures(finite));
+        lineup.add(Counting(finite.clone()));
+        lineup.add(EventStructures(finite));
     }
-    lineup.add(Decides, Narrowing);
+    lineup.add(Narrowing);
 }
 
 /// What a search must keep or list for each position, cheapest first.
@@ -90,83 +92,102 @@ enum Cost {
 
 impl Cost {
     fn of_game(equivalence: Equivalence) -> Self {
-        match equivalence {
-            Strong => Self::TwoStates,
-            Weak | Branching => Self::SilentClosures,
-            Dp | Kp => Self::Causes,
-            Step | WeakKp => Self::SetsOfMoves,
-            Hhp | Fr | Directional | Mixed => Self::Pasts,
+        match (equivalence.row().game, equivalence.observes_tau()) {
+            (Rules::Moves | Rules::Simulation | Rules::Traces, true) => Self::TwoStates,
+            (Rules::Moves | Rules::Simulation | Rules::Traces, false) | (Rules::Branching, _) => Self::SilentClosures,
+            (Rules::Causes, true) => Self::Causes,
+            (Rules::Causes, false) | (Rules::Steps, _) => Self::SetsOfMoves,
+            (Rules::Undos | Rules::WeakUndos | Rules::Transactions, _) => Self::Pasts,
         }
     }
 }
 
-/// The game of the relation itself comes first, so its limit is the one to report. One rule adds the rest:
-/// each cheaper search takes turns, for the nearest of the relations that it knows.
+/// The game of the relation itself comes first, so its limit is the one to report. Then comes each cheaper kind
+/// of search. Of the relations that it can decide, it takes those nearest to the one that is asked.
 fn add_searches(question: &Question, lineup: &mut Lineup) {
     // On standard processes these two are one.
     let asked = if question.equivalence == Hhp { Fr } else { question.equivalence };
     if asked.undoes() {
-        lineup.add(Decides, Undoing);
+        lineup.add(Undoing);
     } else {
-        lineup.add(Decides, Play::of(asked));
+        lineup.add(Play::of(asked));
     }
     let is_cheaper = |cost: Cost| cost < Cost::of_game(asked);
     let helpers = |cost, known: &[Equivalence]| if is_cheaper(cost) { nearest(asked, known) } else { Vec::new() };
 
-    for (role, relation) in helpers(Cost::Causes, &[Kp, Mixed, Fr]) {
-        if relation == Kp { lineup.add(role, Play::of(Kp)) } else { lineup.add(role, SwapProof(relation)) }
+    for relation in helpers(Cost::Causes, &[Kp, Mixed, Fr]) {
+        let moves_by_transactions = relation == Mixed;
+        if relation == Kp { lineup.add(Play::of(Kp)) } else { lineup.add(SwapProof { moves_by_transactions }) }
     }
-    for (role, relation) in helpers(Cost::PairedThreads, &[Mixed, Fr]) {
-        // It never says no, and without loops the event structures do better.
-        if role != Refutes && question.is_recursive() {
-            lineup.add(Proves, Pairing(relation));
-        }
+    // Without loops the event structures do better.
+    for relation in helpers(Cost::PairedThreads, &[Mixed, Fr]).into_iter().filter(|_| question.is_recursive()) {
+        lineup.add(Pairing { moves_by_transactions: relation == Mixed });
     }
     let plain_games: &[_] = if is_cheaper(Cost::SilentClosures) { &[Weak, Strong, Step] } else { &[Strong, Step] };
-    for (role, relation) in helpers(Cost::TwoStates, plain_games) {
-        if relation == Step { lineup.add(Refutes, Play::small_steps()) } else { lineup.add(role, Play::of(relation)) }
+    for relation in helpers(Cost::TwoStates, plain_games) {
+        lineup.add(if relation == Step { Play::small_steps() } else { Play::of(relation) });
     }
-    for (role, equivalence) in helpers(Cost::OneState, &[Weak, Branching, Strong]) {
-        lineup.add(role, Reduction { equivalence, goes_by_parts: false });
-        lineup.add(role, Reduction { equivalence, goes_by_parts: true });
+    let on_graphs: Vec<Equivalence> = Interleaving::EVERY.iter().map(|by| by.as_equivalence()).collect();
+    for relation in helpers(Cost::OneState, &on_graphs) {
+        add_reductions(relation.into(), lineup);
     }
-    if asked.hides_tau() && question.is_recursive() {
-        lineup.add(Refutes, MissingAction);
+    if !asked.observes_tau() && question.is_recursive() {
+        lineup.add(MissingAction);
     }
+}
+
+fn add_reductions(relation: Criterion, lineup: &mut Lineup) {
+    lineup.add(Reduction { relation, goes_by_parts: false });
+    lineup.add(Reduction { relation, goes_by_parts: true });
 }
 
 /// The relation that is asked, if it is known. Otherwise the nearest finer and the nearest coarser one.
 /// Those that are known come coarsest first.
-fn nearest(asked: Equivalence, known: &[Equivalence]) -> Vec<(Role, Equivalence)> {
+fn nearest(asked: Equivalence, known: &[Equivalence]) -> Vec<Equivalence> {
     if known.contains(&asked) {
-        return vec![(Decides, asked)];
+        return vec![asked];
     }
-    let finer = known.iter().find(|other| other.implies(asked)).map(|finer| (Proves, *finer));
-    let coarser = known.iter().rfind(|other| asked.implies(**other)).map(|coarser| (Refutes, *coarser));
-    finer.into_iter().chain(coarser).collect()
+    let finer = known.iter().find(|other| other.implies(asked));
+    let coarser = known.iter().rfind(|other| asked.implies(**other));
+    finer.into_iter().chain(coarser).copied().collect()
+}
+
+fn add_for_preorder(asked: Preorder, question: &Question, lineup: &mut Lineup) {
+    lineup.add(Play::of(asked));
+    // The same game with each `τ` observed is cheaper.
+    let is_stronger =
+        |other: &&Preorder| **other != asked && other.row().game == asked.row().game && other.kept_by().observes_tau();
+    Preorder::EVERY.iter().filter(is_stronger).for_each(|stronger| lineup.add(Play::of(*stronger)));
+    add_reductions(asked.into(), lineup);
+    if !question.equivalence.observes_tau() && question.is_recursive() {
+        lineup.add(MissingAction);
+    }
 }
 
 fn add_for_pasts(question: &Question, finite: Option<Finite>, lineup: &mut Lineup) {
     let (equivalence, left_to_run) = (question.equivalence, question.processes.each_ref().map(Process::pruned));
+    let related = |processes: &[Process; 2], relation, scope: fn(Equivalence) -> Scope| Related {
+        question: Question::new(processes.clone(), relation),
+        scope: scope(relation),
+    };
     if equivalence.undoes() {
-        lineup.add(Decides, Undoing);
+        lineup.add(Undoing);
     } else {
-        lineup.add(Decides, KeyedGame);
+        lineup.add(KeyedGame);
     }
-    if equivalence == Directional {
+    if equivalence.row().game == Rules::WeakUndos {
         // An answer may undo old `τ`s, so a win need not be one for what is left to run.
-        lineup.add(Refutes, Related(Question::new(left_to_run, Weak)));
-        lineup.add(Refutes, Related(Question::new(question.processes.clone(), Mixed)));
-        lineup.add(Proves, Related(Question::new(question.processes.clone(), Fr)));
+        lineup.add(related(&left_to_run, Weak, Scope::refutes));
+        lineup.add(related(&question.processes, Mixed, Scope::refutes));
+        lineup.add(related(&question.processes, Fr, Scope::proves));
         return;
-    } else if equivalence.undoes() {
-        lineup.add(Decides, KeyedSwapProof);
     }
+    lineup.add(KeyedSwapProof);
     // A win from matched pasts is also a win for what is left to run.
-    lineup.add(Refutes, Related(Question::new(left_to_run, equivalence)));
-    lineup.add(Proves, MarkedOrigins);
-    match finite.filter(|_| equivalence != Mixed) {
-        Some(finite) => lineup.add(Proves, MarkedComponents(finite)),
-        None => lineup.add(Proves, Renaming),
+    lineup.add(related(&left_to_run, equivalence, Scope::refutes));
+    lineup.add(MarkedOrigins);
+    match finite.filter(|_| equivalence.row().game != Rules::Transactions) {
+        Some(finite) => lineup.add(MarkedComponents(finite)),
+        None => lineup.add(Renaming),
     }
 }

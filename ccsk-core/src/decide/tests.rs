@@ -8,7 +8,7 @@ use ccsk_reference::term::{Definitions, Term, call, par, prefix, restrict, sum};
 use ccsk_reference::{Rng, games, loops, random, unhereditary};
 
 use super::context::Context;
-use super::method::{Attempt, Lineup, Method, Role};
+use super::method::{Attempt, Lineup, Method};
 use super::methods::counting::Counting;
 use super::methods::event_structures::EventStructures;
 use super::methods::finite_laws::FiniteLaws;
@@ -59,7 +59,7 @@ impl Case {
         );
     }
 
-    /// Gives whether the method had an answer.
+    /// Gives whether the method had an answer, and for a no a formula that could be checked.
     #[track_caller]
     fn ask(&self, equivalence: Equivalence, method: impl Method) -> bool {
         let Some(answer) = answer_alone(&self.processes, equivalence, method, 19) else { return false };
@@ -72,6 +72,7 @@ impl Case {
                 "{equivalence}: {formula} on {:?}",
                 self.processes
             );
+            return left.is_ok() && right.is_ok();
         }
         true
     }
@@ -82,9 +83,9 @@ fn answer_alone(processes: &[Process; 2], equivalence: Equivalence, method: impl
     let meter = &mut Meter::new(Limits::default().with_depth(4));
     let question = Question::new(processes.clone(), equivalence);
     let mut lineup = Lineup::new(&Context::new(Question { wants_formula: !question.is_keyed(), ..question }, ASKER));
-    lineup.add(Role::Decides, method);
-    let mut outcomes =
-        (12..2 * scale).map(|turn| meter.for_at_most(1 << (turn / 2), |meter| lineup.runners[0].turn(meter)));
+    lineup.add(method);
+    let runner = lineup.runners.first_mut()?;
+    let mut outcomes = (12..2 * scale).map(|turn| meter.for_at_most(1 << (turn / 2), |meter| runner.turn(meter)));
     let outcome = outcomes.find(|outcome| !outcome.as_ref().is_err_and(|error| error.limit() == Limit::Work))?;
     Some(outcome.ok()??.answer)
 }
@@ -151,8 +152,9 @@ fn count(kinds: &[Equivalence], mut applies: impl FnMut(Equivalence) -> bool) ->
 #[test]
 fn the_games_alone_agree() {
     for_pairs(any_pair, 520, |case, _| {
-        count(&Equivalence::EVERY[..7], |kind| case.ask(kind, Play::of(kind)))
-            + count(&[Fr, Directional, Mixed], |kind| case.ask(kind, Undoing))
+        count(&Equivalence::EVERY.iter().copied().filter(|kind| !kind.undoes()).collect::<Vec<_>>(), |kind| {
+            case.ask(kind, Play::of(kind))
+        }) + count(&[Fr, Directional, Mixed], |kind| case.ask(kind, Undoing))
     });
 }
 
@@ -161,7 +163,7 @@ fn refinement_and_composition_alone_agree() {
     for (composes, at_least) in [(false, 200), (true, 20)] {
         for_pairs(any_pair, at_least, |case, _| {
             count(&[Weak, Branching, Strong], |kind| {
-                case.ask(kind, Reduction { equivalence: kind, goes_by_parts: composes })
+                case.ask(kind, Reduction { relation: kind.into(), goes_by_parts: composes })
             })
         });
     }
@@ -197,8 +199,10 @@ fn rounds_find_what_only_branching_sees() {
         let starts = states.map(|state| explorer.add(&mut machine, state, meter).unwrap() as usize);
         explorer.run(&mut machine, meter).unwrap();
         let cycles = silent_cycles(&explorer.graph);
-        let (graph, starts) =
-            (quotient(&explorer.graph, &cycles, true, meter).unwrap(), starts.map(|at| cycles[at] as usize));
+        let (graph, starts) = (
+            quotient(&explorer.graph, &cycles, Interleaving::Branching, meter).unwrap(),
+            starts.map(|at| cycles[at] as usize),
+        );
         count(&[Weak, Branching], |kind| {
             let rounds = if kind == Weak { Interleaving::Weak } else { Interleaving::Branching };
             let found = shallow_difference(&graph, starts, rounds, &machine.alphabet, meter).unwrap();
@@ -212,25 +216,29 @@ fn rounds_find_what_only_branching_sees() {
 
 #[test]
 fn a_kp_game_that_survives_swaps_proves_fr() {
-    for_pairs(any_pair, 60, |case, _| count(&[Fr, Mixed], |kind| case.ask(kind, SwapProof(kind))));
+    for_pairs(any_pair, 60, |case, _| {
+        count(&[Fr, Mixed], |kind| case.ask(kind, SwapProof { moves_by_transactions: kind == Mixed }))
+    });
 }
 
 #[test]
 fn pairing_threads_alone_agrees() {
-    for_pairs(any_pair, 20, |case, _| count(&[Fr, Mixed], |kind| case.ask(kind, Pairing(kind))));
+    for_pairs(any_pair, 20, |case, _| {
+        count(&[Fr, Mixed], |kind| case.ask(kind, Pairing { moves_by_transactions: kind == Mixed }))
+    });
 }
 
 #[test]
 fn narrowing_alone_agrees() {
     for pair in [any_pair, crowded_pair] {
-        for_pairs(pair, 240, |case, _| count(&Equivalence::EVERY, |kind| case.ask(kind, Narrowing)));
+        for_pairs(pair, 240, |case, _| count(Equivalence::EVERY, |kind| case.ask(kind, Narrowing)));
     }
 }
 
 #[test]
 fn the_laws_of_finite_terms_agree() {
     for pair in [random::standard_pair, crowded_pair] {
-        for_pairs(pair, 680, |case, _| count(&Equivalence::EVERY, |kind| case.ask(kind, FiniteLaws(case.finite()))));
+        for_pairs(pair, 680, |case, _| count(Equivalence::EVERY, |kind| case.ask(kind, FiniteLaws(case.finite()))));
     }
 }
 
@@ -238,7 +246,7 @@ fn the_laws_of_finite_terms_agree() {
 fn counts_and_events_alone_agree() {
     for way in 0..2 {
         for_pairs(random::standard_pair, 40, |case, _| {
-            count(&Equivalence::EVERY, |kind| {
+            count(Equivalence::EVERY, |kind| {
                 if way == 0 {
                     case.ask(kind, Counting(case.finite()))
                 } else {
@@ -300,7 +308,7 @@ fn absorbing_summands_keeps_each_equivalence_in_a_synchronising_context() {
         let mut store = Store::default();
         let [net, _] = case.finite().nets(&mut store.alphabet);
         let form = store.normalise(&net, meter).unwrap();
-        count(&Equivalence::EVERY, |kind| {
+        count(Equivalence::EVERY, |kind| {
             let Some(smaller) = absorb(&store.net(form), kind, ASKER, meter).unwrap() else { return false };
             let smaller = store.normalise(&smaller, meter).unwrap();
             case.terms[1] = term(store.process(smaller));
@@ -387,10 +395,10 @@ fn no_method_alone_proves_a_pair_that_only_undos_tell_apart() {
         let is_yes = |answer: Option<Answer>| answer.is_some_and(|answer| answer.is_yes());
         proved_kp += usize::from(is_yes(answer_alone(&pair, Kp, Play::of(Kp), 23)));
         for kind in [Hhp, Fr, Directional, Mixed] {
-            let finer = if kind == Mixed { Mixed } else { Fr };
+            let moves_by_transactions = kind == Mixed;
             for (method, answer) in [
-                ("pairing", answer_alone(&pair, kind, Pairing(finer), 23)),
-                ("the swap proof", answer_alone(&pair, kind, SwapProof(finer), 23)),
+                ("pairing", answer_alone(&pair, kind, Pairing { moves_by_transactions }, 23)),
+                ("the swap proof", answer_alone(&pair, kind, SwapProof { moves_by_transactions }, 23)),
                 ("loop bodies", answer_alone(&pair, kind, LoopBodies, 20)),
                 ("renaming", answer_alone(&pair, kind, Renaming, 20)),
                 ("narrowing", answer_alone(&pair, kind, Narrowing, 20)),

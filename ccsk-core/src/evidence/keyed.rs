@@ -1,12 +1,15 @@
 //! Explains keyed processes, where the futures, the origins or the pasts may differ.
 
+#![deny(clippy::wildcard_enum_match_arm, clippy::match_wildcard_for_single_variants)]
+
 use rustc_hash::FxHashMap;
 
 use super::explanation::{Difference, Explanation, POLISH};
 use super::unwinding::by_undos;
 use crate::decide::question::Question;
 use crate::decide::table::ASKER;
-use crate::equivalence::Equivalence::{self, Directional, Dp, Fr, Hhp, Kp, Mixed, Weak, WeakKp};
+use crate::equivalence::Equivalence::{self, Directional, Dp, Fr, Hhp, Kp, Mixed, Weak};
+use crate::equivalence::table::Rules;
 use crate::game::deepening::{Bounded, Deepening, Played};
 use crate::game::forward::{self, Attacker};
 use crate::game::pasts::{Bijection, find_bijection, have_same_actions};
@@ -14,6 +17,7 @@ use crate::limits::{Meter, Metered};
 use crate::logic::formula::{Formula, Modality, Node};
 use crate::semantics::account::WIDTH;
 use crate::semantics::transition::Transition;
+use crate::state::causes::Tracking;
 use crate::state::machine::Machine;
 use crate::term::glyph::{Side, Typeset, abridge, spoken};
 use crate::term::name::Key;
@@ -24,16 +28,22 @@ const TRY: u64 = 16 * POLISH;
 
 /// Tries the futures, the origins and the pasts in turn, since that is the order in which they are easy to follow.
 pub(super) fn explain(processes: [&Process; 2], equivalence: Equivalence, meter: &mut Meter) -> Metered<Explanation> {
-    let futures = match equivalence {
-        Mixed => Question::new(processes.map(|process| process.committed().pruned()), Mixed),
+    let futures = match equivalence.row().game {
+        Rules::Transactions => Question::new(processes.map(|process| process.committed().pruned()), equivalence),
         // A formula with undos of `τ`s would reach into the pasts.
-        Directional => Question::new(processes.map(Process::pruned), Weak),
-        _ => Question::new(processes.map(Process::pruned), equivalence),
+        Rules::WeakUndos => Question::new(processes.map(Process::pruned), Weak),
+        Rules::Moves
+        | Rules::Branching
+        | Rules::Steps
+        | Rules::Causes
+        | Rules::Undos
+        | Rules::Simulation
+        | Rules::Traces => Question::new(processes.map(Process::pruned), equivalence),
     };
     if let Some(found) = meter.attempt(TRY, |meter| ASKER.formula(futures, meter))?.flatten() {
         return Ok(Explanation::of(found, processes, meter));
     }
-    if equivalence.undoes() && equivalence.hides_tau() {
+    if equivalence.undoes() && !equivalence.observes_tau() {
         return weakly_undone(processes, equivalence, meter);
     }
     let origins = processes.map(Process::origin);
@@ -143,13 +153,12 @@ fn confirmed(guess: Option<Formula>, processes: [&Process; 2], meter: &mut Meter
 }
 
 /// What a bijection of the pasts must preserve.
-fn preserved(equivalence: Equivalence) -> &'static str {
-    match equivalence {
-        Dp => "actions",
-        Fr => "keys, actions and order",
-        WeakKp => "visible actions and order",
-        Directional | Mixed => "visible keys, actions and order",
-        _ => "actions and order",
+fn preserved(equivalence: Equivalence) -> String {
+    let keys = if equivalence.names_keys() { "keys, " } else { "" };
+    match equivalence.tracking() {
+        None | Some(Tracking::Dependence) => "actions".into(),
+        Some(Tracking::Causes) => format!("{keys}actions and order"),
+        Some(Tracking::VisibleCauses) => format!("visible {keys}actions and order"),
     }
 }
 
@@ -180,11 +189,13 @@ fn losing_pasts(
         let pairs: Bijection = bijection.iter().map(|(key, _)| (key.clone(), key.clone())).collect();
         Ok(from_past(&pairs, alike, equivalence, meter)?.map(|found| Explanation::of(found, alike, meter)))
     };
-    let found = match equivalence {
-        Fr => game(meter)?,
+    let found = if equivalence == Fr {
+        game(meter)?
+    } else if equivalence == Dp {
         // Guards speak of events that are maximal on both sides, which DP does not ask of a past.
-        Dp => None,
-        _ => meter.attempt(TRY, game)?.flatten(),
+        None
+    } else {
+        meter.attempt(TRY, game)?.flatten()
     };
     Ok(match found {
         Some(found) if equivalence == Fr => found,

@@ -1,11 +1,14 @@
 //! What the definitions ask of a triple, in terms of transitions alone.
 
+#![deny(clippy::wildcard_enum_match_arm, clippy::match_wildcard_for_single_variants)]
+
 use std::collections::VecDeque;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::bisimulation::Triple;
-use crate::equivalence::Equivalence::{self, *};
+use crate::equivalence::Equivalence;
+use crate::equivalence::table::{Past, Witness};
 use crate::limits::{Meter, Metered};
 use crate::semantics::run::{Run, end_of};
 use crate::semantics::transition::{Direction, Transition};
@@ -29,6 +32,7 @@ pub(super) type Accept<'a> = &'a mut dyn FnMut(Vec<(Triple, Identity)>, &mut Met
 
 pub(super) struct Obligations {
     kind: Equivalence,
+    rule: Witness,
     /// For loops, whose pasts must be forgotten for a relation to be finite.
     machine: Option<Machine>,
 }
@@ -53,7 +57,11 @@ impl Obligations {
         meter: &mut Meter,
     ) -> Metered<Self> {
         let forgets = !kind.undoes() && processes.clone().any(|process| !process.tree().is_whole());
-        Ok(Self { kind, machine: forgets.then(|| Machine::new(processes, meter)).transpose()? })
+        Ok(Self {
+            kind,
+            rule: kind.row().witness,
+            machine: forgets.then(|| Machine::new(processes, meter)).transpose()?,
+        })
     }
 
     pub fn identity(&mut self, triple: &Triple, meter: &mut Meter) -> Metered<Identity> {
@@ -80,12 +88,15 @@ impl Obligations {
         meter: &mut Meter,
     ) -> Metered<Option<Process>> {
         let [own, other] = side.arrange(&triple.left, &triple.right);
-        let hides_tau = self.kind.hides_tau();
-        let answers = if hides_tau { Vec::new() } else { self.moves(other, own, meter)? };
+        let is_weak = match self.rule {
+            Witness::WeakMove | Witness::MixedMove | Witness::BranchingMove => true,
+            Witness::Move | Witness::Step | Witness::None => false,
+        };
+        let answers = if is_weak { Vec::new() } else { self.moves(other, own, meter)? };
         'attacks: for attack in self.moves(own, other, meter)? {
             let target = end_of(&attack, own);
             let weakly = |meter: &mut Meter| self.answers_weakly(triple, side, &attack[0], &target, accept, meter);
-            if hides_tau && meter.briefly(weakly)? {
+            if is_weak && meter.briefly(weakly)? {
                 continue;
             }
             for answer in answers.iter().filter(|answer| shown(answer) == shown(&attack)) {
@@ -108,7 +119,7 @@ impl Obligations {
     /// The runs that count as one move. Their keys are new to the `other` too.
     fn moves(&self, process: &Process, other: &Process, meter: &mut Meter) -> Metered<Vec<Run>> {
         let (mut runs, mut next) = (vec![Run::new()], 0);
-        while let Some(run) = runs.get(next).cloned().filter(|_| next == 0 || self.kind == Step) {
+        while let Some(run) = runs.get(next).cloned().filter(|_| next == 0 || self.rule == Witness::Step) {
             next += 1;
             let (state, last) = (end_of(&run, process), run.last().map(|last| last.label().without_key()));
             let undos = state.backward_transitions().filter(|_| self.kind.undoes());
@@ -142,7 +153,7 @@ impl Obligations {
         let (mut open, mut seen) = (VecDeque::from([(other.clone(), None::<Transition>)]), FxHashSet::default());
         while let Some((state, answer)) = open.pop_front() {
             let events = answer.as_ref().map(|answer| [attack, answer]);
-            let (stays, ends) = (self.kind == Branching, is_silent || answer.is_some());
+            let (stays, ends) = (self.rule == Witness::BranchingMove, is_silent || answer.is_some());
             let place = if ends { [target, &state] } else { [own, &state] };
             let Some(reached) = self.exchange(triple, side, place, events, meter)? else { continue };
             let spot = self.spot(&reached, &state, side, meter)?;
@@ -167,7 +178,7 @@ impl Obligations {
                         return Ok(true);
                     }
                 }
-                if next.action() == Action::Tau && (goes_alike || self.kind == Mixed) {
+                if next.action() == Action::Tau && (goes_alike || self.rule == Witness::MixedMove) {
                     open.push_back((next.target(), answer.clone()));
                 } else if is_like && !stays {
                     open.push_back((next.target(), Some(next)));
@@ -187,7 +198,7 @@ impl Obligations {
         meter: &mut Meter,
     ) -> Metered<Identity> {
         let (triple, identity) = reached;
-        let (Some(machine), WeakKp) = (&mut self.machine, self.kind) else { return Ok(identity.clone()) };
+        let (Some(machine), Some(_)) = (&mut self.machine, self.kind.tracking()) else { return Ok(identity.clone()) };
         let defenders_keys = || triple.bijection.iter().map(|(left, right)| side.arrange(left, right)[1]);
         let column = |key: &Key| defenders_keys().position(|known| known == key).map(|at| at as u32);
         let tagged = machine.load_past(state, Tracking::Causes, column, &Default::default(), meter)?;
@@ -208,16 +219,20 @@ impl Obligations {
             let pair: (Key, Key) = side.arrange(t.key.clone(), u.key.clone()).into();
             let mut matched = triple.bijection.iter().map(|(left, right)| side.arrange(left, right));
             meter.work(256 * bijection.len())?;
-            let fits = match (t.direction, u.direction, self.kind) {
+            let fits = match (t.direction, u.direction, self.kind.row().past) {
                 (Direction::Backward, Direction::Backward, _) => bijection.contains(&pair),
-                (Direction::Forward, Direction::Forward, Dp) => {
+                (Direction::Forward, Direction::Forward, Past::Compared(Tracking::Dependence)) => {
                     let depends = |next: &Transition, key| {
                         next.source.event(key).map(|past| past.label().is_dependent(&next.label()))
                     };
                     let maximal = t.source.key_order().maximal();
                     matched.all(|[own, its]| !maximal.contains(own) || depends(t, own) == depends(u, its))
                 }
-                (Direction::Forward, Direction::Forward, Kp | WeakKp) => {
+                (
+                    Direction::Forward,
+                    Direction::Forward,
+                    Past::Compared(Tracking::Causes | Tracking::VisibleCauses),
+                ) => {
                     let orders = states.map(Process::key_order);
                     let causes = [(&orders[0], t), (&orders[1], u)].map(|(order, next)| {
                         order.place(&next.key).map(|place| order.below(place)).unwrap_or_default()
@@ -226,7 +241,7 @@ impl Obligations {
                         |at: usize, key| orders[at].place(key).is_some_and(|place| causes[at].contains(place));
                     matched.all(|[own, its]| is_cause(0, own) == is_cause(1, its))
                 }
-                (own, its, _) => own == its,
+                (own, its, Past::Forgotten | Past::Compared(_) | Past::Undone { .. }) => own == its,
             };
             if !fits {
                 return Ok(None);

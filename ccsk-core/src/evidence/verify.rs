@@ -6,8 +6,10 @@ use rustc_hash::FxHashSet;
 
 use super::bisimulation::{Bisimulation, Triple};
 use super::obligations::{Identity, Obligations, renamed};
-use crate::equivalence::Equivalence::{self, Dp, Kp, WeakKp};
+use crate::equivalence::Equivalence;
+use crate::equivalence::table::Past;
 use crate::limits::{LimitError, Limits, Meter};
+use crate::state::causes::Tracking;
 use crate::term::glyph::{Side, debug_as_display};
 use crate::term::name::Key;
 use crate::term::process::Process;
@@ -47,7 +49,7 @@ impl Bisimulation {
         if let Some(at) = self.triples().iter().position(|triple| kind.has_history() && !is_well_formed(triple, kind)) {
             return Err(VerifyError::BadBijection(at));
         }
-        let origins = matches!(kind, Dp | Kp | WeakKp).then(|| (left.origin(), right.origin()));
+        let origins = matches!(kind.row().past, Past::Compared(_)).then(|| (left.origin(), right.origin()));
         for (left, right) in origins.into_iter().chain([(left.clone(), right.clone())]) {
             // Where keys count by name, both sides are renamed alike. Otherwise each is renamed by itself.
             let (by_name, identity) =
@@ -80,7 +82,7 @@ impl Bisimulation {
 
 fn matched_keys(process: &Process, kind: Equivalence) -> Vec<Key> {
     let events = process.firings().into_iter();
-    events.filter(|(_, event)| !kind.hides_tau() || !process.is_silent(*event)).map(|(key, _)| key.clone()).collect()
+    events.filter(|(_, event)| kind.observes_tau() || !process.is_silent(*event)).map(|(key, _)| key.clone()).collect()
 }
 
 fn is_well_formed(Triple { left, right, bijection }: &Triple, kind: Equivalence) -> bool {
@@ -100,9 +102,10 @@ fn is_well_formed(Triple { left, right, bijection }: &Triple, kind: Equivalence)
             .map(|pair| orders[side].place([&pair.0, &pair.1][side]).is_some_and(|place| below.contains(place)))
             .collect::<Vec<_>>()
     };
+    let keeps_order = matches!(kind.row().past, Past::Compared(Tracking::Causes | Tracking::VisibleCauses));
     covers(left, from)
         && covers(right, to)
-        && bijection.iter().all(|(k, fk)| {
-            action(left, k) == action(right, fk) && (!matches!(kind, Kp | WeakKp) || causes(0, k) == causes(1, fk))
-        })
+        && bijection
+            .iter()
+            .all(|(k, fk)| action(left, k) == action(right, fk) && (!keeps_order || causes(0, k) == causes(1, fk)))
 }

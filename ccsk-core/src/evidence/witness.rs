@@ -10,7 +10,7 @@ use crate::game::forward::{self, Attacker};
 use crate::game::pasts::find_bijection;
 use crate::game::undoing;
 use crate::graph::explore::Explorer;
-use crate::graph::refine::{Interleaving, classes};
+use crate::graph::refine::classes;
 use crate::limits::{LimitError, Meter, Metered};
 use crate::state::machine::Machine;
 use crate::term::glyph::Side;
@@ -32,22 +32,17 @@ impl Verdict {
 type Oracle = Box<dyn FnMut(&Triple, &mut Meter) -> Metered<bool>>;
 
 fn oracle(processes: [&Process; 2], equivalence: Equivalence, meter: &mut Meter) -> Metered<Oracle> {
-    let interleaving = match equivalence {
-        Equivalence::Weak => Interleaving::Weak,
-        Equivalence::Branching => Interleaving::Branching,
-        Equivalence::Strong => Interleaving::Strong,
-        _ if equivalence.undoes() => {
-            let mut solver = undoing::solver(processes, equivalence, usize::MAX);
-            return Ok(Box::new(move |triple, meter| {
-                Ok(solver.solve_matched([&triple.left, &triple.right], &triple.bijection, meter)?.0.is_won)
-            }));
-        }
-        _ => {
-            let mut solver = forward::solver(Machine::new(processes, meter)?, equivalence, Attacker::default(), None);
-            return Ok(Box::new(move |triple, meter| {
-                Ok(solver.solve_matched([&triple.left, &triple.right], &triple.bijection, meter)?.0.is_won)
-            }));
-        }
+    if equivalence.undoes() {
+        let mut solver = undoing::solver(processes, equivalence, usize::MAX);
+        return Ok(Box::new(move |triple, meter| {
+            Ok(solver.solve_matched([&triple.left, &triple.right], &triple.bijection, meter)?.0.is_won)
+        }));
+    }
+    let Some(interleaving) = equivalence.as_interleaving() else {
+        let mut solver = forward::solver(Machine::new(processes, meter)?, equivalence, Attacker::default(), None);
+        return Ok(Box::new(move |triple, meter| {
+            Ok(solver.solve_matched([&triple.left, &triple.right], &triple.bijection, meter)?.0.is_won)
+        }));
     };
     let (mut machine, mut explorer, mut known) = (Machine::new(processes, meter)?, Explorer::new(false), Vec::new());
     Ok(Box::new(move |triple, meter| {

@@ -1,5 +1,7 @@
 //! The games that never undo, behind one interface, so that a caller names only the equivalence.
 
+#![deny(clippy::wildcard_enum_match_arm, clippy::match_wildcard_for_single_variants)]
+
 use super::branching::Branching;
 use super::causal::{Causal, Position};
 use super::interleaved::Interleaved;
@@ -10,13 +12,14 @@ use super::solver::{Outcome, PositionId, Solver};
 use super::steps::Steps;
 use super::strategy::formula_of;
 use crate::equivalence::Equivalence;
+use crate::equivalence::table::Rules;
 use crate::limits::{Meter, Metered};
 use crate::logic::formula::Formula;
 use crate::state::machine::{Machine, State};
 use crate::term::name::Key;
 use crate::term::process::Process;
 
-/// A solver for the game of an equivalence. HHP and FR get that of KP.
+/// A solver for the game of an equivalence that never undoes.
 ///
 /// Positions that are `horizon` rounds from the start are presumed won.
 pub(crate) fn solver(
@@ -26,13 +29,14 @@ pub(crate) fn solver(
     horizon: Option<u32>,
 ) -> Box<dyn ForwardSolver> {
     let moves = |machine| Moves::new(machine, equivalence);
-    match equivalence {
-        Equivalence::Weak | Equivalence::Strong => {
-            Box::new(Solver::new(Interleaved::new(moves(machine), attacker), horizon))
+    match equivalence.row().game {
+        Rules::Moves | Rules::Simulation => Box::new(Solver::new(Interleaved::new(moves(machine), attacker), horizon)),
+        Rules::Branching => Box::new(Solver::new(Branching::new(moves(machine)), horizon)),
+        Rules::Steps => Box::new(Solver::new(Steps::new(moves(machine), attacker), horizon)),
+        Rules::Causes => Box::new(Solver::new(Causal::new(machine, equivalence, attacker), horizon)),
+        Rules::Undos | Rules::WeakUndos | Rules::Transactions | Rules::Traces => {
+            unreachable!("{equivalence} has a solver of its own")
         }
-        Equivalence::Branching => Box::new(Solver::new(Branching::new(moves(machine)), horizon)),
-        Equivalence::Step => Box::new(Solver::new(Steps::new(moves(machine), attacker), horizon)),
-        _ => Box::new(Solver::new(Causal::new(machine, equivalence, attacker), horizon)),
     }
 }
 

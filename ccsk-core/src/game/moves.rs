@@ -7,6 +7,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::round::Round;
 use super::rules::{Attack, Label, Pair};
 use crate::equivalence::Equivalence;
+use crate::equivalence::shortcut::Shortcut;
+use crate::equivalence::table::Rules;
 use crate::limits::{Meter, Metered};
 use crate::state::causes::{NEW, Tracking};
 use crate::state::machine::{Machine, State};
@@ -35,7 +37,8 @@ pub(super) struct Moves {
     tracking: Option<Tracking>,
     /// Under mixed bisimilarity these are the moves, and then there is no `τ` to hide.
     transactions: Option<Transactions>,
-    hides_tau: bool,
+    answers_weakly: bool,
+    skips_inert_taus: bool,
     singles: Memo<State, Move>,
     closures: Memo<State, State>,
     weak_moves: Memo<State, Move>,
@@ -44,11 +47,12 @@ pub(super) struct Moves {
 
 impl Moves {
     pub fn new(machine: Machine, equivalence: Equivalence) -> Self {
-        let transactions = (equivalence == Equivalence::Mixed).then(|| Transactions::new(&machine));
+        let transactions = (equivalence.row().game == Rules::Transactions).then(|| Transactions::new(&machine));
         Self {
             machine,
             tracking: equivalence.tracking(),
-            hides_tau: equivalence.hides_tau() && transactions.is_none(),
+            answers_weakly: !equivalence.observes_tau() && transactions.is_none(),
+            skips_inert_taus: Shortcut::SkipInertTaus.is_sound_for(equivalence),
             transactions,
             singles: Memo::default(),
             closures: Memo::default(),
@@ -69,7 +73,7 @@ impl Moves {
     }
 
     fn settle(&mut self, state: State, meter: &mut Meter) -> Metered<State> {
-        if self.hides_tau { self.machine.settled(state, &mut self.settled, meter) } else { Ok(state) }
+        if self.skips_inert_taus { self.machine.settled(state, &mut self.settled, meter) } else { Ok(state) }
     }
 
     /// The round of a game in which a move is answered by a move or, where `τ` is hidden, by a weak one.
@@ -78,7 +82,7 @@ impl Moves {
         for (side, own, other) in pair.attackers(attacker.is_left_only) {
             let attacks = if attacker.takes_runs { self.answers(own, meter)? } else { self.singles(own, meter)? };
             let answers = self.answers(other, meter)?;
-            let label = match (&self.transactions, self.hides_tau) {
+            let label = match (&self.transactions, self.answers_weakly) {
                 (Some(_), _) => Label::Commit,
                 (None, true) => Label::Weak,
                 (None, false) => Label::Do,
@@ -91,12 +95,12 @@ impl Moves {
     /// An attack of such a round, and one of its answers.
     pub fn exchange(&self, round: &Round<Move>, attack: &Attack, answer: usize) -> [Move; 2] {
         let moves =
-            if self.hides_tau { round.exchange(attack, answer) } else { round.staggered_exchange(attack, answer) };
+            if self.answers_weakly { round.exchange(attack, answer) } else { round.staggered_exchange(attack, answer) };
         moves.map(|each| *each)
     }
 
     fn answers(&mut self, state: State, meter: &mut Meter) -> Metered<Rc<[Move]>> {
-        if self.hides_tau { self.weak_moves(state, meter) } else { self.singles(state, meter) }
+        if self.answers_weakly { self.weak_moves(state, meter) } else { self.singles(state, meter) }
     }
 
     /// The moves of a state in order, with the event in the `FRESH` column of each target.
@@ -116,7 +120,7 @@ impl Moves {
                 next.target = self.machine.after(*next, tracking, column);
             }
             next.target = self.settle(next.target, meter)?;
-            if self.hides_tau && next.port == Port::TAU {
+            if self.answers_weakly && next.port == Port::TAU {
                 // Nobody compares the causes of a silent event.
                 next.causes = SetId::EMPTY;
             }

@@ -41,7 +41,7 @@ fn events(process: &Process, equivalence: Equivalence, meter: &mut Meter) -> Met
         let below: Vec<_> = covers.iter().skip(1).map(|cover| (*cover, order.below(*cover))).collect();
         covers.retain(|cover| !below.iter().any(|(other, below)| other != cover && below.contains(*cover)));
         numbers.push(events.len());
-        if equivalence.hides_tau() && action == Action::Tau {
+        if !equivalence.observes_tau() && action == Action::Tau {
             tips.push(covers);
             continue;
         }
@@ -111,7 +111,7 @@ pub(crate) fn have_same_actions(processes: [&Process; 2], equivalence: Equivalen
         let actions =
             process.firings().into_iter().map(|(_, firing)| process.tree().action(firing.port(process.net())));
         let mut actions: Vec<Action> =
-            actions.filter(|action| !equivalence.hides_tau() || *action != Action::Tau).collect();
+            actions.filter(|action| equivalence.observes_tau() || *action != Action::Tau).collect();
         actions.sort_unstable();
         actions
     });

@@ -4,6 +4,9 @@ use std::collections::VecDeque;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::equivalence::Preorder;
+use crate::equivalence::shortcut::Shortcut;
+use crate::equivalence::table::Taus;
 use crate::limits::{Limit, Meter, Metered};
 use crate::state::machine::{Machine, State};
 use crate::state::sets::SetId;
@@ -22,6 +25,7 @@ struct Visit {
 pub(crate) struct Traces {
     pub machine: Machine,
     is_weak: bool,
+    skips_inert_taus: bool,
     horizon: u32,
     visits: List<Visit>,
     open: VecDeque<usize>,
@@ -34,20 +38,23 @@ impl Traces {
     pub fn new(
         machine: Machine,
         [state, other]: [State; 2],
-        is_weak: bool,
+        preorder: Preorder,
         horizon: Option<u32>,
         meter: &mut Meter,
     ) -> Metered<Self> {
         let (visits, done, followers, settled) = Default::default();
         let horizon = horizon.unwrap_or(u32::MAX);
-        let mut traces = Self { machine, is_weak, horizon, visits, open: [0].into(), done, followers, settled };
+        let (is_weak, skips_inert_taus) =
+            (preorder.row().taus == Taus::Unobserved, Shortcut::SkipInertTaus.is_sound_for(preorder));
+        let mut traces =
+            Self { machine, is_weak, skips_inert_taus, horizon, visits, open: [0].into(), done, followers, settled };
         let others = traces.closed(vec![other], meter)?;
         traces.visits.push(Visit { state, others, source: (0, Port::TAU), length: 0 }, meter)?;
         Ok(traces)
     }
 
     fn settle(&mut self, state: State, meter: &mut Meter) -> Metered<State> {
-        if self.is_weak { self.machine.settled(state, &mut self.settled, meter) } else { Ok(state) }
+        if self.skips_inert_taus { self.machine.settled(state, &mut self.settled, meter) } else { Ok(state) }
     }
 
     /// Some states and, if `τ` is not observed, all that it leads to from them.

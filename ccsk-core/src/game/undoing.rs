@@ -1,11 +1,14 @@
 //! The games with undos, behind one interface, so that a caller names only the equivalence.
 
+#![deny(clippy::wildcard_enum_match_arm, clippy::match_wildcard_for_single_variants)]
+
 use super::reversible::{self, Reversible};
 use super::rules::Game;
 use super::solver::{Outcome, PositionId, Solver};
 use super::strategy::formula_of;
 use super::weak_reversible::{self, WeakReversible};
 use crate::equivalence::Equivalence;
+use crate::equivalence::table::Rules;
 use crate::limits::{Meter, Metered};
 use crate::logic::formula::Formula;
 use crate::term::name::Key;
@@ -14,9 +17,13 @@ use crate::term::process::Process;
 /// A solver for HHP, FR, directional or mixed bisimilarity on the trees of two processes,
 /// which must hold every past of up to `bound` events.
 pub(crate) fn solver(processes: [&Process; 2], equivalence: Equivalence, bound: usize) -> Box<dyn UndoingSolver> {
-    match equivalence.hides_tau() {
-        true => Box::new(Solver::new(WeakReversible::new(processes, equivalence == Equivalence::Mixed, bound), None)),
-        false => Box::new(Solver::new(Reversible::new(processes, bound), None)),
+    match equivalence.row().game {
+        Rules::Undos => Box::new(Solver::new(Reversible::new(processes, bound), None)),
+        Rules::WeakUndos => Box::new(Solver::new(WeakReversible::new(processes, false, bound), None)),
+        Rules::Transactions => Box::new(Solver::new(WeakReversible::new(processes, true, bound), None)),
+        Rules::Moves | Rules::Branching | Rules::Steps | Rules::Causes | Rules::Simulation | Rules::Traces => {
+            unreachable!("{equivalence} never undoes")
+        }
     }
 }
 

@@ -81,13 +81,13 @@ impl Composer {
         if let Some(reduced) = self.reduced.get(&state) {
             return meter.work(8).map(|()| *reduced);
         }
-        let silent = self.equivalence != Interleaving::Strong;
+        let settles = self.equivalence.drops_inert_taus();
         self.unfinished.take_if(|(other, _)| *other != state);
-        let (_, explorer) = self.unfinished.get_or_insert_with(|| (state, Explorer::new(silent)));
+        let (_, explorer) = self.unfinished.get_or_insert_with(|| (state, Explorer::new(settles)));
         let start = explorer.add(machine, state, meter)?;
         explorer.run(machine, meter)?;
         let classes = classes(&explorer.graph, self.equivalence, meter)?;
-        let graph = meter.scoped(|meter| quotient(&explorer.graph, &classes, silent, meter))?;
+        let graph = meter.scoped(|meter| quotient(&explorer.graph, &classes, self.equivalence, meter))?;
         let reduced = meter.without_a_break(|meter| machine.inject(&graph, meter))?[classes[start as usize] as usize];
         meter.discard(explorer.bytes());
         self.unfinished = None;
@@ -141,9 +141,9 @@ impl Machine {
         }
         explorer.run(self, meter)?;
         let classes = classes(&explorer.graph, equivalence, meter)?;
-        let hides_tau = equivalence != Interleaving::Strong;
-        let graph = quotient(&explorer.graph, &classes, hides_tau, meter)?;
-        let may_lack_taus = hides_tau && explorer.graph.items().iter().any(|edge| edge.port == Port::TAU);
+        let graph = quotient(&explorer.graph, &classes, equivalence, meter)?;
+        let may_lack_taus =
+            equivalence.drops_inert_taus() && explorer.graph.items().iter().any(|edge| edge.port == Port::TAU);
         meter.discard(explorer.bytes());
         let is_listed = leaves.iter().any(|(leaf, _)| matches!(self.head(*leaf), Head::Listed(_)));
         if is_listed && graph.items().len() > MOST_RESPELT.get() {

@@ -63,7 +63,7 @@ impl Flattener {
             && let Some(graph) = meter.briefly(|meter| self.graph_if_ordered(state, meter))?
         {
             let classes = classes(&graph, Interleaving::Branching, meter)?;
-            let reduced = quotient(&graph, &classes, true, meter)?;
+            let reduced = quotient(&graph, &classes, Interleaving::Branching, meter)?;
             flat = self.machine.inject(&reduced, meter)?[classes[0] as usize];
         }
         self.flattened.insert(state, flat);

@@ -95,7 +95,7 @@ impl Lts {
         for class in classes.iter_mut().rev() {
             *class = *numbers[*class as usize].get_or_insert_with(|| next.next().unwrap_or_default());
         }
-        let reduced = quotient(&graph, &classes, true, meter)?;
+        let reduced = quotient(&graph, &classes, equivalence, meter)?;
         meter.store(32 * reduced.items().len())?;
         let edges = (0..state_count).flat_map(|source| reduced.row(source).iter().map(move |edge| (source, edge)));
         let mut transitions: Vec<_> = edges

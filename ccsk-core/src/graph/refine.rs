@@ -1,5 +1,7 @@
 //! Strong, branching and weak bisimilarity on whole graphs.
 
+#![deny(clippy::wildcard_enum_match_arm, clippy::match_wildcard_for_single_variants)]
+
 use crate::index::Rows;
 use crate::limits::{Meter, Metered};
 use crate::partition::{Edge, Graph, refine};
@@ -17,6 +19,19 @@ pub enum Interleaving {
     Branching,
 }
 
+impl Interleaving {
+    /// Each one, coarsest first.
+    pub(crate) const EVERY: &[Self] = &[Self::Weak, Self::Branching, Self::Strong];
+
+    /// Whether a `τ` within a class can be left out.
+    pub(crate) fn drops_inert_taus(self) -> bool {
+        match self {
+            Self::Weak | Self::Branching => true,
+            Self::Strong => false,
+        }
+    }
+}
+
 /// The class of each state. Classes are numbered from zero, with no gaps.
 pub(crate) fn classes(graph: &Graph, equivalence: Interleaving, meter: &mut Meter) -> Metered<Vec<u32>> {
     let through = |first: Vec<u32>, second: Vec<u32>| first.into_iter().map(|class| second[class as usize]).collect();
@@ -24,21 +39,23 @@ pub(crate) fn classes(graph: &Graph, equivalence: Interleaving, meter: &mut Mete
         Interleaving::Strong => refine(graph, false, meter),
         Interleaving::Branching => {
             let cycles = silent_cycles(graph);
-            let classes = refine(&quotient(graph, &cycles, true, meter)?, true, meter)?;
+            let classes = refine(&quotient(graph, &cycles, equivalence, meter)?, true, meter)?;
             Ok(through(cycles, classes))
         }
         Interleaving::Weak => {
             let branching = classes(graph, Interleaving::Branching, meter)?;
-            let reduced = quotient(graph, &branching, true, meter)?;
+            let reduced = quotient(graph, &branching, Interleaving::Branching, meter)?;
             let order = silent_cycles(&reduced);
-            let weak = refine(&saturated(&quotient(&reduced, &order, true, meter)?, meter)?, false, meter)?;
+            let weak =
+                refine(&saturated(&quotient(&reduced, &order, Interleaving::Branching, meter)?, meter)?, false, meter)?;
             Ok(through(through(branching, order), weak))
         }
     })
 }
 
-/// The graph of the classes. With `silent`, it has no `τ` from a class to itself.
-pub(crate) fn quotient(graph: &Graph, classes: &[u32], silent: bool, meter: &mut Meter) -> Metered<Graph> {
+/// The graph of the classes of an equivalence, or of finer ones.
+pub(crate) fn quotient(graph: &Graph, classes: &[u32], by: Interleaving, meter: &mut Meter) -> Metered<Graph> {
+    let silent = by.drops_inert_taus();
     let count = classes.iter().max().map_or(0, |last| *last as usize + 1);
     let members = Rows::counted(count, || (0..).zip(classes).map(|(state, class): (u32, _)| (*class as usize, state)));
     let (mut reduced, mut row) = (Graph::default(), Vec::new());

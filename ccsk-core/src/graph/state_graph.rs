@@ -162,7 +162,7 @@ impl StateGraph {
                 Some(_) => {}
             }
         }
-        let graph = quotient(self.graph(), &classes, equivalence != Interleaving::Strong, meter)?;
+        let graph = quotient(self.graph(), &classes, equivalence, meter)?;
         let listed = (0..self.listing.len()).map(StateId::new);
         let class_of = listed.map(|state| StateId(classes[self.class_of(state).index()])).collect();
         let reduction = Some(Reduction { graph, class_of, shown });

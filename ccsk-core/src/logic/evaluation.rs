@@ -6,6 +6,7 @@ use super::counterexample::{causes, follow, replayed};
 use super::evaluator::Evaluator;
 use super::formula::{Formula, Node};
 use crate::equivalence::Equivalence;
+use crate::equivalence::shortcut::Shortcut;
 use crate::graph::ordered::Flattener;
 use crate::limits::{Effort, LimitError, Limits, Meter, Metered};
 use crate::semantics::account::{Length, moves_in_brief};
@@ -123,7 +124,9 @@ impl Formula {
             Ok((evaluator.holds(0, process, meter)?, Some(evaluator)))
         };
         let fragment = self.fragment();
-        if matches!(fragment, Equivalence::WeakKp | Equivalence::Mixed)
+        let moves_by_transactions = fragment == Equivalence::Mixed;
+        if fragment.has_history()
+            && (Shortcut::FlattenOrderedParts { moves_by_transactions }).is_sound_for(fragment)
             && process.is_standard()
             && process.is_recursive()
         {
@@ -133,7 +136,7 @@ impl Formula {
             let flatten = |meter: &mut Meter| {
                 let mut machine = Machine::new([process], meter)?;
                 let state = machine.load(process, meter)?;
-                Flattener::new(machine, fragment == Equivalence::Mixed).flatten([state], meter)
+                Flattener::new(machine, moves_by_transactions).flatten([state], meter)
             };
             if let Some([flat]) = meter.attempt(FLATTENING, |meter| meter.scoped(flatten))?.flatten() {
                 return Ok((evaluate(&flat, meter)?.0, None));

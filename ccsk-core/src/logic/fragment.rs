@@ -2,16 +2,19 @@
 
 use super::formula::{Actions, Formula, Mention, Modality, Node};
 use crate::equivalence::Equivalence;
+use crate::equivalence::table::Rules;
 use crate::term::name::Action;
 
 impl Modality {
     /// The modalities that say in the fragment of an equivalence that an action is possible.
     pub fn observing(action: Action, equivalence: Equivalence) -> Vec<Self> {
         let weak = |action| Self::Weak { actions: Actions::only(action), binds: None };
-        match equivalence {
-            Equivalence::Mixed => vec![Self::UNDO_TAUS, weak(action)],
-            _ if equivalence.hides_tau() => vec![weak(action)],
-            _ => vec![Self::of(action)],
+        if equivalence.observes_tau() {
+            vec![Self::of(action)]
+        } else if equivalence.row().game == Rules::Transactions {
+            vec![Self::UNDO_TAUS, weak(action)]
+        } else {
+            vec![weak(action)]
         }
     }
 }

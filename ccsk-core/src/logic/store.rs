@@ -116,7 +116,7 @@ impl FormulaStore {
 
     /// Says of the left that these labels can come one after another on `side` only.
     pub fn trace(side: Side, ports: &[Port], equivalence: Equivalence, alphabet: &Alphabet) -> Formula {
-        let shown = ports.iter().filter(|port| **port != Port::TAU || !equivalence.hides_tau());
+        let shown = ports.iter().filter(|port| **port != Port::TAU || equivalence.observes_tau());
         let modalities = shown.flat_map(|port| Modality::observing(alphabet.action(*port), equivalence));
         let nodes = modalities.map(if side == Side::Left { Node::Some } else { Node::Every });
         Formula::new(nodes.chain([Node::Constant(side == Side::Left)]).collect(), Vec::new())

@@ -3,8 +3,8 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::decide::context::Context;
-use crate::decide::method::Attempt;
-use crate::decide::question::Answer;
+use crate::decide::method::{Attempt, Scope};
+use crate::decide::question::{Answer, Question};
 use crate::equivalence::Equivalence;
 use crate::limits::{Meter, Metered};
 use crate::logic::store::FormulaStore;
@@ -22,6 +22,14 @@ pub(in crate::decide) struct Counting(pub Finite);
 
 impl Attempt for Counting {
     const NAME: &str = "counting actions";
+
+    fn scope(&self, question: &Question) -> Scope {
+        if question.equivalence.observes_tau() {
+            Scope::refutes(Equivalence::Strong)
+        } else {
+            Scope::refutes(question.equivalence)
+        }
+    }
 
     fn attempt(&self, context: &Context, meter: &mut Meter) -> Metered<Option<Answer>> {
         let (alphabet, equivalence) = (&mut Alphabet::default(), context.question.equivalence);
@@ -68,7 +76,7 @@ fn overrun(
         enabled = net.after(&enabled, firing);
         run.push(firing);
         match allowed.get_mut(&port) {
-            _ if port == Port::TAU && equivalence.hides_tau() => {}
+            _ if port == Port::TAU && !equivalence.observes_tau() => {}
             Some(left @ 1..) => *left -= 1,
             _ => return Ok(Some(causes_of(port, &run, net))),
         }

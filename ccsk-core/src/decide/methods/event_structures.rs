@@ -4,8 +4,8 @@ use fixedbitset::FixedBitSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::decide::context::Context;
-use crate::decide::method::Attempt;
-use crate::decide::question::Answer;
+use crate::decide::method::{Attempt, Scope};
+use crate::decide::question::{Answer, Question};
 use crate::equivalence::Equivalence;
 use crate::events::unfolding::{EventId, Unfolding};
 use crate::index::{Rows, scatter};
@@ -26,6 +26,10 @@ pub(in crate::decide) struct EventStructures(pub Finite);
 
 impl Attempt for EventStructures {
     const NAME: &str = "comparing the event structures";
+
+    fn scope(&self, question: &Question) -> Scope {
+        Scope { proves: Some(Equivalence::Fr.into()), ..Scope::refutes(question.equivalence) }
+    }
 
     fn attempt(&self, context: &Context, meter: &mut Meter) -> Metered<Option<Answer>> {
         let (alphabet, equivalence) = (&mut Alphabet::default(), context.question.equivalence);
@@ -67,7 +71,7 @@ impl<'n> Unfolded<'n> {
         for event in self.unfolding.events() {
             let causes = if equivalence.implies(Equivalence::Kp) { self.immediate_causes(event) } else { &[] };
             let causes = causes.iter().filter_map(|cause| signatures[cause.index()]).fold(0, u64::wrapping_add);
-            let seen = !equivalence.hides_tau() || self.port(event) != Port::TAU;
+            let seen = equivalence.observes_tau() || self.port(event) != Port::TAU;
             signatures.push(seen.then(|| scatter(scatter(causes) ^ u64::from(self.port(event).0))));
         }
         signatures

@@ -4,9 +4,10 @@ use std::rc::Rc;
 
 use crate::decide::context::Context;
 use crate::decide::loaded::Loaded;
-use crate::decide::method::Method;
+use crate::decide::method::{Method, Scope};
 use crate::decide::question::{Answer, Question};
-use crate::equivalence::{Equivalence, Preorder};
+use crate::equivalence::Equivalence;
+use crate::equivalence::table::{Criterion, Rules};
 use crate::game::forward::{self, Attacker, ForwardSolver};
 use crate::game::solver::{Outcome, PositionId};
 use crate::game::traces::Traces;
@@ -20,32 +21,33 @@ use crate::term::glyph::Side;
 /// It applies to any two standard processes, and is the definition itself. So it is exact on finite graphs.
 /// On a graph that is known to be infinite it plays to a depth, and can only refute.
 pub(in crate::decide) struct Play {
-    equivalence: Equivalence,
+    relation: Criterion,
     takes_small_steps: bool,
 }
 
 impl Play {
-    pub fn of(equivalence: Equivalence) -> Self {
-        Self { equivalence, takes_small_steps: false }
+    pub fn of(relation: impl Into<Criterion>) -> Self {
+        Self { relation: relation.into(), takes_small_steps: false }
     }
 
     /// The step game with two moves at a time at most.
     pub fn small_steps() -> Self {
-        Self { equivalence: Equivalence::Step, takes_small_steps: true }
+        Self { relation: Equivalence::Step.into(), takes_small_steps: true }
     }
 
     pub fn search(&self, loaded: Loaded, question: &Question, meter: &mut Meter) -> Metered<Search> {
         let Loaded { machine, states, horizon, .. } = loaded;
-        if let Some(Preorder::Traces | Preorder::WeakTraces) = question.preorder {
-            let traces = Traces::new(machine, states, self.equivalence.hides_tau(), horizon, meter)?;
+        let rules = self.relation.row().game;
+        if let (Rules::Traces, Criterion::Preorder(preorder)) = (rules, self.relation) {
+            let traces = Traces::new(machine, states, preorder, horizon, meter)?;
             return Ok(Search::Traces(traces.into()));
         }
         let attacker = Attacker {
-            is_left_only: question.preorder.is_some(),
+            is_left_only: rules == Rules::Simulation,
             takes_runs: question.wants_formula,
             takes_small_steps: self.takes_small_steps,
         };
-        Ok(Search::Game(forward::solver(machine, self.equivalence, attacker, horizon), states))
+        Ok(Search::Game(forward::solver(machine, self.relation.kept_by(), attacker, horizon), states))
     }
 }
 
@@ -53,12 +55,20 @@ impl Method for Play {
     type Search = Search;
 
     fn name(&self) -> String {
-        if self.takes_small_steps { "the game of small steps".into() } else { format!("the {} game", self.equivalence) }
+        if self.takes_small_steps {
+            "the game of small steps".into()
+        } else {
+            format!("the {} game", self.relation.row().name)
+        }
     }
 
-    /// Where one of these two games is long, a reduction does better.
+    /// Where a game of single moves is long, a reduction does better.
     fn is_a_long_shot(&self) -> bool {
-        matches!(self.equivalence, Equivalence::Weak | Equivalence::Strong)
+        matches!(self.relation.row().game, Rules::Moves | Rules::Simulation | Rules::Traces)
+    }
+
+    fn scope(&self, _: &Question) -> Scope {
+        if self.takes_small_steps { Scope::refutes(self.relation) } else { Scope::decides(self.relation) }
     }
 
     fn start(&self, context: &Rc<Context>, meter: &mut Meter) -> Metered<Option<Search>> {
@@ -67,7 +77,7 @@ impl Method for Play {
 
     fn resume(&self, search: &mut Search, context: &Context, meter: &mut Meter) -> Metered<Option<Answer>> {
         let outcome = search.run(&context.question, meter);
-        let is_the_question = self.equivalence == context.question.equivalence && !self.takes_small_steps;
+        let is_the_question = self.relation == context.question.criterion() && !self.takes_small_steps;
         if is_the_question && outcome.is_err() {
             context.note_depth(search.searched_depth());
         }

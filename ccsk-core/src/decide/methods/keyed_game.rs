@@ -4,8 +4,8 @@ use std::rc::Rc;
 
 use crate::decide::context::Context;
 use crate::decide::loaded::Loaded;
-use crate::decide::method::Method;
-use crate::decide::question::Answer;
+use crate::decide::method::{Method, Scope};
+use crate::decide::question::{Answer, Question};
 use crate::game::forward::{self, Attacker, ForwardSolver};
 use crate::game::pasts::{Bijection, find_bijection};
 use crate::limits::{Meter, Metered};
@@ -26,6 +26,10 @@ impl Method for KeyedGame {
 
     fn name(&self) -> String {
         "the game from matched pasts".into()
+    }
+
+    fn scope(&self, question: &Question) -> Scope {
+        Scope::decides(question.equivalence)
     }
 
     fn start(&self, context: &Rc<Context>, meter: &mut Meter) -> Metered<Option<Search>> {

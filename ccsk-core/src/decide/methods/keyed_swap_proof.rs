@@ -7,8 +7,9 @@ use rustc_hash::FxHashSet;
 use super::swap_proof::Search;
 use crate::decide::context::Context;
 use crate::decide::loaded::Loaded;
-use crate::decide::method::Method;
-use crate::decide::question::Answer;
+use crate::decide::method::{Method, Scope};
+use crate::decide::question::{Answer, Question};
+use crate::equivalence::table::Rules;
 use crate::game::forward::ForwardSolver;
 use crate::game::pasts::{Bijection, find_bijection};
 use crate::limits::{Meter, Metered};
@@ -28,8 +29,14 @@ impl Method for KeyedSwapProof {
         "the KP game from matched pasts, with the swap proof".into()
     }
 
+    fn scope(&self, question: &Question) -> Scope {
+        let applies = matches!(question.equivalence.row().game, Rules::Undos | Rules::Transactions);
+        if applies { Scope::decides(question.equivalence) } else { Scope::NOTHING }
+    }
+
     fn start(&self, context: &Rc<Context>, meter: &mut Meter) -> Metered<Option<Search>> {
-        Ok(Some(Search::new(Loaded::as_written(context.processes(), meter)?, context.question.equivalence)))
+        let moves_by_transactions = context.question.equivalence.row().game == Rules::Transactions;
+        Ok(Some(Search::new(Loaded::as_written(context.processes(), meter)?, moves_by_transactions)))
     }
 
     fn resume(&self, search: &mut Search, context: &Context, meter: &mut Meter) -> Metered<Option<Answer>> {

@@ -17,7 +17,7 @@ use std::collections::VecDeque;
 use rustc_hash::FxHashMap;
 
 use crate::decide::context::Context;
-use crate::decide::method::Attempt;
+use crate::decide::method::{Attempt, Scope};
 use crate::decide::question::{Answer, Question};
 use crate::equivalence::Equivalence;
 use crate::limits::{Meter, Metered};
@@ -43,6 +43,10 @@ type Classes = FxHashMap<State, usize>;
 
 impl Attempt for LoopBodies {
     const NAME: &str = "comparing the bodies of the loops";
+
+    fn scope(&self, question: &Question) -> Scope {
+        Scope::proves(question.equivalence.join(Equivalence::Kp))
+    }
 
     fn attempt(&self, context: &Context, meter: &mut Meter) -> Metered<Option<Answer>> {
         let loaded = context.loaded(meter)?;

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::keyed_game::KeyedGame;
 use super::undoing::Undoing;
 use crate::decide::context::{Context, Found};
-use crate::decide::method::{Attempt, Lineup, Role};
+use crate::decide::method::{Attempt, Lineup, Scope};
 use crate::decide::question::{Answer, Question};
 use crate::equivalence::Equivalence;
 use crate::limits::{Meter, Metered};
@@ -30,12 +30,13 @@ type Excess = BTreeMap<Form, isize>;
 impl Attempt for MarkedComponents {
     const NAME: &str = "matching the components with their keys";
 
+    fn scope(&self, question: &Question) -> Scope {
+        // Normal forms keep the causal order but not the labels' dependence.
+        Scope::proves(question.equivalence.laws().in_a_group)
+    }
+
     fn attempt(&self, context: &Context, meter: &mut Meter) -> Metered<Option<Answer>> {
-        // Normal forms keep the causal order but not the labels' dependence, and KP implies DP.
-        let equivalence = match context.question.equivalence {
-            Equivalence::Dp => Equivalence::Kp,
-            other => other,
-        };
+        let equivalence = context.question.equivalence.laws().in_a_group;
         let store = &mut Store::default();
         let excess = self.excess(store, equivalence == Equivalence::Fr, meter)?;
         let (keyed, standard) = excess.into_iter().partition(|(component, _)| has_marks(store, *component));
@@ -71,12 +72,12 @@ impl MarkedComponents {
 
 /// The game alone, since the table would come back here.
 fn play(question: Question, outer: &Context, meter: &mut Meter) -> Metered<Option<Found>> {
-    let undoes = question.equivalence.implies(Equivalence::Hhp);
+    let undoes = question.equivalence.undoes();
     let mut lineup = Lineup::new(&Context::new(question, outer.asker));
     if undoes {
-        lineup.add(Role::Decides, Undoing)
+        lineup.add(Undoing)
     } else {
-        lineup.add(Role::Decides, KeyedGame)
+        lineup.add(KeyedGame)
     }
     Race::new(lineup.runners).run(meter)
 }

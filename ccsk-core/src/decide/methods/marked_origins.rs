@@ -3,8 +3,8 @@
 use rustc_hash::FxHashMap;
 
 use crate::decide::context::Context;
-use crate::decide::method::Attempt;
-use crate::decide::question::Answer;
+use crate::decide::method::{Attempt, Scope};
+use crate::decide::question::{Answer, Question};
 use crate::equivalence::Equivalence;
 use crate::game::pasts::{Bijection, find_bijection};
 use crate::limits::{Meter, Metered};
@@ -23,9 +23,18 @@ pub(in crate::decide) struct MarkedOrigins;
 impl Attempt for MarkedOrigins {
     const NAME: &str = "the normal forms, with the pasts marked";
 
+    fn scope(&self, question: &Question) -> Scope {
+        marked_alike_scope(question)
+    }
+
     fn attempt(&self, context: &Context, meter: &mut Meter) -> Metered<Option<Answer>> {
         Ok(are_marked_alike(context.processes(), context.question.equivalence, meter)?.then_some(Answer::Yes))
     }
+}
+
+/// Keys are matched by name only if the question asks for that.
+pub(super) fn marked_alike_scope(question: &Question) -> Scope {
+    Scope::proves(if question.equivalence.names_keys() { Equivalence::Fr } else { Equivalence::Hhp })
 }
 
 pub(super) fn are_marked_alike(processes: [&Process; 2], equivalence: Equivalence, meter: &mut Meter) -> Metered<bool> {

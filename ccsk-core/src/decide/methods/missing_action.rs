@@ -1,9 +1,9 @@
 //! An action that only one side has.
 
 use crate::decide::context::Context;
-use crate::decide::method::Attempt;
-use crate::decide::question::Answer;
-use crate::equivalence::Preorder;
+use crate::decide::method::{Attempt, Scope};
+use crate::decide::question::{Answer, Question};
+use crate::equivalence::{Equivalence, Preorder};
 use crate::graph::shortest::{Candidate, shortest_run};
 use crate::limits::{Meter, Metered};
 use crate::logic::formula::{Formula, Modality, Node};
@@ -20,6 +20,12 @@ pub(in crate::decide) struct MissingAction;
 
 impl Attempt for MissingAction {
     const NAME: &str = "an action that only one side has";
+
+    fn scope(&self, question: &Question) -> Scope {
+        let asked = question.criterion();
+        let keeps_sorts = asked.implies(Preorder::WeakTraces) || asked.implies(Equivalence::Mixed);
+        if keeps_sorts { Scope::refutes(asked) } else { Scope::NOTHING }
+    }
 
     fn attempt(&self, context: &Context, meter: &mut Meter) -> Metered<Option<Answer>> {
         let (loaded, question) = (context.loaded(meter)?, &context.question);

@@ -25,7 +25,7 @@ use rustc_hash::FxHashMap;
 
 use super::related::Related;
 use crate::decide::context::{Context, Decision, Found};
-use crate::decide::method::{Lineup, Method, Role};
+use crate::decide::method::{Lineup, Method, Scope};
 use crate::decide::question::{Answer, Question};
 use crate::equivalence::Equivalence;
 use crate::limits::{Meter, Metered};
@@ -54,6 +54,10 @@ impl Method for Narrowing {
         "comparing the parts that differ".into()
     }
 
+    fn scope(&self, question: &Question) -> Scope {
+        Scope::decides(question.equivalence)
+    }
+
     fn start(&self, context: &Rc<Context>, meter: &mut Meter) -> Metered<Option<Race<Found>>> {
         if context.question.narrowings == 0 {
             return Ok(None);
@@ -69,7 +73,7 @@ impl Method for Narrowing {
 fn smaller_questions(context: &Rc<Context>, meter: &mut Meter) -> Metered<Lineup> {
     let (loaded, whole, mut lineup) = (context.loaded(meter)?, &context.question, Lineup::new(context));
     if loaded.is_one_state() {
-        lineup.add(Role::Decides, EachPart { questions: Vec::new(), lead: Vec::new() });
+        lineup.add(EachPart { questions: Vec::new(), lead: Vec::new() });
         return Ok(lineup);
     }
     let (machine, equivalence) = (&mut loaded.machine.fork(), whole.equivalence);
@@ -94,13 +98,11 @@ fn smaller_questions(context: &Rc<Context>, meter: &mut Meter) -> Metered<Lineup
     for Parts { pairs, equivalence } in splittings {
         let mut questions: Vec<_> = pairs.into_iter().map(|pair| question(pair, equivalence).with_formula()).collect();
         questions.sort_by_key(|question| question.processes[0].net().len() + question.processes[1].net().len());
-        lineup.add(Role::Decides, EachPart { questions, lead: lead.clone() });
+        lineup.add(EachPart { questions, lead: lead.clone() });
     }
     if let Some(pair) = focus {
-        lineup.add(
-            Role::Refutes,
-            Related(Question { wants_formula: whole.wants_formula, ..question(pair, equivalence) }),
-        );
+        let question = Question { wants_formula: whole.wants_formula, ..question(pair, equivalence) };
+        lineup.add(Related { question, scope: Scope::refutes(equivalence) });
     }
     Ok(lineup)
 }
@@ -143,6 +145,10 @@ impl Method for EachPart {
         Narrowing.name()
     }
 
+    fn scope(&self, question: &Question) -> Scope {
+        Scope::decides(question.equivalence)
+    }
+
     fn start(&self, _: &Rc<Context>, _: &mut Meter) -> Metered<Option<Progress>> {
         Ok(Some(Progress::default()))
     }
@@ -177,16 +183,16 @@ fn without_common(sides: [Vec<State>; 2]) -> [Vec<State>; 2] {
 /// The operands that differ, out of their context, and an equivalence that the context keeps.
 fn differing_operands(machine: &mut Machine, states: [State; 2], equivalence: Equivalence) -> Option<Parts> {
     let [left, right] = without_common(states.map(|state| machine.operands(state).to_vec()));
-    let (pair, is_kept) = match states.map(|state| machine.head(state)) {
+    let (pair, equivalence) = match states.map(|state| machine.head(state)) {
         [Head::Sum, Head::Sum] if !left.is_empty() && !right.is_empty() => {
-            ([machine.sum(left), machine.sum(right)], false)
+            ([machine.sum(left), machine.sum(right)], equivalence.laws().in_a_sum)
         }
         [Head::Group(own), Head::Group(its)] if own == its => {
-            ([machine.par(left), machine.par(right)], equivalence.hides_tau())
+            ([machine.par(left), machine.par(right)], equivalence.laws().in_a_group)
         }
         _ => return None,
     };
-    Some(Parts { pairs: vec![pair], equivalence: if is_kept { equivalence } else { equivalence.congruence() } })
+    Some(Parts { pairs: vec![pair], equivalence })
 }
 
 /// The states with every channel restricted but those of the smallest component in which they

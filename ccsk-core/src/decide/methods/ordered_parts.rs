@@ -3,9 +3,10 @@
 use std::rc::Rc;
 
 use crate::decide::context::{Context, Decision};
-use crate::decide::method::Method;
+use crate::decide::method::{Method, Scope};
 use crate::decide::question::{Answer, Question};
-use crate::equivalence::Equivalence;
+use crate::equivalence::shortcut::Shortcut;
+use crate::equivalence::table::Rules;
 use crate::graph::ordered::Flattener;
 use crate::limits::{Meter, Metered};
 
@@ -15,6 +16,10 @@ use crate::limits::{Meter, Metered};
 /// old, as `graph::ordered` shows, so both answers carry over, and so does a formula.
 pub(in crate::decide) struct OrderedParts;
 
+fn moves_by_transactions(question: &Question) -> bool {
+    question.equivalence.row().game == Rules::Transactions
+}
+
 impl Method for OrderedParts {
     type Search = Decision;
 
@@ -22,10 +27,17 @@ impl Method for OrderedParts {
         "making the ordered components sequential".into()
     }
 
+    fn scope(&self, question: &Question) -> Scope {
+        let shortcut = Shortcut::FlattenOrderedParts { moves_by_transactions: moves_by_transactions(question) };
+        // Where the past is forgotten, the reductions do all this and more.
+        let is_of_use = question.equivalence.has_history() && shortcut.is_sound_for(question.equivalence);
+        if is_of_use { Scope::decides(question.equivalence) } else { Scope::NOTHING }
+    }
+
     fn start(&self, context: &Rc<Context>, meter: &mut Meter) -> Metered<Option<Decision>> {
         let (loaded, question) = (context.loaded(meter)?, &context.question);
         let Some(narrowings) = question.narrowings.checked_sub(1) else { return Ok(None) };
-        let flattener = Flattener::new(loaded.machine.fork(), question.equivalence == Equivalence::Mixed);
+        let flattener = Flattener::new(loaded.machine.fork(), moves_by_transactions(question));
         let flat = meter.scoped(|meter| flattener.flatten(loaded.states, meter))?;
         Ok(flat.map(|processes| context.asker.open(Question { processes, narrowings, ..question.clone() })))
     }

@@ -3,8 +3,8 @@
 use std::rc::Rc;
 
 use crate::decide::context::Context;
-use crate::decide::method::Method;
-use crate::decide::question::Answer;
+use crate::decide::method::{Method, Scope};
+use crate::decide::question::{Answer, Question};
 use crate::equivalence::Equivalence;
 use crate::game::rules::Pair;
 use crate::game::solver::Solver;
@@ -16,7 +16,9 @@ use crate::limits::{Meter, Metered};
 ///
 /// It applies to standard processes with finite graphs, and can only prove. It keeps no past, so it reaches
 /// systems with many components that are built alike, where the KP game does not.
-pub(in crate::decide) struct Pairing(pub Equivalence);
+pub(in crate::decide) struct Pairing {
+    pub moves_by_transactions: bool,
+}
 
 pub(in crate::decide) struct Search {
     solver: Solver<PairedThreads>,
@@ -31,13 +33,17 @@ impl Method for Pairing {
         "pairing the threads".into()
     }
 
+    fn scope(&self, _: &Question) -> Scope {
+        Scope::proves(if self.moves_by_transactions { Equivalence::Mixed } else { Equivalence::Fr })
+    }
+
     fn start(&self, context: &Rc<Context>, meter: &mut Meter) -> Metered<Option<Search>> {
         let loaded = context.loaded(meter)?;
         let [left, right] = loaded.states.map(|state| loaded.machine.components(state).1.len());
         if loaded.horizon.is_some() || left != right {
             return Ok(None);
         }
-        let mut game = PairedThreads::new(loaded.machine.fork(), self.0 == Equivalence::Mixed);
+        let mut game = PairedThreads::new(loaded.machine.fork(), self.moves_by_transactions);
         let start = meter.without_a_break(|meter| game.start(loaded.states, meter))?;
         Ok(Some(Search { solver: Solver::new(game, None), swaps: Swaps::default(), start }))
     }

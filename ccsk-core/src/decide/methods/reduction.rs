@@ -5,9 +5,11 @@ use std::rc::Rc;
 use super::game::{self, Play};
 use crate::decide::context::Context;
 use crate::decide::loaded::{Loaded, QUICK_TRY};
-use crate::decide::method::Method;
+use crate::decide::method::{Method, Scope};
 use crate::decide::question::{Answer, Question};
 use crate::equivalence::Equivalence;
+use crate::equivalence::shortcut::Shortcut;
+use crate::equivalence::table::Criterion;
 use crate::game::rounds::shallow_difference;
 use crate::graph::compose::Composer;
 use crate::graph::explore::Explorer;
@@ -23,7 +25,7 @@ use crate::term::alphabet::Alphabet;
 /// It applies unless a graph is known to be infinite, and is exact. Reducing keeps the equivalence and the
 /// preorders of its moves, so a formula or a preorder comes from a game on the classes.
 pub(in crate::decide) struct Reduction {
-    pub equivalence: Equivalence,
+    pub relation: Criterion,
     /// Whether the graphs are built as in `graph::compose`, which pays from three components on.
     pub goes_by_parts: bool,
 }
@@ -54,7 +56,7 @@ enum Refined {
 impl Reduction {
     /// What is reduced by first. Branching bisimilarity is far cheaper than weak, and implies it.
     fn first_reduction(&self) -> Interleaving {
-        if self.equivalence.hides_tau() { Interleaving::Branching } else { Interleaving::Strong }
+        self.relation.row().reduction
     }
 
     fn list(&self, listing: &mut Listing, meter: &mut Meter) -> Metered<[usize; 2]> {
@@ -75,12 +77,12 @@ impl Reduction {
         meter: &mut Meter,
     ) -> Metered<Refined> {
         let needs_more = question.wants_formula || question.preorder.is_some();
-        let (graph, is_weak) = (&listing.explorer.graph, self.equivalence == Equivalence::Weak);
+        let (graph, is_weak) = (&listing.explorer.graph, self.relation.kept_by() == Equivalence::Weak);
         let first = match self.reduced(graph, starts, self.first_reduction(), needs_more || is_weak, meter)? {
             Refined::ToBePlayed(joined) => joined,
             answered => return Ok(answered),
         };
-        if self.equivalence.hides_tau()
+        if self.first_reduction() == Interleaving::Branching
             && question.preorder.is_none()
             && let Some(formula) = self.shallow_formula(&first, &listing.loaded.machine.alphabet, meter)?
         {
@@ -105,10 +107,7 @@ impl Reduction {
         if starts[0] == starts[1] || !goes_on {
             return Ok(Refined::Answered(Answer::without_formula(starts[0] == starts[1])));
         }
-        Ok(Refined::ToBePlayed(Joined {
-            graph: quotient(graph, &classes, self.equivalence.hides_tau(), meter)?,
-            starts,
-        }))
+        Ok(Refined::ToBePlayed(Joined { graph: quotient(graph, &classes, by, meter)?, starts }))
     }
 
     /// A weak formula is the plainer, and serves for branching too.
@@ -119,7 +118,7 @@ impl Reduction {
             meter.attempt(budget, search).map(Option::flatten)
         };
         match search(Interleaving::Weak)? {
-            None if self.equivalence == Equivalence::Branching => search(Interleaving::Branching),
+            None if self.relation == Equivalence::Branching.into() => search(Interleaving::Branching),
             found => Ok(found),
         }
     }
@@ -131,9 +130,16 @@ impl Method for Reduction {
     fn name(&self) -> String {
         format!(
             "{} reduction of the graphs{}",
-            self.equivalence,
+            self.relation.kept_by(),
             if self.goes_by_parts { ", part by part" } else { "" }
         )
+    }
+
+    fn scope(&self, _: &Question) -> Scope {
+        let Some(by) = self.relation.kept_by().as_interleaving() else { return Scope::NOTHING };
+        let is_sound =
+            [by, self.first_reduction()].iter().all(|by| Shortcut::ReduceGraph(*by).is_sound_for(self.relation));
+        if is_sound { Scope::decides(self.relation) } else { Scope::NOTHING }
     }
 
     fn start(&self, context: &Rc<Context>, meter: &mut Meter) -> Metered<Option<Stage>> {
@@ -142,7 +148,8 @@ impl Method for Reduction {
         if loaded.horizon.is_some() || (self.goes_by_parts && !has_parts) {
             return Ok(None);
         }
-        let (composer, explorer) = (Composer::new(self.first_reduction()), Explorer::new(self.equivalence.hides_tau()));
+        let (composer, explorer) =
+            (Composer::new(self.first_reduction()), Explorer::new(Shortcut::SkipInertTaus.is_sound_for(self.relation)));
         Ok(Some(Stage::Listing(Listing { loaded: loaded.fork(), composer, explorer }.into())))
     }
 
@@ -160,7 +167,7 @@ impl Method for Reduction {
         machine.alphabet = listing.loaded.machine.alphabet.clone();
         let states = meter.without_a_break(|meter| machine.inject(&graph, meter))?;
         let classes = Loaded::new(machine, starts.map(|start| states[start]));
-        let search = Play::of(self.equivalence).search(classes, &context.question, meter)?;
+        let search = Play::of(self.relation).search(classes, &context.question, meter)?;
         meter.discard(listing.explorer.bytes() + listing.loaded.machine.paid_bytes());
         *stage = Stage::Playing(search);
         self.resume(stage, context, meter)

@@ -3,22 +3,29 @@
 use std::rc::Rc;
 
 use crate::decide::context::{Context, Decision};
-use crate::decide::method::Method;
+use crate::decide::method::{Method, Scope};
 use crate::decide::question::{Answer, Question};
 use crate::limits::{Meter, Metered};
 
 /// Gives the answer to a coarser or a finer question. Whoever lines it up says which answers carry over, and why.
-pub(in crate::decide) struct Related(pub Question);
+pub(in crate::decide) struct Related {
+    pub question: Question,
+    pub scope: Scope,
+}
 
 impl Method for Related {
     type Search = Decision;
 
     fn name(&self) -> String {
-        format!("a related question about {} bisimilarity", self.0.equivalence)
+        format!("a related question about {} bisimilarity", self.question.equivalence)
+    }
+
+    fn scope(&self, _: &Question) -> Scope {
+        self.scope
     }
 
     fn start(&self, context: &Rc<Context>, _: &mut Meter) -> Metered<Option<Decision>> {
-        Ok(Some(context.asker.open(self.0.clone())))
+        Ok(Some(context.asker.open(self.question.clone())))
     }
 
     fn resume(&self, decision: &mut Decision, _: &Context, meter: &mut Meter) -> Metered<Option<Answer>> {
@@ -39,9 +46,13 @@ impl Method for SeeingTaus {
         "a finer relation that sees each τ".into()
     }
 
+    fn scope(&self, question: &Question) -> Scope {
+        Scope::proves(question.equivalence.laws().in_a_sum)
+    }
+
     fn start(&self, context: &Rc<Context>, meter: &mut Meter) -> Metered<Option<Decision>> {
         let Question { processes, equivalence, narrowings, .. } = context.question.clone();
-        let finer = Question { narrowings, ..Question::new(processes, equivalence.congruence()) };
+        let finer = Question { narrowings, ..Question::new(processes, equivalence.laws().in_a_sum) };
         Ok(context.loaded(meter)?.may_lack_taus.then(|| context.asker.open(finer)))
     }
 

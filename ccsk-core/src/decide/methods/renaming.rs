@@ -1,9 +1,9 @@
 //! Processes that differ only in the names of their private channels.
 
-use super::marked_origins::are_marked_alike;
+use super::marked_origins::{are_marked_alike, marked_alike_scope};
 use crate::decide::context::Context;
-use crate::decide::method::Attempt;
-use crate::decide::question::Answer;
+use crate::decide::method::{Attempt, Scope};
+use crate::decide::question::{Answer, Question};
 use crate::limits::{Meter, Metered};
 use crate::state::machine::Machine;
 use crate::state::private::{Naming, canonical_naming, has_private_channels, renamed};
@@ -17,6 +17,10 @@ pub(in crate::decide) struct Renaming;
 
 impl Attempt for Renaming {
     const NAME: &str = "renaming the private channels";
+
+    fn scope(&self, question: &Question) -> Scope {
+        marked_alike_scope(question)
+    }
 
     fn attempt(&self, context: &Context, meter: &mut Meter) -> Metered<Option<Answer>> {
         let ([left, right], equivalence) = (context.processes(), context.question.equivalence);

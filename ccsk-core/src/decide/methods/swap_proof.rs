@@ -4,8 +4,8 @@ use std::rc::Rc;
 
 use crate::decide::context::Context;
 use crate::decide::loaded::Loaded;
-use crate::decide::method::Method;
-use crate::decide::question::Answer;
+use crate::decide::method::{Method, Scope};
+use crate::decide::question::{Answer, Question};
 use crate::equivalence::Equivalence;
 use crate::game::causal::Causal;
 use crate::game::forward::{Attacker, ForwardSolver};
@@ -18,7 +18,9 @@ use crate::limits::{Meter, Metered};
 ///
 /// It applies to any two standard processes. A no carries over, since KP is coarser. A yes does if the
 /// graphs are finite and concurrent exchanges can be swapped, as `game::swaps` shows.
-pub(in crate::decide) struct SwapProof(pub Equivalence);
+pub(in crate::decide) struct SwapProof {
+    pub moves_by_transactions: bool,
+}
 
 pub(in crate::decide) struct Search {
     pub solver: Solver<Causal>,
@@ -28,8 +30,8 @@ pub(in crate::decide) struct Search {
 }
 
 impl Search {
-    pub fn new(loaded: Loaded, question: Equivalence) -> Self {
-        let moves = if question == Equivalence::Mixed { question } else { Equivalence::Kp };
+    pub fn new(loaded: Loaded, moves_by_transactions: bool) -> Self {
+        let moves = if moves_by_transactions { Equivalence::Mixed } else { Equivalence::Kp };
         let game = Causal::new(loaded.machine, moves, Attacker::default());
         Self {
             solver: Solver::new(game, loaded.horizon),
@@ -46,8 +48,16 @@ impl Method for SwapProof {
         "the KP game, with the swap proof".into()
     }
 
+    fn scope(&self, _: &Question) -> Scope {
+        if self.moves_by_transactions {
+            Scope::decides(Equivalence::Mixed)
+        } else {
+            Scope { proves: Some(Equivalence::Fr.into()), refutes: Some(Equivalence::Kp.into()) }
+        }
+    }
+
     fn start(&self, context: &Rc<Context>, meter: &mut Meter) -> Metered<Option<Search>> {
-        Ok(Some(Search::new(context.loaded(meter)?.fork(), self.0)))
+        Ok(Some(Search::new(context.loaded(meter)?.fork(), self.moves_by_transactions)))
     }
 
     fn resume(&self, search: &mut Search, context: &Context, meter: &mut Meter) -> Metered<Option<Answer>> {

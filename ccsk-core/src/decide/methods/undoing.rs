@@ -3,8 +3,8 @@
 use std::rc::Rc;
 
 use crate::decide::context::Context;
-use crate::decide::method::Method;
-use crate::decide::question::Answer;
+use crate::decide::method::{Method, Scope};
+use crate::decide::question::{Answer, Question};
 use crate::game::deepening::{Bounded, Deepening, Played};
 use crate::game::pasts::{Bijection, find_bijection};
 use crate::limits::{Meter, Metered};
@@ -20,6 +20,10 @@ impl Method for Undoing {
 
     fn name(&self) -> String {
         "the game with undos".into()
+    }
+
+    fn scope(&self, question: &Question) -> Scope {
+        Scope::decides(question.equivalence)
     }
 
     fn start(&self, context: &Rc<Context>, _: &mut Meter) -> Metered<Option<Deepening>> {

@@ -27,7 +27,7 @@ type Shape = Vec<(Kind, usize)>;
 
 /// A standard net without such summands, or `None` if it has none.
 pub(crate) fn absorb(net: &Net, equivalence: Equivalence, asker: Asker, meter: &mut Meter) -> Metered<Option<Net>> {
-    let equivalence = equivalence.congruence();
+    let equivalence = equivalence.laws().in_a_sum;
     let extents = net.channel_extents();
     // Sums that differ only in their names are tried once.
     let mut known: FxHashMap<Shape, Vec<bool>> = FxHashMap::default();

@@ -103,7 +103,7 @@ impl Comparison {
                 break known.clone();
             } else if let Head::Node(Kind::Prefix(port, _)) = head
                 && head == self.store.head(forms[1])
-                && !self.equivalence.hides_tau()
+                && self.equivalence.observes_tau()
             {
                 // `a.P` and `a.Q` are equivalent exactly when `P` and `Q` are: `a` is the
                 // only first move and causes all else. Not so for weak: `a.τ.b` and `a.b`.
@@ -148,7 +148,7 @@ impl Comparison {
     /// weak: `τ.a + b` and `a + b`. A summand without a match proves nothing.
     fn summands_match(&mut self, forms: [Form; 2], meter: &mut Meter) -> Metered<bool> {
         let is_sum = |form| self.store.head(form) == Head::Node(Kind::Sum);
-        if self.equivalence.hides_tau() || !forms.into_iter().any(is_sum) {
+        if !self.equivalence.observes_tau() || !forms.into_iter().any(is_sum) {
             return Ok(false);
         }
         let summands = forms.map(|form| if is_sum(form) { self.store.children(form).to_vec() } else { vec![form] });

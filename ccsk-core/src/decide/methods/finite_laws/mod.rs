@@ -8,7 +8,7 @@ use std::rc::Rc;
 
 use self::comparison::{Comparison, Difference, Site};
 use crate::decide::context::{Asker, Context, Decision};
-use crate::decide::method::Method;
+use crate::decide::method::{Method, Scope};
 use crate::decide::question::{Answer, Question};
 use crate::equivalence::Equivalence;
 use crate::limits::{Limit, Meter, Metered};
@@ -35,6 +35,10 @@ impl Method for FiniteLaws {
 
     fn name(&self) -> String {
         "the laws of finite terms".into()
+    }
+
+    fn scope(&self, question: &Question) -> Scope {
+        Scope::decides(question.equivalence)
     }
 
     fn start(&self, context: &Rc<Context>, meter: &mut Meter) -> Metered<Option<Search>> {

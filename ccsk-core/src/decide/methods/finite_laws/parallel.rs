@@ -1,5 +1,5 @@
-//! Shortcuts for components that run in parallel and never interact. All are
-//! sound for every equivalence.
+//! Shortcuts for components that run in parallel and never interact. The first two are
+//! sound for every equivalence, and the last for those whose row says that it `cancels`.
 //!
 //! - *Matching.* Strategies for components combine into one for the whole.
 //! - *Separation.* Forbidding some labels on both sides keeps an equivalence,
@@ -88,7 +88,7 @@ impl Comparison {
         let (mut linked, mut first_user) = (UnionFind::new(tally.len()), FxHashMap::default());
         for (at, &component) in tally.keys().enumerate() {
             for label in self.store.labels(component, meter)? {
-                if label != Port::TAU || !self.equivalence.hides_tau() {
+                if label != Port::TAU || self.equivalence.observes_tau() {
                     linked.union(at, *first_user.entry(label).or_insert(at));
                 }
             }
@@ -105,7 +105,7 @@ impl Comparison {
     /// Compares one group. `all` holds the forms being compared if the group is all of them.
     fn group(&mut self, mut tally: Tally, all: Option<[Form; 2]>, meter: &mut Meter) -> Outcome {
         let (before, forms) = (tally.clone(), self.compose(&tally));
-        if !(self.equivalence.hides_tau() && self.equivalence.has_history()) {
+        if self.equivalence.laws().cancels {
             reduce(&mut tally);
             if !is_one_pair(&tally) {
                 meter.attempt(self.patience, |meter| self.cancel_equivalent(&mut tally, meter))?;

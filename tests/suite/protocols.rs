@@ -143,9 +143,11 @@ fn a_machine_is_explored_within_limits() {
 #[test]
 fn aut_files_read_back_and_damaged_ones_are_refused_or_read() {
     let read = |text: &str| Process::from_aut(text, Limits::default());
+    let mut tally = random::Tally::default();
     for mut rng in random::seeds(200) {
         let p = process(loops::pair(&mut rng, false)[0].model());
         let Ok(graph) = p.state_graph_within(Limits::default().with_states(200)) else { continue };
+        tally.note("read");
         let text = graph.to_aut().unwrap();
         assert_bisimilar!(read(&text).unwrap(), p, Equivalence::Strong, warnings = allow);
         let cut = rng.usize(..text.len() - 1);
@@ -155,6 +157,7 @@ fn aut_files_read_back_and_damaged_ones_are_refused_or_read() {
             &text[..cut]
         );
     }
+    tally.demand("read", 150);
     assert_eq!(read("des (1,2,2)\r\n(1,\"Send(1, true)\",0)\r\n(0,tau,0)"), Ok(ccsk! { T = tau.T; send_1_true.T }));
     assert!(read("des (0,2,1)\n(0,\"f(1)\",0)\n(0,\"f_1\",0)").is_err() && read("des (0,1,1)\n(0,a,1)").is_err());
 }

@@ -11,8 +11,6 @@ use ccsk_reference::{games, loops, random};
 
 use crate::common::{assert_verdict, key, process};
 
-const EVERY: [Equivalence; 9] = [Weak, Branching, WeakKp, Strong, Step, Dp, Kp, Hhp, Fr];
-
 #[test]
 fn random_walks_agree_with_the_reference() {
     for mut rng in random::seeds(400) {
@@ -137,6 +135,7 @@ fn weak_kp_agrees_with_the_reference() {
 #[test]
 fn verdicts_on_loops_agree_with_bounded_games_and_with_each_other() {
     let (limits, mut counts) = (Limits::default().with_work(2_000_000).with_depth(5), [0; 3]);
+    let mut tally = random::Tally::default();
     for mut rng in random::seeds(240) {
         let spawns = rng.bool();
         let mut terms = loops::pair(&mut rng, spawns);
@@ -147,7 +146,7 @@ fn verdicts_on_loops_agree_with_bounded_games_and_with_each_other() {
             terms = rng.choice(like).map_or(terms, |(_, right)| [left, right]);
         }
         let ([p, q], mut known) = (terms.each_ref().map(|term| process(term.model())), Vec::new());
-        for equivalence in EVERY {
+        for &equivalence in Equivalence::EVERY {
             let (context, verdict) =
                 (format!("{equivalence}: {p:#}  against  {q:#}"), check_within(&p, &q, equivalence, limits));
             counts[verdict.as_ref().map_or(2, |verdict| usize::from(verdict.is_bisimilar()))] += 1;
@@ -163,14 +162,14 @@ fn verdicts_on_loops_agree_with_bounded_games_and_with_each_other() {
                 );
             }
             if let Some(formula) = verdict.explanation().ok().flatten().as_ref().and_then(|why| why.formula()) {
-                assert!(
-                    p.satisfies_within(formula, limits) != Ok(false) && q.satisfies_within(formula, limits) != Ok(true),
-                    "{context}: {formula}"
-                );
+                let [left, right] = [&p, &q].map(|side| side.satisfies_within(formula, limits));
+                assert!(left != Ok(false) && right != Ok(true), "{context}: {formula}");
+                tally.note(if left.is_ok() && right.is_ok() { "formula" } else { "open formula" });
                 assert!(equivalence.implies(formula.fragment()), "{context}: {formula}");
             }
             if let Ok(Some(relation)) = verdict.bisimulation() {
                 assert_eq!(relation.verify(&p, &q), Ok(()), "{context}");
+                tally.note("bisimulation");
             }
             assert!(
                 !verdict.is_bisimilar()
@@ -181,6 +180,7 @@ fn verdicts_on_loops_agree_with_bounded_games_and_with_each_other() {
         }
     }
     assert!(counts[0] > random::share(300) && counts[1] > random::share(300) && counts[2] < counts[0], "{counts:?}");
+    ["formula", "bisimulation"].into_iter().for_each(|evidence| tally.demand(evidence, 200));
 }
 
 #[test]

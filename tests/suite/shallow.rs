@@ -5,7 +5,7 @@ use ccsk::{Formula, Limits, Preorder, check_within, refines_within};
 use ccsk_reference::families::ABSORPTION;
 use ccsk_reference::{games, loops, random};
 
-use crate::common::{EVERY, process, sides};
+use crate::common::{process, sides};
 
 fn share_of_the_limit(parts: u64) -> Limits {
     Limits::default().with_work(2_000_000_000 / parts)
@@ -83,20 +83,23 @@ fn a_verdict_that_follows_from_a_cheap_one_is_found() {
         let spawns = rng.bool();
         loops::pair(&mut rng, spawns).map(|term| process(term.model()))
     });
-    let mut missed = Vec::new();
+    let (mut missed, mut tally) = (Vec::new(), random::Tally::default());
     for [p, q] in small_families.chain(seeded) {
         let ask = |equivalence, parts| {
             check_within(&p, &q, equivalence, share_of_the_limit(parts)).ok().map(|verdict| verdict.is_bisimilar())
         };
-        let cheap = EVERY.map(|equivalence| (equivalence, ask(equivalence, 10_000)));
+        let cheap =
+            Vec::from_iter(ccsk::Equivalence::EVERY.iter().map(|&equivalence| (equivalence, ask(equivalence, 10_000))));
         for (open, _) in cheap.iter().filter(|(_, verdict)| verdict.is_none()) {
             let follows = cheap.iter().find_map(|(known, verdict)| {
                 verdict.filter(|holds| if *holds { known.implies(*open) } else { open.implies(*known) })
             });
+            tally.note(if follows.is_some() { "follows" } else { "open" });
             if follows.is_some() && ask(*open, 100) != follows {
                 missed.push(format!("{open} is {follows:?}: {p:#}  against  {q:#}"));
             }
         }
     }
     assert!(missed.is_empty(), "{}", missed.join("\n"));
+    tally.demand("follows", 1);
 }

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use ccsk_reference::graph::{Graph, Mu};
+use ccsk_reference::random::Tally;
 use ccsk_reference::term::{Definitions, Term, call, par, prefix};
 use ccsk_reference::{Rng, games, loops, random};
 
@@ -41,7 +42,7 @@ pub(crate) fn expected(terms: &[Term; 2], equivalence: Equivalence) -> Option<bo
 }
 
 /// Says whether there was a verdict.
-fn check_under_stress(terms: &[Term; 2], equivalence: Equivalence, rng: &mut Rng) -> bool {
+fn check_under_stress(terms: &[Term; 2], equivalence: Equivalence, rng: &mut Rng, tally: &mut Tally) -> bool {
     let ([p, q], context) =
         (terms.each_ref().map(process), format!("{equivalence}: {:?}", terms.each_ref().map(Term::model)));
     let Ok(verdict) = under_stress(rng.fork(), || check_within(&p, &q, equivalence, limits())) else { return false };
@@ -49,12 +50,17 @@ fn check_under_stress(terms: &[Term; 2], equivalence: Equivalence, rng: &mut Rng
     let calm = || check_within(&p, &q, equivalence, limits()).ok().map(|verdict| verdict.is_bisimilar());
     assert_ne!(expected(terms, equivalence).or_else(calm), Some(!verdict.is_bisimilar()), "{context}");
 
+    tally.note(format!("{equivalence} {}", verdict.is_bisimilar()));
+
     if let Ok(Some(explanation)) = under_stress(rng.fork(), || verdict.explanation())
         && let Some(formula) = explanation.formula()
     {
         let evaluate = || [&p, &q].map(|side| side.satisfies_within(formula, limits()));
         for [left, right] in [evaluate(), under_stress(rng.fork(), evaluate)] {
             assert!(left != Ok(false) && right != Ok(true), "{formula} for {context}");
+            if left.is_ok() && right.is_ok() {
+                tally.note(format!("{equivalence} formula"));
+            }
         }
         assert!(equivalence.implies(formula.fragment()), "{formula} for {context}");
     }
@@ -98,27 +104,29 @@ fn each_method_gives_right_first_answers() {
         // The relabelling keeps the laws of finite terms away.
         |rng| linked_pair(rng).map(|term| Term::Relabel(term.into(), vec![("d".into(), "c".into())])),
     ];
-    let (mut asked, mut decided) = (0, 0);
+    let (mut asked, mut decided, mut tally) = (0, 0, Tally::default());
     for mut rng in random::seeds(160) {
         for terms in pairs.map(|pair| pair(&mut rng)) {
-            for equivalence in Equivalence::EVERY {
+            for &equivalence in Equivalence::EVERY {
                 asked += 1;
-                decided += usize::from(check_under_stress(&terms, equivalence, &mut rng));
+                decided += usize::from(check_under_stress(&terms, equivalence, &mut rng, &mut tally));
             }
         }
         let terms = loops::pair(&mut rng, false);
         let ([p, q], Some(graph)) = (terms.each_ref().map(process), Graph::of(&terms, 60)) else { continue };
-        for (preorder, holds) in [
-            (Preorder::Traces, graph.missing_trace(false).is_none()),
-            (Preorder::WeakTraces, graph.missing_trace(true).is_none()),
-            (Preorder::Simulation, graph.largest("simulation")[graph.roots[0]][graph.roots[1]]),
-            (Preorder::WeakSimulation, graph.largest("weak-simulation")[graph.roots[0]][graph.roots[1]]),
-        ] {
-            let found = under_stress(rng.fork(), || refines_within(&p, &q, preorder, limits()));
-            assert_ne!(found.ok().map(|found| found.holds()), Some(!holds), "{preorder}: {p} and {q}");
+        for &preorder in Preorder::EVERY {
+            let Ok(found) = under_stress(rng.fork(), || refines_within(&p, &q, preorder, limits())) else { continue };
+            assert_eq!(found.holds(), graph.refines(&format!("{preorder:#}")), "{preorder}: {p} and {q}");
+            tally.note(format!("{preorder} {}", found.holds()));
         }
     }
     assert!(10 * decided > 9 * asked, "{decided} of {asked}");
+    for relation in Equivalence::EVERY {
+        ["true", "false", "formula"].into_iter().for_each(|kind| tally.demand(format!("{relation} {kind}"), 100));
+    }
+    for relation in Preorder::EVERY {
+        [true, false].into_iter().for_each(|holds| tally.demand(format!("{relation} {holds}"), 8));
+    }
 
     // Each file of `methods` holds one, so a new method must win here too.
     let (notes, methods) = (notes(), include_str!("methods/mod.rs").lines().filter_map(|line| line.split_once("mod ")));
@@ -148,6 +156,7 @@ fn a_method_that_ran_out_of_memory_beside_others_answers_alone() {
 
 #[test]
 fn an_evaluator_that_pauses_all_the_time_agrees() {
+    let mut tally = Tally::default();
     for mut rng in random::seeds(600) {
         let spawns = rng.bool();
         let [term, _] = loops::pair(&mut rng, spawns);
@@ -156,6 +165,8 @@ fn an_evaluator_that_pauses_all_the_time_agrees() {
             let literal = Mu::random(&mut rng, 4, &[]);
             let found = under_stress(rng.fork(), || p.evaluate(&literal.to_string().parse().unwrap()).unwrap());
             assert_eq!(found.holds(), graph.meaning(&literal, &Default::default()).contains(&0), "{literal} on {p}");
+            tally.note(found.holds());
         }
     }
+    [true, false].into_iter().for_each(|holds| tally.demand(holds, 1000));
 }

@@ -97,6 +97,15 @@ impl Graph {
         }
     }
 
+    /// Whether the first root is below the second in a preorder.
+    pub fn refines(&self, kind: &str) -> bool {
+        match kind {
+            "traces" | "weak-traces" => self.missing_trace(kind == "weak-traces").is_none(),
+            "simulation" | "weak-simulation" => self.largest(kind)[self.roots[0]][self.roots[1]],
+            _ => panic!("unknown preorder {kind}"),
+        }
+    }
+
     /// The length of a shortest trace that the first root has and the second has not.
     pub fn missing_trace(&self, weak: bool) -> Option<usize> {
         let actions: BTreeSet<&Action> =

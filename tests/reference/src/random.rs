@@ -1,7 +1,7 @@
 //! Seeded terms, labels and pairs. Pairs come from rewriting, so that many are
 //! equivalent or nearly so.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use fastrand::Rng;
 
@@ -25,6 +25,23 @@ pub fn seeds(count: u64) -> impl Iterator<Item = Rng> {
 /// Few seeds vary more, so they get some slack.
 pub fn share(floor: usize) -> usize {
     if factor() >= THOROUGH { floor } else { floor * factor() as usize / (2 * THOROUGH as usize) }
+}
+
+/// Counts what a property test has checked, so that it cannot pass on errors alone.
+#[derive(Debug, Default)]
+pub struct Tally(BTreeMap<String, usize>);
+
+impl Tally {
+    pub fn note(&mut self, what: impl ToString) {
+        *self.0.entry(what.to_string()).or_default() += 1;
+    }
+
+    /// `floor` is for a thorough run, and any run needs one.
+    #[track_caller]
+    pub fn demand(&self, what: impl ToString, floor: usize) {
+        let what = what.to_string();
+        assert!(self.0.get(&what).is_some_and(|count| *count >= share(floor)), "too few of `{what}`: {:?}", self.0);
+    }
 }
 
 fn pick<T: Clone>(rng: &mut Rng, options: &[T]) -> T {

@@ -136,6 +136,7 @@ fn a_lane_has_its_whole_title_or_a_legend() {
 
 #[test]
 fn the_visible_events_have_the_traces_of_the_transactions() {
+    let mut tally = random::Tally::default();
     for mut rng in random::seeds(200) {
         let term = random::standard(&mut rng, 6);
         let Ok(events) = process(&term).event_structure_within(Limits::default().with_events(30)) else { continue };
@@ -144,6 +145,8 @@ fn the_visible_events_have_the_traces_of_the_transactions() {
         for picture in Picture::both(&events.diagram_with(&options(&mut rng).visible_events(true)).unwrap()) {
             let drawn = runs(BTreeSet::new(), 6, |done| enabled_events(&picture, done));
             assert_eq!(drawn.into_keys().collect::<Vec<_>>(), expected, "{term}: {picture:?}");
+            tally.note("drawn");
         }
     }
+    tally.demand("drawn", 300);
 }

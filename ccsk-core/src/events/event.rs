@@ -70,7 +70,7 @@ impl Event {
 
     /// Whether both are forward events and this one is a strict cause of the other.
     pub fn is_cause_of(&self, other: &Self) -> bool {
-        other.direction() == Direction::Forward && other.least.source.event(self.key()).as_ref() == Some(self)
+        other.direction() == Direction::Forward && other.least.source().event(self.key()).as_ref() == Some(self)
     }
 
     /// The least process in which the event has happened.

@@ -223,9 +223,9 @@ impl Obligations {
                 (Direction::Backward, Direction::Backward, _) => bijection.contains(&pair),
                 (Direction::Forward, Direction::Forward, Past::Compared(Tracking::Dependence)) => {
                     let depends = |next: &Transition, key| {
-                        next.source.event(key).map(|past| past.label().is_dependent(&next.label()))
+                        next.source().event(key).map(|past| past.label().is_dependent(&next.label()))
                     };
-                    let maximal = t.source.key_order().maximal();
+                    let maximal = t.source().key_order().maximal();
                     matched.all(|[own, its]| !maximal.contains(own) || depends(t, own) == depends(u, its))
                 }
                 (

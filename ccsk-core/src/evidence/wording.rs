@@ -145,7 +145,7 @@ fn meetings(run: &[Transition]) -> Option<String> {
     let is_cause =
         |next: &&Transition| !is_undo(next) && order.place(next.key()).is_some_and(|place| below.contains(place));
     let causes = run.iter().take_while(|next| *next != last).filter(is_cause);
-    let channels = causes.filter_map(|cause| cause.source.tree().channel(cause.firing));
+    let channels = causes.filter_map(|cause| cause.tree().channel(cause.firing));
     let channels: Vec<String> = channels.map(|channel| spoken(&channel.glyphs())).collect();
     let is_counted = run.windows(2).any(|pair| pair.iter().all(|next| next.action() == Action::Tau && !is_undo(next)));
     (is_counted && !channels.is_empty())

@@ -101,7 +101,7 @@ impl Diagram {
     /// Makes the edge of a move bold, with its number in the play. A move beyond a cut has no edge.
     fn mark_move(&mut self, transition: &Transition, number: usize, locate: &mut Locator) {
         let (forward, action) = (transition.to_forward(), transition.action());
-        let Some((from, to)) = locate(&forward.source).zip(locate(&forward.target())) else { return };
+        let Some((from, to)) = locate(&forward.source()).zip(locate(&forward.target())) else { return };
         let find = |edges: &[Edge], direction: Direction| {
             edges.iter().position(|edge| {
                 (edge.from, edge.to, edge.action.as_ref()) == (from, to, Some(&action))

@@ -133,7 +133,7 @@ impl Lts {
                 Some(ends) => {
                     bold.extend([(ends, if options.backward { transition.direction } else { Direction::Forward })])
                 }
-                None if transition.source.has_same_origin(&self.given)
+                None if transition.source().has_same_origin(&self.given)
                     && transition.to_forward().target().keys().len() > depth => {}
                 None => return Err(ExportError::ForeignPath),
             }
@@ -156,7 +156,7 @@ impl Lts {
     /// The states at the earlier and the later end of a transition.
     fn locate(&self, transition: &Transition) -> Option<[StateId; 2]> {
         let forward = transition.to_forward();
-        Some([self.state_of(&forward.source)?, self.state_of(&forward.target())?])
+        Some([self.state_of(&forward.source())?, self.state_of(&forward.target())?])
     }
 
     /// The default [`diagram`](Self::diagram) as DOT, whatever its size.

@@ -166,7 +166,7 @@ impl Modality {
         guards.iter().find(|guard| {
             let meets =
                 |past: Transition| if guard.dependent { past.is_dependent(next) } else { past.is_independent(next) };
-            !next.source.undo(&guard.key).is_ok_and(meets)
+            !next.source().undo(&guard.key).is_ok_and(meets)
         })
     }
 }

@@ -115,7 +115,7 @@ impl World {
             for silent in self.moves(&end_of(&run, start), &Actions::only(Action::Tau), None, meter)? {
                 let target = self.claim(then, &silent.target(), meter)?;
                 if seen.insert(target) {
-                    meter.store(64 * (run.len() + silent.source.net().len()))?;
+                    meter.store(64 * (run.len() + silent.tree().net.len()))?;
                     runs.push((extended(&run, silent), target));
                 }
             }
@@ -232,9 +232,9 @@ fn with_any_taus_undone(mut runs: Vec<Run>, start: &Process, meter: &mut Meter) 
     while let Some(run) = runs.get(next).cloned() {
         next += 1;
         for undo in undoable_taus(&end_of(&run, start)) {
-            meter.work(64 + 16 * undo.source.net().len())?;
+            meter.work(64 + 16 * undo.tree().net.len())?;
             if seen.insert(undo.target()) {
-                meter.store(64 * (run.len() + undo.source.fired().len()))?;
+                meter.store(64 * (run.len() + undo.source().fired().len()))?;
                 runs.push(extended(&run, undo));
             }
         }

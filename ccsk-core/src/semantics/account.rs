@@ -16,7 +16,7 @@ const MOST_LINES: usize = 6;
 impl Transition {
     /// The action, and for a synchronisation also its channel, as in `τ(lock)`.
     pub(crate) fn action_glyphs(&self) -> Vec<Glyph> {
-        self.source.tree().action_glyphs(self.firing)
+        self.tree().action_glyphs(self.firing)
     }
 }
 

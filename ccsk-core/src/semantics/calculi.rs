@@ -86,7 +86,7 @@ impl CcsTransition {
 
     /// Key enrichment (`def:pccs-pccsk-bijection`).
     pub fn with_key(&self, key: Key) -> Transition {
-        Transition { key, ..self.0.clone() }
+        self.0.source().transition(self.0.firing, &key, self.0.direction)
     }
 }
 
@@ -103,7 +103,7 @@ impl Transition {
     /// and `+R` leave the label too. The paper keeps them, which gives no
     /// transition of CCS.
     pub fn without_key(&self) -> Option<CcsTransition> {
-        let source = &self.source;
+        let source = self.source();
         let survives = |node| source.net().kind(node) != Kind::Sum || !source.has_fired_in(node);
         let label = (self.direction == Direction::Forward)
             .then(|| source.tree().label_below(NodeId::ROOT, self.firing, survives))?;

@@ -159,13 +159,13 @@ impl fmt::Debug for Derivation {
 impl Transition {
     /// The one derivation of this transition.
     pub fn derivation(&self) -> Derivation {
-        let net = self.source.net();
+        let net = &self.tree().net;
         let (mut inferences, mut nodes, mut open) = (Vec::new(), Vec::new(), vec![(NodeId::ROOT, 0)]);
         while let Some((node, depth)) = open.pop() {
             let takes_part = |child: &NodeId| self.firing.parts().any(|prefix| net.range(*child).contains(&prefix));
             let premises: Vec<NodeId> = net.children(node).filter(takes_part).collect();
             let side = if premises.first() == Some(&node.next()) { Side::Left } else { Side::Right };
-            let rule = match (self.source.piece(node), premises.len()) {
+            let rule = match (self.tree().piece(node), premises.len()) {
                 (_, 0) => Rule::Act,
                 (_, 2) => Rule::Syn,
                 (Piece::Infix(Operator::Par), _) => Rule::Par(side),

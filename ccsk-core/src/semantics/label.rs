@@ -3,7 +3,7 @@
 use super::firing::Firing;
 use crate::term::glyph::{Glyph, Operator, Side, Turn, Typeset, notation, typeset_keyed};
 use crate::term::name::{Action, Key};
-use crate::term::net::{Kind, NodeId};
+use crate::term::net::NodeId;
 use crate::term::piece::Piece;
 use crate::term::tree::Tree;
 
@@ -91,24 +91,22 @@ impl Tree {
     pub(crate) fn label_below(&self, root: NodeId, firing: Firing, records: impl Fn(NodeId) -> bool) -> CcsLabel {
         let net = &self.net;
         // Stops at the prefix, or where the way to `other` parts from it.
-        let walk = |mut node: NodeId, prefix: NodeId, other: NodeId| {
+        let walk = |top: NodeId, prefix: NodeId, other: NodeId| {
             let (mut turns, mut relabellings) = (Vec::new(), Vec::new());
-            while node != prefix {
+            let above: Vec<NodeId> = self.operators_above(prefix).take_while(|node| *node >= top).collect();
+            for node in above.into_iter().rev() {
                 let child = net.child_towards(node, prefix);
                 if other >= net.end(child) {
-                    break;
+                    return (turns, node, relabellings);
                 }
                 let side = if child == node.next() { Side::Left } else { Side::Right };
-                if !matches!(net.kind(node), Kind::Prefix(..)) {
-                    match self.piece(node) {
-                        Piece::Infix(operator) if records(node) => turns.push(Turn { operator, side }),
-                        Piece::Relabel(relabelling) => relabellings.push(relabelling),
-                        _ => {}
-                    }
+                match self.piece(node) {
+                    Piece::Infix(operator) if records(node) => turns.push(Turn { operator, side }),
+                    Piece::Relabel(relabelling) => relabellings.push(relabelling),
+                    _ => {}
                 }
-                node = child;
             }
-            (turns, node, relabellings)
+            (turns, prefix, relabellings)
         };
         let (trunk, fork, above) = walk(root, firing.first, firing.second.unwrap_or(firing.first));
         let branch = |prefix| walk(net.child_towards(fork, prefix), prefix, prefix);

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use super::firing::Firing;
 use super::label::{CcsLabel, ProofLabel};
 use super::path::Path;
-use super::transition::{Direction, Transition};
+use super::transition::{Direction, Source, Step, Transition};
 use crate::term::glyph::debug_as_display;
 use crate::term::name::{Action, Key};
 use crate::term::net::NodeId;
@@ -117,15 +117,15 @@ impl Process {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn rollback(&self, key: &Key) -> Result<Path, UndoError> {
-        let (order, mut path, mut is_effect) = (self.key_order(), Path::empty(self), Vec::new());
+        let (order, mut is_effect) = (self.key_order(), Vec::new());
         let first = order.place(key).ok_or_else(|| UndoError::UnknownKey(key.clone()))?;
         for (place, entry) in order.entries.iter().enumerate() {
             is_effect.push(place == first || entry.guards.iter().any(|guard| is_effect[*guard]));
         }
-        for (entry, _) in order.entries.iter().zip(is_effect).rev().filter(|(_, is_effect)| *is_effect) {
-            path.transitions.push(path.target().transition(entry.firing, &entry.key, Direction::Backward));
-        }
-        Ok(path)
+        let effects = order.entries.into_iter().zip(is_effect).rev().filter(|(_, is_effect)| *is_effect);
+        let undos =
+            effects.map(|(entry, _)| Step { firing: entry.firing, key: entry.key, direction: Direction::Backward });
+        Ok(Path::of_steps(self.clone(), undos.collect()))
     }
 
     /// The backward transitions: one for each maximal key.
@@ -159,7 +159,7 @@ impl Process {
     }
 
     pub(crate) fn transition(&self, firing: Firing, key: &Key, direction: Direction) -> Transition {
-        Transition { source: self.clone(), firing, key: key.clone(), direction }
+        Transition { source: Source::Held(self.clone()), firing, key: key.clone(), direction }
     }
 
     pub(crate) fn enabled(&self) -> Vec<NodeId> {

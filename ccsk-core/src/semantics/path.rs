@@ -1,11 +1,15 @@
 //! Paths (`def:transitions-paths`, `not:inv-path`, `lem:PL event`).
 
-use super::transition::{Direction, Transition};
+use std::sync::Arc;
+
+use super::transition::{Direction, History, Source, Step, Transition};
 use crate::term::glyph::{Notation, spell};
 use crate::term::name::Key;
 use crate::term::process::Process;
 
 /// A sequence of composable transitions.
+///
+/// A path that the library returns takes room in proportion to its length, and builds a state only when asked.
 ///
 /// ```
 /// use ccsk::{Path, ccsk};
@@ -21,7 +25,7 @@ use crate::term::process::Process;
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Path {
     source: Process,
-    pub(super) transitions: Vec<Transition>,
+    transitions: Vec<Transition>,
 }
 
 /// A transition does not start where the path ends.
@@ -45,6 +49,18 @@ impl std::fmt::Display for Path {
 }
 
 impl Path {
+    /// For steps that can be made from a process, on its tree as it is.
+    pub(crate) fn of_steps(source: Process, steps: Vec<Step>) -> Self {
+        let history = Arc::new(History { start: source.clone(), steps });
+        let transition = |(steps, Step { firing, key, direction }): (usize, Step)| Transition {
+            source: Source::After { history: history.clone(), steps },
+            firing,
+            key,
+            direction,
+        };
+        Self { source, transitions: history.steps.iter().cloned().enumerate().map(transition).collect() }
+    }
+
     /// `None` for an empty run.
     pub(crate) fn of_run(run: &[Transition]) -> Option<Self> {
         let mut path = Self::empty(&run.first()?.source());
@@ -59,8 +75,8 @@ impl Path {
     /// Adds a transition at the end.
     pub fn push(&mut self, transition: Transition) -> Result<(), NotComposable> {
         let end = self.target();
-        if transition.source != end {
-            return Err(NotComposable { end, start: transition.source });
+        if transition.source() != end {
+            return Err(NotComposable { end, start: transition.source() });
         }
         self.transitions.push(transition);
         Ok(())
@@ -133,13 +149,10 @@ impl Path {
 }
 
 impl Process {
-    /// A forward path from the origin to this process. It holds every state on
-    /// the way, so its size is quadratic in the number of keys.
+    /// A forward path from the origin to this process.
     pub fn rooted_path(&self) -> Path {
-        let mut path = Path::empty(&self.origin());
-        for entry in self.key_order().entries {
-            path.transitions.push(path.target().transition(entry.firing, &entry.key, Direction::Forward));
-        }
-        path
+        let events = self.key_order().entries.into_iter();
+        let steps = events.map(|entry| Step { firing: entry.firing, key: entry.key, direction: Direction::Forward });
+        Path::of_steps(self.origin(), steps.collect())
     }
 }

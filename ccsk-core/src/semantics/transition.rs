@@ -1,6 +1,9 @@
 //! Transitions (`def:transitions-paths`, `lem:loop_proved`).
 
 use std::hash::{Hash, Hasher};
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
 
 use super::firing::Firing;
 use super::label::ProofLabel;
@@ -8,6 +11,7 @@ use crate::term::glyph::{Glyph, Typeset, notation};
 use crate::term::name::{Action, Key};
 use crate::term::net::NodeId;
 use crate::term::process::Process;
+use crate::term::tree::Tree;
 
 /// Whether a transition does or undoes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -47,42 +51,91 @@ impl std::fmt::Display for Direction {
 /// ```
 #[derive(Clone)]
 pub struct Transition {
-    pub(crate) source: Process,
+    pub(super) source: Source,
     pub(crate) firing: Firing,
     pub(crate) key: Key,
     pub(crate) direction: Direction,
 }
 
+/// The transitions of a long path share their record, and each builds its source when it is asked.
+#[derive(Clone)]
+pub(super) enum Source {
+    Held(Process),
+    After { history: Arc<History>, steps: usize },
+}
+
+/// A transition without its source.
+#[derive(Clone)]
+pub(crate) struct Step {
+    pub firing: Firing,
+    pub key: Key,
+    pub direction: Direction,
+}
+
+/// Steps from a process whose tree holds all the prefixes that they fire.
+pub(super) struct History {
+    pub start: Process,
+    pub steps: Vec<Step>,
+}
+
+impl History {
+    fn after(&self, steps: usize) -> Process {
+        let mut keys: FxHashMap<NodeId, &Key> = self.start.fired().iter().map(|(node, key)| (*node, key)).collect();
+        for Step { firing, key, direction } in &self.steps[..steps] {
+            for prefix in firing.parts() {
+                match direction {
+                    Direction::Forward => keys.insert(prefix, key),
+                    Direction::Backward => keys.remove(&prefix),
+                };
+            }
+        }
+        self.start.with_keys(keys.into_iter().map(|(node, key)| (node, key.clone())))
+    }
+}
+
 impl Transition {
     /// The process before.
     pub fn source(&self) -> Process {
-        self.source.clone()
+        match &self.source {
+            Source::Held(source) => source.clone(),
+            Source::After { history, steps } => history.after(*steps),
+        }
+    }
+
+    /// The tree of the source, which is at hand even where the source is not.
+    pub(crate) fn tree(&self) -> &Tree {
+        match &self.source {
+            Source::Held(source) => source.tree(),
+            Source::After { history, .. } => history.start.tree(),
+        }
     }
 
     /// The process after.
     pub fn target(&self) -> Process {
         match self.direction {
             Direction::Forward => self.fired_in_place().opened(self.firing.parts()),
-            Direction::Backward => self
-                .source
-                .with_keys(self.source.fired().iter().filter(|(node, _)| !self.firing.contains(*node)).cloned()),
+            Direction::Backward => {
+                let source = self.source();
+                source.with_keys(source.fired().iter().filter(|(node, _)| !self.firing.contains(*node)).cloned())
+            }
         }
     }
 
     /// The target of a forward transition on the tree of its source, with the calls below it still folded.
     fn fired_in_place(&self) -> Process {
         let added = self.firing.parts().map(|node| (node, self.key.clone()));
-        self.source.with_keys(self.source.fired().iter().cloned().chain(added))
+        let source = self.source();
+        source.with_keys(source.fired().iter().cloned().chain(added))
     }
 
     /// The proof label.
     pub fn label(&self) -> ProofLabel {
-        ProofLabel { proof: self.source.tree().label(self.firing), key: self.key.clone() }
+        ProofLabel { proof: self.tree().label(self.firing), key: self.key.clone() }
     }
 
     /// The action, which is `τ` for a synchronisation.
     pub fn action(&self) -> Action {
-        self.source.tree().action(self.firing.port(self.source.net()))
+        self.tree().action(self.firing.port(&self.tree().net))
     }
 
     /// The key that it adds or removes.
@@ -98,10 +151,23 @@ impl Transition {
     /// The transition that leads back, which the Loop Lemma guarantees.
     #[must_use]
     pub fn inverse(&self) -> Self {
+        let (key, direction) = (self.key.clone(), self.direction.inverse());
+        if let Source::After { history, steps } = &self.source {
+            // This is the next step of the history, or else the inverse of the last.
+            let is_as_recorded = history.steps.get(*steps).is_some_and(|next| {
+                (next.firing, &next.key, next.direction) == (self.firing, &self.key, self.direction)
+            });
+            let steps = if is_as_recorded { steps + 1 } else { steps - 1 };
+            return Self {
+                source: Source::After { history: history.clone(), steps },
+                firing: self.firing,
+                key,
+                direction,
+            };
+        }
         // Unfolding may have moved the prefixes.
         let source = self.target();
-        let firing = source.firing_of(&self.key).unwrap_or(self.firing);
-        Self { source, firing, key: self.key.clone(), direction: self.direction.inverse() }
+        source.transition(source.firing_of(&key).unwrap_or(self.firing), &key, direction)
     }
 
     /// The paper's `fwd`: the transition or its inverse, whichever goes forward.
@@ -112,7 +178,7 @@ impl Transition {
 
     /// Whether the two have the same source.
     pub fn is_coinitial(&self, other: &Self) -> bool {
-        self.source == other.source
+        self.source() == other.source()
     }
 
     /// Whether the two have the same target.
@@ -122,7 +188,7 @@ impl Transition {
 
     /// Whether `next` starts where this one ends.
     pub fn is_composable(&self, next: &Self) -> bool {
-        self.target() == next.source
+        self.target() == next.source()
     }
 
     /// Whether the two are coinitial, cofinal, or composable in either order.
@@ -132,16 +198,16 @@ impl Transition {
 
     /// Whether a path joins the two: by `lem:path-origin`, whether they have one origin.
     pub fn is_connected(&self, other: &Self) -> bool {
-        self.source.has_same_origin(&other.source)
+        std::ptr::eq(self.tree(), other.tree()) || self.tree() == other.tree()
     }
 
     /// The part of the transition that happens in the subtree at `root`.
     pub(super) fn typeset_below(&self, root: NodeId, out: &mut Vec<Glyph>) {
-        let inside = |node: &NodeId| self.source.net().range(root).contains(node);
+        let inside = |node: &NodeId| self.tree().net.range(root).contains(node);
         let mut parts = self.firing.parts().filter(inside);
         let firing = Firing { first: parts.next().expect("the subtree takes part"), second: parts.next() };
-        let label = self.source.tree().label_below(root, firing, |_| true).with_key(self.key.clone());
-        self.source.typeset_subterm(root, out);
+        let label = self.tree().label_below(root, firing, |_| true).with_key(self.key.clone());
+        self.source().typeset_subterm(root, out);
         out.push(Glyph::Arrow { backward: self.direction == Direction::Backward, label: label.glyphs() });
         if self.direction == Direction::Forward { self.fired_in_place() } else { self.target() }
             .typeset_subterm(root, out);
@@ -150,8 +216,10 @@ impl Transition {
 
 impl PartialEq for Transition {
     fn eq(&self, other: &Self) -> bool {
-        (&self.key, self.direction, &self.source) == (&other.key, other.direction, &other.source)
-            && self.firing.map(Some) == other.firing.map(self.source.counterparts(&other.source))
+        (&self.key, self.direction) == (&other.key, other.direction) && {
+            let (own, its) = (self.source(), other.source());
+            own == its && self.firing.map(Some) == other.firing.map(own.counterparts(&its))
+        }
     }
 }
 
@@ -159,8 +227,8 @@ impl Eq for Transition {}
 
 impl Hash for Transition {
     fn hash<H: Hasher>(&self, state: &mut H) {
-        (&self.source, &self.key, self.direction).hash(state);
-        if self.source.tree().is_whole() { self.firing.hash(state) } else { self.label().hash(state) }
+        (self.source(), &self.key, self.direction).hash(state);
+        if self.tree().is_whole() { self.firing.hash(state) } else { self.label().hash(state) }
     }
 }
 

@@ -40,6 +40,8 @@ pub(crate) struct Tree {
     pub(super) names: Sparse<DefinitionId>,
     /// Of the nodes, which decide equality only where there are no calls.
     pub(super) hash: u64,
+    /// For each node, the nearest `+`, `|` or relabelling above it.
+    operators: Vec<Option<NodeId>>,
 }
 
 /// What a name means below a restriction or a relabelling.
@@ -116,7 +118,13 @@ impl Tree {
         }
         let hash = FxBuildHasher.hash_one((&shape, free.names(), &restrictions));
         let net = Net::new(&shape).with_lanes(lanes, travellers);
-        (Self { net, free, restrictions, relabellings, written, definitions, calls, names, hash }, keys)
+        let mut operators = vec![None; net.len()];
+        for (parent, (_, arity)) in net.nodes().zip(shape) {
+            let is_seen = arity == 2 || look_up(&relabellings, parent).is_some();
+            let above = if is_seen { Some(parent) } else { operators[parent.index()] };
+            net.children(parent).for_each(|child| operators[child.index()] = above);
+        }
+        (Self { net, free, restrictions, relabellings, written, definitions, calls, names, hash, operators }, keys)
     }
 
     /// The action of a port, as it is seen from just inside its restriction if it has one.
@@ -139,6 +147,11 @@ impl Tree {
     /// The restriction that makes a port private.
     pub fn binder(&self, port: Port) -> Option<NodeId> {
         port.private_channel().map(|channel| self.restrictions[channel].0)
+    }
+
+    /// The operators above a node that a proof label can see, innermost first.
+    pub fn operators_above(&self, node: NodeId) -> impl Iterator<Item = NodeId> {
+        std::iter::successors(self.operators[node.index()], |operator| self.operators[operator.index()])
     }
 
     /// Whether the tree is the whole unfolding.

@@ -81,6 +81,20 @@ fn growth() {
         let formula: Formula = ("<a>".repeat(size) + "true").parse().unwrap();
         measure(|| assert_eq!(chain.satisfies(&formula), Ok(true)))
     });
+    row("the same, with its run", 2000, &|size| {
+        let chain: Process = ("a.".repeat(size) + "0").parse().unwrap();
+        let formula: Formula = ("<a>".repeat(size) + "true").parse().unwrap();
+        measure(|| assert_eq!(chain.evaluate(&formula).unwrap().run().unwrap().len(), size))
+    });
+    row("a run round a cycle, printed whole", 5000, &|size| {
+        let moves = |&state: &usize| [(if state + 1 == size { "b" } else { "a" }, (state + 1) % size)];
+        let (cycle, formula) = (Process::from_machine_named(0, moves).unwrap(), "always [b]false".parse().unwrap());
+        measure(|| assert!(format!("{:#}", cycle.evaluate(&formula).unwrap()).len() > 3 * size))
+    });
+    row("a rollback", 2000, &|size| {
+        let keyed: Process = Vec::from_iter((0..size).map(|at| format!("a[k{at}]"))).join(".").parse().unwrap();
+        measure(|| assert!(keyed.rollback(&"k0".parse().unwrap()).unwrap().target().is_standard()))
+    });
 }
 
 fn undoing() {

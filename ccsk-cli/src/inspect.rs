@@ -1,9 +1,10 @@
 //! Questions about one process or two labels: `stats`, `moves`, `relate`, `axioms` and `sat`.
 
-use std::io::Write;
+use std::collections::HashSet;
+use std::io::{self, Write};
 
 use ccsk::axioms::Axiom;
-use ccsk::{Key, LimitError, ProofLabel, Relation, Transition};
+use ccsk::{Evaluation, Key, Limit, LimitError, Limits, ProofLabel, Relation, Transition};
 use serde_json::{Value, json};
 
 use crate::arguments::Sat;
@@ -102,25 +103,53 @@ pub fn sat(
     settings.tell("the formula", evaluation.effort());
     match options.map(|options| evaluation.diagram(&options)) {
         Some(Some(diagram)) => drop(drawing.picture(|| Ok(diagram), out)?),
-        Some(None) => warn("no one run shows the answer, so nothing is drawn"),
+        Some(None) if evaluation.limit().is_some() => warn("the search for the run was cut off, so nothing is drawn"),
+        Some(None) => warn("there is no one run to show the answer, so nothing is drawn"),
         None => {}
     }
-    let mut report = json!({ "holds": evaluation.holds() });
-    if let Some(run) = evaluation.run().filter(|_| *json) {
-        let entry = |next: &Transition| {
-            let (direction, is_cause) = (next.direction().to_string(), evaluation.causes().contains(next.key()));
-            json!({ "direction": direction, "action": format!("{:#}", next.action()), "key": next.key().as_str(), "label": format!("{:#}", next.label()), "cause": is_cause })
-        };
-        report["run"] = run.transitions().iter().map(entry).collect();
-        report["end"] = json!(format!("{:#}", run.target()));
-        evaluation.loop_start().inspect(|start| report["loop"] = json!(start));
-    }
     // Scripts read the answer to a formula without fixpoints as the whole of the output.
-    unless_closed(match evaluation.run() {
-        _ if *json => writeln!(out, "{report}"),
-        Some(_) if *full => writeln!(out, "{}\n{evaluation:#}", evaluation.holds()),
-        Some(_) if formula.has_fixpoint() => writeln!(out, "{}\n{evaluation}", evaluation.holds()),
-        _ => writeln!(out, "{}", evaluation.holds()),
+    let tells_more = *full || formula.has_fixpoint();
+    if evaluation.limit().is_some() && (*json || !tells_more) {
+        warn(&evaluation.to_string());
+    }
+    unless_closed(match tells_more && evaluation.has_more_to_say() {
+        _ if *json => write_evaluation(&evaluation, limits, out),
+        true if *full => writeln!(out, "{}\n{evaluation:#}", evaluation.holds()),
+        true => writeln!(out, "{}\n{evaluation}", evaluation.holds()),
+        false => writeln!(out, "{}", evaluation.holds()),
     })?;
     Ok(evaluation.holds().into())
+}
+
+/// One move at a time, because there can be very many.
+fn write_evaluation(evaluation: &Evaluation, limits: Limits, out: &mut impl Write) -> io::Result<()> {
+    let mut report = json!({ "holds": evaluation.holds() });
+    evaluation.limit().inspect(|error| report["limit"] = json!(error.limit().to_string()));
+    let Some(run) = evaluation.run() else { return writeln!(out, "{report}") };
+    report["end"] = json!(format!("{:#}", run.target()));
+    evaluation.loop_start().inspect(|start| report["loop"] = json!(start));
+    let report = report.to_string();
+    write!(out, r#"{},"run":["#, &report[..report.len() - 1])?;
+    // A proof label has a letter for each choice before it, so together they can take quadratic room.
+    let (causes, mut room) =
+        (HashSet::<&Key>::from_iter(evaluation.causes()), Some(limits.get(Limit::Memory).saturating_mul(1 << 16)));
+    for (at, next) in run.transitions().iter().enumerate() {
+        let label = room.map(|_| format!("{:#}", next.label()));
+        room = room.zip(label.as_ref()).and_then(|(room, label)| room.checked_sub(label.len() as u64));
+        let entry = json!({
+            "direction": next.direction().to_string(),
+            "action": format!("{:#}", next.action()),
+            "key": next.key().as_str(),
+            "label": label.filter(|_| room.is_some()),
+            "cause": causes.contains(next.key()),
+        });
+        write!(out, "{}{entry}", if at == 0 { "" } else { "," })?;
+    }
+    if room.is_some() {
+        return writeln!(out, "]}}");
+    }
+    warn(
+        "the later proof labels are left out, since they are too long for the `memory` limit; raise it with `--max-memory`",
+    );
+    writeln!(out, r#"],"limit":"memory"}}"#)
 }

@@ -2,7 +2,7 @@
 
 use std::io::{BufRead, IsTerminal, Write};
 
-use ccsk::{Action, Key, Process};
+use ccsk::{Action, Key, Process, Transition};
 
 use crate::operand::{Operand, Settings};
 use crate::outcome::{Answer, Failure, Outcome, complain};
@@ -12,6 +12,12 @@ const HELP: &str = "commands: a move's number, an action (or `do ACTION`), a pro
 
 /// Moves listed unless `moves` asks for all.
 const MOST_MOVES: usize = 30;
+
+/// A state that `back` returns to. Those of a long run are built only then.
+enum Earlier {
+    State(Process),
+    SourceOf(Transition),
+}
 
 pub fn walk(operand: &str, from: Option<&str>, settings: &Settings, out: &mut impl Write) -> Outcome {
     if operand == "-" || from == Some("-") {
@@ -24,10 +30,14 @@ pub fn walk(operand: &str, from: Option<&str>, settings: &Settings, out: &mut im
     if let Some(formula) = from {
         let evaluation = current.evaluate_within(&operand.formula(formula)?, settings.limits)?;
         let run = evaluation.run().ok_or_else(|| {
-            Failure::BadInput(format!("there is no run to start from: {evaluation}, and no one run shows that"))
+            let why = if evaluation.has_more_to_say() { "" } else { ", and no one run shows that" };
+            evaluation.limit().map_or_else(
+                || Failure::BadInput(format!("there is no run to start from: {evaluation}{why}")),
+                Failure::Limit,
+            )
         })?;
         writeln!(out, "{evaluation}")?;
-        (current, earlier) = (run.target(), run.transitions().iter().map(|next| next.source()).collect());
+        (current, earlier) = (run.target(), run.transitions().iter().cloned().map(Earlier::SourceOf).collect());
     }
     let interactive = std::io::stdin().is_terminal();
     if interactive {
@@ -62,9 +72,13 @@ pub fn walk(operand: &str, from: Option<&str>, settings: &Settings, out: &mut im
     }
 }
 
-fn obey(command: &str, operand: &Operand, current: &mut Process, earlier: &mut Vec<Process>) -> Result<(), Failure> {
+fn obey(command: &str, operand: &Operand, current: &mut Process, earlier: &mut Vec<Earlier>) -> Result<(), Failure> {
     let next = if command == "back" {
-        *current = earlier.pop().ok_or_else(|| Failure::BadInput("there is no earlier step to go back to".into()))?;
+        *current = match earlier.pop() {
+            Some(Earlier::State(state)) => state,
+            Some(Earlier::SourceOf(step)) => step.source(),
+            None => return Err(Failure::BadInput("there is no earlier step to go back to".into())),
+        };
         return Ok(());
     } else if command == "origin" {
         current.origin()
@@ -85,7 +99,7 @@ fn obey(command: &str, operand: &Operand, current: &mut Process, earlier: &mut V
     } else {
         return Err(Failure::BadInput(format!("`{command}` is not a command\n{HELP}")));
     };
-    earlier.push(std::mem::replace(current, next));
+    earlier.push(Earlier::State(std::mem::replace(current, next)));
     Ok(())
 }
 

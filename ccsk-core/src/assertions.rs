@@ -222,7 +222,7 @@ pub fn satisfies(
         Ok(true) => {}
         Ok(false) => {
             let evaluation =
-                process.evaluate_within(&formula, limits).ok().filter(|evaluation| evaluation.run().is_some());
+                process.evaluate_within(&formula, limits).ok().filter(|evaluation| evaluation.has_more_to_say());
             let run = evaluation.map(|evaluation| format!("\n{evaluation}")).unwrap_or_default();
             fail(format_args!("the process does not satisfy the formula"), message(), &(details() + &run))
         }

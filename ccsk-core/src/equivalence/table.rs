@@ -4,11 +4,12 @@
 
 use std::sync::LazyLock;
 
-use self::Criterion::{Equivalence as Same, Preorder as Order};
 use super::kinds::Equivalence::{self, *};
 use super::kinds::Preorder::{self, *};
 use crate::graph::refine::Interleaving;
 use crate::state::causes::Tracking;
+
+use Criterion::{Equivalence as Same, Preorder as Order};
 
 /// Any relation that can be asked about.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,6 +1,6 @@
 //! Draws a run as a sequence chart: its events in causal order, with a lane for each component.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::diagram::{Diagram, Edge, Line, Node};
 use super::events::event;
@@ -71,9 +71,9 @@ impl Evaluation {
                 Some("the shaded events repeat for ever"),
             ),
             None if self.causes().len() < run.len() => {
-                (self.causes().to_vec(), Some("the shaded events cause the outcome"))
+                (self.causes().iter().cloned().collect(), Some("the shaded events cause the outcome"))
             }
-            None => (Vec::new(), None),
+            None => (FxHashSet::default(), None),
         };
         Some(Diagram { note: note.map(str::to_owned), ..run.chart(options, |key| shaded.contains(key)) })
     }

@@ -2,16 +2,20 @@
 
 use std::fmt;
 
-use super::counterexample::{causes, follow, replayed};
+use rustc_hash::FxHashSet;
+
+use super::blame::causes;
+use super::counterexample::run_of;
 use super::evaluator::Evaluator;
 use super::formula::{Formula, Node};
+use super::outline::Shown;
 use crate::equivalence::Equivalence;
 use crate::equivalence::shortcut::Shortcut;
 use crate::graph::ordered::Flattener;
 use crate::limits::{Effort, LimitError, Limits, Meter, Metered};
 use crate::semantics::account::{Length, moves_in_brief};
 use crate::semantics::path::Path;
-use crate::semantics::run::Run;
+use crate::semantics::transition::Transition;
 use crate::state::machine::Machine;
 use crate::stress::Threshold;
 use crate::term::name::Key;
@@ -32,11 +36,31 @@ use crate::term::process::Process;
 #[derive(Clone, Debug)]
 pub struct Evaluation {
     holds: bool,
-    run: Option<Path>,
+    effort: Effort,
+    evidence: Evidence,
+}
+
+#[derive(Clone, Debug)]
+enum Evidence {
+    /// No one run shows the answer.
+    None,
+    Run(Account),
+    CutOff(LimitError),
+    /// The run that was found did not bear checking.
+    Withheld,
+}
+
+/// A run, and what is known of it.
+#[derive(Clone, Debug)]
+struct Account {
+    run: Path,
     loop_start: Option<usize>,
     causes: Vec<Key>,
-    effort: Effort,
+    /// Otherwise every event is listed as a cause.
+    are_causes_known: bool,
     justness: Justness,
+    /// Whether the formula speaks of keys.
+    tells_keys: bool,
 }
 
 /// What is known of a loop.
@@ -65,28 +89,13 @@ impl Process {
     }
 
     /// As [`evaluate`](Self::evaluate), within the given limits. The answer and the run each
-    /// get those limits, and a run that is beyond them is left out.
+    /// get those limits, and a run that is beyond them is left out: [`Evaluation::limit`] says so.
     pub fn evaluate_within(&self, formula: &Formula, limits: Limits) -> Result<Evaluation, LimitError> {
         let meter = &mut Meter::new(limits);
         let (holds, evaluator) = formula.decide(self, meter)?;
         let effort = meter.effort("the evaluator");
-        let effort_so_far = effort.work();
-        let bare =
-            Evaluation { holds, run: None, loop_start: None, causes: Vec::new(), effort, justness: Justness::Unknown };
-        let meter = &mut Meter::new(limits);
-        let with_run = || {
-            let mut evaluator = evaluator.map_or_else(|| Evaluator::new(formula, self, meter), Ok)?;
-            let Some((run, loop_start)) = follow(&mut evaluator, self, meter)? else { return Ok(None) };
-            let run = replayed(self, &run);
-            let causes = if loop_start.is_some() { run.keys() } else { causes(&mut evaluator, &run, holds, meter)? };
-            let justness = if loop_start.is_some() && !holds {
-                formula.justness(self, effort_so_far, meter)
-            } else {
-                Justness::Unknown
-            };
-            Ok::<_, LimitError>(Some(Evaluation { run: Some(run), loop_start, causes, justness, ..bare.clone() }))
-        };
-        Ok(with_run().ok().flatten().unwrap_or(bare))
+        let evidence = formula.evidence(self, holds, evaluator, effort.work(), &mut Meter::new(limits));
+        Ok(Evaluation { holds, effort, evidence: evidence.unwrap_or_else(Evidence::CutOff) })
     }
 }
 
@@ -98,6 +107,31 @@ const FLATTENING: u64 = 1 << 25;
 const SECOND_OPINION: u64 = 100_000_000;
 
 impl Formula {
+    /// For an answer that took this much work.
+    fn evidence(
+        &self,
+        process: &Process,
+        holds: bool,
+        evaluator: Option<Evaluator>,
+        work: u64,
+        meter: &mut Meter,
+    ) -> Metered<Evidence> {
+        let evaluator = &mut evaluator.map_or_else(|| Evaluator::new(self, process, meter), Ok)?;
+        let outline = evaluator.outline(process, meter)?;
+        let Some(Shown { path: run, loop_start, has_goal }) = run_of(outline, process, evaluator, meter)? else {
+            return Ok(Evidence::Withheld);
+        };
+        let loop_start = loop_start.filter(|start| *start < run.len());
+        if run.is_empty() && !has_goal {
+            return Ok(Evidence::None);
+        }
+        let causes = if loop_start.is_some() { Some(run.keys()) } else { causes(evaluator, &run, holds, meter)? };
+        let justness =
+            if loop_start.is_some() && !holds { self.justness(process, work, meter) } else { Justness::Unknown };
+        let (are_causes_known, causes) = (causes.is_some(), causes.unwrap_or_else(|| run.keys()));
+        Ok(Evidence::Run(Account { run, loop_start, causes, are_causes_known, justness, tells_keys: self.has_keys() }))
+    }
+
     /// For a formula that fails of a process on a loop, after this much work.
     fn justness(&self, process: &Process, work: u64, meter: &mut Meter) -> Justness {
         let Some(just) = self.with_justice() else {
@@ -165,52 +199,79 @@ impl Evaluation {
     /// The run that shows the answer, where one can: to where an invariant fails or a
     /// possibility comes true, or round a loop that puts something off for ever.
     pub fn run(&self) -> Option<&Path> {
-        self.run.as_ref()
+        self.account().map(|account| &account.run)
     }
 
     /// If the end of the run repeats for ever, the number of moves before that.
     pub fn loop_start(&self) -> Option<usize> {
-        self.loop_start
+        self.account()?.loop_start
     }
 
     /// The keys of the events of the run that bring its end about. The others are merely concurrent.
     pub fn causes(&self) -> &[Key] {
-        &self.causes
+        self.account().map_or(&[], |account| &account.causes)
+    }
+
+    /// The limit that was reached in looking for the run, if that is why there is none.
+    pub fn limit(&self) -> Option<LimitError> {
+        if let Evidence::CutOff(error) = self.evidence { Some(error) } else { None }
+    }
+
+    /// Whether `Display` gives more than the answer. This is for the command.
+    #[doc(hidden)]
+    pub fn has_more_to_say(&self) -> bool {
+        !matches!(self.evidence, Evidence::None)
+    }
+
+    fn account(&self) -> Option<&Account> {
+        if let Evidence::Run(account) = &self.evidence { Some(account) } else { None }
     }
 }
 
 impl fmt::Display for Evaluation {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let verdict = if self.holds { "holds" } else { "fails" };
-        let Some(run) = &self.run else { return write!(f, "it {verdict}") };
-        let length = Length::of(f);
-        let (way, cycle) = run.transitions().split_at(self.loop_start.unwrap_or(run.len()));
-        match (way, cycle) {
-            ([], []) => write!(f, "it {verdict} at the start")?,
-            ([], _) => write!(f, "it {verdict} on this loop, repeated for ever:\n{}", moves_in_brief(cycle, length))?,
-            (_, []) => write!(f, "it {verdict} on this run:\n{}", moves_in_brief(way, length))?,
-            _ => write!(
-                f,
-                "it {verdict} on this run:\n{}\nand then this loop, for ever:\n{}",
-                moves_in_brief(way, length),
-                moves_in_brief(cycle, length)
-            )?,
+        write!(f, "it {}", if self.holds { "holds" } else { "fails" })?;
+        match &self.evidence {
+            Evidence::None => Ok(()),
+            Evidence::Run(account) => account.fmt(f),
+            Evidence::CutOff(error) => write!(f, ", but the search for a run that shows it was cut off: {error}"),
+            Evidence::Withheld => f.write_str(", but the run that was found did not pass its check, and is left out"),
         }
-        if self.causes.len() < run.keys().len() {
-            let causes: Run = way.iter().filter(|t| self.causes.contains(t.key())).cloned().collect();
-            let causes = moves_in_brief(&causes, length);
-            write!(f, "\nonly these events cause that, and the others are concurrent:\n{causes}")?;
+    }
+}
+
+/// It goes on from "it fails".
+impl fmt::Display for Account {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (length, run, end) = (Length::of(f), &self.run, self.run.target());
+        let (way, cycle) = run.transitions().split_at(self.loop_start.unwrap_or(run.len()));
+        let told = |moves: &[Transition]| moves_in_brief(moves, self.tells_keys, length);
+        match (way, cycle) {
+            ([], []) => write!(f, " at the start")?,
+            ([], _) => write!(f, " on this loop, repeated for ever:\n{}", told(cycle))?,
+            (_, []) => write!(f, " on this run:\n{}", told(way))?,
+            _ => write!(f, " on this run:\n{}\nand then this loop, for ever:\n{}", told(way), told(cycle))?,
+        }
+        if !self.are_causes_known {
+            f.write_str("\nit would take too long to find out which of these events matter")?;
+        } else if self.causes.len() < run.keys().len() {
+            let causes: FxHashSet<&Key> = self.causes.iter().collect();
+            let causes: Vec<Transition> = way.iter().filter(|t| causes.contains(t.key())).cloned().collect();
+            write!(f, "\nonly these events cause that, and the others are concurrent:\n{}", told(&causes))?;
         } else if run.len() > 1 && cycle.is_empty() {
             f.write_str("\nit takes every one of these events")?;
         }
         match self.justness {
             Justness::Unknown => {}
-            Justness::Just => write!(f, "\nthe loop is just{}", run.target().kept_waiting(cycle, length))?,
+            Justness::Just => write!(f, "\nthe loop is just{}", end.kept_waiting(cycle, length))?,
             Justness::OnlyUnjustRunsFail => f.write_str(
                 "\nthat run is unjust: it passes over a move that stays possible and that nothing interferes with\n\
                  only unjust runs fail, so the formula holds with `justly` for `eventually`",
             )?,
         }
-        write!(f, "\nin the state:\n  {}", run.target().state_in_brief("  ", 4, length))
+        if end.enabled_firings().next().is_none() {
+            f.write_str("\nit ends in a deadlock")?;
+        }
+        write!(f, "\nin the state:\n  {}", end.state_in_brief("  ", 4, length))
     }
 }

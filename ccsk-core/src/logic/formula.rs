@@ -305,6 +305,14 @@ impl Formula {
         }
     }
 
+    /// Whether it names an event, or undoes one.
+    pub(crate) fn has_keys(&self) -> bool {
+        let mut has_keys = false;
+        self.clone().visit_keys(|_| has_keys = true);
+        let undoes = |node: &Node| matches!(node.modality(), Some(Modality::Undo { .. } | Modality::WeakUndo { .. }));
+        has_keys || self.nodes.iter().any(undoes)
+    }
+
     /// The formula without the binders that nothing refers to.
     pub(crate) fn without_idle_binders(mut self) -> Self {
         let mut used = vec![false; self.nodes.len()];

@@ -18,12 +18,10 @@ use crate::limits::{Meter, Metered};
 use crate::partition::{Edge, Graph};
 use crate::state::machine::{Machine, State};
 use crate::state::moves::Move;
+use crate::state::realise::{Leg, YOUNG};
 use crate::state::sets::SetId;
 use crate::tables::Map;
 use crate::term::net::Port;
-
-/// An old thread has an empty tag, and any other has this column.
-pub(super) const YOUNG: u32 = 0;
 
 /// What the search needs of the evaluator.
 pub(super) trait Judge {
@@ -32,24 +30,14 @@ pub(super) trait Judge {
     fn holds_at(&mut self, op: OpId, state: State, meter: &mut Meter) -> Metered<bool>;
 }
 
-/// A move of a run that avoids the goal.
-#[derive(Clone, Copy)]
-pub(super) struct Leg {
-    pub port: Port,
-    pub target: State,
-    /// Whether the target tells old threads from young ones.
-    pub is_tagged: bool,
-}
-
-impl Leg {
-    fn candidate(self, ends_the_run: bool) -> Candidate<Self> {
-        Candidate { label: self, target: self.target, ends_the_run }
-    }
+fn candidate(leg: Leg, ends_the_run: bool) -> Candidate<Leg> {
+    Candidate { label: leg, target: leg.target, ends_the_run }
 }
 
 /// How a just run from some state avoids the goal.
 pub(super) enum Escape {
     Deadlock,
+    /// Its legs count from the start of the loop.
     Loop(Vec<Leg>),
     /// By this move, and then the escape of its target.
     Through(Leg),
@@ -104,11 +92,7 @@ impl Justice {
         while at > 0 {
             let (Edge { port, target: source }, target) = (region.found_by[at], region.states[at]);
             at = source as usize;
-            self.escapes.insert(
-                region.states[at],
-                Some(Escape::Through(Leg { port, target, is_tagged: false })),
-                meter,
-            )?;
+            self.escapes.insert(region.states[at], Some(Escape::Through(Leg::to(port, target))), meter)?;
         }
         Ok(false)
     }
@@ -204,12 +188,8 @@ impl Component<'_> {
         let (region, end, home) = (self.region, self.machine.untagged(state), self.region.states[self.first]);
         let moves = |state: State, _: &mut Meter| {
             let edges = region.graph.row(region.numbers[&state] as usize).iter();
-            let legs = edges.map(|edge| Leg {
-                port: edge.port,
-                target: region.states[edge.target as usize],
-                is_tagged: false,
-            });
-            Ok(legs.map(|leg| leg.candidate(leg.target == home)).collect())
+            let legs = edges.map(|edge| Leg::to(edge.port, region.states[edge.target as usize]));
+            Ok(legs.map(|leg| candidate(leg, leg.target == home)).collect())
         };
         let back = if end == home { None } else { shortest_run(end, u32::MAX, moves, meter)? };
         Ok([legs, back.unwrap_or_default()].concat())
@@ -242,7 +222,10 @@ impl Component<'_> {
                 if place.is_some_and(|place| components[*place as usize] == components[*first]) {
                     let target =
                         machine.retagged(target, |_, tag| if tag == Some(SetId::EMPTY) { tag } else { Some(young) });
-                    legs.push(Leg { port, target, is_tagged: true }.candidate(old_threads(machine, target) < at_first));
+                    legs.push(candidate(
+                        Leg { port, target, young_from: Some(0) },
+                        old_threads(machine, target) < at_first,
+                    ));
                 }
             }
             machine.pay(meter).map(|()| legs)

@@ -1,5 +1,6 @@
 //! A modal logic with keys and fixpoints, whose fragments match the equivalences.
 
+mod blame;
 mod counterexample;
 pub(crate) mod evaluation;
 pub(crate) mod evaluator;
@@ -8,10 +9,11 @@ mod fragment;
 mod justice;
 mod lint;
 mod needs;
+mod outline;
 mod parser;
 mod print;
 pub(crate) mod program;
 mod recursion;
-mod runs;
+pub(crate) mod runs;
 pub(crate) mod store;
 pub(crate) mod world;

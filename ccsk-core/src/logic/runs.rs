@@ -17,7 +17,7 @@ use crate::term::name::{Action, Key};
 use crate::term::process::Process;
 
 /// Runs, each with a claim about its end.
-type Runs = Vec<(Run, Claim)>;
+pub(crate) type Runs = Vec<(Run, Claim)>;
 
 fn extended(run: &[Transition], next: Transition) -> Run {
     [run, &[next]].concat()
@@ -37,7 +37,10 @@ impl World {
     pub fn runs(&mut self, modality: &Modality, then: OpId, start: &Process, meter: &mut Meter) -> Metered<Runs> {
         let runs = match modality {
             Modality::Step(actions) => return self.steps(actions, then, start, meter),
-            Modality::Weak { actions, binds } => return self.weak_runs(actions, binds.as_ref(), then, start, meter),
+            Modality::Weak { actions, binds } => {
+                let runs = self.runs_up_to(actions, binds.as_ref(), then, start, meter)?;
+                return self.silently(runs, then, start, meter);
+            }
             Modality::Commit { actions, binds } => self.commits(actions, binds.as_ref(), then, start, meter)?,
             Modality::WeakUndo { action, key } => self.weak_undos(action.as_ref(), key.as_ref(), start, meter)?,
             Modality::Do { actions, binds, .. } => {
@@ -84,7 +87,8 @@ impl World {
         Ok(runs)
     }
 
-    fn weak_runs(
+    /// Some `τ`s and then one of the actions, which may be left out if `τ` is among them.
+    pub fn runs_up_to(
         &mut self,
         actions: &Actions,
         binds: Option<&Key>,
@@ -103,7 +107,9 @@ impl World {
         }
         runs.retain(|_| actions.contains(&Action::Tau));
         runs.extend(longer);
-        self.silently(runs, then, start, meter)
+        let mut seen = FxHashSet::default();
+        runs.retain(|(_, claim)| seen.insert(*claim));
+        Ok(runs)
     }
 
     /// Each run followed by any number of `τ`s.

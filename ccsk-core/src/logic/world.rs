@@ -8,6 +8,7 @@ use crate::index::{Interner, strong_components};
 use crate::limits::{Meter, Metered};
 use crate::state::causes::Tracking;
 use crate::state::machine::{Machine, State};
+use crate::state::moves::Move;
 use crate::state::spell::Spelling;
 use crate::state::transactions::Transactions;
 use crate::term::name::{Action, Key};
@@ -108,7 +109,7 @@ impl World {
     }
 
     /// Another equation at the same point.
-    fn beside(&mut self, claim: Claim, op: OpId, meter: &mut Meter) -> Metered<Claim> {
+    pub(super) fn beside(&mut self, claim: Claim, op: OpId, meter: &mut Meter) -> Metered<Claim> {
         if self.is_blind(claim.op) {
             return Ok(Claim { op, ..claim });
         }
@@ -147,9 +148,9 @@ impl World {
 
     fn targets(&mut self, claim: Claim, modality: &Modality, then: OpId, meter: &mut Meter) -> Metered<Vec<Claim>> {
         if self.is_blind(claim.op) {
-            let targets = self.targets_of_state(State(claim.point), modality, meter)?;
-            if self.is_blind(then) || targets.is_empty() {
-                return Ok(targets.into_iter().map(|target| Claim { op: then, point: target.0 }).collect());
+            let moves = self.moves_of_state(State(claim.point), modality, meter)?;
+            if self.is_blind(then) || moves.is_empty() {
+                return Ok(moves.into_iter().map(|next| Claim::at(then, next.target)).collect());
             }
         }
         let process = self.process(claim, meter)?;
@@ -157,8 +158,13 @@ impl World {
         Ok(runs.into_iter().filter(|(run, _)| modality.failed_guard(run).is_none()).map(|(_, target)| target).collect())
     }
 
-    /// For a modality that needs no past.
-    fn targets_of_state(&mut self, state: State, modality: &Modality, meter: &mut Meter) -> Metered<Vec<State>> {
+    /// For a modality that needs no past. A step is given as a `τ`.
+    pub(super) fn moves_of_state(
+        &mut self,
+        state: State,
+        modality: &Modality,
+        meter: &mut Meter,
+    ) -> Metered<Vec<Move>> {
         let mut ports: Vec<Port> = modality.actions().iter().map(|action| self.machine.alphabet.port(action)).collect();
         ports.sort_unstable();
         let wants_listed = !matches!(
@@ -171,7 +177,11 @@ impl World {
             Modality::Step(_) => {
                 let is_next = |done: &[Port], next: Port| ports.get(done.len()) == Some(&next);
                 let steps = meter.briefly(|meter| self.machine.steps(state, is_next, meter))?;
-                return Ok(steps.into_iter().filter(|step| step.ports == ports).map(|step| step.target).collect());
+                return Ok(steps
+                    .into_iter()
+                    .filter(|step| step.ports == ports)
+                    .map(|step| Move::staying_at(step.target))
+                    .collect());
             }
             Modality::Commit { .. } => {
                 let transactions = self.transactions.get_or_insert_with(|| Transactions::new(&self.machine));
@@ -180,7 +190,7 @@ impl World {
             }
             _ => self.machine.moves_where(state, is_wanted, &mut moves, meter)?,
         }
-        Ok(moves.into_iter().map(|next| next.target).collect())
+        Ok(moves)
     }
 
     /// Finds the cycles of `τ`s from a claim on. One claim of each stands for it.

@@ -2,7 +2,7 @@
 
 use super::firing::Firing;
 use super::transition::{Direction, Transition};
-use crate::term::glyph::{Glyph, Typeset, columns, spoken};
+use crate::term::glyph::{Glyph, Typeset, abridge, breaks, columns, spoken};
 use crate::term::name::{Action, Name};
 use crate::term::net::Port;
 use crate::term::tree::Tree;
@@ -61,16 +61,13 @@ impl Length {
 }
 
 /// A run on a few indented lines.
-pub(crate) fn moves_in_brief(run: &[Transition], length: Length) -> String {
+pub(crate) fn moves_in_brief(run: &[Transition], with_keys: bool, length: Length) -> String {
     let mut lines = vec![String::new()];
     for (at, next) in run.iter().enumerate() {
         let undo = if next.direction() == Direction::Backward { "undo " } else { "" };
-        let word = format!(
-            " {undo}{}[{}]{}",
-            spoken(&next.action_glyphs()),
-            next.key(),
-            if at + 1 < run.len() { "," } else { "" }
-        );
+        let key = if with_keys { format!("[{}]", next.key()) } else { String::new() };
+        let word =
+            format!(" {undo}{}{key}{}", spoken(&next.action_glyphs()), if at + 1 < run.len() { "," } else { "" });
         match lines.last_mut().filter(|line| line.is_empty() || columns(line) + columns(&word) < WIDTH) {
             Some(line) => line.push_str(&word),
             None => lines.push(word),
@@ -85,14 +82,15 @@ pub(crate) fn moves_in_brief(run: &[Transition], length: Length) -> String {
 /// Text on at most this many lines, each after an indent. It is broken between words, and cut in the middle.
 pub(crate) fn wrapped(text: &str, indent: &str, most: usize) -> String {
     let room = WIDTH - indent.len();
-    let (mut lines, mut rest) = (Vec::new(), crate::term::glyph::abridge(text, most * (room - 12)));
-    while rest.len() > room && columns(&rest[..rest.floor_char_boundary(8 * room)]) > room {
-        let breaks = rest.char_indices().take(room).filter(|(_, letter)| " ⟨[(".contains(*letter)).map(|(at, _)| at);
-        let last = breaks.filter(|at| *at > 0 && !rest[..*at].ends_with(['⟨', '['])).last();
-        let Some(at) = last else { break };
-        let tail = rest.split_off(at).trim_start().to_owned();
-        lines.push(std::mem::replace(&mut rest, tail));
+    let letters: Vec<char> = abridge(text, most * (room - 12)).chars().collect();
+    let (breaks, mut lines, mut start) = (breaks(&letters), Vec::new(), 0);
+    while letters.len() - start > room {
+        let is_gap = |at: &usize| " ⟨[(".contains(letters[*at]) && !"⟨[".contains(letters[at - 1]);
+        let gaps = || (start + 1..start + room).filter(is_gap);
+        let Some(end) = gaps().rfind(|at| breaks[*at]).or(gaps().next_back()) else { break };
+        lines.push(String::from_iter(&letters[start..end]));
+        start = end;
     }
-    lines.push(rest);
-    lines.iter().map(|line| format!("{indent}{}", line.trim_end())).collect::<Vec<_>>().join("\n")
+    lines.push(String::from_iter(&letters[start..]));
+    lines.iter().map(|line| format!("{indent}{}", line.trim())).collect::<Vec<_>>().join("\n")
 }

@@ -1,6 +1,7 @@
 //! The two calculi that proved CCSK projects onto: CCSK without proofs
 //! (`def:ccsk`) and proved CCS (`def:pccs`).
 
+use super::firing::Remainder;
 use super::label::CcsLabel;
 use super::transition::{Direction, Transition};
 use crate::term::builder::Unfold;
@@ -119,26 +120,21 @@ impl Process {
     }
 
     pub(crate) fn left_to_run(&self, unfold: Unfold) -> Self {
-        self.part_left_to_run(NodeId::ROOT, unfold)
-    }
-
-    pub(crate) fn part_left_to_run(&self, root: NodeId, unfold: Unfold) -> Self {
-        let (net, mut pieces, mut open) = (self.net(), Vec::new(), vec![root]);
-        while let Some(node) = open.pop() {
-            let at = open.len();
-            if !self.has_fired_in(node) {
-                pieces.extend(self.folded(node));
-            } else if net.kind(node) == Kind::Par {
-                pieces.push(self.piece(node));
-                open.extend(net.children(node));
-            } else {
-                open.extend(
-                    net.children(node).filter(|child| net.kind(node) != Kind::Sum || self.has_fired_in(*child)),
-                );
+        let mut pieces = Vec::new();
+        for part in self.remainder(NodeId::ROOT) {
+            match part {
+                Remainder::Operator(node) => pieces.push(self.piece(node)),
+                Remainder::Untouched(node) => pieces.extend(self.folded(node)),
             }
-            open[at..].reverse();
         }
         self.term_of(pieces).build_part(unfold)
+    }
+
+    /// What is left of a subterm to run.
+    pub(crate) fn remainder(&self, root: NodeId) -> Vec<Remainder> {
+        let [start, end] =
+            [root, self.net().end(root)].map(|node| self.fired().partition_point(|entry| entry.0 < node));
+        self.net().remainder(root, &Vec::from_iter(self.fired()[start..end].iter().map(|(prefix, _)| *prefix)))
     }
 
     /// The transitions of the [pruned](Self::pruned) process in proved CCS.

@@ -53,7 +53,39 @@ impl<T: Copy> Enabled for (NodeId, T) {
     }
 }
 
+/// A node of what is left of a net to run.
+#[derive(Clone, Copy)]
+pub(crate) enum Remainder {
+    /// A `|`, a restriction or a relabelling with something fired under it. Its operands follow.
+    Operator(NodeId),
+    /// A subterm in which nothing has fired.
+    Untouched(NodeId),
+}
+
 impl Net {
+    /// What is left of a subtree when some prefixes, in textual order, have fired.
+    pub fn remainder(&self, root: NodeId, fired: &[NodeId]) -> Vec<Remainder> {
+        let (mut left, mut open) = (Vec::new(), vec![root]);
+        while let Some(node) = open.pop() {
+            let first_fired = fired.get(fired.partition_point(|prefix| *prefix < node));
+            match (self.kind(node), first_fired.filter(|prefix| **prefix < self.end(node))) {
+                (_, None) => left.push(Remainder::Untouched(node)),
+                (Kind::Prefix(..), _) => open.push(node.next()),
+                (Kind::Sum, Some(&prefix)) => {
+                    let choice = self.choices(prefix).find(|choice| choice.sum == node);
+                    open.push(choice.map_or_else(|| self.child_towards(node, prefix), |choice| choice.summand));
+                }
+                (Kind::Par, _) => {
+                    let at = open.len();
+                    left.push(Remainder::Operator(node));
+                    open.extend(self.children(node));
+                    open[at..].reverse();
+                }
+            }
+        }
+        left
+    }
+
     /// Every way to fire from a sorted list of enabled prefixes: single
     /// prefixes first, then synchronisations. There can be quadratically many.
     #[inline]

@@ -12,3 +12,5 @@ pub(crate) mod order;
 pub(crate) mod path;
 pub(crate) mod run;
 pub(crate) mod transition;
+mod waiting;
+pub(crate) mod walk;

@@ -14,7 +14,7 @@ use crate::term::definitions::{DefinitionId, Definitions};
 use crate::term::glyph::Operator;
 use crate::term::name::{Action, Internal, Key, Name};
 use crate::term::net::{NodeId, Port};
-use crate::term::piece::Piece;
+use crate::term::piece::{Piece, Relabelling};
 use crate::term::process::Process;
 use crate::term::unfold::Place;
 
@@ -56,9 +56,19 @@ struct Reading<'r, 'c> {
     untied: Vec<(State, Place)>,
 }
 
+/// What lies above a place, as far as keys go.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Above {
+    /// No prefix. Keys may follow.
+    Nothing,
+    /// A prefix that has fired. Keys may follow.
+    Fired(NodeId),
+    /// The last of the keys has been passed.
+    Past,
+}
+
 enum Task {
-    /// With the fired prefix above, while keys may still follow.
-    Visit(Place, Option<Option<NodeId>>),
+    Visit(Place, Above),
     /// These take the states from a place on in the list of results.
     Group(MapId, usize),
     Sum(usize),
@@ -72,7 +82,20 @@ enum Task {
 impl Machine {
     /// What is left of a process to run. The machine must have been made for one with the same origin.
     pub fn load(&mut self, process: &Process, meter: &mut Meter) -> Metered<State> {
-        self.load_with(process, None, meter)
+        self.load_with(process, Task::Visit(Place(0), Above::Nothing), None, meter)
+    }
+
+    /// The subterm at a place in a process or in its definitions, where nothing has fired.
+    pub(super) fn load_at(&mut self, process: &Process, place: Place, meter: &mut Meter) -> Metered<State> {
+        self.load_with(process, Task::Visit(place, Above::Past), None, meter)
+    }
+
+    /// The map of a relabelling.
+    pub(super) fn relabelling(&mut self, relabelling: &Relabelling) -> MapId {
+        let mut port = |action: &Action| self.alphabet.port(action);
+        let entry = |(new, old): &(Action, Name)| (port(&Action::Name(old.clone())), Some(port(new)));
+        let entries = relabelling.pairs().iter().map(entry).collect();
+        self.maps.of(entries)
     }
 
     /// As `load`, with a tag on every thread: the columns of the past events that bear on it.
@@ -101,10 +124,10 @@ impl Machine {
             causes.ones().filter_map(|place| column(&order.entries[place].key)).collect()
         };
         let state = match marks.is_empty() {
-            true => self.load_with(process, Some(&mut columns), meter),
+            true => self.load_with(process, Task::Visit(Place(0), Above::Nothing), Some(&mut columns), meter),
             false => self.read(
                 process,
-                Task::Visit(Place(0), Some(None)),
+                Task::Visit(Place(0), Above::Nothing),
                 &mut Reading {
                     known: &mut FxHashMap::default(),
                     columns: Some(&mut columns),
@@ -117,12 +140,18 @@ impl Machine {
         meter.work(work).and(state)
     }
 
-    fn load_with(&mut self, process: &Process, columns: Option<Columns<'_>>, meter: &mut Meter) -> Metered<State> {
+    fn load_with(
+        &mut self,
+        process: &Process,
+        first: Task,
+        columns: Option<Columns<'_>>,
+        meter: &mut Meter,
+    ) -> Metered<State> {
         let trees = &mut self.sources.trees;
         let known = trees.iter().position(|(known, _)| known.has_same_tree(process));
         let mut entry = known.map_or_else(|| (process.origin(), FxHashMap::default()), |at| trees.remove(at));
         let reading = &mut Reading { known: &mut entry.1, columns, marks: &Marks::default(), untied: Vec::new() };
-        let state = self.read(process, Task::Visit(Place(0), Some(None)), reading, meter);
+        let state = self.read(process, first, reading, meter);
         self.sources.trees.insert(0, entry);
         self.sources.trees.truncate(MOST_TREES.get());
         state
@@ -137,10 +166,10 @@ impl Machine {
             untied: Vec::new(),
         };
         for call in process.tree().calls() {
-            self.read(process, Task::Visit(call.into(), None), reading, meter)?;
+            self.read(process, Task::Visit(call.into(), Above::Past), reading, meter)?;
         }
         while let Some((prefix, place)) = reading.untied.pop() {
-            let then = self.read(process, Task::Visit(place, None), reading, meter)?;
+            let then = self.read(process, Task::Visit(place, Above::Past), reading, meter)?;
             self.tie(prefix, then);
         }
         Ok(())
@@ -185,16 +214,16 @@ impl Machine {
                     }
                     continue;
                 }
-                Task::Visit(place, Some(guard)) if !has_keys(place) => {
+                Task::Visit(place, above @ (Above::Nothing | Above::Fired(_))) if !has_keys(place) => {
+                    let guard = if let Above::Fired(guard) = above { Some(guard) } else { None };
                     tasks.extend(columns.is_some().then_some(Task::Tag(guard)));
-                    tasks.push(Task::Visit(place, None));
+                    tasks.push(Task::Visit(place, Above::Past));
                     continue;
                 }
                 Task::Visit(place, guard) => {
-                    let name = tree
-                        .node_at(place)
-                        .filter(|_| guard.is_none() && !self.is_raw)
-                        .and_then(|node| tree.name_at(node));
+                    let name =
+                        tree.node_at(place).map_or_else(|| tree.piece_at(place).local(), |node| tree.name_at(node));
+                    let name = name.filter(|_| guard == Above::Past && !self.is_raw);
                     if let Some(listed) = name.and_then(|id| self.listed_state_of(&tree.definitions, id)) {
                         done.push(listed);
                         continue;
@@ -207,11 +236,11 @@ impl Machine {
                             None => {
                                 let can_read = self.is_raw || !tree.definitions.get(id).is_recursive;
                                 assert!(can_read, "a machine reads only the loops that it was made for");
-                                tasks.extend([Task::Body(id), Task::Visit(tree.body_of(id), None)])
+                                tasks.extend([Task::Body(id), Task::Visit(tree.body_of(id), Above::Past)])
                             }
                         },
-                        Piece::Prefix(..) if guard.is_some() => {
-                            tasks.push(Task::Visit(inner, Some(tree.node_at(place))))
+                        Piece::Prefix(..) if guard != Above::Past => {
+                            tasks.push(Task::Visit(inner, Above::Fired(NodeId(place.0))))
                         }
                         Piece::Prefix(action, _) => {
                             let port = self.alphabet.port(&action);
@@ -226,14 +255,14 @@ impl Machine {
                                         .into_iter()
                                         .chain(mark)
                                         .map(|port| Task::Prefix(port, place))
-                                        .chain([Task::Visit(inner, None)]),
+                                        .chain([Task::Visit(inner, Above::Past)]),
                                 );
                             } else {
                                 done.push(self.open_prefix(port, None));
                                 untied.push((done[done.len() - 1], inner));
                             }
                         }
-                        Piece::Infix(Operator::Sum) if guard.is_some() => tasks.extend(
+                        Piece::Infix(Operator::Sum) if guard != Above::Past => tasks.extend(
                             tree.operands(place)
                                 .find(|operand| has_keys(*operand))
                                 .map(|chosen| Task::Visit(chosen, guard)),
@@ -266,13 +295,10 @@ impl Machine {
                             ]);
                         }
                         Piece::Relabel(relabelling) => {
-                            let mut port = |action: &Action| self.alphabet.port(action);
-                            let entries = relabelling
-                                .pairs()
-                                .iter()
-                                .map(|(new, old)| (port(&Action::Name(old.clone())), Some(port(new))))
-                                .collect();
-                            tasks.extend([Task::Group(self.maps.of(entries), done.len()), Task::Visit(inner, guard)]);
+                            tasks.extend([
+                                Task::Group(self.relabelling(&relabelling), done.len()),
+                                Task::Visit(inner, guard),
+                            ]);
                         }
                         _ => done.push(State::NIL),
                     }

@@ -17,6 +17,7 @@ mod normalise;
 mod persistent;
 pub(crate) mod private;
 mod prospects;
+pub(crate) mod realise;
 pub(crate) mod sets;
 pub(crate) mod spell;
 mod threads;

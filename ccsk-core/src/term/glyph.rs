@@ -270,18 +270,41 @@ pub(crate) fn columns(text: &str) -> usize {
     text.chars().filter(|letter| !is_combining_mark(*letter)).count()
 }
 
-/// Cuts the middle out of text that is longer than `most` characters, between words where it has any.
+/// For each place in a text, its end included, whether it lies outside every name. A name may be quoted or have values.
+pub(crate) fn breaks(letters: &[char]) -> Vec<bool> {
+    let in_word = |letter: char| letter.is_alphanumeric() || is_combining_mark(letter) || "_'-!?#^".contains(letter);
+    let (mut is_quoted, mut depth, mut breaks) = (false, 0, vec![true]);
+    for (at, &letter) in letters.iter().enumerate() {
+        let before = at.checked_sub(1).map(|before| letters[before]);
+        match letter {
+            '"' if before != Some('\\') || !is_quoted => is_quoted = !is_quoted,
+            '(' if !is_quoted && (depth > 0 || before.is_some_and(in_word)) => depth += 1,
+            ')' if !is_quoted && depth > 0 => depth -= 1,
+            _ => {}
+        }
+        let goes_on =
+            in_word(letter) && letters.get(at + 1).is_some_and(|next| in_word(*next) || "(\"".contains(*next));
+        breaks.push(!is_quoted && depth == 0 && !goes_on);
+    }
+    breaks
+}
+
+/// A name may overrun a cut by this many characters, and only a longer one is cut itself.
+const LONGEST_NAME: usize = 64;
+
+/// Cuts the middle out of text that is longer than `most` characters. It keeps the first and the last name whole.
 pub(crate) fn abridge(text: &str, most: usize) -> String {
     let letters: Vec<char> = text.chars().collect();
     if letters.len() <= most {
         return text.to_owned();
     }
-    let in_word = |letter: char| letter.is_alphanumeric() || is_combining_mark(letter) || "_'-".contains(letter);
-    let is_break =
-        |at: &usize| *at == 0 || *at == letters.len() || !(in_word(letters[at - 1]) && in_word(letters[*at]));
-    let (head, tail) = (most - most / 3, letters.len() - most / 3);
-    let head = (1..=head).rfind(is_break).unwrap_or(head);
-    let tail = (tail..=letters.len()).find(is_break).unwrap_or(tail);
+    let (breaks, count) = (breaks(&letters), letters.len());
+    let (head, tail, is_break) = (most - most / 3, count - most / 3, |at: &usize| breaks[*at]);
+    let head = (1..=head).rfind(is_break).or((head..=count).take(LONGEST_NAME).find(is_break)).unwrap_or(head);
+    let tail = (tail..count).find(is_break).or((0..tail).rev().take(LONGEST_NAME).find(is_break)).unwrap_or(tail);
+    if head >= tail {
+        return text.to_owned();
+    }
     let [start, end] = [&letters[..head], &letters[tail..]].map(String::from_iter);
     format!("{} … {}", start.trim_end(), end.trim_start()).trim_end().to_owned()
 }

@@ -63,6 +63,11 @@ impl Relabelling {
         }
     }
 
+    /// For a message: it prints as `[…]`.
+    pub fn elided() -> Self {
+        Self([].into())
+    }
+
     pub fn pairs(&self) -> &[(Action, Name)] {
         &self.0
     }

@@ -77,6 +77,7 @@ pub(crate) fn typeset(pieces: impl Iterator<Item = Piece>, definitions: &Definit
                     postfix.extend([Glyph::Action(new.clone()), Glyph::Punct('/')]);
                     old.typeset(&mut postfix);
                 }
+                postfix.extend(postfix.is_empty().then(|| Glyph::Text("[…".into())));
                 postfix.push(Glyph::Punct(']'));
                 tasks.extend(postfix.into_iter().rev().map(Task::Glyph).chain([first]));
             }
@@ -88,13 +89,13 @@ pub(crate) fn typeset(pieces: impl Iterator<Item = Piece>, definitions: &Definit
     }
 }
 
-/// Drops each `0` beside a `|`, and each restriction or relabelling of a `0`.
-fn without_finished(pieces: Vec<Piece>) -> impl Iterator<Item = Piece> {
+/// For each piece, whether it stays when each `0` beside a `|` goes, and each restriction or relabelling of a `0`.
+pub(crate) fn unfinished(pieces: &[Piece]) -> Vec<bool> {
     // For each operand that waits for its operator, the place of its `0` if that is all it comes to.
     let (mut nils, mut is_kept) = (Vec::<Option<usize>>::new(), vec![true; pieces.len()]);
     for (at, piece) in pieces.iter().enumerate().rev() {
-        let operands = nils.split_off(nils.len() - piece.arity());
-        let nil = match (piece, &operands[..]) {
+        let operands = nils.len() - piece.arity();
+        let nil = match (piece, &nils[operands..]) {
             (Piece::Nil, _) => Some(at),
             (Piece::Restrict(_) | Piece::Relabel(_), &[Some(nil)]) => {
                 is_kept[at] = false;
@@ -106,9 +107,14 @@ fn without_finished(pieces: Vec<Piece>) -> impl Iterator<Item = Piece> {
             }
             _ => None,
         };
+        nils.truncate(operands);
         nils.push(nil);
     }
-    pieces.into_iter().zip(is_kept).filter_map(|(piece, is_kept)| is_kept.then_some(piece))
+    is_kept
+}
+
+pub(crate) fn without_finished(pieces: Vec<Piece>) -> impl Iterator<Item = Piece> {
+    unfinished(&pieces).into_iter().zip(pieces).filter_map(|(is_kept, piece)| is_kept.then_some(piece))
 }
 
 /// The definitions that a term uses, and then the term.

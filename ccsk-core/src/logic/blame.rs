@@ -1,0 +1,82 @@
+//! Which events of a run bring its end about.
+
+use fixedbitset::FixedBitSet;
+use rustc_hash::FxHashSet;
+
+use super::evaluator::Evaluator;
+use super::formula::Modality;
+use super::program::{Op, OpId};
+use crate::limits::{Meter, Metered};
+use crate::semantics::path::Path;
+use crate::semantics::transition::{Direction, Transition};
+use crate::term::name::Key;
+use crate::term::process::Process;
+
+/// The work that is spent on trying the run without one event after another.
+const TRYING: u64 = 1 << 26;
+
+/// The keys of the events that the answer needs: the last move, its causes, and each other event without which
+/// the run would no longer show the answer. `None` if it takes too long to find out.
+pub(super) fn causes(
+    evaluator: &mut Evaluator,
+    run: &Path,
+    truth: bool,
+    meter: &mut Meter,
+) -> Metered<Option<Vec<Key>>> {
+    if run.transitions().iter().any(|t| t.direction() == Direction::Backward) {
+        return Ok(Some(run.keys()));
+    }
+    let mut end = run.target();
+    let (order, mut needed, mut kept) = (end.key_order(), FixedBitSet::new(), Vec::from_iter(run.transitions()));
+    meter.attempt(TRYING, |meter| {
+        for (at, next) in run.transitions().iter().enumerate().rev() {
+            let place = order.place(next.key()).expect("nothing was undone");
+            if !needed.contains(place) && at + 1 < run.len() {
+                meter.work(16 * (kept.len() + end.net().len()))?;
+                let without = end.with_keys(end.fired().iter().filter(|(_, key)| key != next.key()).cloned());
+                kept.remove(at);
+                if shows(evaluator, &kept, &without, truth, meter)? {
+                    end = without;
+                    continue;
+                }
+                kept.insert(at, next);
+            }
+            needed.extend(order.entries[place].guards.iter().copied());
+        }
+        Ok(kept.iter().map(|t| t.key().clone()).collect())
+    })
+}
+
+/// Whether the answer follows from what holds at the end of these very moves. Keys that the formula binds are not followed.
+fn shows(
+    evaluator: &mut Evaluator,
+    run: &[&Transition],
+    end: &Process,
+    truth: bool,
+    meter: &mut Meter,
+) -> Metered<bool> {
+    let (mut open, mut seen) = (vec![(OpId(0), 0, truth)], FxHashSet::default());
+    while let Some((op, done, truth)) = open.pop() {
+        let next = run.get(done);
+        if !seen.insert((op, done, truth)) || !evaluator.world.program.needs[op.index()].is_blind() {
+            continue;
+        }
+        meter.work(32)?;
+        match (evaluator.world.program.ops[op.index()].clone(), next) {
+            (Op::Not(inner), _) => open.push((inner, done, !truth)),
+            (Op::Both { all, operands }, _) if all != truth || operands[0] == operands[1] => {
+                open.extend(operands.map(|operand| (operand, done, truth)))
+            }
+            (Op::Move { all, modality: Modality::Do { actions, .. }, then }, Some(next))
+                if all != truth && actions.contains(&next.action()) =>
+            {
+                open.push((then, done + 1, truth))
+            }
+            (Op::TowardsDeadlock { all, then }, Some(_)) if all != truth => open.push((then, done + 1, truth)),
+            (Op::Move { all, .. } | Op::TowardsDeadlock { all, .. }, None) if all != truth => {}
+            (_, None) if evaluator.holds(op.index(), end, meter)? == truth => return Ok(true),
+            _ => {}
+        }
+    }
+    Ok(false)
+}

@@ -1,0 +1,135 @@
+//! A run of states that shows an answer, and its check on the process as it was written.
+
+use super::evaluator::Evaluator;
+use super::program::OpId;
+use super::world::Claim;
+use crate::limits::{Meter, Metered};
+use crate::semantics::path::Path;
+use crate::semantics::transition::Transition;
+use crate::state::machine::{Machine, State};
+use crate::state::realise::{Guide, Leg, realise};
+use crate::term::process::Process;
+
+#[derive(Clone, Default)]
+pub(super) struct Outline {
+    pub legs: Vec<Leg>,
+    /// For each leg, an equation and its truth at the target.
+    claims: Vec<(OpId, bool)>,
+    /// Whether a fixpoint comes to its end on the way. Then even a run of no moves is worth showing.
+    pub has_goal: bool,
+    pub end: Ending,
+}
+
+/// What a run claims of its end.
+#[derive(Clone, Copy, Default)]
+pub(super) enum Ending {
+    Stops {
+        op: OpId,
+        truth: bool,
+    },
+    Deadlocks,
+    /// It is back where it was after this many moves.
+    Loops(usize),
+    /// This equation needs the past, and the run goes on from it.
+    GoesOn(OpId),
+    /// It shows nothing.
+    #[default]
+    Astray,
+}
+
+/// A run of the process.
+pub(super) struct Shown {
+    pub path: Path,
+    pub loop_start: Option<usize>,
+    pub has_goal: bool,
+}
+
+impl Shown {
+    /// Makes the same moves with the first fresh keys, whatever the formula calls them.
+    pub fn extend(&mut self, run: &[Transition]) {
+        for next in run {
+            let (end, label) = (self.path.target(), next.label().without_key());
+            let same = end.transitions().find(|t| {
+                t.direction() == next.direction() && t.action() == next.action() && t.label().without_key() == label
+            });
+            self.path.push(same.expect("keys do not change what is enabled")).expect("it starts at the end");
+        }
+    }
+
+    pub fn followed_by(mut self, rest: &Self) -> Self {
+        let loop_start = rest.loop_start.map(|start| self.path.len() + start);
+        self.extend(rest.path.transitions());
+        Self { loop_start, has_goal: true, ..self }
+    }
+}
+
+struct Checker<'c> {
+    outline: &'c Outline,
+    evaluator: &'c mut Evaluator,
+}
+
+impl Guide for Checker<'_> {
+    fn machine(&mut self) -> &mut Machine {
+        &mut self.evaluator.world.machine
+    }
+
+    fn accepts(&mut self, leg: usize, state: State, meter: &mut Meter) -> Metered<bool> {
+        let (op, truth) = self.outline.claims[leg];
+        let is_last = leg + 1 == self.outline.legs.len();
+        let (op, truth) = match self.outline.end {
+            Ending::Stops { op, truth } if is_last => (op, truth),
+            Ending::Deadlocks if is_last => return Ok(self.machine().moves(state, meter)?.is_empty()),
+            _ => (op, truth),
+        };
+        Ok(self.evaluator.truth(Claim::at(op, state), meter)? == truth)
+    }
+}
+
+impl Outline {
+    pub fn push(&mut self, leg: Leg, op: OpId, truth: bool) {
+        self.legs.push(leg);
+        self.claims.push((op, truth));
+    }
+
+    pub fn ending(self, end: Ending) -> Self {
+        Self { end, ..self }
+    }
+
+    /// The run on the terms, if its end there is what the outline claims.
+    pub fn shown(mut self, start: &Process, evaluator: &mut Evaluator, meter: &mut Meter) -> Metered<Option<Shown>> {
+        if let Some(shown) = self.checked(start, evaluator, meter)? {
+            return Ok(Some(shown));
+        }
+        // The terms may come to a twin of the loop's first state, and close their own loop a round later.
+        let Ending::Loops(first) = self.end else { return Ok(None) };
+        let rounds_end = self.legs.len();
+        for at in first..rounds_end {
+            let (leg, (op, truth)) = (self.legs[at], self.claims[at]);
+            self.push(Leg { young_from: leg.young_from.map(|_| rounds_end), ..leg }, op, truth);
+        }
+        self.ending(Ending::Loops(rounds_end)).checked(start, evaluator, meter)
+    }
+
+    fn checked(&self, start: &Process, evaluator: &mut Evaluator, meter: &mut Meter) -> Metered<Option<Shown>> {
+        let Some(path) = realise(start, &self.legs, &mut Checker { outline: self, evaluator }, meter)? else {
+            return Ok(None);
+        };
+        let (end, mut loop_start) = (path.target(), None);
+        let is_as_claimed = match self.end {
+            Ending::Stops { op, truth } => evaluator.holds(op.index(), &end, meter)? == truth,
+            Ending::Deadlocks => end.enabled_firings().next().is_none(),
+            Ending::Loops(first) => {
+                let machine = &mut evaluator.world.machine;
+                // A fixpoint that comes round with no move needs no run.
+                let Some(entry) = path.transitions().get(first) else {
+                    return Ok(Some(Shown { path, loop_start, has_goal: self.has_goal }));
+                };
+                loop_start = Some(first);
+                machine.load(&entry.source(), meter)? == machine.load(&end, meter)?
+            }
+            Ending::GoesOn(_) => true,
+            Ending::Astray => false,
+        };
+        Ok(is_as_claimed.then_some(Shown { path, loop_start, has_goal: self.has_goal }))
+    }
+}

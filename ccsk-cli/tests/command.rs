@@ -224,5 +224,28 @@ fn undoing_under_hiding() {
 fn the_whole_play_is_there_for_the_asking() {
     let arguments = ["check", "-e", "weak", r"('x | x.'y | y.a)\x\y", "0"];
     assert!(run(&arguments).out.contains("a is caused by meetings on x, y"));
-    assert!(run(&[&arguments[..], &["--full"]].concat()).out.contains("left does τ(x)[k], τ(y)[m], a[n]"));
+    assert!(run(&[&arguments[..], &["--full"]].concat()).out.contains("left does τ(x), τ(y), a"));
+}
+
+#[test]
+fn a_long_run_is_printed_whole_and_what_is_cut_off_is_said_to_be() {
+    let folder = tempfile::tempdir().unwrap();
+    let cycle = |length: usize, extra: &str| {
+        let moves = |state: usize| {
+            format!("({state}, a, {})\n{}", (state + 1) % length, extra.replace('s', &state.to_string()))
+        };
+        let moves = (0..length).map(moves).collect::<String>() + &format!("({}, b, 0)", length - 1);
+        let path = folder.path().join("cycle.aut");
+        std::fs::write(&path, format!("des (0, {}, {length})\n{moves}", moves.lines().count())).unwrap();
+        format!("@{}", path.display())
+    };
+    let report = |arguments: &[&str]| serde_json::from_str::<serde_json::Value>(&run(arguments).out).unwrap();
+
+    let whole = report(&["sat", "--json", &cycle(50_000, ""), "always [b]false"]);
+    assert_eq!((whole["run"].as_array().unwrap().len(), whole.get("limit")), (50_000, None));
+    assert_eq!(whole["run"][49_998]["label"], "a[k49993]");
+
+    let choices = report(&["sat", "--json", "--max-memory", "16", &cycle(4000, "(s, c, s)\n"), "always [b]false"]);
+    assert!(choices["run"][10]["label"].is_string() && choices["run"][3999]["label"].is_null());
+    assert_eq!(choices["limit"], "memory");
 }

@@ -24,7 +24,7 @@ impl Verdict {
             return keyed::explain(processes, equivalence, meter);
         }
         match ASKER.formula(Question::new(processes.map(Process::pruned), equivalence), meter) {
-            Ok(formula) => Ok(Explanation::of(formula.expect("the verdict was no"), processes, meter)),
+            Ok(formula) => Ok(Explanation::of(formula.expect("the verdict was no"), processes, equivalence, meter)),
             Err(error) => self.explain_parts()?.ok_or(error),
         }
     }
@@ -35,8 +35,9 @@ impl Verdict {
         let Some(finite) = Finite::of(&self.processes.each_ref().map(Process::pruned)) else { return Ok(None) };
         let Some(question) = differing_parts(&finite, self.equivalence(), ASKER, meter)? else { return Ok(None) };
         let (parts, what) = (question.processes.clone(), "apart from what they have in common, they come down to:");
-        let explanation =
-            ASKER.formula(question, meter)?.map(|formula| Explanation::of(formula, parts.each_ref(), meter));
+        let explanation = ASKER
+            .formula(question, meter)?
+            .map(|formula| Explanation::of(formula, parts.each_ref(), self.equivalence(), meter));
         Ok(explanation.map(|explanation| explanation.about(Difference::Parts, what, parts.each_ref())))
     }
 }
@@ -49,6 +50,6 @@ impl Refinement {
         }
         let meter = &mut Meter::new(self.limits);
         let formula = ASKER.formula(Question::of_preorder(&self.processes, self.preorder()), meter)?;
-        Ok(formula.map(|formula| Explanation::of(formula, self.processes.each_ref(), meter)))
+        Ok(formula.map(|formula| Explanation::of(formula, self.processes.each_ref(), self.preorder().kept_by(), meter)))
     }
 }

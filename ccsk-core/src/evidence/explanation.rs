@@ -5,6 +5,7 @@ use std::fmt;
 use super::play::play;
 use super::shorten::shorten;
 use super::wording::{self, Play};
+use crate::equivalence::Equivalence;
 use crate::limits::Meter;
 use crate::logic::formula::Formula;
 use crate::semantics::account::{Length, WIDTH, wrapped};
@@ -29,7 +30,7 @@ pub enum Difference {
 /// Why two processes are not bisimilar.
 ///
 /// `Display` prints the difference in a sentence, a play of the game and the formula,
-/// cut to fit a screen. `{:#}` cuts nothing. A play that would cost far more than the formula is left out.
+/// cut to fit a screen. `{:#}` cuts nothing. A play that would cost far more than the formula is left out, and the text says so.
 ///
 /// ```
 /// use ccsk::{Equivalence, Side, ccsk, check};
@@ -92,12 +93,24 @@ impl Explanation {
     }
 
     /// For a formula that is known to hold of the left only. Polish gets a share of the work so far.
-    pub(super) fn of(mut formula: Formula, processes: [&Process; 2], meter: &mut Meter) -> Self {
+    pub(super) fn of(
+        mut formula: Formula,
+        processes: [&Process; 2],
+        equivalence: Equivalence,
+        meter: &mut Meter,
+    ) -> Self {
         let budget = POLISH + meter.work_done();
         _ = meter.attempt(budget, |meter| shorten(&mut formula, processes, meter));
-        let play =
-            meter.attempt(8 * budget, |meter| meter.scoped(|meter| play(&formula, processes, meter))).ok().flatten();
-        let preface = if play.is_none() { wording::trace(&formula).unwrap_or_default() } else { String::new() };
+        let tells_keys = equivalence.has_history() || formula.clone().without_idle_binders().has_keys();
+        let tell = |meter: &mut Meter| meter.scoped(|meter| play(&formula, processes, tells_keys, meter));
+        let play = meter.attempt(8 * budget, tell).ok().flatten();
+        let preface = match play {
+            Some(_) => String::new(),
+            None => {
+                wording::trace(&formula).unwrap_or_default()
+                    + "the play is left out, since it would take too much work\n"
+            }
+        };
         Self {
             difference: Difference::Processes,
             preface,

@@ -41,7 +41,7 @@ pub(super) fn explain(processes: [&Process; 2], equivalence: Equivalence, meter:
         | Rules::Traces => Question::new(processes.map(Process::pruned), equivalence),
     };
     if let Some(found) = meter.attempt(TRY, |meter| ASKER.formula(futures, meter))?.flatten() {
-        return Ok(Explanation::of(found, processes, meter));
+        return Ok(Explanation::of(found, processes, equivalence, meter));
     }
     if equivalence.undoes() && !equivalence.observes_tau() {
         return weakly_undone(processes, equivalence, meter);
@@ -62,12 +62,12 @@ pub(super) fn explain(processes: [&Process; 2], equivalence: Equivalence, meter:
             confirmed(found, processes, meter)
         };
         if let Some(found) = meter.attempt(4 * TRY, undoing)?.flatten() {
-            return Ok(Explanation::of(found, processes, meter));
+            return Ok(Explanation::of(found, processes, equivalence, meter));
         }
     }
     if let Some(found) = at_origins {
         let what = "their origins differ, and what follows is about those:";
-        return Ok(Explanation::of(found, origins.each_ref(), meter).about(
+        return Ok(Explanation::of(found, origins.each_ref(), equivalence, meter).about(
             Difference::Origins,
             what,
             origins.each_ref(),
@@ -83,7 +83,7 @@ pub(super) fn explain(processes: [&Process; 2], equivalence: Equivalence, meter:
 fn weakly_undone(processes: [&Process; 2], equivalence: Equivalence, meter: &mut Meter) -> Metered<Explanation> {
     let undos = match undo_visible(processes, meter)? {
         Ok(undos) => undos,
-        Err(found) => return Ok(Explanation::of(found, processes, meter)),
+        Err(found) => return Ok(Explanation::of(found, processes, equivalence, meter)),
     };
     let origins = Question::new(processes.map(Process::origin), equivalence);
     let guess = meter.attempt(TRY, |meter| ASKER.formula(origins, meter))?.flatten().map(|found| found.after(undos));
@@ -98,7 +98,7 @@ fn weakly_undone(processes: [&Process; 2], equivalence: Equivalence, meter: &mut
         found = from_past(&pairs, processes, equivalence, meter)?;
     }
     match found {
-        Some(found) => Ok(Explanation::of(found, processes, meter)),
+        Some(found) => Ok(Explanation::of(found, processes, equivalence, meter)),
         None => unmatched_pasts(processes, equivalence, meter),
     }
 }
@@ -170,7 +170,7 @@ fn unmatched_pasts(processes: [&Process; 2], equivalence: Equivalence, meter: &m
         return Ok(Explanation::of_pasts(preface, None));
     }
     Ok(match meter.attempt(TRY, |meter| confirmed(by_undos(processes, meter)?, processes, meter))?.flatten() {
-        Some(found) if equivalence != Kp => Explanation::of(found, processes, meter),
+        Some(found) if equivalence != Kp => Explanation::of(found, processes, equivalence, meter),
         undos => Explanation::of_pasts(preface, undos),
     })
 }
@@ -187,7 +187,7 @@ fn losing_pasts(
     let alike = [processes[0], &with_left_keys(bijection, processes)];
     let game = |meter: &mut Meter| {
         let pairs: Bijection = bijection.iter().map(|(key, _)| (key.clone(), key.clone())).collect();
-        Ok(from_past(&pairs, alike, equivalence, meter)?.map(|found| Explanation::of(found, alike, meter)))
+        Ok(from_past(&pairs, alike, equivalence, meter)?.map(|found| Explanation::of(found, alike, equivalence, meter)))
     };
     let found = if equivalence == Fr {
         game(meter)?

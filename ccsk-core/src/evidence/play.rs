@@ -5,7 +5,9 @@ use crate::limits::{Meter, Metered};
 use crate::logic::evaluator::Evaluator;
 use crate::logic::formula::{Actions, Formula, Modality, Node};
 use crate::logic::program::OpId;
+use crate::logic::runs::Runs;
 use crate::semantics::run::{Run, end_of};
+use crate::semantics::transition::Transition;
 use crate::term::glyph::Side;
 use crate::term::name::Action;
 use crate::term::process::Process;
@@ -28,7 +30,7 @@ enum Task {
 }
 
 /// For a formula that holds on the left and not on the right.
-pub(super) fn play(formula: &Formula, processes: [&Process; 2], meter: &mut Meter) -> Metered<Play> {
+pub(super) fn play(formula: &Formula, processes: [&Process; 2], tells_keys: bool, meter: &mut Meter) -> Metered<Play> {
     let mut judges = [Evaluator::new(formula, processes[0], meter)?, Evaluator::new(formula, processes[1], meter)?];
     let (mut lines, mut tasks) = (
         Vec::new(),
@@ -40,7 +42,7 @@ pub(super) fn play(formula: &Formula, processes: [&Process; 2], meter: &mut Mete
             Task::Settle(dispute) => tasks.extend(settle(dispute, &mut judges, meter)?.into_iter().rev()),
         }
     }
-    Ok(Play { lines })
+    Ok(Play { lines, tells_keys })
 }
 
 fn settle(dispute: Dispute, judges: &mut [Evaluator; 2], meter: &mut Meter) -> Metered<Vec<Task>> {
@@ -79,6 +81,33 @@ fn modality(judge: &Evaluator, node: usize) -> (Modality, usize) {
     }
 }
 
+/// The runs of the modality at a node. That of an `until` ends with its move, and has no `τ`s after that.
+fn runs(judge: &mut Evaluator, node: usize, start: &Process, meter: &mut Meter) -> Metered<Runs> {
+    let (modality, body) = modality(judge, node);
+    match judge.world.program.formula.nodes[node].clone() {
+        Node::Until(action) => judge.world.runs_up_to(&Actions::only(action), None, OpId::new(body), start, meter),
+        _ => judge.world.runs(&modality, OpId::new(body), start, meter),
+    }
+}
+
+/// For the condition of an `until`, the number of moves of a run before the first state in which it fails.
+fn first_lapse(
+    judge: &mut Evaluator,
+    node: usize,
+    run: &[Transition],
+    start: &Process,
+    meter: &mut Meter,
+) -> Metered<Option<usize>> {
+    if let Node::Until(_) = judge.world.program.formula.nodes[node] {
+        for done in 0..run.len().max(1) {
+            if !judge.holds(node + 1, &end_of(&run[..done], start), meter)? {
+                return Ok(Some(done));
+            }
+        }
+    }
+    Ok(None)
+}
+
 /// One attack, and the first few of its answers.
 fn round(
     Dispute { node, holder, states, depth }: Dispute,
@@ -90,8 +119,11 @@ fn round(
     let (own, other) = (&states[attacker.index()], &states[defender.index()]);
     let (judge, mut attack) = (&mut judges[attacker.index()], None::<Run>);
     let (moves, body) = modality(judge, node);
-    for (run, claim) in judge.world.runs(&moves, OpId::new(body), own, meter)? {
-        if attack.is_none() && moves.failed_guard(&run).is_none() && judge.truth(claim, meter)? == (attacker == holder)
+    for (run, claim) in runs(judge, node, own, meter)? {
+        if attack.is_none()
+            && moves.failed_guard(&run).is_none()
+            && judge.truth(claim, meter)? == (attacker == holder)
+            && first_lapse(judge, node, &run, own, meter)?.is_none()
         {
             attack = Some(run);
         }
@@ -99,7 +131,7 @@ fn round(
     let Some(attack) = attack else { return Ok(Vec::new()) };
     let (judge, reached) = (&mut judges[defender.index()], end_of(&attack, own));
     let replies = modality(judge, node).0;
-    let answers = judge.world.runs(&replies, OpId::new(body), other, meter)?;
+    let answers = runs(judge, node, other, meter)?;
 
     let mut tasks =
         vec![say(depth, false, Said::Move { side: attacker, is_attack: true, start: own.clone(), run: attack })];
@@ -132,26 +164,10 @@ fn round(
                 states: attacker.arrange(reached.clone(), end_of(run, other)),
                 depth: inner,
             }));
-        } else {
-            // The answer to an `until` ends well, so some state on its way fails the condition.
-            for before in run.iter().map(|next| next.source()).chain([end_of(run, other)]) {
-                if !judge.holds(node + 1, &before, meter)? {
-                    tasks.push(say(
-                        inner,
-                        false,
-                        Said::Remark(format!(
-                            "but the {defender} passes a state that differs from the {attacker}'s before the move:"
-                        )),
-                    ));
-                    tasks.push(Task::Settle(Dispute {
-                        node: node + 1,
-                        holder,
-                        states: attacker.arrange(own.clone(), before),
-                        depth: inner,
-                    }));
-                    break;
-                }
-            }
+        } else if let Some(done) = first_lapse(judge, node, run, other, meter)? {
+            tasks.push(say(inner, false, Said::Detour { side: defender, taus: run[..done].to_vec() }));
+            let states = attacker.arrange(own.clone(), end_of(&run[..done], other));
+            tasks.push(Task::Settle(Dispute { node: node + 1, holder, states, depth: inner }));
         }
     }
     tasks.extend(

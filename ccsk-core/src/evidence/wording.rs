@@ -10,9 +10,12 @@ use crate::term::glyph::{Side, Typeset, abridge, columns, spoken};
 use crate::term::name::{Action, Key};
 use crate::term::process::Process;
 
-/// Lines shown from the start and from the end of a long play.
-const HEAD: usize = 7;
-const TAIL: usize = 3;
+/// A longer play is cut down to its main line.
+const MOST_LINES: usize = 16;
+
+/// Lines shown from the start and from the end of a long main line.
+const HEAD: usize = 3;
+const TAIL: usize = 8;
 
 #[derive(Clone, Debug)]
 pub(super) enum Said {
@@ -30,6 +33,11 @@ pub(super) enum Said {
     /// Another way for a line of play to end.
     Difference(String),
     Remark(String),
+    /// The attack is dropped, and play goes on from a state that the answer of this side passed after these `τ`s.
+    Detour {
+        side: Side,
+        taus: Run,
+    },
 }
 
 #[derive(Clone, Debug)]
@@ -43,6 +51,8 @@ pub(super) struct Line {
 #[derive(Clone, Debug)]
 pub(crate) struct Play {
     pub(super) lines: Vec<Line>,
+    /// Whether the relation or the formula speaks of keys.
+    pub(super) tells_keys: bool,
 }
 
 impl Play {
@@ -69,27 +79,38 @@ impl Play {
 
     /// The run of the main line, and what is different after it.
     fn summary(&self, length: Length) -> Option<String> {
-        let mut attacks: Vec<&Run> = self
-            .first_answers()
-            .filter_map(|said| if let Said::Move { is_attack: true, run, .. } = said { Some(run) } else { None })
-            .collect();
-        let (end, has_keys) = match self.first_answers().last()? {
-            Said::Cannot { side, what, .. } => (
-                format!("the {} can {what}, and the {side} cannot", side.opposite()),
-                attacks.pop()?.iter().any(is_undo),
-            ),
-            Said::Difference(text) => (text.clone(), true),
+        let mut attacks = self.first_answers().filter_map(|said| match said {
+            Said::Move { is_attack: true, run, .. } => Some(run),
+            _ => None,
+        });
+        let last = self.first_answers().last()?;
+        let with_keys = matches!(last, Said::Difference(_)) || attacks.any(|run| run.iter().any(is_undo));
+        // Stretches of moves that both sides make, and of `τ`s that one makes alone.
+        let mut stretches = Vec::<(&Run, Option<Side>)>::new();
+        for said in self.first_answers() {
+            match said {
+                Said::Move { is_attack: true, run, .. } => stretches.push((run, None)),
+                Said::Detour { side, taus } => *stretches.last_mut()? = (taus, Some(*side)),
+                Said::Cannot { .. } => _ = stretches.pop(),
+                _ => {}
+            }
+        }
+        stretches.retain(|(run, _)| !run.is_empty());
+        let tell = |stretch: &[(&Run, Option<Side>)]| {
+            let moves = labels(&Run::from_iter(stretch.iter().flat_map(|(run, _)| *run).cloned()), with_keys, length);
+            stretch[0].1.map_or(moves.clone(), |side| format!("{moves} on the {side} alone"))
+        };
+        let run: Vec<String> = stretches.chunk_by(|one, other| one.1 == other.1).map(tell).collect();
+        let end = match last {
+            Said::Cannot { side, what, .. } => format!("the {} can {what}, and the {side} cannot", side.opposite()),
+            Said::Difference(text) => text.clone(),
             _ => return None,
         };
-        let run: Run = attacks.into_iter().flatten().cloned().collect();
-        Some(
-            match (labels(&run, has_keys || run.iter().any(is_undo), length), self.lines.iter().any(|line| line.bullet))
-            {
-                (run, _) if run.is_empty() => end,
-                (run, false) => format!("after {run}: {end}"),
-                (run, true) => format!("after {run}, in one line of play: {end}"),
-            },
-        )
+        Some(match (run.join(", then "), self.lines.iter().any(|line| line.bullet)) {
+            (run, _) if run.is_empty() => end,
+            (run, false) => format!("after {run}: {end}"),
+            (run, true) => format!("after {run}, in one line of play: {end}"),
+        })
     }
 }
 
@@ -137,7 +158,7 @@ fn labels(run: &[Transition], with_keys: bool, length: Length) -> String {
     run.chunk_by(|t, u| is_silent(t) && is_silent(u)).map(spell).collect::<Vec<_>>().join(", ")
 }
 
-/// The meetings that cause the last visible move of a run, if a count of `τ`s would hide them.
+/// The meetings and hidden actions that cause the last visible move of a run, if a count of `τ`s would hide them.
 fn meetings(run: &[Transition]) -> Option<String> {
     let last = run.iter().rfind(|next| next.action() != Action::Tau).or(run.last()).filter(|last| !is_undo(last))?;
     let order = last.target().key_order();
@@ -145,28 +166,31 @@ fn meetings(run: &[Transition]) -> Option<String> {
     let is_cause =
         |next: &&Transition| !is_undo(next) && order.place(next.key()).is_some_and(|place| below.contains(place));
     let causes = run.iter().take_while(|next| *next != last).filter(is_cause);
-    let channels = causes.filter_map(|cause| cause.tree().channel(cause.firing));
-    let channels: Vec<String> = channels.map(|channel| spoken(&channel.glyphs())).collect();
+    let (meetings, hidden): (Vec<&Transition>, Vec<_>) = causes.partition(|cause| cause.firing.second.is_some());
+    let list = |(words, causes): (&str, Vec<&Transition>)| {
+        let channels = causes.into_iter().filter_map(|cause| cause.tree().channel(cause.firing));
+        let channels: Vec<String> = channels.map(|channel| spoken(&channel.glyphs())).collect();
+        (!channels.is_empty()).then(|| format!("{words} {}", channels.join(", ")))
+    };
+    let lists: Vec<String> = [("meetings on", meetings), ("the hidden", hidden)].into_iter().filter_map(list).collect();
     let is_counted = run.windows(2).any(|pair| pair.iter().all(|next| next.action() == Action::Tau && !is_undo(next)));
-    (is_counted && !channels.is_empty())
-        .then(|| format!("{} is caused by meetings on {}", spoken(&last.action_glyphs()), channels.join(", ")))
+    (is_counted && !lists.is_empty())
+        .then(|| format!("{} is caused by {}", spoken(&last.action_glyphs()), lists.join(", and by ")))
 }
 
-/// What the components that moved have become, in the order of the term.
-fn change(start: &Process, run: &[Transition]) -> String {
+/// What the components that moved have become, in the order of the term, unless they have finished.
+fn change(start: &Process, run: &[Transition], length: Length) -> String {
     let (end, mut parts) = (end_of(run, start), Vec::new());
     for moved in run {
         if is_undo(moved) {
-            parts.extend(moved.firing.parts().map(|prefix| (prefix, moved.target().named_glyphs(prefix))));
+            parts.extend(moved.firing.parts().map(|prefix| (prefix, moved.target().told(prefix, length))));
         } else if let Some(firing) = end.firing_of(moved.key()) {
             let rests = firing.parts().map(|prefix| prefix.next()).filter(|rest| !end.has_fired_in(*rest));
-            parts.extend(rests.map(|rest| (rest, end.named_glyphs(rest))));
+            parts.extend(rests.map(|rest| (rest, end.told(rest, length))));
         }
     }
     parts.sort_by_key(|(place, _)| *place);
-    let mut texts: Vec<String> = parts.iter().map(|(_, part)| spoken(part)).collect();
-    texts.dedup_by(|one, other| one == "0" && other == "0");
-    texts.join(" and ")
+    Vec::from_iter(parts.into_iter().map(|(_, text)| text).filter(|text| text != "0")).join(" and ")
 }
 
 pub(super) fn wanted(modality: &Modality) -> String {
@@ -194,26 +218,38 @@ impl fmt::Display for Play {
             "a play that tells them apart{}:",
             if is_whole { "" } else { ", with what the moving parts become" }
         )?;
-        let is_long = self.lines.len() > length.at_most(HEAD + TAIL + 1);
-        let hidden = if is_long { HEAD..self.lines.len() - TAIL } else { 0..0 };
-        for (at, line) in self.lines.iter().enumerate() {
+        let is_long = self.lines.len() > length.at_most(MOST_LINES);
+        let shown = if is_long { self.first_answers().count() } else { self.lines.len() };
+        // The moves that decide a line of play are its last.
+        let hidden = if is_long && shown > HEAD + TAIL + 1 { HEAD..shown - TAIL } else { 0..0 };
+        for (at, line) in self.lines[..shown].iter().enumerate() {
             if !hidden.contains(&at) {
-                line.write(f, is_whole, length)?;
+                line.write(f, is_whole, self.tells_keys, length)?;
             } else if at == hidden.start {
                 writeln!(f, "  … {} lines left out …", hidden.len())?;
             }
+        }
+        if shown < self.lines.len() {
+            writeln!(f, "  … the other answers, which fail too, are left out …")?;
         }
         Ok(())
     }
 }
 
 impl Line {
-    fn write(&self, f: &mut fmt::Formatter<'_>, shows_pasts: bool, length: Length) -> fmt::Result {
+    fn write(&self, f: &mut fmt::Formatter<'_>, shows_pasts: bool, tells_keys: bool, length: Length) -> fmt::Result {
         let margin = format!("{}{}", "  ".repeat(self.depth), if self.bullet { "- " } else { "  " });
         let indent = " ".repeat(margin.len() + 2);
         let room = |lead: &str| length.at_most(WIDTH.saturating_sub(margin.len() + columns(lead) + 3).max(8));
         match &self.said {
             Said::Remark(text) | Said::Difference(text) => writeln!(f, "{margin}{}", abridge(text, room(""))),
+            Said::Detour { side, .. } => {
+                writeln!(
+                    f,
+                    "{margin}but the {side} passes a state that differs from the {}'s before the move:",
+                    side.opposite()
+                )
+            }
             Said::Cannot { side, what, state } => {
                 let lead = format!("{side} cannot {what} in");
                 if shows_pasts || what.starts_with("undo") {
@@ -225,15 +261,19 @@ impl Line {
             }
             Said::Move { side, run, .. } if run.is_empty() => writeln!(f, "{margin}{side} stays where it is"),
             Said::Move { side, is_attack, start, run } => {
-                let labels = abridge(&labels(run, true, length), length.at_most(WIDTH / 2 - 8));
+                let labels = abridge(&labels(run, tells_keys, length), length.at_most(WIDTH / 2 - 8));
                 let lead = match labels.strip_prefix("undo ") {
                     Some(rest) if run.iter().all(is_undo) => {
-                        format!("{side} undoes {}  →  ", rest.replace("undo ", ""))
+                        format!("{side} undoes {}", rest.replace("undo ", ""))
                     }
-                    _ => format!("{side} {} {labels}  →  ", if *is_attack { "does" } else { "answers" }),
+                    _ => format!("{side} {} {labels}", if *is_attack { "does" } else { "answers" }),
                 };
-                let term =
-                    if shows_pasts { end_of(run, start).spoken(length.at_most(WIDTH)) } else { change(start, run) };
+                let term = if shows_pasts {
+                    end_of(run, start).spoken(length.at_most(WIDTH))
+                } else {
+                    change(start, run, length)
+                };
+                let lead = if term.is_empty() { lead } else { lead + "  →  " };
                 writeln!(f, "{margin}{lead}{}", abridge(&term, room(&lead)))?;
                 let meetings = meetings(run).filter(|_| *is_attack && length == Length::Brief);
                 meetings.into_iter().try_for_each(|meetings| writeln!(f, "{}", wrapped(&meetings, &indent, 3)))

@@ -11,6 +11,7 @@ use crate::term::glyph::{Glyph, Operator, Typeset, pictured, pictured_name};
 use crate::term::name::{Action, Name};
 use crate::term::process::Process;
 use crate::term::quoting::is_plain_process_name;
+use crate::term::valued::{applied, spelt_values};
 
 /// pdflatex has no Greek letters in text, so they come from mathematics, or from the Latin letters that look the same.
 fn greek(letter: char) -> Option<String> {
@@ -64,8 +65,21 @@ fn verbatim(text: &str) -> String {
     format!(r"\texttt{{{}}}", text.chars().map(spell).collect::<String>())
 }
 
-fn channel(name: &Name) -> String {
-    if name.needs_quotes() { verbatim(&pictured_name(name)) } else { word(name.as_str()) }
+fn channel(name: &Name, is_barred: bool) -> String {
+    let (gate, values) = match spelt_values(name.as_str()).filter(|_| name.looks_valued()) {
+        Some((gate, values)) => (word(gate), values),
+        None if name.needs_quotes() => (verbatim(&pictured_name(name)), Vec::new()),
+        None => (word(name.as_str()), Vec::new()),
+    };
+    with_values(&if is_barred { format!(r"\overline{{{gate}}}") } else { gate }, &values)
+}
+
+fn with_values(head: &str, values: &[&str]) -> String {
+    let item = |item: &str| {
+        let atom = item.trim_start_matches('[').trim_end_matches(']');
+        if atom.is_empty() || atom.parse::<i64>().is_ok() { item.to_owned() } else { item.replace(atom, &word(atom)) }
+    };
+    applied(head, &Vec::from_iter(values.iter().map(|value| Vec::from_iter(value.split(", ").map(item)).join(", "))))
 }
 
 /// An identifier, which holds no special character but `_` and `-`.
@@ -89,12 +103,15 @@ fn word(text: &str) -> String {
 pub(super) fn math(glyphs: &[Glyph]) -> String {
     let operator = |operator| if operator == Operator::Par { r"\mid" } else { "+" };
     let spell = |glyph: &Glyph| match glyph {
-        Glyph::Action(Action::Name(name)) => channel(name),
-        Glyph::Action(Action::CoName(name)) => format!(r"\overline{{{}}}", channel(name)),
+        Glyph::Action(Action::Name(name)) => channel(name, false),
+        Glyph::Action(Action::CoName(name)) => channel(name, true),
         Glyph::Action(Action::Tau) => r"\tau ".to_owned(),
         Glyph::Key(key) => word(key.as_str()),
         Glyph::Constant(name) if is_plain_process_name(name) => word(name),
-        Glyph::Constant(_) => verbatim(&pictured(std::slice::from_ref(glyph))),
+        Glyph::Constant(name) => match spelt_values(name).filter(|(head, _)| is_plain_process_name(head)) {
+            Some((head, values)) => with_values(&word(head), &values),
+            None => verbatim(&pictured(std::slice::from_ref(glyph))),
+        },
         // The font already sets the name apart.
         Glyph::Quote => String::new(),
         Glyph::Equals => " = ".to_owned(),

@@ -152,6 +152,12 @@ impl Notation {
     /// `is_confusable` says that the name looks like another in the same text.
     pub fn action(self, action: &Action, is_confusable: bool) -> String {
         let Some(name) = action.name() else { return (if self == Self::Ascii { "tau" } else { "τ" }).into() };
+        let shows_values = (name.has_values() || matches!(self, Self::Spoken | Self::Pictured)) && name.looks_valued();
+        if shows_values && !is_confusable {
+            // A bar goes on the gate alone.
+            let (gate, values) = name.as_str().split_at(name.as_str().find('(').unwrap_or(0));
+            return self.action(&action.on(Name::new(gate)), false) + values;
+        }
         let is_quoted = self != Self::Pictured && (is_confusable || name.needs_quotes());
         let text = match self {
             Self::Pictured => pictured_name(name),

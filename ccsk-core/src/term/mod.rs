@@ -20,3 +20,4 @@ pub(crate) mod sorts;
 pub(crate) mod span;
 pub(crate) mod tree;
 pub(crate) mod unfold;
+pub(crate) mod valued;

@@ -1,14 +1,18 @@
 //! Names, actions and keys (`def:co-names`).
 
+use std::cmp::Ordering;
+use std::fmt::Display;
+use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 use super::glyph::{Glyph, Typeset, notation};
 use super::quoting::is_plain_name;
+use super::valued::{applied, spelt_values};
 
 /// The name of a channel: any text that is not empty.
 ///
 /// It is written in double quotes unless it is an identifier that is not `tau` and
-/// does not start with an ASCII capital.
+/// does not start with an ASCII capital. `send(1, Tea)` is the name `"send(1, Tea)"`.
 ///
 /// ```
 /// use ccsk::Name;
@@ -18,8 +22,38 @@ use super::quoting::is_plain_name;
 /// assert_eq!(r#""a""#.parse::<Name>()?.to_string(), "a");
 /// # Ok::<(), ccsk::ParseError>(())
 /// ```
-#[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Name(Arc<str>);
+#[derive(Clone)]
+pub struct Name {
+    text: Arc<str>,
+    /// Whether it was written as `send(1)`, and not in quotes. That is the same name, but it prints as it was written.
+    has_values: bool,
+}
+
+impl PartialEq for Name {
+    fn eq(&self, other: &Self) -> bool {
+        self.text == other.text
+    }
+}
+
+impl Eq for Name {}
+
+impl PartialOrd for Name {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl Ord for Name {
+    fn cmp(&self, other: &Self) -> Ordering {
+        self.text.cmp(&other.text)
+    }
+}
+
+impl Hash for Name {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.text.hash(state);
+    }
+}
 
 /// An internal name is stored after this character, and a user's name that starts with it has it doubled.
 const INTERNAL: char = '\0';
@@ -34,36 +68,61 @@ pub(crate) enum Internal {
     Mark = b'm',
     /// A private channel.
     Private = b'p',
+    /// A restriction or a relabelling whose names are not known yet.
+    Scope = b's',
 }
 
 impl Name {
     /// For text that is not empty.
     pub(crate) fn new(text: &str) -> Self {
-        Self(if text.starts_with(INTERNAL) { format!("{INTERNAL}{text}").into() } else { text.into() })
+        let text = if text.starts_with(INTERNAL) { format!("{INTERNAL}{text}").into() } else { text.into() };
+        Self { text, has_values: false }
+    }
+
+    /// `gate(values)`, or the gate alone if there are none.
+    pub(crate) fn with_values(gate: &Self, values: &[impl Display]) -> Self {
+        if values.is_empty() {
+            return gate.clone();
+        }
+        Self { has_values: true, ..Self::new(&applied(gate.as_str(), values)) }
+    }
+
+    pub(crate) fn has_values(&self) -> bool {
+        self.has_values
+    }
+
+    /// The same name, as if it had been written in quotes.
+    pub(crate) fn as_if_quoted(&self) -> Self {
+        Self { has_values: false, ..self.clone() }
     }
 
     /// A name for the library's own use, which differs from each that a user can write. It prints as `#3`, say.
     pub(crate) fn internal(purpose: Internal, number: usize) -> Self {
-        Self(format!("{INTERNAL}{}{number}", purpose as u8 as char).into())
+        Self { text: format!("{INTERNAL}{}{number}", purpose as u8 as char).into(), has_values: false }
     }
 
     /// The inverse of `internal`.
     pub(crate) fn internal_number(&self, purpose: Internal) -> Option<usize> {
-        self.0.strip_prefix(INTERNAL)?.strip_prefix(purpose as u8 as char)?.parse().ok()
+        self.text.strip_prefix(INTERNAL)?.strip_prefix(purpose as u8 as char)?.parse().ok()
     }
 
     /// Bytes that are equal exactly when the names are.
     pub(crate) fn identity(&self) -> &[u8] {
-        self.0.as_bytes()
+        self.text.as_bytes()
     }
 
     pub(crate) fn needs_quotes(&self) -> bool {
-        !is_plain_name(&self.0) && self.internal_number(Internal::Splice).is_none()
+        !is_plain_name(&self.text) && self.internal_number(Internal::Splice).is_none()
+    }
+
+    /// Whether it reads as a plain name with values, however it was written.
+    pub(crate) fn looks_valued(&self) -> bool {
+        spelt_values(&self.text).is_some_and(|(gate, _)| is_plain_name(gate))
     }
 
     /// The text, without quotation marks. A name that was written without them is in Unicode normal form C.
     pub fn as_str(&self) -> &str {
-        self.0.strip_prefix(INTERNAL).unwrap_or(&self.0)
+        self.text.strip_prefix(INTERNAL).unwrap_or(&self.text)
     }
 }
 
@@ -102,6 +161,15 @@ impl Action {
         match self {
             Self::Name(name) => Self::CoName(name.clone()),
             Self::CoName(name) => Self::Name(name.clone()),
+            Self::Tau => Self::Tau,
+        }
+    }
+
+    /// The same end of another channel.
+    pub(crate) fn on(&self, name: Name) -> Self {
+        match self {
+            Self::Name(_) => Self::Name(name),
+            Self::CoName(_) => Self::CoName(name),
             Self::Tau => Self::Tau,
         }
     }

@@ -11,6 +11,7 @@ use super::glyph::{
 use super::net::NodeId;
 use super::piece::Piece;
 use super::process::Process;
+use super::valued::spelt_values;
 
 /// How tightly an operator binds, loosest first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -58,7 +59,10 @@ pub(crate) fn typeset(pieces: impl Iterator<Item = Piece>, definitions: &Definit
             Piece::Prefix(action, key) => {
                 let start = out.len();
                 typeset_keyed(&action, key.as_ref(), out);
-                if action.name().is_some_and(|name| name.needs_quotes() && !is_quoted_in_pictures(name)) {
+                if action
+                    .name()
+                    .is_some_and(|name| name.needs_quotes() && !name.looks_valued() && !is_quoted_in_pictures(name))
+                {
                     out.splice(start..=start, [Glyph::Quote, Glyph::Action(action), Glyph::Quote]);
                 }
                 if pieces.next_if(|next| matches!(next, Piece::Nil)).is_none() {
@@ -173,7 +177,7 @@ impl Process {
         }
     }
 
-    /// Shows the term as `Display` does, but leaves out the definitions before it.
+    /// Shows the term as `Display` does, but leaves out the definitions before it, and shows values without quotes.
     ///
     /// ```
     /// use ccsk::ccsk;
@@ -183,7 +187,22 @@ impl Process {
     /// assert_eq!(p.without_definitions().to_string(), "a[k].A | A");
     /// ```
     pub fn without_definitions(&self) -> impl fmt::Display {
-        fmt::from_fn(|f| f.pad(&spell(&self.bare_glyphs(), Notation::of(f))))
+        let bare = |glyph| match glyph {
+            Glyph::Constant(call) if spelt_values(&call).is_some() => Glyph::Text(call.to_string()),
+            other => other,
+        };
+        fmt::from_fn(move |f| f.pad(&spell(&Vec::from_iter(self.bare_glyphs().into_iter().map(bare)), Notation::of(f))))
+    }
+}
+
+/// Without quotes a term would need its enums to parse back, and its restrictions would cover more.
+fn quote_values(glyphs: &mut [Glyph]) {
+    for glyph in glyphs {
+        if let Glyph::Action(action) = glyph
+            && let Some(name) = action.name()
+        {
+            *action = action.on(name.as_if_quoted());
+        }
     }
 }
 
@@ -193,6 +212,7 @@ impl Typeset for Process {
             true => self.typeset_subterm(NodeId::ROOT, out),
             false => typeset_model(self.folded(NodeId::ROOT).collect(), &self.tree().definitions, out),
         }
+        quote_values(out);
     }
 }
 
@@ -205,6 +225,7 @@ impl Typeset for Term {
             }
             _ => typeset(self.pieces.iter().map(|entry| entry.0.clone()), &Definitions::default(), out),
         }
+        quote_values(out);
     }
 }
 

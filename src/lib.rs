@@ -64,7 +64,7 @@ pub use petgraph;
 #[doc(hidden)]
 pub mod __private {
     pub use ccsk_core::assertions;
-    pub use ccsk_core::macro_support::{Constructor, Operand, assemble, assemble_term};
+    pub use ccsk_core::macro_support::{Operand, Written, assemble, assemble_term, included};
     pub use ccsk_core::repetition::{Collection, Sequence, Single, rounds};
     pub use ccsk_macros::{include, process};
 }

@@ -1,6 +1,5 @@
-//! From a checked term to constructor calls.
+//! From a checked text to the call that builds its process.
 
-use ccsk_core::macro_support::Constructor;
 use proc_macro2::{TokenStream, TokenTree};
 use quote::quote;
 
@@ -8,35 +7,20 @@ use crate::{literal, tokens};
 
 pub fn process(krate: &TokenTree, input: TokenStream) -> syn::Result<TokenStream> {
     let input = tokens::without_angles(input)?;
-    let (constructors, splices) = match syn::parse2::<syn::LitStr>(input.clone()) {
-        Ok(text) => (literal::parse(&text)?, Vec::new()),
-        Err(_) => tokens::parse(krate, input, &[])?,
+    let Ok(literal) = syn::parse2::<syn::LitStr>(input.clone()) else {
+        return tokens::expand(krate, input, quote!(assemble));
     };
-    Ok(call(krate, quote!(assemble), &constructors, &splices))
+    let text = literal::checked(&literal)?;
+    Ok(quote!(#krate::__private::assemble(#text, #krate::__private::Written::AsString, &[])))
 }
 
-/// A call of one of the library's assemblers.
-pub fn call(
-    krate: &TokenTree,
-    assembler: TokenStream,
-    constructors: &[Constructor<String>],
-    splices: &[TokenStream],
-) -> TokenStream {
-    let call = |constructor: &Constructor<String>| match constructor {
-        Constructor::Nil => quote!(Nil),
-        Constructor::Prefix(action, Some(key)) => quote!(Prefix(#action, ::core::option::Option::Some(#key))),
-        Constructor::Prefix(action, None) => quote!(Prefix(#action, ::core::option::Option::None)),
-        Constructor::Restrict(name) => quote!(Restrict(#name)),
-        Constructor::Rename(new, old) => quote!(Rename(#new, #old)),
-        Constructor::Relabel => quote!(Relabel),
-        Constructor::Sum => quote!(Sum),
-        Constructor::Par => quote!(Par),
-        Constructor::Splice(number) => quote!(Splice(#number)),
-        Constructor::Named(name) => quote!(Named(#name)),
-        Constructor::Define(name) => quote!(Define(#name)),
+/// One error for each mistake.
+pub fn all_of(errors: impl Iterator<Item = syn::Error>) -> syn::Error {
+    let combined = |mut all: syn::Error, next| {
+        all.combine(next);
+        all
     };
-    let calls = constructors.iter().map(call);
-    quote!(#krate::__private::#assembler(&[#(#krate::__private::Constructor::#calls),*], &[#(#splices),*]))
+    errors.reduce(combined).expect("a failed check has an error")
 }
 
 #[cfg(test)]
@@ -44,11 +28,11 @@ mod tests {
     use super::*;
 
     #[test]
-    fn the_expansion_holds_constructors_and_no_text_to_parse() {
+    fn the_expansion_does_not_grow_with_the_values() {
         let krate = TokenTree::Ident(proc_macro2::Ident::new("k", proc_macro2::Span::call_site()));
-        let expansion = process(&krate, quote!(r"0 | 0\x")).unwrap();
-        let path = quote!(k::__private::Constructor);
-        let expected = quote!(k::__private::assemble(&[#path::Par, #path::Nil, #path::Restrict("x"), #path::Nil], &[]));
+        let expansion = process(&krate, quote!(par i in 0..1000000 { go(i) })).unwrap();
+        let expected =
+            quote!(k::__private::assemble("par i in 0..1000000 { go(i) }", k::__private::Written::AsTokens, &[]));
         assert_eq!(expansion.to_string(), expected.to_string());
     }
 }

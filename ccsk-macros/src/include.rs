@@ -3,28 +3,22 @@
 use std::path::PathBuf;
 
 use ccsk_core::Model;
-use ccsk_core::macro_support::constructors;
+use ccsk_core::macro_support::check_model;
 use proc_macro2::{Ident, TokenStream, TokenTree};
 use quote::quote;
 use syn::parse::{ParseStream, Parser};
 use syn::{LitStr, Token};
-
-use crate::expand::call;
 
 pub fn model(krate: &TokenTree, input: TokenStream) -> syn::Result<TokenStream> {
     let (written, name) = arguments.parse2(input)?;
     let error = |message: String| syn::Error::new(written.span(), message);
     let (file, path) = open(&written).map_err(error)?;
     let model = Model::read(file, written.value()).map_err(|fault| error(fault.to_string()))?;
-    let process =
-        name.map_or_else(|| model.main(), |name| model.get(&name)).map_err(|fault| error(fault.to_string()))?;
+    check_model(&model, name.as_deref()).map_err(|fault| error(fault.to_string()))?;
     let path = path.to_str().ok_or_else(|| error("the path of the file is not Unicode".into()))?;
-    let process = call(krate, quote!(assemble), &constructors(&process), &[]);
+    let name = name.map_or(quote!(None), |name| quote!(Some(#name)));
     // Including the bytes tells Cargo to rebuild when the file changes.
-    Ok(quote!({
-        const _: &[::core::primitive::u8] = ::core::include_bytes!(#path);
-        #process
-    }))
+    Ok(quote!(#krate::__private::included(::core::include_bytes!(#path), #written, ::core::option::Option::#name)))
 }
 
 fn arguments(input: ParseStream<'_>) -> syn::Result<(LitStr, Option<String>)> {
@@ -33,7 +27,8 @@ fn arguments(input: ParseStream<'_>) -> syn::Result<(LitStr, Option<String>)> {
         name = Some(if input.peek(LitStr) {
             input.parse::<LitStr>()?.value()
         } else {
-            input.parse::<Ident>()?.to_string()
+            let name = input.parse::<Ident>()?.to_string();
+            if input.peek(syn::token::Paren) { name + &input.parse::<TokenTree>()?.to_string() } else { name }
         });
         input.parse::<Option<Token![,]>>()?;
     }

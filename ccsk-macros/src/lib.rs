@@ -18,7 +18,15 @@ fn run(
     let mut input = TokenStream::from(input).into_iter();
     let missing = || syn::Error::new(proc_macro2::Span::call_site(), "call this macro through the `ccsk` crate");
     let expansion = input.next().ok_or_else(missing).and_then(|krate| expand(&krate, input.collect()));
-    expansion.unwrap_or_else(syn::Error::into_compile_error).into()
+    // Several errors are several statements, and a process must be an expression.
+    let report = |errors: syn::Error| match errors.clone().into_iter().count() {
+        1 => errors.into_compile_error(),
+        _ => {
+            let errors = errors.into_compile_error();
+            quote::quote!({ #errors })
+        }
+    };
+    expansion.unwrap_or_else(report).into()
 }
 
 /// The implementation of `ccsk::ccsk!`.

@@ -1,9 +1,11 @@
 //! A term in a string literal.
 
-use ccsk_core::macro_support::{self, Constructor};
+use ccsk_core::macro_support::{self, Written};
 use syn::LitStr;
 
-pub fn parse(literal: &LitStr) -> syn::Result<Vec<Constructor<String>>> {
+use crate::expand::all_of;
+
+pub fn checked(literal: &LitStr) -> syn::Result<String> {
     let error = |message: String| syn::Error::new(literal.span(), message);
     if !literal.suffix().is_empty() {
         return Err(error(format!("the string has a suffix, `{}`", literal.suffix())));
@@ -14,7 +16,11 @@ pub fn parse(literal: &LitStr) -> syn::Result<Vec<Constructor<String>>> {
         )));
     }
     // Stable Rust cannot point inside a literal, so the message carries an excerpt.
-    macro_support::parse(&literal.value(), false, &[]).map_err(|fault| error(fault.to_string()))
+    let text = literal.value();
+    match macro_support::check(&text, Written::AsString) {
+        Ok(_) => Ok(text),
+        Err(faults) => Err(all_of(faults.iter().map(|fault| error(fault.to_string())))),
+    }
 }
 
 /// The name in the first escape that stands where a restriction could.

@@ -3,8 +3,7 @@
 use proc_macro2::{Delimiter, Group, Ident, Span, TokenStream, TokenTree};
 use quote::quote;
 
-use crate::expand::call;
-use crate::tokens::{self, is_punct};
+use crate::tokens::is_punct;
 
 /// The operator of a repetition, if these tokens start by ending one.
 pub fn separator(mut rest: impl Iterator<Item = TokenTree>) -> Option<char> {
@@ -12,35 +11,54 @@ pub fn separator(mut rest: impl Iterator<Item = TokenTree>) -> Option<char> {
     ['|', '+', ','].into_iter().find(|symbol| is_punct(first.as_ref(), *symbol) && is_punct(second.as_ref(), '*'))
 }
 
-/// An expression for the composition, the sum or the list of names.
-pub fn expand(krate: &TokenTree, body: &Group, separator: char, defined: &[String]) -> syn::Result<TokenStream> {
-    let mut variables = Vec::new();
-    find_variables(body.stream(), &mut variables);
-    if variables.is_empty() {
-        return Err(syn::Error::new(body.span(), "a repetition needs a `#name` to go through, as in `#(#workers)|*`"));
-    }
-    let (private, round) = (quote!(#krate::__private), Ident::new("round", Span::mixed_site()));
-    let (item, gather) = match (separator, &variables[..], body.stream().into_iter().count()) {
-        (',', [name], 2) => (
-            quote!(::std::string::ToString::to_string(#name)),
-            quote!(<::std::vec::Vec<_> as ::core::iter::FromIterator<_>>::from_iter),
-        ),
-        (',', ..) => return Err(syn::Error::new(body.span(), "only names repeat with commas, as in `/{#(#names),*}`")),
-        _ => {
-            let (constructors, splices) = tokens::parse(krate, body.stream(), defined)?;
-            let gather = if separator == '|' { quote!(par) } else { quote!(sum) };
-            (call(krate, quote!(assemble_term), &constructors, &splices), quote!(#krate::Term::#gather))
+/// The variables that a repetition goes through.
+pub struct Repetition(Vec<Ident>);
+
+impl Repetition {
+    pub fn of(body: &Group) -> syn::Result<Self> {
+        let mut variables = Vec::new();
+        find_variables(body.stream(), &mut variables);
+        if variables.is_empty() {
+            return Err(syn::Error::new(
+                body.span(),
+                "a repetition needs a `#name` to go through, as in `#(#workers)|*`",
+            ));
         }
-    };
-    Ok(quote!({
-        #[allow(unused_imports)]
-        use #private::{Collection as _, Sequence as _, Single as _};
-        #(let #variables = #variables.ccsk_repeats_only_a_collection_or_an_iterator();)*
-        #gather(::core::iter::Iterator::map(#private::rounds(&[#(#variables.count()),*]), |#round| {
-            #(let #variables = #variables.get(#round);)*
-            #item
-        }))
-    }))
+        Ok(Self(variables))
+    }
+
+    /// The operand of `#(#names),*`.
+    pub fn names(&self, krate: &TokenTree, body: &Group) -> syn::Result<TokenStream> {
+        let ([name], 2) = (&self.0[..], body.stream().into_iter().count()) else {
+            return Err(syn::Error::new(body.span(), "only names repeat with commas, as in `/{#(#names),*}`"));
+        };
+        let names = self.vector(krate, &quote!(::std::string::ToString::to_string(#name)));
+        Ok(quote!(#krate::__private::Operand::names(#names)))
+    }
+
+    /// A vector with an item for each round.
+    pub fn vector(&self, krate: &TokenTree, item: &TokenStream) -> TokenStream {
+        let (variables, private, round) = (&self.0, quote!(#krate::__private), Ident::new("round", Span::mixed_site()));
+        quote!({
+            #[allow(unused_imports)]
+            use #private::{Collection as _, Sequence as _, Single as _};
+            #(let #variables = #variables.ccsk_repeats_only_a_collection_or_an_iterator();)*
+            let #round = ::core::iter::Iterator::map(#private::rounds(&[#(#variables.count()),*]), |#round| {
+                #(let #variables = #variables.get(#round);)*
+                #item
+            });
+            <::std::vec::Vec<_> as ::core::iter::FromIterator<_>>::from_iter(#round)
+        })
+    }
+}
+
+/// Whether a body has definitions of its own. Its `=` stands alone, and is no part of `==` or `..=`.
+pub fn has_definitions(body: &Group) -> bool {
+    let tokens: Vec<TokenTree> = body.stream().into_iter().collect();
+    let is_sign = |token: &TokenTree| matches!(token, TokenTree::Punct(_));
+    tokens
+        .windows(3)
+        .any(|three| !is_sign(&three[0]) && is_punct(Some(&three[1]), '=') && !is_punct(Some(&three[2]), '='))
 }
 
 /// Each `#name`, once. An expression in `#( … )` is Rust, and has none.

@@ -4,11 +4,13 @@
 use std::ops::Range;
 
 use ccsk_core::ParseError;
-use ccsk_core::macro_support::{self, Constructor};
-use proc_macro2::{Delimiter, Ident, Span, TokenStream, TokenTree};
+use ccsk_core::macro_support::{self, Role, Written};
+use proc_macro2::token_stream::IntoIter;
+use proc_macro2::{Delimiter, Ident, Spacing, Span, TokenStream, TokenTree};
 use quote::quote;
 
-use crate::repetition;
+use crate::expand::all_of;
+use crate::repetition::{self, Repetition};
 
 pub fn is_punct(token: Option<&TokenTree>, symbol: char) -> bool {
     matches!(token, Some(TokenTree::Punct(punct)) if punct.as_char() == symbol)
@@ -27,89 +29,138 @@ pub fn without_angles(input: TokenStream) -> syn::Result<TokenStream> {
 struct Source {
     text: String,
     places: Vec<(Range<usize>, Span)>,
-    /// The expression of each splice, and whether it is a list of names.
-    splices: Vec<(TokenStream, bool)>,
+    /// Whether the last token is the start of an operator such as `..`.
+    is_joint: bool,
 }
 
-/// The constructors, and the operand of each splice. `outer` are the names that
-/// are defined around the tokens.
-pub fn parse(
-    krate: &TokenTree,
-    input: TokenStream,
-    outer: &[String],
-) -> syn::Result<(Vec<Constructor<String>>, Vec<TokenStream>)> {
-    let (mut source, top) = (Source::default(), input.clone().into_iter().collect::<Vec<_>>());
-    let own = top.windows(2).filter(|pair| is_punct(pair.last(), '=')).map(|pair| pair[0].to_string());
-    let defined: Vec<String> = outer.iter().cloned().chain(own).collect();
-    // Each open group, with the bracket that will close it.
-    let mut open = vec![(input.into_iter(), "", Span::call_site())];
-    while let Some((tokens, close, span)) = open.last_mut() {
-        match tokens.next() {
-            None => {
-                source.push(close, *span);
-                open.pop();
-            }
-            Some(TokenTree::Group(group)) => {
-                let (start, end) = match group.delimiter() {
-                    Delimiter::Bracket => ("[", "]"),
-                    Delimiter::Brace => ("{", "}"),
-                    // A fragment from another macro is one operand, unless it is just a word.
-                    Delimiter::None
-                        if group.stream().into_iter().filter(|token| !is_punct(Some(token), '\'')).count() <= 1 =>
-                    {
-                        ("", "")
-                    }
-                    Delimiter::Parenthesis | Delimiter::None => ("(", ")"),
-                };
-                source.push(start, group.span_open());
-                open.push((group.stream().into_iter(), end, group.span_close()));
-            }
-            Some(hash) if is_punct(Some(&hash), '#') => {
-                source.splices.push(match (tokens.next(), repetition::separator(tokens.clone())) {
-                    (Some(TokenTree::Group(group)), Some(separator)) if group.delimiter() == Delimiter::Parenthesis => {
-                        tokens.nth(1);
-                        (repetition::expand(krate, &group, separator, &defined)?, separator == ',')
-                    }
-                    (Some(TokenTree::Group(_)), None) if is_punct(tokens.clone().next().as_ref(), '*') => {
-                        let message = "a repetition needs its operator\n  = help: write `#( … )|*` or `#( … )+*`";
-                        return Err(syn::Error::new(hash.span(), message));
-                    }
-                    (Some(name @ TokenTree::Ident(_)), _) => (name.into(), false),
-                    (Some(TokenTree::Group(group)), _)
-                        if matches!(group.delimiter(), Delimiter::Parenthesis | Delimiter::None) =>
-                    {
-                        (group.stream(), false)
-                    }
-                    _ => return Err(syn::Error::new(hash.span(), "expected `#name`, `#(expression)` or `#( … )|*`")),
-                });
-                source.push(&format!("#{}", source.splices.len() - 1), hash.span());
-            }
-            Some(token @ TokenTree::Literal(_)) if token.to_string().ends_with(['"', '#']) => {
-                let name: syn::LitStr = syn::parse2(token.into())?;
-                source.push(&macro_support::quoted(&name.value()), name.span());
-            }
-            Some(token) => source.push(token.to_string().trim_start_matches("r#"), token.span()),
+/// What follows a `#`.
+enum Splice {
+    /// Its role is known once the text has been read.
+    Expression(TokenStream),
+    /// The expression of an `Operand`.
+    Ready(TokenStream),
+    /// With the splices of its body.
+    Rounds(Repetition, Vec<Splice>),
+}
+
+/// A call of one of the library's assemblers.
+pub fn expand(krate: &TokenTree, input: TokenStream, assembler: TokenStream) -> syn::Result<TokenStream> {
+    let mut source = Source::default();
+    let splices = source.write(krate, input)?;
+    let roles = macro_support::check(&source.text, Written::AsTokens)
+        .map_err(|errors| all_of(errors.iter().map(|error| source.locate(error))))?;
+    let (text, operands) = (&source.text, operands(krate, splices, &mut roles.into_iter()));
+    Ok(quote!(#krate::__private::#assembler(#text, #krate::__private::Written::AsTokens, &[#(#operands),*])))
+}
+
+fn operands(krate: &TokenTree, splices: Vec<Splice>, roles: &mut dyn Iterator<Item = Role>) -> Vec<TokenStream> {
+    let operand = |splice| match (splice, roles.next()) {
+        (Splice::Ready(operand), _) => operand,
+        (Splice::Expression(value), Some(Role::Name)) => quote!(#krate::__private::Operand::name(&(#value))),
+        (Splice::Expression(value), Some(Role::Value)) => quote!(#krate::__private::Operand::value(&(#value))),
+        (Splice::Expression(value), _) => quote!(#krate::__private::Operand::term(&(#value))),
+        (Splice::Rounds(repetition, inner), _) => {
+            let inner = operands(krate, inner, roles);
+            let rounds = repetition.vector(krate, &quote!(::std::vec![#(#inner),*]));
+            quote!(#krate::__private::Operand::rounds(#rounds))
         }
-    }
-    let constructors = macro_support::parse(&source.text, true, outer).map_err(|error| source.locate(&error))?;
-    let names: Vec<usize> = constructors.iter().flat_map(Constructor::spliced_names).collect();
-    let operand = |(number, (value, is_list)): (usize, (TokenStream, bool))| {
-        let role = match (is_list, names.contains(&number)) {
-            (true, _) => quote!(Names),
-            (_, true) => quote!(Name),
-            _ => quote!(Term),
-        };
-        quote!(#krate::__private::Operand::#role(&(#value)))
     };
-    Ok((constructors, source.splices.into_iter().enumerate().map(operand).collect()))
+    splices.into_iter().map(operand).collect()
 }
 
 impl Source {
-    fn push(&mut self, text: &str, span: Span) {
-        if !text.is_empty() {
-            self.places.push((self.text.len()..self.text.len() + text.len(), span));
-            self.text.extend([text, " "]);
+    /// Writes some tokens out, and gives their splices.
+    fn write(&mut self, krate: &TokenTree, input: TokenStream) -> syn::Result<Vec<Splice>> {
+        // Each open group, with the bracket that will close it.
+        let (mut open, mut splices) = (vec![(input.into_iter(), "", Span::call_site())], Vec::new());
+        while let Some((tokens, close, span)) = open.last_mut() {
+            match tokens.next() {
+                None => {
+                    self.push(close, *span);
+                    open.pop();
+                }
+                Some(TokenTree::Group(group)) => {
+                    let (start, end) = match group.delimiter() {
+                        Delimiter::Bracket => ("[", "]"),
+                        Delimiter::Brace => ("{", "}"),
+                        // A fragment from another macro is one operand, unless it is just a word.
+                        Delimiter::None
+                            if group.stream().into_iter().filter(|token| !is_punct(Some(token), '\'')).count() <= 1 =>
+                        {
+                            ("", "")
+                        }
+                        Delimiter::Parenthesis | Delimiter::None => ("(", ")"),
+                    };
+                    self.push(start, group.span_open());
+                    open.push((group.stream().into_iter(), end, group.span_close()));
+                }
+                Some(hash) if is_punct(Some(&hash), '#') => {
+                    self.push(&format!("#{}", splices.len()), hash.span());
+                    splices.push(self.splice(krate, hash.span(), tokens)?);
+                }
+                Some(token @ TokenTree::Literal(_)) if token.to_string().ends_with(['"', '#']) => {
+                    let name: syn::LitStr = syn::parse2(token.into())?;
+                    self.push(&macro_support::quoted(&name.value()), name.span());
+                }
+                Some(token) => {
+                    self.push(token.to_string().trim_start_matches("r#"), token.span());
+                    self.is_joint = matches!(token, TokenTree::Punct(punct) if punct.spacing() == Spacing::Joint);
+                }
+            }
         }
+        Ok(splices)
+    }
+
+    /// Reads what follows a `#`.
+    fn splice(&mut self, krate: &TokenTree, hash: Span, tokens: &mut IntoIter) -> syn::Result<Splice> {
+        match (tokens.next(), repetition::separator(tokens.clone())) {
+            (Some(TokenTree::Group(body)), Some(separator)) if body.delimiter() == Delimiter::Parenthesis => {
+                tokens.nth(1);
+                let repetition = Repetition::of(&body)?;
+                if separator == ',' {
+                    return repetition.names(krate, &body).map(Splice::Ready);
+                }
+                self.push(&format!("{{{separator}"), body.span_open());
+                let inner = if repetition::has_definitions(&body) {
+                    self.push("#0", body.span());
+                    vec![Splice::Expression(expand(krate, body.stream(), quote!(assemble_term))?)]
+                } else {
+                    self.write(krate, body.stream())?
+                };
+                self.push("}", body.span_close());
+                Ok(Splice::Rounds(repetition, inner))
+            }
+            // In an expression, a factor follows the `*`.
+            (Some(TokenTree::Group(_)), None)
+                if is_punct(tokens.clone().next().as_ref(), '*') && !starts_factor(tokens.clone().nth(1)) =>
+            {
+                Err(syn::Error::new(hash, "a repetition needs its operator\n  = help: write `#( … )|*` or `#( … )+*`"))
+            }
+            (Some(name @ TokenTree::Ident(_)), _) => Ok(Splice::Expression(name.into())),
+            (Some(TokenTree::Group(group)), _)
+                if matches!(group.delimiter(), Delimiter::Parenthesis | Delimiter::None) =>
+            {
+                Ok(Splice::Expression(group.stream()))
+            }
+            _ => Err(syn::Error::new(hash, "expected `#name`, `#(expression)` or `#( … )|*`")),
+        }
+    }
+
+    /// An error at run time shows this text, so it is spaced much as people write it.
+    fn push(&mut self, token: &str, span: Span) {
+        if token.is_empty() {
+            return;
+        }
+        let last = self.places.last().map_or("(", |(range, _)| &self.text[range.clone()]);
+        let follows_name =
+            last.ends_with(|end: char| end.is_alphanumeric() || "_)]".contains(end)) && !["if", "in"].contains(&last);
+        let is_tight = std::mem::take(&mut self.is_joint)
+            || ["(", "[", ".", "~"].contains(&last)
+            || [")", "]", ",", ";", ":", "."].contains(&token)
+            || (follows_name && ["(", "["].contains(&token));
+        self.text.push_str(if is_tight { "" } else { " " });
+        self.places.push((self.text.len()..self.text.len() + token.len(), span));
+        self.text.push_str(token);
     }
 
     fn locate(&self, error: &ParseError) -> syn::Error {
@@ -127,4 +178,8 @@ impl Source {
         let run: TokenStream = spans.into_iter().map(|span| TokenTree::from(Ident::new("_", span))).collect();
         syn::Error::new_spanned(run, message)
     }
+}
+
+fn starts_factor(token: Option<TokenTree>) -> bool {
+    token.is_some_and(|token| !matches!(&token, TokenTree::Punct(sign) if !"#-".contains(sign.as_char())))
 }

@@ -23,13 +23,8 @@ fn an_input_and_an_output_mark_do_not_meet() {
 
 #[test]
 fn a_lone_term_keeps_its_hints() {
-    let hints = [
-        ("a!.b", "`'a`"),
-        ("a'.b", "`'a`"),
-        ("send(1).0", "no values"),
-        ("Buf(n) = a.0;", "no values"),
-        ("```ccs\nA = a.A;\n```", "Markdown fence"),
-    ];
+    let hints =
+        [("a!.b", "`'a`"), ("a'.b", "`'a`"), ("send!1.0", "`'a(1)`"), ("```ccs\nA = a.A;\n```", "Markdown fence")];
     for (text, hint) in hints {
         for error in [text.parse::<Process>().unwrap_err(), text.parse::<Model>().unwrap_err()] {
             assert!(error.help().is_some_and(|help| help.contains(hint)), "{error}");

@@ -87,7 +87,7 @@ impl Aut {
 }
 
 fn respelt(label: &str) -> Option<Action> {
-    label.parse().ok().filter(|_| !label.contains('"')).or_else(|| {
+    label.parse().ok().filter(|_| !label.contains(['"', '('])).or_else(|| {
         let name = label
             .split(|letter: char| !unicode_ident::is_xid_continue(letter))
             .filter(|word| !word.is_empty())

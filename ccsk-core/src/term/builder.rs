@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::ops::{Add, BitOr};
 use std::sync::Arc;
 
-use super::definitions::{Definitions, Linker, Pieces};
+use super::definitions::{DefinitionId, Definitions, Linker, Pieces};
 use super::glyph::{Notation, Operator, Typeset, debug_as_display, spell};
 use super::name::{Action, Key, Name};
 use super::net::NodeId;
@@ -183,14 +183,6 @@ impl Term {
     pub(crate) fn join(self, operator: Operator, right: Self) -> Self {
         Self { pieces: concatenate(self.pieces, right.pieces) }.under(Piece::Infix(operator), Span::default())
     }
-
-    /// The names that prefixes use, with repeats.
-    pub(crate) fn names(&self) -> impl Iterator<Item = &Name> {
-        self.pieces.iter().filter_map(|(piece, _)| match piece {
-            Piece::Prefix(action, _) => action.name(),
-            _ => None,
-        })
-    }
 }
 
 /// Moves the shorter queue only, so that any nesting takes O(n log n) in all.
@@ -287,7 +279,8 @@ pub(crate) enum Cause {
     TooLarge,
     Undefined(Arc<str>),
     Redefined,
-    Unguarded,
+    /// With one definition of the cycle.
+    Unguarded(DefinitionId),
     RepeatedKey,
     Relabelling,
     BadName,

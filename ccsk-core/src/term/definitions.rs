@@ -43,16 +43,19 @@ pub(crate) struct Definitions {
     ends: Vec<u32>,
     /// Whether they are the states of a ready-made graph. Such states keep their identity.
     pub is_listed: bool,
+    /// Whether some name in them was written with values.
+    pub has_values: bool,
 }
 
 /// Gathers definitions from several sources, and keeps their names apart.
 #[derive(Default)]
 pub(crate) struct Linker {
-    bodies: Vec<(Arc<str>, Pieces)>,
+    pub bodies: Vec<(Arc<str>, Pieces)>,
     own: FxHashMap<Arc<str>, DefinitionId>,
     imported: FxHashMap<(*const Definitions, DefinitionId), DefinitionId>,
     /// Holds each source, so that its address stays its own.
     sources: Vec<(Arc<Definitions>, DefinitionId)>,
+    gathered: usize,
 }
 
 impl Linker {
@@ -94,10 +97,14 @@ impl Linker {
         })
     }
 
-    pub fn finish(mut self) -> Result<Arc<Definitions>, Fault> {
-        let mut taken: FxHashSet<Arc<str>> = self.own.keys().cloned().collect();
-        let (mut next, mut copies) = (0, FxHashMap::<Arc<str>, usize>::default());
-        while let Some((source, id)) = self.sources.get(next).cloned() {
+    /// Copies in the bodies that are used from other sources.
+    pub fn gather(&mut self) {
+        if self.gathered == self.sources.len() {
+            return;
+        }
+        let known = self.bodies[..self.own.len() + self.gathered].iter().map(|(name, _)| name.clone());
+        let (mut taken, mut copies) = (FxHashSet::from_iter(known), FxHashMap::<Arc<str>, usize>::default());
+        while let Some((source, id)) = self.sources.get(self.gathered).cloned() {
             let copy = |(piece, _): &(Piece, Span)| match piece {
                 Piece::Local(used) => (Piece::Local(self.import(&source, *used)), Span::default()),
                 other => (other.clone(), Span::default()),
@@ -109,11 +116,22 @@ impl Linker {
                 *count += 1;
                 name = format!("{written}_{count}").into();
             }
-            self.bodies[self.own.len() + next] = (name, body);
-            next += 1;
+            self.bodies[self.own.len() + self.gathered] = (name, body);
+            self.gathered += 1;
         }
+    }
+
+    pub fn finish(mut self) -> Result<Arc<Definitions>, Fault> {
+        self.gather();
         Definitions::new(self.bodies).map(Arc::new)
     }
+}
+
+/// Definitions that use each other in a ring, and the use that closes it.
+struct Cycle {
+    first: DefinitionId,
+    names: String,
+    span: Span,
 }
 
 impl Definitions {
@@ -126,11 +144,12 @@ impl Definitions {
             all.pieces.extend(body);
         }
         all.find_ends();
+        all.has_values = all.pieces.iter().any(|(piece, _)| piece.has_values());
 
         let (guarded, cycle) = all.ordered(|id| all.unguarded_uses(id));
-        if let Some((names, span)) = cycle {
+        if let Some(Cycle { first, names, span }) = cycle {
             let message = format!("this recursion passes no prefix: {names}");
-            return Err(Fault::new(Cause::Unguarded, message, Some(span)));
+            return Err(Fault::new(Cause::Unguarded(first), message, Some(span)));
         }
         all.measure_steps(&guarded);
         for id in all.ordered(|id| all.uses(id).collect()).0 {
@@ -139,7 +158,7 @@ impl Definitions {
         }
         all.inherit();
         let keyed = |id| all.uses(id).filter(|(used, _)| all.get(*used).has_keys).collect();
-        if let (_, Some((names, span))) = all.ordered(keyed) {
+        if let (_, Some(Cycle { names, span, .. })) = all.ordered(keyed) {
             let message = format!("this recursion would repeat a key for ever: {names}");
             return Err(Fault::new(Cause::RepeatedKey, message, Some(span)));
         }
@@ -155,11 +174,8 @@ impl Definitions {
     }
 
     /// The definitions from which `uses` leads to no cycle, each after those that
-    /// it uses. If there are others, also a cycle and the use that closes it.
-    fn ordered(
-        &self,
-        uses: impl Fn(DefinitionId) -> Vec<(DefinitionId, Span)>,
-    ) -> (Vec<DefinitionId>, Option<(String, Span)>) {
+    /// it uses. If there are others, also a cycle.
+    fn ordered(&self, uses: impl Fn(DefinitionId) -> Vec<(DefinitionId, Span)>) -> (Vec<DefinitionId>, Option<Cycle>) {
         let uses: Vec<_> = self.ids().map(uses).collect();
         let users = self.users(|id| uses[id.index()].iter().map(|(used, _)| *used).collect());
         let mut waiting: Vec<usize> = uses.iter().map(Vec::len).collect();
@@ -180,7 +196,7 @@ impl Definitions {
         }
         let cycle = path.into_iter().skip_while(|id| *id != at).chain([at]);
         let names: Vec<&str> = cycle.map(|id| &*self.get(id).name).collect();
-        (order, Some((abridge(&names.join(" → "), 200), span)))
+        (order, Some(Cycle { first: at, names: abridge(&names.join(" → "), 200), span }))
     }
 
     fn users(&self, uses: impl Fn(DefinitionId) -> Vec<DefinitionId>) -> Rows<DefinitionId> {

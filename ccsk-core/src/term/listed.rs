@@ -21,6 +21,7 @@ impl Definitions {
     pub fn listed(names: impl Iterator<Item = Arc<str>>, moves: &Rows<(u32, u32)>, actions: &[Action]) -> Self {
         let mut all = Self::default();
         all.is_listed = true;
+        all.has_values = actions.iter().any(Action::has_values);
         let largest_step = (0..moves.len()).map(|state| 3 * moves.row(state).len()).max().unwrap_or(0);
         all.pieces.reserve_exact(3 * moves.items().len() + moves.len());
         for (state, name) in names.enumerate() {

@@ -32,6 +32,15 @@ impl Piece {
         }
     }
 
+    /// Whether it has a name that was written with values.
+    pub fn has_values(&self) -> bool {
+        match self {
+            Self::Prefix(action, _) => action.has_values(),
+            Self::Relabel(relabelling) => relabelling.pairs().iter().any(|(new, _)| new.has_values()),
+            _ => false,
+        }
+    }
+
     pub fn local(&self) -> Option<DefinitionId> {
         if let Self::Local(id) = self { Some(*id) } else { None }
     }

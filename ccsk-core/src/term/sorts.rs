@@ -2,67 +2,174 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::name::Action;
+use super::definitions::DefinitionId;
+use super::name::{Action, Internal, Name};
+use super::net::NodeId;
 use super::piece::Piece;
 use super::process::Process;
-use super::unfold::Place;
 
-/// The pieces that are looked at for one process. After that everything is taken to get out.
-const MOST_STEPS: usize = 4_000_000;
+/// The steps that are taken for one term.
+const MOST_STEPS: usize = 1 << 26;
 
-pub(crate) struct Sorts<'p> {
-    process: &'p Process,
-    known: FxHashMap<(Place, Action), bool>,
+/// What stands between a part of a term and the outside.
+pub(crate) enum Filter {
+    /// A row of restrictions. An empty one stands over the whole term.
+    Restricting(FxHashSet<Name>),
+    /// The new action of each old name.
+    Relabelling(FxHashMap<Name, Action>),
+    /// One that the caller applies, with the number of its `Internal::Scope` name.
+    Pending(usize),
+}
+
+pub(crate) struct Scope {
+    pub filter: Filter,
+    /// The actions that come up to the filter.
+    pub inside: FxHashSet<Action>,
+    region: usize,
+}
+
+/// A term down to its filters and its calls.
+#[derive(Default)]
+struct Region {
+    actions: Vec<Action>,
+    calls: Vec<DefinitionId>,
+    scopes: Vec<usize>,
+}
+
+#[derive(Default)]
+pub(crate) struct Sorts {
+    /// The first is the whole term.
+    pub scopes: Vec<Scope>,
+    regions: Vec<Region>,
+    bodies: FxHashMap<DefinitionId, usize>,
     steps: usize,
 }
 
 impl Process {
-    /// The places of the term, and of the definitions that it uses.
-    pub(crate) fn places(&self) -> impl Iterator<Item = Place> {
-        let tree = self.tree();
-        let used = tree.definitions.closure(tree.calls().filter_map(|call| tree.piece(call).local()));
-        let body = |id| (tree.body_of(id).0..).take(tree.definitions.body(id).len()).map(Place);
-        self.net().nodes().map(Place::from).chain(used.into_iter().flat_map(body))
+    /// `None` if that is too much work.
+    pub(crate) fn sorts(&self) -> Option<Sorts> {
+        let body = |id| self.tree().definitions.body(id).iter().map(|(piece, _)| piece.clone());
+        Sorts::new(self.folded(NodeId::ROOT), body, |_, _| None)
     }
 }
 
-impl<'p> Sorts<'p> {
-    pub fn new(process: &'p Process) -> Self {
-        Self { process, known: FxHashMap::default(), steps: 0 }
-    }
-
-    /// Whether some prefix under a place is seen there as this action.
-    pub fn may_show(&mut self, root: Place, action: Action) -> bool {
-        let start = (self.process.tree().operator_at(root).1, action);
-        if let Some(known) = self.known.get(&start) {
-            return *known;
-        }
-        let is_found = self.search(start.clone());
-        *self.known.entry(start).or_insert(is_found)
-    }
-
-    fn search(&mut self, start: (Place, Action)) -> bool {
-        let (tree, mut open, mut seen) = (self.process.tree(), vec![start], FxHashSet::default());
-        while let Some((place, wanted)) = open.pop() {
-            self.steps += 1;
-            match tree.piece_at(place) {
-                _ if self.steps > MOST_STEPS => return true,
-                Piece::Prefix(action, _) if action == wanted => return true,
-                Piece::Restrict(name) if wanted.name() == Some(&name) => {}
-                Piece::Local(id) => open.extend(seen.insert((id, wanted.clone())).then(|| (tree.body_of(id), wanted))),
-                Piece::Relabel(relabelling) => {
-                    let olds = relabelling
-                        .pairs()
-                        .iter()
-                        .flat_map(|(_, old)| [Action::Name(old.clone()), Action::CoName(old.clone())]);
-                    self.steps += relabelling.pairs().len().pow(2);
-                    let sources =
-                        olds.chain([wanted.clone()]).filter(|source| relabelling.apply(source.clone()) == wanted);
-                    open.extend(FxHashSet::from_iter(sources).into_iter().map(|source| (Place(place.0 + 1), source)));
+impl Sorts {
+    /// `pending` says what becomes of an action under a pending filter. `None` if it is too much work.
+    pub fn new<B: Iterator<Item = Piece>>(
+        term: impl Iterator<Item = Piece>,
+        body: impl Fn(DefinitionId) -> B,
+        pending: impl FnMut(usize, &Action) -> Option<Action>,
+    ) -> Option<Self> {
+        let mut sorts = Self::default();
+        let whole = sorts.open_scope(Filter::Restricting(FxHashSet::default()));
+        sorts.read(term, whole);
+        let mut next = 0;
+        while let Some(calls) = sorts.regions.get(next).map(|region| region.calls.clone()) {
+            next += 1;
+            for id in calls {
+                if !sorts.bodies.contains_key(&id) {
+                    sorts.bodies.insert(id, sorts.regions.len());
+                    sorts.regions.push(Region::default());
+                    sorts.read(body(id), sorts.regions.len() - 1);
                 }
-                _ => open.extend(tree.operands(place).map(|operand| (operand, wanted.clone()))),
             }
         }
-        false
+        sorts.propagate(pending).map(|()| sorts)
+    }
+
+    /// The actions that the whole term may show.
+    pub fn shown(&self) -> &FxHashSet<Action> {
+        &self.scopes[0].inside
+    }
+
+    /// Gives the region under the filter.
+    fn open_scope(&mut self, filter: Filter) -> usize {
+        self.scopes.push(Scope { filter, inside: FxHashSet::default(), region: self.regions.len() });
+        self.regions.push(Region::default());
+        self.regions.len() - 1
+    }
+
+    fn read(&mut self, pieces: impl Iterator<Item = Piece>, outermost: usize) {
+        // The region of each operand that is still to come.
+        let (mut owed, mut is_in_a_row) = (vec![outermost], false);
+        for piece in pieces {
+            let mut region = owed.pop().unwrap_or(outermost);
+            let follows_restriction = std::mem::take(&mut is_in_a_row);
+            let filter = match &piece {
+                Piece::Restrict(name) => match (name.internal_number(Internal::Scope), self.scopes.last_mut()) {
+                    (Some(number), _) => Some(Filter::Pending(number)),
+                    (None, Some(Scope { filter: Filter::Restricting(row), .. })) if follows_restriction => {
+                        is_in_a_row = true;
+                        row.insert(name.clone());
+                        None
+                    }
+                    (None, _) => {
+                        is_in_a_row = true;
+                        Some(Filter::Restricting(FxHashSet::from_iter([name.clone()])))
+                    }
+                },
+                Piece::Relabel(list) => Some(Filter::Relabelling(
+                    list.pairs().iter().map(|(new, old)| (old.clone(), new.clone())).collect(),
+                )),
+                Piece::Prefix(action, _) => {
+                    self.regions[region].actions.push(action.clone());
+                    None
+                }
+                other => {
+                    self.regions[region].calls.extend(other.local());
+                    None
+                }
+            };
+            if let Some(filter) = filter {
+                self.regions[region].scopes.push(self.scopes.len());
+                region = self.open_scope(filter);
+            }
+            owed.extend(std::iter::repeat_n(region, piece.arity()));
+        }
+    }
+
+    fn charge(&mut self, steps: usize) -> Option<()> {
+        self.steps += steps;
+        (self.steps <= MOST_STEPS).then_some(())
+    }
+
+    fn propagate(&mut self, mut pending: impl FnMut(usize, &Action) -> Option<Action>) -> Option<()> {
+        // For each scope, those that it lies directly in.
+        let (mut outer, mut open) = (vec![Vec::new(); self.scopes.len()], Vec::new());
+        let mut visited_for = vec![usize::MAX; self.regions.len()];
+        for number in 0..self.scopes.len() {
+            let mut regions = vec![self.scopes[number].region];
+            while let Some(at) = regions.pop() {
+                if std::mem::replace(&mut visited_for[at], number) == number {
+                    continue;
+                }
+                let Region { actions, calls, scopes } = &self.regions[at];
+                let new = actions.iter().filter(|action| self.scopes[number].inside.insert((*action).clone()));
+                open.extend(new.map(|action| (number, action.clone())));
+                scopes.iter().for_each(|inner| outer[*inner].push(number));
+                regions.extend(calls.iter().map(|id| self.bodies[id]));
+                self.charge(1 + actions.len() + calls.len() + 4 * scopes.len())?;
+            }
+            if open.len() > MOST_STEPS / 16 {
+                return None;
+            }
+        }
+        while let Some((number, action)) = open.pop() {
+            let Some(name) = action.name() else { continue };
+            self.charge(16 + name.as_str().len() + outer[number].len())?;
+            let shown = match &self.scopes[number].filter {
+                Filter::Restricting(names) => (!names.contains(name)).then_some(action),
+                Filter::Relabelling(new) => Some(match (new.get(name), &action) {
+                    (Some(new), Action::CoName(_)) => new.complement(),
+                    (new, _) => new.unwrap_or(&action).clone(),
+                }),
+                Filter::Pending(filter) => pending(*filter, &action),
+            };
+            let Some(shown) = shown else { continue };
+            for &above in &outer[number] {
+                open.extend(self.scopes[above].inside.insert(shown.clone()).then(|| (above, shown.clone())));
+            }
+        }
+        Some(())
     }
 }

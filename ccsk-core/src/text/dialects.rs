@@ -15,9 +15,6 @@ const LATEX: &str = "this looks like LaTeX; write `|` for `\\mid`, `'a` for `\\o
 const PSEUCO: &str = "this looks like pseuCo, which is not read: its `+` binds tighter than `|`, so the meaning would \
                       change; write `Name = …;`, `'a` for `a!` and `a` for `a?`, and bracket each sum within a `|`";
 
-const NO_VALUES: &str = "CCS has no values: give each a name of its own, as in `send1` and `Buf1`, \
-                         or quote a whole label, as in `\"send(1)\"`";
-
 const FENCE: &str = "this looks like a Markdown fence; remove its first and its last line";
 
 const BINDER: &str = "restriction comes after the process: write `P\\a` for `νa.P`";
@@ -28,12 +25,17 @@ const COMMANDS: &str = "prop checkprop checkpropold cp eq strongeq weakeq branch
     statesobs sort min sim deadlocks deadlocksobs derivatives diverges closure transitions init obs vs random \
     reachable findinit findinitobs freevars dfstrong dfweak dftrace dfmay pb prefixform normalform graph game print echo input";
 
-/// Skips such a statement, if one follows. In a term, neither a bracket nor a word can follow an action.
+/// Skips such a statement, if one follows. An action with values is told from one by the operator after it.
 pub(super) fn skip_command(cursor: &mut Cursor<'_>) -> Result<bool, ParseError> {
-    let (start, next) = (cursor.span(), cursor.ahead());
+    let (start, mut next) = (cursor.span(), cursor.ahead());
     let has_operand = next.at('(') || matches!(next.token(), Token::Word(_) | Token::Quoted(_) | Token::Invalid(_));
     if !has_operand || !COMMANDS.split(' ').any(|command| cursor.at_word(command)) {
         return Ok(false);
+    } else if next.at('(') {
+        next.skip_brackets();
+        if ".|+\\/[".chars().any(|operator| next.at(operator)) && !cursor.at_word("prop") {
+            return Ok(false);
+        }
     }
     cursor.advance();
     while !cursor.eat(';') && *cursor.token() != Token::End {
@@ -123,7 +125,7 @@ pub(super) fn latex_hint(text: &str, span: Span) -> Option<&'static str> {
 /// Our spelling for what the token at the cursor means elsewhere.
 pub(super) fn hint(cursor: &Cursor<'_>) -> Option<&'static str> {
     latex_hint(cursor.text(), cursor.span()).or(match cursor.token() {
-        Token::Symbol('!' | '?') => Some("write the output `a!` as `'a`, and the input `a?` as `a`; in pseuCo, which has these, `+` also binds tighter than `|`"),
+        Token::Symbol('!' | '?') => Some("write the output `a!` as `'a`, and the input `a?` as `a`, or with values `'a(1)` and `a(x: 0..3)`; in pseuCo, which has these, `+` also binds tighter than `|`"),
         Token::Symbol(':') if cursor.ahead().at('=') => Some(PSEUCO),
         Token::Word(word) if word.text.starts_with(|first: char| first.is_ascii_digit()) && word.text.len() > 1 => {
             Some("a name cannot start with a digit; put a letter first, as in `n1`")
@@ -132,7 +134,6 @@ pub(super) fn hint(cursor: &Cursor<'_>) -> Option<&'static str> {
             Some("the inactive process is `0`, and a name cannot start with a digit")
         }
         Token::Symbol('(') if cursor.text()[..cursor.span().start as usize].contains("(ν") => Some(BINDER),
-        Token::Symbol('(') if cursor.text()[..cursor.span().start as usize].trim_end().ends_with(is_word_part) => Some(NO_VALUES),
         Token::Symbol('`') if cursor.ahead().at('`') => Some(FENCE),
         Token::Symbol('~') if cursor.ahead().at('~') => Some(FENCE),
         Token::Symbol('|' | '‖' | '∥') => Some("parallel composition is one `|` between two processes"),

@@ -28,6 +28,8 @@ pub enum ParseErrorKind {
     Encoding,
     /// The text or the term is larger than the library takes.
     TooLarge,
+    /// A value has the wrong type or is out of range, or a call has the wrong number of arguments.
+    Value,
 }
 
 /// Why a process, label, formula or model could not be read.
@@ -48,6 +50,7 @@ pub struct ParseError(Box<Details>);
 struct Details {
     kind: ParseErrorKind,
     message: String,
+    note: Option<String>,
     help: Option<String>,
     file: Option<String>,
     place: Option<Place>,
@@ -101,7 +104,7 @@ impl Place {
 
 impl ParseError {
     pub(crate) fn new(kind: ParseErrorKind, message: impl Into<String>) -> Self {
-        Self(Box::new(Details { kind, message: message.into(), help: None, file: None, place: None }))
+        Self(Box::new(Details { kind, message: message.into(), note: None, help: None, file: None, place: None }))
     }
 
     pub(crate) fn at(self, text: &str, span: Span) -> Self {
@@ -124,6 +127,11 @@ impl ParseError {
 
     pub(crate) fn with_help(mut self, help: impl Into<String>) -> Self {
         self.0.help = Some(help.into());
+        self
+    }
+
+    pub(crate) fn with_note(mut self, note: Option<String>) -> Self {
+        self.0.note = note;
         self
     }
 
@@ -161,7 +169,7 @@ impl ParseError {
 
 impl fmt::Display for ParseError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Details { message, help, file, place, .. } = &*self.0;
+        let Details { message, note, help, file, place, .. } = &*self.0;
         f.write_str(message)?;
         match (file, place) {
             (Some(file), Some(at)) => write!(f, "\n --> {file}:{}:{}", at.line, at.column)?,
@@ -171,6 +179,9 @@ impl fmt::Display for ParseError {
         }
         if let Some(place) = place {
             write!(f, "\n  |  {}\n  |  {}", place.excerpt, place.marks)?;
+        }
+        if let Some(note) = note {
+            write!(f, "\n  = note: {note}")?;
         }
         match help {
             Some(help) => write!(f, "\n  = help: {help}"),

@@ -20,7 +20,7 @@ impl Fault {
                 ),
             ),
             Cause::Undefined(name) => undefined("process", name, known.iter()),
-            Cause::Unguarded => {
+            Cause::Unguarded(_) => {
                 error(ParseErrorKind::Recursion, "put an action before one of these uses, as in `A = a.A`")
             }
             Cause::RepeatedKey => {
@@ -64,6 +64,7 @@ pub(crate) fn undefined(what: &str, name: &str, known: impl Iterator<Item = impl
         ParseError::new(ParseErrorKind::Undefined, format!("the {what} `{}` is not defined", abridge(name, 60)));
     match nearest(name, known) {
         _ if is_nil_elsewhere(name) => error.with_help("the inactive process is written `0`"),
+        None if what == "constant" => error.with_help("the model has no constants"),
         Some(nearest) => error.with_help(format!("the nearest name is `{nearest}`")),
         None => error.with_help("an action starts with a small letter; a capital needs a definition"),
     }

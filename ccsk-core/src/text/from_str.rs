@@ -53,7 +53,7 @@ impl Action {
             let is_bare = !label.contains(|letter| letter == '"' || is_blank(letter));
             format!("{action:#}") == label || (is_bare && !matches!(action, Self::Name(_)))
         };
-        label.parse().ok().filter(is_notation).map_or_else(|| Self::from_text(label), Ok)
+        Cursor::whole(label, Cursor::gate).ok().filter(is_notation).map_or_else(|| Self::from_text(label), Ok)
     }
 
     /// A name as it stands or, after a `'`, its co-name.
@@ -79,7 +79,7 @@ impl FromStr for Process {
     type Err = ParseError;
 
     fn from_str(text: &str) -> Result<Self, ParseError> {
-        Script::parse(text, Source::Text)?.build(text, Source::Text)
+        Script::read(text, Source::Text)?.process(&[])
     }
 }
 
@@ -117,7 +117,7 @@ impl Term {
 }
 
 /// The text as the name of a process, if it is one.
-pub(super) fn process_name(text: &str) -> Option<String> {
+fn process_name(text: &str) -> Option<String> {
     let cursor = Cursor::new(text, Dialect::Model).ok().filter(|cursor| *cursor.ahead().token() == Token::End)?;
     cursor.capitalised().map(str::to_owned)
 }

@@ -63,13 +63,16 @@ pub(crate) enum Dialect {
     Modality,
     /// The actions after `does`, which have them and may stand before `->`.
     Actions,
+    /// In an expression, where `*` and `-` are operators.
+    Expression,
 }
 
 impl Dialect {
     fn starts_comment(self, text: &str) -> bool {
         let is_any_key = matches!(self, Self::Formula | Self::Modality | Self::Actions)
             && text.strip_prefix('*').is_some_and(|rest| rest.trim_start_matches([' ', '\t']).starts_with(']'));
-        self != Self::Term && (text.starts_with("//") || text.starts_with('*')) && !is_any_key
+        let is_star = text.starts_with('*') && !is_any_key && self != Self::Expression;
+        self != Self::Term && (text.starts_with("//") || is_star)
     }
 
     fn has_caal_actions(self) -> bool {
@@ -78,6 +81,9 @@ impl Dialect {
 
     /// How much of what follows a word belongs to it.
     fn tail_length(self, word: &str, after: &str) -> usize {
+        if self == Self::Expression {
+            return 0;
+        }
         let length = caal_tail_length(after);
         let is_variable = self == Self::Formula && word.starts_with(|first: char| first.is_ascii_uppercase());
         if is_variable || (self.has_caal_actions() && !word.starts_with(|first: char| first.is_ascii_digit())) {
@@ -97,6 +103,7 @@ pub(crate) struct Cursor<'t> {
     token: Token,
     span: Span,
     previous: Span,
+    places_errors: bool,
     /// The spelling that stands for each of several that look the same.
     look_alikes: Option<Rc<FxHashMap<String, String>>>,
 }
@@ -112,6 +119,7 @@ impl<'t> Cursor<'t> {
             token: Token::End,
             span: Span::default(),
             previous: Span::default(),
+            places_errors: true,
             look_alikes: look_alikes(text).map(Rc::new),
         };
         cursor.advance();
@@ -172,6 +180,37 @@ impl<'t> Cursor<'t> {
         self.read_from(self.previous.end as usize);
     }
 
+    /// Reads from the current token on in another dialect, and then goes back to this one.
+    pub fn within<T>(
+        &mut self,
+        dialect: Dialect,
+        read: impl FnOnce(&mut Self) -> Result<T, ParseError>,
+    ) -> Result<T, ParseError> {
+        let outer = self.dialect;
+        self.switch_to(dialect);
+        let value = read(self)?;
+        self.switch_to(outer);
+        Ok(value)
+    }
+
+    /// From an opening bracket of values to just past its closing one.
+    pub fn skip_brackets(&mut self) {
+        let (outer, mut depth) = (self.dialect, 0);
+        self.switch_to(Dialect::Expression);
+        loop {
+            depth += i32::from(self.at('(')) - i32::from(self.at(')'));
+            self.advance();
+            if depth <= 0 || self.token == Token::End {
+                return self.switch_to(outer);
+            }
+        }
+    }
+
+    /// For a trial reading. Finding the line of an error takes time in proportion to the text.
+    pub fn skip_placing_errors(&mut self) {
+        self.places_errors = false;
+    }
+
     /// Takes only the first character of the current token.
     pub fn advance_letter(&mut self) {
         let start = self.span.start as usize;
@@ -207,7 +246,11 @@ impl<'t> Cursor<'t> {
             self.span = Span::new(start..start + first.len_utf8());
             return;
         }
-        let (word, after) = rest.split_at(word_length(rest));
+        let length = match self.dialect {
+            Dialect::Expression => rest.find(|letter| !is_word_part(fold_symbol(letter))).unwrap_or(rest.len()),
+            _ => word_length(rest),
+        };
+        let (word, after) = rest.split_at(length);
         let tail = &after[..self.dialect.tail_length(word, after)];
         self.span = Span::new(start..start + word.len() + tail.len());
         self.token = match unbar(word) {
@@ -224,6 +267,16 @@ impl<'t> Cursor<'t> {
 
     pub fn at(&self, symbol: char) -> bool {
         self.token == Token::Symbol(symbol)
+    }
+
+    /// Whether these symbols follow, with nothing between them.
+    pub fn at_symbols(&self, symbols: &str) -> bool {
+        let written = self.text[self.span.start as usize..].chars().map(fold_symbol);
+        matches!(self.token, Token::Symbol(_)) && written.take(symbols.len()).eq(symbols.chars())
+    }
+
+    pub fn eat_symbols(&mut self, symbols: &str) -> bool {
+        self.at_symbols(symbols).then(|| symbols.chars().for_each(|_| _ = self.advance())).is_some()
     }
 
     pub fn at_word(&self, text: &str) -> bool {
@@ -252,7 +305,8 @@ impl<'t> Cursor<'t> {
     }
 
     pub fn error(&self, kind: ParseErrorKind, span: Span, message: impl Into<String>) -> ParseError {
-        ParseError::new(kind, message).at(self.text, span)
+        let error = ParseError::new(kind, message);
+        if self.places_errors { error.at(self.text, span) } else { error }
     }
 
     pub fn syntax(&self, span: Span, message: impl Into<String>) -> ParseError {
@@ -285,7 +339,8 @@ impl<'t> Cursor<'t> {
         }
     }
 
-    pub fn action(&mut self) -> Result<Action, ParseError> {
+    /// An action without its values.
+    pub fn gate(&mut self) -> Result<Action, ParseError> {
         let start = self.span;
         let marked = self.eat('\'') || self.eat('~');
         let word = match &self.token {

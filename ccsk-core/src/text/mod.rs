@@ -1,13 +1,23 @@
 //! Reading text: encodings, tokens, terms and model files.
+//!
+//! The `parser` reads a `template`, and a `script` is some of those. `resolve` checks its names, and `expand` works
+//! out its values. Nothing after this module knows of values.
 
 mod dialects;
 pub(crate) mod encoding;
 pub(crate) mod error;
+mod expand;
 pub(crate) mod faults;
 mod from_str;
+mod instantiate;
 pub(crate) mod lexer;
 pub mod macro_support;
 pub(crate) mod model;
+mod operand;
 mod parser;
 pub mod repetition;
+mod resolve;
 mod script;
+mod starts;
+mod template;
+pub(crate) mod values;

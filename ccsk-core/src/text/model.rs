@@ -3,17 +3,20 @@
 use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
-
 use std::sync::Arc;
 
-use super::dialects::with_skipped_input;
 use super::encoding::read_text;
 use super::error::{ParseError, ParseErrorKind};
+use super::expand::{Expanded, Replacements};
 use super::faults::undefined;
-use super::from_str::process_name;
-use super::script::{Script, Source};
+use super::lexer::{Cursor, Dialect};
+use super::script::{Declaration, Script, Source};
+use super::template::Template;
+use super::values::data::Data;
+use super::values::expression::{Expression, Names, bracketed_list, wrong_count};
+use super::values::value::Value;
 use crate::term::builder::{Fault, Term};
-use crate::term::definitions::{DefinitionId, Definitions, Linker};
+use crate::term::definitions::DefinitionId;
 use crate::term::glyph::{abridge, debug_as_display};
 use crate::term::piece::Piece;
 use crate::term::process::Process;
@@ -38,15 +41,11 @@ use crate::term::span::Span;
 /// ```
 #[derive(Clone, Debug)]
 pub struct Model {
-    text: String,
+    script: Arc<Script>,
     file: Option<String>,
-    definitions: Arc<Definitions>,
-    /// Where each name is defined.
-    places: Vec<Span>,
-    last: Option<(Span, Term)>,
-    commands: usize,
-    /// The first skipped command that would have read another file.
-    input: Option<Span>,
+    replacements: Replacements,
+    /// A script without values is expanded once, and one with values for each process that is asked for.
+    plain: Option<Expanded>,
 }
 
 /// Why a [`Model`] could not be loaded.
@@ -86,33 +85,103 @@ impl Model {
 
     /// The defined process names, in the order of the file.
     pub fn names(&self) -> impl Iterator<Item = &str> {
-        self.definitions.ids().map(|id| &*self.definitions.get(id).name)
+        self.script.names()
+    }
+
+    /// The names of the constants, in the order of the file.
+    pub fn constants(&self) -> impl Iterator<Item = &str> {
+        let constants = self.script.declarations.iter().filter(|entry| matches!(entry.2, Declaration::Constant(_)));
+        constants.map(|(name, ..)| &**name)
+    }
+
+    /// The model with another value for one constant. The constants after it follow.
+    ///
+    /// The value is an integer, a boolean or a collection of those, or text such as `"[Tea, Coffee]"`.
+    ///
+    /// ```
+    /// use ccsk::{Model, ccsk};
+    ///
+    /// let model: Model = "const N = 1; const M = N + 1; par i in 0..M { go(i) }".parse()?;
+    /// assert_eq!(model.with_const("N", 2)?.main()?, ccsk! { go(0) | go(1) | go(2) });
+    /// assert!(model.with_const("K", 2).is_err());
+    /// # Ok::<(), ccsk::ParseError>(())
+    /// ```
+    pub fn with_const(&self, name: &str, value: impl Data) -> Result<Self, ParseError> {
+        if !self.constants().any(|known| known == name) {
+            return Err(self.in_file(undefined("constant", name, self.constants())));
+        }
+        let text = value.spelt();
+        let mut names = Names::default();
+        let expression = Cursor::whole(&text, |cursor| names.expression(cursor))?;
+        let mut model = self.clone();
+        model.replacements.insert(name.into(), self.values(&[expression], &names, &text)?.swap_remove(0));
+        Ok(model)
+    }
+
+    /// The values of expressions from another text, which may use the constants and symbols of this one.
+    fn values(&self, expressions: &[Expression], names: &Names, text: &str) -> Result<Vec<Value>, ParseError> {
+        if let Some(mistake) = self.script.mistakes([].into_iter(), names, text).into_iter().next() {
+            return Err(mistake);
+        }
+        // A constant that is being replaced need not have a value yet.
+        let mut environment = match names.globals.is_empty() {
+            true => Default::default(),
+            false => self.script.environment(&self.replacements, &[]).map_err(|error| self.in_file(error))?,
+        };
+        expressions.iter().map(|each| environment.value(each).map_err(|failure| failure.in_text(text, ""))).collect()
     }
 
     /// How many commands and `prop` statements of the Concurrency Workbench were skipped.
     pub fn skipped_commands(&self) -> usize {
-        self.commands
+        self.script.commands.len()
     }
 
-    /// The process with this name.
+    /// The process with this name, or that of a call such as `Buf(2)`.
     pub fn get(&self, name: &str) -> Result<Process, ParseError> {
-        let wanted = process_name(name);
-        match self.names().position(|known| Some(known) == wanted.as_deref()) {
-            Some(at) => self.definition(at),
-            None => {
-                let error = with_skipped_input(undefined("process", name, self.names()), &self.text, self.input);
-                Err(error.in_file(self.file.as_deref()))
-            }
+        let (number, arguments) = self.call(name)?;
+        let definition = &self.script.definitions[number];
+        let span = definition.span;
+        let Some(Expanded { definitions, .. }) = &self.plain else {
+            let arguments = arguments.into_iter().map(|value| Expression::literal(value, span)).collect();
+            return self.expanded(&Template::of_call(Some((definition.name.clone(), span)), arguments), span);
+        };
+        self.build(&Term::using(definitions, [(Piece::Local(DefinitionId::new(number)), span)]), span)
+    }
+
+    /// The number of the definition that a text calls, and its arguments.
+    fn call(&self, text: &str) -> Result<(usize, Vec<Value>), ParseError> {
+        let missing =
+            |name: &str| self.in_file(self.script.with_skipped_input(undefined("process", name, self.names())));
+        let (mut cursor, mut names) = (Cursor::new(text, Dialect::Model)?, Names::default());
+        let name = cursor.capitalised().ok_or_else(|| missing(text))?.to_owned();
+        cursor.advance();
+        let arguments =
+            cursor.at('(').then(|| bracketed_list(&mut cursor, |cursor| names.expression(cursor))).transpose()?;
+        cursor.end("").map_err(|_| missing(text))?;
+        let number = *self.script.numbers.get(&*name).ok_or_else(|| missing(&name))?;
+        let (arguments, definition) = (arguments.unwrap_or_default(), &self.script.definitions[number]);
+        if arguments.len() != definition.parameters.len() {
+            let error = wrong_count(&name, definition.parameters.len(), arguments.len());
+            return Err(self.in_file(error.at(&self.script.text, definition.span)));
         }
+        Ok((number, self.values(&arguments, &names, text)?))
     }
 
     /// The last term of the file or, failing that, its only definition.
     pub fn main(&self) -> Result<Process, ParseError> {
-        let missing = |message| ParseError::new(ParseErrorKind::Undefined, message).in_file(self.file.as_deref());
-        match (&self.last, self.places.len()) {
-            (Some((span, term)), _) => self.build(term, *span),
-            (None, 1) => self.definition(0),
-            (None, 0) => Err(missing("the model holds no process")),
+        let span = self.main_span()?;
+        match &self.plain {
+            Some(Expanded { term, .. }) => self.build(term, span),
+            None => self.expanded(&self.script.main().map_err(|error| self.in_file(error))?, span),
+        }
+    }
+
+    fn main_span(&self) -> Result<Span, ParseError> {
+        let missing = |message| self.in_file(ParseError::new(ParseErrorKind::Undefined, message));
+        match (&self.script.last, &self.script.definitions[..]) {
+            (Some((span, _)), _) => Ok(*span),
+            (None, [only]) => Ok(only.span),
+            (None, []) => Err(missing("the model holds no process")),
             _ => {
                 let names = abridge(&self.names().collect::<Vec<_>>().join(", "), 200);
                 Err(missing("the model has no last term")
@@ -121,16 +190,28 @@ impl Model {
         }
     }
 
-    fn definition(&self, at: usize) -> Result<Process, ParseError> {
-        let span = self.places[at];
-        self.build(&Term::using(&self.definitions, [(Piece::Local(DefinitionId::new(at)), span)]), span)
+    /// The faults of `get` or `main` that can be found without expanding any values.
+    pub(super) fn check(&self, name: Option<&str>) -> Result<(), ParseError> {
+        match (name, &self.plain) {
+            (Some(name), Some(_)) => self.get(name).map(drop),
+            (None, Some(_)) => self.main().map(drop),
+            (Some(name), None) => self.call(name).map(drop),
+            (None, None) => self.main_span().and_then(|_| self.script.main()).map(drop),
+        }
+    }
+
+    fn expanded(&self, root: &Template, span: Span) -> Result<Process, ParseError> {
+        let environment = self.script.environment(&self.replacements, &[]);
+        let expanded = environment.and_then(|environment| self.script.expand(root, environment, &[]));
+        self.build(&expanded.map_err(|error| self.in_file(error))?.term, span)
     }
 
     fn build(&self, term: &Term, span: Span) -> Result<Process, ParseError> {
-        term.check().map_err(|fault| {
-            let (fault, names) = (Fault { at: fault.at.or(Some(span)), ..fault }, self.names().collect::<Vec<_>>());
-            fault.in_text(&self.text, Source::File, &names).in_file(self.file.as_deref())
-        })
+        term.check().map_err(|fault| self.in_file(self.script.told(Fault { at: fault.at.or(Some(span)), ..fault })))
+    }
+
+    fn in_file(&self, error: ParseError) -> ParseError {
+        error.in_file(self.file.as_deref())
     }
 }
 
@@ -138,15 +219,9 @@ impl FromStr for Model {
     type Err = ParseError;
 
     fn from_str(text: &str) -> Result<Self, ParseError> {
-        let Script { definitions, last, commands, input } = Script::parse(text, Source::File)?;
-        let (names, places): (Vec<_>, _) = definitions.iter().map(|(name, span, _)| (name.clone(), *span)).unzip();
-        let link = || {
-            let mut linker = Linker::of(definitions)?;
-            let last = last.map(|(span, term)| linker.localise(term).map(|pieces| (span, pieces))).transpose()?;
-            let definitions = linker.finish()?;
-            let last = last.map(|(span, pieces)| (span, Term::using(&definitions, pieces)));
-            Ok(Self { text: text.to_owned(), file: None, definitions, places, last, commands, input })
-        };
-        link().map_err(|fault: Fault| with_skipped_input(fault.in_text(text, Source::File, &names), text, input))
+        let script = Script::read(text, Source::File)?;
+        let expand = || script.expand(&script.main()?, Default::default(), &[]);
+        let plain = (!script.has_values).then(expand).transpose()?;
+        Ok(Self { script: script.into(), file: None, replacements: Replacements::default(), plain })
     }
 }

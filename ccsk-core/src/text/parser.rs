@@ -1,29 +1,39 @@
 //! The one parser for terms. It keeps its own stack, so nesting costs no recursion.
 
-use rustc_hash::FxHashMap;
-
 use super::dialects;
 use super::error::{ParseError, ParseErrorKind};
-use super::faults::{too_large, undefined};
+use super::faults::too_large;
 use super::lexer::{Cursor, Token};
-use crate::term::builder::{MAX_SIZE, Term};
+use super::template::{Draft, Node, Template};
+use super::values::expression::{Expression, Names, Role, bracketed_list};
+use super::values::label::{Allowed, Argument, Label};
+use crate::term::builder::MAX_SIZE;
 use crate::term::glyph::Operator;
-use crate::term::name::{Action, Internal, Name};
-use crate::term::piece::{Piece, Relabelling};
+use crate::term::name::{Action, Name};
 use crate::term::span::Span;
 
-pub(super) type Sets = FxHashMap<String, Vec<Name>>;
-
+/// What waits for the operand that is being read. Where it binds variables, it has the number that were in scope before.
 enum Pending {
+    Prefix(Node, Span, usize),
+    Infix(Operator, Draft),
     Open(Span),
-    Prefix(Piece, Span),
-    Infix(Operator, Term),
+    Then(Expression, Span),
+    /// An `if` with its first branch. The second is in braces unless it is another `if`.
+    Else {
+        condition: Expression,
+        span: Span,
+        then: Draft,
+        has_braces: bool,
+    },
+    /// The body of a `sum`, a `par` or a repetition.
+    Body(Node, Span, usize),
 }
 
-pub(super) struct Parser<'s> {
-    sets: &'s Sets,
-    /// Whether `#` and a number is a splice of a macro.
-    splices: bool,
+#[derive(Default)]
+pub(super) struct Parser {
+    pub names: Names,
+    /// Whether the text has any syntax of values.
+    pub has_values: bool,
     /// The ends of operands that a control character follows.
     pub suspects: Vec<usize>,
     /// The prefixes that might be meant as the binder `ν`.
@@ -31,35 +41,33 @@ pub(super) struct Parser<'s> {
     size: usize,
 }
 
-impl<'s> Parser<'s> {
-    pub fn new(sets: &'s Sets, splices: bool) -> Self {
-        Self { sets, splices, suspects: Vec::new(), binders: Vec::new(), size: 0 }
+impl Parser {
+    /// With `splices`, `#` and a number is a splice of a macro.
+    pub fn new(splices: bool) -> Self {
+        Self { names: if splices { Names::with_splices() } else { Names::default() }, ..Self::default() }
     }
 
     /// Reads a term, and stops at the first token that cannot continue it.
-    pub fn term(&mut self, cursor: &mut Cursor<'_>) -> Result<Term, ParseError> {
+    pub fn term(&mut self, cursor: &mut Cursor<'_>) -> Result<Template, ParseError> {
         let mut pending = Vec::new();
-        loop {
+        'operands: loop {
             let (mut term, mut bare_action) = self.operand(cursor, &mut pending)?;
             loop {
-                term = self.postfixes(cursor, term, bare_action)?;
+                term = self.postfixes(cursor, term, std::mem::take(&mut bare_action))?;
                 let next = [Operator::Par, Operator::Sum].into_iter().find(|next| cursor.at(next.symbol()));
-                term = reduce(&mut pending, term, next);
+                term = self.reduce(&mut pending, term, next);
                 if let Some(operator) = next {
                     self.grow(cursor, 1)?;
                     cursor.advance();
                     pending.push(Pending::Infix(operator, term));
-                    break;
+                    continue 'operands;
+                } else if pending.is_empty() && cursor.at(')') {
+                    return Err(cursor.syntax(cursor.span(), "this `)` closes nothing"));
+                } else if pending.is_empty() {
+                    return Ok(term.finish());
                 }
-                match pending.pop() {
-                    Some(Pending::Open(_)) if cursor.eat(')') => bare_action = false,
-                    Some(Pending::Open(open)) if *cursor.token() == Token::End => {
-                        return Err(cursor.syntax(open, "this `(` is never closed"));
-                    }
-                    Some(_) => return Err(cursor.expected("`.`, `|`, `+`, `\\` or `)`")),
-                    None if cursor.at(')') => return Err(cursor.syntax(cursor.span(), "this `)` closes nothing")),
-                    None => return Ok(term),
-                }
+                let Some(closed) = self.close(cursor, &mut pending, term)? else { continue 'operands };
+                term = closed;
             }
         }
     }
@@ -69,57 +77,170 @@ impl<'s> Parser<'s> {
         if self.size > MAX_SIZE { Err(too_large().at(cursor.text(), cursor.span())) } else { Ok(()) }
     }
 
-    /// Reads brackets and prefixes up to an atom, and tells if that is a bare action.
-    fn operand(&mut self, cursor: &mut Cursor<'_>, pending: &mut Vec<Pending>) -> Result<(Term, bool), ParseError> {
+    /// Applies the pending operators that bind at least as tightly as `next`.
+    fn reduce(&mut self, pending: &mut Vec<Pending>, mut term: Draft, next: Option<Operator>) -> Draft {
         loop {
-            let start = cursor.span();
+            term = match pending.pop() {
+                Some(Pending::Prefix(prefix, span, outer)) => {
+                    self.names.variables.truncate(outer);
+                    term.under(prefix, span)
+                }
+                Some(Pending::Infix(operator, left)) if operator == Operator::Par || next != Some(Operator::Par) => {
+                    left.beside(term).under(Node::Infix(operator), Span::default())
+                }
+                other => {
+                    pending.extend(other);
+                    return term;
+                }
+            };
+        }
+    }
+
+    /// Ends the innermost bracket or brace around a term. `None` if an `else` goes on from there.
+    fn close(
+        &mut self,
+        cursor: &mut Cursor<'_>,
+        pending: &mut Vec<Pending>,
+        term: Draft,
+    ) -> Result<Option<Draft>, ParseError> {
+        let mut closed = match pending.pop() {
+            Some(Pending::Open(_)) if cursor.eat(')') => return Ok(Some(term)),
+            Some(Pending::Open(open)) if *cursor.token() == Token::End => {
+                return Err(cursor.syntax(open, "this `(` is never closed"));
+            }
+            Some(Pending::Open(_)) => return Err(cursor.expected("`.`, `|`, `+`, `\\` or `)`")),
+            _ if !cursor.eat('}') => return Err(cursor.expected("`.`, `|`, `+`, `\\` or `}`")),
+            Some(Pending::Body(node, span, outer)) => {
+                self.names.variables.truncate(outer);
+                return Ok(Some(term.under(node, span)));
+            }
+            Some(Pending::Then(condition, span)) if cursor.eat_word("else") => {
+                let has_braces = !cursor.at_word("if");
+                pending.push(Pending::Else { condition, span, then: term, has_braces });
+                return if has_braces { cursor.expect('{') } else { self.condition(cursor, pending) }.map(|()| None);
+            }
+            Some(Pending::Then(condition, span)) => {
+                term.beside(Draft::atom(Node::Nothing, span)).under(Node::If(condition), span)
+            }
+            Some(Pending::Else { condition, span, then, .. }) => then.beside(term).under(Node::If(condition), span),
+            Some(Pending::Prefix(..) | Pending::Infix(..)) | None => unreachable!("the operators have been applied"),
+        };
+        let is_chained = |top: &mut Pending| matches!(top, Pending::Else { has_braces: false, .. });
+        while let Some(Pending::Else { condition, span, then, .. }) = pending.pop_if(is_chained) {
+            closed = then.beside(closed).under(Node::If(condition), span);
+        }
+        Ok(Some(closed))
+    }
+
+    /// `if condition {`
+    fn condition(&mut self, cursor: &mut Cursor<'_>, pending: &mut Vec<Pending>) -> Result<(), ParseError> {
+        let span = cursor.advance();
+        pending.push(Pending::Then(self.names.expression(cursor)?, span));
+        self.has_values = true;
+        cursor.expect('{')
+    }
+
+    /// `if` is also an action, which a key, a relabelling or values may follow.
+    fn at_if(&self, cursor: &Cursor<'_>) -> bool {
+        cursor.at_word("if") && {
+            let next = cursor.ahead();
+            match next.token() {
+                Token::Word(_) | Token::Symbol('!' | '-' | '#') => true,
+                Token::Symbol('(') if next.span().start > cursor.span().end => true,
+                Token::Symbol('(' | '[') => self.names.sees_condition(cursor),
+                _ => false,
+            }
+        }
+    }
+
+    /// Reads what opens a bracket or a brace, if that follows.
+    fn opening(&mut self, cursor: &mut Cursor<'_>, pending: &mut Vec<Pending>) -> Result<bool, ParseError> {
+        let (start, outer) = (cursor.span(), self.names.variables.len());
+        let each = [("sum", Operator::Sum), ("par", Operator::Par)].into_iter().find(|(word, _)| cursor.at_word(word));
+        if cursor.eat('(') {
+            pending.push(Pending::Open(start));
+        } else if self.at_if(cursor) {
+            self.condition(cursor, pending)?;
+        } else if let Some((_, operator)) = each.filter(|_| matches!(cursor.ahead().token(), Token::Word(_))) {
+            cursor.advance();
+            pending.push(Pending::Body(Node::Each(operator, self.names.binder(cursor)?), start, outer));
+            self.has_values = true;
+        } else if self.names.at_splice(cursor) && cursor.ahead().ahead().at('{') {
+            // A macro writes its repetition as `#0{| body }`.
+            let rounds = self.names.splice(Role::Rounds, cursor)?;
+            cursor.advance();
+            let operator = if cursor.at('|') { Operator::Par } else { Operator::Sum };
+            cursor.advance();
+            pending.push(Pending::Body(Node::Repeat(operator, rounds), start, outer));
+        } else {
+            return Ok(false);
+        }
+        Ok(true)
+    }
+
+    /// Reads brackets and prefixes up to an atom, and tells if that is a bare action.
+    fn operand(&mut self, cursor: &mut Cursor<'_>, pending: &mut Vec<Pending>) -> Result<(Draft, bool), ParseError> {
+        loop {
+            let (start, outer) = (cursor.span(), self.names.variables.len());
             self.grow(cursor, 1)?;
-            if cursor.eat('(') {
-                pending.push(Pending::Open(start));
+            if self.opening(cursor, pending)? {
                 continue;
-            }
-            if cursor.eat_word("0") {
-                return Ok((Term::nil(), false));
-            }
-            if let Some(hole) = self.name_or_splice(cursor)? {
-                return Ok((Term::atom(hole, start), false));
+            } else if cursor.eat_word("0") {
+                return Ok((Draft::atom(Node::Nil, Span::default()), false));
+            } else if let Some(atom) = self.call_or_splice(cursor)? {
+                return Ok((Draft::atom(atom, start), false));
             }
             let starts_action = match cursor.token() {
                 Token::Word(word) => !word.text.starts_with(|first: char| first.is_ascii_digit()),
                 Token::Quoted(_) => true,
-                _ => cursor.at('\'') || cursor.at('~') || (self.splices && cursor.at('#')),
+                _ => cursor.at('\'') || cursor.at('~') || self.names.at_splice(cursor),
             };
             if !starts_action {
                 return Err(cursor.expected("a process"));
             }
-            let action = action(cursor, self.splices)?;
-            self.binders
-                .extend(action.name().filter(|name| name.as_str().starts_with('ν')).map(|name| (name.clone(), start)));
-            let prefix = Piece::Prefix(action, if at_relabelling(cursor) { None } else { cursor.bracketed_key()? });
+            let label = self.label(Allowed::INPUTS, cursor)?;
+            self.binders.extend(
+                label.gate.name().filter(|name| name.as_str().starts_with('ν')).map(|name| (name.clone(), start)),
+            );
+            let prefix = Node::Prefix(label, if at_relabelling(cursor) { None } else { cursor.bracketed_key()? });
             let span = cursor.since(start);
             if !cursor.eat('.') {
-                return Ok((Term::nil().under(prefix, span), true));
+                self.names.variables.truncate(outer);
+                return Ok((Draft::atom(Node::Nil, Span::default()).under(prefix, span), true));
             }
-            pending.push(Pending::Prefix(prefix, span));
+            pending.push(Pending::Prefix(prefix, span, outer));
         }
     }
 
-    fn name_or_splice(&mut self, cursor: &mut Cursor<'_>) -> Result<Option<Piece>, ParseError> {
-        if self.splices && cursor.at('#') {
+    fn label(&mut self, allowed: Allowed, cursor: &mut Cursor<'_>) -> Result<Label, ParseError> {
+        let label = self.names.label(allowed, cursor)?;
+        self.has_values |= label.has_values();
+        Ok(label)
+    }
+
+    fn call_or_splice(&mut self, cursor: &mut Cursor<'_>) -> Result<Option<Node>, ParseError> {
+        if self.names.at_splice(cursor) {
             let after = cursor.ahead().ahead();
-            let is_action = after.at('.') || (after.at('[') && !at_relabelling(&after));
-            return if is_action { Ok(None) } else { splice(cursor).map(|number| Some(Piece::Splice(number))) };
+            let is_action = after.at('.') || after.at('(') || (after.at('[') && !at_relabelling(&after));
+            return (!is_action).then(|| self.names.splice(Role::Term, cursor).map(Node::Splice)).transpose();
         }
-        let Some(name) = cursor.capitalised().map(|name| Piece::Named(name.into())) else { return Ok(None) };
-        if cursor.ahead().at('.') {
-            return cursor.action().map(|_| None);
-        }
+        let (Some(name), start) = (cursor.capitalised().map(Into::into), cursor.clone()) else { return Ok(None) };
         cursor.advance();
-        Ok(Some(name))
+        let mut arguments = Vec::new();
+        if cursor.at('(') {
+            let is_input = cursor.ahead().ahead().at(':');
+            self.has_values = true;
+            arguments = bracketed_list(cursor, |cursor| self.names.expression(cursor))
+                .map_err(|error| if is_input { start.clone().gate().err().unwrap_or(error) } else { error })?;
+        }
+        if cursor.at('.') {
+            start.clone().gate()?;
+        }
+        Ok(Some(Node::Call(name, arguments)))
     }
 
     /// Restrictions and relabellings.
-    fn postfixes(&mut self, cursor: &mut Cursor<'_>, mut term: Term, mut bare: bool) -> Result<Term, ParseError> {
+    fn postfixes(&mut self, cursor: &mut Cursor<'_>, mut term: Draft, mut bare: bool) -> Result<Draft, ParseError> {
         loop {
             let end = cursor.since(Span::default()).end as usize;
             if cursor.text()[end..].starts_with(['\n', '\t', '\r']) {
@@ -130,141 +251,97 @@ impl<'s> Parser<'s> {
                 return Err(error.with_help("CCSK has no sequential composition; move what follows inside"));
             }
             let start = cursor.span();
-            if cursor.at('[') && (at_relabelling(cursor) || !bare) {
-                let relabelling = relabelling(cursor, self.splices)?;
-                self.grow(cursor, relabelling.pairs().len())?;
-                (term, bare) = (term.under(Piece::Relabel(relabelling), cursor.since(start)), false);
-                continue;
-            }
-            if !cursor.eat('\\') && !cursor.eat('/') {
+            let (operator, size) = if cursor.at('[') && (at_relabelling(cursor) || !bare) {
+                let pairs = self.relabelling(cursor)?;
+                let size = pairs.len();
+                (Node::Relabel(pairs), size)
+            } else if cursor.eat('\\') || cursor.eat('/') {
+                dialects::refuse_latex_bar(cursor, bare)?;
+                self.restriction(cursor)?
+            } else {
                 return Ok(term);
-            }
-            dialects::refuse_latex_bar(cursor, std::mem::take(&mut bare))?;
-            let names = self.restricted(cursor)?;
-            self.grow(cursor, names.len())?;
-            for name in names {
-                term = term.under(Piece::Restrict(name), cursor.since(start));
-            }
+            };
+            self.grow(cursor, size)?;
+            (term, bare) = (term.under(operator, cursor.since(start)), false);
         }
     }
 
-    fn restricted(&self, cursor: &mut Cursor<'_>) -> Result<Vec<Name>, ParseError> {
-        match cursor.capitalised() {
-            Some(set) => {
-                let missing = || undefined("set", set, self.sets.keys()).at(cursor.text(), cursor.span());
-                let names = self.sets.get(set).ok_or_else(missing)?.clone();
-                cursor.advance();
-                Ok(names)
-            }
-            None if cursor.at('{') => name_set(cursor, self.splices),
-            None => Ok(vec![restricted_name(cursor, self.splices)?]),
+    /// Also gives the number of its names.
+    fn restriction(&mut self, cursor: &mut Cursor<'_>) -> Result<(Node, usize), ParseError> {
+        if let Some(set) = cursor.capitalised().map(Into::into) {
+            cursor.advance();
+            return Ok((Node::RestrictSet(set), 1));
         }
+        let labels = if cursor.at('{') { self.name_set(cursor)? } else { vec![self.restricted_name(cursor)?] };
+        let size = labels.len();
+        Ok((Node::Restrict(labels), size))
     }
-}
 
-/// The number after `#`.
-fn splice(cursor: &mut Cursor<'_>) -> Result<usize, ParseError> {
-    cursor.advance();
-    let number = cursor.text()[cursor.span().range()].parse().map_err(|_| cursor.expected("a splice"))?;
-    cursor.advance();
-    Ok(number)
-}
-
-/// An action, in which a splice may stand for the name.
-fn action(cursor: &mut Cursor<'_>, splices: bool) -> Result<Action, ParseError> {
-    let barred = splices && (cursor.at('~') || cursor.at('\'')) && cursor.ahead().at('#');
-    if barred {
-        cursor.advance();
-    } else if !splices || !cursor.at('#') {
-        return cursor.action();
+    /// `{a, b}`
+    pub fn name_set(&mut self, cursor: &mut Cursor<'_>) -> Result<Vec<Label>, ParseError> {
+        cursor.expect('{')?;
+        let mut labels = Vec::new();
+        while !cursor.eat('}') {
+            labels.push(self.restricted_name(cursor)?);
+            if !cursor.eat(',') && !cursor.at('}') {
+                return Err(cursor.expected("`,` or `}`"));
+            }
+        }
+        Ok(labels)
     }
-    let name = Name::internal(Internal::Splice, splice(cursor)?);
-    Ok(if barred { Action::CoName(name) } else { Action::Name(name) })
-}
 
-/// Applies the pending operators that bind at least as tightly as `next`.
-fn reduce(pending: &mut Vec<Pending>, mut term: Term, next: Option<Operator>) -> Term {
-    let binds = |top: &mut Pending| match top {
-        Pending::Open(_) => false,
-        Pending::Infix(Operator::Sum, _) => next != Some(Operator::Par),
-        _ => true,
-    };
-    while let Some(top) = pending.pop_if(binds) {
-        term = match top {
-            Pending::Prefix(prefix, span) => term.under(prefix, span),
-            Pending::Infix(operator, left) => left.join(operator, term),
-            Pending::Open(_) => term,
+    fn restricted_name(&mut self, cursor: &mut Cursor<'_>) -> Result<Label, ParseError> {
+        let (start, text, outer) = (cursor.span(), cursor.text(), self.names.variables.len());
+        if !matches!(cursor.token(), Token::Word(_) | Token::Quoted(_) | Token::Symbol('\'' | '~' | '#')) {
+            return Err(cursor.expected("a name to restrict"));
+        }
+        let with_latex_hint = |error: ParseError| match dialects::latex_hint(text, start) {
+            Some(hint) => error.with_help(hint),
+            None => error,
         };
-    }
-    term
-}
-
-/// `{a, b}`
-pub(super) fn name_set(cursor: &mut Cursor<'_>, splices: bool) -> Result<Vec<Name>, ParseError> {
-    cursor.expect('{')?;
-    let mut names = Vec::new();
-    while !cursor.eat('}') {
-        names.push(restricted_name(cursor, splices)?);
-        if !cursor.eat(',') && !cursor.at('}') {
-            return Err(cursor.expected("`,` or `}`"));
+        let label = self.label(Allowed::ALL, cursor).map_err(with_latex_hint)?;
+        self.names.variables.truncate(outer);
+        if label.gate == Action::Tau {
+            Err(with_latex_hint(cursor.syntax(start, "`τ` cannot be restricted")))
+        } else {
+            Ok(label)
         }
     }
-    Ok(names)
+
+    /// `[new/old, …]`
+    fn relabelling(&mut self, cursor: &mut Cursor<'_>) -> Result<Vec<[Label; 2]>, ParseError> {
+        let (mut pairs, open) = (Vec::new(), cursor.advance());
+        loop {
+            let new = self.label(Allowed::WILDCARDS, cursor)?;
+            if cursor.at(']') && pairs.is_empty() {
+                let error = cursor.syntax(open.to(cursor.span()), "only an action can have a key");
+                return Err(error.with_help("put the key on a prefix, as in `a[k].P`; a relabelling is `P[new/old]`"));
+            } else if new.arguments.iter().any(|argument| matches!(argument, Argument::Any)) {
+                return Err(
+                    cursor.syntax(new.span, "a new name cannot have `_`; the values after the old start carry over")
+                );
+            }
+            cursor.expect('/')?;
+            let old = self.label(Allowed::WILDCARDS, cursor)?;
+            if old.gate == Action::Tau {
+                let error = cursor.error(ParseErrorKind::Relabelling, old.span, "`τ` cannot be relabelled");
+                return Err(error.with_help("the new name comes first: `[tau/a]` hides `a`"));
+            }
+            pairs.push([new, old]);
+            if !cursor.eat(',') && !cursor.at(']') {
+                return Err(cursor.expected("`,` or `]`"));
+            } else if cursor.eat(']') {
+                return Ok(pairs);
+            }
+        }
+    }
 }
 
-fn restricted_name(cursor: &mut Cursor<'_>, splices: bool) -> Result<Name, ParseError> {
-    let start = cursor.span();
-    if !matches!(cursor.token(), Token::Word(_) | Token::Quoted(_) | Token::Symbol('\'' | '~' | '#')) {
-        return Err(cursor.expected("a name to restrict"));
-    }
-    let with_latex_hint = |error: ParseError, text| match dialects::latex_hint(text, start) {
-        Some(hint) => error.with_help(hint),
-        None => error,
-    };
-    match action(cursor, splices).map_err(|error| with_latex_hint(error, cursor.text()))? {
-        Action::Name(name) | Action::CoName(name) => Ok(name),
-        Action::Tau => Err(with_latex_hint(cursor.syntax(start, "`τ` cannot be restricted"), cursor.text())),
-    }
-}
-
-/// The `/` tells `[b/a]` from the key in `[b]`.
+/// A `/` or the bracket of a value tells `[b/a]` from the key in `[b]`.
 fn at_relabelling(cursor: &Cursor<'_>) -> bool {
     cursor.at('[') && {
         let mut inside = cursor.ahead();
         let _ = (inside.eat('\'') || inside.eat('~'), inside.eat('#'), inside.advance());
-        inside.at('/')
-    }
-}
-
-/// `[new/old, …]`
-fn relabelling(cursor: &mut Cursor<'_>, splices: bool) -> Result<Relabelling, ParseError> {
-    let (mut pairs, mut places) = (Vec::new(), Vec::new());
-    let open = cursor.advance();
-    loop {
-        let new = action(cursor, splices)?;
-        if cursor.at(']') && pairs.is_empty() {
-            let error = cursor.syntax(open.to(cursor.span()), "only an action can have a key");
-            return Err(error.with_help("put the key on a prefix, as in `a[k].P`; a relabelling is `P[new/old]`"));
-        }
-        cursor.expect('/')?;
-        let start = cursor.span();
-        pairs.push(match action(cursor, splices)? {
-            Action::Name(old) => (new, old),
-            Action::CoName(old) => (new.complement(), old),
-            Action::Tau => {
-                let error = cursor.error(ParseErrorKind::Relabelling, start, "`τ` cannot be relabelled");
-                return Err(error.with_help("the new name comes first: `[tau/a]` hides `a`"));
-            }
-        });
-        places.push(cursor.since(start));
-        if !cursor.eat(',') && !cursor.at(']') {
-            return Err(cursor.expected("`,` or `]`"));
-        } else if cursor.eat(']') {
-            return Relabelling::new(pairs).map_err(|(at, message)| {
-                cursor
-                    .error(ParseErrorKind::Relabelling, places[at], message)
-                    .with_help("the new name comes first, and each old name has one")
-            });
-        }
+        inside.at('/') || inside.at('(')
     }
 }

@@ -92,13 +92,11 @@ pub trait Single {
     }
 }
 
-#[doc(hidden)]
-impl Single for Process {}
-#[doc(hidden)]
-impl Single for Term {}
-#[doc(hidden)]
-impl Single for Action {}
-#[doc(hidden)]
-impl Single for Name {}
-#[doc(hidden)]
-impl Single for str {}
+macro_rules! singles {
+    ($($name:ty),*) => {$(
+        #[doc(hidden)]
+        impl Single for $name {}
+    )*};
+}
+
+singles!(Process, Term, Action, Name, str, i8, i16, i32, i64, i128, isize, u8, u16, u32, u64, u128, usize, bool);

@@ -1,19 +1,22 @@
-//! Statements: definitions, sets, other tools' commands, and a last term.
+//! Statements: definitions, constants, enums, sets, other tools' commands, and a last term.
 
-use rustc_hash::FxHashMap;
+use std::sync::Arc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::dialects;
 use super::error::{ParseError, ParseErrorKind};
 use super::faults::redefined;
 use super::lexer::{Cursor, Dialect, Token};
-use super::parser::{Parser, Sets, name_set};
-use crate::term::builder::Term;
+use super::parser::Parser;
+use super::template::Template;
+use super::values::expression::{Expression, Names, bracketed_list, identifier};
+use super::values::label::Label;
 use crate::term::name::Name;
-use crate::term::process::Process;
 use crate::term::span::Span;
 
 /// Where a text comes from, which decides what may stand in it.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Source {
     /// A model, which may have comments and need not end in a term.
     File,
@@ -25,28 +28,62 @@ pub(super) enum Source {
     Tokens,
 }
 
-#[derive(Default)]
+#[derive(Debug)]
+pub(super) struct Definition {
+    pub name: Arc<str>,
+    pub span: Span,
+    /// Each with its domain, if it has one.
+    pub parameters: Vec<(Arc<str>, Option<Expression>)>,
+    pub body: Template,
+}
+
+/// What a word in an expression can be declared as.
+#[derive(Debug)]
+pub(super) enum Declaration {
+    Constant(Expression),
+    Enum(Vec<(Arc<str>, Span)>),
+}
+
+#[derive(Debug)]
 pub(super) struct Script {
-    pub definitions: Vec<(String, Span, Term)>,
-    pub last: Option<(Span, Term)>,
+    pub text: String,
+    pub source: Source,
+    pub definitions: Vec<Definition>,
+    pub numbers: FxHashMap<Arc<str>, usize>,
+    /// In the order of the text.
+    pub declarations: Vec<(Arc<str>, Span, Declaration)>,
+    pub sets: FxHashMap<Arc<str>, Vec<Label>>,
+    pub last: Option<(Span, Template)>,
+    /// Whether the text has any syntax of values.
+    pub has_values: bool,
     /// The commands of the Concurrency Workbench that were skipped.
-    pub commands: usize,
-    /// The first of them that would have read another file.
-    pub input: Option<Span>,
+    pub commands: Vec<Span>,
 }
 
 impl Script {
-    pub fn parse(text: &str, source: Source) -> Result<Self, ParseError> {
+    /// Also gives the names that the text uses, which are not checked yet.
+    pub fn parse(text: &str, source: Source) -> Result<(Self, Names), ParseError> {
         let has_definitions = text.contains(['=', '＝']);
-        let has_statements = source == Source::File || has_definitions;
+        let has_statements =
+            source == Source::File || has_definitions || at_declaration(&Cursor::new(text, Dialect::Term)?);
         let dialect = match source {
             Source::File if has_definitions => Dialect::Model,
             _ if has_statements && source != Source::Tokens => Dialect::Statements,
             _ => Dialect::Term,
         };
-        let mut cursor = Cursor::new(text, dialect)?;
-        let sets = if has_statements { sets(cursor.clone())? } else { Sets::default() };
-        let (mut parser, mut script) = (Parser::new(&sets, source == Source::Tokens), Self::default());
+        let (mut cursor, mut parser) = (Cursor::new(text, dialect)?, Parser::new(source == Source::Tokens));
+        let (definitions, numbers, declarations, sets, commands) = Default::default();
+        let mut script = Self {
+            text: text.to_owned(),
+            source,
+            definitions,
+            numbers,
+            declarations,
+            sets,
+            last: None,
+            has_values: false,
+            commands,
+        };
         let read = match has_statements {
             true => script.statements(&mut cursor, &mut parser),
             false => parser.term(&mut cursor).and_then(|term| {
@@ -54,62 +91,53 @@ impl Script {
                 cursor.end("`.`, `|`, `+`, `\\` or the end of the term")
             }),
         };
-        if source == Source::Text && !has_statements {
-            let names = if parser.suspects.is_empty() { Default::default() } else { script.names() };
-            parser
-                .suspects
-                .iter()
-                .try_for_each(|end| dialects::refuse_escape(text, *end, |name| names.contains(name)))?;
-        } else if source == Source::Text {
-            // Statements take several lines, so only a name of the text itself is suspect.
-            let names = script.names();
-            let suspects = parser
-                .suspects
-                .iter()
-                .filter(|end| dialects::escaped_name(text, **end).is_some_and(|name| names.contains(&*name)));
-            suspects.into_iter().try_for_each(|end| dialects::refuse_escape(text, *end, |_| true))?;
+        script.has_values = parser.has_values || !script.declarations.is_empty();
+        if source == Source::Text && !parser.suspects.is_empty() {
+            let names = script.gates();
+            // Statements and braces take several lines, so there only a name of the text itself is suspect.
+            let is_suspect = |end: &&usize| {
+                !(has_statements || script.has_values)
+                    || dialects::escaped_name(text, **end).is_some_and(|name| names.contains(&*name))
+            };
+            let mut suspects = parser.suspects.iter().filter(is_suspect);
+            suspects.try_for_each(|end| dialects::refuse_escape(text, *end, |name| names.contains(name)))?;
         }
-        read.map_err(|error| dialects::with_skipped_input(error, text, script.input))?;
+        read.map_err(|error| script.with_skipped_input(error))?;
         if !parser.binders.is_empty() {
-            let names = script.names();
+            let names = script.gates();
             parser.binders.iter().try_for_each(|(name, span)| dialects::refuse_binder(text, name, *span, &names))?;
         }
-        if source != Source::File && script.last.is_none() && script.definitions.len() != 1 {
+        if let Some(command) = script.commands.first().filter(|_| script.has_values) {
+            let error =
+                cursor.syntax(*command, "this reads as a command of the Concurrency Workbench, and would be skipped");
+            return Err(error.with_help("remove it or, if it is an action, put it in brackets"));
+        } else if source != Source::File && script.last.is_none() && script.definitions.len() != 1 {
             return Err(cursor
                 .expected("a term after the definitions")
                 .with_help("end with the process that you mean, as in `A = a.B; B = b.A; A`"));
         }
-        Ok(script)
+        Ok((script, parser.names))
     }
 
-    fn statements(&mut self, cursor: &mut Cursor<'_>, parser: &mut Parser<'_>) -> Result<(), ParseError> {
-        let mut places: FxHashMap<String, Span> = FxHashMap::default();
+    fn statements(&mut self, cursor: &mut Cursor<'_>, parser: &mut Parser) -> Result<(), ParseError> {
         while *cursor.token() != Token::End {
-            let (start, is_input) = (cursor.span(), cursor.at_word("input"));
-            if set_definition(cursor)?.is_some() {
+            let start = cursor.span();
+            if at_declaration(cursor) {
+                self.declaration(cursor, parser)?;
+                continue;
+            } else if cursor.at_word("set") && matches!(cursor.ahead().token(), Token::Word(_)) {
+                self.set(cursor, parser)?;
                 continue;
             } else if dialects::skip_command(cursor)? {
-                self.commands += 1;
-                self.input = self.input.or(is_input.then(|| cursor.since(start)));
+                self.commands.push(cursor.since(start));
                 continue;
             } else if cursor.at_word("agent") && matches!(cursor.ahead().token(), Token::Word(_)) {
                 cursor.advance();
             }
             let span = cursor.span();
             dialects::refuse_foreign_definition(cursor)?;
-            if cursor.ahead().at('=') {
-                let lower = || {
-                    cursor
-                        .syntax(span, "the name of a definition must start with an ASCII capital")
-                        .with_help("write, for example, `Spec = …;` or `P1 = …;`")
-                };
-                let name = cursor.capitalised().ok_or_else(lower)?.to_owned();
-                if let Some(earlier) = places.insert(name.clone(), span) {
-                    return Err(redefined(&name).at_both(cursor.text(), span, Some(earlier)));
-                }
-                cursor.advance();
-                cursor.advance();
-                self.definitions.push((name, span, parser.term(cursor)?));
+            if at_definition(cursor) {
+                self.definition(cursor, parser)?;
             } else {
                 self.last = Some((span, parser.term(cursor)?));
             }
@@ -122,49 +150,111 @@ impl Script {
         Ok(())
     }
 
-    fn names(&self) -> rustc_hash::FxHashSet<&str> {
-        let terms = self.definitions.iter().map(|entry| &entry.2).chain(self.last.iter().map(|entry| &entry.1));
-        terms.flat_map(Term::names).map(Name::as_str).collect()
-    }
-
-    /// The last term or, without one, the first definition.
-    pub fn main(&mut self) -> Term {
-        self.last.take().map_or_else(|| Term::named(&self.definitions[0].0), |(_, term)| term)
-    }
-
-    pub fn build(mut self, text: &str, source: Source) -> Result<Process, ParseError> {
-        let (main, known) = (self.main(), self.definitions.iter().map(|entry| entry.0.clone()).collect::<Vec<_>>());
-        let term = if known.is_empty() { Ok(main) } else { main.with_definitions(self.definitions) };
-        term.and_then(|term| term.check()).map_err(|fault| fault.in_text(text, source, &known))
-    }
-}
-
-/// Collects the sets first, since a definition may use one that comes later.
-fn sets(mut cursor: Cursor<'_>) -> Result<Sets, ParseError> {
-    let mut sets = Sets::default();
-    while *cursor.token() != Token::End {
+    fn definition(&mut self, cursor: &mut Cursor<'_>, parser: &mut Parser) -> Result<(), ParseError> {
         let span = cursor.span();
-        match set_definition(&mut cursor)? {
-            Some((name, _)) if sets.contains_key(&name) => return Err(redefined(&name).at(cursor.text(), span)),
-            Some((name, members)) => drop(sets.insert(name, members)),
-            None => drop(cursor.advance()),
+        let lower = || {
+            cursor
+                .syntax(span, "the name of a definition must start with an ASCII capital")
+                .with_help("write, for example, `Spec = …;` or `P1 = …;`")
+        };
+        let name: Arc<str> = cursor.capitalised().ok_or_else(lower)?.into();
+        if let Some(earlier) = self.numbers.insert(name.clone(), self.definitions.len()) {
+            return Err(redefined(&name).at_both(cursor.text(), span, Some(self.definitions[earlier].span)));
+        }
+        cursor.advance();
+        let mut parameters = Vec::new();
+        if cursor.at('(') {
+            parser.has_values = true;
+            parameters = bracketed_list(cursor, |cursor| parameter(&mut parser.names, cursor))?;
+        }
+        cursor.expect('=')?;
+        self.definitions.push(Definition { name, span, parameters, body: parser.term(cursor)? });
+        parser.names.variables.clear();
+        Ok(())
+    }
+
+    /// `const N = 3;` or `enum Vote { Yes, No }`
+    fn declaration(&mut self, cursor: &mut Cursor<'_>, parser: &mut Parser) -> Result<(), ParseError> {
+        let is_enum = cursor.at_word("enum");
+        cursor.advance();
+        let declared = cursor.within(Dialect::Expression, |cursor| {
+            let (span, name) = (cursor.span(), identifier(cursor, "a name")?);
+            if !is_enum {
+                cursor.expect('=').map_err(|error| error.with_help("a constant has no type: write `const N = 3;`"))?;
+                return Ok((name, span, Declaration::Constant(parser.names.expression(cursor)?)));
+            }
+            cursor.expect('{')?;
+            let mut symbols = Vec::new();
+            while !cursor.eat('}') {
+                let span = cursor.span();
+                symbols.push((identifier(cursor, "a symbol")?, span));
+                if !cursor.eat(',') && !cursor.at('}') {
+                    return Err(cursor.expected("`,` or `}`"));
+                }
+            }
+            Ok((name, span, Declaration::Enum(symbols)))
+        })?;
+        self.declarations.push(declared);
+        if is_enum && !cursor.at(';') { Ok(()) } else { end_statement(cursor) }
+    }
+
+    /// `set L = {a, b};`
+    fn set(&mut self, cursor: &mut Cursor<'_>, parser: &mut Parser) -> Result<(), ParseError> {
+        let start = cursor.advance();
+        let name: Arc<str> =
+            cursor.capitalised().ok_or_else(|| cursor.expected("a set name that starts with a capital"))?.into();
+        cursor.advance();
+        cursor.expect('=')?;
+        match self.sets.insert(name.clone(), parser.name_set(cursor)?) {
+            Some(_) => Err(redefined(&name).at(cursor.text(), start)),
+            None => end_statement(cursor),
         }
     }
-    Ok(sets)
+
+    pub fn templates(&self) -> impl Iterator<Item = &Template> {
+        self.definitions.iter().map(|definition| &definition.body).chain(self.last.iter().map(|(_, last)| last))
+    }
+
+    fn gates(&self) -> FxHashSet<&str> {
+        self.templates().flat_map(Template::gates).map(Name::as_str).collect()
+    }
+
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.definitions.iter().map(|definition| &*definition.name)
+    }
+
+    /// Says of a name that is not defined that it may be in the file of a skipped `input`.
+    pub fn with_skipped_input(&self, error: ParseError) -> ParseError {
+        let input = self.commands.iter().copied().find(|command| self.text[command.range()].starts_with("input"));
+        dialects::with_skipped_input(error, &self.text, input)
+    }
 }
 
-/// `set L = {a, b};`, if it follows.
-fn set_definition(cursor: &mut Cursor<'_>) -> Result<Option<(String, Vec<Name>)>, ParseError> {
-    if !cursor.at_word("set") || !matches!(cursor.ahead().token(), Token::Word(_)) {
-        return Ok(None);
+/// `const` and `enum` are also actions, which no word can follow.
+fn at_declaration(cursor: &Cursor<'_>) -> bool {
+    (cursor.at_word("const") || cursor.at_word("enum")) && matches!(cursor.ahead().token(), Token::Word(_))
+}
+
+/// Whether a `=` follows the name at the cursor and its parameters.
+fn at_definition(cursor: &Cursor<'_>) -> bool {
+    let mut next = cursor.ahead();
+    if next.at('(') {
+        next.skip_brackets();
     }
-    cursor.advance();
-    let name = cursor.capitalised().ok_or_else(|| cursor.expected("a set name that starts with a capital"))?.to_owned();
-    cursor.advance();
-    cursor.expect('=')?;
-    let members = name_set(cursor, false)?;
-    end_statement(cursor)?;
-    Ok(Some((name, members)))
+    next.at('=')
+}
+
+/// `x` or `x: Domain`. It is left in scope.
+fn parameter(names: &mut Names, cursor: &mut Cursor<'_>) -> Result<(Arc<str>, Option<Expression>), ParseError> {
+    let span = cursor.span();
+    let name = identifier(cursor, "a parameter")
+        .map_err(|error| error.with_help("a parameter is a variable; choose by its value with `if`"))?;
+    if names.variables.contains(&name) {
+        return Err(cursor.error(ParseErrorKind::Redefined, span, format!("there are two parameters `{name}`")));
+    }
+    let domain = cursor.eat(':').then(|| names.expression(cursor)).transpose()?;
+    names.variables.push(name.clone());
+    Ok((name, domain))
 }
 
 fn end_statement(cursor: &mut Cursor<'_>) -> Result<(), ParseError> {

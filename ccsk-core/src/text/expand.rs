@@ -1,0 +1,246 @@
+//! From a script to plain definitions: one for each call that its text can reach (Milner, 1989).
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::error::ParseError;
+use super::instantiate::Instantiator;
+use super::operand::Operand;
+use super::script::{Declaration, Definition, Script};
+use super::template::Template;
+use super::values::evaluate::{Environment, Evaluated, Failure};
+use super::values::expression::wrong_count;
+use super::values::value::{Trouble, Value};
+use crate::term::builder::{Cause, Fault, Term};
+use crate::term::definitions::{Definitions, Linker};
+use crate::term::glyph::abridge;
+use crate::term::process::Process;
+use crate::term::span::Span;
+use crate::term::valued::applied;
+
+/// The most plain definitions that one script expands into.
+const MOST_CALLS: usize = 500_000;
+
+/// The calls that an error lists at each end of the way to it.
+const CALLS_SHOWN: usize = 3;
+
+/// Values that take the place of some constants.
+pub(super) type Replacements = FxHashMap<Arc<str>, Value>;
+
+/// A definition, with values for its parameters.
+struct Call {
+    name: Arc<str>,
+    definition: usize,
+    arguments: Vec<Value>,
+    /// The call in whose body it was first met.
+    caller: Option<usize>,
+}
+
+/// The calls that have been met, in order.
+struct Calls<'s> {
+    script: &'s Script,
+    all: Vec<Call>,
+    numbers: FxHashMap<(usize, Vec<Value>), usize>,
+    /// The one whose body is being expanded.
+    current: Option<usize>,
+    /// The values of the splices outside all repetitions, which domains may use.
+    splices: Arc<[Option<Value>]>,
+}
+
+/// A script without its values.
+#[derive(Clone, Debug)]
+pub(super) struct Expanded {
+    /// If the script has no values, these are all of its definitions, in its order.
+    pub definitions: Arc<Definitions>,
+    pub term: Term,
+}
+
+impl Script {
+    /// The constants and the enums.
+    pub fn environment(&self, replacements: &Replacements, operands: &[Operand]) -> Result<Environment, ParseError> {
+        let mut environment = Environment::default();
+        environment.splices = Operand::values(operands);
+        let is_constant = |declaration: &Declaration| matches!(declaration, Declaration::Constant(_));
+        let (constants, enums): (Vec<_>, Vec<_>) = self.declarations.iter().partition(|entry| is_constant(&entry.2));
+        for (name, span, declaration) in enums.into_iter().chain(constants) {
+            let value = match (replacements.get(name), declaration) {
+                (Some(value), _) => Ok(value.clone()),
+                (None, Declaration::Constant(expression)) => environment.value(expression),
+                (None, Declaration::Enum(symbols)) => {
+                    Value::list(symbols.iter().map(|(symbol, _)| Value::Symbol(symbol.clone())))
+                        .map_err(|trouble| trouble.at(*span))
+                }
+            };
+            let value = value.map_err(|failure| failure.in_text(&self.text, &format!(", in `{name}`")))?;
+            environment.globals.insert(name.clone(), value);
+        }
+        Ok(environment)
+    }
+
+    /// The last term or, without one, a call of the first definition.
+    pub fn main(&self) -> Result<Template, ParseError> {
+        match (&self.last, self.definitions.first()) {
+            (Some((_, last)), _) => Ok(last.clone()),
+            (None, Some(Definition { name, span, parameters, .. })) if !parameters.is_empty() => {
+                let error = wrong_count(name, parameters.len(), 0).at(&self.text, *span);
+                Err(error.with_help(format!("end with the call that you mean, as in `{name}(…)`")))
+            }
+            (None, first) => Ok(Template::of_call(first.map(|first| (first.name.clone(), first.span)), Vec::new())),
+        }
+    }
+
+    pub fn expand(
+        &self,
+        root: &Template,
+        environment: Environment,
+        operands: &[Operand],
+    ) -> Result<Expanded, ParseError> {
+        let mut calls = Calls {
+            script: self,
+            all: Vec::new(),
+            numbers: FxHashMap::default(),
+            current: None,
+            splices: environment.splices.clone(),
+        };
+        let mut instantiator = Instantiator::new(self, environment, operands);
+        let (term, bodies) = calls.instantiate_all(root, &mut instantiator).map_err(|failure| calls.error(failure))?;
+        let told = |fault: Fault| {
+            let cycle = if let Cause::Unguarded(id) = fault.error.cause { Some(id.index()) } else { None };
+            self.told(fault).with_note(cycle.filter(|_| self.has_values).and_then(|call| calls.way_to(call)))
+        };
+        let mut linker = Linker::of(bodies).map_err(told)?;
+        let mut pieces = linker.localise(term).map_err(told)?;
+        instantiator.scopes.fill_in(&mut pieces, &mut linker).map_err(|failure| failure.in_text(&self.text, ""))?;
+        let definitions = linker.finish().map_err(told)?;
+        Ok(Expanded { term: Term::using(&definitions, pieces), definitions })
+    }
+
+    /// The process of the last term.
+    pub fn process(&self, operands: &[Operand]) -> Result<Process, ParseError> {
+        let expanded = self.expand(&self.main()?, self.environment(&Replacements::default(), operands)?, operands)?;
+        expanded.term.check().map_err(|fault| self.told(fault))
+    }
+
+    pub fn told(&self, fault: Fault) -> ParseError {
+        fault.in_text(&self.text, self.source, &Vec::from_iter(self.names()))
+    }
+}
+
+type Bodies = Vec<(String, Span, Term)>;
+
+impl<'s> Calls<'s> {
+    fn instantiate_all(&mut self, root: &Template, instantiator: &mut Instantiator<'s>) -> Evaluated<(Term, Bodies)> {
+        let script = self.script;
+        for Definition { name, span, .. } in script.definitions.iter().filter(|_| !script.has_values) {
+            self.name(name, Vec::new(), &mut instantiator.environment, *span)?;
+        }
+        let mut instantiate = |calls: &mut Self, template, arguments| {
+            let mut name = |callee: &Arc<str>, values, environment: &mut Environment, span| {
+                calls.name(callee, values, environment, span)
+            };
+            Ok(Term { pieces: instantiator.instantiate(template, arguments, &mut name)?.into() })
+        };
+        let (term, mut bodies) = (instantiate(self, root, Vec::new())?, Bodies::new());
+        while let Some(call) = self.all.get_mut(bodies.len()) {
+            let (name, arguments) = (call.name.to_string(), std::mem::take(&mut call.arguments));
+            let Definition { span, body, .. } = &script.definitions[call.definition];
+            self.current = Some(bodies.len());
+            bodies.push((name, *span, instantiate(self, body, arguments)?));
+        }
+        Ok((term, bodies))
+    }
+
+    /// The name of the plain definition for a call, which is queued if it is new.
+    fn name(
+        &mut self,
+        callee: &Arc<str>,
+        arguments: Vec<Value>,
+        environment: &mut Environment,
+        span: Span,
+    ) -> Evaluated<Arc<str>> {
+        let key = (self.script.numbers[callee], arguments);
+        if let Some(known) = self.numbers.get(&key) {
+            return Ok(self.all[*known].name.clone());
+        }
+        let (definition, arguments) = key.clone();
+        let name: Arc<str> = applied(callee, &arguments).into();
+        if self.all.len() == MOST_CALLS && self.script.has_values {
+            return Err(
+                Trouble::TooLarge(format!("there are more than the limit of {MOST_CALLS} different calls")).at(span)
+            );
+        }
+        self.check_domains(&self.script.definitions[definition], &arguments, &name, environment, span)?;
+        self.numbers.insert(key, self.all.len());
+        self.all.push(Call { name: name.clone(), definition, arguments, caller: self.current });
+        Ok(name)
+    }
+
+    fn check_domains(
+        &self,
+        definition: &Definition,
+        arguments: &[Value],
+        call: &str,
+        environment: &mut Environment,
+        span: Span,
+    ) -> Evaluated<()> {
+        if definition.parameters.len() != arguments.len() {
+            let error = wrong_count(&definition.name, definition.parameters.len(), arguments.len());
+            return Err(Trouble::Wrong(error.message().to_owned()).at(span));
+        }
+        let callers_variables = std::mem::replace(&mut environment.variables, arguments.to_vec());
+        let callers_splices = std::mem::replace(&mut environment.splices, self.splices.clone());
+        for ((parameter, domain), value) in definition.parameters.iter().zip(arguments) {
+            let Some(domain) = domain else { continue };
+            let values = environment.value(domain)?;
+            environment.charge(values.size(), domain.span)?;
+            values.len().map_err(|trouble| trouble.at(domain.span))?;
+            if !values.contains(value).unwrap_or(false) {
+                let [call, value, values] =
+                    [call.to_owned(), value.to_string(), values.to_string()].map(|text| abridge(&text, 60));
+                return Err(Trouble::Wrong(format!(
+                    "`{call}` has {parameter} = {value}, which is outside its domain {values}"
+                ))
+                .at(span));
+            }
+        }
+        (environment.variables, environment.splices) = (callers_variables, callers_splices);
+        Ok(())
+    }
+
+    /// The calls that led to one, if any did.
+    fn way_to(&self, call: usize) -> Option<String> {
+        let callers = std::iter::successors(Some(call), |call| self.all[*call].caller);
+        let mut way: Vec<usize> = callers.collect();
+        way.reverse();
+        let names =
+            |calls: &[usize]| Vec::from_iter(calls.iter().map(|call| abridge(&self.all[*call].name, 60))).join(" → ");
+        let way = match way.len() {
+            1 => return None,
+            length if length > 2 * CALLS_SHOWN + 1 => {
+                format!("{} → … → {}", names(&way[..CALLS_SHOWN]), names(&way[length - CALLS_SHOWN..]))
+            }
+            _ => names(&way),
+        };
+        Some(format!("the calls that led there: {way}"))
+    }
+
+    fn error(&self, failure: Failure) -> ParseError {
+        let is_growth = matches!(failure.trouble, Trouble::TooLarge(_));
+        let current = self.current.filter(|_| self.script.has_values);
+        let context = current.map(|call| format!(", in `{}`", abridge(&self.all[call].name, 60))).unwrap_or_default();
+        let error = failure.in_text(&self.script.text, &context).with_note(current.and_then(|call| self.way_to(call)));
+        if !is_growth {
+            return error;
+        }
+        let mut counts = vec![0; self.script.definitions.len()];
+        self.all.iter().for_each(|call| counts[call.definition] += 1);
+        error.with_help(match self.script.definitions.iter().zip(counts).max_by_key(|(_, count)| *count) {
+            Some((Definition { name, parameters, .. }, count @ 8..)) => format!(
+                "`{name}` grows: it has {count} different calls so far; bound `{}` with a guard, as in `if … {{ … {name}(…) }}`",
+                Vec::from_iter(parameters.iter().map(|(parameter, _)| &**parameter)).join("` or `"),
+            ),
+            _ => "take fewer values, or keep to those that a guard such as `if n < 10 { … }` lets through".to_owned(),
+        })
+    }
+}

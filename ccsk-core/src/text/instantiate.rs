@@ -1,0 +1,324 @@
+//! From one template, with values for its variables, to plain pieces.
+
+use std::sync::Arc;
+
+use super::operand::{Content, Operand, spliced_action};
+use super::script::Script;
+use super::starts::{Scopes, Start};
+use super::template::{Node, Template};
+use super::values::evaluate::{Environment, Evaluated, Failure};
+use super::values::label::{Argument, Label};
+use super::values::value::{Trouble, Value};
+use crate::term::definitions::Pieces;
+use crate::term::glyph::Operator;
+use crate::term::name::{Action, Internal, Name};
+use crate::term::piece::{Piece, Relabelling};
+use crate::term::span::Span;
+
+/// The most operators, prefixes and nils in all the definitions of one expansion, and the most bytes in their names.
+const MOST_PIECES: usize = 4_000_000;
+const MOST_BYTES: usize = 128 << 20;
+
+/// Where a part of a template is expanded.
+#[derive(Clone, Copy)]
+struct Place<'s> {
+    node: usize,
+    /// How many variables are in scope.
+    variables: usize,
+    operands: &'s [Operand],
+}
+
+enum Task<'s> {
+    /// With the values of the variables that come into scope there.
+    Visit(Place<'s>, Vec<Value>),
+    Emit(Piece, Span),
+    /// The last result is the operand of a prefix, a restriction or a relabelling. If it is nothing, that is `0`.
+    Guard,
+    /// The last results are the operands of the operators from `start` on, of which there is one fewer.
+    Join {
+        start: usize,
+        operands: usize,
+    },
+}
+
+/// Gives the name of the plain definition for a call.
+pub(super) type Namer<'n> = &'n mut dyn FnMut(&Arc<str>, Vec<Value>, &mut Environment, Span) -> Evaluated<Arc<str>>;
+
+pub(super) struct Instantiator<'s> {
+    script: &'s Script,
+    pub environment: Environment,
+    pub scopes: Scopes,
+    /// Whether a bare name in a restriction or a relabelling covers its values too.
+    covers_values: bool,
+    pieces_before: usize,
+    bytes: usize,
+    /// An operator that has lost an operand is left as `None`.
+    out: Vec<Option<(Piece, Span)>>,
+    tasks: Vec<Task<'s>>,
+    /// For each operand that waits for its operator, whether it is something.
+    results: Vec<bool>,
+    /// The operands whose values the environment has.
+    current: &'s [Operand],
+    /// Those outside all repetitions.
+    outermost: &'s [Operand],
+}
+
+impl<'s> Instantiator<'s> {
+    pub fn new(script: &'s Script, environment: Environment, operands: &'s [Operand]) -> Self {
+        let covers_values = script.has_values || operands.iter().any(Operand::has_values);
+        let (scopes, pieces_before, bytes, out, tasks, results) = Default::default();
+        Self {
+            script,
+            environment,
+            scopes,
+            covers_values,
+            pieces_before,
+            bytes,
+            out,
+            tasks,
+            results,
+            current: operands,
+            outermost: operands,
+        }
+    }
+
+    /// Each call becomes a `Piece::Named`.
+    pub fn instantiate(&mut self, template: &Template, arguments: Vec<Value>, name: Namer<'_>) -> Evaluated<Pieces> {
+        self.tasks =
+            vec![Task::Guard, Task::Visit(Place { node: 0, variables: 0, operands: self.outermost }, arguments)];
+        while let Some(task) = self.tasks.pop() {
+            match task {
+                Task::Visit(place, values) => {
+                    self.enter(place.operands);
+                    self.environment.variables.truncate(place.variables);
+                    self.environment.variables.extend(values);
+                    self.visit(template, Place { variables: self.environment.variables.len(), ..place }, name)?;
+                }
+                Task::Emit(piece, span) => self.emit(piece, span)?,
+                Task::Guard => {
+                    if self.results.pop() == Some(false) {
+                        self.emit(Piece::Nil, Span::default())?;
+                    }
+                    self.results.push(true);
+                }
+                Task::Join { start, operands } => {
+                    let kept = self
+                        .results
+                        .drain(self.results.len() - operands..)
+                        .filter(|is_something| *is_something)
+                        .count();
+                    match kept {
+                        0 => self.out.truncate(start),
+                        _ => self.out[start..start + operands - kept].fill(None),
+                    }
+                    self.results.push(kept > 0);
+                }
+            }
+        }
+        self.results.clear();
+        let pieces: Pieces = self.out.drain(..).flatten().collect();
+        self.pieces_before += pieces.len();
+        Ok(pieces)
+    }
+
+    fn enter(&mut self, operands: &'s [Operand]) {
+        if !std::ptr::eq(self.current, operands) {
+            self.current = operands;
+            self.environment.splices = Operand::values(operands);
+        }
+    }
+
+    fn emit(&mut self, piece: Piece, span: Span) -> Evaluated<()> {
+        self.out.push(Some((piece, span)));
+        self.reserve(0, 0, span)
+    }
+
+    /// Refuses to go on if so many more pieces, and bytes of names, would not fit.
+    fn reserve(&mut self, pieces: usize, bytes: usize, span: Span) -> Evaluated<()> {
+        self.bytes += bytes;
+        let message = if self.pieces_before + self.out.len() + pieces > MOST_PIECES {
+            format!("the expansion has more than the limit of {MOST_PIECES} operators, prefixes and nils")
+        } else if self.bytes > MOST_BYTES {
+            format!("the names of the expansion take more than the limit of {} MiB", MOST_BYTES >> 20)
+        } else {
+            return Ok(());
+        };
+        Err(Trouble::TooLarge(message).at(span))
+    }
+
+    fn atom(&mut self, piece: Piece, span: Span) -> Evaluated<()> {
+        self.results.push(true);
+        self.emit(piece, span)
+    }
+
+    /// Emits the operators for so many operands, which the caller then queues, the last first.
+    fn join(&mut self, operator: Operator, operands: usize, span: Span) -> Evaluated<()> {
+        self.reserve(2 * operands, 0, span)?;
+        self.tasks.push(Task::Join { start: self.out.len(), operands });
+        self.out.extend((1..operands).map(|_| Some((Piece::Infix(operator), Span::default()))));
+        Ok(())
+    }
+
+    fn visit(&mut self, template: &Template, place: Place<'s>, name: Namer<'_>) -> Evaluated<()> {
+        let (node, span) = (&template.nodes[place.node].0, template.nodes[place.node].1);
+        let first = Place { node: place.node + 1, ..place };
+        let second = || Place { node: template.second(place.node), ..place };
+        self.environment.charge(2, span)?;
+        match node {
+            Node::Nil => self.atom(Piece::Nil, span)?,
+            Node::Nothing => self.results.push(false),
+            Node::Call(callee, arguments) => {
+                let values =
+                    arguments.iter().map(|argument| self.environment.listed(argument)).collect::<Evaluated<_>>()?;
+                let call = name(callee, values, &mut self.environment, span)?;
+                // Only the first use of a call holds a copy of its name.
+                self.reserve(0, if Arc::strong_count(&call) <= 2 { 3 * call.len() } else { 0 }, span)?;
+                self.atom(Piece::Named(call), span)?;
+            }
+            Node::Splice(number) => match place.operands.get(*number).map(|operand| &operand.0) {
+                Some(Content::Term(term)) => {
+                    for (piece, _) in &term.pieces {
+                        // A spliced term may name a definition of this text.
+                        if let Piece::Named(callee) = piece
+                            && self.script.numbers.contains_key(callee)
+                        {
+                            name(callee, Vec::new(), &mut self.environment, span)?;
+                        }
+                        self.out.push(Some((piece.clone(), span)));
+                    }
+                    self.results.push(true);
+                }
+                Some(Content::Labels(_)) => return Err(list_out_of_place(span)),
+                _ => self.atom(Piece::Splice(*number), span)?,
+            },
+            Node::Infix(operator) => {
+                self.join(*operator, 2, span)?;
+                self.tasks.extend([second(), first].map(|operand| Task::Visit(operand, Vec::new())));
+            }
+            Node::If(condition) => {
+                let branch = if self.environment.holds(condition)? { first } else { second() };
+                self.tasks.push(Task::Visit(branch, Vec::new()));
+            }
+            Node::Each(operator, domain) => {
+                let values = self.environment.domain(domain)?;
+                self.join(*operator, values.len(), domain.span)?;
+                self.tasks.extend(values.into_iter().rev().map(|value| Task::Visit(first, vec![value])));
+            }
+            Node::Repeat(operator, number) => {
+                self.tasks.push(Task::Guard);
+                let Some(Content::Rounds(rounds)) = place.operands.get(*number).map(|operand| &operand.0) else {
+                    self.tasks.push(Task::Visit(first, Vec::new()));
+                    return Ok(());
+                };
+                self.join(*operator, rounds.len(), span)?;
+                self.tasks
+                    .extend(rounds.iter().rev().map(|operands| Task::Visit(Place { operands, ..first }, Vec::new())));
+            }
+            Node::Prefix(label, key) => {
+                let (gate, instances) = (only_gate(label, place.operands)?, label.instances(&mut self.environment)?);
+                self.join(Operator::Sum, instances.len(), span)?;
+                for instance in instances.into_iter().rev() {
+                    let action = instance.action(&gate);
+                    self.reserve(
+                        0,
+                        action.name().filter(|name| name.has_values()).map_or(0, |name| name.as_str().len()),
+                        span,
+                    )?;
+                    let prefix = Task::Emit(Piece::Prefix(action, key.clone()), span);
+                    self.tasks.extend([Task::Guard, Task::Visit(first, instance.bound), prefix]);
+                }
+            }
+            Node::Restrict(labels) => self.scope(labels.iter().map(|old| (None, old)), first, span)?,
+            Node::Relabel(pairs) => self.scope(pairs.iter().map(|[new, old]| (Some(new), old)), first, span)?,
+            Node::RestrictSet(set) => {
+                // A set sees no variables.
+                let variables = std::mem::take(&mut self.environment.variables);
+                self.enter(self.outermost);
+                self.scope(self.script.sets[set].iter().map(|old| (None, old)), first, span)?;
+                self.environment.variables = variables;
+            }
+        }
+        Ok(())
+    }
+
+    /// A restriction or a relabelling of the operand at a place.
+    fn scope<'l>(
+        &mut self,
+        labels: impl Iterator<Item = (Option<&'l Label>, &'l Label)>,
+        operand: Place<'s>,
+        span: Span,
+    ) -> Evaluated<()> {
+        let (mut starts, mut is_exact) = (Vec::new(), !self.covers_values);
+        for (new, old) in labels {
+            is_exact &= old.arguments.is_empty();
+            self.add_starts(new, old, self.current, &mut starts)?;
+        }
+        self.reserve(4 * starts.len(), 0, span)?;
+        self.pieces_before += if is_exact { 0 } else { 4 * starts.len() };
+        self.tasks.extend([Task::Guard, Task::Visit(operand, Vec::new())]);
+        if starts.is_empty() {
+            return Ok(());
+        } else if !is_exact {
+            let pending = self.scopes.add(starts);
+            return self.emit(pending, span);
+        }
+        let pairs: Vec<_> =
+            starts.iter().filter_map(|start| Some((start.new.clone()?.0, start.pattern.gate.clone()))).collect();
+        if pairs.is_empty() {
+            return starts.into_iter().rev().try_for_each(|start| self.emit(Piece::Restrict(start.pattern.gate), span));
+        }
+        let relabelling =
+            Relabelling::new(pairs).map_err(|(at, message)| Trouble::Relabelling(message).at(starts[at].span))?;
+        self.emit(Piece::Relabel(relabelling), span)
+    }
+
+    fn add_starts(
+        &mut self,
+        new: Option<&Label>,
+        old: &Label,
+        operands: &[Operand],
+        starts: &mut Vec<Start>,
+    ) -> Evaluated<()> {
+        let mut replacement = None;
+        if let Some(new) = new {
+            let values = new.instances(&mut self.environment)?.swap_remove(0).values;
+            replacement =
+                Some((only_gate(new, operands)?, Vec::from_iter(values.iter().flatten().map(Value::to_string))));
+        }
+        // A range may well run past the names that there are, but any other name is meant to be there.
+        let is_one_name = old.arguments.iter().all(|argument| matches!(argument, Argument::Value(_) | Argument::Rest));
+        for gate in if new.is_some() { vec![only_gate(old, operands)?] } else { gates(old, operands)? } {
+            let silent = || Trouble::Wrong("`τ` cannot be restricted or relabelled".into()).at(old.span);
+            let name = gate.name().ok_or_else(silent)?;
+            let same_end = |(new, values): (Action, _)| {
+                (if let Action::CoName(_) = gate { new.complement() } else { new }, values)
+            };
+            for instance in old.instances(&mut self.environment)? {
+                let plain = instance.action(&gate).name().filter(|_| is_one_name).cloned();
+                starts.push(Start {
+                    pattern: instance.pattern(name, true),
+                    new: replacement.clone().map(same_end),
+                    plain,
+                    span: old.span,
+                });
+            }
+        }
+        Ok(())
+    }
+}
+
+fn list_out_of_place(span: Span) -> Failure {
+    Trouble::Wrong("a list of names can stand only in a restriction".into()).at(span)
+}
+
+/// The gate of a label or, if it is a splice, those that are spliced in.
+fn gates(label: &Label, operands: &[Operand]) -> Evaluated<Vec<Action>> {
+    let splice = label.gate.name().and_then(|name: &Name| operands.get(name.internal_number(Internal::Splice)?));
+    let Some(Operand(Content::Labels(labels))) = splice else { return Ok(vec![label.gate.clone()]) };
+    let action = |text: &String| spliced_action(text, matches!(label.gate, Action::CoName(_)));
+    labels.iter().map(|text| action(text).map_err(|trouble| trouble.at(label.span))).collect()
+}
+
+fn only_gate(label: &Label, operands: &[Operand]) -> Evaluated<Action> {
+    <[Action; 1]>::try_from(gates(label, operands)?).map(|[only]| only).map_err(|_| list_out_of_place(label.span))
+}

@@ -52,7 +52,7 @@ impl Evaluator {
             Op::Justly(_) if !truth => Onward::Escape,
             Op::Move { all, modality, then } if all != truth => Onward::Move { modality, then },
             Op::TowardsDeadlock { all, then } if all != truth => {
-                Onward::Move { modality: Modality::Do { actions: Actions::Any, binds: None, guards: Vec::new() }, then }
+                Onward::Move { modality: Modality::Do { actions: Actions::ANY, binds: None, guards: Vec::new() }, then }
             }
             _ => Onward::Nothing,
         })
@@ -94,7 +94,7 @@ impl Evaluator {
                     Claim::at(op, claim.state())
                 }
                 Onward::Move { modality: modality @ Modality::Do { .. }, then } if self.world.is_blind(then) => {
-                    let moves = self.world.moves_of_state(claim.state(), &modality, meter)?;
+                    let moves = self.world.moves_of_state(claim, &modality, meter)?;
                     let targets: Vec<Claim> = moves.iter().map(|next| Claim::at(then, next.target)).collect();
                     let at = self.choose(claim, &targets, &seen, meter)?;
                     outline.push(Leg::to(moves[at].port, moves[at].target), then, self.truth(claim, meter)?);

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+pub(crate) use super::actions::Actions;
 use crate::graph::aldebaran::Aut;
 use crate::semantics::transition::Transition;
 use crate::term::name::{Action, Key};
@@ -16,6 +17,8 @@ use crate::term::name::{Action, Key};
 /// | `<<a>>φ` | `φ` holds after some `τ`s, an `a` and more `τ`s; `<<tau>>` is any number of `τ`s |
 /// | `<a>φ`, `<a[k]>φ` | `φ` holds after some `a`; within `φ`, `k` names that event |
 /// | `<a, b>φ`, `<->φ`, `<-a, b>φ` | `φ` holds after an `a` or a `b`, after any action, or after any other |
+/// | `<send(1, Tea)>φ`, `<send(_, Tea)>φ`, `[-send(..)]φ` | the same, for an action with values or for a pattern |
+/// | `forall i in 0..3 { φ }`, `exists d in [Tea, Coffee] { φ }` | `φ` holds for each value, or for some |
 /// | `φ until <a>ψ` | `φ` holds along some `τ`s, and then `ψ` holds after an `a`; a last `τ` may be left out |
 /// | `<{a, b}>φ` | `φ` holds after some concurrent `a` and `b` |
 /// | `<a[n] dep k ind m>φ` | as `<a[n]>φ`, where `k` and `m` are maximal, and the move depends on `k` and is independent of `m` |
@@ -75,7 +78,7 @@ pub(crate) enum Node {
     /// `eventually does …`, or `justly does …`.
     Does {
         is_just: bool,
-        actions: Vec<Action>,
+        actions: Actions,
     },
     Some(Modality),
     Every(Modality),
@@ -110,27 +113,6 @@ pub(crate) enum Modality {
     },
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Actions {
-    Any,
-    OneOf(Vec<Action>),
-    AllBut(Vec<Action>),
-}
-
-impl Actions {
-    pub fn only(action: Action) -> Self {
-        Self::OneOf(vec![action])
-    }
-
-    pub fn contains(&self, action: &Action) -> bool {
-        match self {
-            Self::Any => true,
-            Self::OneOf(actions) => actions.contains(action),
-            Self::AllBut(actions) => !actions.contains(action),
-        }
-    }
-}
-
 impl Modality {
     /// `<<undo tau>>`.
     pub const UNDO_TAUS: Self = Self::WeakUndo { action: None, key: None };
@@ -148,15 +130,20 @@ impl Modality {
         }
     }
 
+    /// The set that its move is taken from, if it has one.
+    pub fn set(&self) -> Option<&Actions> {
+        match self {
+            Self::Do { actions, .. } | Self::Weak { actions, .. } | Self::Commit { actions, .. } => Some(actions),
+            Self::Undo { .. } | Self::WeakUndo { .. } | Self::Step(_) => None,
+        }
+    }
+
     /// The actions that it spells out.
     pub fn actions(&self) -> &[Action] {
         match self {
-            Self::Do { actions: Actions::OneOf(actions) | Actions::AllBut(actions), .. }
-            | Self::Weak { actions: Actions::OneOf(actions) | Actions::AllBut(actions), .. }
-            | Self::Commit { actions: Actions::OneOf(actions) | Actions::AllBut(actions), .. }
-            | Self::Step(actions) => actions,
+            Self::Do { actions, .. } | Self::Weak { actions, .. } | Self::Commit { actions, .. } => &actions.listed,
+            Self::Step(actions) => actions,
             Self::Undo { action, .. } | Self::WeakUndo { action, .. } => action.as_slice(),
-            _ => &[],
         }
     }
 
@@ -196,11 +183,15 @@ impl Node {
         if let Self::Some(modality) | Self::Every(modality) = self { Some(modality) } else { None }
     }
 
+    pub fn set(&self) -> Option<&Actions> {
+        if let Self::Does { actions, .. } = self { Some(actions) } else { self.modality()?.set() }
+    }
+
     /// The actions that it spells out.
     pub fn actions(&self) -> &[Action] {
         match self {
             Self::Until(action) => std::slice::from_ref(action),
-            Self::Does { actions, .. } => actions,
+            Self::Does { actions, .. } => &actions.listed,
             _ => self.modality().map_or(&[], Modality::actions),
         }
     }
@@ -208,13 +199,13 @@ impl Node {
     fn actions_mut(&mut self) -> &mut [Action] {
         match self {
             Self::Until(action) => std::slice::from_mut(action),
-            Self::Does { actions, .. } => actions,
+            Self::Does { actions, .. } => &mut actions.listed,
             Self::Some(modality) | Self::Every(modality) => match modality {
-                Modality::Do { actions: Actions::OneOf(actions) | Actions::AllBut(actions), .. }
-                | Modality::Weak { actions: Actions::OneOf(actions) | Actions::AllBut(actions), .. }
-                | Modality::Step(actions) => actions,
+                Modality::Do { actions, .. } | Modality::Weak { actions, .. } | Modality::Commit { actions, .. } => {
+                    &mut actions.listed
+                }
+                Modality::Step(actions) => actions,
                 Modality::Undo { action, .. } | Modality::WeakUndo { action, .. } => action.as_mut_slice(),
-                _ => &mut [],
             },
             _ => &mut [],
         }

@@ -11,6 +11,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::actions::PortSet;
 use super::program::{Goal, OpId};
 use crate::graph::shortest::{Candidate, shortest_run};
 use crate::index::{Rows, strong_components};
@@ -47,7 +48,7 @@ pub(super) enum Escape {
 pub(super) struct Justice {
     /// What must come to hold, or else the ports of which one must be done.
     formula: Option<OpId>,
-    ports: Vec<Port>,
+    ports: PortSet,
     /// `None` where every just run meets the goal.
     pub escapes: Map<State, Option<Escape>>,
 }
@@ -65,8 +66,8 @@ struct Region {
 impl Justice {
     pub fn new(goal: &Goal, machine: &mut Machine) -> Self {
         let (formula, ports) = match goal {
-            Goal::Holds(op) => (Some(*op), Vec::new()),
-            Goal::Does(actions) => (None, actions.iter().map(|action| machine.alphabet.port(action)).collect()),
+            Goal::Holds(op) => (Some(*op), PortSet::default()),
+            Goal::Does(actions) => (None, actions.ports(&mut machine.alphabet)),
         };
         Self { formula, ports, escapes: Map::default() }
     }
@@ -112,7 +113,7 @@ impl Justice {
                 if moves.is_empty() {
                     return self.escapes.insert(state, Some(Escape::Deadlock), meter).map(|_| Some(at));
                 }
-                for &Move { port, target, .. } in moves.iter().filter(|next| !self.ports.contains(&next.port)) {
+                for &Move { port, target, .. } in moves.iter().filter(|next| !self.ports.contains(next.port)) {
                     row.push(Edge { port, target: region.number(target, Edge { port, target: at as u32 }, meter)? });
                 }
             }

@@ -2,20 +2,24 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use rustc_hash::FxHashSet;
+
+use super::actions::ActionPattern;
 use super::formula::{Formula, Mention, Node};
 use crate::term::characters::skeleton;
+use crate::term::glyph::abridge;
 use crate::term::name::{Action, Name};
 use crate::term::net::NodeId;
 use crate::term::piece::Piece;
 use crate::term::process::Process;
-use crate::term::sorts::Sorts;
-use crate::term::unfold::Place;
+use crate::term::sorts::{Filter, Scope, Sorts};
+use crate::term::valued::split_values;
 use crate::text::faults::nearest;
 
 impl Process {
     /// A line for each likely slip: a name that is restricted but occurs nowhere, an action that looks like a
     /// restriction, as `νb` does beside `b`, both `x!` and `x?`, quotation marks around a whole term, a relabelling of
-    /// a name that is not there, or the name of a definition in the wrong case.
+    /// a name that is not there, a private send whose values no input takes, or the name of a definition in the wrong case.
     pub fn warnings(&self) -> Vec<String> {
         if self.is_listed_state() {
             return Vec::new();
@@ -40,7 +44,9 @@ impl Process {
             Some(format!("`{bare}!` and `{bare}?` are two names, and do not meet; write `'{bare}` and `{bare}`"))
         };
         let slips = used.iter().filter_map(|name| binder(name).or_else(|| unmet(name)));
-        let idle = restricted.difference(&used).map(warn).chain(self.idle_relabellings(&used));
+        let of_scopes =
+            self.sorts().map(|sorts| [Self::idle_relabellings(&sorts, &used), Self::untaken_sends(&sorts)].concat());
+        let idle = restricted.difference(&used).map(warn).chain(of_scopes.into_iter().flatten());
         idle.chain(self.miscased_names(&restricted))
             .chain(slips)
             .chain(self.quoted_whole())
@@ -48,22 +54,48 @@ impl Process {
             .collect()
     }
 
-    fn idle_relabellings(&self, used: &BTreeSet<Name>) -> Vec<String> {
-        let (mut sorts, mut idle) = (Sorts::new(self), BTreeSet::new());
-        for place in self.places() {
-            let Piece::Relabel(relabelling) = self.tree().piece_at(place) else { continue };
-            for (_, old) in relabelling.pairs() {
-                let ends = [Action::Name(old.clone()), Action::CoName(old.clone())];
-                idle.extend(
-                    (!ends.into_iter().any(|end| sorts.may_show(Place(place.0 + 1), end))).then(|| old.clone()),
-                );
-            }
+    fn idle_relabellings(sorts: &Sorts, used: &BTreeSet<Name>) -> Vec<String> {
+        let mut idle = BTreeSet::new();
+        for Scope { filter, inside, .. } in &sorts.scopes {
+            let Filter::Relabelling(pairs) = filter else { continue };
+            let is_there =
+                |old: &Name| [Action::Name, Action::CoName].iter().any(|end| inside.contains(&end(old.clone())));
+            idle.extend(pairs.keys().filter(|old| !is_there(old)));
         }
-        let warn = |old: Name| {
-            let advice = if used.contains(&old) { "; the new name comes first".into() } else { suggestion(&old, used) };
+        let warn = |old: &Name| {
+            let advice = if used.contains(old) { "; the new name comes first".into() } else { suggestion(old, used) };
             format!("the relabelled name `{old}` is not among the actions of what is relabelled{advice}")
         };
         idle.into_iter().take(MOST_WARNINGS).map(warn).collect()
+    }
+
+    /// Private sends that nothing takes, though something takes other values on their gate.
+    fn untaken_sends(sorts: &Sorts) -> Vec<String> {
+        let mut warnings = BTreeMap::new();
+        for Scope { filter, inside, .. } in &sorts.scopes {
+            let Filter::Restricting(private) = filter else { continue };
+            if !inside.iter().any(Action::has_values) {
+                continue;
+            }
+            let (mut inputs, mut sends) = (BTreeMap::<&str, BTreeSet<&Name>>::new(), BTreeSet::new());
+            for action in inside {
+                match action {
+                    Action::Name(name) => _ = inputs.entry(split_values(name.as_str()).0).or_default().insert(name),
+                    Action::CoName(name) if private.contains(name) && !inside.contains(&action.complement()) => {
+                        sends.insert(action);
+                    }
+                    _ => {}
+                }
+            }
+            for send in sends {
+                let (gate, values) = split_values(send.name().map_or("", Name::as_str));
+                let Some(taken) = inputs.get(gate) else { continue };
+                if send.has_values() || taken.iter().any(|name| name.has_values()) {
+                    warnings.entry(gate).or_insert_with(|| untaken(send, values.len(), taken));
+                }
+            }
+        }
+        warnings.into_values().collect()
     }
 
     /// An action that ends a term, is used in no other way, and is spelt like a definition. `Stop = stop` is left alone.
@@ -71,9 +103,10 @@ impl Process {
         let (tree, mut last, mut otherwise) = (self.tree(), BTreeSet::new(), restricted.clone());
         let defined: BTreeMap<String, _> =
             tree.definitions.ids().map(|id| (tree.definitions.get(id).name.to_lowercase(), id)).collect();
-        for place in self.places().filter(|_| !defined.is_empty()) {
-            match tree.piece_at(place) {
-                Piece::Prefix(Action::Name(name), _) if matches!(tree.piece_at(Place(place.0 + 1)), Piece::Nil) => {
+        let mut pieces = self.all_pieces().take_while(|_| !defined.is_empty()).peekable();
+        while let Some(piece) = pieces.next() {
+            match piece {
+                Piece::Prefix(Action::Name(name), _) if matches!(pieces.peek(), Some(Piece::Nil)) => {
                     _ = last.insert(name)
                 }
                 Piece::Prefix(action, _) => otherwise.extend(action.name().cloned()),
@@ -111,6 +144,21 @@ impl Process {
     }
 }
 
+fn untaken(send: &Action, count: usize, inputs: &BTreeSet<&Name>) -> String {
+    let alike: Vec<String> = inputs
+        .iter()
+        .filter(|name| split_values(name.as_str()).1.len() == count)
+        .map(|name| format!("`{name}`"))
+        .collect();
+    let reason = match inputs.first().filter(|_| alike.is_empty()) {
+        Some(other) => format!("the inputs have another number of values, as in `{other}`"),
+        None => {
+            format!("its values are outside the domains of the inputs, which are {}", abridge(&alike.join(", "), 80))
+        }
+    };
+    format!("nothing can ever take the private `{send:#}`: {reason}")
+}
+
 /// A name, and the codes of its letters beyond ASCII.
 fn spelt_out(name: &Name) -> String {
     let codes =
@@ -123,6 +171,10 @@ fn spelt_out(name: &Name) -> String {
 const MOST_WARNINGS: usize = 8;
 
 fn suggestion(name: &Name, known: &BTreeSet<Name>) -> String {
+    let has_the_gate = |other: &&Name| split_values(other.as_str()).0 == name.as_str();
+    if let Some(valued) = known.iter().find(has_the_gate) {
+        return format!("; it has values, as in `{valued}`, so write `{name}(..)`");
+    }
     if let Some(twin) = known.iter().find(|twin| skeleton(twin.as_str()) == skeleton(name.as_str())) {
         return format!("; {} only looks the same as {}", spelt_out(name), spelt_out(twin));
     }
@@ -150,21 +202,33 @@ impl Formula {
     pub fn warnings(&self, process: &Process) -> Vec<String> {
         let known = process.actions();
         let names: BTreeSet<Name> = known.iter().filter_map(Action::name).cloned().collect();
-        let (mut sorts, spelt) = (Sorts::new(process), BTreeSet::from_iter(self.nodes.iter().flat_map(Node::actions)));
+        let spelt = BTreeSet::from_iter(self.nodes.iter().flat_map(Node::actions));
+        let sorts = (!process.is_listed_state()).then(|| process.sorts()).flatten();
+        let may_show = |action: &Action| {
+            known.contains(action) && sorts.as_ref().is_none_or(|sorts| sorts.shown().contains(action))
+        };
         let warn = |action: &Action| {
             let name = action.name()?;
             let (fault, advice) = if !names.contains(name) {
-                ("occurs nowhere in the process", suggestion(name, &names))
-            } else if known.contains(action) && (process.is_listed_state() || sorts.may_show(Place(0), action.clone()))
-            {
+                let advice = match known.iter().find(|other| has_the_gate(other, action)) {
+                    Some(valued) => format!("; it has values, as in `{valued:#}`, so write `{action:#}(..)`"),
+                    None => suggestion(name, &names),
+                };
+                ("occurs nowhere in the process", advice)
+            } else if may_show(action) {
                 return None;
-            } else if sorts.may_show(Place(0), action.complement()) {
+            } else if may_show(&action.complement()) {
                 ("occurs nowhere in the process", format!("; it has `{:#}`", action.complement()))
             } else {
                 ("is restricted or relabelled away", ", so the process never does it".into())
             };
             Some(format!("the action `{action:#}` {fault}{advice}"))
         };
+        let sets = self.nodes.iter().filter_map(Node::set);
+        let mut patterns: Vec<&ActionPattern> = sets.flat_map(|set| &set.patterns).collect();
+        let mut seen = FxHashSet::default();
+        patterns.retain(|pattern| seen.insert(*pattern));
+        let idle = patterns.into_iter().filter_map(|pattern| idle_pattern(pattern, &known, &may_show));
         let mut keys = BTreeSet::new();
         self.clone().visit_keys(|mention| match mention {
             Mention::Uses { key, binder: None, .. } if !process.has_key(key) => _ = keys.insert(key.clone()),
@@ -179,6 +243,36 @@ impl Formula {
                 format!("nothing binds the key `{key}`, and the process does not have it; bind it as in `<a[{key}]>`")
             }
         });
-        spelt.into_iter().filter_map(warn).chain(unbound).take(MOST_WARNINGS).collect()
+        spelt.into_iter().filter_map(warn).chain(idle).chain(unbound).take(MOST_WARNINGS).collect()
     }
+}
+
+/// Whether an action is `bare` with values.
+fn has_the_gate(action: &Action, bare: &Action) -> bool {
+    action.name().is_some_and(|name| action.on(Name::new(split_values(name.as_str()).0)) == *bare)
+}
+
+fn idle_pattern(
+    pattern: &ActionPattern,
+    known: &BTreeSet<Action>,
+    may_show: &dyn Fn(&Action) -> bool,
+) -> Option<String> {
+    let matching = || known.iter().filter(|action| pattern.matches(action));
+    if matching().any(may_show) {
+        return None;
+    }
+    let gate = pattern.gate();
+    let alike = [gate.complement(), gate]
+        .into_iter()
+        .rev()
+        .find_map(|end| known.iter().find(|action| has_the_gate(action, &end)));
+    let advice = match (matching().next(), alike) {
+        (Some(hidden), _) => format!("; `{hidden:#}` is restricted or relabelled away"),
+        (None, Some(alike)) => format!("; it has `{alike:#}`"),
+        (None, None) => String::new(),
+    };
+    Some(format!(
+        "the pattern `{}` matches no action of the process{advice}",
+        pattern.spelt(&|gate| format!("{gate:#}"))
+    ))
 }

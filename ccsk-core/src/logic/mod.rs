@@ -1,5 +1,6 @@
 //! A modal logic with keys and fixpoints, whose fragments match the equivalences.
 
+pub(crate) mod actions;
 mod blame;
 mod counterexample;
 pub(crate) mod evaluation;
@@ -8,11 +9,13 @@ pub(crate) mod formula;
 mod fragment;
 mod justice;
 mod lint;
+mod modalities;
 mod needs;
 mod outline;
 mod parser;
 mod print;
 pub(crate) mod program;
+mod quantifiers;
 mod recursion;
 pub(crate) mod runs;
 pub(crate) mod store;

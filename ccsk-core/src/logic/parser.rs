@@ -5,9 +5,10 @@ use std::str::FromStr;
 
 use rustc_hash::FxHashMap;
 
-use super::formula::{Actions, Equation, Formula, Guard, Modality, Node};
+use super::formula::{Equation, Formula, Node};
+use super::modalities::bracketed;
+use super::quantifiers::{Quantifier, Values};
 use crate::term::builder::{MAX_SIZE, concatenate};
-use crate::term::name::Action;
 use crate::term::span::Span;
 use crate::text::error::{ParseError, ParseErrorKind};
 use crate::text::faults::nearest;
@@ -15,7 +16,7 @@ use crate::text::lexer::{Cursor, Dialect, Token};
 
 const GENERAL_HELP: &str = "write `true`, `false`, `deadlock`, `k < m`, `!φ`, `φ & ψ`, `φ | ψ`, `φ -> ψ`, `<a>φ`, `[a]φ`, \
     `<<a>>φ`, `<undo k>φ`, `<a dep k ind m>φ`, `φ until <a>ψ`, `always φ`, `possibly φ`, `eventually φ`, `justly φ`, \
-    `justly does a`, or `X max= φ` and `X min= φ`; CAAL's `tt`, `ff`, `and` and `or` are read too";
+    `justly does a`, `forall i in 0..3 { φ }`, or `X max= φ` and `X min= φ`; CAAL's `tt`, `ff`, `and` and `or` are read too";
 
 type Nodes = VecDeque<(Node, Span)>;
 
@@ -99,8 +100,10 @@ fn statements(cursor: &mut Cursor<'_>) -> Result<Formula, ParseError> {
     }
 }
 
-enum Pending {
+enum Pending<'t> {
     Open,
+    /// With its place, and what its body came to for the values so far.
+    Quantifier(Quantifier<'t>, Span, Nodes),
     /// A connective, with its left operand if it has one.
     Connective((Node, Span), Nodes, Binding),
 }
@@ -126,6 +129,7 @@ impl Binding {
 struct Reader {
     size: usize,
     variables: Vec<String>,
+    values: Values,
 }
 
 impl Reader {
@@ -146,6 +150,9 @@ impl Reader {
             if cursor.eat('(') {
                 pending.push(Pending::Open);
                 continue;
+            } else if let Some(quantifier) = self.values.open(cursor)? {
+                pending.push(Pending::Quantifier(quantifier, start, Nodes::new()));
+                continue;
             }
             let node = (self.unary_or_atom(cursor)?, cursor.since(start));
             if node.0.arity() == 1 {
@@ -155,9 +162,9 @@ impl Reader {
             let mut operand = Nodes::from([node]);
             loop {
                 let start = cursor.span();
-                let next = binary(cursor)?;
-                let binds_first = |top: &mut Pending| match top {
-                    Pending::Open => false,
+                let next = binary(&mut self.values, cursor)?;
+                let binds_first = |top: &mut Pending<'_>| match top {
+                    Pending::Open | Pending::Quantifier(..) => false,
                     Pending::Connective(_, _, binding) => {
                         next.as_ref().is_none_or(|(_, next)| binding.goes_before(*next))
                     }
@@ -174,6 +181,13 @@ impl Reader {
                     break;
                 }
                 match pending.pop() {
+                    Some(Pending::Quantifier(mut quantifier, start, earlier)) => {
+                        operand = joined(&quantifier, start, earlier, operand);
+                        if self.values.go_round(&mut quantifier, cursor)? {
+                            pending.push(Pending::Quantifier(quantifier, start, operand));
+                            break;
+                        }
+                    }
                     Some(_) => cursor.expect(')')?,
                     None => return Ok(operand),
                 }
@@ -197,9 +211,9 @@ impl Reader {
         if cursor.eat('!') || cursor.eat('¬') {
             Ok(Node::Not)
         } else if cursor.eat('<') {
-            bracketed(cursor, '>', |cursor| modality(cursor, '<', '>')).map(Node::Some)
+            bracketed(cursor, '>', |cursor| self.values.modality(cursor, '<', '>')).map(Node::Some)
         } else if cursor.eat('[') {
-            bracketed(cursor, ']', |cursor| modality(cursor, '[', ']')).map(Node::Every)
+            bracketed(cursor, ']', |cursor| self.values.modality(cursor, '[', ']')).map(Node::Every)
         } else if starts_order(cursor, word.as_ref().is_some_and(|node| node.arity() == 1)) {
             let first = cursor.key()?;
             cursor.advance();
@@ -211,7 +225,7 @@ impl Reader {
             }
             cursor.advance();
             cursor.switch_to(Dialect::Actions);
-            let actions = action_list(cursor)?;
+            let actions = self.values.members(cursor)?;
             cursor.switch_to(Dialect::Formula);
             Ok(Node::Does { is_just: node == Node::Justly, actions })
         } else if let Some(name) = cursor.capitalised() {
@@ -226,7 +240,19 @@ impl Reader {
     }
 }
 
-fn binary(cursor: &mut Cursor<'_>) -> Result<Option<(Node, Binding)>, ParseError> {
+/// What a quantifier comes to after one more value.
+fn joined(quantifier: &Quantifier<'_>, span: Span, earlier: Nodes, body: Nodes) -> Nodes {
+    if quantifier.is_empty {
+        return Nodes::from([(Node::Constant(quantifier.is_forall), span)]);
+    } else if earlier.is_empty() {
+        return body;
+    }
+    let mut both = concatenate(earlier, body);
+    both.push_front((if quantifier.is_forall { Node::And } else { Node::Or }, span));
+    both
+}
+
+fn binary(values: &mut Values, cursor: &mut Cursor<'_>) -> Result<Option<(Node, Binding)>, ParseError> {
     Ok(if eat_once_or_twice(cursor, '&') || cursor.eat('∧') || cursor.eat_word("and") {
         Some((Node::And, Binding::And))
     } else if eat_once_or_twice(cursor, '|') || cursor.eat('∨') || cursor.eat_word("or") {
@@ -235,7 +261,7 @@ fn binary(cursor: &mut Cursor<'_>) -> Result<Option<(Node, Binding)>, ParseError
         Some((Node::Or, Binding::Implication))
     } else if cursor.eat_word("until") {
         cursor.expect('<')?;
-        Some((Node::Until(bracketed(cursor, '>', Cursor::action)?), Binding::Until))
+        Some((Node::Until(bracketed(cursor, '>', |cursor| values.action(cursor))?), Binding::Until))
     } else {
         None
     })
@@ -259,114 +285,4 @@ fn starts_order(cursor: &Cursor<'_>, is_connective: bool) -> bool {
             || ["and", "or", "until"].iter().any(|end| next.at_word(end))
     };
     !is_connective || (matches!(second.token(), Token::Word(_)) && ends(second.ahead()))
-}
-
-fn action_list(cursor: &mut Cursor<'_>) -> Result<Vec<Action>, ParseError> {
-    let mut actions = vec![cursor.action()?];
-    while cursor.eat(',') {
-        actions.push(cursor.action()?);
-    }
-    Ok(actions)
-}
-
-/// A `-` before a list means every other action. As in CAAL, one within a list makes that every action.
-fn actions(cursor: &mut Cursor<'_>) -> Result<Actions, ParseError> {
-    let next = cursor.ahead();
-    let starts_action = matches!(next.token(), Token::Word(_) | Token::Quoted(_) | Token::Symbol('\'' | '~'));
-    // In `<- dep k>` the word is a guard.
-    let starts_guard = (next.at_word("dep") || next.at_word("ind")) && matches!(next.ahead().token(), Token::Word(_));
-    if starts_action && !starts_guard && cursor.eat('-') {
-        return action_list(cursor).map(Actions::AllBut);
-    }
-    let (mut listed, mut has_any) = (Vec::new(), false);
-    loop {
-        if cursor.eat('-') {
-            has_any = true
-        } else {
-            listed.push(cursor.action()?)
-        }
-        if !cursor.eat(',') {
-            return Ok(if has_any { Actions::Any } else { Actions::OneOf(listed) });
-        }
-    }
-}
-
-/// Reads the inside of a modality, and its closing bracket.
-fn bracketed<'t, T>(
-    cursor: &mut Cursor<'t>,
-    close: char,
-    inside: impl FnOnce(&mut Cursor<'t>) -> Result<T, ParseError>,
-) -> Result<T, ParseError> {
-    cursor.switch_to(Dialect::Modality);
-    let value = inside(cursor)?;
-    cursor.expect(close)?;
-    cursor.switch_to(Dialect::Formula);
-    Ok(value)
-}
-
-fn modality(cursor: &mut Cursor<'_>, open: char, close: char) -> Result<Modality, ParseError> {
-    let is_weak = cursor.eat(open);
-    let modality = if is_weak && starts_undo(cursor) {
-        cursor.advance();
-        let modality = weak_undo(cursor)?;
-        cursor.expect(close)?;
-        modality
-    } else if is_weak {
-        let (start, actions, binds) = (cursor.span(), actions(cursor)?, cursor.bracketed_key()?);
-        if binds.is_some() && actions.contains(&Action::Tau) {
-            let error =
-                cursor.syntax(cursor.since(start), "a weak modality may take no `τ` or many, so a key cannot name one");
-            return Err(error.with_help("list visible actions only, or use single brackets"));
-        }
-        cursor.expect(close)?;
-        Modality::Weak { actions, binds }
-    } else if cursor.eat('{') {
-        let actions = action_list(cursor)?;
-        cursor.expect('}')?;
-        Modality::Step(actions)
-    } else if starts_undo(cursor) {
-        cursor.advance();
-        undo(cursor)?
-    } else {
-        let (actions, binds, mut guards) = (actions(cursor)?, cursor.bracketed_key()?, Vec::new());
-        while cursor.at_word("dep") || cursor.at_word("ind") {
-            let dependent = cursor.at_word("dep");
-            cursor.advance();
-            guards.push(Guard { dependent, key: cursor.key()? });
-        }
-        Modality::Do { actions, binds, guards }
-    };
-    Ok(modality)
-}
-
-/// `undo` is also a name, as in `<undo>` and `<undo dep k>`.
-fn starts_undo(cursor: &Cursor<'_>) -> bool {
-    let next = cursor.ahead();
-    cursor.at_word("undo")
-        && match next.token() {
-            Token::Word(_) => !matches!(next.ahead().token(), Token::Word(_)),
-            Token::Quoted(_) => true,
-            _ => next.at('\'') || next.at('~'),
-        }
-}
-
-fn weak_undo(cursor: &mut Cursor<'_>) -> Result<Modality, ParseError> {
-    if cursor.eat_word("tau") || cursor.eat_word("τ") {
-        return Ok(Modality::UNDO_TAUS);
-    }
-    let start = cursor.span();
-    match undo(cursor)? {
-        Modality::Undo { action, key: key @ Some(_) } => Ok(Modality::WeakUndo { action, key }),
-        _ => Err(cursor.syntax(cursor.since(start), "a weak undo needs the key of its event")),
-    }
-}
-
-fn undo(cursor: &mut Cursor<'_>) -> Result<Modality, ParseError> {
-    if matches!(cursor.token(), Token::Word(_)) && !cursor.ahead().at('[') {
-        return Ok(Modality::Undo { action: None, key: Some(cursor.key()?) });
-    }
-    let action = Some(cursor.action()?);
-    cursor.expect('[')?;
-    let key = if cursor.eat('*') { None } else { Some(cursor.key()?) };
-    cursor.expect(']').map(|()| Modality::Undo { action, key })
 }

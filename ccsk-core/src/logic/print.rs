@@ -74,8 +74,7 @@ impl Formula {
                 Node::Eventually => "eventually ".into(),
                 Node::Justly => "justly ".into(),
                 Node::Does { is_just, actions } => {
-                    let actions: Vec<String> = actions.iter().map(spell).collect();
-                    format!("{} does {}", if *is_just { "justly" } else { "eventually" }, actions.join(", "))
+                    format!("{} does {}", if *is_just { "justly" } else { "eventually" }, actions.spelt(spell))
                 }
                 Node::Some(inside) => modality(inside, angles, spell),
                 Node::Every(inside) => modality(inside, ["[", "]"], spell),
@@ -101,7 +100,7 @@ fn modality(modality: &Modality, [open, close]: [&str; 2], spell: &dyn Fn(&Actio
     let list = modality.actions().iter().map(spell).collect::<Vec<_>>().join(", ");
     let bound = |actions: &Actions, binds: &Option<Key>| {
         let key = binds.as_ref().map(|key| format!("[{key}]")).unwrap_or_default();
-        format!("{}{list}{key}", if matches!(actions, Actions::OneOf(_)) { "" } else { "-" })
+        actions.spelt(spell) + &key
     };
     let inside = match modality {
         Modality::WeakUndo { action: Some(_), key: Some(key) } => format!("{open}undo {list}[{key}]{close}"),

@@ -48,7 +48,7 @@ pub(super) enum Op {
 #[derive(Clone)]
 pub(super) enum Goal {
     Holds(OpId),
-    Does(Vec<Action>),
+    Does(Actions),
 }
 
 /// Equations that depend on each other.
@@ -122,7 +122,7 @@ impl Program {
 
     fn can_move(&mut self, like: OpId) -> OpId {
         let truth = self.add(Op::Constant(true), like);
-        self.on(false, Actions::Any, truth, like)
+        self.on(false, Actions::ANY, truth, like)
     }
 
     /// `then` after any number of `τ`s, within a cycle of the given sign.
@@ -156,13 +156,13 @@ impl Program {
                 let sought: &[Node] = if all { &[Node::Not, Node::Deadlock] } else { &[Node::Deadlock] };
                 let onward = match self.formula.part(node + 1) == sought {
                     true => self.add(Op::TowardsDeadlock { all, then: own }, own),
-                    false => self.on(all, Actions::Any, own, own),
+                    false => self.on(all, Actions::ANY, own, own),
                 };
                 self.signs.push((own, all));
                 Op::Both { all, operands: [first, onward] }
             }
             Node::Eventually => {
-                let operands = [self.can_move(own), self.on(true, Actions::Any, own, own)];
+                let operands = [self.can_move(own), self.on(true, Actions::ANY, own, own)];
                 self.signs.push((own, false));
                 Op::Both { all: false, operands: [first, self.add(Op::Both { all: true, operands }, own)] }
             }
@@ -170,10 +170,7 @@ impl Program {
             Node::Does { is_just: true, actions } => Op::Justly(Goal::Does(actions)),
             Node::Does { actions, .. } => {
                 self.signs.push((own, false));
-                Op::Both {
-                    all: true,
-                    operands: [self.can_move(own), self.on(true, Actions::AllBut(actions), own, own)],
-                }
+                Op::Both { all: true, operands: [self.can_move(own), self.on(true, actions.complement(), own, own)] }
             }
             Node::Until(action) => {
                 let last = OpId::new(self.formula.second(node));

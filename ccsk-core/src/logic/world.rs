@@ -2,7 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-use super::formula::{Actions, Formula, Modality};
+use super::actions::PortSet;
+use super::formula::{Formula, Modality, Node};
 use super::program::{Op, OpId, Program};
 use crate::index::{Interner, strong_components};
 use crate::limits::{Meter, Metered};
@@ -42,13 +43,19 @@ pub(crate) struct World {
     /// All that some equation can see of a process, with one process that looks so.
     views: Interner<u32>,
     examples: Vec<Process>,
+    /// For each equation with a move, the ports that it may take.
+    port_sets: FxHashMap<OpId, PortSet>,
     /// What each claim of a `Silently` rests on.
     silent: FxHashMap<Claim, Vec<Claim>>,
 }
 
 impl World {
     pub(super) fn new(formula: &Formula, process: &Process, meter: &mut Meter) -> Metered<Self> {
-        let (program, machine) = (Program::new(formula, process, meter)?, Machine::new([process], meter)?);
+        let (program, mut machine) = (Program::new(formula, process, meter)?, Machine::new([process], meter)?);
+        // A pattern is matched against the alphabet, which must then have all the names.
+        if formula.nodes.iter().filter_map(Node::set).any(|set| !set.patterns.is_empty()) {
+            machine.load(&process.origin(), meter)?;
+        }
         Ok(Self {
             program,
             machine,
@@ -57,6 +64,7 @@ impl World {
             spelling: None,
             views: Interner::default(),
             examples: Vec::new(),
+            port_sets: FxHashMap::default(),
             silent: FxHashMap::default(),
         })
     }
@@ -148,7 +156,7 @@ impl World {
 
     fn targets(&mut self, claim: Claim, modality: &Modality, then: OpId, meter: &mut Meter) -> Metered<Vec<Claim>> {
         if self.is_blind(claim.op) {
-            let moves = self.moves_of_state(State(claim.point), modality, meter)?;
+            let moves = self.moves_of_state(claim, modality, meter)?;
             if self.is_blind(then) || moves.is_empty() {
                 return Ok(moves.into_iter().map(|next| Claim::at(then, next.target)).collect());
             }
@@ -161,34 +169,30 @@ impl World {
     /// For a modality that needs no past. A step is given as a `τ`.
     pub(super) fn moves_of_state(
         &mut self,
-        state: State,
+        claim: Claim,
         modality: &Modality,
         meter: &mut Meter,
     ) -> Metered<Vec<Move>> {
-        let mut ports: Vec<Port> = modality.actions().iter().map(|action| self.machine.alphabet.port(action)).collect();
-        ports.sort_unstable();
-        let wants_listed = !matches!(
-            modality,
-            Modality::Do { actions: Actions::Any | Actions::AllBut(_), .. }
-                | Modality::Commit { actions: Actions::AllBut(_), .. }
-        );
-        let (is_wanted, mut moves) = (|port: Port| ports.binary_search(&port).is_ok() == wants_listed, Vec::new());
-        match modality {
-            Modality::Step(_) => {
-                let is_next = |done: &[Port], next: Port| ports.get(done.len()) == Some(&next);
-                let steps = meter.briefly(|meter| self.machine.steps(state, is_next, meter))?;
-                return Ok(steps
-                    .into_iter()
-                    .filter(|step| step.ports == ports)
-                    .map(|step| Move::staying_at(step.target))
-                    .collect());
-            }
-            Modality::Commit { .. } => {
-                let transactions = self.transactions.get_or_insert_with(|| Transactions::new(&self.machine));
-                moves = transactions.of(&mut self.machine, state, meter)?;
-                moves.retain(|next| is_wanted(next.port));
-            }
-            _ => self.machine.moves_where(state, is_wanted, &mut moves, meter)?,
+        let (state, mut moves) = (claim.state(), Vec::new());
+        let Some(actions) = modality.set() else {
+            let mut ports: Vec<Port> =
+                modality.actions().iter().map(|action| self.machine.alphabet.port(action)).collect();
+            ports.sort_unstable();
+            let is_next = |done: &[Port], next: Port| ports.get(done.len()) == Some(&next);
+            let steps = meter.briefly(|meter| self.machine.steps(state, is_next, meter))?;
+            return Ok(steps
+                .into_iter()
+                .filter(|step| step.ports == ports)
+                .map(|step| Move::staying_at(step.target))
+                .collect());
+        };
+        let wanted = self.port_sets.entry(claim.op).or_insert_with(|| actions.ports(&mut self.machine.alphabet));
+        if let Modality::Commit { .. } = modality {
+            let transactions = self.transactions.get_or_insert_with(|| Transactions::new(&self.machine));
+            moves = transactions.of(&mut self.machine, state, meter)?;
+            moves.retain(|next| wanted.contains(next.port));
+        } else {
+            self.machine.moves_where(state, |port| wanted.contains(port), &mut moves, meter)?;
         }
         Ok(moves)
     }

@@ -1,0 +1,86 @@
+//! Sets of actions, as modalities name them.
+
+use crate::term::alphabet::Alphabet;
+use crate::term::name::Action;
+use crate::term::net::Port;
+use crate::term::valued::Pattern;
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) struct Actions {
+    /// Whether it holds all the actions but those below.
+    pub is_complement: bool,
+    pub listed: Vec<Action>,
+    pub patterns: Vec<ActionPattern>,
+}
+
+/// `send(_, Tea)` or `'send(..)`.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct ActionPattern {
+    pub is_co: bool,
+    pub names: Pattern,
+}
+
+impl ActionPattern {
+    pub fn matches(&self, action: &Action) -> bool {
+        matches!(action, Action::CoName(_)) == self.is_co
+            && action.name().is_some_and(|name| self.names.rest(name).is_some())
+    }
+
+    pub fn gate(&self) -> Action {
+        let name = self.names.gate.clone();
+        if self.is_co { Action::CoName(name) } else { Action::Name(name) }
+    }
+
+    /// `spell` is for its gate.
+    pub fn spelt(&self, spell: &dyn Fn(&Action) -> String) -> String {
+        self.names.spelt(&spell(&self.gate()))
+    }
+}
+
+impl Actions {
+    pub const ANY: Self = Self { is_complement: true, listed: Vec::new(), patterns: Vec::new() };
+
+    pub fn only(action: Action) -> Self {
+        Self { listed: vec![action], ..Self::default() }
+    }
+
+    pub fn complement(self) -> Self {
+        Self { is_complement: !self.is_complement, ..self }
+    }
+
+    pub fn contains(&self, action: &Action) -> bool {
+        (self.listed.contains(action) || self.patterns.iter().any(|pattern| pattern.matches(action)))
+            != self.is_complement
+    }
+
+    /// Its members among the names of an alphabet, and among those that it lists.
+    pub fn ports(&self, alphabet: &mut Alphabet) -> PortSet {
+        let mut ports: Vec<Port> = self.listed.iter().map(|action| alphabet.port(action)).collect();
+        for ActionPattern { is_co, names } in &self.patterns {
+            let matching = alphabet.names().iter().enumerate().filter(|(_, name)| names.rest(name).is_some());
+            ports.extend(matching.map(|(number, _)| Port::free(number, *is_co)));
+        }
+        ports.sort_unstable();
+        PortSet { is_complement: self.is_complement, ports }
+    }
+
+    pub fn spelt(&self, spell: &dyn Fn(&Action) -> String) -> String {
+        let members = self.listed.iter().map(spell).chain(self.patterns.iter().map(|pattern| pattern.spelt(spell)));
+        format!("{}{}", if self.is_complement { "-" } else { "" }, Vec::from_iter(members).join(", "))
+    }
+}
+
+/// A set of actions, by their ports.
+#[derive(Clone, Default)]
+pub(crate) struct PortSet {
+    is_complement: bool,
+    /// In order.
+    ports: Vec<Port>,
+}
+
+impl PortSet {
+    #[inline]
+    pub fn contains(&self, port: Port) -> bool {
+        self.ports.binary_search(&port).is_ok() != self.is_complement
+    }
+}

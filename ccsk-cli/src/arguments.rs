@@ -7,7 +7,7 @@ use ccsk::{Equivalence, Format, Key, Limit, Limits, Name, Preorder};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
-const ABOUT_OPERANDS: &str = r#"A process is a term, @FILE, @FILE:Name, or - for standard input.
+const ABOUT_OPERANDS: &str = r#"A process is a term, @FILE, @FILE:Name, @FILE:Name(1), or - for standard input.
 A FILE is a model in our, CAAL's or CWB's notation, a .caal project or an .aut system.
 Exit codes: 0 done or yes, 1 no, 2 bad input, 3 a limit was reached.
 
@@ -42,6 +42,20 @@ pub struct Reading {
     /// The silent label of an .aut operand [default: tau, or else i]
     #[arg(long, global = true, value_name = "LABEL")]
     pub aut_silent: Option<String>,
+    /// Replace a constant of the models; the later ones follow
+    #[arg(long = "const", global = true, value_name = "NAME=VALUE", value_parser = constant)]
+    pub constants: Vec<Constant>,
+}
+
+#[derive(Clone)]
+pub struct Constant {
+    pub name: String,
+    pub value: String,
+}
+
+fn constant(text: &str) -> Result<Constant, &'static str> {
+    let (name, value) = text.split_once('=').ok_or("write the name and the value, as in N=5")?;
+    Ok(Constant { name: name.trim().to_owned(), value: value.to_owned() })
 }
 
 #[derive(Clone)]

@@ -1,5 +1,6 @@
 //! Operands: text, `@FILE`, `@FILE:Name`, or `-` for standard input.
 
+use std::collections::BTreeSet;
 use std::fmt::Display;
 use std::fs::File;
 use std::io::{Cursor, Read};
@@ -7,7 +8,7 @@ use std::path::Path;
 
 use ccsk::{Action, Aut, Effort, Formula, Limits, MachineError, Model, Process, read_text};
 
-use crate::arguments::{Reading, Undoing};
+use crate::arguments::{Constant, Reading, Undoing};
 use crate::outcome::{Failure, remark, warn};
 use crate::progress;
 use crate::project::Project;
@@ -62,7 +63,7 @@ impl Settings {
     }
 
     pub fn operand(&self, operand: &str) -> Result<Operand, Failure> {
-        let content = self.read(operand)?;
+        let [content] = self.read_all([operand])?;
         let gates = self.gates(&[&content]);
         content.hide(&gates)
     }
@@ -70,7 +71,7 @@ impl Settings {
     /// Two processes that are to be compared.
     pub fn pair(&self, left: &str, right: &str) -> Result<[Process; 2], Failure> {
         not_both_stdin(left, right)?;
-        let [left, right] = match [self.read(left)?, self.read(right)?] {
+        let [left, right] = match self.read_all([left, right])? {
             [Content::Term(term), Content::System(file)] => {
                 [Content::Term(term.in_labels_of(&file)), Content::System(file)]
             }
@@ -105,9 +106,44 @@ impl Settings {
         gates
     }
 
-    fn read(&self, operand: &str) -> Result<Content, Failure> {
+    /// Refuses a `--const` that none of them has.
+    fn read_all<const N: usize>(&self, operands: [&str; N]) -> Result<[Content; N], Failure> {
+        let (mut known, mut contents) = (BTreeSet::new(), Vec::new());
+        for operand in operands {
+            contents.push(self.read(operand, &mut known)?);
+        }
+        if let Some(Constant { name, .. }) =
+            self.reading.constants.iter().find(|constant| !known.contains(&constant.name))
+        {
+            let others = if known.is_empty() {
+                "there are none".into()
+            } else {
+                format!("there are {}", Vec::from_iter(known).join(", "))
+            };
+            return Err(Failure::BadInput(format!("`--const` finds no constant `{name}`; {others}")));
+        }
+        Ok(contents.try_into().unwrap_or_else(|_| unreachable!("there is one for each operand")))
+    }
+
+    /// A model under `--const`. Its constants are added to those that are `known`.
+    fn with_constants(&self, mut model: Model, known: &mut BTreeSet<String>) -> Result<Model, Failure> {
+        known.extend(model.constants().map(str::to_owned));
+        for Constant { name, value } in &self.reading.constants {
+            if model.constants().any(|own| own == name) {
+                model = model
+                    .with_const(name, value)
+                    .map_err(|error| Failure::BadInput(format!("`--const {name}`: {error}")))?;
+            }
+        }
+        Ok(model)
+    }
+
+    fn read(&self, operand: &str, known: &mut BTreeSet<String>) -> Result<Content, Failure> {
         let content = match operand.strip_prefix('@').or((operand == "-").then_some("-")) {
-            Some(file) => self.read_file(file)?,
+            Some(file) => self.read_file(file, known)?,
+            None if !self.reading.constants.is_empty() && operand.contains("const") => {
+                Content::Term(self.with_constants(operand.parse()?, known)?.main()?)
+            }
             None => Content::Term(term(operand)?),
         };
         let warnings = match &content {
@@ -118,9 +154,11 @@ impl Settings {
         Ok(content)
     }
 
-    fn read_file(&self, operand: &str) -> Result<Content, Failure> {
+    fn read_file(&self, operand: &str, known: &mut BTreeSet<String>) -> Result<Content, Failure> {
         // A colon can also be part of a path.
-        let is_name = |(_, name): &(&str, &str)| !Path::new(operand).exists() && !name.contains(['/', '\\']);
+        let is_name = |(_, name): &(&str, &str)| {
+            !Path::new(operand).exists() && !name.split('(').next().unwrap_or(name).contains(['/', '\\'])
+        };
         let (file, name) =
             operand.rsplit_once(':').filter(is_name).map_or((operand, None), |(file, name)| (file, Some(name)));
         let (mut source, shown, mut start) = (open(file)?, shown_name(file), Vec::new());
@@ -138,6 +176,7 @@ impl Settings {
             true => Project::parse(&text, shown).map_err(Failure::BadInput)?.model,
             false => Model::read(text.as_bytes(), shown)?,
         };
+        let model = self.with_constants(model, known)?;
         Ok(Content::Term(name.map_or_else(|| model.main(), |name| model.get(name))?))
     }
 
@@ -204,10 +243,12 @@ fn term(operand: &str) -> Result<Process, Failure> {
 /// The bytes that show whether a source is an `.aut` file, which is then read as a stream.
 const SNIFFED: u64 = 4096;
 
-/// No term goes on from `des` with a bracket.
+/// A term may start with an action `des(1)`, but then an operator follows it.
 fn starts_system(text: &str) -> bool {
     let rest = text.trim_start_matches('\u{feff}').trim_start().strip_prefix("des");
-    rest.is_some_and(|rest| rest.trim_start().starts_with('('))
+    let after =
+        |rest: &str| rest.split_once(')').is_some_and(|(_, after)| after.trim_start().starts_with(['.', '|', '+']));
+    rest.is_some_and(|rest| rest.trim_start().starts_with('(') && !after(rest))
 }
 
 fn shown_name(file: &str) -> &str {

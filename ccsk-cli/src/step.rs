@@ -89,7 +89,7 @@ fn obey(command: &str, operand: &Operand, current: &mut Process, earlier: &mut V
     } else if let Ok(number) = command.parse::<usize>() {
         let chosen = number.checked_sub(1).and_then(|at| current.transitions().nth(at));
         chosen.ok_or_else(|| Failure::BadInput(format!("there is no move {number}")))?.target()
-    } else if command.contains('[') && !command.ends_with('"') {
+    } else if command.contains('[') && !command.ends_with(['"', ')']) {
         current.forward(&command.parse()?)?.target()
     } else if let Ok(action) = command.strip_prefix("do ").unwrap_or(command).parse::<Action>() {
         current

@@ -56,6 +56,9 @@ fn holds(property: &Property, settings: &Settings) -> Result<bool, LimitError> {
 pub fn verify(file: &str, json: bool, settings: &Settings, out: &mut impl Write) -> Outcome {
     let file = file.strip_prefix('@').unwrap_or(file);
     let text = operand::text(file)?;
+    if !settings.reading.constants.is_empty() {
+        return Err(Failure::BadInput("`--const` does not apply to the saved properties of a project".into()));
+    }
     if !Project::is_one(&text) {
         let what = match Model::read(text.as_bytes(), file)?.skipped_commands() {
             0 => "is a model with no saved properties; `verify` takes a .caal project".to_owned(),

@@ -38,13 +38,15 @@ struct Scope {
     starts: Vec<Start>,
     /// The places of the starts, by the name that each spells up to its first wildcard.
     by_name: FxHashMap<String, Vec<usize>>,
+    /// How many values those names have.
+    lengths: BTreeSet<usize>,
 }
 
 impl Scope {
     /// The starts that cover a name, each with the values that follow it.
     fn covering<'s>(&'s self, name: &'s Name) -> impl Iterator<Item = (usize, Vec<&'s str>)> {
         let (gate, values) = split_values(name.as_str());
-        let beginnings = (0..=values.len()).map(move |count| applied(gate, &values[..count]));
+        let beginnings = self.lengths.range(..=values.len()).map(move |count| applied(gate, &values[..*count]));
         let beginnings: BTreeSet<String> = beginnings.chain([name.as_str().to_owned()]).collect();
         let candidates = beginnings.into_iter().filter_map(|beginning| self.by_name.get(&beginning)).flatten();
         candidates.filter_map(|at| Some((*at, self.starts[*at].pattern.rest(name)?)))
@@ -92,12 +94,13 @@ pub(super) struct Scopes(Vec<Scope>);
 impl Scopes {
     /// For at least one start. Gives the piece that stands for it until then.
     pub fn add(&mut self, starts: Vec<Start>) -> Piece {
-        let mut by_name = FxHashMap::<_, Vec<_>>::default();
+        let (mut by_name, mut lengths) = (FxHashMap::<_, Vec<_>>::default(), BTreeSet::new());
         for (at, Start { pattern, .. }) in starts.iter().enumerate() {
             let known: Vec<&String> = pattern.values.iter().map_while(Option::as_ref).collect();
             by_name.entry(applied(pattern.gate.as_str(), &known)).or_default().push(at);
+            lengths.extend([known.len(), split_values(pattern.gate.as_str()).1.len()]);
         }
-        self.0.push(Scope { starts, by_name });
+        self.0.push(Scope { starts, by_name, lengths });
         Piece::Restrict(Name::internal(Internal::Scope, self.0.len() - 1))
     }
 

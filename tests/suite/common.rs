@@ -25,6 +25,14 @@ pub fn sides(model: &str) -> [Process; 2] {
     ["Left", "Right"].map(|name| model.get(name).unwrap())
 }
 
+/// A model of `cases/values`, with constants such as `W=2,M=2`.
+#[track_caller]
+pub fn valued_model(name: &str, constants: &str) -> Model {
+    let model = Model::load(format!("{}/tests/cases/values/{name}.ccsk", env!("CARGO_MANIFEST_DIR"))).unwrap();
+    let settings = constants.split(',').filter_map(|setting| setting.split_once('='));
+    settings.fold(model, |model, (name, value)| model.with_const(name, value).unwrap())
+}
+
 pub fn rows(table: &str) -> impl Iterator<Item = Vec<&str>> {
     table.lines().skip(1).map(|line| line.split('\t').collect())
 }

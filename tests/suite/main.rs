@@ -32,5 +32,6 @@ mod syntax;
 mod tables;
 mod theorems;
 mod undoing;
+mod values;
 mod verdicts;
 mod warnings;

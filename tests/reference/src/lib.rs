@@ -15,5 +15,6 @@ pub mod silent;
 pub mod system;
 pub mod term;
 pub mod unhereditary;
+pub mod values;
 
 pub use fastrand::Rng;

@@ -13,6 +13,9 @@ use crate::term::process::Process;
 /// A longer play is cut down to its main line.
 const MOST_LINES: usize = 16;
 
+/// The same, once its lines are wrapped.
+const MOST_ROWS: usize = 17;
+
 /// Lines shown from the start and from the end of a long main line.
 const HEAD: usize = 3;
 const TAIL: usize = 8;
@@ -218,7 +221,11 @@ impl fmt::Display for Play {
             "a play that tells them apart{}:",
             if is_whole { "" } else { ", with what the moving parts become" }
         )?;
-        let is_long = self.lines.len() > length.at_most(MOST_LINES);
+        let rows = |line: &Line| {
+            fmt::from_fn(|f| line.write(f, is_whole, self.tells_keys, length)).to_string().lines().count()
+        };
+        let is_long = length == Length::Brief
+            && (self.lines.len() > MOST_LINES || self.lines.iter().map(rows).sum::<usize>() > MOST_ROWS);
         let shown = if is_long { self.first_answers().count() } else { self.lines.len() };
         // The moves that decide a line of play are its last.
         let hidden = if is_long && shown > HEAD + TAIL + 1 { HEAD..shown - TAIL } else { 0..0 };

@@ -20,7 +20,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let stuck = hasty.backtracking()?.evaluate(&no_deadlock)?;
     let why = check(&hasty, &spec, Equivalence::Mixed)?.explanation()?.ok_or("paying early must be caught")?;
     println!("If each pays early, even with backtracking {stuck}\n\nAgainst the specification, {why}");
-    assert!(stuck.run().is_some_and(|run| run.len() == 2) && why.to_string().contains("the left can do pay_"));
+    assert!(stuck.run().is_some_and(|run| run.len() == 2) && why.to_string().contains("the left can do pay("));
     Ok(())
 }
 

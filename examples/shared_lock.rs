@@ -7,22 +7,17 @@ use ccsk::Equivalence::{Weak, WeakKp};
 use ccsk::{assert_bisimilar, ccsk, check};
 
 fn main() -> Result<(), ccsk::LimitError> {
-    let for_each_client = |process: ccsk::Process| {
-        let copies =
-            [("ask1", "reply1"), ("ask2", "reply2")].map(|(ask, reply)| ccsk! { #process[#ask/ask, #reply/reply] });
-        ccsk! { #(#copies)|* }
-    };
-    let spec = for_each_client(ccsk! { Serve = ask.'reply.Serve; Serve });
-    let (handler, lock) =
-        (ccsk! { Handle = ask.'take.'free.'reply.Handle; Handle }, ccsk! { Lock = take.free.Lock; Lock });
+    let spec = ccsk! { Serve(i) = ask(i).'reply(i).Serve(i); Serve(1) | Serve(2) };
+    let handler = ccsk! { Handle = ask.'take.'free.'reply.Handle; Handle };
+    let lock = ccsk! { Lock = take.free.Lock; Lock };
 
-    let handlers = for_each_client(handler.clone());
-    let one_lock = ccsk! { (#handlers | #lock)/{take, free} };
+    let one_lock = ccsk! { (par i in 1..=2 { #handler[ask(i)/ask, reply(i)/reply] } | #lock)/{take, free} };
     assert_bisimilar!(one_lock, spec, Weak);
     let verdict = check(&one_lock, &spec, WeakKp)?;
     println!("with one lock: {verdict}\n{}", verdict.explanation()?.expect("the clients are serialised"));
 
-    assert_bisimilar!(for_each_client(ccsk! { (#handler | #lock)/{take, free} }), spec, WeakKp);
+    let a_lock_each = ccsk! { par i in 1..=2 { ((#handler | #lock)/{take, free})[ask(i)/ask, reply(i)/reply] } };
+    assert_bisimilar!(a_lock_each, spec, WeakKp);
     println!("with a lock each, the clients are independent");
     Ok(())
 }

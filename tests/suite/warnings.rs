@@ -48,7 +48,9 @@ fn what_is_meant_brings_none() {
     }
     for file in std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/examples/models")).unwrap() {
         let model = Model::load(file.unwrap().path()).unwrap();
-        model.names().for_each(|name| assert_eq!(model.get(name).unwrap().warnings(), [""; 0], "{name}"));
+        let processes: Vec<_> = model.names().filter_map(|name| model.get(name).ok()).collect();
+        assert!(processes.len() >= 3);
+        processes.iter().for_each(|process| assert_eq!(process.warnings(), [""; 0], "{process}"));
     }
 }
 

@@ -134,6 +134,32 @@ fn liveness() {
     );
 }
 
+fn values() {
+    println!("| Model | Sizes | Output | Time | Memory |\n|---|---|--:|--:|--:|");
+    for (name, size, text) in [
+        ("a counter", 5000, "Count(n) = if n < N { up.Count(n + 1) } + if n > 0 { down.Count(n - 1) }; Count(0)"),
+        (
+            "cells in a row",
+            2000,
+            r"C = put(x: 0..2).'get(x).C; par i in 0..N { C[l(i)/put, l(i + 1)/get] } \ l(i: 1..N)",
+        ),
+        ("an input", 5000, r"Echo = get(x: 0..N).'put(x).Echo; (Echo | 'get(0)) \ get"),
+    ] {
+        let load = |size: usize| format!("const N = {size}; {text}").parse::<Process>().unwrap();
+        let [small, large] = in_turns(|| measure(|| load(size)), || measure(|| load(10 * size)));
+        let output = load(10 * size).to_string().len() as f64 / load(size).to_string().len() as f64;
+        let (time, memory) = (large.seconds / small.seconds, large.bytes / small.bytes);
+        println!("| {name} | {size} → {} | {output:.1} | {time:.1} | {memory:.1} |", 10 * size);
+    }
+    let load = || {
+        let model: Model = include_str!("../tests/cases/values/ring_buffer.ccsk").parse()?;
+        model.with_const("N", 6)?.with_const("V", 3)?.get("Left")
+    };
+    let (ring, limits) = (load().unwrap(), Limits::default().with_memory(4 << 30));
+    let [loading, listing] = in_turns(|| measure(load), || measure(|| ring.state_graph_within(limits).unwrap()));
+    println!("\nListing the ring buffer takes {:.0} times as long as loading it", listing.seconds / loading.seconds);
+}
+
 fn main() {
     measure::tables(&[
         ("families", families),
@@ -141,5 +167,6 @@ fn main() {
         ("growth", growth),
         ("undoing", undoing),
         ("liveness", liveness),
+        ("values", values),
     ]);
 }

@@ -78,6 +78,8 @@ mod manual {
     struct Equivalences;
     #[doc = include_str!("../docs/undo.md")]
     struct Undo;
+    #[doc = include_str!("../docs/values.md")]
+    struct Values;
     #[doc = include_str!("../docs/export.md")]
     struct Export;
     #[doc = include_str!("../docs/caal.md")]

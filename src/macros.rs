@@ -22,6 +22,16 @@
 /// assert!(clock.is_recursive());
 /// ```
 ///
+/// Definitions may take parameters, and actions may carry values.
+///
+/// ```
+/// use ccsk::ccsk;
+///
+/// let n = 2;
+/// let count = ccsk! { Count(i) = if i < #n { at(i).Count(i + 1) }; Count(0) };
+/// assert_eq!(count, ccsk! { at(0).at(1) });
+/// ```
+///
 /// Among bare tokens, `#name` and `#(expression)` borrow a `Process` or a
 /// [`Term`](crate::Term) from the code around. Where a name stands, they take
 /// anything that displays as one; its co-name is `~#name`. `#(…)|*` and `#(…)+*` repeat
@@ -39,8 +49,9 @@
 ///
 /// # Panics
 ///
-/// Only with splices: if a spliced name is not one, their keys make the whole
-/// unreachable, or the whole is too large. [`Term::build`](crate::Term::build) returns those as errors.
+/// Values are worked out at run time, so a wrong type, an overflow or an index out of range panics. So does a spliced
+/// name that is not one, and a splice that makes the whole unreachable or too large. [`Model`](crate::Model) and
+/// [`Term::build`](crate::Term::build) return those as errors.
 #[macro_export]
 macro_rules! ccsk {
     ($($term:tt)*) => {
@@ -49,7 +60,7 @@ macro_rules! ccsk {
 }
 
 /// Reads a [`Process`](crate::Process) from a [model file](crate::Model) at
-/// compile time: its last term, or the definition named second.
+/// compile time: its last term, or the definition or call named second.
 ///
 /// The path is taken from the calling file's folder or, failing that, from the
 /// package's. The caller is rebuilt when the file changes.

@@ -9,7 +9,8 @@ use ccsk::ParseError;
 pub fn round_trip<T: FromStr<Err = ParseError> + Display + Debug + PartialEq>(parsed: Result<T, ParseError>) {
     match parsed {
         Ok(value) => {
-            for printed in [format!("{value}"), format!("{value:#}")] {
+            // The expansion of a short model may be longer than a text can be.
+            for printed in [format!("{value}"), format!("{value:#}")].iter().filter(|text| text.len() <= 16 << 20) {
                 assert_eq!(printed.parse().as_ref(), Ok(&value), "{printed:?}");
             }
         }

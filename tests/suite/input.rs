@@ -128,5 +128,7 @@ fn a_comment_holds_any_bytes() {
 #[test]
 fn a_name_that_starts_with_nu_is_refused_only_as_a_binder() {
     assert!(["νb.(a.b | 'b.c)", "νb.νc. (b | c)"].iter().all(|text| text.parse::<Process>().is_err()));
+    let printed_with_a_bracket = r"νb.b\c".parse::<Process>().unwrap();
+    assert_eq!(printed_with_a_bracket.to_string().parse(), Ok(printed_with_a_bracket));
     assert!("νb.a | b.(c | d)".parse::<Process>().unwrap().warnings()[0].contains(r"(P)\b"));
 }

@@ -23,13 +23,22 @@ pub(crate) fn is_plain_process_name(text: &str) -> bool {
 }
 
 /// The words that look like another of them. Unquoted, the lexer would take the two for one.
+/// So too `νb` beside `b`, which it would take for a restriction.
 pub(crate) fn confusable<'w>(words: impl Iterator<Item = &'w str> + Clone) -> FxHashSet<&'w str> {
     if words.clone().all(str::is_ascii) {
         return FxHashSet::default();
     }
     let mut spellings = FxHashMap::<String, FxHashSet<&str>>::default();
     words.for_each(|word| _ = spellings.entry(skeleton(word.trim_end_matches('\''))).or_default().insert(word));
-    spellings.into_values().filter(|alike| alike.len() > 1).flatten().filter(|word| !word.is_ascii()).collect()
+    let all: FxHashSet<&str> = spellings.values().flatten().copied().collect();
+    let binders = all.iter().copied().filter(|word| word.strip_prefix('ν').is_some_and(|bound| all.contains(bound)));
+    spellings
+        .into_values()
+        .filter(|alike| alike.len() > 1)
+        .flatten()
+        .filter(|word| !word.is_ascii())
+        .chain(binders)
+        .collect()
 }
 
 /// Whether a character would be lost, or would do harm, if it were written as it is.

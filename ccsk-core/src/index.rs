@@ -3,7 +3,7 @@
 use std::hash::{BuildHasher, Hash};
 
 use hashbrown::HashTable;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashSet};
 
 /// Declares a `u32` newtype that indexes one kind of table.
 macro_rules! index_type {
@@ -52,9 +52,18 @@ impl<T> Rows<T> {
         &self.items[self.starts[row]..self.starts[row + 1]]
     }
 
+    /// The number of items before a row.
+    pub fn start(&self, row: usize) -> usize {
+        self.starts[row]
+    }
+
     pub fn clear(&mut self) {
         self.items.clear();
         self.starts.truncate(1);
+    }
+
+    pub fn bytes(&self) -> usize {
+        8 * self.len() + size_of_val(self.items())
     }
 
     /// All rows, end to end.
@@ -288,4 +297,18 @@ pub(crate) fn strong_components<I: Iterator<Item = usize>>(count: usize, success
         }
     }
     components
+}
+
+/// Some things and all that steps lead to from them, each once, nearer ones first.
+pub(crate) fn reached<T: Copy + Eq + Hash, I: IntoIterator<Item = T>, E>(
+    mut found: Vec<T>,
+    mut step: impl FnMut(T) -> Result<I, E>,
+) -> Result<Vec<T>, E> {
+    let (mut seen, mut next) = (FxHashSet::default(), 0);
+    found.retain(|start| seen.insert(*start));
+    while let Some(&source) = found.get(next) {
+        found.extend(step(source)?.into_iter().filter(|target| seen.insert(*target)));
+        next += 1;
+    }
+    Ok(found)
 }

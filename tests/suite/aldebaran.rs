@@ -106,7 +106,7 @@ fn only_the_limits_bound_a_file() {
         Err(MachineError::Limit(error)) => error.limit(),
         other => panic!("{other:?}"),
     };
-    assert_eq!(limit_of(&mut text.as_bytes(), Limits::default().with_memory(1)), Limit::Memory);
+    assert_eq!(limit_of(&mut text.as_bytes(), Limits::default().with_memory(0)), Limit::Memory);
     assert_eq!(limit_of(&mut text.as_bytes(), Limits::default().with_states(100)), Limit::States);
     assert_eq!(limit_of(&mut std::io::repeat(b'\n'), Limits::default().with_work(100_000)), Limit::Work);
     assert!(Aut::read(std::io::repeat(0), "x.aut", Limits::default()).unwrap_err().to_string().contains("longer"));

@@ -13,6 +13,7 @@ use crate::limits::{Limits, Meter};
 use crate::term::definitions::Definitions;
 use crate::term::glyph::abridge;
 use crate::term::hiding::hidden;
+use crate::term::listed::Listed;
 use crate::term::name::{Action, Name};
 use crate::term::process::Process;
 
@@ -101,8 +102,8 @@ impl Aut {
     /// The first state as a sequential process. It fails if one state has more moves than a term can hold.
     pub fn process(&self) -> Result<Process, MachineError> {
         let actions: Vec<Action> = self.unhidden_actions().map(|action| hidden(&action, &self.hidden)).collect();
-        let names = self.contents.numbers.iter().map(|number| format!("S{number}").into());
-        Ok(Definitions::listed(names, &self.contents.moves, &actions).into_first()?)
+        let listed = Listed::new(self.contents.moves.clone(), actions);
+        Ok(Definitions::of_graph(self.contents.names.clone(), listed).into_first()?)
     }
 }
 

@@ -3,30 +3,31 @@
 
 use std::io::{BufRead, ErrorKind};
 use std::ops::Range;
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
 use super::foreign::MachineError;
 use crate::index::{Interner, Rows};
 use crate::limits::{Meter, Metered};
-use crate::term::definitions::Definitions;
+use crate::term::listed::{Link, StateNames};
 use crate::term::quoting::EMPTY_NAME;
 use crate::term::span::Span;
 use crate::text::error::{ParseError, ParseErrorKind};
 use crate::text::lexer::MAX_TEXT;
 
-/// What a state takes here and, later, in a process.
-const STATE_BYTES: usize = 104;
+/// What a state and a move take while they are read.
+const STATE_BYTES: usize = 32;
+const MOVE_BYTES: usize = 20;
 
 /// A file as it stands. States and labels are numbered in order of appearance, so the first state is 0.
 #[derive(Clone)]
 pub(super) struct Contents {
-    /// The number that each state has in the file.
-    pub numbers: Vec<u64>,
+    /// `S7` for the state that is 7 in the file.
+    pub names: Arc<StateNames>,
     /// Each label, with the bytes of its first use.
     pub labels: Vec<(String, Range<usize>)>,
-    /// The label and the target of each move of each state.
-    pub moves: Rows<(u32, u32)>,
+    pub moves: Arc<Rows<Link>>,
 }
 
 /// A line that is not blank, with the lines and the bytes before it.
@@ -146,7 +147,7 @@ impl<R: BufRead> Lines<R> {
 /// Numbers states in order of appearance. The file's own numbers may have any gaps.
 #[derive(Default)]
 struct Numbering {
-    in_file: Vec<u64>,
+    names: StateNames,
     /// For each low number of the file, one more than ours, or nought.
     low: Vec<u32>,
     high: FxHashMap<u64, u32>,
@@ -163,10 +164,10 @@ impl Numbering {
             self.high.entry(state).or_default()
         };
         if *entry == 0 {
-            self.in_file.push(state);
-            meter.states(self.in_file.len())?;
+            self.names.push(format_args!("S{state}"));
+            meter.states(self.names.len())?;
             meter.store(STATE_BYTES)?;
-            *entry = self.in_file.len() as u32;
+            *entry = self.names.len() as u32;
         }
         Ok(*entry - 1)
     }
@@ -197,13 +198,17 @@ pub(super) fn read(source: impl BufRead, meter: &mut Meter) -> Result<Contents, 
             labels.push((label.to_owned(), start..start + label.len()));
             meter.store(128 + 3 * label.len())?;
         }
-        meter.store(Definitions::MOVE_BYTES)?;
-        edges.push((source, (number as u32, target)));
+        meter.store(MOVE_BYTES)?;
+        edges.push((source, Link { label: number as u32, target }));
     }
     if edges.len() as u64 != expected {
         let message = format!("the first line announces {expected} transitions, but {} follow", edges.len());
         return Err(header.fault(count, message).with_help("the file may have been cut short").into());
     }
     let by_source = || edges.iter().map(|(source, next)| (*source as usize, *next));
-    Ok(Contents { moves: Rows::counted(numbering.in_file.len(), by_source), numbers: numbering.in_file, labels })
+    Ok(Contents {
+        moves: Rows::counted(numbering.names.len(), by_source).into(),
+        names: numbering.names.into(),
+        labels,
+    })
 }

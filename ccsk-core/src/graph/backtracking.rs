@@ -7,11 +7,12 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::explore::list_by;
 use crate::index::Rows;
 use crate::limits::{Limit, LimitError, Limits, Meter};
-use crate::partition::{Edge, Graph};
+use crate::partition::Graph;
 use crate::state::machine::Machine;
 use crate::state::transactions::Transactions;
 use crate::term::alphabet::Alphabet;
 use crate::term::definitions::Definitions;
+use crate::term::listed::{Link, Listed, StateNames};
 use crate::term::name::Action;
 use crate::term::net::Port;
 use crate::term::process::Process;
@@ -45,12 +46,12 @@ impl Process {
         let mut transactions = Transactions::new(&machine);
         let moves = |state, meter: &mut Meter| {
             let moves = transactions.of(&mut machine, state, meter)?;
-            // Paying now for the term that they will become stops a graph that is too large early.
-            meter.store((Definitions::MOVE_BYTES - size_of::<Edge>()) * moves.len())?;
+            meter.store(size_of::<Link>() * moves.len())?;
             Ok(Some(moves))
         };
         let (states, graph) = list_by(start, moves, meter)?.expect("each state has its transactions");
-        let (spelling, mut taken, mut names) = (machine.spelling(&[start]), FxHashSet::default(), Vec::new());
+        let (spelling, mut taken, mut names) =
+            (machine.spelling(&[start]), FxHashSet::default(), StateNames::default());
         for state in states {
             let mut name: Arc<str> = spelling.text(&machine, state).into();
             while !taken.insert(name.clone()) {
@@ -62,12 +63,14 @@ impl Process {
         }
         let (graph, actions) = with_numbered_actions(graph, &machine.alphabet);
         // It fails only if one state has more moves than a term can hold.
-        Definitions::listed(names.into_iter(), &graph, &actions).into_first().map_err(|_| meter.reached(Limit::Memory))
+        Definitions::of_graph(names.into(), Listed::new(graph.into(), actions))
+            .into_first()
+            .map_err(|_| meter.reached(Limit::Memory))
     }
 }
 
-/// The moves as `Definitions::listed` takes them, and the actions that they number.
-fn with_numbered_actions(graph: Graph, alphabet: &Alphabet) -> (Rows<(u32, u32)>, Vec<Action>) {
+/// The moves as `Listed` takes them, and the actions that they number.
+fn with_numbered_actions(graph: Graph, alphabet: &Alphabet) -> (Rows<Link>, Vec<Action>) {
     let (mut moves, mut numbers, mut actions) = (Rows::default(), FxHashMap::default(), Vec::new());
     let mut number = |port: Port| {
         *numbers.entry(port).or_insert_with(|| {
@@ -76,7 +79,7 @@ fn with_numbered_actions(graph: Graph, alphabet: &Alphabet) -> (Rows<(u32, u32)>
         })
     };
     for source in 0..graph.len() {
-        moves.push_row(graph.row(source).iter().map(|edge| (number(edge.port), edge.target)));
+        moves.push_row(graph.row(source).iter().map(|edge| Link { label: number(edge.port), target: edge.target }));
     }
     (moves, actions)
 }

@@ -11,6 +11,7 @@ use crate::limits::{LimitError, Limits, Meter};
 use crate::term::builder::BuildError;
 use crate::term::definitions::Definitions;
 use crate::term::glyph::debug_as_display;
+use crate::term::listed::{Link, Listed, StateNames};
 use crate::term::name::{Action, Name};
 use crate::term::process::Process;
 use crate::text::error::{ParseError, ParseErrorKind};
@@ -109,10 +110,10 @@ impl Process {
         A: Display,
         M: IntoIterator<Item = (A, S)>,
     {
-        let mut definitions = Self::explored(initial, moves, |number, _| format!("S{number}"), limits)?;
+        let (names, mut listed) = Self::explored(initial, moves, |number, _| format!("S{number}"), limits)?;
         // These names say nothing, so states that unfold alike may be merged.
-        definitions.is_listed = false;
-        Ok(definitions.into_first()?)
+        listed.keeps_identity = false;
+        Ok(Definitions::of_graph(names.into(), listed).into_first()?)
     }
 
     /// As [`from_machine`](Self::from_machine), with each state named by its `Debug` text,
@@ -155,7 +156,8 @@ impl Process {
             }
             name
         };
-        Ok(Self::explored(initial, moves, name, limits)?.into_first()?)
+        let (names, listed) = Self::explored(initial, moves, name, limits)?;
+        Ok(Definitions::of_graph(names.into(), listed).into_first()?)
     }
 
     fn explored<S, A, M>(
@@ -163,7 +165,7 @@ impl Process {
         mut moves: impl FnMut(&S) -> M,
         mut name: impl FnMut(usize, &S) -> String,
         limits: Limits,
-    ) -> Result<Definitions, MachineError>
+    ) -> Result<(StateNames, Listed), MachineError>
     where
         S: Clone + Eq + Hash,
         A: Display,
@@ -171,7 +173,7 @@ impl Process {
     {
         let (meter, mut labels) = (&mut Meter::new(limits), Labels::default());
         let mut numbers = FxHashMap::from_iter([(initial.clone(), 0)]);
-        let (mut open, mut names, mut graph) = (VecDeque::from([initial]), Vec::new(), Rows::default());
+        let (mut open, mut names, mut graph) = (VecDeque::from([initial]), StateNames::default(), Rows::default());
         while let Some(state) = open.pop_front() {
             let mut row = Vec::new();
             for (label, next) in moves(&state) {
@@ -180,16 +182,16 @@ impl Process {
                     open.push_back(next.clone());
                     count
                 });
-                row.push((labels.number(label.to_string())?, target as u32));
+                row.push(Link { label: labels.number(label.to_string())?, target: target as u32 });
                 meter.states(numbers.len())?;
                 meter.work(64)?;
-                meter.store(Definitions::MOVE_BYTES + (numbers.len() - count) * (256 + 2 * size_of::<S>()))?;
+                meter.store(size_of::<Link>() + (numbers.len() - count) * (96 + 2 * size_of::<S>()))?;
             }
             let name = name(names.len(), &state);
             meter.store(2 * name.len())?;
-            names.push(name.into());
+            names.push(name);
             graph.push_row(row);
         }
-        Ok(Definitions::listed(names.into_iter(), &graph, &labels.actions))
+        Ok((names, Listed::new(graph.into(), labels.actions)))
     }
 }

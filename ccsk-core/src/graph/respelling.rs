@@ -44,7 +44,7 @@ impl Process {
             actions.push(action);
         }
         let moves = |&state: &u32| {
-            contents.moves.row(state as usize).iter().map(|&(label, target)| (&actions[label as usize], target))
+            contents.moves.row(state as usize).iter().map(|link| (&actions[link.label as usize], link.target))
         };
         Self::from_machine_within(0, moves, limits)
     }

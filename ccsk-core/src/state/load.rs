@@ -210,7 +210,7 @@ impl Machine {
                 }
                 Task::Name(id) => {
                     if last != State::NIL {
-                        self.names.entry(last).or_insert_with(|| tree.definitions.get(id).name.clone());
+                        self.names.entry(last).or_insert_with(|| tree.definitions.name(id).into());
                     }
                     continue;
                 }

@@ -20,6 +20,7 @@ use crate::index::{Interner, index_type, scatter};
 use crate::limits::{Meter, Metered};
 use crate::stress::Threshold;
 use crate::term::alphabet::Alphabet;
+use crate::term::definitions::DefinitionId;
 use crate::term::net::Port;
 
 index_type! {
@@ -40,8 +41,8 @@ pub(crate) enum Head {
     Group(MapId),
     /// A thread, with the past events that it depends on. See `causes`.
     Tagged(SetId),
-    /// A state of a graph that came ready-made, with the sort of that graph. It has moves and no operands.
-    Listed(Ports),
+    /// A state of a graph that came ready-made, with the number of that graph. It has moves and no operands.
+    Listed(u32, DefinitionId),
 }
 
 /// A set of ports, or `None` where there are too many to be worth listing.
@@ -123,7 +124,7 @@ pub(super) fn words(head: Head) -> [State; 2] {
         Head::Sum => [1, 0],
         Head::Group(map) => [2, map.0],
         Head::Tagged(tag) => [3, tag.0],
-        Head::Listed(sort) => [4, sort.map_or(NONE, |sort| sort.0)],
+        Head::Listed(graph, id) => [4 + graph, id.0],
     }
     .map(State)
 }
@@ -139,7 +140,7 @@ impl Machine {
             [State(0), port, ..] => Head::Prefix(Port(port.0)),
             [State(2), map, ..] => Head::Group(MapId(map.0)),
             [State(3), tag, ..] => Head::Tagged(SetId(tag.0)),
-            [State(4), sort, ..] => Head::Listed((sort.0 != NONE).then_some(SetId(sort.0))),
+            [State(kind @ 4..), id, ..] => Head::Listed(kind - 4, DefinitionId(id.0)),
             _ => Head::Sum,
         }
     }
@@ -228,13 +229,6 @@ impl Machine {
         state
     }
 
-    /// Its moves come by `remember_moves`.
-    pub(super) fn listed_state(&mut self, sort: Ports) -> State {
-        let state = State::new(self.rows.append(&words(Head::Listed(sort))));
-        self.slots.push(Slot { normal: state, facts: NONE, moves: NONE });
-        state
-    }
-
     pub(super) fn tie(&mut self, prefix: State, then: State) {
         self.learn(then);
         self.rows.complete(prefix.index(), then);
@@ -312,9 +306,10 @@ impl Machine {
                     is_pinned: false,
                 };
             }
-            Head::Listed(sort) => {
-                let ports = self.moves[self.known_moves(state).unwrap_or_default()].iter().map(|next| next.port.0);
-                let initials = Some(self.sets.of(ports.collect()));
+            Head::Listed(graph, id) => {
+                let graph = &self.sources.listed[graph as usize];
+                let (sort, initials) =
+                    (graph.sort, Some(self.sets.of(graph.moves(id).map(|(port, _)| port.0).collect())));
                 return Facts { sort, initials, shape: scatter(state.0.into()), is_thread: true, is_pinned: false };
             }
             Head::Sum => MapId::IDENTITY,

@@ -8,7 +8,7 @@ pub(crate) mod causes;
 pub(crate) mod finite;
 mod growth;
 mod inject;
-mod listed;
+pub(crate) mod listed;
 pub(crate) mod load;
 mod loops;
 pub(crate) mod machine;

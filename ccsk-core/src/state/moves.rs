@@ -92,7 +92,12 @@ impl Machine {
                     out.push(Move { port, causes, target: self.retagged(target, |_, _| Some(born)) });
                 }
             }
-            Head::Listed(_) => unreachable!("its moves are known from the start"),
+            Head::Listed(graph, id) => {
+                let moves = self.sources.listed[graph as usize].moves(id).filter(|(port, _)| wanted(*port));
+                for (port, target) in moves.collect::<Vec<_>>() {
+                    out.push(Move { port, causes: SetId::EMPTY, target: self.listed_state(graph, target) });
+                }
+            }
             Head::Group(map) => self.group_moves(map, &operands, |_| true, wanted, out, meter)?,
         }
         out.sort_unstable();

@@ -164,7 +164,8 @@ impl Machine {
 
     /// A `τ` that is a persistent set by itself. It disables nothing and nothing
     /// disables it, and whatever it enables has its causes anyway. So its two ends
-    /// are branching bisimilar and weakly KP bisimilar.
+    /// are branching bisimilar and weakly KP bisimilar. An endless run of `τ`s from its source either takes it
+    /// or commutes with it, so its target has one too.
     fn inert_move(&mut self, state: State, meter: &mut Meter) -> Metered<Option<Move>> {
         let Head::Group(map) = self.head(state) else {
             return Ok(self

@@ -60,7 +60,7 @@ impl Prospects {
             meter.work(32)?;
             let head = machine.head(state);
             let is_under_a_map = matches!(head, Head::Group(map) if map != MapId::IDENTITY);
-            if is_under_a_map || matches!(head, Head::Listed(_)) || seen.len() > MOST_FORESEEN.get() {
+            if is_under_a_map || matches!(head, Head::Listed(..)) || seen.len() > MOST_FORESEEN.get() {
                 match machine.sort(state) {
                     Some(sort) => found.extend(machine.sets.get(sort)),
                     None => ports = None,

@@ -114,7 +114,7 @@ impl Machine {
                 pieces.extend(restricted.filter_map(|(old, _)| name(*old)).map(Piece::Restrict));
                 pieces.extend(infixes(Operator::Par).chain((operands == 0).then_some(Piece::Nil)));
             }
-            Head::Listed(_) => {
+            Head::Listed(..) => {
                 let definition = self.listed_definition(state);
                 pieces.extend(definition.map(|(definitions, id)| Piece::Call(definitions.clone(), id)));
             }

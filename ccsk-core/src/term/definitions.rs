@@ -1,12 +1,17 @@
 //! Named processes. A name is its body, so a term stands for its unfolding.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
+use fixedbitset::FixedBitSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::builder::{BuildError, Cause, Fault, MAX_SIZE, Term};
 use super::glyph::abridge;
+use super::listed::{Listed, StateNames};
+use super::name::Action;
 use super::piece::Piece;
+use super::process::Process;
 use super::span::Span;
 use crate::index::{Rows, index_type};
 
@@ -19,9 +24,8 @@ pub(crate) type Pieces = Vec<(Piece, Span)>;
 /// Sizes are capped here, which is also the size of an endless unfolding.
 pub(super) const OVERSIZE: usize = MAX_SIZE + 1;
 
-#[derive(Debug)]
+#[derive(Clone, Copy, Debug)]
 pub(crate) struct Definition {
-    pub name: Arc<str>,
     /// Where its body starts among the pieces.
     pub start: usize,
     /// The size of its whole unfolding.
@@ -36,13 +40,14 @@ pub(crate) struct Definition {
 /// Guarded definitions whose bodies use only each other.
 #[derive(Debug, Default)]
 pub(crate) struct Definitions {
-    pub(super) entries: Vec<Definition>,
+    names: Arc<StateNames>,
+    entries: Vec<Definition>,
     /// The bodies, end to end.
-    pub(super) pieces: Vec<(Piece, Span)>,
+    pieces: Vec<(Piece, Span)>,
     /// Where the subterm at each piece ends.
     ends: Vec<u32>,
-    /// Whether they are the states of a ready-made graph. Such states keep their identity.
-    pub is_listed: bool,
+    /// In place of those three, if they are the states of a ready-made graph.
+    pub listed: Option<Listed>,
     /// Whether some name in them was written with values.
     pub has_values: bool,
 }
@@ -92,7 +97,7 @@ impl Linker {
     fn import(&mut self, source: &Arc<Definitions>, id: DefinitionId) -> DefinitionId {
         *self.imported.entry((Arc::as_ptr(source), id)).or_insert_with(|| {
             self.sources.push((source.clone(), id));
-            self.bodies.push((source.get(id).name.clone(), Vec::new()));
+            self.bodies.push((source.name(id).into(), Vec::new()));
             DefinitionId::new(self.bodies.len() - 1)
         })
     }
@@ -109,7 +114,7 @@ impl Linker {
                 Piece::Local(used) => (Piece::Local(self.import(&source, *used)), Span::default()),
                 other => (other.clone(), Span::default()),
             };
-            let (body, written) = (source.body(id).iter().map(copy).collect(), &source.get(id).name);
+            let (body, written) = (source.body(id).iter().map(copy).collect(), Arc::<str>::from(source.name(id)));
             let mut name = written.clone();
             while !taken.insert(name.clone()) {
                 let count = copies.entry(written.clone()).or_insert(1);
@@ -135,12 +140,22 @@ struct Cycle {
 }
 
 impl Definitions {
+    pub fn of_graph(names: Arc<StateNames>, listed: Listed) -> Self {
+        let has_values = listed.actions.iter().any(Action::has_values);
+        Self { names, listed: Some(listed), has_values, ..Self::default() }
+    }
+
+    /// The process of the first definition.
+    pub fn into_first(self) -> Result<Process, BuildError> {
+        Term::using(&Arc::new(self), [(Piece::Local(DefinitionId(0)), Span::default())]).build()
+    }
+
     fn new(bodies: Vec<(Arc<str>, Pieces)>) -> Result<Self, Fault> {
-        let mut all = Self::default();
-        for (name, body) in bodies {
+        let mut all = Self { names: Arc::new(bodies.iter().map(|(name, _)| name).collect()), ..Self::default() };
+        for (_, body) in bodies {
             let has_keys = body.iter().any(|(piece, _)| matches!(piece, Piece::Prefix(_, Some(_))));
             let start = all.pieces.len();
-            all.entries.push(Definition { name, start, size: OVERSIZE, is_recursive: true, has_keys, largest_step: 0 });
+            all.entries.push(Definition { start, size: OVERSIZE, is_recursive: true, has_keys, largest_step: 0 });
             all.pieces.extend(body);
         }
         all.find_ends();
@@ -165,7 +180,7 @@ impl Definitions {
         Ok(all)
     }
 
-    pub(super) fn find_ends(&mut self) {
+    fn find_ends(&mut self) {
         self.ends = vec![0; self.pieces.len()];
         for at in (0..self.pieces.len()).rev() {
             let operands = 0..self.pieces[at].0.arity();
@@ -195,7 +210,7 @@ impl Definitions {
             (at, span) = *onward.expect("a definition waits only for one that waits");
         }
         let cycle = path.into_iter().skip_while(|id| *id != at).chain([at]);
-        let names: Vec<&str> = cycle.map(|id| &*self.get(id).name).collect();
+        let names: Vec<&str> = cycle.map(|id| self.name(id)).collect();
         (order, Some(Cycle { first: at, names: abridge(&names.join(" → "), 200), span }))
     }
 
@@ -250,35 +265,46 @@ impl Definitions {
     }
 
     pub fn len(&self) -> usize {
-        self.entries.len()
+        self.names.len()
+    }
+
+    pub fn name(&self, id: DefinitionId) -> &str {
+        self.names.get(id.index())
     }
 
     pub fn ids(&self) -> impl Iterator<Item = DefinitionId> + use<> {
         (0..self.len()).map(DefinitionId::new)
     }
 
-    pub fn get(&self, id: DefinitionId) -> &Definition {
-        &self.entries[id.index()]
+    pub fn get(&self, id: DefinitionId) -> Definition {
+        self.listed.as_ref().map_or_else(|| self.entries[id.index()], |listed| listed.definition(id))
     }
 
-    pub fn body(&self, id: DefinitionId) -> &[(Piece, Span)] {
-        let start = self.get(id).start;
-        &self.pieces[start..self.end(start)]
+    pub fn body(&self, id: DefinitionId) -> Cow<'_, [(Piece, Span)]> {
+        self.listed.as_ref().map_or_else(|| self.written_body(id).into(), |listed| listed.body(id).into())
     }
 
-    pub fn piece(&self, at: usize) -> &Piece {
-        &self.pieces[at].0
+    pub fn pieces_of(&self, id: DefinitionId) -> impl Iterator<Item = Piece> {
+        let body = self.body(id);
+        (0..body.len()).map(move |at| body[at].0.clone())
+    }
+
+    fn written_body(&self, id: DefinitionId) -> &[(Piece, Span)] {
+        self.entries.get(id.index()).map_or(&[], |entry| &self.pieces[entry.start..self.end(entry.start)])
+    }
+
+    pub fn piece(&self, at: usize) -> Piece {
+        self.listed.as_ref().map_or_else(|| self.pieces[at].0.clone(), |listed| listed.piece(at).0)
     }
 
     pub fn end(&self, at: usize) -> usize {
-        self.ends[at] as usize
+        self.listed.as_ref().map_or_else(|| self.ends[at] as usize, |listed| listed.piece(at).1)
     }
 
     fn uses(&self, id: DefinitionId) -> impl Iterator<Item = (DefinitionId, Span)> {
-        self.body(id).iter().filter_map(|(piece, span)| match piece {
-            Piece::Local(used) => Some((*used, *span)),
-            _ => None,
-        })
+        let written = self.written_body(id).iter().filter_map(|(piece, span)| Some((piece.local()?, *span)));
+        let moves = self.listed.iter().flat_map(move |listed| listed.moves.row(id.index()));
+        written.chain(moves.map(|link| (DefinitionId(link.target), Span::default())))
     }
 
     fn unguarded_uses(&self, id: DefinitionId) -> Vec<(DefinitionId, Span)> {
@@ -295,10 +321,10 @@ impl Definitions {
 
     /// These definitions and all that they use, in order of discovery.
     pub fn closure(&self, roots: impl IntoIterator<Item = DefinitionId>) -> Vec<DefinitionId> {
-        let mut seen = FxHashSet::default();
-        let (mut found, mut next) = (roots.into_iter().filter(|id| seen.insert(*id)).collect::<Vec<_>>(), 0);
+        let mut seen = FixedBitSet::with_capacity(self.len());
+        let (mut found, mut next) = (roots.into_iter().filter(|id| !seen.put(id.index())).collect::<Vec<_>>(), 0);
         while let Some(&id) = found.get(next) {
-            found.extend(self.uses(id).map(|(used, _)| used).filter(|used| seen.insert(*used)));
+            found.extend(self.uses(id).map(|(used, _)| used).filter(|used| !seen.put(used.index())));
             next += 1;
         }
         found

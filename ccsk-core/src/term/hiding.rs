@@ -39,11 +39,19 @@ impl Process {
         self.actions().iter().filter_map(Action::name).cloned().collect()
     }
 
-    /// Every piece of the term and of the definitions that it uses.
+    /// Every piece of the term and of the definitions that it uses. A ready-made graph gives a prefix for each action.
     pub(crate) fn all_pieces(&self) -> impl Iterator<Item = Piece> {
-        let (tree, own) = (self.tree(), || self.net().nodes().map(|node| self.piece(node)));
-        let used = tree.definitions.closure(own().filter_map(|piece| piece.local()));
-        own().chain(used.into_iter().flat_map(|id| tree.definitions.body(id).iter().map(|entry| entry.0.clone())))
+        let (definitions, own) = (&self.tree().definitions, || self.net().nodes().map(|node| self.piece(node)));
+        let (mut used, mut labels) = (definitions.closure(own().filter_map(|piece| piece.local())), Vec::new());
+        if let Some(listed) = &definitions.listed {
+            let mut is_used = vec![false; listed.actions.len()];
+            used.drain(..)
+                .flat_map(|id| listed.moves.row(id.index()))
+                .for_each(|link| is_used[link.label as usize] = true);
+            let actions = listed.actions.iter().zip(is_used).filter(|(_, is_used)| *is_used);
+            labels.extend(actions.map(|(action, _)| Piece::Prefix(action.clone(), None)));
+        }
+        own().chain(used.into_iter().flat_map(|id| definitions.pieces_of(id))).chain(labels)
     }
 
     /// The actions that some prefix has or that some relabelling gives.

@@ -1,74 +1,137 @@
-//! Definitions that spell out a ready-made graph.
+//! The states of a ready-made graph, as definitions.
+//!
+//! Each is a sum of prefixes. The pieces of those are not stored, but worked out from the moves when they are asked for.
 
+use std::fmt::{Display, Write};
 use std::sync::Arc;
 
-use super::builder::{BuildError, Term};
-use super::definitions::{Definition, DefinitionId, Definitions, OVERSIZE};
+use super::definitions::{Definition, DefinitionId, OVERSIZE, Pieces};
 use super::glyph::Operator;
 use super::name::Action;
 use super::piece::Piece;
-use super::process::Process;
 use super::span::Span;
-use crate::index::{Rows, strong_components};
+use crate::index::Rows;
 
-impl Definitions {
-    /// What a move takes in a graph and then here.
-    pub const MOVE_BYTES: usize = 20 + 3 * (size_of::<(Piece, Span)>() + 4);
+/// Names, end to end.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct StateNames {
+    text: String,
+    ends: Vec<usize>,
+}
 
-    /// A sum of prefixes for each state of a graph. A move is the place of its action, and its target.
-    ///
-    /// These are guarded and have no keys, which spares the checks of `new`.
-    pub fn listed(names: impl Iterator<Item = Arc<str>>, moves: &Rows<(u32, u32)>, actions: &[Action]) -> Self {
+impl StateNames {
+    pub fn push(&mut self, name: impl Display) {
+        _ = write!(self.text, "{name}");
+        self.ends.push(self.text.len());
+    }
+
+    pub fn len(&self) -> usize {
+        self.ends.len()
+    }
+
+    pub fn get(&self, number: usize) -> &str {
+        &self.text[number.checked_sub(1).map_or(0, |before| self.ends[before])..self.ends[number]]
+    }
+}
+
+impl<N: Display> FromIterator<N> for StateNames {
+    fn from_iter<I: IntoIterator<Item = N>>(names: I) -> Self {
         let mut all = Self::default();
-        all.is_listed = true;
-        all.has_values = actions.iter().any(Action::has_values);
-        let largest_step = (0..moves.len()).map(|state| 3 * moves.row(state).len()).max().unwrap_or(0);
-        all.pieces.reserve_exact(3 * moves.items().len() + moves.len());
-        for (state, name) in names.enumerate() {
-            let (row, start) = (moves.row(state), all.pieces.len());
-            all.entries.push(Definition {
-                name,
-                start,
-                size: OVERSIZE,
-                is_recursive: true,
-                has_keys: false,
-                largest_step,
-            });
-            let mut push = |piece| all.pieces.push((piece, Span::default()));
-            match row.len() {
-                0 => push(Piece::Nil),
-                summands => (1..summands).for_each(|_| push(Piece::Infix(Operator::Sum))),
-            }
-            for &(action, target) in row {
-                push(Piece::Prefix(actions[action as usize].clone(), None));
-                push(Piece::Local(DefinitionId(target)));
-            }
-        }
-        all.find_ends();
-
-        // A state is finite once all that it leads to are.
-        let targets = |state: usize| moves.row(state).iter().map(|(_, target)| *target as usize);
-        let loops = strong_components(moves.len(), targets);
-        let in_order = Rows::counted(moves.len(), || (0..moves.len()).map(|state| (loops[state] as usize, state)));
-        for &state in in_order.items() {
-            if targets(state).all(|target| !all.entries[target].is_recursive) {
-                let size = all.size_of(all.body(DefinitionId::new(state)).iter().map(|(piece, _)| piece));
-                (all.entries[state].size, all.entries[state].is_recursive) = (size, false);
-            }
-        }
+        names.into_iter().for_each(|name| all.push(name));
         all
     }
+}
 
-    /// The moves of a listed state.
-    pub fn listed_moves(&self, id: DefinitionId) -> impl Iterator<Item = (&Action, DefinitionId)> {
-        self.body(id).windows(2).filter_map(|pair| match (&pair[0].0, &pair[1].0) {
-            (Piece::Prefix(action, _), Piece::Local(target)) => Some((action, *target)),
-            _ => None,
-        })
+/// A move of a ready-made graph.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Link {
+    /// The place of its action.
+    pub label: u32,
+    pub target: u32,
+}
+
+#[derive(Debug)]
+pub(crate) struct Listed {
+    pub moves: Arc<Rows<Link>>,
+    pub actions: Vec<Action>,
+    /// Otherwise states that unfold alike may be merged.
+    pub keeps_identity: bool,
+    /// The size of each state's unfolding. It is empty if all are endless.
+    sizes: Vec<u32>,
+    largest_step: usize,
+}
+
+const ENDLESS: u32 = u32::MAX;
+
+impl Listed {
+    pub fn new(moves: Arc<Rows<Link>>, actions: Vec<Action>) -> Self {
+        let lengths = || (0..moves.len()).map(|state| moves.row(state).len());
+        let sizes = if lengths().any(|length| length == 0) { sizes(&moves) } else { Vec::new() };
+        let largest_step = 3 * lengths().max().unwrap_or(0);
+        Self { moves, actions, keeps_identity: true, sizes, largest_step }
     }
 
-    /// The process of the first definition.
-    pub fn into_first(self) -> Result<Process, BuildError> {
-        Term::using(&Arc::new(self), [(Piece::Local(DefinitionId(0)), Span::default())]).build()
+    /// A state has three places for each move, and one more.
+    fn start(&self, state: usize) -> usize {
+        3 * self.moves.start(state) + state
     }
+
+    pub(super) fn definition(&self, id: DefinitionId) -> Definition {
+        let size = self.sizes.get(id.index()).copied().unwrap_or(ENDLESS);
+        let (start, largest_step) = (self.start(id.index()), self.largest_step);
+        Definition {
+            start,
+            size: OVERSIZE.min(size as usize),
+            is_recursive: size == ENDLESS,
+            has_keys: false,
+            largest_step,
+        }
+    }
+
+    pub(super) fn body(&self, id: DefinitionId) -> Pieces {
+        let length = self.piece_of(id.index(), 0).1;
+        (0..length).map(|at| (self.piece_of(id.index(), at).0, Span::default())).collect()
+    }
+
+    /// The piece at a place, and where its subterm ends.
+    pub(super) fn piece(&self, at: usize) -> (Piece, usize) {
+        let (mut state, mut after) = (0, self.moves.len());
+        while after - state > 1 {
+            let middle = state.midpoint(after);
+            if self.start(middle) <= at { state = middle } else { after = middle }
+        }
+        let (piece, end) = self.piece_of(state, at - self.start(state));
+        (piece, self.start(state) + end)
+    }
+
+    /// The same within one body: all the `+`s, and then a prefix and a name for each move.
+    fn piece_of(&self, state: usize, at: usize) -> (Piece, usize) {
+        let row = self.moves.row(state);
+        let Some(sums) = row.len().checked_sub(1) else { return (Piece::Nil, 1) };
+        match at.checked_sub(sums).map(|after| (row[after / 2], after % 2)) {
+            None => (Piece::Infix(Operator::Sum), sums + 2 * (row.len() - at)),
+            Some((link, 0)) => (Piece::Prefix(self.actions[link.label as usize].clone(), None), at + 2),
+            Some((link, _)) => (Piece::Local(DefinitionId(link.target)), at + 1),
+        }
+    }
+}
+
+/// A state counts as endless while the search is below it, and rightly so for whatever leads back to it.
+fn sizes(moves: &Rows<Link>) -> Vec<u32> {
+    let (mut sizes, mut path) = (vec![0; moves.len()], Vec::<(u32, u32)>::new());
+    for root in 0..moves.len() as u32 {
+        path.extend((sizes[root as usize] == 0).then_some((root, 0)));
+        while let Some((state, done)) = path.pop() {
+            sizes[state as usize] = ENDLESS;
+            let row = moves.row(state as usize);
+            if let Some(link) = row.get(done as usize) {
+                path.push((state, done + 1));
+                path.extend((sizes[link.target as usize] == 0).then_some((link.target, 0)));
+            } else if row.iter().all(|link| sizes[link.target as usize] != ENDLESS) {
+                let below: usize = row.iter().map(|link| 2 + sizes[link.target as usize] as usize).sum();
+                sizes[state as usize] = below.saturating_sub(1).clamp(1, OVERSIZE) as u32;
+            }
+        }
+    }
+    sizes
 }

@@ -7,7 +7,7 @@ pub(crate) mod context;
 pub(crate) mod definitions;
 pub(crate) mod glyph;
 pub(crate) mod hiding;
-mod listed;
+pub(crate) mod listed;
 pub(crate) mod name;
 pub(crate) mod net;
 pub(crate) mod piece;

@@ -30,6 +30,8 @@ pub(crate) struct Port(pub u32);
 
 impl Port {
     pub const TAU: Self = Self(0);
+    /// No action has this port. It marks a state on a cycle of `τ`s, where livelocks are compared.
+    pub const LIVELOCK: Self = Self(u32::MAX - 1);
     const PRIVATE: u32 = 1 << 31;
     const HIDDEN: u32 = 1 << 30;
 

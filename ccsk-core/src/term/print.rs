@@ -53,8 +53,8 @@ pub(crate) fn typeset(pieces: impl Iterator<Item = Piece>, definitions: &Definit
         match piece {
             Piece::Nil => out.push(Glyph::Nil),
             Piece::Splice(_) => out.push(Glyph::Hole),
-            Piece::Local(id) => out.push(Glyph::Constant(definitions.get(id).name.clone())),
-            Piece::Call(source, id) => out.push(Glyph::Constant(source.get(id).name.clone())),
+            Piece::Local(id) => out.push(Glyph::Constant(definitions.name(id).into())),
+            Piece::Call(source, id) => out.push(Glyph::Constant(source.name(id).into())),
             Piece::Named(name) => out.push(Glyph::Constant(name)),
             Piece::Prefix(action, key) => {
                 let start = out.len();
@@ -126,8 +126,8 @@ fn typeset_model(pieces: Vec<Piece>, definitions: &Definitions, out: &mut Vec<Gl
     let mut used = definitions.closure(pieces.iter().filter_map(Piece::local));
     used.sort_unstable();
     for id in used {
-        out.extend([Glyph::Constant(definitions.get(id).name.clone()), Glyph::Equals]);
-        typeset(definitions.body(id).iter().map(|(piece, _)| piece.clone()), definitions, out);
+        out.extend([Glyph::Constant(definitions.name(id).into()), Glyph::Equals]);
+        typeset(definitions.pieces_of(id), definitions, out);
         out.push(Glyph::Semicolon);
     }
     typeset(pieces.into_iter(), definitions, out);

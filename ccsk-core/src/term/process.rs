@@ -84,7 +84,7 @@ impl Process {
 
     /// Whether its definitions are the states of a ready-made graph.
     pub(crate) fn is_listed(&self) -> bool {
-        self.tree.definitions.is_listed
+        self.tree.definitions.listed.as_ref().is_some_and(|listed| listed.keeps_identity)
     }
 
     /// Whether it is one state of such a graph, and so has no concurrency.

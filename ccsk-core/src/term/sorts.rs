@@ -48,7 +48,7 @@ pub(crate) struct Sorts {
 impl Process {
     /// `None` if that is too much work.
     pub(crate) fn sorts(&self) -> Option<Sorts> {
-        let body = |id| self.tree().definitions.body(id).iter().map(|(piece, _)| piece.clone());
+        let body = |id| self.tree().definitions.pieces_of(id);
         Sorts::new(self.folded(NodeId::ROOT), body, |_, _| None)
     }
 }

@@ -1,5 +1,6 @@
 //! Unfolding names, and comparing terms by their unfoldings.
 
+use std::borrow::Cow;
 use std::collections::VecDeque;
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
@@ -38,15 +39,16 @@ impl Expansion {
     /// hold keys or that no unfired prefix guards. It stops at `most` pieces.
     pub fn push(&mut self, term: &[(Piece, Span)], definitions: &Definitions, all: bool, most: usize) {
         // The guard in force ends when the operands still owed drop to its count.
-        let (mut open, mut owed, mut guard) = (vec![term.iter()], 1, None);
-        while let Some(rest) = open.last_mut().filter(|_| self.pieces.len() < most) {
-            match rest.next() {
+        let (mut open, mut owed, mut guard) = (vec![(Cow::from(term), 0)], 1, None);
+        while let Some((body, next)) = open.last_mut().filter(|_| self.pieces.len() < most) {
+            *next += 1;
+            match body.get(*next - 1) {
                 None => drop(open.pop()),
-                Some((Piece::Local(id), _)) if all || guard.is_none() || definitions.get(*id).has_keys => {
-                    if !definitions.get(*id).has_keys {
-                        self.name_next(*id);
+                Some(&(Piece::Local(id), _)) if all || guard.is_none() || definitions.get(id).has_keys => {
+                    if !definitions.get(id).has_keys {
+                        self.name_next(id);
                     }
-                    open.push(definitions.body(*id).iter());
+                    open.push((definitions.body(id), 0));
                 }
                 Some(entry) => {
                     if let (Piece::Prefix(_, None), None) = (&entry.0, guard) {
@@ -114,7 +116,7 @@ impl Tree {
     pub fn piece_at(&self, place: Place) -> Piece {
         match self.node_at(place) {
             Some(node) => self.piece(node),
-            None => self.definitions.piece(place.index() - self.net.len()).clone(),
+            None => self.definitions.piece(place.index() - self.net.len()),
         }
     }
 

@@ -29,12 +29,16 @@ impl Loaded {
     pub fn reduced(processes: [&Process; 2], equivalence: Equivalence, meter: &mut Meter) -> Metered<Self> {
         let (machine, states) = Machine::of_pair(processes, meter)?;
         let mut loaded = Self::new(machine, states);
-        // Two listed graphs are left to the reductions, which decide all that has no undos.
-        let is_left_as_it_is = processes.iter().all(|process| process.is_listed()) && !equivalence.undoes();
+        // Listed graphs are left to the reductions, where those decide.
+        let is_left_as_it_is = match processes.map(Process::is_listed) {
+            [true, true] => !equivalence.undoes(),
+            [false, false] => false,
+            _ => equivalence.as_interleaving().is_some() && loaded.machine.listed_size() > QUICK_TRY.get() / 64,
+        };
         let by = equivalence.row().reduction;
         if !loaded.is_one_state() && !is_left_as_it_is && Shortcut::ReduceSequentialParts(by).is_sound_for(equivalence)
         {
-            let budget = (QUICK_TRY.get() + 1024 * loaded.machine.len()) as u64;
+            let budget = (QUICK_TRY.get() + 1024 * (loaded.machine.len() + loaded.machine.listed_size())) as u64;
             let reduce = |meter: &mut Meter| loaded.machine.with_sequential_parts_reduced(states, by, meter);
             if let Some(reduced) = meter.attempt(budget, reduce)? {
                 (loaded.states, loaded.may_lack_taus) = (reduced.states, reduced.may_lack_taus);

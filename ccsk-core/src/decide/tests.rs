@@ -195,8 +195,8 @@ fn shortcut_pair(rng: &mut Rng) -> [Term; 2] {
 fn rounds_find_what_only_branching_sees() {
     for_pairs(shortcut_pair, 15, |case, meter| {
         let (mut machine, states) = Machine::of_pair(case.processes.each_ref(), meter).unwrap();
-        let mut explorer = Explorer::new(false);
-        let starts = states.map(|state| explorer.add(&mut machine, state, meter).unwrap() as usize);
+        let mut explorer = Explorer::of_terms();
+        let starts = states.map(|state| explorer.space.add(&mut machine, state, meter).unwrap() as usize);
         explorer.run(&mut machine, meter).unwrap();
         let cycles = silent_cycles(&explorer.graph);
         let (graph, starts) = (

@@ -9,7 +9,7 @@ use std::collections::BTreeSet;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::explore::Explorer;
+use super::explore::{Explorer, terms_from};
 use super::refine::{Interleaving, classes, quotient};
 use crate::index::Rows;
 use crate::limits::{Meter, Metered};
@@ -31,7 +31,7 @@ pub(crate) struct Composer {
 }
 
 impl Composer {
-    /// For `Strong` or `Branching`.
+    /// For any but `Weak`.
     pub fn new(equivalence: Interleaving) -> Self {
         Self { equivalence, reduced: FxHashMap::default(), unfinished: None }
     }
@@ -83,12 +83,14 @@ impl Composer {
         }
         let settles = self.equivalence.drops_inert_taus();
         self.unfinished.take_if(|(other, _)| *other != state);
-        let (_, explorer) = self.unfinished.get_or_insert_with(|| (state, Explorer::new(settles)));
-        let start = explorer.add(machine, state, meter)?;
+        let (_, explorer) = match &mut self.unfinished {
+            Some(unfinished) => unfinished,
+            none => none.insert((state, Explorer::new(terms_from(machine, state, settles, meter)?))),
+        };
         explorer.run(machine, meter)?;
         let classes = classes(&explorer.graph, self.equivalence, meter)?;
         let graph = meter.scoped(|meter| quotient(&explorer.graph, &classes, self.equivalence, meter))?;
-        let reduced = meter.without_a_break(|meter| machine.inject(&graph, meter))?[classes[start as usize] as usize];
+        let reduced = meter.without_a_break(|meter| machine.inject(&graph, meter))?[classes[0] as usize];
         meter.discard(explorer.bytes());
         self.unfinished = None;
         self.reduced.extend([(state, reduced), (reduced, reduced)]);
@@ -131,10 +133,10 @@ impl Machine {
             }
         }
         let (mut explorer, mut open, mut groups, mut leaves) =
-            (Explorer::new(false), states.to_vec(), BTreeSet::new(), Vec::new());
+            (Explorer::of_terms(), states.to_vec(), BTreeSet::new(), Vec::new());
         while let Some(state) = open.pop() {
             if !is_concurrent[state.index()] {
-                leaves.push((state, explorer.add(self, state, meter)?));
+                leaves.push((state, explorer.space.add(self, state, meter)?));
             } else if matches!(self.head(state), Head::Group(_)) && groups.insert(state) {
                 open.extend(self.operands(state));
             }
@@ -145,7 +147,7 @@ impl Machine {
         let may_lack_taus =
             equivalence.drops_inert_taus() && explorer.graph.items().iter().any(|edge| edge.port == Port::TAU);
         meter.discard(explorer.bytes());
-        let is_listed = leaves.iter().any(|(leaf, _)| matches!(self.head(*leaf), Head::Listed(_)));
+        let is_listed = leaves.iter().any(|(leaf, _)| matches!(self.head(*leaf), Head::Listed(..)));
         if is_listed && graph.items().len() > MOST_RESPELT.get() {
             return Ok(Reduced { states, may_lack_taus: false });
         }

@@ -44,12 +44,14 @@ pub(crate) struct Replay {
 
 impl Listing {
     pub fn new(process: &Process, depth: Option<usize>, meter: &mut Meter) -> Metered<Self> {
-        let (mut machine, mut explorer) = (Machine::new([process], meter)?, Explorer::new(false));
+        let mut machine = Machine::new([process], meter)?;
         let start = machine.load(process, meter)?;
         let spelling = machine.spelling(&[start]);
-        explorer.add_root(&mut machine, start, meter)?;
+        let mut explorer = Explorer::of_distinct_terms(&mut machine, start, meter)?;
         explorer.run_to_depth(depth.unwrap_or(usize::MAX), &mut machine, meter)?;
-        Ok(Self { start: process.clone(), machine, spelling, states: explorer.states, graph: explorer.graph })
+        let states = (0..explorer.space.len()).map(|state| explorer.space.term(state, &mut machine)).collect();
+        machine.pay(meter)?;
+        Ok(Self { start: process.clone(), machine, spelling, states, graph: explorer.graph })
     }
 
     pub fn len(&self) -> usize {

@@ -1,153 +1,302 @@
-//! A short way to the moves of a fixed set of small, unlike components.
+//! The quick space for a fixed set of components under restriction and relabelling.
 //!
-//! One word holds the local state of each, so a move changes a few bits. The machine is asked
-//! for the state of a word only the first time that the word is met.
+//! A state is a few words, with a field for the local state of each component, so a move changes a few bits.
+//! The fields of twins are kept in order, which counts them as the machine does.
 
-use std::collections::VecDeque;
+use std::ops::Range;
 
-use rustc_hash::{FxHashMap, FxHashSet};
-
-use crate::index::Rows;
+use super::parts::{Offer, Parts};
+use super::space::{Space, put_in_order};
+use super::words::PackedSet;
 use crate::limits::{Meter, Metered};
+use crate::partition::Edge;
 use crate::state::machine::{Machine, State};
-use crate::state::sets::MapId;
-use crate::stress::Threshold;
 use crate::term::net::Port;
 
-/// The local states of all the components, a field each.
-#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
-pub(super) struct Word(u64);
+/// The work that finding the parts may take, and as much again for so many terms of the machine.
+const BUDGET: u64 = 1 << 20;
+const TERMS_A_BUDGET: u64 = 256;
 
-const MOST_LOCAL_STATES: Threshold = Threshold { usual: 256, tiny: 3 };
-const MOST_TABLE_BITS: Threshold = Threshold { usual: 22, tiny: 1 };
-
-/// The port and the target of each move of each local state.
-type LocalGraph = Vec<Vec<(Port, usize)>>;
-
-#[derive(Clone, Copy)]
-struct LocalMove {
-    port: Port,
-    /// What the map makes of it.
-    shown: Option<Port>,
-    can_meet: bool,
-    flips: u64,
-}
-
+/// Where the local state of a component lies.
 struct Field {
+    kind: usize,
+    word: usize,
     shift: u32,
     mask: u64,
-    states: Vec<State>,
-    moves: Rows<LocalMove>,
+    /// The fields of its kind, its own among them.
+    twins: Range<usize>,
 }
 
 impl Field {
     #[inline]
-    fn of(&self, word: Word) -> usize {
-        (word.0 >> self.shift & self.mask) as usize
-    }
-}
-
-pub(super) struct Product {
-    map: MapId,
-    fields: Vec<Field>,
-    /// The explorer's number for each word so far.
-    numbers: FxHashMap<Word, u32>,
-    /// In place of that where words are short: one more than the number of each, or nought.
-    table: Vec<u32>,
-    /// The states that wait to be explored, each with a word for it.
-    pub queue: VecDeque<(u32, Word)>,
-    offers: Vec<(Port, usize, u64)>,
-}
-
-impl Product {
-    /// The state has the default word. `None` if its components are too many, too large or alike.
-    pub fn of(machine: &mut Machine, state: State, meter: &mut Meter) -> Metered<Option<Self>> {
-        let ((map, components), mut owners) = (machine.components(state), FxHashMap::default());
-        let (mut graphs, mut ports, mut bits) = (Vec::new(), FxHashSet::default(), 0);
-        for (place, &component) in components.iter().enumerate().filter(|_| components.len() > 2) {
-            let (mut states, mut edges) = (vec![component], LocalGraph::new());
-            while let Some(&local) = states.get(edges.len()) {
-                let is_shared = local != State::NIL && *owners.entry(local).or_insert(place) != place;
-                if is_shared || states.len() > MOST_LOCAL_STATES.get() || machine.components(local).1.len() > 1 {
-                    return Ok(None);
-                }
-                meter.work(states.len())?;
-                let mut row = Vec::new();
-                for next in machine.moves(local, meter)? {
-                    let target = states.iter().position(|known| *known == next.target).unwrap_or(states.len());
-                    states.extend((target == states.len()).then_some(next.target));
-                    row.push((next.port, target));
-                    ports.insert(next.port);
-                }
-                edges.push(row);
-            }
-            let shift = bits;
-            bits += states.len().next_power_of_two().ilog2();
-            if bits >= u64::BITS {
-                return Ok(None);
-            }
-            graphs.push((shift, states, edges));
-        }
-        let field = |(shift, states, edges): (u32, Vec<State>, LocalGraph)| {
-            let mut moves = Rows::default();
-            for (source, row) in edges.into_iter().enumerate() {
-                moves.push_row(row.into_iter().map(|(port, target)| LocalMove {
-                    port,
-                    shown: machine.maps.apply(map, port),
-                    can_meet: port != Port::TAU && ports.contains(&port.complement()),
-                    flips: ((source ^ target) as u64) << shift,
-                }));
-            }
-            Field { shift, mask: states.len().next_power_of_two() as u64 - 1, states, moves }
-        };
-        let (mut fields, (numbers, queue, offers)): (Vec<Field>, _) =
-            (graphs.into_iter().map(field).collect(), Default::default());
-        // Moves that come out in order are quicker to sort.
-        fields.sort_by_key(|field| field.moves.items().first().map(|first| first.shown));
-        let table = vec![0; if bits as usize <= MOST_TABLE_BITS.get() { 1 << bits } else { 0 }];
-        meter.keep(size_of_val(&table[..]))?;
-        Ok((!fields.is_empty()).then_some(Self { map, fields, numbers, table, queue, offers }))
+    fn get(&self, state: &[u64]) -> u32 {
+        (state[self.word] >> self.shift & self.mask) as u32
     }
 
     #[inline]
-    pub fn number(&self, word: Word) -> Option<u32> {
-        self.table.get(word.0 as usize).map_or_else(|| self.numbers.get(&word).copied(), |entry| entry.checked_sub(1))
+    fn set(&self, state: &mut [u64], local: u32) {
+        state[self.word] = state[self.word] & !(self.mask << self.shift) | u64::from(local) << self.shift;
     }
+}
 
-    pub fn set_number(&mut self, word: Word, number: u32, meter: &mut Meter) -> Metered<()> {
-        let before = self.bytes();
-        match self.table.get_mut(word.0 as usize) {
-            Some(entry) => *entry = number + 1,
-            None => _ = self.numbers.insert(word, number),
+/// A component, and the local state that it moves to.
+#[derive(Clone, Copy)]
+struct Change {
+    field: usize,
+    target: u32,
+}
+
+const NOBODY: u32 = u32::MAX;
+
+/// An offer of a co-name, linked to the one before it on its channel.
+#[derive(Clone, Copy)]
+struct Waiting {
+    change: Change,
+    channel: u32,
+    earlier: u32,
+}
+
+/// Why a move from a local state may be a `τ` that nothing interferes with. See `state::persistent`.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Inertia {
+    None,
+    /// Its only move is a `τ` to this state.
+    Alone(u32),
+    /// It can only meet, and only the component with this field.
+    With(usize),
+}
+
+struct Layout {
+    parts: Parts,
+    fields: Vec<Field>,
+    width: usize,
+    /// For each local state of each kind. It is empty unless inert `τ`s are skipped.
+    inertia: Vec<Vec<Inertia>>,
+}
+
+pub(super) struct Product {
+    layout: Layout,
+    states: PackedSet,
+    /// For each channel, the last of the offers that are `waiting`.
+    last_waiting: Vec<u32>,
+    waiting: Vec<Waiting>,
+    /// The targets of the moves of one state, end to end, and their numbers.
+    targets: Vec<u64>,
+    numbers: Vec<u32>,
+    changed: Vec<usize>,
+}
+
+impl Product {
+    pub fn of(machine: &mut Machine, root: State, skips_inert_taus: bool, meter: &mut Meter) -> Metered<Option<Self>> {
+        let budget = BUDGET + BUDGET / TERMS_A_BUDGET * machine.len() as u64;
+        let Some(parts) = meter.attempt(budget, |meter| Parts::of(machine, root, meter))?.flatten() else {
+            return Ok(None);
+        };
+        let layout = Layout::new(parts, skips_inert_taus);
+        let (mut states, mut first) = (PackedSet::new(layout.width), vec![0; layout.width]);
+        for (field, start) in layout.fields.iter().zip(layout.parts.kinds.iter().flat_map(|kind| &kind.starts)) {
+            field.set(&mut first, *start);
         }
-        meter.keep(self.bytes() - before)
+        let mut changed = Vec::from_iter(0..layout.fields.len());
+        layout.settle(&mut first, &mut changed);
+        layout
+            .fields
+            .chunk_by(|one, other| one.kind == other.kind)
+            .for_each(|twins| layout.sort_twins(&mut first, twins[0].twins.start));
+        states.number_all(&first, &mut Vec::new(), meter)?;
+        let (last_waiting, (waiting, targets, numbers)) = (vec![NOBODY; layout.parts.channels], Default::default());
+        Ok(Some(Self { layout, states, last_waiting, waiting, targets, numbers, changed }))
+    }
+}
+
+impl Space for Product {
+    fn len(&self) -> usize {
+        self.states.len()
     }
 
-    pub fn bytes(&self) -> usize {
-        size_of_val(&self.table[..]) + 32 * self.numbers.len()
-    }
-
-    pub fn state(&self, word: Word, machine: &mut Machine) -> State {
-        machine.group(self.map, self.fields.iter().map(|field| field.states[field.of(word)]))
-    }
-
-    /// Writes the moves of a word, and gives the work done.
-    pub fn moves(&mut self, word: Word, out: &mut Vec<(Port, Word)>) -> usize {
-        out.clear();
-        self.offers.clear();
-        for (place, field) in self.fields.iter().enumerate() {
-            for own in field.moves.row(field.of(word)) {
-                out.extend(own.shown.map(|port| (port, Word(word.0 ^ own.flips))));
-                self.offers.extend(own.can_meet.then_some((own.port, place, own.flips)));
+    fn moves(&mut self, source: usize, row: &mut Vec<Edge>, _: &mut Machine, meter: &mut Meter) -> Metered<()> {
+        let Self { layout, states, last_waiting, waiting, targets, numbers, changed } = self;
+        let (state, mut work) = (states.get(source), 8 + 2 * layout.fields.len());
+        row.clear();
+        targets.clear();
+        waiting.drain(..).for_each(|offer| last_waiting[offer.channel as usize] = NOBODY);
+        let mut add = |port: Port, changes: &[Change]| {
+            row.push(Edge { port, target: 0 });
+            let start = targets.len();
+            targets.extend_from_slice(state);
+            layout.apply(changes, &mut targets[start..], changed);
+        };
+        for (field, local) in layout.movers(state) {
+            let kind = &layout.parts.kinds[layout.fields[field].kind];
+            kind.alone.row(local).iter().for_each(|edge| add(edge.port, &[Change { field, target: edge.target }]));
+            for &Offer { channel, target } in kind.offers[1].row(local) {
+                let earlier = std::mem::replace(&mut last_waiting[channel as usize], waiting.len() as u32);
+                waiting.push(Waiting { change: Change { field, target }, channel, earlier });
             }
         }
-        self.offers.sort_unstable_by_key(|offer| offer.0);
-        for channel in self.offers.chunk_by(|one, other| one.0.channel() == other.0.channel()) {
-            let (names, co_names) = channel.split_at(channel.partition_point(|offer| !offer.0.is_co()));
-            let pairs = names.iter().flat_map(|one| co_names.iter().map(move |other| (one, other)));
-            let meetings = pairs.filter(|(one, other)| one.1 != other.1);
-            out.extend(meetings.map(|(one, other)| (Port::TAU, Word(word.0 ^ one.2 ^ other.2))));
+        for (field, local) in layout.movers(state).take_while(|_| !waiting.is_empty()) {
+            let offers = layout.parts.kinds[layout.fields[field].kind].offers[0].row(local);
+            work += offers.len() / 4;
+            for &Offer { channel, target } in offers {
+                let mut link = last_waiting[channel as usize];
+                while let Some(&Waiting { mut change, earlier, .. }) = waiting.get(link as usize) {
+                    link = earlier;
+                    // A component can meet a twin in its own state, which is the next.
+                    let meets_itself = change.field == field;
+                    change.field += usize::from(meets_itself);
+                    if !meets_itself || layout.repeats(change.field, state) {
+                        add(Port::TAU, &[Change { field, target }, change]);
+                    }
+                }
+            }
         }
-        self.fields.len() + 4 * self.offers.len()
+        states.number_all(targets, numbers, meter)?;
+        row.iter_mut().zip(&*numbers).for_each(|(edge, number)| edge.target = *number);
+        put_in_order(row);
+        meter.work(work + 8 * numbers.len() + 2 * targets.len())
+    }
+
+    fn term(&self, state: usize, machine: &mut Machine) -> State {
+        let (Parts { groups, kinds, .. }, state) = (&self.layout.parts, self.states.get(state));
+        let mut components = vec![Vec::new(); groups.len()];
+        for field in &self.layout.fields {
+            components[kinds[field.kind].group].push(kinds[field.kind].states[field.get(state) as usize]);
+        }
+        groups.iter().rfold(State::NIL, |_, group| {
+            let term = machine.group(group.map, components.pop().unwrap_or_default());
+            group.parent.inspect(|parent| components[*parent].push(term));
+            term
+        })
+    }
+
+    fn bytes(&self) -> usize {
+        self.states.bytes()
+    }
+}
+
+impl Layout {
+    fn new(parts: Parts, skips_inert_taus: bool) -> Self {
+        let (mut fields, mut word, mut shift) = (Vec::new(), 0, 0);
+        for (number, kind) in parts.kinds.iter().enumerate() {
+            let (values, twins) =
+                (kind.states.len().next_power_of_two().max(2), fields.len()..fields.len() + kind.starts.len());
+            for _ in twins.clone() {
+                if shift + values.ilog2() > u64::BITS {
+                    (word, shift) = (word + 1, 0);
+                }
+                fields.push(Field { kind: number, word, shift, mask: values as u64 - 1, twins: twins.clone() });
+                shift += values.ilog2();
+            }
+        }
+        let mut layout = Self { parts, fields, width: word + 1, inertia: Vec::new() };
+        if skips_inert_taus {
+            layout.inertia = layout.find_inertia();
+        }
+        layout
+    }
+
+    /// Whether a field is a twin of the one before it, and is in the same state.
+    #[inline]
+    fn repeats(&self, field: usize, state: &[u64]) -> bool {
+        self.fields
+            .get(field)
+            .is_some_and(|own| own.twins.start < field && own.get(state) == self.fields[field - 1].get(state))
+    }
+
+    /// Each field with its local state. Of twins in one state, the first moves for all.
+    #[inline]
+    fn movers(&self, state: &[u64]) -> impl Iterator<Item = (usize, usize)> {
+        let firsts = self.fields.iter().enumerate().filter(move |(at, _)| !self.repeats(*at, state));
+        firsts.map(move |(at, field)| (at, field.get(state) as usize))
+    }
+
+    #[inline]
+    fn apply(&self, changes: &[Change], state: &mut [u64], changed: &mut Vec<usize>) {
+        changes.iter().for_each(|change| self.fields[change.field].set(state, change.target));
+        if !self.inertia.is_empty() {
+            changed.clear();
+            changed.extend(changes.iter().map(|change| change.field));
+            self.settle(state, changed);
+        }
+        // Settling goes from field to field only where there are no twins.
+        changes.iter().for_each(|change| self.sort_twins(state, change.field));
+    }
+
+    #[inline]
+    fn sort_twins(&self, state: &mut [u64], field: usize) {
+        let twins = &self.fields[self.fields[field].twins.clone()];
+        if twins.len() > 1 {
+            let mut locals: Vec<u32> = twins.iter().map(|twin| twin.get(state)).collect();
+            locals.sort();
+            twins.iter().zip(locals).for_each(|(twin, local)| twin.set(state, local));
+        }
+    }
+
+    fn find_inertia(&self) -> Vec<Vec<Inertia>> {
+        // For each end of each channel, up to three of the fields that ever offer it.
+        let mut users = vec![[Vec::new(), Vec::new()]; self.parts.channels];
+        for (at, field) in self.fields.iter().enumerate().filter(|(at, field)| *at < field.twins.start + 2) {
+            for (end, offers) in self.parts.kinds[field.kind].offers.iter().enumerate() {
+                for offer in offers.items() {
+                    let users = &mut users[offer.channel as usize][end];
+                    users.extend((users.last() != Some(&at) && users.len() < 3).then_some(at));
+                }
+            }
+        }
+        let of_kind = |(own, field): (usize, &Field)| {
+            let kind = &self.parts.kinds[field.kind];
+            let of_state = |local: usize| {
+                let ends = (0..2)
+                    .flat_map(|end| kind.offers[end].row(local).iter().map(move |offer| (offer.channel, 1 - end)));
+                let mut partners = ends
+                    .flat_map(|(channel, end)| &users[channel as usize][end])
+                    .filter(|user| **user != own || field.twins.len() > 1);
+                match (kind.alone.row(local), partners.next()) {
+                    (&[Edge { port: Port::TAU, target }], None) => Inertia::Alone(target),
+                    ([], Some(first)) if field.twins.len() == 1 && partners.all(|other| other == first) => {
+                        Inertia::With(*first)
+                    }
+                    _ => Inertia::None,
+                }
+            };
+            (0..kind.states.len()).map(of_state).collect()
+        };
+        self.fields.iter().enumerate().filter(|(at, field)| *at == field.twins.start).map(of_kind).collect()
+    }
+
+    /// Takes the inert `τ`s of some components, and of those that they meet. Stopping early is sound too.
+    fn settle(&self, state: &mut [u64], open: &mut Vec<usize>) {
+        let mut next = 0;
+        while let Some(&own) = open.get(next).filter(|_| next < 64 + 4 * self.fields.len() && !self.inertia.is_empty())
+        {
+            next += 1;
+            let inertia = |field: usize| self.inertia[self.fields[field].kind][self.fields[field].get(state) as usize];
+            let changes = match inertia(own) {
+                Inertia::Alone(target) => [Some(Change { field: own, target }), None],
+                Inertia::With(other) if inertia(other) == Inertia::With(own) => {
+                    match self.only_meeting(own, other, state) {
+                        Some(both) => both.map(Some),
+                        None => continue,
+                    }
+                }
+                _ => continue,
+            };
+            for Change { field, target } in changes.into_iter().flatten() {
+                self.fields[field].set(state, target);
+                open.push(field);
+            }
+        }
+    }
+
+    fn only_meeting(&self, own: usize, other: usize, state: &[u64]) -> Option<[Change; 2]> {
+        let offers = |field: usize, end: usize| {
+            self.parts.kinds[self.fields[field].kind].offers[end].row(self.fields[field].get(state) as usize)
+        };
+        let pairs = (0..2).flat_map(|end| {
+            offers(own, end).iter().flat_map(move |one| offers(other, 1 - end).iter().map(move |its| (one, its)))
+        });
+        let mut meetings = pairs.filter(|(one, its)| one.channel == its.channel);
+        let (one, its) = meetings.next().filter(|_| meetings.next().is_none())?;
+        Some([Change { field: own, target: one.target }, Change { field: other, target: its.target }])
     }
 }

@@ -16,7 +16,7 @@ use crate::graph::explore::Explorer;
 use crate::graph::refine::{Interleaving, classes, quotient};
 use crate::limits::{Meter, Metered};
 use crate::logic::formula::Formula;
-use crate::partition::Graph;
+use crate::partition::{Edge, Graph};
 use crate::state::machine::Machine;
 use crate::term::alphabet::Alphabet;
 
@@ -38,7 +38,9 @@ pub(in crate::decide) enum Stage {
 pub(in crate::decide) struct Listing {
     loaded: Loaded,
     composer: Composer,
-    explorer: Explorer,
+    /// The left, and then the right. Once both are listed, they make way for one graph.
+    explorers: Vec<Explorer>,
+    joined: Option<Joined>,
 }
 
 /// One graph, with a state for each process.
@@ -59,32 +61,50 @@ impl Reduction {
         self.relation.row().reduction
     }
 
-    fn list(&self, listing: &mut Listing, meter: &mut Meter) -> Metered<[usize; 2]> {
-        let Listing { loaded: Loaded { machine, states, .. }, composer, explorer } = listing;
-        let mut starts = [0; 2];
-        for (start, &state) in starts.iter_mut().zip(&*states) {
-            let root = if self.goes_by_parts { composer.reduce(machine, state, meter)? } else { state };
-            *start = explorer.add_root(machine, root, meter)? as usize;
+    fn list(&self, listing: &mut Listing, meter: &mut Meter) -> Metered<Joined> {
+        let Listing { loaded: Loaded { machine, states, .. }, composer, explorers, .. } = listing;
+        let mut roots = *states;
+        for root in roots.iter_mut().filter(|_| self.goes_by_parts) {
+            *root = composer.reduce(machine, *root, meter)?;
         }
-        explorer.run(machine, meter).map(|()| starts)
+        for (side, root) in roots.into_iter().enumerate() {
+            if explorers.len() == side {
+                explorers.push(Explorer::of(
+                    machine,
+                    root,
+                    Shortcut::SkipInertTaus.is_sound_for(self.relation),
+                    meter,
+                )?);
+            }
+            explorers[side].run(machine, meter)?;
+        }
+        let mut graphs = Vec::new();
+        for Explorer { space, graph } in explorers.drain(..) {
+            meter.discard(space.bytes());
+            graphs.push(graph);
+        }
+        // The smaller is the one to be copied.
+        let is_swapped = graphs[0].items().len() < graphs[1].items().len();
+        let smaller = graphs.remove(usize::from(!is_swapped));
+        let mut graph = graphs.remove(0);
+        let offset = graph.len();
+        for row in (0..smaller.len()).map(|source| smaller.row(source)) {
+            graph.push_row(row.iter().map(|edge| Edge { target: edge.target + offset as u32, ..*edge }));
+        }
+        Ok(Joined { graph, starts: if is_swapped { [offset, 0] } else { [0, offset] } })
     }
 
-    fn refine(
-        &self,
-        listing: &Listing,
-        starts: [usize; 2],
-        question: &Question,
-        meter: &mut Meter,
-    ) -> Metered<Refined> {
+    fn refine(&self, whole: &Joined, alphabet: &Alphabet, question: &Question, meter: &mut Meter) -> Metered<Refined> {
         let needs_more = question.wants_formula || question.preorder.is_some();
-        let (graph, is_weak) = (&listing.explorer.graph, self.relation.kept_by() == Equivalence::Weak);
-        let first = match self.reduced(graph, starts, self.first_reduction(), needs_more || is_weak, meter)? {
-            Refined::ToBePlayed(joined) => joined,
-            answered => return Ok(answered),
-        };
+        let is_weak = self.relation.kept_by() == Equivalence::Weak;
+        let first =
+            match self.reduced(&whole.graph, whole.starts, self.first_reduction(), needs_more || is_weak, meter)? {
+                Refined::ToBePlayed(joined) => joined,
+                answered => return Ok(answered),
+            };
         if self.first_reduction() == Interleaving::Branching
             && question.preorder.is_none()
-            && let Some(formula) = self.shallow_formula(&first, &listing.loaded.machine.alphabet, meter)?
+            && let Some(formula) = self.shallow_formula(&first, alphabet, meter)?
         {
             return Ok(Refined::Answered(Answer::No(Some(formula))));
         }
@@ -148,9 +168,10 @@ impl Method for Reduction {
         if loaded.horizon.is_some() || (self.goes_by_parts && !has_parts) {
             return Ok(None);
         }
-        let (composer, explorer) =
-            (Composer::new(self.first_reduction()), Explorer::new(Shortcut::SkipInertTaus.is_sound_for(self.relation)));
-        Ok(Some(Stage::Listing(Listing { loaded: loaded.fork(), composer, explorer }.into())))
+        let composer = Composer::new(self.first_reduction());
+        Ok(Some(Stage::Listing(
+            Listing { loaded: loaded.fork(), composer, explorers: Vec::new(), joined: None }.into(),
+        )))
     }
 
     fn resume(&self, stage: &mut Stage, context: &Context, meter: &mut Meter) -> Metered<Option<Answer>> {
@@ -158,17 +179,19 @@ impl Method for Reduction {
             Stage::Playing(search) => return search.run(&context.question, meter).map(Some),
             Stage::Listing(listing) => listing,
         };
-        let starts = self.list(listing, meter)?;
-        let Joined { graph, starts } = match self.refine(listing, starts, &context.question, meter)? {
-            Refined::Answered(answer) => return Ok(Some(answer)),
-            Refined::ToBePlayed(joined) => joined,
-        };
+        let whole = listing.joined.take().map_or_else(|| self.list(listing, meter), Ok)?;
+        let whole = &*listing.joined.insert(whole);
+        let Joined { graph, starts } =
+            match self.refine(whole, &listing.loaded.machine.alphabet, &context.question, meter)? {
+                Refined::Answered(answer) => return Ok(Some(answer)),
+                Refined::ToBePlayed(joined) => joined,
+            };
         let mut machine = Machine::default();
         machine.alphabet = listing.loaded.machine.alphabet.clone();
         let states = meter.without_a_break(|meter| machine.inject(&graph, meter))?;
         let classes = Loaded::new(machine, starts.map(|start| states[start]));
         let search = Play::of(self.relation).search(classes, &context.question, meter)?;
-        meter.discard(listing.explorer.bytes() + listing.loaded.machine.paid_bytes());
+        meter.discard(whole.graph.bytes() + listing.loaded.machine.paid_bytes());
         *stage = Stage::Playing(search);
         self.resume(stage, context, meter)
     }

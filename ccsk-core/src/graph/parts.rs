@@ -1,0 +1,235 @@
+//! Takes a state apart into a fixed set of components, each with a table of its moves.
+//!
+//! A group within a group is dissolved: its private names become channels of their own. That is sound unless its map
+//! gives two names one new name, which would let them meet. Then there are no parts.
+
+use petgraph::unionfind::UnionFind;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::space::{Space, Terms};
+use crate::index::Rows;
+use crate::limits::{Meter, Metered};
+use crate::partition::{Edge, Graph};
+use crate::state::machine::{Head, Machine, State};
+use crate::state::sets::MapId;
+use crate::stress::Threshold;
+use crate::term::net::Port;
+
+/// A component that spawns others may do so for ever, so only so many of its states may have several threads.
+const MOST_SPAWNING: Threshold = Threshold { usual: 256, tiny: 3 };
+
+/// A parallel composition under a map.
+pub(super) struct Group {
+    pub map: MapId,
+    /// It comes earlier.
+    pub parent: Option<usize>,
+}
+
+/// A component that is not taken apart.
+struct Leaf {
+    group: usize,
+    state: State,
+}
+
+/// One end of a channel, and the state that a meeting on it leads to.
+#[derive(Clone, Copy)]
+pub(super) struct Offer {
+    pub channel: u32,
+    pub target: u32,
+}
+
+/// The components of one group that share their states. Any two are twins: swapping their states changes nothing.
+pub(super) struct Kind {
+    pub group: usize,
+    pub states: Vec<State>,
+    /// The first state of each, in order.
+    pub starts: Vec<u32>,
+    /// The moves that need no partner, as the outside sees them.
+    pub alone: Graph,
+    /// On names, and on co-names.
+    pub offers: [Rows<Offer>; 2],
+}
+
+pub(super) struct Parts {
+    pub groups: Vec<Group>,
+    pub kinds: Vec<Kind>,
+    pub channels: usize,
+}
+
+/// What becomes of a port of a component on its way out.
+#[derive(Clone, Copy)]
+struct Fate {
+    shown: Option<Port>,
+    /// The group in which it stops or, if it gets out, the outermost.
+    group: usize,
+    /// What it is there.
+    port: Port,
+}
+
+/// All that the components can do, each by itself.
+struct Locals {
+    terms: Terms,
+    graph: Graph,
+}
+
+impl Locals {
+    /// With the number of each component. `None` if they spawn too much.
+    fn of(leaves: &[Leaf], machine: &mut Machine, meter: &mut Meter) -> Metered<Option<(Self, Vec<u32>)>> {
+        let (mut terms, mut graph, mut row, mut spawning) = (Terms::default(), Graph::default(), Vec::new(), 0);
+        let starts = leaves.iter().map(|leaf| terms.add(machine, leaf.state, meter)).collect::<Metered<_>>()?;
+        while graph.len() < terms.len() {
+            spawning += usize::from(has_threads(machine, terms.state(graph.len())));
+            if spawning > MOST_SPAWNING.get() {
+                return Ok(None);
+            }
+            terms.moves(graph.len(), &mut row, machine, meter)?;
+            meter.store(64 + 4 * size_of_val(&row[..]))?;
+            graph.push_row(row.iter().copied());
+        }
+        Ok(Some((Self { terms, graph }, starts)))
+    }
+
+    /// For each state, one that stands for all that are connected to it other than through `0`.
+    fn families(&self) -> Vec<u32> {
+        let mut families = UnionFind::new(self.graph.len());
+        for source in 0..self.graph.len() {
+            let onward =
+                self.graph.row(source).iter().filter(|edge| self.terms.state(edge.target as usize) != State::NIL);
+            onward.for_each(|edge| _ = families.union(source as u32, edge.target));
+        }
+        families.into_labeling()
+    }
+}
+
+fn has_threads(machine: &Machine, state: State) -> bool {
+    matches!(machine.head(state), Head::Group(_)) && machine.operands(state).len() > 1
+}
+
+impl Parts {
+    /// `None` if the state is no group of several components, or is not of the right shape.
+    pub fn of(machine: &mut Machine, root: State, meter: &mut Meter) -> Metered<Option<Self>> {
+        if !has_threads(machine, root) {
+            return Ok(None);
+        }
+        let (groups, leaves) = dissolved(machine, root, meter)?;
+        let Some((locals, starts)) = Locals::of(&leaves, machine, meter)? else { return Ok(None) };
+        let families = locals.families();
+        let mut members: Vec<_> =
+            leaves.iter().zip(starts).map(|(leaf, start)| (leaf.group, families[start as usize], start)).collect();
+        members.sort_unstable();
+
+        let mut wiring = Wiring { groups: &groups, fates: FxHashMap::default(), sources: FxHashMap::default() };
+        let mut drafts = Vec::new();
+        for twins in members.chunk_by(|one, other| (one.0, one.1) == (other.0, other.1)) {
+            let draft = Draft::of(twins[0].0, twins.iter().map(|twin| twin.2), &locals, meter)?;
+            if !draft.graph.items().iter().all(|edge| wiring.connect(draft.group, edge.port, machine)) {
+                return Ok(None);
+            }
+            drafts.push(draft);
+        }
+        let (fates, mut channels) = (wiring.fates, FxHashMap::default());
+        let ends: FxHashSet<(usize, Port)> = fates.values().map(|fate| (fate.group, fate.port)).collect();
+        let kind = |draft: Draft| {
+            let (mut alone, mut offers) = (Graph::default(), [Rows::default(), Rows::default()]);
+            for source in 0..draft.graph.len() {
+                let moves =
+                    || draft.graph.row(source).iter().map(|edge| (fates[&(draft.group, edge.port)], edge.target));
+                alone.push_row(moves().filter_map(|(fate, target)| Some(Edge { port: fate.shown?, target })));
+                for (is_co, offers) in [false, true].into_iter().zip(&mut offers) {
+                    let can_meet = |fate: &Fate| {
+                        fate.port.is_co() == is_co && ends.contains(&(fate.group, fate.port.complement()))
+                    };
+                    offers.push_row(moves().filter(|(fate, _)| fate.port != Port::TAU && can_meet(fate)).map(
+                        |(fate, target)| {
+                            let next = channels.len() as u32;
+                            Offer {
+                                channel: *channels.entry((fate.group, fate.port.channel())).or_insert(next),
+                                target,
+                            }
+                        },
+                    ));
+                }
+            }
+            Kind { group: draft.group, states: draft.states, starts: draft.starts, alone, offers }
+        };
+        let kinds = drafts.into_iter().map(kind).collect();
+        Ok(Some(Self { groups, kinds, channels: channels.len() }))
+    }
+}
+
+/// A group that has a twin stays whole, to be counted with it.
+fn dissolved(machine: &Machine, root: State, meter: &mut Meter) -> Metered<(Vec<Group>, Vec<Leaf>)> {
+    let (mut groups, mut leaves, mut open) = (Vec::new(), Vec::new(), vec![(root, None)]);
+    while let Some((state, parent)) = open.pop() {
+        let (map, components) = machine.components(state);
+        meter.work(16 * components.len())?;
+        for twins in components.chunk_by(State::eq).rev() {
+            match twins {
+                [only] if has_threads(machine, *only) => open.push((*only, Some(groups.len()))),
+                _ => leaves.extend(twins.iter().map(|twin| Leaf { group: groups.len(), state: *twin })),
+            }
+        }
+        groups.push(Group { map, parent });
+    }
+    Ok((groups, leaves))
+}
+
+/// A kind, with the ports that its components have themselves.
+struct Draft {
+    group: usize,
+    states: Vec<State>,
+    starts: Vec<u32>,
+    graph: Graph,
+}
+
+impl Draft {
+    fn of(group: usize, starts: impl Iterator<Item = u32>, locals: &Locals, meter: &mut Meter) -> Metered<Self> {
+        let (mut found, mut numbers, mut graph) = (Vec::new(), FxHashMap::default(), Graph::default());
+        let mut number = |local: u32, found: &mut Vec<u32>| {
+            *numbers.entry(local).or_insert_with(|| (found.len() as u32, found.push(local)).0)
+        };
+        let starts = starts.map(|start| number(start, &mut found)).collect();
+        while let Some(row) = found.get(graph.len()).map(|local| locals.graph.row(*local as usize)) {
+            meter.work(16 + 32 * row.len())?;
+            graph.push_row(row.iter().map(|edge| Edge { target: number(edge.target, &mut found), ..*edge }));
+        }
+        Ok(Self {
+            group,
+            states: found.iter().map(|local| locals.terms.state(*local as usize)).collect(),
+            starts,
+            graph,
+        })
+    }
+}
+
+struct Wiring<'g> {
+    groups: &'g [Group],
+    fates: FxHashMap<(usize, Port), Fate>,
+    /// For each name that leaves an inner group, the port that it was inside.
+    sources: FxHashMap<(usize, Port), Port>,
+}
+
+impl Wiring<'_> {
+    /// Finds the fate of a port within a group. It fails if a map on the way merges it with another.
+    fn connect(&mut self, mut group: usize, mut port: Port, machine: &Machine) -> bool {
+        let mut passed = Vec::new();
+        let fate = loop {
+            if let Some(known) = self.fates.get(&(group, port)) {
+                break *known;
+            }
+            passed.push((group, port));
+            let shown = machine.maps.apply(self.groups[group].map, port);
+            let (Some(parent), Some(outer)) = (self.groups[group].parent, shown.filter(|outer| *outer != Port::TAU))
+            else {
+                break Fate { shown, group, port };
+            };
+            let inner = if outer.is_co() { port.complement() } else { port };
+            if *self.sources.entry((group, outer.channel())).or_insert(inner) != inner {
+                return false;
+            }
+            (group, port) = (parent, outer);
+        };
+        self.fates.extend(passed.into_iter().map(|key| (key, fate)));
+        true
+    }
+}

@@ -1,0 +1,217 @@
+//! The states that one state reaches, numbered as they are found. Every search of a whole graph stands on this.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use crate::index::Rows;
+use crate::limits::{Meter, Metered};
+use crate::partition::Edge;
+use crate::state::machine::{Head, Machine, State};
+use crate::state::moves::Move;
+use crate::state::sets::MapId;
+use crate::term::definitions::DefinitionId;
+use crate::term::listed::Link;
+use crate::term::net::Port;
+
+/// The first state is number 0. After a limit was reached, it can go on.
+pub(crate) trait Space {
+    /// How many states have been found.
+    fn len(&self) -> usize;
+
+    /// Writes the moves of a state in order, each once. Their targets get numbers if they have none.
+    fn moves(&mut self, source: usize, row: &mut Vec<Edge>, machine: &mut Machine, meter: &mut Meter) -> Metered<()>;
+
+    fn term(&self, state: usize, machine: &mut Machine) -> State;
+
+    /// What was charged for its tables.
+    fn bytes(&self) -> usize;
+}
+
+const UNSEEN: u32 = u32::MAX;
+
+/// Gives new numbers, in order, to things that have numbers of their own.
+#[derive(Default)]
+pub(super) struct Renumbering {
+    pub old: Vec<u32>,
+    new: Vec<u32>,
+}
+
+impl Renumbering {
+    #[inline]
+    fn get(&self, old: u32) -> Option<u32> {
+        self.new.get(old as usize).copied().filter(|number| *number != UNSEEN)
+    }
+
+    #[inline]
+    pub fn number(&mut self, old: u32, meter: &mut Meter) -> Metered<u32> {
+        if let Some(known) = self.get(old) {
+            return Ok(known);
+        }
+        meter.states(self.old.len() + 1)?;
+        meter.keep(Self::STATE_BYTES)?;
+        self.new.resize(self.new.len().max(old as usize + 1), UNSEEN);
+        self.new[old as usize] = self.old.len() as u32;
+        self.old.push(old);
+        Ok(self.new[old as usize])
+    }
+
+    const STATE_BYTES: usize = 12;
+
+    pub fn bytes(&self) -> usize {
+        Self::STATE_BYTES * self.old.len()
+    }
+}
+
+/// The states of a machine. This serves for any process, and may have several first states.
+#[derive(Default)]
+pub(crate) struct Terms {
+    numbers: Renumbering,
+    /// If inert `τ`s are skipped, where they lead.
+    settled: Option<FxHashMap<State, State>>,
+    scratch: Vec<Move>,
+}
+
+impl Terms {
+    pub fn new(skips_inert_taus: bool) -> Self {
+        Self { settled: skips_inert_taus.then(FxHashMap::default), ..Self::default() }
+    }
+
+    #[inline]
+    pub fn add(&mut self, machine: &mut Machine, mut state: State, meter: &mut Meter) -> Metered<u32> {
+        if let Some(settled) = self.settled.as_mut().filter(|_| self.numbers.get(state.0).is_none()) {
+            state = machine.settled(state, settled, meter)?;
+        }
+        self.numbers.number(state.0, meter)
+    }
+
+    pub fn state(&self, number: usize) -> State {
+        State(self.numbers.old[number])
+    }
+}
+
+impl Space for Terms {
+    fn len(&self) -> usize {
+        self.numbers.old.len()
+    }
+
+    fn moves(&mut self, source: usize, row: &mut Vec<Edge>, machine: &mut Machine, meter: &mut Meter) -> Metered<()> {
+        let mut moves = std::mem::take(&mut self.scratch);
+        machine.moves_where(self.state(source), |_| true, &mut moves, meter)?;
+        row.clear();
+        for next in &moves {
+            row.push(Edge { port: next.port, target: self.add(machine, next.target, meter)? });
+        }
+        self.scratch = moves;
+        put_in_order(row);
+        meter.work(16 + 8 * row.len())
+    }
+
+    fn term(&self, state: usize, _: &mut Machine) -> State {
+        self.state(state)
+    }
+
+    fn bytes(&self) -> usize {
+        self.numbers.bytes()
+    }
+}
+
+#[inline]
+pub(super) fn put_in_order(row: &mut Vec<Edge>) {
+    row.sort_unstable();
+    row.dedup();
+}
+
+/// A ready-made graph, perhaps under a restriction or a relabelling. Its states do not enter the machine.
+pub(super) struct ReadyMade {
+    graph: u32,
+    map: MapId,
+    links: Arc<Rows<Link>>,
+    /// What the map makes of each label.
+    ports: Vec<Option<Port>>,
+    numbers: Renumbering,
+}
+
+impl ReadyMade {
+    pub fn of(machine: &Machine, root: State, meter: &mut Meter) -> Metered<Option<Self>> {
+        let (map, components) = machine.components(root);
+        let [only] = components[..] else { return Ok(None) };
+        let Head::Listed(graph, id) = machine.head(only) else { return Ok(None) };
+        let (listed, mut numbers) = (machine.listed_graph(graph), Renumbering::default());
+        numbers.number(id.0, meter)?;
+        let ports = listed.ports.iter().map(|port| machine.maps.apply(map, *port)).collect();
+        Ok(Some(Self { graph, map, links: listed.links.clone(), ports, numbers }))
+    }
+}
+
+impl Space for ReadyMade {
+    fn len(&self) -> usize {
+        self.numbers.old.len()
+    }
+
+    fn moves(&mut self, source: usize, row: &mut Vec<Edge>, _: &mut Machine, meter: &mut Meter) -> Metered<()> {
+        let shown = |link: &Link| Some(Edge { port: self.ports[link.label as usize]?, target: link.target });
+        row.clear();
+        row.extend(self.links.row(self.numbers.old[source] as usize).iter().filter_map(shown));
+        row.sort_unstable();
+        for edge in row.iter_mut() {
+            edge.target = self.numbers.number(edge.target, meter)?;
+        }
+        put_in_order(row);
+        meter.work(4 + 4 * row.len())
+    }
+
+    fn term(&self, state: usize, machine: &mut Machine) -> State {
+        let listed = machine.listed_state(self.graph, DefinitionId(self.numbers.old[state]));
+        if self.map == MapId::IDENTITY { listed } else { machine.group(self.map, [listed]) }
+    }
+
+    fn bytes(&self) -> usize {
+        self.numbers.bytes()
+    }
+}
+
+/// A quicker space, with the states merged that have one term. So it has just the states that `Terms` would.
+pub(super) struct Merged {
+    quick: Box<dyn Space>,
+    terms: Terms,
+    /// The number of the term of each state of the quicker space, and the first such state for each term.
+    numbers: Vec<u32>,
+    firsts: Vec<u32>,
+}
+
+impl Merged {
+    pub fn new(quick: Box<dyn Space>, root: State, machine: &mut Machine, meter: &mut Meter) -> Metered<Self> {
+        let mut terms = Terms::new(false);
+        Ok(Self { numbers: vec![terms.add(machine, root, meter)?], firsts: vec![0], quick, terms })
+    }
+}
+
+impl Space for Merged {
+    fn len(&self) -> usize {
+        self.terms.len()
+    }
+
+    fn moves(&mut self, source: usize, row: &mut Vec<Edge>, machine: &mut Machine, meter: &mut Meter) -> Metered<()> {
+        self.quick.moves(self.firsts[source] as usize, row, machine, meter)?;
+        self.numbers.resize(self.quick.len(), UNSEEN);
+        for edge in row.iter_mut() {
+            if self.numbers[edge.target as usize] == UNSEEN {
+                let term = self.quick.term(edge.target as usize, machine);
+                self.numbers[edge.target as usize] = self.terms.add(machine, term, meter)?;
+                self.firsts.extend((self.firsts.len() < self.terms.len()).then_some(edge.target));
+            }
+            edge.target = self.numbers[edge.target as usize];
+        }
+        put_in_order(row);
+        machine.pay(meter)
+    }
+
+    fn term(&self, state: usize, _: &mut Machine) -> State {
+        self.terms.state(state)
+    }
+
+    fn bytes(&self) -> usize {
+        self.quick.bytes() + self.terms.bytes()
+    }
+}

@@ -1,0 +1,106 @@
+//! A set of states that are packed into words, numbered in the order in which they came.
+
+use crate::limits::{Meter, Metered};
+
+/// An open table whose slots are half a word. A general hash table takes twice the room, and cannot be asked to fetch
+/// several slots at once. The fetching is most of the time that a large search takes.
+pub(super) struct PackedSet {
+    width: usize,
+    /// The states, end to end.
+    words: Vec<u64>,
+    count: usize,
+    /// Nought, or one more than the number of a state with some bits of its hash above that.
+    slots: Vec<u32>,
+    /// The table has two to this many slots.
+    bits: u32,
+}
+
+#[inline]
+fn hash(state: &[u64]) -> u64 {
+    let mixed = state.iter().fold(0, |hash: u64, word| (hash ^ hash >> 29 ^ word).wrapping_mul(0x9e37_79b9_7f4a_7c15));
+    (mixed ^ mixed >> 32).wrapping_mul(0xbf58_476d_1ce4_e5b9)
+}
+
+impl PackedSet {
+    pub fn new(width: usize) -> Self {
+        Self { width, words: Vec::new(), count: 0, slots: vec![0; 16], bits: 4 }
+    }
+
+    pub fn len(&self) -> usize {
+        self.count
+    }
+
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.words[..]) + size_of_val(&self.slots[..])
+    }
+
+    #[inline]
+    pub fn get(&self, number: usize) -> &[u64] {
+        &self.words[number * self.width..][..self.width]
+    }
+
+    #[inline]
+    fn number_mask(&self) -> u32 {
+        u32::MAX >> (32 - self.bits)
+    }
+
+    /// The first slot to try, and the bits of the hash that are kept in it.
+    #[inline]
+    fn place(&self, state: &[u64]) -> (usize, u32) {
+        let hash = hash(state);
+        ((hash >> (64 - self.bits)) as usize, hash as u32 & !self.number_mask())
+    }
+
+    /// Writes the number of each of some states, which lie end to end. New ones are added.
+    #[inline]
+    pub fn number_all(&mut self, states: &[u64], numbers: &mut Vec<u32>, meter: &mut Meter) -> Metered<()> {
+        // Reading all the slots first, and then all their states, lets the processor wait for them together.
+        numbers.clear();
+        numbers.extend(states.chunks_exact(self.width).map(|state| self.slots[self.place(state).0]));
+        let first_word =
+            |slot: &u32| self.words.get(((slot & self.number_mask()) as usize).saturating_sub(1) * self.width);
+        std::hint::black_box(numbers.iter().filter_map(first_word).fold(0, |all, word| all ^ word));
+
+        let before = self.bytes();
+        for (number, state) in numbers.iter_mut().zip(states.chunks_exact(self.width)) {
+            *number = self.number(state);
+        }
+        meter.keep(self.bytes() - before)?;
+        meter.states(self.count)
+    }
+
+    #[inline]
+    fn number(&mut self, state: &[u64]) -> u32 {
+        let ((mut at, check), mask) = (self.place(state), self.number_mask());
+        while self.slots[at] != 0 {
+            let number = (self.slots[at] & mask) - 1;
+            if self.slots[at] & !mask == check
+                && self.get(number as usize).iter().zip(state).all(|(own, its)| own == its)
+            {
+                return number;
+            }
+            at = (at + 1) & mask as usize;
+        }
+        self.words.extend_from_slice(state);
+        self.count += 1;
+        self.slots[at] = check | self.count as u32;
+        if 4 * self.count > 3 * self.slots.len() {
+            self.grow();
+        }
+        self.count as u32 - 1
+    }
+
+    #[cold]
+    fn grow(&mut self) {
+        // The old table goes first, since the words say all that it does.
+        (self.slots, self.bits) = (Vec::new(), self.bits + 1);
+        self.slots = vec![0; 1 << self.bits];
+        for number in 0..self.count {
+            let (mut at, check) = self.place(self.get(number));
+            while self.slots[at] != 0 {
+                at = (at + 1) & self.number_mask() as usize;
+            }
+            self.slots[at] = check | (number as u32 + 1);
+        }
+    }
+}

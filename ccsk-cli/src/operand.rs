@@ -36,7 +36,11 @@ impl Operand {
     /// A formula to be asked of the process.
     pub fn formula(&self, operand: &str) -> Result<Formula, Failure> {
         let formula: Formula = match operand.strip_prefix('@').or((operand == "-").then_some("-")) {
-            Some(file) => text(file)?.parse().map_err(|error| Failure::BadInput(format!("{file}: {error}")))?,
+            Some(file) => {
+                let is_mcf = Path::new(file).extension().is_some_and(|own| own.eq_ignore_ascii_case("mcf"));
+                let read = if is_mcf { Formula::from_mcf } else { str::parse };
+                read(&text(file)?).map_err(|error| Failure::BadInput(format!("{file}: {error}")))?
+            }
             None => operand.parse()?,
         };
         let formula = self.file.iter().fold(formula, |formula, file| formula.in_labels_of(file));

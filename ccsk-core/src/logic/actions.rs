@@ -48,6 +48,21 @@ impl Actions {
         Self { is_complement: !self.is_complement, ..self }
     }
 
+    /// For two sets without patterns.
+    pub fn intersection(self, other: Self) -> Self {
+        let (mut own, other) = if self.is_complement && !other.is_complement { (other, self) } else { (self, other) };
+        if own.is_complement {
+            own.listed.extend(other.listed);
+        } else {
+            own.listed.retain(|action| other.contains(action));
+        }
+        own
+    }
+
+    pub fn union(self, other: Self) -> Self {
+        self.complement().intersection(other.complement()).complement()
+    }
+
     pub fn contains(&self, action: &Action) -> bool {
         (self.listed.contains(action) || self.patterns.iter().any(|pattern| pattern.matches(action)))
             != self.is_complement
@@ -65,6 +80,9 @@ impl Actions {
     }
 
     pub fn spelt(&self, spell: &dyn Fn(&Action) -> String) -> String {
+        if *self == Self::default() {
+            return "()".into();
+        }
         let members = self.listed.iter().map(spell).chain(self.patterns.iter().map(|pattern| pattern.spelt(spell)));
         format!("{}{}", if self.is_complement { "-" } else { "" }, Vec::from_iter(members).join(", "))
     }

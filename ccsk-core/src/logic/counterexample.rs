@@ -47,9 +47,13 @@ impl Evaluator {
             Op::Both { operands, .. } => {
                 let own = block(self, claim.op);
                 let goes_on = |op: &OpId| operands[0] == operands[1] || (own.is_some() && own == block(self, *op));
+                let is_a_fork = operands[0] != operands[1] && operands.iter().all(goes_on);
+                if is_a_fork && own.is_some_and(|block| block.alternates) {
+                    return Ok(Onward::Nothing);
+                }
                 operands.into_iter().find(goes_on).map_or(Onward::Nothing, |op| Onward::Beside { op, is_goal: false })
             }
-            Op::Justly(_) if !truth => Onward::Escape,
+            Op::Assuming(assumption, goal) if !self.assuming(claim, assumption, &goal, meter)? => Onward::Escape,
             Op::Move { all, modality, then } if all != truth => Onward::Move { modality, then },
             Op::TowardsDeadlock { all, then } if all != truth => {
                 Onward::Move { modality: Modality::Do { actions: Actions::ANY, binds: None, guards: Vec::new() }, then }
@@ -58,11 +62,16 @@ impl Evaluator {
         })
     }
 
+    /// Whether a claim rests on no other.
+    fn is_an_end(&mut self, claim: Claim, meter: &mut Meter) -> Metered<bool> {
+        Ok(self.world.operands(claim, meter)?.1.is_empty())
+    }
+
     /// Of some claims, the place of one with the same truth: the reason, or else one that closes a loop.
     fn choose(&mut self, claim: Claim, targets: &[Claim], seen: &Seen, meter: &mut Meter) -> Metered<usize> {
         let (truth, reason) = (self.truth(claim, meter)?, self.reason(claim));
         let mut order: Vec<usize> = (0..targets.len()).collect();
-        order.sort_by_key(|at| (Some(targets[*at]) != reason, !seen.contains_key(&targets[*at])));
+        order.sort_by_key(|at| (Some(targets[*at]) != reason, !seen.0.contains_key(&targets[*at])));
         for at in order {
             if self.truth(targets[at], meter)? == truth {
                 return Ok(at);
@@ -80,10 +89,13 @@ impl Evaluator {
         let (mut claim, mut seen) = (self.world.claim(OpId(0), start, meter)?, Seen::default());
         loop {
             if let Some(start) = seen.insert(claim, outline.legs.len()) {
-                return Ok(outline.ending(self.looping(claim, start, meter)?));
+                return Ok(outline.ending(self.looping(claim, start, &seen, meter)?));
             }
             meter.store(64)?;
             claim = match self.onward(claim, meter)? {
+                Onward::Nothing if self.world.program.alternates_at(claim.op) && !self.is_an_end(claim, meter)? => {
+                    return Ok(outline.ending(Ending::Astray));
+                }
                 Onward::Nothing => {
                     let truth = self.truth(claim, meter)?;
                     return Ok(outline.ending(Ending::Stops { op: claim.op, truth }));
@@ -105,9 +117,11 @@ impl Evaluator {
         }
     }
 
-    /// A loop shows only what its fixpoint presumes. Any other would have to come to an end.
-    fn looping(&mut self, claim: Claim, start: usize, meter: &mut Meter) -> Metered<Ending> {
-        let presumed = self.world.program.blocks[claim.op.index()].map(|block| block.is_greatest);
+    /// A loop shows only what its outermost fixpoint presumes. Any other would have to come to an end.
+    fn looping(&mut self, claim: Claim, start: usize, seen: &Seen, meter: &mut Meter) -> Metered<Ending> {
+        let on_the_loop = seen.0.iter().filter(|(_, visit)| visit.number >= seen.0[&claim].number);
+        let priorities = on_the_loop.filter_map(|(claim, _)| self.world.program.priorities[claim.op.index()]);
+        let presumed = priorities.min_by_key(|priority| priority.level).map(|priority| priority.is_greatest);
         Ok(if presumed == Some(self.truth(claim, meter)?) { Ending::Loops(start) } else { Ending::Astray })
     }
 
@@ -138,11 +152,12 @@ impl Evaluator {
         loop {
             let claim = self.world.claim(op, &process, meter)?;
             if let Some(start) = seen.insert(claim, shown.path.len() + run.len()) {
-                let Ending::Loops(start) = self.looping(claim, start, meter)? else { return Ok(None) };
+                let Ending::Loops(start) = self.looping(claim, start, &seen, meter)? else { return Ok(None) };
                 shown.loop_start = Some(start);
                 break;
             }
             match self.onward(claim, meter)? {
+                Onward::Nothing if self.world.program.alternates_at(op) => return Ok(None),
                 Onward::Nothing => break,
                 Onward::Beside { op: next, is_goal } => (op, shown.has_goal) = (next, shown.has_goal || is_goal),
                 Onward::Escape => {
@@ -166,8 +181,24 @@ impl Evaluator {
     }
 }
 
-/// Each claim on the way, with the number of moves before it.
-type Seen = FxHashMap<Claim, usize>;
+/// The claims on the way.
+#[derive(Default)]
+struct Seen(FxHashMap<Claim, Visit>);
+
+#[derive(Clone, Copy)]
+struct Visit {
+    number: usize,
+    moves_before: usize,
+}
+
+impl Seen {
+    /// If the claim has come round, the number of moves before its first visit.
+    fn insert(&mut self, claim: Claim, moves_before: usize) -> Option<usize> {
+        let number = self.0.len();
+        let first = *self.0.entry(claim).or_insert(Visit { number, moves_before });
+        (first.number < number).then_some(first.moves_before)
+    }
+}
 
 /// The run that shows the answer of an evaluator. `None` if the run that was found does not bear checking.
 pub(super) fn run_of(

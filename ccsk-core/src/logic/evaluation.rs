@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 use super::blame::causes;
 use super::counterexample::run_of;
 use super::evaluator::Evaluator;
-use super::formula::{Formula, Node};
+use super::formula::{Assumption, Formula, Node};
 use super::outline::Shown;
 use crate::equivalence::Equivalence;
 use crate::equivalence::shortcut::Shortcut;
@@ -44,6 +44,8 @@ pub struct Evaluation {
 enum Evidence {
     /// No one run shows the answer.
     None,
+    /// The same, where the user would expect one.
+    Alternating,
     Run(Account),
     CutOff(LimitError),
     /// The run that was found did not bear checking.
@@ -68,6 +70,7 @@ struct Account {
 enum Justness {
     Unknown,
     Just,
+    Fair,
     /// The formula would hold with `justly` for `eventually`.
     OnlyUnjustRunsFail,
 }
@@ -118,12 +121,13 @@ impl Formula {
     ) -> Metered<Evidence> {
         let evaluator = &mut evaluator.map_or_else(|| Evaluator::new(self, process, meter), Ok)?;
         let outline = evaluator.outline(process, meter)?;
+        let alternates = evaluator.world.program.blocks.iter().flatten().any(|block| block.alternates);
         let Some(Shown { path: run, loop_start, has_goal }) = run_of(outline, process, evaluator, meter)? else {
-            return Ok(Evidence::Withheld);
+            return Ok(if alternates { Evidence::Alternating } else { Evidence::Withheld });
         };
         let loop_start = loop_start.filter(|start| *start < run.len());
         if run.is_empty() && !has_goal {
-            return Ok(Evidence::None);
+            return Ok(if alternates { Evidence::Alternating } else { Evidence::None });
         }
         let causes = if loop_start.is_some() { Some(run.keys()) } else { causes(evaluator, &run, holds, meter)? };
         let justness =
@@ -135,9 +139,15 @@ impl Formula {
     /// For a formula that fails of a process on a loop, after this much work.
     fn justness(&self, process: &Process, work: u64, meter: &mut Meter) -> Justness {
         let Some(just) = self.with_justice() else {
-            let is_just = |node: &Node| matches!(node, Node::Justly | Node::Does { .. });
-            let has_other_loops = self.nodes.iter().any(|node| matches!(node, Node::Variable(_)));
-            return if self.nodes.iter().any(is_just) && !has_other_loops { Justness::Just } else { Justness::Unknown };
+            let assumes = |assumption| self.nodes.iter().any(|node| node.assumption() == Some(assumption));
+            let may_loop =
+                |node: &Node| matches!(node, Node::Variable(_) | Node::Bound(_) | Node::Livelock | Node::LivelockWhile);
+            return match (assumes(Assumption::Justness), assumes(Assumption::Fairness)) {
+                _ if self.nodes.iter().any(may_loop) => Justness::Unknown,
+                (true, false) => Justness::Just,
+                (false, true) => Justness::Fair,
+                _ => Justness::Unknown,
+            };
         };
         let holds = |meter: &mut Meter| Ok(just.fault().is_none() && just.holds_of(process, meter)?);
         if meter.attempt(SECOND_OPINION + 8 * work, holds) == Ok(Some(true)) {
@@ -145,6 +155,15 @@ impl Formula {
         } else {
             Justness::Unknown
         }
+    }
+
+    /// The run that shows whether the formula holds, if one was found.
+    pub(crate) fn run_on(&self, process: &Process, meter: &mut Meter) -> Metered<Option<Shown>> {
+        meter.scoped(|meter| {
+            let evaluator = self.decide(process, meter)?.1;
+            let evaluator = &mut evaluator.map_or_else(|| Evaluator::new(self, process, meter), Ok)?;
+            run_of(evaluator.outline(process, meter)?, process, evaluator, meter)
+        })
     }
 
     pub(crate) fn holds_of(&self, process: &Process, meter: &mut Meter) -> Metered<bool> {
@@ -233,6 +252,9 @@ impl fmt::Display for Evaluation {
         write!(f, "it {}", if self.holds { "holds" } else { "fails" })?;
         match &self.evidence {
             Evidence::None => Ok(()),
+            Evidence::Alternating => {
+                f.write_str(", but no one run shows that: its fixpoints alternate, and the reason branches")
+            }
             Evidence::Run(account) => account.fmt(f),
             Evidence::CutOff(error) => write!(f, ", but the search for a run that shows it was cut off: {error}"),
             Evidence::Withheld => f.write_str(", but the run that was found did not pass its check, and is left out"),
@@ -264,6 +286,9 @@ impl fmt::Display for Account {
         match self.justness {
             Justness::Unknown => {}
             Justness::Just => write!(f, "\nthe loop is just{}", end.kept_waiting(cycle, length))?,
+            Justness::Fair => {
+                f.write_str("\nthe loop is fair: each visible action occurs in it, or is impossible at some point")?
+            }
             Justness::OnlyUnjustRunsFail => f.write_str(
                 "\nthat run is unjust: it passes over a move that stays possible and that nothing interferes with\n\
                  only unjust runs fail, so the formula holds with `justly` for `eventually`",

@@ -3,7 +3,7 @@
 //! Outside fixpoints the search is depth first. The claims of one block are found
 //! breadth first and presumed to have its sign, and whatever overturns one is
 //! passed back along the edges, each of them once. It knows nothing of the games,
-//! so that it can check what they find.
+//! so that it can check what they find. A block that alternates is listed whole, and solved in `parity`.
 //!
 //! A block may be endless. So each time the visits have doubled, the search pauses: it settles what no
 //! unseen claim can overturn, and starts again from the top with other operands first.
@@ -12,8 +12,9 @@ use std::collections::VecDeque;
 
 use rustc_hash::FxHashMap;
 
-use super::formula::Formula;
+use super::formula::{Assumption, Formula};
 use super::justice::{Judge, Justice};
+use super::parity::Arena;
 use super::program::{Block, Goal, Op, OpId};
 use super::world::{Claim, World};
 use crate::index::index_type;
@@ -78,7 +79,7 @@ pub(crate) struct Evaluator {
     links: List<(VertexId, u32)>,
     searches: FxHashMap<Block, Search>,
     pub(super) justice: FxHashMap<OpId, Justice>,
-    /// How many searches for a just run are under way, each within the goal of the last.
+    /// How many searches for a just run or of an alternating block are under way, each within the last.
     nesting: usize,
     /// The number of vertices at which the search pauses next.
     next_pause: usize,
@@ -122,15 +123,57 @@ impl Evaluator {
         Some(self.vertices[self.vertices[self.numbers.get(&claim)?.index()].reason?.index()].claim)
     }
 
-    fn justly(&mut self, claim: Claim, goal: &Goal, meter: &mut Meter) -> Metered<bool> {
+    /// Runs a search that asks for the truth of other claims.
+    fn nested<T>(&mut self, search: impl FnOnce(&mut Self, &mut Meter) -> Metered<T>, meter: &mut Meter) -> Metered<T> {
         if self.nesting == MOST_NESTED {
             return Err(meter.reached(Limit::Depth));
         }
-        // The goal may have a `justly` of its own, but never this one.
-        let mut justice = self.justice.remove(&claim.op).unwrap_or_else(|| Justice::new(goal, &mut self.world.machine));
         self.nesting += 1;
-        let holds = meter.briefly(|meter| justice.holds(claim.state(), self, meter));
+        let outcome = meter.briefly(|meter| search(self, meter));
         self.nesting -= 1;
+        outcome
+    }
+
+    /// Lists all of a block that a vertex rests on, and settles that.
+    fn solve_alternating(&mut self, root: VertexId, meter: &mut Meter) -> Metered<()> {
+        let (mut arena, mut found, mut places) = (Arena::default(), vec![root], FxHashMap::from_iter([(root, 0)]));
+        while let Some(&vertex) = found.get(arena.len()) {
+            let (all, claims) = self.world.operands(self.vertices[vertex.index()].claim, meter)?;
+            let (mut inside, mut decisive) = (Vec::new(), None);
+            for claim in claims {
+                let operand = self.number(claim, meter)?;
+                if self.block(operand) == self.block(root) && self.vertices[operand.index()].truth.is_none() {
+                    inside.push(operand);
+                } else if decisive.is_none() && self.truth(claim, meter)? != all {
+                    decisive = Some(operand);
+                }
+            }
+            self.vertices[vertex.index()].reason = decisive;
+            let place = |operand| *places.entry(operand).or_insert_with(|| (found.len() as u32, found.push(operand)).0);
+            let operands: Vec<u32> = inside.into_iter().filter(|_| decisive.is_none()).map(place).collect();
+            arena.push(all == decisive.is_none(), &operands, meter)?;
+        }
+        let priority = |at: usize| self.world.program.priorities[self.vertices[found[at].index()].claim.op.index()];
+        let solution = arena.solve(None, priority, meter)?;
+        for (at, vertex) in found.iter().enumerate() {
+            let vertex = &mut self.vertices[vertex.index()];
+            vertex.truth = Some(solution.truths[at]);
+            vertex.reason = vertex.reason.or(solution.reason(at).map(|reason| found[reason]));
+        }
+        Ok(())
+    }
+
+    pub(super) fn assuming(
+        &mut self,
+        claim: Claim,
+        assumption: Assumption,
+        goal: &Goal,
+        meter: &mut Meter,
+    ) -> Metered<bool> {
+        // The goal may have a `justly` of its own, but never this one.
+        let mut justice =
+            self.justice.remove(&claim.op).unwrap_or_else(|| Justice::new(assumption, goal, &mut self.world.machine));
+        let holds = self.nested(|judge, meter| justice.holds(claim.state(), judge, meter), meter);
         self.justice.insert(claim.op, justice);
         holds
     }
@@ -154,7 +197,7 @@ impl Evaluator {
     fn visit(&mut self, vertex: VertexId, meter: &mut Meter) -> Metered<Visit> {
         let claim = self.vertices[vertex.index()].claim;
         let (all, claims) = match self.world.program.ops[claim.op.index()].clone() {
-            Op::Justly(goal) => (self.justly(claim, &goal, meter)?, Vec::new()),
+            Op::Assuming(assumption, goal) => (self.assuming(claim, assumption, &goal, meter)?, Vec::new()),
             _ => self.world.operands(claim, meter)?,
         };
         let mut operands: Vec<VertexId> =
@@ -175,6 +218,10 @@ impl Evaluator {
         let (mut goal, mut frames) = (Some(root), Vec::<(VertexId, Option<Visit>)>::new());
         loop {
             if let Some(vertex) = goal.take().filter(|vertex| self.vertices[vertex.index()].truth.is_none()) {
+                if self.block(vertex).is_some_and(|block| block.alternates) {
+                    self.nested(|evaluator, meter| evaluator.solve_alternating(vertex, meter), meter)?;
+                    continue;
+                }
                 let is_new = !self.vertices[vertex.index()].is_visited;
                 frames.push((vertex, is_new.then(|| self.visit(vertex, meter)).transpose()?));
             }

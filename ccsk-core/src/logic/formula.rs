@@ -5,6 +5,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 pub(crate) use super::actions::Actions;
+use super::regular::Regular;
 use crate::graph::aldebaran::Aut;
 use crate::semantics::transition::Transition;
 use crate::term::name::{Action, Key};
@@ -29,12 +30,16 @@ use crate::term::name::{Action, Key};
 /// | `eventually φ` | every run that goes on as long as it can passes a state where `φ` holds |
 /// | `justly φ` | the same for the just runs, in which no move stays possible while all that follows is independent of it |
 /// | `eventually does a, b`, `justly does a, b` | every such run has a move `a` or `b` |
+/// | `fairly φ`, `fairly does a` | the same for the runs in which no visible action stays possible for ever and never occurs |
 /// | `deadlock` | no move is possible |
+/// | `livelock`, `livelock while φ` | an endless run of `τ`s starts here; one on which `φ` always holds |
+/// | `<a.(b + c)*>φ`, `[-*.a]φ` | `φ` holds after some run that fits a path, or after every one |
+/// | `nu X. φ`, `mu X. φ` | the greatest and the least fixpoint, which may alternate |
 /// | `X max= φ; Y min= ψ; χ` | `χ` holds, where `X` and `Y` are the greatest and the least solution |
 ///
 /// Square brackets, as in `[a]φ` and `[[a]]φ`, say "every" for "some". `<<a[k]>>`
 /// names its visible event. A key that no modality binds is the process's own key
-/// of that name. No key may cross a variable, `always`, `possibly`, `eventually` or `justly`.
+/// of that name. No key may cross a fixpoint, a star, or a word such as `always`.
 /// A word such as `always` binds as tightly as `!`.
 ///
 /// ```
@@ -67,21 +72,41 @@ pub(crate) enum Node {
     Deadlock,
     /// The equation with this number.
     Variable(usize),
+    /// `nu X.` or `mu X.`
+    Fixpoint(Equation),
+    /// The variable of the nearest such fixpoint with this name.
+    Bound(Arc<str>),
+    Livelock,
+    LivelockWhile,
     Not,
     And,
     Or,
     Until(Action),
     Always,
     Possibly,
-    Eventually,
-    Justly,
-    /// `eventually does …`, or `justly does …`.
-    Does {
-        is_just: bool,
-        actions: Actions,
-    },
+    Eventually(Assumption),
+    Does(Assumption, Actions),
     Some(Modality),
     Every(Modality),
+}
+
+/// Which of the runs that go on as long as they can must come to a goal.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Assumption {
+    /// All of them.
+    Progress,
+    Justness,
+    Fairness,
+}
+
+impl Assumption {
+    pub fn word(self) -> &'static str {
+        match self {
+            Self::Progress => "eventually",
+            Self::Justness => "justly",
+            Self::Fairness => "fairly",
+        }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -96,6 +121,7 @@ pub(crate) enum Modality {
         key: Option<Key>,
     },
     Step(Vec<Action>),
+    Path(Regular),
     Weak {
         actions: Actions,
         binds: Option<Key>,
@@ -134,15 +160,16 @@ impl Modality {
     pub fn set(&self) -> Option<&Actions> {
         match self {
             Self::Do { actions, .. } | Self::Weak { actions, .. } | Self::Commit { actions, .. } => Some(actions),
-            Self::Undo { .. } | Self::WeakUndo { .. } | Self::Step(_) => None,
+            Self::Undo { .. } | Self::WeakUndo { .. } | Self::Step(_) | Self::Path(_) => None,
         }
     }
 
-    /// The actions that it spells out.
+    /// The actions that it spells out, unless it is a path.
     pub fn actions(&self) -> &[Action] {
         match self {
             Self::Do { actions, .. } | Self::Weak { actions, .. } | Self::Commit { actions, .. } => &actions.listed,
             Self::Step(actions) => actions,
+            Self::Path(_) => &[],
             Self::Undo { action, .. } | Self::WeakUndo { action, .. } => action.as_slice(),
         }
     }
@@ -168,7 +195,8 @@ pub(crate) struct Guard {
 impl Node {
     pub fn arity(&self) -> usize {
         match self {
-            Self::Constant(_) | Self::Before(..) | Self::Deadlock | Self::Variable(_) | Self::Does { .. } => 0,
+            Self::Constant(_) | Self::Before(..) | Self::Deadlock | Self::Livelock | Self::Does(..) => 0,
+            Self::Variable(_) | Self::Bound(_) => 0,
             Self::And | Self::Or | Self::Until(_) => 2,
             _ => 1,
         }
@@ -176,38 +204,58 @@ impl Node {
 
     /// Whether it is one of the words that look any number of moves ahead.
     pub fn is_temporal(&self) -> bool {
-        matches!(self, Self::Always | Self::Possibly | Self::Eventually | Self::Justly | Self::Does { .. })
+        matches!(self, Self::Always | Self::Possibly | Self::LivelockWhile) || self.assumption().is_some()
+    }
+
+    /// Whether it is a fixpoint, or is short for one. An `until` is one only over `τ`s.
+    pub fn loops(&self) -> bool {
+        self.is_temporal()
+            || matches!(self, Self::Fixpoint(_) | Self::Livelock)
+            || self.path().is_some_and(Regular::loops)
+    }
+
+    pub fn assumption(&self) -> Option<Assumption> {
+        if let Self::Eventually(assumption) | Self::Does(assumption, _) = self { Some(*assumption) } else { None }
+    }
+
+    pub fn path(&self) -> Option<&Regular> {
+        if let Some(Modality::Path(path)) = self.modality() { Some(path) } else { None }
     }
 
     pub fn modality(&self) -> Option<&Modality> {
         if let Self::Some(modality) | Self::Every(modality) = self { Some(modality) } else { None }
     }
 
-    pub fn set(&self) -> Option<&Actions> {
-        if let Self::Does { actions, .. } = self { Some(actions) } else { self.modality()?.set() }
+    /// The sets that its moves are taken from.
+    pub fn sets(&self) -> impl Iterator<Item = &Actions> + Clone {
+        let own =
+            if let Self::Does(_, actions) = self { Some(actions) } else { self.modality().and_then(Modality::set) };
+        own.into_iter().chain(self.path().into_iter().flat_map(Regular::sets))
     }
 
     /// The actions that it spells out.
-    pub fn actions(&self) -> &[Action] {
-        match self {
-            Self::Until(action) => std::slice::from_ref(action),
-            Self::Does { actions, .. } => &actions.listed,
-            _ => self.modality().map_or(&[], Modality::actions),
-        }
+    pub fn actions(&self) -> impl Iterator<Item = &Action> + Clone {
+        let outside_sets = match (self, self.modality()) {
+            (Self::Until(action), _) => std::slice::from_ref(action),
+            (_, Some(modality)) if modality.set().is_none() => modality.actions(),
+            _ => &[],
+        };
+        outside_sets.iter().chain(self.sets().flat_map(|set| &set.listed))
     }
 
-    fn actions_mut(&mut self) -> &mut [Action] {
+    fn actions_mut(&mut self) -> Vec<&mut Action> {
         match self {
-            Self::Until(action) => std::slice::from_mut(action),
-            Self::Does { actions, .. } => &mut actions.listed,
+            Self::Until(action) => vec![action],
+            Self::Does(_, actions) => actions.listed.iter_mut().collect(),
             Self::Some(modality) | Self::Every(modality) => match modality {
                 Modality::Do { actions, .. } | Modality::Weak { actions, .. } | Modality::Commit { actions, .. } => {
-                    &mut actions.listed
+                    actions.listed.iter_mut().collect()
                 }
-                Modality::Step(actions) => actions,
-                Modality::Undo { action, .. } | Modality::WeakUndo { action, .. } => action.as_mut_slice(),
+                Modality::Step(actions) => actions.iter_mut().collect(),
+                Modality::Path(path) => path.sets_mut().flat_map(|set| &mut set.listed).collect(),
+                Modality::Undo { action, .. } | Modality::WeakUndo { action, .. } => action.iter_mut().collect(),
             },
-            _ => &mut [],
+            _ => Vec::new(),
         }
     }
 
@@ -222,7 +270,7 @@ impl Node {
             Self::Some(modality) | Self::Every(modality) => match modality {
                 Modality::Do { guards, .. } => guards.iter_mut().map(|guard| &mut guard.key).collect(),
                 Modality::Undo { key, .. } | Modality::WeakUndo { key, .. } => key.iter_mut().collect(),
-                Modality::Step(_) | Modality::Weak { .. } | Modality::Commit { .. } => Vec::new(),
+                Modality::Step(_) | Modality::Path(_) | Modality::Weak { .. } | Modality::Commit { .. } => Vec::new(),
             },
             _ => Vec::new(),
         }
@@ -272,8 +320,27 @@ impl Formula {
         &self.nodes[node..self.ends[node]]
     }
 
+    /// The subformula at `node`, with the equations. It must have no variable of a `nu` or a `mu` that lies outside.
+    pub(crate) fn at(&self, node: usize) -> Self {
+        self.replacing(0, self.part(node))
+    }
+
     pub(crate) fn replacing(&self, node: usize, part: &[Node]) -> Self {
         Self::new([&self.nodes[..node], part, &self.nodes[self.ends[node]..]].concat(), self.equations.clone())
+    }
+
+    /// For each variable of a `nu` or a `mu`, that node. `name` gives the name at a node, if it is a variable.
+    pub(crate) fn binders<'n>(&'n self, name: impl Fn(usize) -> Option<&'n str>) -> Vec<Option<usize>> {
+        let mut scopes: FxHashMap<&str, Vec<usize>> = FxHashMap::default();
+        let binder = |(at, node): (usize, &'n Node)| {
+            if let Node::Fixpoint(equation) = node {
+                scopes.entry(&equation.name).or_default().push(at);
+            }
+            let binders = scopes.get_mut(name(at)?)?;
+            while binders.pop_if(|binder| self.ends[*binder] <= at).is_some() {}
+            binders.last().copied()
+        };
+        self.nodes.iter().enumerate().map(binder).collect()
     }
 
     /// Visits each mention of a key in textual order, and lets `visit` rename it.
@@ -329,15 +396,15 @@ impl Formula {
     /// The formula with `justly` for each `eventually`, if it has any.
     pub(crate) fn with_justice(&self) -> Option<Self> {
         let just = |node: &Node| match node {
-            Node::Eventually => Node::Justly,
-            Node::Does { actions, .. } => Node::Does { is_just: true, actions: actions.clone() },
+            Node::Eventually(Assumption::Progress) => Node::Eventually(Assumption::Justness),
+            Node::Does(Assumption::Progress, actions) => Node::Does(Assumption::Justness, actions.clone()),
             other => other.clone(),
         };
         Some(Self::new(self.nodes.iter().map(just).collect(), self.equations.clone())).filter(|just| just != self)
     }
 
-    /// Whether it has an equation, `always`, `possibly`, `eventually` or `justly`, and so can look any number of moves ahead.
+    /// Whether it has an equation, a fixpoint, a path, or a word such as `always` or `livelock`.
     pub fn has_fixpoint(&self) -> bool {
-        self.nodes.iter().any(|node| matches!(node, Node::Variable(_)) || node.is_temporal())
+        self.nodes.iter().any(|node| matches!(node, Node::Variable(_)) || node.loops() || node.path().is_some())
     }
 }

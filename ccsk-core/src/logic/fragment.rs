@@ -1,6 +1,6 @@
 //! Which equivalence keeps a formula.
 
-use super::formula::{Actions, Formula, Mention, Modality, Node};
+use super::formula::{Actions, Assumption, Formula, Mention, Modality, Node};
 use crate::equivalence::Equivalence;
 use crate::equivalence::table::Rules;
 use crate::term::name::Action;
@@ -24,12 +24,14 @@ impl Node {
         match self {
             Self::Before(..) => Equivalence::WeakKp,
             Self::Until(_) => Equivalence::Branching,
-            Self::Deadlock | Self::Eventually | Self::Does { is_just: false, .. } => Equivalence::Strong,
+            Self::Livelock | Self::LivelockWhile => Equivalence::DivergenceBranching,
             // Finitely many events have given causes, so a KP bisimulation matches just runs with just runs.
-            Self::Justly | Self::Does { .. } => Equivalence::Kp,
+            Self::Eventually(Assumption::Justness) | Self::Does(Assumption::Justness, _) => Equivalence::Kp,
+            Self::Deadlock | Self::Eventually(_) | Self::Does(..) => Equivalence::Strong,
             Self::Some(modality) | Self::Every(modality) => match modality {
                 Modality::Weak { .. } => Equivalence::Weak,
                 Modality::Do { guards, .. } if guards.is_empty() => Equivalence::Strong,
+                Modality::Path(_) => Equivalence::Strong,
                 Modality::Step(_) => Equivalence::Step,
                 Modality::Do { .. } => Equivalence::Dp,
                 Modality::Undo { .. } | Modality::WeakUndo { .. } | Modality::Commit { .. } => Equivalence::Hhp,
@@ -70,7 +72,7 @@ impl Formula {
     fn is_mixed(&self) -> bool {
         self.nodes.iter().enumerate().all(|(at, node)| match node.modality() {
             Some(Modality::Weak { .. }) => at > 0 && goes_back_first(&self.nodes[at - 1], node),
-            _ => !matches!(node, Node::Always | Node::Possibly | Node::Variable(_)),
+            _ => !matches!(node, Node::Always | Node::Possibly | Node::Variable(_) | Node::Fixpoint(_)),
         })
     }
 

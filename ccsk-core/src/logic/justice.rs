@@ -1,4 +1,4 @@
-//! Looks for a just run that never meets a goal (van Glabbeek, 2019).
+//! Looks for a just run that never meets a goal (van Glabbeek, 2019), or for a fair one.
 //!
 //! A run is just if no move stays possible for ever while all that follows is independent of it. A finite
 //! one ends in a deadlock. An endless one ends up in a strongly connected set of states, so the question is whether
@@ -12,6 +12,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::actions::PortSet;
+use super::formula::Assumption;
 use super::program::{Goal, OpId};
 use crate::graph::shortest::{Candidate, shortest_run};
 use crate::index::{Rows, strong_components};
@@ -44,8 +45,9 @@ pub(super) enum Escape {
     Through(Leg),
 }
 
-/// The search for one `justly`.
+/// The search for one `justly` or `fairly`.
 pub(super) struct Justice {
+    assumption: Assumption,
     /// What must come to hold, or else the ports of which one must be done.
     formula: Option<OpId>,
     ports: PortSet,
@@ -64,12 +66,12 @@ struct Region {
 }
 
 impl Justice {
-    pub fn new(goal: &Goal, machine: &mut Machine) -> Self {
+    pub fn new(assumption: Assumption, goal: &Goal, machine: &mut Machine) -> Self {
         let (formula, ports) = match goal {
             Goal::Holds(op) => (Some(*op), PortSet::default()),
             Goal::Does(actions) => (None, actions.ports(&mut machine.alphabet)),
         };
-        Self { formula, ports, escapes: Map::default() }
+        Self { assumption, formula, ports, escapes: Map::default() }
     }
 
     /// Whether every just run from a state meets the goal.
@@ -133,9 +135,16 @@ impl Justice {
             let inside = edges.filter(|edge| components[edge.target as usize] == components[first]);
             let ports: FxHashSet<Port> = inside.map(|edge| edge.port).collect();
             let mut component = Component { region, components: &components, first, ports, machine };
-            if !component.ports.is_empty() && component.is_just(meter)? {
-                let escape = Escape::Loop(component.just_loop(meter)?);
-                return self.escapes.insert(region.states[first], Some(escape), meter).map(|_| Some(first));
+            let cycle = match self.assumption {
+                _ if component.ports.is_empty() => None,
+                Assumption::Fairness => component.fair_loop(meter)?,
+                _ => component.is_just(meter)?.then(|| component.just_loop(meter)).transpose()?,
+            };
+            if let Some(cycle) = cycle {
+                return self
+                    .escapes
+                    .insert(region.states[first], Some(Escape::Loop(cycle)), meter)
+                    .map(|_| Some(first));
             }
         }
         Ok(None)
@@ -186,14 +195,60 @@ impl Component<'_> {
             legs.extend(self.use_an_old_thread(state, meter)?.expect("each move can be disturbed"));
             state = legs[legs.len() - 1].target;
         }
-        let (region, end, home) = (self.region, self.machine.untagged(state), self.region.states[self.first]);
-        let moves = |state: State, _: &mut Meter| {
+        let end = self.machine.untagged(state);
+        self.closed(legs, end, meter)
+    }
+
+    /// A shortest run within the component that ends in a leg of some kind.
+    fn run_to(
+        &mut self,
+        start: State,
+        mut is_goal: impl FnMut(&mut Machine, Leg, &mut Meter) -> Metered<bool>,
+        meter: &mut Meter,
+    ) -> Metered<Option<Vec<Leg>>> {
+        let Self { region, components, first, machine, .. } = self;
+        let moves = |state: State, meter: &mut Meter| {
             let edges = region.graph.row(region.numbers[&state] as usize).iter();
-            let legs = edges.map(|edge| Leg::to(edge.port, region.states[edge.target as usize]));
-            Ok(legs.map(|leg| candidate(leg, leg.target == home)).collect())
+            let inside = edges.filter(|edge| components[edge.target as usize] == components[*first]);
+            let legs = inside.map(|edge| Leg::to(edge.port, region.states[edge.target as usize]));
+            legs.map(|leg| Ok(candidate(leg, is_goal(machine, leg, meter)?))).collect()
         };
-        let back = if end == home { None } else { shortest_run(end, u32::MAX, moves, meter)? };
+        shortest_run(start, u32::MAX, moves, meter)
+    }
+
+    /// A run from the first state to `end`, and on to the first state again.
+    fn closed(&mut self, legs: Vec<Leg>, end: State, meter: &mut Meter) -> Metered<Vec<Leg>> {
+        let home = self.region.states[self.first];
+        if end == home && !legs.is_empty() {
+            return Ok(legs);
+        }
+        let back = self.run_to(end, |_, leg, _| Ok(leg.target == home), meter)?;
         Ok([legs, back.unwrap_or_default()].concat())
+    }
+
+    /// A loop on which each visible action that is possible at first either occurs or becomes impossible.
+    fn fair_loop(&mut self, meter: &mut Meter) -> Metered<Option<Vec<Leg>>> {
+        let (mut state, mut legs) = (self.region.states[self.first], Vec::<Leg>::new());
+        let relieves = |machine: &mut Machine, leg: Leg, port: Port, meter: &mut Meter| {
+            Ok(leg.port == port || machine.moves(leg.target, meter)?.iter().all(|next| next.port != port))
+        };
+        let mut waiting: Vec<Port> = self.machine.moves(state, meter)?.iter().map(|next| next.port).collect();
+        waiting.retain(|port| *port != Port::TAU);
+        while let Some(port) = waiting.pop() {
+            let Some(run) = self.run_to(state, |machine, leg, meter| relieves(machine, leg, port, meter), meter)?
+            else {
+                return Ok(None);
+            };
+            for leg in run {
+                let still_possible = self.machine.moves(leg.target, meter)?;
+                waiting.retain(|port| {
+                    *port != leg.port && still_possible.binary_search_by_key(port, |next| next.port).is_ok()
+                });
+                state = leg.target;
+                legs.push(leg);
+            }
+        }
+        self.closed(legs, state, meter).map(Some)
     }
 
     /// A port that no move within the component has is tried first, since one such move is enough.

@@ -102,7 +102,7 @@ impl Process {
     fn miscased_names(&self, restricted: &BTreeSet<Name>) -> Vec<String> {
         let (tree, mut last, mut otherwise) = (self.tree(), BTreeSet::new(), restricted.clone());
         let defined: BTreeMap<String, _> =
-            tree.definitions.ids().map(|id| (tree.definitions.get(id).name.to_lowercase(), id)).collect();
+            tree.definitions.ids().map(|id| (tree.definitions.name(id).to_lowercase(), id)).collect();
         let mut pieces = self.all_pieces().take_while(|_| !defined.is_empty()).peekable();
         while let Some(piece) = pieces.next() {
             match piece {
@@ -118,7 +118,7 @@ impl Process {
             let id = *defined.get(&name.as_str().to_lowercase())?;
             let is_its_head =
                 matches!(tree.piece_at(tree.body_of(id)), Piece::Prefix(head, _) if head.name() == Some(name));
-            let meant = &tree.definitions.get(id).name;
+            let meant = tree.definitions.name(id);
             (!is_its_head).then(|| format!("`{name}` is read as an action; for the process, write `{meant}`"))
         };
         last.difference(&otherwise).filter_map(warn).collect()
@@ -212,6 +212,7 @@ impl Formula {
             let (fault, advice) = if !names.contains(name) {
                 let advice = match known.iter().find(|other| has_the_gate(other, action)) {
                     Some(valued) => format!("; it has values, as in `{valued:#}`, so write `{action:#}(..)`"),
+                    None if name.as_str() == "true" => "; for any action, write `-`".into(),
                     None => suggestion(name, &names),
                 };
                 ("occurs nowhere in the process", advice)
@@ -224,7 +225,7 @@ impl Formula {
             };
             Some(format!("the action `{action:#}` {fault}{advice}"))
         };
-        let sets = self.nodes.iter().filter_map(Node::set);
+        let sets = self.nodes.iter().flat_map(Node::sets);
         let mut patterns: Vec<&ActionPattern> = sets.flat_map(|set| &set.patterns).collect();
         let mut seen = FxHashSet::default();
         patterns.retain(|pattern| seen.insert(*pattern));

@@ -2,7 +2,9 @@
 
 use super::formula::{Actions, Guard, Modality};
 use super::quantifiers::Values;
+use super::regular::{Notation, Regular};
 use crate::term::name::Action;
+use crate::term::span::Span;
 use crate::text::error::ParseError;
 use crate::text::lexer::{Cursor, Dialect, Token};
 
@@ -12,17 +14,54 @@ pub(super) fn bracketed<'t, T>(
     close: char,
     inside: impl FnOnce(&mut Cursor<'t>) -> Result<T, ParseError>,
 ) -> Result<T, ParseError> {
-    cursor.switch_to(Dialect::Modality);
+    cursor.switch_to(if cursor.closes_on_its_line(close) { Dialect::Path } else { Dialect::Modality });
     let value = inside(cursor)?;
     cursor.expect(close)?;
     cursor.switch_to(Dialect::Formula);
     Ok(value)
 }
 
+const ANY_ACTION: &str = "any action is `-`, so write `[-*]` for mCRL2's `[true*]`, or keep its spelling in an `.mcf` file; \
+                          an action named true is `\"true\"`";
+
+const SPLIT_THE_PATH: &str =
+    "give the move with the key a modality of its own, as in `<a[k]><b.c>`; no key may cross a star";
+
+fn refuse_path(cursor: &Cursor<'_>, help: &str) -> Result<(), ParseError> {
+    match ".+*".chars().any(|operator| cursor.at(operator)) {
+        true => Err(cursor.syntax(cursor.span(), "this modality cannot be a path").with_help(help)),
+        false => Ok(()),
+    }
+}
+
+/// Reads the sets of a path.
+struct Sets<'v> {
+    values: &'v mut Values,
+    /// Where one is `true` without quotes.
+    bare_true: Option<Span>,
+}
+
+impl Notation for Sets<'_> {
+    fn set(&mut self, cursor: &mut Cursor<'_>) -> Result<Actions, ParseError> {
+        if cursor.at('!') {
+            let help = "every other action than `a` is `-a`; mCRL2's `!a` is read in an `.mcf` file";
+            return Err(cursor.expected("an action").with_help(help));
+        }
+        let is_true = cursor.at_word("true") && !cursor.ahead().at('(') && !cursor.ahead().at(',');
+        self.bare_true = self.bare_true.or(is_true.then_some(cursor.span()));
+        self.values.actions(cursor)
+    }
+
+    fn has_operators_on_sets(&self) -> bool {
+        false
+    }
+}
+
 impl Values {
     pub fn modality(&mut self, cursor: &mut Cursor<'_>, open: char, close: char) -> Result<Modality, ParseError> {
         if cursor.eat(open) {
             let modality = if eat_undo(cursor) { self.weak_undo(cursor)? } else { self.weak(cursor)? };
+            refuse_path(cursor, "a path stands in single brackets; for a weak `a`, write `tau*.a.tau*`")?;
             cursor.expect(close).map(|()| modality)
         } else if cursor.eat('{') {
             let mut actions = vec![self.action(cursor)?];
@@ -33,13 +72,26 @@ impl Values {
         } else if eat_undo(cursor) {
             self.undo(cursor)
         } else {
-            let (actions, binds, mut guards) = (self.actions(cursor)?, cursor.bracketed_key()?, Vec::new());
+            let mut sets = Sets { values: self, bare_true: None };
+            let path = Regular::read(&mut sets, cursor)?;
+            let Some(actions) = path.as_set().cloned() else {
+                return match (sets.bare_true, cursor.at('[')) {
+                    (Some(word), _) => {
+                        Err(cursor.syntax(word, "`true` would be an action of that name here").with_help(ANY_ACTION))
+                    }
+                    (None, true) => {
+                        Err(cursor.syntax(cursor.span(), "a key cannot stand in a path").with_help(SPLIT_THE_PATH))
+                    }
+                    (None, false) => Ok(Modality::Path(path)),
+                };
+            };
+            let (binds, mut guards) = (cursor.bracketed_key()?, Vec::new());
             while cursor.at_word("dep") || cursor.at_word("ind") {
                 let dependent = cursor.at_word("dep");
                 cursor.advance();
                 guards.push(Guard { dependent, key: cursor.key()? });
             }
-            Ok(Modality::Do { actions, binds, guards })
+            refuse_path(cursor, SPLIT_THE_PATH).map(|()| Modality::Do { actions, binds, guards })
         }
     }
 

@@ -38,7 +38,7 @@ pub(super) enum Ending {
 }
 
 /// A run of the process.
-pub(super) struct Shown {
+pub(crate) struct Shown {
     pub path: Path,
     pub loop_start: Option<usize>,
     pub has_goal: bool,

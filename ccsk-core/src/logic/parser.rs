@@ -3,9 +3,10 @@
 use std::collections::VecDeque;
 use std::str::FromStr;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::formula::{Equation, Formula, Node};
+use super::formula::{Assumption, Equation, Formula, Node};
+use super::mcf;
 use super::modalities::bracketed;
 use super::quantifiers::{Quantifier, Values};
 use crate::term::builder::{MAX_SIZE, concatenate};
@@ -16,7 +17,7 @@ use crate::text::lexer::{Cursor, Dialect, Token};
 
 const GENERAL_HELP: &str = "write `true`, `false`, `deadlock`, `k < m`, `!φ`, `φ & ψ`, `φ | ψ`, `φ -> ψ`, `<a>φ`, `[a]φ`, \
     `<<a>>φ`, `<undo k>φ`, `<a dep k ind m>φ`, `φ until <a>ψ`, `always φ`, `possibly φ`, `eventually φ`, `justly φ`, \
-    `justly does a`, `forall i in 0..3 { φ }`, or `X max= φ` and `X min= φ`; CAAL's `tt`, `ff`, `and` and `or` are read too";
+    `fairly φ`, `justly does a`, `livelock`, `[a.b*]φ`, `nu X. φ`, `mu X. φ`, `forall i in 0..3 { φ }`, or `X max= φ` and `X min= φ`; CAAL's `tt`, `ff`, `and` and `or` are read too";
 
 type Nodes = VecDeque<(Node, Span)>;
 
@@ -24,7 +25,33 @@ impl FromStr for Formula {
     type Err = ParseError;
 
     fn from_str(text: &str) -> Result<Self, ParseError> {
-        statements(&mut Cursor::new(text, Dialect::Formula)?)
+        let cursor = Cursor::new(text, Dialect::Formula)?;
+        // A stored formula may have a comment in a modality, with the closing bracket in its text.
+        let without_stars =
+            || text.contains('*').then(|| statements(&mut cursor.clone().without_stars(), Reader::default()).ok())?;
+        statements(&mut cursor.clone(), Reader::default())
+            .or_else(|error| without_stars().filter(|_| text.trim().lines().count() > 1).ok_or(error))
+    }
+}
+
+impl Formula {
+    /// Reads a formula of mCRL2, as from an `.mcf` file. Data variables and time are refused.
+    ///
+    /// ```
+    /// use ccsk::Formula;
+    ///
+    /// let formula = Formula::from_mcf("% No deadlock.\n[true*]<true>true")?;
+    /// assert_eq!(formula, "[-*]<->true".parse()?);
+    /// # Ok::<(), ccsk::ParseError>(())
+    /// ```
+    pub fn from_mcf(text: &str) -> Result<Self, ParseError> {
+        let (cursor, mut reader) =
+            (&mut Cursor::new(text, Dialect::Mcf)?, Reader { is_mcf: true, ..Reader::default() });
+        let is_a_section = cursor.eat_word("form");
+        let nodes = reader.formula(cursor)?;
+        _ = is_a_section && cursor.eat(';');
+        cursor.end("`&&`, `||`, `=>` or the end of the text")?;
+        reader.resolved(nodes, Vec::new(), cursor)
     }
 }
 
@@ -38,15 +65,15 @@ fn sign(cursor: &Cursor<'_>) -> Option<bool> {
 }
 
 /// Equations and one formula, in any order. Until the end, a variable has the number of its use.
-fn statements(cursor: &mut Cursor<'_>) -> Result<Formula, ParseError> {
-    let (mut reader, mut main, mut bodies) = (Reader::default(), None, Nodes::new());
-    let (mut equations, mut numbers) = (Vec::<Equation>::new(), FxHashMap::default());
+fn statements(cursor: &mut Cursor<'_>, mut reader: Reader) -> Result<Formula, ParseError> {
+    let (mut main, mut bodies) = (None, Nodes::new());
+    let (mut equations, mut names) = (Vec::<Equation>::new(), FxHashSet::default());
     loop {
         while cursor.eat(';') {}
         if *cursor.token() == Token::End && (main.is_some() || !equations.is_empty()) {
             break;
         } else if let Some((name, is_greatest)) = cursor.capitalised().zip(sign(&cursor.ahead())) {
-            if numbers.insert(name.to_owned(), equations.len()).is_some() {
+            if !names.insert(name.to_owned()) {
                 return Err(cursor.error(
                     ParseErrorKind::Redefined,
                     cursor.span(),
@@ -74,30 +101,7 @@ fn statements(cursor: &mut Cursor<'_>) -> Result<Formula, ParseError> {
         let help = format!("say what is to hold after the equations, as in `…; {}`", equations[0].name);
         return Err(cursor.syntax(cursor.span(), "there are equations, but no formula").with_help(help));
     };
-    let (mut nodes, spans): (Vec<Node>, Vec<Span>) = main.into_iter().chain(bodies).unzip();
-    for (node, span) in nodes.iter_mut().zip(&spans) {
-        let Node::Variable(used) = *node else { continue };
-        *node = match (numbers.get(&reader.variables[used]), &*reader.variables[used]) {
-            (Some(number), _) => Node::Variable(*number),
-            (None, constant @ ("T" | "F")) => Node::Constant(constant == "T"),
-            (None, name) => {
-                let help = nearest(name, numbers.keys())
-                    .map_or(format!("give it an equation, as in `{name} max= …;`"), |near| {
-                        format!("the nearest name is `{near}`")
-                    });
-                return Err(cursor
-                    .error(ParseErrorKind::Undefined, *span, format!("the variable `{name}` is not defined"))
-                    .with_help(help));
-            }
-        };
-    }
-    let formula = Formula::new(nodes, equations);
-    match formula.fault() {
-        Some(fault) => {
-            Err(cursor.error(ParseErrorKind::Recursion, spans[fault.node], fault.message).with_help(fault.help))
-        }
-        None => Ok(formula),
-    }
+    reader.resolved(concatenate(main, bodies), equations, cursor)
 }
 
 enum Pending<'t> {
@@ -111,6 +115,7 @@ enum Pending<'t> {
 /// How tightly a connective binds, loosest first. `φ -> ψ` is read as `!φ | ψ`.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Binding {
+    Fixpoint,
     Implication,
     Or,
     And,
@@ -127,6 +132,7 @@ impl Binding {
 
 #[derive(Default)]
 struct Reader {
+    is_mcf: bool,
     size: usize,
     variables: Vec<String>,
     values: Values,
@@ -136,6 +142,35 @@ impl Reader {
     fn variable(&mut self, name: &str) -> Node {
         self.variables.push(name.to_owned());
         Node::Variable(self.variables.len() - 1)
+    }
+
+    /// Says what each variable stands for, and checks the fixpoints.
+    fn resolved(&self, nodes: Nodes, equations: Vec<Equation>, cursor: &Cursor<'_>) -> Result<Formula, ParseError> {
+        let (nodes, spans): (Vec<Node>, Vec<Span>) = nodes.into_iter().unzip();
+        let numbers: FxHashMap<_, _> = equations.iter().map(|equation| equation.name.clone()).zip(0..).collect();
+        let mut formula = Formula::new(nodes, equations);
+        let written = |node: &Node| if let Node::Variable(used) = node { Some(&*self.variables[*used]) } else { None };
+        let binders = formula.binders(|at| written(&formula.nodes[at]));
+        for ((node, span), binder) in formula.nodes.iter_mut().zip(&spans).zip(binders) {
+            let Some(name) = written(node) else { continue };
+            *node = match numbers.get(name) {
+                _ if binder.is_some() => Node::Bound(name.into()),
+                Some(number) => Node::Variable(*number),
+                None if !self.is_mcf && (name == "T" || name == "F") => Node::Constant(name == "T"),
+                None => {
+                    let name = if self.is_mcf { &cursor.text()[span.range()] } else { name };
+                    let help = match nearest(name, numbers.keys()) {
+                        Some(near) => format!("the nearest name is `{near}`"),
+                        None if self.is_mcf => format!("bind it, as in `nu {name}. …`"),
+                        None => format!("give it an equation, as in `{name} max= …;`, or bind it with `nu {name}.`"),
+                    };
+                    let message = format!("the variable `{name}` is not defined");
+                    return Err(cursor.error(ParseErrorKind::Undefined, *span, message).with_help(help));
+                }
+            };
+        }
+        let Some(fault) = formula.fault() else { return Ok(formula) };
+        Err(cursor.error(ParseErrorKind::Recursion, spans[fault.node], fault.message).with_help(fault.help))
     }
 
     fn formula(&mut self, cursor: &mut Cursor<'_>) -> Result<Nodes, ParseError> {
@@ -150,19 +185,27 @@ impl Reader {
             if cursor.eat('(') {
                 pending.push(Pending::Open);
                 continue;
-            } else if let Some(quantifier) = self.values.open(cursor)? {
+            } else if !self.is_mcf
+                && let Some(quantifier) = self.values.open(cursor)?
+            {
                 pending.push(Pending::Quantifier(quantifier, start, Nodes::new()));
                 continue;
             }
-            let node = (self.unary_or_atom(cursor)?, cursor.since(start));
+            let node = match self.is_mcf {
+                true => mcf::unary_or_atom(cursor, |name| self.variable(name))?,
+                false => self.unary_or_atom(cursor)?,
+            };
+            self.size += node.path().map_or(0, |path| path.len());
+            let node = (node, cursor.since(start));
             if node.0.arity() == 1 {
-                pending.push(Pending::Connective(node, Nodes::new(), Binding::Unary));
+                let binding = if let Node::Fixpoint(_) = node.0 { Binding::Fixpoint } else { Binding::Unary };
+                pending.push(Pending::Connective(node, Nodes::new(), binding));
                 continue;
             }
             let mut operand = Nodes::from([node]);
             loop {
                 let start = cursor.span();
-                let next = binary(&mut self.values, cursor)?;
+                let next = if self.is_mcf { binary_of_mcrl2(cursor) } else { binary(&mut self.values, cursor)? };
                 let binds_first = |top: &mut Pending<'_>| match top {
                     Pending::Open | Pending::Quantifier(..) => false,
                     Pending::Connective(_, _, binding) => {
@@ -204,8 +247,10 @@ impl Reader {
             ("deadlock", Node::Deadlock),
             ("always", Node::Always),
             ("possibly", Node::Possibly),
-            ("eventually", Node::Eventually),
-            ("justly", Node::Justly),
+            ("livelock", Node::Livelock),
+            ("eventually", Node::Eventually(Assumption::Progress)),
+            ("justly", Node::Eventually(Assumption::Justness)),
+            ("fairly", Node::Eventually(Assumption::Fairness)),
         ];
         let word = words.into_iter().find(|(word, _)| cursor.at_word(word)).map(|(_, node)| node);
         if cursor.eat('!') || cursor.eat('¬') {
@@ -220,14 +265,23 @@ impl Reader {
             Ok(Node::Before(first, cursor.key()?))
         } else if let Some(node) = word {
             cursor.advance();
-            if !matches!(node, Node::Eventually | Node::Justly) || !cursor.at_word("does") || cursor.ahead().at('<') {
-                return Ok(node);
+            if node == Node::Livelock && cursor.eat_word("while") {
+                return Ok(Node::LivelockWhile);
             }
+            let has_does = cursor.at_word("does") && !cursor.ahead().at('<');
+            let Some(assumption) = node.assumption().filter(|_| has_does) else { return Ok(node) };
             cursor.advance();
             cursor.switch_to(Dialect::Actions);
             let actions = self.values.members(cursor)?;
             cursor.switch_to(Dialect::Formula);
-            Ok(Node::Does { is_just: node == Node::Justly, actions })
+            Ok(Node::Does(assumption, actions))
+        } else if cursor.at_word("nu") || cursor.at_word("mu") {
+            let is_greatest = cursor.at_word("nu");
+            cursor.advance();
+            let name =
+                cursor.capitalised().ok_or_else(|| cursor.expected("a variable that starts with a capital"))?.into();
+            cursor.advance();
+            cursor.expect('.').map(|()| Node::Fixpoint(Equation { name, is_greatest }))
         } else if let Some(name) = cursor.capitalised() {
             let variable = self.variable(name);
             cursor.advance();
@@ -267,6 +321,12 @@ fn binary(values: &mut Values, cursor: &mut Cursor<'_>) -> Result<Option<(Node, 
     })
 }
 
+fn binary_of_mcrl2(cursor: &mut Cursor<'_>) -> Option<(Node, Binding)> {
+    let known =
+        [("&&", Node::And, Binding::And), ("||", Node::Or, Binding::Or), ("=>", Node::Or, Binding::Implication)];
+    known.into_iter().find(|(spelling, ..)| cursor.eat_symbols(spelling)).map(|(_, node, binding)| (node, binding))
+}
+
 fn eat_once_or_twice(cursor: &mut Cursor<'_>, symbol: char) -> bool {
     let is_there = cursor.eat(symbol);
     _ = is_there && cursor.eat(symbol);
@@ -278,7 +338,12 @@ fn starts_order(cursor: &Cursor<'_>, is_connective: bool) -> bool {
     if !matches!(cursor.token(), Token::Word(_)) || !cursor.ahead().at('<') {
         return false;
     }
-    let second = cursor.ahead().ahead();
+    let mut second = cursor.ahead().ahead();
+    if is_connective && second.closes_on_its_line('>') {
+        let mut after = second.clone();
+        after.switch_to(Dialect::Path);
+        second = if after.ahead().at('*') { after } else { second };
+    }
     let ends = |next: Cursor<'_>| {
         *next.token() == Token::End
             || ")&|∧∨;-→".chars().any(|end| next.at(end))

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::formula::{Actions, Formula, Modality, Node};
+use super::formula::{Actions, Equation, Formula, Modality, Node};
 use crate::term::glyph::{Notation, debug_as_display};
 use crate::term::name::{Action, Key, Name};
 use crate::term::quoting::confusable;
@@ -52,14 +52,15 @@ impl Formula {
             };
             let node = &self.nodes[at];
             let binding = match node {
-                Node::Or => 0,
+                Node::Or | Node::Fixpoint(_) => 0,
                 Node::And => 1,
                 Node::Before(..) | Node::Until(_) => 2,
                 _ => 3,
             };
             // Beside a binary connective, a word such as `always` would seem to reach further than it does.
             let mut unary_chain = self.nodes[at..].iter().take_while(|node| node.arity() == 1 || node.is_temporal());
-            if binding < least || (is_operand && unary_chain.any(Node::is_temporal)) {
+            let reaches_on = matches!(node, Node::Fixpoint(_));
+            if binding < least || (is_operand && (reaches_on || unary_chain.any(Node::is_temporal))) {
                 out.push('(');
                 tasks.push(Task::Text(")".into()));
             }
@@ -68,14 +69,17 @@ impl Formula {
                 Node::Before(first, second) => format!("{first} < {second}"),
                 Node::Deadlock => "deadlock".into(),
                 Node::Variable(number) => self.equations[*number].name.to_string(),
+                Node::Fixpoint(Equation { name, is_greatest }) => {
+                    format!("{} {name}. ", if *is_greatest { "nu" } else { "mu" })
+                }
+                Node::Bound(name) => name.to_string(),
+                Node::Livelock => "livelock".into(),
+                Node::LivelockWhile => "livelock while ".into(),
                 Node::Not => pick("¬", "!").into(),
                 Node::Always => "always ".into(),
                 Node::Possibly => "possibly ".into(),
-                Node::Eventually => "eventually ".into(),
-                Node::Justly => "justly ".into(),
-                Node::Does { is_just, actions } => {
-                    format!("{} does {}", if *is_just { "justly" } else { "eventually" }, actions.spelt(spell))
-                }
+                Node::Eventually(assumption) => format!("{} ", assumption.word()),
+                Node::Does(assumption, actions) => format!("{} does {}", assumption.word(), actions.spelt(spell)),
                 Node::Some(inside) => modality(inside, angles, spell),
                 Node::Every(inside) => modality(inside, ["[", "]"], spell),
                 Node::And => pick(" ∧ ", " & ").into(),
@@ -109,6 +113,10 @@ fn modality(modality: &Modality, [open, close]: [&str; 2], spell: &dyn Fn(&Actio
         }
         Modality::Weak { actions, binds } | Modality::Commit { actions, binds } => {
             format!("{open}{}{close}", bound(actions, binds))
+        }
+        Modality::Path(path) => {
+            let is_true = |action: &Action| matches!(action, Action::Name(name) if name.as_str() == "true");
+            path.spelt(&|action| if is_true(action) { "\"true\"".into() } else { spell(action) })
         }
         Modality::Step(_) => format!("{{{list}}}"),
         Modality::Undo { action: None, key: Some(key) } => format!("undo {key}"),

@@ -2,8 +2,11 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::formula::{Actions, Formula, Mention, Modality, Node};
+use super::formula::{Actions, Assumption, Formula, Mention, Modality, Node};
 use super::needs::PastNeeds;
+use super::parity::Priority;
+use super::recursion::Cycles;
+use super::regular::{Part, Regular};
 use crate::index::{index_type, strong_components};
 use crate::limits::{Meter, Metered};
 use crate::term::name::{Action, Key};
@@ -36,7 +39,7 @@ pub(super) enum Op {
         then: OpId,
     },
     /// It is on no cycle, and has a search of its own.
-    Justly(Goal),
+    Assuming(Assumption, Goal),
     /// Any number of `τ`s, taken cycle by cycle. That needs no fixpoint of its own.
     Silently {
         all: bool,
@@ -44,7 +47,25 @@ pub(super) enum Op {
     },
 }
 
-/// What each just run must come to.
+impl Op {
+    fn jump(to: OpId) -> Self {
+        Self::Both { all: true, operands: [to, to] }
+    }
+
+    /// Without the goal of a search.
+    pub fn operands(&self) -> &[OpId] {
+        match self {
+            Self::Constant(_) | Self::Before(..) | Self::Assuming(..) => &[],
+            Self::Both { operands, .. } => operands,
+            Self::Not(then)
+            | Self::Move { then, .. }
+            | Self::TowardsDeadlock { then, .. }
+            | Self::Silently { then, .. } => std::slice::from_ref(then),
+        }
+    }
+}
+
+/// What each just or fair run must come to.
 #[derive(Clone)]
 pub(super) enum Goal {
     Holds(OpId),
@@ -55,7 +76,18 @@ pub(super) enum Goal {
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct Block {
     number: u32,
+    /// The sign of its outermost fixpoint.
     pub is_greatest: bool,
+    pub alternates: bool,
+}
+
+/// An equation that is a fixpoint.
+#[derive(Clone, Copy)]
+struct Sign {
+    op: OpId,
+    is_greatest: bool,
+    /// Outer ones are lower.
+    depth: usize,
 }
 
 pub(crate) struct Program {
@@ -68,44 +100,94 @@ pub(crate) struct Program {
     pub(super) ops: Vec<Op>,
     pub(super) needs: Vec<PastNeeds>,
     pub(super) blocks: Vec<Option<Block>>,
-    signs: Vec<(OpId, bool)>,
+    /// For each fixpoint in a block.
+    pub(super) priorities: Vec<Option<Priority>>,
+    signs: Vec<Sign>,
 }
 
 impl Program {
     pub(super) fn new(formula: &Formula, process: &Process, meter: &mut Meter) -> Metered<Self> {
-        meter.work(64 * formula.nodes.len())?;
-        meter.keep(256 * formula.nodes.len())?;
+        let size = formula.nodes.iter().map(|node| node.path().map_or(1, Regular::len)).sum::<usize>();
+        meter.work(64 * size)?;
+        meter.keep(256 * size)?;
         let (formula, reserved) = renamed_apart(formula.clone(), process);
         let (is_mixed, formula) = formula.with_commits().map_or((false, formula), |formula| (true, formula));
-        let (count, bodies, cycles) = (formula.nodes.len(), formula.bodies(), formula.cycle_signs());
+        let (count, meanings, cycles) = (formula.nodes.len(), formula.meanings(), formula.cycles());
         let (ops, needs) = (vec![Op::Constant(true); count], vec![PastNeeds::default(); count]);
-        let mut program = Self { formula, is_mixed, reserved, ops, needs, blocks: Vec::new(), signs: Vec::new() };
+        let (blocks, priorities, signs) = Default::default();
+        let mut program = Self { formula, is_mixed, reserved, ops, needs, blocks, priorities, signs };
         for node in (0..count).rev() {
             let inner = program.formula.operands(node).map(|operand| &program.needs[operand]);
             program.needs[node] = PastNeeds::of(&program.formula.nodes[node], inner, meter)?;
-            program.ops[node] = program.translate(node, &bodies, cycles[node]);
+            program.ops[node] = program.translate(node, meanings[node], cycles[node]);
         }
-        let components =
-            strong_components(program.ops.len(), |op| program.operands(op).iter().map(|operand| operand.index()));
-        let mut signs = vec![None; components.len()];
-        for &(op, is_greatest) in &program.signs {
-            if program.operands(op.index()).iter().any(|operand| components[operand.index()] == components[op.index()])
-            {
-                signs[components[op.index()] as usize] = Some(is_greatest);
-            }
+        if cycles.iter().zip(&program.formula.nodes).any(|(cycles, node)| cycles.is_some() && *node == Node::Not) {
+            program.take_negations_off_cycles();
         }
-        program.blocks =
-            components.into_iter().map(|number| Some(Block { number, is_greatest: signs[number as usize]? })).collect();
+        program.find_blocks();
         Ok(program)
     }
 
-    fn operands(&self, op: usize) -> &[OpId] {
-        match &self.ops[op] {
-            Op::Constant(_) | Op::Before(..) | Op::Justly(_) => &[],
-            Op::Both { operands, .. } => operands,
-            Op::Not(then) | Op::Move { then, .. } | Op::TowardsDeadlock { then, .. } | Op::Silently { then, .. } => {
-                std::slice::from_ref(then)
+    pub(super) fn alternates_at(&self, op: OpId) -> bool {
+        self.blocks[op.index()].is_some_and(|block| block.alternates)
+    }
+
+    /// No operand has a higher number.
+    pub(super) fn components(&self) -> Vec<u32> {
+        strong_components(self.ops.len(), |op| self.ops[op].operands().iter().map(|operand| operand.index()))
+    }
+
+    fn find_blocks(&mut self) {
+        let components = self.components();
+        // For each component, the sign of its outermost fixpoint and the priority of its innermost so far.
+        let mut found = vec![None::<(bool, Priority)>; components.len()];
+        self.priorities = vec![None; components.len()];
+        self.signs.sort_by_key(|sign| sign.depth);
+        for &Sign { op, is_greatest, .. } in &self.signs {
+            let own = components[op.index()];
+            if self.ops[op.index()].operands().iter().any(|operand| components[operand.index()] == own) {
+                let (_, last) = found[own as usize].get_or_insert((is_greatest, Priority { level: 0, is_greatest }));
+                *last = Priority { level: last.level + u32::from(last.is_greatest != is_greatest), is_greatest };
+                self.priorities[op.index()] = Some(*last);
             }
+        }
+        let block = |number: u32| {
+            let (is_greatest, innermost) = found[number as usize]?;
+            Some(Block { number, is_greatest, alternates: innermost.level > 0 })
+        };
+        self.blocks = components.into_iter().map(block).collect();
+    }
+
+    /// An equation under an odd number of the negations on its cycles becomes its dual, and so they all cancel.
+    fn take_negations_off_cycles(&mut self) {
+        let components = self.components();
+        let mut is_dual = vec![None; components.len()];
+        // A cycle is entered at its outermost fixpoint, which has its lowest number.
+        for entry in 0..self.formula.nodes.len() {
+            let mut open = vec![(entry, false)];
+            while let Some((op, parity)) = open.pop() {
+                if is_dual[op].is_none() {
+                    is_dual[op] = Some(parity);
+                    let inside =
+                        self.ops[op].operands().iter().filter(|next| components[next.index()] == components[op]);
+                    open.extend(inside.map(|next| (next.index(), parity != matches!(self.ops[op], Op::Not(_)))));
+                }
+            }
+        }
+        self.signs.iter_mut().for_each(|sign| sign.is_greatest ^= is_dual[sign.op.index()] == Some(true));
+        for (op, is_dual) in is_dual.into_iter().enumerate() {
+            let is_inside = |next: OpId| components[next.index()] == components[op];
+            self.ops[op] = match self.ops[op].clone() {
+                Op::Not(inner) if is_inside(inner) => Op::jump(inner),
+                _ if is_dual != Some(true) => continue,
+                Op::Both { all, operands } => {
+                    let dual = |next: OpId| if is_inside(next) { next } else { self.add(Op::Not(next), next) };
+                    Op::Both { all: !all, operands: operands.map(dual) }
+                }
+                Op::Move { all, modality, then } => Op::Move { all: !all, modality, then },
+                Op::Silently { all, then } => Op::Silently { all: !all, then },
+                _ => unreachable!("no other lies on a cycle through a variable"),
+            };
         }
     }
 
@@ -125,28 +207,86 @@ impl Program {
         self.on(false, Actions::ANY, truth, like)
     }
 
-    /// `then` after any number of `τ`s, within a cycle of the given sign.
-    fn silently(&mut self, all: bool, then: OpId, cycle: Option<bool>) -> OpId {
+    /// Marks an equation as the fixpoint that a node is, or is short for.
+    fn fix(&mut self, op: OpId, is_greatest: bool, node: OpId) {
+        self.signs.push(Sign { op, is_greatest, depth: 1 + node.index() });
+    }
+
+    /// `then` after any number of `τ`s, for a node on these cycles.
+    fn silently(&mut self, all: bool, then: OpId, node: OpId, cycles: Option<Cycles>) -> OpId {
         let own = self.add(Op::Silently { all, then }, then);
-        if cycle != Some(!all) {
+        if !cycles.is_some_and(|cycles| cycles.would_alternate(all)) {
             self.ops[own.index()] =
                 Op::Both { all, operands: [then, self.on(all, Actions::only(Action::Tau), own, then)] };
-            self.signs.push((own, all));
+            self.fix(own, all, node);
         }
         own
     }
 
-    fn translate(&mut self, node: usize, bodies: &[usize], cycle: Option<bool>) -> Op {
-        let (own, first) = (OpId::new(node), OpId::new(node + 1));
-        let jump = |to| Op::Both { all: true, operands: [to, to] };
+    /// `then` after the runs of a path, which the node has.
+    fn along(&mut self, all: bool, path: &Regular, then: OpId, node: OpId) -> OpId {
+        let fresh = |program: &mut Self| program.add(Op::Constant(true), node);
+        let start = fresh(self);
+        // A part, the equation that it is to fill in, and what comes after it.
+        let mut open = vec![(path.whole(), start, then)];
+        while let Some((part, own, then)) = open.pop() {
+            self.ops[own.index()] = match *path.part(part) {
+                Part::Set(ref actions) => Op::Move {
+                    all,
+                    modality: Modality::Do { actions: actions.clone(), binds: None, guards: Vec::new() },
+                    then,
+                },
+                Part::Then(first, second) => {
+                    let middle = fresh(self);
+                    open.extend([(first, own, middle), (second, middle, then)]);
+                    continue;
+                }
+                Part::Or(first, second) => {
+                    let operands = [fresh(self), fresh(self)];
+                    open.extend([(first, operands[0], then), (second, operands[1], then)]);
+                    Op::Both { all, operands }
+                }
+                Part::Star(body) => {
+                    let again = fresh(self);
+                    open.push((body, again, own));
+                    self.fix(own, all, node);
+                    Op::Both { all, operands: [then, again] }
+                }
+                Part::Plus(body) => {
+                    let after = self.add(Op::Both { all, operands: [then, own] }, node);
+                    open.push((body, own, after));
+                    self.fix(after, all, node);
+                    continue;
+                }
+            };
+        }
+        start
+    }
+
+    /// A variable has a `meaning`.
+    fn translate(&mut self, node: usize, meaning: Option<usize>, cycles: Option<Cycles>) -> Op {
+        let (own, first, meaning) = (OpId::new(node), OpId::new(node + 1), OpId::new(meaning.unwrap_or(node)));
         match self.formula.nodes[node].clone() {
             Node::Constant(value) => Op::Constant(value),
             Node::Before(first, second) => Op::Before(first, second),
             Node::Not => Op::Not(first),
             Node::Deadlock => Op::Not(self.can_move(own)),
             Node::Variable(number) => {
-                self.signs.push((own, self.formula.equations[number].is_greatest));
-                jump(OpId::new(bodies[number]))
+                self.signs.push(Sign { op: own, is_greatest: self.formula.equations[number].is_greatest, depth: 0 });
+                Op::jump(meaning)
+            }
+            Node::Fixpoint(_) => Op::jump(first),
+            // The sign is given here, so that a fixpoint whose variable is not used has none.
+            Node::Bound(_) => {
+                let is_greatest =
+                    matches!(&self.formula.nodes[meaning.index()], Node::Fixpoint(its) if its.is_greatest);
+                self.fix(meaning, is_greatest, meaning);
+                Op::jump(meaning)
+            }
+            livelock @ (Node::Livelock | Node::LivelockWhile) => {
+                let onward = self.on(false, Actions::only(Action::Tau), own, own);
+                self.fix(own, true, own);
+                Op::Both { all: true, operands: [if livelock == Node::Livelock { onward } else { first }, onward] }
             }
             binary @ (Node::And | Node::Or) => {
                 Op::Both { all: binary == Node::And, operands: [first, OpId::new(self.formula.second(node))] }
@@ -158,20 +298,20 @@ impl Program {
                     true => self.add(Op::TowardsDeadlock { all, then: own }, own),
                     false => self.on(all, Actions::ANY, own, own),
                 };
-                self.signs.push((own, all));
+                self.fix(own, all, own);
                 Op::Both { all, operands: [first, onward] }
             }
-            Node::Eventually => {
+            Node::Eventually(Assumption::Progress) => {
                 let operands = [self.can_move(own), self.on(true, Actions::ANY, own, own)];
-                self.signs.push((own, false));
+                self.fix(own, false, own);
                 Op::Both { all: false, operands: [first, self.add(Op::Both { all: true, operands }, own)] }
             }
-            Node::Justly => Op::Justly(Goal::Holds(first)),
-            Node::Does { is_just: true, actions } => Op::Justly(Goal::Does(actions)),
-            Node::Does { actions, .. } => {
-                self.signs.push((own, false));
+            Node::Eventually(assumption) => Op::Assuming(assumption, Goal::Holds(first)),
+            Node::Does(Assumption::Progress, actions) => {
+                self.fix(own, false, own);
                 Op::Both { all: true, operands: [self.can_move(own), self.on(true, actions.complement(), own, own)] }
             }
+            Node::Does(assumption, actions) => Op::Assuming(assumption, Goal::Does(actions)),
             Node::Until(action) => {
                 let last = OpId::new(self.formula.second(node));
                 let mut end = self.on(false, Actions::only(action.clone()), last, own);
@@ -179,17 +319,19 @@ impl Program {
                     end = self.add(Op::Both { all: false, operands: [last, end] }, own);
                 }
                 let operands = [end, self.on(false, Actions::only(Action::Tau), own, own)];
-                self.signs.push((own, false));
+                self.fix(own, false, own);
                 Op::Both { all: true, operands: [first, self.add(Op::Both { all: false, operands }, own)] }
             }
             Node::Some(modality) | Node::Every(modality) => {
                 let all = matches!(self.formula.nodes[node], Node::Every(_));
-                let Modality::Weak { actions, binds } = modality else {
-                    return Op::Move { all, modality, then: first };
+                let (actions, binds) = match modality {
+                    Modality::Weak { actions, binds } => (actions, binds),
+                    Modality::Path(path) => return Op::jump(self.along(all, &path, first, own)),
+                    modality => return Op::Move { all, modality, then: first },
                 };
-                let then = self.silently(all, first, cycle);
+                let then = self.silently(all, first, own, cycles);
                 if actions == Actions::only(Action::Tau) {
-                    return jump(then);
+                    return Op::jump(then);
                 }
                 let may_stay = actions.contains(&Action::Tau);
                 let mut middle = self
@@ -197,7 +339,7 @@ impl Program {
                 if may_stay {
                     middle = self.add(Op::Both { all, operands: [first, middle] }, own);
                 }
-                jump(self.silently(all, middle, cycle))
+                Op::jump(self.silently(all, middle, own, cycles))
             }
         }
     }

@@ -1,8 +1,8 @@
-//! The fixpoints that can be solved: each cycle has one sign, and none looks into the past.
+//! The fixpoints that can be solved: each is monotone, and none looks into the past.
 
 use rustc_hash::FxHashSet;
 
-use super::formula::{Formula, Mention, Modality, Node};
+use super::formula::{Assumption, Formula, Mention, Modality, Node};
 use crate::index::strong_components;
 use crate::term::name::{Action, Key, Name};
 
@@ -12,55 +12,107 @@ pub(super) struct Fault {
     pub help: &'static str,
 }
 
+fn fault(node: usize, message: &str, help: &'static str) -> Option<Fault> {
+    Some(Fault { node, message: message.into(), help })
+}
+
+/// The cycles through variables that a node lies on.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Cycles {
+    /// Whether its equations are greatest fixpoints, if it has any.
+    equations: Option<bool>,
+    has_greatest: bool,
+    has_least: bool,
+    has_negation: bool,
+}
+
+impl Cycles {
+    /// Whether a fixpoint of this sign would alternate on them.
+    pub fn would_alternate(self, is_greatest: bool) -> bool {
+        self.has_negation || if is_greatest { self.has_least } else { self.has_greatest }
+    }
+}
+
 impl Formula {
-    /// For a fixpoint, whether it is the greatest.
+    /// For an equation's variable or a word that is short for a fixpoint, whether it is the greatest.
     fn sign(&self, node: usize) -> Option<bool> {
         match self.nodes[node] {
             Node::Variable(number) => Some(self.equations[number].is_greatest),
             Node::Always => Some(true),
-            Node::Possibly | Node::Eventually | Node::Until(_) => Some(false),
+            Node::Possibly | Node::Eventually(_) | Node::Until(_) => Some(false),
             _ => None,
         }
     }
 
-    /// For each node on a cycle through a variable, whether that is a greatest fixpoint.
-    pub(super) fn cycle_signs(&self) -> Vec<Option<bool>> {
-        let bodies = self.bodies();
-        let body =
-            |node: usize| if let Node::Variable(number) = self.nodes[node] { Some(bodies[number]) } else { None };
-        let components = strong_components(self.nodes.len(), |node| self.operands(node).chain(body(node)));
-        let mut signs = vec![None; self.nodes.len()];
-        for node in
-            (0..self.nodes.len()).filter(|node| body(*node).is_some_and(|body| components[body] == components[*node]))
-        {
-            signs[components[node] as usize] = self.sign(node);
+    /// For each variable, the node that it stands for.
+    pub(super) fn meanings(&self) -> Vec<Option<usize>> {
+        let (bodies, mut meanings) =
+            (self.bodies(), self.binders(|at| if let Node::Bound(name) = &self.nodes[at] { Some(name) } else { None }));
+        for (meaning, node) in meanings.iter_mut().zip(&self.nodes) {
+            if let Node::Variable(number) = node {
+                *meaning = Some(bodies[*number]);
+            }
         }
-        components.into_iter().map(|component| signs[component as usize]).collect()
+        meanings
+    }
+
+    /// For each node, its cycles if it lies on any.
+    pub(super) fn cycles(&self) -> Vec<Option<Cycles>> {
+        let (meanings, count) = (self.meanings(), self.nodes.len());
+        let components = strong_components(count, |node| self.operands(node).chain(meanings[node]));
+        let mut all = vec![None::<Cycles>; count];
+        for (node, meaning) in meanings.into_iter().enumerate() {
+            let Some(meaning) = meaning.filter(|meaning| components[*meaning] == components[node]) else { continue };
+            let cycles = all[components[node] as usize].get_or_insert_default();
+            cycles.equations = self.sign(node).or(cycles.equations);
+            let is_greatest =
+                self.sign(node).unwrap_or(matches!(&self.nodes[meaning], Node::Fixpoint(own) if own.is_greatest));
+            *if is_greatest { &mut cycles.has_greatest } else { &mut cycles.has_least } = true;
+        }
+        for node in (0..count).filter(|node| self.nodes[*node] == Node::Not) {
+            all[components[node] as usize].iter_mut().for_each(|cycles| cycles.has_negation = true);
+        }
+        components.into_iter().map(|component| all[component as usize]).collect()
     }
 
     pub(super) fn fault(&self) -> Option<Fault> {
-        let fault = |node, message: &str, help| Some(Fault { node, message: message.into(), help });
-        for (node, sign) in self.cycle_signs().into_iter().enumerate().filter(|entry| entry.1.is_some()) {
-            if self.nodes[node] == Node::Not {
+        self.fault_of_cycles().or_else(|| self.fault_of_keys())
+    }
+
+    fn fault_of_cycles(&self) -> Option<Fault> {
+        let (meanings, mut is_negated) = (self.meanings(), vec![false; self.nodes.len()]);
+        for (node, cycles) in self.cycles().into_iter().enumerate() {
+            let (own, inner) = (&self.nodes[node], is_negated[node] != (self.nodes[node] == Node::Not));
+            self.operands(node).for_each(|operand| is_negated[operand] = inner);
+            let Some(Cycles { equations, .. }) = cycles else { continue };
+            let move_it_inward = "move the negation inward, as `[a]!φ` for `!<a>φ`";
+            if matches!(own, Node::Bound(_)) && meanings[node].is_some_and(|binder| is_negated[binder] != inner) {
+                let help = "such a fixpoint need not exist; the left of an implication counts as a negation too";
+                return fault(node, "this variable stands under an odd number of negations", help);
+            } else if *own == Node::Not && equations.is_some() {
+                return fault(node, "a variable depends on itself through this negation", move_it_inward);
+            } else if let Some(assumption) = own.assumption().filter(|own| *own != Assumption::Progress) {
+                let help = "put the fixpoint inside that word, or the word inside `always`";
                 return fault(
                     node,
-                    "a variable depends on itself through this negation",
-                    "move the negation inward, as `[a]!φ` for `!<a>φ`",
+                    &format!("a variable depends on itself through this `{}`", assumption.word()),
+                    help,
                 );
-            } else if self.nodes[node] == Node::Justly {
-                let help = "put the equation inside `justly`, or `justly` inside `always`";
-                return fault(node, "a variable depends on itself through this `justly`", help);
-            } else if self.sign(node).is_some_and(|own| Some(own) != sign) {
-                let help = "the equations on one cycle must all be `max=` or all `min=`; `always` is a `max=`, and `possibly`, `eventually` and `until` are `min=`";
+            } else if equations.zip(self.sign(node)).is_some_and(|(theirs, own)| theirs != own) {
+                let help = "the equations on one cycle must all be `max=` or all `min=`, where `always` is a `max=`, and \
+                            `possibly`, `eventually` and `until` are `min=`; to alternate, write `nu X.` and `mu Y.`";
                 return fault(node, "a greatest and a least fixpoint depend on each other here", help);
             }
         }
+        None
+    }
 
+    fn fault_of_keys(&self) -> Option<Fault> {
         // The innermost fixpoint around each node, and so the earliest binder that the node may use.
         let mut fence = vec![None; self.nodes.len()];
         self.bodies().into_iter().for_each(|body| fence[body] = Some(body));
         for node in 0..self.nodes.len() {
-            let is_fence = self.nodes[node].is_temporal();
+            let is_fence = self.nodes[node].loops();
             self.operands(node).for_each(|operand| fence[operand] = if is_fence { Some(operand) } else { fence[node] });
         }
         let help = "bind the key inside the fixpoint, as in `always [a[k]]<undo k>true`; to let silent steps be undone at \
@@ -87,7 +139,7 @@ impl Formula {
             Mention::Uses { node, key, binder } if binder < fence[node] && crossing.is_none() => {
                 crossing = fault(
                     node,
-                    &format!("the key `{key}` crosses a fixpoint, which would look into an unbounded past"),
+                    &format!("the key `{key}` crosses a fixpoint or a star, which would look into an unbounded past"),
                     help,
                 );
             }

@@ -37,6 +37,7 @@ impl World {
     pub fn runs(&mut self, modality: &Modality, then: OpId, start: &Process, meter: &mut Meter) -> Metered<Runs> {
         let runs = match modality {
             Modality::Step(actions) => return self.steps(actions, then, start, meter),
+            Modality::Path(_) => unreachable!("a path is taken move by move"),
             Modality::Weak { actions, binds } => {
                 let runs = self.runs_up_to(actions, binds.as_ref(), then, start, meter)?;
                 return self.silently(runs, then, start, meter);

@@ -32,6 +32,7 @@ pub(crate) enum Connective {
     Step(Box<[Port]>, FormulaId),
     Weak(Port, FormulaId),
     Until(Port, [FormulaId; 2]),
+    LivelockWhile(FormulaId),
     /// `<<undo tau>><<a>>`
     Commit(Port, FormulaId),
     /// With the age of the event, or `None` for `<<undo tau>>`.
@@ -45,6 +46,7 @@ impl Connective {
             Self::Until(_, operands) => operands,
             Self::Before(_) => &[],
             Self::Not(body)
+            | Self::LivelockWhile(body)
             | Self::Do(.., body)
             | Self::Undo(.., body)
             | Self::Step(_, body)
@@ -181,7 +183,9 @@ impl FormulaStore {
             let (only, binds) =
                 (|port: &Port| Actions::only(alphabet.action(*port)), connective.binds().then(|| keys[level].clone()));
             let modal = if holds { Node::Some } else { Node::Every };
-            if !holds && (variable.is_some() || matches!(connective, Connective::Before(_) | Connective::Until(..))) {
+            let has_no_dual =
+                matches!(connective, Connective::Before(_) | Connective::Until(..) | Connective::LivelockWhile(_));
+            if !holds && (variable.is_some() || has_no_dual) {
                 nodes.push(Node::Not);
             }
             if let Some(number) = variable {
@@ -215,10 +219,16 @@ impl FormulaStore {
                 Connective::WeakUndo(age, _) => {
                     nodes.push(modal(Modality::WeakUndo { action: None, key: age.map(key) }))
                 }
+                Connective::LivelockWhile(body)
+                    if self.entries[body.index()].connective == Connective::All(Vec::new()) =>
+                {
+                    nodes.push(Node::Livelock);
+                    continue;
+                }
+                Connective::LivelockWhile(_) => nodes.push(Node::LivelockWhile),
                 Connective::Until(port, _) => nodes.push(Node::Until(alphabet.action(*port))),
             }
-            let inner =
-                matches!(connective, Connective::Until(..)) || holds != matches!(connective, Connective::Not(_));
+            let inner = has_no_dual || holds != matches!(connective, Connective::Not(_));
             open.extend(
                 connective
                     .operands()

@@ -53,7 +53,7 @@ impl World {
     pub(super) fn new(formula: &Formula, process: &Process, meter: &mut Meter) -> Metered<Self> {
         let (program, mut machine) = (Program::new(formula, process, meter)?, Machine::new([process], meter)?);
         // A pattern is matched against the alphabet, which must then have all the names.
-        if formula.nodes.iter().filter_map(Node::set).any(|set| !set.patterns.is_empty()) {
+        if formula.nodes.iter().flat_map(Node::sets).any(|set| !set.patterns.is_empty()) {
             machine.load(&process.origin(), meter)?;
         }
         Ok(Self {
@@ -128,7 +128,7 @@ impl World {
     pub(super) fn operands(&mut self, claim: Claim, meter: &mut Meter) -> Metered<(bool, Vec<Claim>)> {
         Ok(match self.program.ops[claim.op.index()].clone() {
             Op::Constant(value) => (value, Vec::new()),
-            Op::Justly(_) => unreachable!("the evaluator decides it"),
+            Op::Assuming(..) => unreachable!("the evaluator decides it"),
             Op::Before(first, second) => {
                 (self.process(claim, meter)?.key_order().is_before(&first, &second), Vec::new())
             }

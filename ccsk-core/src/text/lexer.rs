@@ -61,6 +61,10 @@ pub(crate) enum Dialect {
     Formula,
     /// Between the brackets of a modality, where actions have them too.
     Modality,
+    /// The same where the modality closes on its line, and so `*` is no comment.
+    Path,
+    /// A formula of mCRL2, whose comments start with `%`.
+    Mcf,
     /// The actions after `does`, which have them and may stand before `->`.
     Actions,
     /// In an expression, where `*` and `-` are operators.
@@ -71,12 +75,16 @@ impl Dialect {
     fn starts_comment(self, text: &str) -> bool {
         let is_any_key = matches!(self, Self::Formula | Self::Modality | Self::Actions)
             && text.strip_prefix('*').is_some_and(|rest| rest.trim_start_matches([' ', '\t']).starts_with(']'));
-        let is_star = text.starts_with('*') && !is_any_key && self != Self::Expression;
-        self != Self::Term && (text.starts_with("//") || is_star)
+        match self {
+            Self::Term => false,
+            Self::Mcf => text.starts_with('%'),
+            Self::Expression | Self::Path => text.starts_with("//"),
+            _ => text.starts_with("//") || (text.starts_with('*') && !is_any_key),
+        }
     }
 
     fn has_caal_actions(self) -> bool {
-        matches!(self, Self::Model | Self::Modality | Self::Actions)
+        matches!(self, Self::Model | Self::Modality | Self::Path | Self::Actions)
     }
 
     /// How much of what follows a word belongs to it.
@@ -88,7 +96,7 @@ impl Dialect {
         let is_variable = self == Self::Formula && word.starts_with(|first: char| first.is_ascii_uppercase());
         if is_variable || (self.has_caal_actions() && !word.starts_with(|first: char| first.is_ascii_digit())) {
             let is_before_arrow = after[..length].ends_with('-') && after[length..].starts_with('>');
-            length - usize::from(is_before_arrow && self != Self::Modality)
+            length - usize::from(is_before_arrow && !matches!(self, Self::Modality | Self::Path))
         } else {
             after.find(|letter| fold_symbol(letter) != '\'').unwrap_or(after.len())
         }
@@ -104,6 +112,8 @@ pub(crate) struct Cursor<'t> {
     span: Span,
     previous: Span,
     places_errors: bool,
+    /// Whether a `*` in a modality may be the star of a path.
+    reads_stars: bool,
     /// The spelling that stands for each of several that look the same.
     look_alikes: Option<Rc<FxHashMap<String, String>>>,
 }
@@ -120,6 +130,7 @@ impl<'t> Cursor<'t> {
             span: Span::default(),
             previous: Span::default(),
             places_errors: true,
+            reads_stars: true,
             look_alikes: look_alikes(text).map(Rc::new),
         };
         cursor.advance();
@@ -141,6 +152,17 @@ impl<'t> Cursor<'t> {
     /// Whether the token is the first on its line.
     pub fn starts_line(&self) -> bool {
         self.text[self.previous.end as usize..self.span.start as usize].contains(is_line_break)
+    }
+
+    /// Whether a bracket follows on the line of the last token, so that a `*` before it is the star of a path.
+    pub fn closes_on_its_line(&self, close: char) -> bool {
+        let mut rest = self.text[self.previous.end as usize..].chars().take_while(|letter| !is_line_break(*letter));
+        self.reads_stars && rest.any(|letter| fold_symbol(letter) == close)
+    }
+
+    /// For a stored formula, in which each `*` starts a comment.
+    pub fn without_stars(self) -> Self {
+        Self { reads_stars: false, ..self }
     }
 
     pub fn text(&self) -> &'t str {
@@ -247,7 +269,9 @@ impl<'t> Cursor<'t> {
             return;
         }
         let length = match self.dialect {
-            Dialect::Expression => rest.find(|letter| !is_word_part(fold_symbol(letter))).unwrap_or(rest.len()),
+            Dialect::Expression | Dialect::Mcf => {
+                rest.find(|letter| !is_word_part(fold_symbol(letter))).unwrap_or(rest.len())
+            }
             _ => word_length(rest),
         };
         let (word, after) = rest.split_at(length);

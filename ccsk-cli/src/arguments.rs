@@ -413,5 +413,6 @@ pub enum Labels {
 pub enum Reduction {
     Weak,
     Branching,
+    DivergenceBranching,
     Strong,
 }

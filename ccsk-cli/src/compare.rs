@@ -11,7 +11,7 @@ use serde_json::{Map, Value, json};
 use crate::arguments::{Check, Pair, Refines, Undoing};
 use crate::draw::{OF_GRAPHS, OF_SYSTEMS};
 use crate::operand::Settings;
-use crate::outcome::{Answer, Failure, Outcome, unless_closed};
+use crate::outcome::{Answer, Failure, Outcome, remark, unless_closed};
 use crate::progress;
 
 fn processes(pair: &Pair, undoing: &Undoing, settings: &Settings) -> Result<(Process, Process), Failure> {
@@ -47,6 +47,7 @@ pub fn check(arguments: &Check, settings: &Settings, out: &mut impl Write) -> Ou
             .or_else(|failure| if let Failure::Closed = failure { Ok(Answer::Yes) } else { Err(failure) })?;
     }
     if !arguments.quiet {
+        verdict.overlooked_livelock().inspect(|note| remark(&format!("note: {note}")));
         // The verdict stands even if its explanation reaches a limit.
         let explanation = progress::during("explaining", || verdict.explanation());
         let witness = if arguments.witness {
@@ -69,6 +70,7 @@ pub fn refines(arguments: &Refines, settings: &Settings, out: &mut impl Write) -
         progress::during("deciding", || refines_within(&left, &right, arguments.relation, settings.limits))?;
     settings.tell(refinement.preorder(), refinement.effort());
     if !arguments.quiet {
+        refinement.overlooked_livelock().inspect(|note| remark(&format!("note: {note}")));
         let explanation = progress::during("explaining", || refinement.explanation());
         let mut report = json!({ "preorder": format!("{:#}", refinement.preorder()), "holds": refinement.holds() });
         if !refinement.holds() {

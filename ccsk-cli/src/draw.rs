@@ -121,6 +121,7 @@ impl From<Reduction> for Interleaving {
         match reduction {
             Reduction::Weak => Self::Weak,
             Reduction::Branching => Self::Branching,
+            Reduction::DivergenceBranching => Self::DivergenceBranching,
             Reduction::Strong => Self::Strong,
         }
     }

@@ -76,9 +76,17 @@ impl Options {
             return Err(listed(&warnings).trim_start().to_owned());
         }
         for warning in warnings {
-            print_once(warning, Location::caller());
+            print_once(format!("warning: {warning}"), Location::caller());
         }
         Ok(())
+    }
+
+    /// Prints what may well be meant, and so never fails a test.
+    #[track_caller]
+    fn note(&self, note: impl FnOnce() -> Option<String>) {
+        if let Some(note) = (self.level() != Warnings::allow).then(note).flatten() {
+            print_once(format!("note: {note}"), Location::caller());
+        }
     }
 }
 
@@ -89,7 +97,7 @@ const MOST_AT_ONE_PLACE: usize = 8;
 fn print_once(warning: String, place: &'static Location<'static>) {
     static PRINTED: Mutex<BTreeMap<&Location<'_>, BTreeSet<String>>> = Mutex::new(BTreeMap::new());
     let mut printed = PRINTED.lock().unwrap_or_else(PoisonError::into_inner);
-    let (here, text) = (printed.entry(place).or_default(), format!("warning: {warning}\n --> {place}\n"));
+    let (here, text) = (printed.entry(place).or_default(), format!("{warning}\n --> {place}\n"));
     if here.len() < MOST_AT_ONE_PLACE && here.insert(warning) {
         // With standard error closed, there is nobody left to tell.
         _ = std::io::stderr().write_all(text.as_bytes());
@@ -120,7 +128,7 @@ pub fn bisimilar(
         fail(format_args!("warnings are denied"), message(), &denied);
     }
     match check_within(left, right, equivalence, options.limits) {
-        Ok(verdict) if verdict.is_bisimilar() == expected => {}
+        Ok(verdict) if verdict.is_bisimilar() == expected => options.note(|| verdict.overlooked_livelock()),
         Ok(verdict) => fail(
             format_args!("the processes are {verdict}"),
             message(),
@@ -154,7 +162,7 @@ pub fn refines(
         fail(format_args!("warnings are denied"), message(), &denied);
     }
     match refines_within(left, right, preorder, options.limits) {
-        Ok(refinement) if refinement.holds() => {}
+        Ok(refinement) if refinement.holds() => options.note(|| refinement.overlooked_livelock()),
         Ok(refinement) => fail(
             format_args!("the left does not refine the right under {preorder}"),
             message(),

@@ -2,6 +2,7 @@
 
 use crate::equivalence::table::{Criterion, Rules};
 use crate::equivalence::{Equivalence, Preorder};
+use crate::game::flaw::Flaw;
 use crate::logic::formula::Formula;
 use crate::term::process::Process;
 
@@ -25,6 +26,8 @@ pub(crate) enum Answer {
     Yes,
     /// With a formula that holds of the left only, if one was asked for.
     No(Option<Formula>),
+    /// The no of a preorder that follows traces.
+    Flawed(Flaw),
 }
 
 impl Question {
@@ -38,12 +41,21 @@ impl Question {
         // Without concurrency each event is caused by all before it, so causes and undos tell nothing more.
         let is_sequential = processes.iter().all(Process::is_listed_state);
         let equivalence = if is_sequential { equivalence.laws().if_sequential } else { equivalence };
+        // Only a loop can livelock.
+        let cannot_livelock =
+            equivalence == Equivalence::DivergenceBranching && !processes.iter().any(Process::is_recursive);
+        let equivalence = if cannot_livelock { Equivalence::Branching } else { equivalence };
         Self { processes, equivalence, preorder: None, wants_formula: false, narrowings: 4, is_normal: false }
     }
 
     /// About what is left of two processes to run.
     pub fn of_preorder(processes: &[Process; 2], preorder: Preorder) -> Self {
-        Self { preorder: Some(preorder), ..Self::new(processes.each_ref().map(Process::pruned), preorder.kept_by()) }
+        let equivalence = preorder.kept_by();
+        Self {
+            preorder: Some(preorder),
+            equivalence,
+            ..Self::new(processes.each_ref().map(Process::pruned), equivalence)
+        }
     }
 
     /// About the normal forms of two finite terms.
@@ -78,6 +90,10 @@ impl Answer {
     }
 
     pub fn into_formula(self) -> Option<Formula> {
-        if let Self::No(formula) = self { formula } else { None }
+        match self {
+            Self::Yes => None,
+            Self::No(formula) => formula,
+            Self::Flawed(flaw) => Some(flaw.formula()),
+        }
     }
 }

@@ -1,10 +1,10 @@
 //! The preorders: whether one process can do all that another does.
 
-use super::question::Question;
+use super::question::{Answer, Question};
 use super::table::ASKER;
 use crate::equivalence::Preorder;
+use crate::game::flaw::Flaw;
 use crate::limits::{Effort, LimitError, Limits, Meter};
-use crate::logic::formula::Node;
 use crate::term::name::Action;
 use crate::term::process::Process;
 
@@ -25,7 +25,7 @@ pub struct Refinement {
     pub(crate) limits: Limits,
     holds: bool,
     effort: Effort,
-    trace: Option<Vec<Action>>,
+    pub(crate) flaw: Option<Flaw>,
 }
 
 impl Refinement {
@@ -39,9 +39,10 @@ impl Refinement {
         self.preorder
     }
 
-    /// If a trace preorder fails, a shortest trace that only the left has.
+    /// If a preorder other than a simulation fails, a shortest trace that shows it. Either only the left has the trace,
+    /// or after it the left can refuse too much or livelock.
     pub fn trace(&self) -> Option<&[Action]> {
-        self.trace.as_deref()
+        self.flaw.as_ref().map(|flaw| &flaw.trace[..])
     }
 
     /// Which method gave the answer, and what that cost.
@@ -81,8 +82,6 @@ pub fn refines_within(
     let (processes, meter) = ([left.clone(), right.clone()], &mut Meter::new(limits));
     let found = ASKER.find(Question::of_preorder(&processes, preorder), meter)?;
     let (holds, effort) = (found.answer.is_yes(), meter.effort(found.method));
-    // Only the search for a trace gives a formula unasked.
-    let trace =
-        found.answer.into_formula().map(|formula| formula.nodes.iter().flat_map(Node::actions).cloned().collect());
-    Ok(Refinement { processes, preorder, limits, holds, effort, trace })
+    let flaw = if let Answer::Flawed(flaw) = found.answer { Some(flaw) } else { None };
+    Ok(Refinement { processes, preorder, limits, holds, effort, flaw })
 }

@@ -2,7 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use ccsk_reference::graph::{Graph, Mu};
+use ccsk_reference::graph::Graph;
+use ccsk_reference::mu::Mu;
 use ccsk_reference::random::Tally;
 use ccsk_reference::term::{Definitions, Term, call, par, prefix};
 use ccsk_reference::{Rng, games, loops, random};
@@ -22,7 +23,7 @@ fn process(term: &Term) -> Process {
 pub(crate) fn expected(terms: &[Term; 2], equivalence: Equivalence) -> Option<bool> {
     let name = format!("{equivalence:#}");
     match equivalence {
-        Equivalence::Weak | Equivalence::Branching | Equivalence::Strong => {
+        Equivalence::Weak | Equivalence::Branching | Equivalence::DivergenceBranching | Equivalence::Strong => {
             Graph::of(terms, 100).map(|graph| graph.largest(&name)[graph.roots[0]][graph.roots[1]])
         }
         Equivalence::Directional | Equivalence::Mixed
@@ -94,7 +95,8 @@ pub(super) fn linked_pair(rng: &mut Rng) -> [Term; 2] {
 
 #[test]
 fn each_method_gives_right_first_answers() {
-    let pairs: [fn(&mut Rng) -> [Term; 2]; 7] = [
+    let pairs: [fn(&mut Rng) -> [Term; 2]; 8] = [
+        loops::spinning_pair,
         random::standard_pair,
         random::keyed_pair,
         |rng| loops::pair(rng, false),
@@ -112,7 +114,7 @@ fn each_method_gives_right_first_answers() {
                 decided += usize::from(check_under_stress(&terms, equivalence, &mut rng, &mut tally));
             }
         }
-        let terms = loops::pair(&mut rng, false);
+        let terms = if rng.bool() { loops::pair(&mut rng, false) } else { loops::spinning_pair(&mut rng) };
         let ([p, q], Some(graph)) = (terms.each_ref().map(process), Graph::of(&terms, 60)) else { continue };
         for &preorder in Preorder::EVERY {
             let Ok(found) = under_stress(rng.fork(), || refines_within(&p, &q, preorder, limits())) else { continue };
@@ -162,7 +164,7 @@ fn an_evaluator_that_pauses_all_the_time_agrees() {
         let [term, _] = loops::pair(&mut rng, spawns);
         let (Some(graph), p) = (Graph::of(std::slice::from_ref(&term), 30), process(&term)) else { continue };
         for _ in 0..10 {
-            let literal = Mu::random(&mut rng, 4, &[]);
+            let literal = if rng.bool() { Mu::random(&mut rng, 4, &[]) } else { Mu::alternating(&mut rng, 4, &[]) };
             let found = under_stress(rng.fork(), || p.evaluate(&literal.to_string().parse().unwrap()).unwrap());
             assert_eq!(found.holds(), graph.meaning(&literal, &Default::default()).contains(&0), "{literal} on {p}");
             tally.note(found.holds());

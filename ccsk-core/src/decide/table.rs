@@ -93,8 +93,10 @@ enum Cost {
 impl Cost {
     fn of_game(equivalence: Equivalence) -> Self {
         match (equivalence.row().game, equivalence.observes_tau()) {
-            (Rules::Moves | Rules::Simulation | Rules::Traces, true) => Self::TwoStates,
-            (Rules::Moves | Rules::Simulation | Rules::Traces, false) | (Rules::Branching, _) => Self::SilentClosures,
+            (Rules::Moves | Rules::Simulation | Rules::Traces(_), true) => Self::TwoStates,
+            (Rules::Moves | Rules::Simulation | Rules::Traces(_), false) | (Rules::Branching { .. }, _) => {
+                Self::SilentClosures
+            }
             (Rules::Causes, true) => Self::Causes,
             (Rules::Causes, false) | (Rules::Steps, _) => Self::SetsOfMoves,
             (Rules::Undos | Rules::WeakUndos | Rules::Transactions, _) => Self::Pasts,

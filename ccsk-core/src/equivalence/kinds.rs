@@ -3,7 +3,7 @@
 /// A kind of bisimilarity.
 ///
 /// On standard processes `Fr` = `Hhp` ⇒ `Kp` ⇒ `Dp` ⇒ `Step` ⇒ `Strong` ⇒
-/// `Branching` ⇒ `Weak`, and also `Kp` ⇒ `WeakKp` ⇒ `Weak`. Of those that undo under hiding,
+/// `DivergenceBranching` ⇒ `Branching` ⇒ `Weak`, and also `Kp` ⇒ `WeakKp` ⇒ `Weak`. Of those that undo under hiding,
 /// `Fr` ⇒ `Directional` ⇒ `Mixed`, and `Directional` ⇒ `Weak`. Each arrow is strict. `Display` gives the
 /// name for prose and `{:#}` the lower-case one; both parse back.
 ///
@@ -44,6 +44,8 @@ pub enum Equivalence {
     Directional,
     /// As `Directional`, but those `τ`s may go either way. So a silent step binds nobody.
     Mixed,
+    /// As `Branching`, and endless `τ`s that change nothing are matched too. So it tells a livelock from a wait.
+    DivergenceBranching,
 }
 
 /// A way in which one process can do all that another does.
@@ -66,4 +68,9 @@ pub enum Preorder {
     Simulation,
     /// The same, where an answer may have any `τ`s around it.
     WeakSimulation,
+    /// As `WeakTraces`, and whatever the left refuses in a state with no `τ`, the right can too after that trace.
+    /// So the left hangs only where the right can. This is CSP's stable failures refinement, with the sides swapped.
+    Failures,
+    /// The same, and the left livelocks only where the right can. Once the right can, anything goes.
+    FailuresDivergences,
 }

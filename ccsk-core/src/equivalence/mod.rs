@@ -15,7 +15,7 @@ use crate::text::error::{ParseError, ParseErrorKind};
 use Equivalence::*;
 
 impl Equivalence {
-    /// The seven equivalences that form a chain, coarsest first. The other four are not among them.
+    /// The seven equivalences that form a chain, coarsest first. The others are not among them.
     pub const ALL: &[Self] = &[Weak, Strong, Step, Dp, Kp, Hhp, Fr];
 
     /// Whether processes that are equivalent under this one are under `other` too.

@@ -24,6 +24,7 @@ impl Interleaving {
         match self {
             Self::Weak => Weak,
             Self::Branching => Branching,
+            Self::DivergenceBranching => DivergenceBranching,
             Self::Strong => Strong,
         }
     }
@@ -40,12 +41,16 @@ impl Shortcut {
     /// The finest relations that hold between a process and what it becomes. The module named above says why.
     fn preserves(self) -> &'static [Equivalence] {
         match self {
-            Self::SkipInertTaus => &[Branching, WeakKp],
+            Self::SkipInertTaus => &[DivergenceBranching, WeakKp],
             Self::ReduceGraph(Interleaving::Weak) => &[Weak],
             Self::ReduceGraph(Interleaving::Branching) => &[Branching],
+            Self::ReduceGraph(Interleaving::DivergenceBranching) => &[DivergenceBranching],
             Self::ReduceGraph(Interleaving::Strong) => &[Strong],
             Self::ReduceSequentialParts(Interleaving::Weak) => &[WeakKp],
             Self::ReduceSequentialParts(Interleaving::Branching) => &[Branching, WeakKp, Directional],
+            Self::ReduceSequentialParts(Interleaving::DivergenceBranching) => {
+                &[DivergenceBranching, WeakKp, Directional]
+            }
             Self::ReduceSequentialParts(Interleaving::Strong) => &[Fr],
             Self::FlattenOrderedParts { moves_by_transactions: false } => &[WeakKp],
             Self::FlattenOrderedParts { moves_by_transactions: true } => &[Mixed],

@@ -56,7 +56,9 @@ pub(crate) enum Past {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Rules {
     Moves,
-    Branching,
+    Branching {
+        sees_livelocks: bool,
+    },
     Steps,
     Causes,
     Undos,
@@ -64,7 +66,20 @@ pub(crate) enum Rules {
     /// Undos, where a move is a transaction.
     Transactions,
     Simulation,
-    Traces,
+    Traces(Observed),
+}
+
+/// What counts after each trace, besides that there is such a trace.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Observed {
+    pub refusals: bool,
+    pub livelocks: bool,
+}
+
+impl Observed {
+    pub const NOTHING: Self = Self { refusals: false, livelocks: false };
+    const REFUSALS: Self = Self { refusals: true, livelocks: false };
+    const REFUSALS_AND_LIVELOCKS: Self = Self { refusals: true, livelocks: true };
 }
 
 /// What the checker of a bisimulation takes as the answer to a move.
@@ -78,8 +93,10 @@ pub(crate) enum Witness {
     WeakMove,
     /// The same, where they may go either way.
     MixedMove,
-    /// `τ`s that stay among related states, and then a move.
-    BranchingMove,
+    /// `τ`s that stay among related states, and then a move. If it sees livelocks, a side may not stand still for ever.
+    BranchingMove {
+        sees_livelocks: bool,
+    },
 }
 
 /// How a question may be made smaller.
@@ -127,7 +144,7 @@ table! {
         implies: &[],
         taus: Taus::Unobserved,
         past: Past::Forgotten,
-        game: Rules::Traces,
+        game: Rules::Traces(Observed::NOTHING),
         reduction: Interleaving::Branching,
         witness: Witness::None,
         laws: None,
@@ -138,7 +155,7 @@ table! {
         implies: &[Order(WeakTraces)],
         taus: Taus::Observed,
         past: Past::Forgotten,
-        game: Rules::Traces,
+        game: Rules::Traces(Observed::NOTHING),
         reduction: Interleaving::Strong,
         witness: Witness::None,
         laws: None,
@@ -165,6 +182,28 @@ table! {
         witness: Witness::None,
         laws: None,
     },
+    Failures => Row {
+        name: "failures",
+        adverb: "failures",
+        implies: &[Order(WeakTraces)],
+        taus: Taus::Unobserved,
+        past: Past::Forgotten,
+        game: Rules::Traces(Observed::REFUSALS),
+        reduction: Interleaving::DivergenceBranching,
+        witness: Witness::None,
+        laws: None,
+    },
+    FailuresDivergences => Row {
+        name: "failures-divergences",
+        adverb: "failures-divergences",
+        implies: &[],
+        taus: Taus::Unobserved,
+        past: Past::Forgotten,
+        game: Rules::Traces(Observed::REFUSALS_AND_LIVELOCKS),
+        reduction: Interleaving::DivergenceBranching,
+        witness: Witness::None,
+        laws: None,
+    },
 }
 
 table! {
@@ -186,10 +225,21 @@ table! {
         implies: &[Same(Weak)],
         taus: Taus::Unobserved,
         past: Past::Forgotten,
-        game: Rules::Branching,
+        game: Rules::Branching { sees_livelocks: false },
         reduction: Interleaving::Branching,
-        witness: Witness::BranchingMove,
+        witness: Witness::BranchingMove { sees_livelocks: false },
         laws: Some(Laws { if_sequential: Branching, in_a_group: Branching, in_a_sum: Strong, cancels: true }),
+    },
+    DivergenceBranching => Row {
+        name: "divergence-branching",
+        adverb: "divergence-preserving branching",
+        implies: &[Same(Branching), Order(Failures), Order(FailuresDivergences)],
+        taus: Taus::Unobserved,
+        past: Past::Forgotten,
+        game: Rules::Branching { sees_livelocks: true },
+        reduction: Interleaving::DivergenceBranching,
+        witness: Witness::BranchingMove { sees_livelocks: true },
+        laws: Some(Laws { if_sequential: DivergenceBranching, in_a_group: DivergenceBranching, in_a_sum: Strong, cancels: false }),
     },
     WeakKp => Row {
         name: "weak KP",
@@ -205,7 +255,7 @@ table! {
     Strong => Row {
         name: "strong",
         adverb: "strongly",
-        implies: &[Same(Branching), Order(Simulation)],
+        implies: &[Same(DivergenceBranching), Order(Simulation)],
         taus: Taus::Observed,
         past: Past::Forgotten,
         game: Rules::Moves,

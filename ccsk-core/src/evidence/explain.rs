@@ -7,6 +7,7 @@ use crate::decide::question::Question;
 use crate::decide::refinement::Refinement;
 use crate::decide::table::ASKER;
 use crate::decide::verdict::Verdict;
+use crate::equivalence::table::Rules;
 use crate::limits::{LimitError, Meter, Metered};
 use crate::state::finite::pair::Finite;
 use crate::term::process::Process;
@@ -49,7 +50,14 @@ impl Refinement {
             return Ok(None);
         }
         let meter = &mut Meter::new(self.limits);
-        let formula = ASKER.formula(Question::of_preorder(&self.processes, self.preorder()), meter)?;
+        let formula = match (&self.flaw, self.preorder().row().game) {
+            (Some(flaw), Rules::Traces(observed)) if observed.refusals => {
+                return Ok(Some(Explanation::of_flaw(flaw, &self.processes[0], meter)));
+            }
+            // The play gets a share of the work that the formula took.
+            (Some(flaw), _) => meter.work(self.effort().work() as usize / 2).map(|()| Some(flaw.formula()))?,
+            (None, _) => ASKER.formula(Question::of_preorder(&self.processes, self.preorder()), meter)?,
+        };
         Ok(formula.map(|formula| Explanation::of(formula, self.processes.each_ref(), self.preorder().kept_by(), meter)))
     }
 }

@@ -2,10 +2,12 @@
 
 use std::fmt;
 
+use super::failure::Failure;
 use super::play::play;
 use super::shorten::shorten;
 use super::wording::{self, Play};
 use crate::equivalence::Equivalence;
+use crate::game::flaw::Flaw;
 use crate::limits::Meter;
 use crate::logic::formula::Formula;
 use crate::semantics::account::{Length, WIDTH, wrapped};
@@ -50,6 +52,8 @@ pub struct Explanation {
     /// Whether the formula is about the processes as they were given.
     is_as_given: bool,
     play: Option<Play>,
+    /// In place of a play, for the preorders that see refusals.
+    failure: Option<Failure>,
 }
 
 impl Explanation {
@@ -78,6 +82,7 @@ impl Explanation {
             is_as_given: undos.is_some(),
             formula: undos,
             play: None,
+            failure: None,
         }
     }
 
@@ -85,7 +90,9 @@ impl Explanation {
     /// A side that stays where it is has no entry, and without a play there are none.
     pub fn moves(&self) -> Vec<(Side, Path)> {
         let runs = self.play.iter().flat_map(Play::main_line);
-        runs.filter_map(|(side, run)| Some((side, Path::of_run(run)?))).collect()
+        let to_the_flaw =
+            self.failure.iter().flat_map(|failure| &failure.run).map(|run| (Side::Left, run.transitions()));
+        runs.chain(to_the_flaw).filter_map(|(side, run)| Some((side, Path::of_run(run)?))).collect()
     }
 
     pub(crate) fn play(&self) -> Option<&Play> {
@@ -117,6 +124,20 @@ impl Explanation {
             formula: Some(formula.without_idle_binders()),
             is_as_given: true,
             play,
+            failure: None,
+        }
+    }
+
+    pub(super) fn of_flaw(flaw: &Flaw, left: &Process, meter: &mut Meter) -> Self {
+        let formula = flaw.formula();
+        let failure = Some(Failure::new(flaw.clone(), formula.run_on(left, meter).ok().flatten()));
+        Self {
+            difference: Difference::Processes,
+            preface: String::new(),
+            formula: Some(formula),
+            is_as_given: true,
+            play: None,
+            failure,
         }
     }
 
@@ -140,6 +161,9 @@ impl fmt::Display for Explanation {
         f.write_str(&self.preface)?;
         if let Some(play) = &self.play {
             fmt::Display::fmt(play, f)?;
+        }
+        if let Some(failure) = &self.failure {
+            fmt::Display::fmt(failure, f)?;
         }
         let subjects = match self.difference {
             Difference::Origins => "the left origin and false of the right origin (not of the keyed processes)",

@@ -33,12 +33,12 @@ pub(super) fn explain(processes: [&Process; 2], equivalence: Equivalence, meter:
         // A formula with undos of `τ`s would reach into the pasts.
         Rules::WeakUndos => Question::new(processes.map(Process::pruned), Weak),
         Rules::Moves
-        | Rules::Branching
+        | Rules::Branching { .. }
         | Rules::Steps
         | Rules::Causes
         | Rules::Undos
         | Rules::Simulation
-        | Rules::Traces => Question::new(processes.map(Process::pruned), equivalence),
+        | Rules::Traces(_) => Question::new(processes.map(Process::pruned), equivalence),
     };
     if let Some(found) = meter.attempt(TRY, |meter| ASKER.formula(futures, meter))?.flatten() {
         return Ok(Explanation::of(found, processes, equivalence, meter));

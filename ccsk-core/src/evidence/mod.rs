@@ -4,8 +4,10 @@
 pub(crate) mod bisimulation;
 mod explain;
 pub(crate) mod explanation;
+mod failure;
 mod keyed;
 mod obligations;
+mod overlooked;
 mod play;
 mod shorten;
 mod unwinding;

@@ -35,6 +35,14 @@ pub(super) struct Obligations {
     rule: Witness,
     /// For loops, whose pasts must be forgotten for a relation to be finite.
     machine: Option<Machine>,
+    /// Where livelocks count, each `τ` so far that could be answered only by standing still.
+    pub standstills: Vec<Standstill>,
+}
+
+pub(super) struct Standstill {
+    pub side: Side,
+    pub target: Process,
+    pub reached: Identity,
 }
 
 /// The two states with keys numbered from the left, matched keys alike.
@@ -61,6 +69,7 @@ impl Obligations {
             kind,
             rule: kind.row().witness,
             machine: forgets.then(|| Machine::new(processes, meter)).transpose()?,
+            standstills: Vec::new(),
         })
     }
 
@@ -89,7 +98,7 @@ impl Obligations {
     ) -> Metered<Option<Process>> {
         let [own, other] = side.arrange(&triple.left, &triple.right);
         let is_weak = match self.rule {
-            Witness::WeakMove | Witness::MixedMove | Witness::BranchingMove => true,
+            Witness::WeakMove | Witness::MixedMove | Witness::BranchingMove { .. } => true,
             Witness::Move | Witness::Step | Witness::None => false,
         };
         let answers = if is_weak { Vec::new() } else { self.moves(other, own, meter)? };
@@ -151,9 +160,10 @@ impl Obligations {
         let ([own, other], is_silent) = (side.arrange(&triple.left, &triple.right), attack.action() == Action::Tau);
         // A state, and the move to it or before it that is like the attack.
         let (mut open, mut seen) = (VecDeque::from([(other.clone(), None::<Transition>)]), FxHashSet::default());
+        let mut last_resort = None;
         while let Some((state, answer)) = open.pop_front() {
             let events = answer.as_ref().map(|answer| [attack, answer]);
-            let (stays, ends) = (self.rule == Witness::BranchingMove, is_silent || answer.is_some());
+            let (stays, ends) = (matches!(self.rule, Witness::BranchingMove { .. }), is_silent || answer.is_some());
             let place = if ends { [target, &state] } else { [own, &state] };
             let Some(reached) = self.exchange(triple, side, place, events, meter)? else { continue };
             let spot = self.spot(&reached, &state, side, meter)?;
@@ -161,7 +171,10 @@ impl Obligations {
                 continue;
             }
             meter.store(256 + 64 * state.net().len())?;
-            if ends && (!stays || state.fired().len() == other.fired().len()) && accept(vec![reached], meter)? {
+            let may_end_here = ends && (!stays || state.fired().len() == other.fired().len());
+            if may_end_here && self.rule == (Witness::BranchingMove { sees_livelocks: true }) {
+                last_resort = Some(reached);
+            } else if may_end_here && accept(vec![reached], meter)? {
                 return Ok(true);
             }
             let undos = self.kind.undoes().then(|| state.backward_transitions());
@@ -185,7 +198,9 @@ impl Obligations {
                 }
             }
         }
-        Ok(false)
+        let Some(reached) = last_resort else { return Ok(false) };
+        self.standstills.push(Standstill { side, target: target.clone(), reached: reached.1.clone() });
+        accept(vec![reached], meter)
     }
 
     /// What tells the defender's states apart in the middle of an answer. Under weak KP that is more than the

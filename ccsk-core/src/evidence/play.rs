@@ -4,11 +4,12 @@ use super::wording::{Line, Play, Said, event, wanted};
 use crate::limits::{Meter, Metered};
 use crate::logic::evaluator::Evaluator;
 use crate::logic::formula::{Actions, Formula, Modality, Node};
+use crate::logic::outline::Shown;
 use crate::logic::program::OpId;
 use crate::logic::runs::Runs;
 use crate::semantics::run::{Run, end_of};
 use crate::semantics::transition::Transition;
-use crate::term::glyph::Side;
+use crate::term::glyph::{Side, abridge};
 use crate::term::name::Action;
 use crate::term::process::Process;
 
@@ -65,9 +66,31 @@ fn settle(dispute: Dispute, judges: &mut [Evaluator; 2], meter: &mut Meter) -> M
         }
         Node::Some(_) | Node::Until(_) => return round(dispute, holder, judges, meter),
         Node::Every(_) => return round(dispute, holder.opposite(), judges, meter),
+        Node::Livelock | Node::LivelockWhile => return livelock(&dispute, formula, meter),
         _ => return Ok(Vec::new()),
     };
     Ok(vec![Task::Settle(Dispute { node, holder, ..dispute })])
+}
+
+/// The loop of `τ`s that only one side has.
+fn livelock(
+    Dispute { node, holder, states, depth }: &Dispute,
+    formula: &Formula,
+    meter: &mut Meter,
+) -> Metered<Vec<Task>> {
+    let Some(Shown { path, loop_start: Some(loop_start), .. }) =
+        formula.at(*node).run_on(&states[holder.index()], meter)?
+    else {
+        return Ok(Vec::new());
+    };
+    let (side, what) =
+        (holder.opposite(), formula.operands(*node).next().map(|condition| formula.at(condition).spoken()));
+    let what = what.map_or("livelock".into(), |condition| format!("livelock while {}", abridge(&condition, 40)));
+    let lines = [
+        Said::Spins { side: *holder, run: path.transitions().to_vec(), loop_start },
+        Said::Cannot { side, what, state: states[side.index()].clone() },
+    ];
+    Ok(lines.map(|said| Task::Say(Line { depth: *depth, bullet: false, said })).into())
 }
 
 /// The modality at a node and its body. The move of an `until` is told as a weak one.

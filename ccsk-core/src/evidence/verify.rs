@@ -2,13 +2,14 @@
 //!
 //! It plays no game and refines no graph, so that it can vouch for those.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::FxHashMap;
 
 use super::bisimulation::{Bisimulation, Triple};
 use super::obligations::{Identity, Obligations, renamed};
 use crate::equivalence::Equivalence;
 use crate::equivalence::table::Past;
-use crate::limits::{LimitError, Limits, Meter};
+use crate::index::{Rows, strong_components};
+use crate::limits::{LimitError, Limits, Meter, Metered};
 use crate::state::causes::Tracking;
 use crate::term::glyph::{Side, debug_as_display};
 use crate::term::name::Key;
@@ -62,10 +63,12 @@ impl Bisimulation {
         }
         let mut obligations =
             Obligations::new(kind, self.triples().iter().flat_map(|triple| [&triple.left, &triple.right]), meter)?;
-        let members: FxHashSet<_> =
-            self.triples().iter().map(|triple| obligations.identity(triple, meter)).collect::<Result<_, _>>()?;
+        let identities = self.triples().iter().map(|triple| obligations.identity(triple, meter));
+        let members: FxHashMap<_, usize> =
+            identities.zip(0..).map(|(own, at)| Ok((own?, at))).collect::<Metered<_>>()?;
+        let mut standstills = Rows::default();
         let mut are_members = |reached: Vec<(Triple, Identity)>, _: &mut Meter| {
-            Ok(reached.iter().all(|(_, identity)| members.contains(identity)))
+            Ok(reached.iter().all(|(_, identity)| members.contains_key(identity)))
         };
         for (at, triple) in self.triples().iter().enumerate() {
             for side in Side::BOTH {
@@ -73,6 +76,17 @@ impl Bisimulation {
                     meter.briefly(|meter| obligations.unanswered(triple, side, &mut are_members, meter))?
                 {
                     return Err(VerifyError::Unanswered(at, side, target));
+                }
+            }
+            standstills.push_row(obligations.standstills.drain(..));
+        }
+        // On a cycle of these, one side would make `τ`s for ever and the other none.
+        for side in Side::BOTH {
+            let of_side = |at: usize| standstills.row(at).iter().filter(move |still| still.side == side);
+            let cycles = strong_components(standstills.len(), |at| of_side(at).map(|still| members[&still.reached]));
+            for at in 0..standstills.len() {
+                if let Some(still) = of_side(at).find(|still| cycles[members[&still.reached]] == cycles[at]) {
+                    return Err(VerifyError::Unanswered(at, side, still.target.clone()));
                 }
             }
         }

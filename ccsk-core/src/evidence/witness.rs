@@ -11,6 +11,7 @@ use crate::game::pasts::find_bijection;
 use crate::game::undoing;
 use crate::graph::explore::Explorer;
 use crate::graph::refine::classes;
+use crate::graph::space::Space;
 use crate::limits::{LimitError, Meter, Metered};
 use crate::state::machine::Machine;
 use crate::term::glyph::Side;
@@ -44,14 +45,14 @@ fn oracle(processes: [&Process; 2], equivalence: Equivalence, meter: &mut Meter)
             Ok(solver.solve_matched([&triple.left, &triple.right], &triple.bijection, meter)?.0.is_won)
         }));
     };
-    let (mut machine, mut explorer, mut known) = (Machine::new(processes, meter)?, Explorer::new(false), Vec::new());
+    let (mut machine, mut explorer, mut known) = (Machine::new(processes, meter)?, Explorer::of_terms(), Vec::new());
     Ok(Box::new(move |triple, meter| {
         let mut states = [0; 2];
         for (state, process) in states.iter_mut().zip([&triple.left, &triple.right]) {
             let loaded = machine.load(process, meter)?;
-            *state = explorer.add(&mut machine, loaded, meter)? as usize;
+            *state = explorer.space.add(&mut machine, loaded, meter)? as usize;
         }
-        if known.len() < explorer.states.len() {
+        if known.len() < explorer.space.len() {
             explorer.run(&mut machine, meter)?;
             known = classes(&explorer.graph, interleaving, meter)?;
         }
@@ -103,6 +104,7 @@ fn bisimulation(processes: [&Process; 2], equivalence: Equivalence, meter: &mut 
         for side in Side::BOTH {
             let unanswered = meter.briefly(|meter| obligations.unanswered(&triple, side, &mut accept, meter))?;
             assert!(unanswered.is_none(), "the defender wins from each triple, so each move has an answer");
+            obligations.standstills.clear();
         }
     }
     Ok(Bisimulation::new(equivalence, triples))

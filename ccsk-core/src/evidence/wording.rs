@@ -33,6 +33,12 @@ pub(super) enum Said {
         what: String,
         state: Process,
     },
+    /// `τ`s, of which those from some point on repeat for ever.
+    Spins {
+        side: Side,
+        run: Run,
+        loop_start: usize,
+    },
     /// Another way for a line of play to end.
     Difference(String),
     Remark(String),
@@ -92,7 +98,7 @@ impl Play {
         let mut stretches = Vec::<(&Run, Option<Side>)>::new();
         for said in self.first_answers() {
             match said {
-                Said::Move { is_attack: true, run, .. } => stretches.push((run, None)),
+                Said::Move { is_attack: true, run, .. } | Said::Spins { run, .. } => stretches.push((run, None)),
                 Said::Detour { side, taus } => *stretches.last_mut()? = (taus, Some(*side)),
                 Said::Cannot { .. } => _ = stretches.pop(),
                 _ => {}
@@ -202,6 +208,7 @@ pub(super) fn wanted(modality: &Modality) -> String {
         Modality::Do { .. } | Modality::Weak { .. } | Modality::Commit { .. } => format!("do {}", actions(" or ")),
         Modality::WeakUndo { action: Some(action), key: Some(key) } => format!("undo {}[{key}]", say(action)),
         Modality::WeakUndo { key, .. } => format!("undo {}", key.as_ref().map_or("τ", Key::as_str)),
+        Modality::Path(_) => "follow that path".into(),
         Modality::Step(_) => format!("do {} at once", actions(" and ")),
         Modality::Undo { key, .. } => {
             format!("undo {}{}", actions(""), key.as_ref().map(|key| format!("[{key}]")).unwrap_or_default())
@@ -256,6 +263,16 @@ impl Line {
                     "{margin}but the {side} passes a state that differs from the {}'s before the move:",
                     side.opposite()
                 )
+            }
+            Said::Spins { side, run, loop_start } => {
+                let (way, cycle) = run.split_at(*loop_start);
+                let first = if way.is_empty() {
+                    String::new()
+                } else {
+                    format!("does {}, and then ", labels(way, false, length))
+                };
+                let text = format!("{side} {first}repeats for ever: {}", labels(cycle, false, Length::Full));
+                writeln!(f, "{margin}{}", wrapped(&text, &indent, length.at_most(2)).trim_start())
             }
             Said::Cannot { side, what, state } => {
                 let lead = format!("{side} cannot {what} in");

@@ -1,7 +1,7 @@
 //! Branching bisimilarity.
 //!
 //! An answer is some `τ`s and then a move. The attacker goes on from the states after the two
-//! moves, or from those just before them.
+//! moves, or from those just before them. Where livelocks count, a state on a cycle of `τ`s has one more move, to itself.
 
 use super::moves::Moves;
 use super::round::{Playable, Round};
@@ -11,6 +11,7 @@ use crate::state::machine::State;
 use crate::state::moves::Move;
 use crate::term::alphabet::Alphabet;
 use crate::term::glyph::Side;
+use crate::term::net::Port;
 
 #[derive(Clone, Copy)]
 pub(super) enum Position {
@@ -60,14 +61,20 @@ impl Playable for LastMove {
 
 pub(super) struct Branching {
     pub moves: Moves,
+    sees_livelocks: bool,
     round: Round<LastMove>,
     /// What the attacker can choose from, if the current position is a choice.
     parts: Vec<Pair>,
 }
 
 impl Branching {
-    pub fn new(moves: Moves) -> Self {
-        Self { moves, round: Round::new(), parts: Vec::new() }
+    pub fn new(moves: Moves, sees_livelocks: bool) -> Self {
+        Self { moves, sees_livelocks, round: Round::new(), parts: Vec::new() }
+    }
+
+    fn livelock(&mut self, state: State, meter: &mut Meter) -> Metered<Option<Move>> {
+        let is_on_a_cycle = self.sees_livelocks && self.moves.is_on_a_silent_cycle(state, meter)?;
+        Ok(is_on_a_cycle.then(|| Move { port: Port::LIVELOCK, ..Move::staying_at(state) }))
     }
 
     /// Within a label, those with no `τ` before them come first.
@@ -75,7 +82,9 @@ impl Branching {
         let mut answers = Vec::new();
         for &source in self.moves.closure(state, meter)?.iter() {
             let singles = self.moves.singles(source, meter)?;
-            let lasts = std::iter::once(Move::staying_at(source)).chain(singles.iter().copied());
+            let lasts = std::iter::once(Move::staying_at(source))
+                .chain(singles.iter().copied())
+                .chain(self.livelock(source, meter)?);
             answers.extend(lasts.map(|last| LastMove { has_taus_before: source != state, source, last }));
         }
         meter.work(8 * answers.len())?;
@@ -100,8 +109,8 @@ impl Game for Branching {
         self.round = Round::new();
         for (side, source, other) in pair.attackers(false) {
             let singles = self.moves.singles(source, meter)?;
-            let attacks: Vec<_> =
-                singles.iter().map(|&last| LastMove { has_taus_before: false, source, last }).collect();
+            let lasts = singles.iter().copied().chain(self.livelock(source, meter)?);
+            let attacks: Vec<_> = lasts.map(|last| LastMove { has_taus_before: false, source, last }).collect();
             let answers = self.answers(other, meter)?;
             self.round.add(side, [&attacks, &answers], |attack| Label::Until(attack.last.port), meter)?;
         }

@@ -31,10 +31,12 @@ pub(crate) fn solver(
     let moves = |machine| Moves::new(machine, equivalence);
     match equivalence.row().game {
         Rules::Moves | Rules::Simulation => Box::new(Solver::new(Interleaved::new(moves(machine), attacker), horizon)),
-        Rules::Branching => Box::new(Solver::new(Branching::new(moves(machine)), horizon)),
+        Rules::Branching { sees_livelocks } => {
+            Box::new(Solver::new(Branching::new(moves(machine), sees_livelocks), horizon))
+        }
         Rules::Steps => Box::new(Solver::new(Steps::new(moves(machine), attacker), horizon)),
         Rules::Causes => Box::new(Solver::new(Causal::new(machine, equivalence, attacker), horizon)),
-        Rules::Undos | Rules::WeakUndos | Rules::Transactions | Rules::Traces => {
+        Rules::Undos | Rules::WeakUndos | Rules::Transactions | Rules::Traces(_) => {
             unreachable!("{equivalence} has a solver of its own")
         }
     }

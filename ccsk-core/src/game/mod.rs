@@ -7,6 +7,7 @@
 mod branching;
 pub(crate) mod causal;
 pub(crate) mod deepening;
+pub(crate) mod flaw;
 pub(crate) mod forward;
 mod interleaved;
 mod moves;
@@ -16,6 +17,7 @@ mod round;
 pub(crate) mod rounds;
 pub(crate) mod rules;
 pub(crate) mod solver;
+mod specification;
 mod steps;
 pub(crate) mod strategy;
 pub(crate) mod swaps;

@@ -9,13 +9,14 @@ use super::rules::{Attack, Label, Pair};
 use crate::equivalence::Equivalence;
 use crate::equivalence::shortcut::Shortcut;
 use crate::equivalence::table::Rules;
+use crate::index::{Rows, strong_components};
 use crate::limits::{Meter, Metered};
 use crate::state::causes::{NEW, Tracking};
 use crate::state::machine::{Machine, State};
 use crate::state::moves::Move;
 use crate::state::sets::SetId;
 use crate::state::transactions::Transactions;
-use crate::tables::Memo;
+use crate::tables::{Map, Memo};
 use crate::term::net::Port;
 
 /// The column of the event of an exchange, until the columns are numbered again.
@@ -41,6 +42,7 @@ pub(super) struct Moves {
     skips_inert_taus: bool,
     singles: Memo<State, Move>,
     closures: Memo<State, State>,
+    is_on_a_cycle: Map<State, bool>,
     weak_moves: Memo<State, Move>,
     settled: FxHashMap<State, State>,
 }
@@ -56,6 +58,7 @@ impl Moves {
             transactions,
             singles: Memo::default(),
             closures: Memo::default(),
+            is_on_a_cycle: Map::default(),
             weak_moves: Memo::default(),
             settled: FxHashMap::default(),
         }
@@ -143,6 +146,26 @@ impl Moves {
             next += 1;
         }
         self.closures.remember(start, found, meter)
+    }
+
+    pub fn is_on_a_silent_cycle(&mut self, state: State, meter: &mut Meter) -> Metered<bool> {
+        if !self.is_on_a_cycle.contains_key(&state) {
+            let (closure, mut taus) = (self.closure(state, meter)?, Rows::default());
+            for &source in closure.iter() {
+                let moves = self.singles(source, meter)?;
+                let silent = moves.iter().take_while(|each| each.port == Port::TAU);
+                taus.push_row(silent.filter_map(|each| closure.binary_search(&each.target).ok()));
+            }
+            let cycles = strong_components(taus.len(), |at| taus.row(at).iter().copied());
+            for (at, &member) in closure.iter().enumerate() {
+                self.is_on_a_cycle.insert(
+                    member,
+                    taus.row(at).iter().any(|next| cycles[*next] == cycles[at]),
+                    meter,
+                )?;
+            }
+        }
+        Ok(self.is_on_a_cycle[&state])
     }
 
     /// `τ* a τ*` for each visible `a`, and `τ*`.

@@ -135,8 +135,12 @@ impl<G: Game> Writer<'_, G> {
     }
 
     fn close(&mut self, Frame { loss, attack, before, after, guards, .. }: Frame) -> FormulaId {
-        let [before, body] = [before, after].map(|conjuncts| self.formulas.add(Connective::All(conjuncts)));
+        // All the states of the attacker's cycle are alike, and each endless run of the defender comes to a cycle.
+        let is_livelock = attack.label == Label::Until(Port::LIVELOCK);
+        let operands = if is_livelock { [Vec::new(), [before, after].concat()] } else { [before, after] };
+        let [before, body] = operands.map(|conjuncts| self.formulas.add(Connective::All(conjuncts)));
         let modal = self.formulas.add(match attack.label {
+            Label::Until(Port::LIVELOCK) => Connective::LivelockWhile(body),
             Label::Do(port) => Connective::Do(port, guards, body),
             Label::Weak(port) => Connective::Weak(port, body),
             Label::Until(port) => Connective::Until(port, [before, body]),

@@ -1,151 +1,228 @@
-//! Trace inclusion, by following each state of the left with the set of states that the right can be in.
+//! Inclusion of traces, failures and divergences, with antichains (Laveaux, Groote and Willemse, 2021).
+//!
+//! Each state of the left is visited with the set of states that the right can be in. A smaller set allows less, so a
+//! visit is needless if its state has been visited with a subset. Going one length of trace at a time keeps the
+//! first flaw a shortest one.
 
-use std::collections::VecDeque;
+use std::collections::BTreeSet;
 
-use rustc_hash::{FxHashMap, FxHashSet};
-
+use super::flaw::{Flaw, FlawKind};
+use super::specification::{Allowed, Specification, stable_offer};
 use crate::equivalence::Preorder;
 use crate::equivalence::shortcut::Shortcut;
-use crate::equivalence::table::Taus;
+use crate::equivalence::table::{Observed, Taus};
+use crate::graph::explore::{quick_space, terms_from};
+use crate::graph::livelock::Livelocks;
+use crate::graph::space::{Space, Terms};
 use crate::limits::{Limit, Meter, Metered};
+use crate::partition::Edge;
 use crate::state::machine::{Machine, State};
 use crate::state::sets::SetId;
+use crate::stress::Threshold;
 use crate::tables::{List, Map};
 use crate::term::net::Port;
 
+const NONE: u32 = u32::MAX;
+
+/// Further sets for one state are known only when they come again exactly, so that a visit takes bounded time.
+const LONGEST_ANTICHAIN: Threshold = Threshold { usual: 32, tiny: 1 };
+
+#[derive(Clone, Copy)]
 struct Visit {
-    state: State,
+    state: u32,
     others: SetId,
     /// The visit before, and the move from there.
-    source: (usize, Port),
-    length: u32,
+    source: u32,
+    port: Port,
+    /// The visit before it in the antichain of its state.
+    earlier: u32,
 }
 
-/// A breadth-first search that can go on after its turn has ended.
+/// A search that can go on after its turn has ended.
 pub(crate) struct Traces {
-    pub machine: Machine,
-    is_weak: bool,
-    skips_inert_taus: bool,
+    right: Specification,
+    /// `None` if the left is in the space of the right.
+    left: Option<Box<dyn Space>>,
+    livelocks: Livelocks,
+    roots: Option<[u32; 2]>,
     horizon: u32,
+    /// In order. Those before `next` are done, and the others have traces of this length.
     visits: List<Visit>,
-    open: VecDeque<usize>,
-    done: Map<(State, SetId), ()>,
-    followers: Map<(SetId, Port), SetId>,
-    settled: FxHashMap<State, State>,
+    next: usize,
+    length: u32,
+    /// Those for the next length. The first move that the right forbids waits with them.
+    longer: Vec<Visit>,
+    forbidden: Option<(usize, Port)>,
+    /// For each state, the last visit of its antichain.
+    last_visit: Vec<u32>,
+    needless: Map<(u32, SetId), ()>,
 }
 
 impl Traces {
     pub fn new(
-        machine: Machine,
+        mut machine: Machine,
         [state, other]: [State; 2],
-        preorder: Preorder,
+        (preorder, observed): (Preorder, Observed),
         horizon: Option<u32>,
         meter: &mut Meter,
     ) -> Metered<Self> {
-        let (visits, done, followers, settled) = Default::default();
-        let horizon = horizon.unwrap_or(u32::MAX);
-        let (is_weak, skips_inert_taus) =
-            (preorder.row().taus == Taus::Unobserved, Shortcut::SkipInertTaus.is_sound_for(preorder));
-        let mut traces =
-            Self { machine, is_weak, skips_inert_taus, horizon, visits, open: [0].into(), done, followers, settled };
-        let others = traces.closed(vec![other], meter)?;
-        traces.visits.push(Visit { state, others, source: (0, Port::TAU), length: 0 }, meter)?;
-        Ok(traces)
-    }
-
-    fn settle(&mut self, state: State, meter: &mut Meter) -> Metered<State> {
-        if self.skips_inert_taus { self.machine.settled(state, &mut self.settled, meter) } else { Ok(state) }
-    }
-
-    /// Some states and, if `τ` is not observed, all that it leads to from them.
-    fn closed(&mut self, mut open: Vec<State>, meter: &mut Meter) -> Metered<SetId> {
-        let mut seen = FxHashSet::default();
-        while let Some(state) = open.pop() {
-            let state = self.settle(state, meter)?;
-            meter.work(16)?;
-            if seen.insert(state.0) && self.is_weak {
-                open.extend(
-                    self.machine
-                        .moves(state, meter)?
-                        .iter()
-                        .filter(|next| next.port == Port::TAU)
-                        .map(|next| next.target),
-                );
+        let skips = Shortcut::SkipInertTaus.is_sound_for(preorder);
+        let mut quick = |root| if state == other { Ok(None) } else { quick_space(&mut machine, root, skips, meter) };
+        let (left, right, roots) = match (quick(state)?, quick(other)?) {
+            (None, None) => {
+                let mut terms = Terms::new(skips);
+                let roots = [terms.add(&mut machine, state, meter)?, terms.add(&mut machine, other, meter)?];
+                (None, Box::new(terms) as _, roots)
             }
-        }
-        Ok(self.machine.sets.of(seen.into_iter().collect()))
+            (left, right) => {
+                let mut or_terms =
+                    |quick: Option<_>, root| quick.map_or_else(|| terms_from(&mut machine, root, skips, meter), Ok);
+                (Some(or_terms(left, state)?), or_terms(right, other)?, [0, 0])
+            }
+        };
+        Ok(Self {
+            right: Specification::new(machine, right, preorder.row().taus == Taus::Unobserved, observed),
+            left,
+            livelocks: Livelocks::default(),
+            roots: Some(roots).filter(|_| state != other),
+            horizon: horizon.unwrap_or(u32::MAX),
+            visits: List::default(),
+            next: 0,
+            length: 0,
+            longer: Vec::new(),
+            forbidden: None,
+            last_visit: Vec::new(),
+            needless: Map::default(),
+        })
     }
 
-    fn follow(&mut self, others: SetId, port: Port, meter: &mut Meter) -> Metered<SetId> {
-        if let Some(known) = self.followers.get(&(others, port)) {
-            return Ok(*known);
-        }
-        let mut targets = Vec::new();
-        for state in self.machine.sets.get(others).to_vec() {
-            targets.extend(
-                self.machine
-                    .moves(State(state), meter)?
-                    .iter()
-                    .filter(|next| next.port == port)
-                    .map(|next| next.target),
-            );
-        }
-        let reached = self.closed(targets, meter)?;
-        self.followers.insert((others, port), reached, meter).map(|_| reached)
-    }
-
-    /// The length up to which each trace of the left has been found on the right.
+    /// The length up to which no trace has a flaw.
     pub fn searched_depth(&self) -> u32 {
-        self.open.front().map_or(0, |next| self.visits[*next].length)
+        self.length
     }
 
-    /// The trace that leads to a visit, and then a move.
-    fn trace_to(&self, visit: usize, last: Port) -> Vec<Port> {
-        let way = std::iter::successors(Some((visit, last)), |(at, _)| (*at > 0).then(|| self.visits[*at].source));
-        let mut trace: Vec<Port> =
-            way.map(|(_, port)| port).filter(|port| !self.is_weak || *port != Port::TAU).collect();
-        trace.reverse();
-        trace
-    }
-
-    /// A shortest trace of the left that the right lacks.
-    pub fn missing(&mut self, meter: &mut Meter) -> Metered<Option<Vec<Port>>> {
-        while let Some(&at) = self.open.front() {
-            let Visit { state, others, length, .. } = self.visits[at];
-            let mut onward = Vec::new();
-            // A state has all of its own traces.
-            if !self.machine.sets.has(others, state.0) && !self.done.contains_key(&(state, others)) {
-                if length >= self.horizon {
-                    return Err(meter.reached(Limit::Depth));
-                }
-                for next in self.machine.moves(state, meter)?.to_vec() {
-                    let is_silent = self.is_weak && next.port == Port::TAU;
-                    let others = if is_silent { others } else { self.follow(others, next.port, meter)? };
-                    if others == SetId::EMPTY {
-                        return Ok(Some(self.trace_to(at, next.port)));
-                    }
-                    onward.push(Visit {
-                        state: self.settle(next.target, meter)?,
-                        others,
-                        source: (at, next.port),
-                        length: length + u32::from(!is_silent),
-                    });
-                }
-                onward.retain(|visit| !self.done.contains_key(&(visit.state, visit.others)));
-                meter.work(32 + 24 * onward.len())?;
-                meter.states(self.done.len() + 1)?;
-                self.done.insert((state, others), (), meter)?;
+    pub fn flaw(&mut self, meter: &mut Meter) -> Metered<Option<Flaw>> {
+        if let Some([state, other]) = self.roots {
+            if let Allowed::As(others) = self.right.allowed_by(vec![other], meter)? {
+                self.add(Visit { state, others, source: NONE, port: Port::TAU, earlier: NONE }, meter)?;
             }
-            self.open.pop_front();
-            for visit in onward {
-                if visit.length == length {
-                    self.open.push_front(self.visits.len())
-                } else {
-                    self.open.push_back(self.visits.len())
+            self.roots = None;
+        }
+        let mut row = Vec::new();
+        loop {
+            // Where a refusal counts, one with the same trace is shorter than a forbidden move.
+            let waits = self.right.observed.refusals && self.next < self.visits.len();
+            if let Some((at, port)) = self.forbidden.filter(|_| !waits) {
+                return Ok(Some(self.flaw_at(at, Some(port), FlawKind::Forbidden)));
+            } else if self.next < self.visits.len() {
+                if let Some(kind) = self.visit(&mut row, meter)? {
+                    return Ok(Some(self.flaw_at(self.next, None, kind)));
                 }
-                self.visits.push(visit, meter)?;
+                self.next += 1;
+            } else if self.longer.is_empty() {
+                return Ok(None);
+            } else {
+                meter.without_a_break(|meter| self.start_next_length(meter))?;
+            }
+        }
+    }
+
+    fn start_next_length(&mut self, meter: &mut Meter) -> Metered<()> {
+        let mut longer = std::mem::take(&mut self.longer);
+        meter.discard(size_of_val(&longer[..]));
+        self.length += 1;
+        longer.drain(..).try_for_each(|visit| self.add(visit, meter))?;
+        self.longer = longer;
+        Ok(())
+    }
+
+    /// Checks the next visit, and adds those that follow it.
+    fn visit(&mut self, row: &mut Vec<Edge>, meter: &mut Meter) -> Metered<Option<FlawKind>> {
+        let Visit { state, others, .. } = self.visits[self.next];
+        if self.length >= self.horizon {
+            return Err(meter.reached(Limit::Depth));
+        }
+        let Specification { machine, space, observed, .. } = &mut self.right;
+        let left = &mut **self.left.as_mut().unwrap_or(space);
+        left.moves(state as usize, row, machine, meter)?;
+        let is_stable = row.first().is_none_or(|first| first.port != Port::TAU);
+        if observed.livelocks && !is_stable && self.livelocks.start_at(state, left, machine, meter)? {
+            return Ok(Some(FlawKind::Livelock));
+        } else if observed.refusals && is_stable {
+            let demands = self.right.demands(others, meter)?;
+            let is_offered = |port: &Port| row.binary_search_by_key(port, |edge| edge.port).is_ok();
+            if !demands.iter().any(|demand| demand.iter().all(is_offered)) {
+                let action = |port: &Port| self.right.machine.alphabet.action(*port);
+                let actions = |ports: &Vec<Port>| Vec::from_iter(BTreeSet::from_iter(ports.iter().map(action)));
+                let offers = actions(&stable_offer(row).unwrap_or_default());
+                return Ok(Some(FlawKind::Refusal { offers, demands: demands.iter().map(actions).collect() }));
+            }
+        }
+        meter.work(4 + 4 * row.len())?;
+        for &Edge { port, target } in row.iter() {
+            let onward = |others| Visit { state: target, others, source: self.next as u32, port, earlier: NONE };
+            if self.right.is_weak && port == Port::TAU {
+                self.add(onward(others), meter)?;
+                continue;
+            }
+            match self.right.after(others, port, meter)? {
+                Allowed::Nothing => _ = self.forbidden.get_or_insert((self.next, port)),
+                Allowed::As(others) if self.antichain(target).all(|known| known.others != others) => {
+                    self.longer.push(onward(others));
+                    meter.keep(size_of::<Visit>())?;
+                }
+                Allowed::As(_) | Allowed::Anything => {}
             }
         }
         Ok(None)
+    }
+
+    #[inline]
+    fn antichain(&self, state: u32) -> impl Iterator<Item = &Visit> {
+        let last = self.last_visit.get(state as usize).and_then(|last| self.visits.get(*last as usize));
+        std::iter::successors(last, |visit| self.visits.get(visit.earlier as usize))
+    }
+
+    /// Queues a visit, unless it is needless.
+    #[inline]
+    fn add(&mut self, mut visit: Visit, meter: &mut Meter) -> Metered<()> {
+        let (Visit { state, others, .. }, sets) = (visit, &self.right.machine.sets);
+        // A state does nothing that it does not allow itself.
+        let allows_itself = self.left.is_none() && sets.has(others, state);
+        if allows_itself || self.antichain(state).any(|known| known.others == others) {
+            return Ok(());
+        }
+        let length = self.antichain(state).count();
+        if length > 0 {
+            if self.needless.contains_key(&(state, others)) {
+                return Ok(());
+            }
+            let mut work = 8;
+            let is_within =
+                |known: &Visit| sets.get(known.others).iter().inspect(|_| work += 2).all(|own| sets.has(others, *own));
+            let is_subsumed = self.antichain(state).any(is_within);
+            meter.work(work)?;
+            if is_subsumed || length == LONGEST_ANTICHAIN.get() {
+                self.needless.insert((state, others), (), meter)?;
+            }
+            if is_subsumed {
+                return Ok(());
+            }
+        }
+        if length < LONGEST_ANTICHAIN.get() {
+            self.last_visit.resize(self.last_visit.len().max(state as usize + 1), NONE);
+            visit.earlier = std::mem::replace(&mut self.last_visit[state as usize], self.visits.len() as u32);
+        }
+        self.visits.push(visit, meter)?;
+        meter.states(self.visits.len())
+    }
+
+    fn flaw_at(&self, visit: usize, last: Option<Port>, kind: FlawKind) -> Flaw {
+        let way = std::iter::successors(Some(&self.visits[visit]), |visit| self.visits.get(visit.source as usize));
+        let ports = last.into_iter().chain(way.filter(|visit| visit.source != NONE).map(|visit| visit.port));
+        let shown = ports.filter(|port| !self.right.is_weak || *port != Port::TAU);
+        let mut trace: Vec<_> = shown.map(|port| self.right.machine.alphabet.action(port)).collect();
+        trace.reverse();
+        Flaw { trace, kind, is_weak: self.right.is_weak }
     }
 }

@@ -21,7 +21,12 @@ pub(crate) fn solver(processes: [&Process; 2], equivalence: Equivalence, bound: 
         Rules::Undos => Box::new(Solver::new(Reversible::new(processes, bound), None)),
         Rules::WeakUndos => Box::new(Solver::new(WeakReversible::new(processes, false, bound), None)),
         Rules::Transactions => Box::new(Solver::new(WeakReversible::new(processes, true, bound), None)),
-        Rules::Moves | Rules::Branching | Rules::Steps | Rules::Causes | Rules::Simulation | Rules::Traces => {
+        Rules::Moves
+        | Rules::Branching { .. }
+        | Rules::Steps
+        | Rules::Causes
+        | Rules::Simulation
+        | Rules::Traces(_) => {
             unreachable!("{equivalence} never undoes")
         }
     }

@@ -17,16 +17,18 @@ pub enum Interleaving {
     Strong,
     /// Branching bisimilarity.
     Branching,
+    /// Branching bisimilarity that keeps livelocks.
+    DivergenceBranching,
 }
 
 impl Interleaving {
     /// Each one, coarsest first.
-    pub(crate) const EVERY: &[Self] = &[Self::Weak, Self::Branching, Self::Strong];
+    pub(crate) const EVERY: &[Self] = &[Self::Weak, Self::Branching, Self::DivergenceBranching, Self::Strong];
 
-    /// Whether a `τ` within a class can be left out.
+    /// Whether a `τ` within a class can be left out, unless it is on a cycle that counts.
     pub(crate) fn drops_inert_taus(self) -> bool {
         match self {
-            Self::Weak | Self::Branching => true,
+            Self::Weak | Self::Branching | Self::DivergenceBranching => true,
             Self::Strong => false,
         }
     }
@@ -37,9 +39,11 @@ pub(crate) fn classes(graph: &Graph, equivalence: Interleaving, meter: &mut Mete
     let through = |first: Vec<u32>, second: Vec<u32>| first.into_iter().map(|class| second[class as usize]).collect();
     meter.scoped(|meter| match equivalence {
         Interleaving::Strong => refine(graph, false, meter),
-        Interleaving::Branching => {
-            let cycles = silent_cycles(graph);
-            let classes = refine(&quotient(graph, &cycles, equivalence, meter)?, true, meter)?;
+        Interleaving::Branching | Interleaving::DivergenceBranching => {
+            // A cycle of `τ`s that counts becomes a visible move (Groote, Jansen, Keiren and Wijs, 2017).
+            let (cycles, mark) =
+                (silent_cycles(graph), (equivalence != Interleaving::Branching).then_some(Port::LIVELOCK));
+            let classes = refine(&merged(graph, &cycles, |_, _| mark, meter)?, true, meter)?;
             Ok(through(cycles, classes))
         }
         Interleaving::Weak => {
@@ -55,22 +59,69 @@ pub(crate) fn classes(graph: &Graph, equivalence: Interleaving, meter: &mut Mete
 
 /// The graph of the classes of an equivalence, or of finer ones.
 pub(crate) fn quotient(graph: &Graph, classes: &[u32], by: Interleaving, meter: &mut Meter) -> Metered<Graph> {
-    let silent = by.drops_inert_taus();
+    match by {
+        Interleaving::Strong => merged(graph, classes, |_, _| Some(Port::TAU), meter),
+        Interleaving::DivergenceBranching => {
+            let cycles = silent_cycles(graph);
+            let on_a_cycle = |source: u32, target: u32| cycles[source as usize] == cycles[target as usize];
+            merged(graph, classes, |source, target| on_a_cycle(source, target).then_some(Port::TAU), meter)
+        }
+        Interleaving::Branching => merged(graph, classes, |_, _| None, meter),
+        Interleaving::Weak => without_implied_edges(&merged(graph, classes, |_, _| None, meter)?, meter),
+    }
+}
+
+/// `inert` gives the port, if any, that a `τ` between two states of one class gets.
+fn merged(
+    graph: &Graph,
+    classes: &[u32],
+    inert: impl Fn(u32, u32) -> Option<Port>,
+    meter: &mut Meter,
+) -> Metered<Graph> {
     let count = classes.iter().max().map_or(0, |last| *last as usize + 1);
     let members = Rows::counted(count, || (0..).zip(classes).map(|(state, class): (u32, _)| (*class as usize, state)));
     let (mut reduced, mut row) = (Graph::default(), Vec::new());
     meter.work(4 * (graph.len() + graph.items().len()))?;
     for class in 0..count {
         row.clear();
-        let edges = members.row(class).iter().flat_map(|state| graph.row(*state as usize));
-        let edges = edges.map(|edge| Edge { target: classes[edge.target as usize], ..*edge });
-        row.extend(edges.filter(|edge| !silent || *edge != Edge { port: Port::TAU, target: class as u32 }));
+        for &source in members.row(class) {
+            row.extend(graph.row(source as usize).iter().filter_map(|edge| {
+                let target = classes[edge.target as usize];
+                let is_inert = edge.port == Port::TAU && target as usize == class;
+                Some(Edge { port: if is_inert { inert(source, edge.target)? } else { edge.port }, target })
+            }));
+        }
         row.sort_unstable();
         row.dedup();
         meter.store(8 + size_of_val(&row[..]))?;
         reduced.push_row(row.iter().copied());
     }
     Ok(reduced)
+}
+
+/// Drops each edge that a longer weak move can stand in for. The graph has no cycle of `τ`s, so that move needs
+/// only edges that stay.
+fn without_implied_edges(graph: &Graph, meter: &mut Meter) -> Metered<Graph> {
+    let (order, mut kept) = (silent_cycles(graph), Graph::default());
+    let weak = saturated(&merged(graph, &order, |_, _| None, meter)?, meter)?;
+    let can_weakly = |source: u32, port: Port, target: u32| {
+        weak.row(order[source as usize] as usize).binary_search(&Edge { port, target: order[target as usize] }).is_ok()
+    };
+    for row in (0..graph.len()).map(|source| graph.row(source)) {
+        // Only a `τ`, or a move that a `τ` follows, can start a longer way.
+        let has_a_tau =
+            |edge: &&Edge| graph.row(edge.target as usize).first().is_some_and(|next| next.port == Port::TAU);
+        let firsts: Vec<&Edge> = row.iter().filter(|edge| edge.port == Port::TAU || has_a_tau(edge)).collect();
+        meter.work(4 * row.len() * (1 + firsts.len()))?;
+        let is_implied = |edge: &Edge| {
+            firsts.iter().filter(|first| **first != edge).any(|first| match first.port {
+                Port::TAU => can_weakly(first.target, edge.port, edge.target),
+                port => port == edge.port && can_weakly(first.target, Port::TAU, edge.target),
+            })
+        };
+        kept.push_row(row.iter().copied().filter(|edge| !is_implied(edge)));
+    }
+    Ok(kept)
 }
 
 /// Numbers the cycles of `τ`s, so that a `τ` never leads to a higher number.

@@ -148,7 +148,8 @@ impl StateGraph {
     /// Merges bisimilar states, within the limits that the graph was built with.
     ///
     /// A class is shown as its first named state, or else its first. Weak and
-    /// branching reductions have no `τ` from a class to itself.
+    /// branching reductions have no `τ` from a class to itself; one that keeps livelocks has it where there is one.
+    /// A weak reduction has no transition that the others imply.
     pub fn reduce(&self, equivalence: Interleaving) -> Result<Self, LimitError> {
         let meter = &mut Meter::new(self.limits);
         let mut classes = classes(self.graph(), equivalence, meter)?;

@@ -12,9 +12,7 @@ use crate::game::forward::{self, Attacker, ForwardSolver};
 use crate::game::solver::{Outcome, PositionId};
 use crate::game::traces::Traces;
 use crate::limits::{Limit, Meter, Metered};
-use crate::logic::store::FormulaStore;
 use crate::state::machine::State;
-use crate::term::glyph::Side;
 
 /// Plays the game of an equivalence that never undoes or, for a trace preorder, looks for a trace.
 ///
@@ -38,8 +36,8 @@ impl Play {
     pub fn search(&self, loaded: Loaded, question: &Question, meter: &mut Meter) -> Metered<Search> {
         let Loaded { machine, states, horizon, .. } = loaded;
         let rules = self.relation.row().game;
-        if let (Rules::Traces, Criterion::Preorder(preorder)) = (rules, self.relation) {
-            let traces = Traces::new(machine, states, preorder, horizon, meter)?;
+        if let (Rules::Traces(observed), Criterion::Preorder(preorder)) = (rules, self.relation) {
+            let traces = Traces::new(machine, states, (preorder, observed), horizon, meter)?;
             return Ok(Search::Traces(traces.into()));
         }
         let attacker = Attacker {
@@ -64,7 +62,7 @@ impl Method for Play {
 
     /// Where a game of single moves is long, a reduction does better.
     fn is_a_long_shot(&self) -> bool {
-        matches!(self.relation.row().game, Rules::Moves | Rules::Simulation | Rules::Traces)
+        matches!(self.relation.row().game, Rules::Moves | Rules::Simulation | Rules::Traces(_))
     }
 
     fn scope(&self, _: &Question) -> Scope {
@@ -93,11 +91,7 @@ pub(in crate::decide) enum Search {
 impl Search {
     pub fn run(&mut self, question: &Question, meter: &mut Meter) -> Metered<Answer> {
         match self {
-            Self::Traces(traces) => {
-                let Some(trace) = traces.missing(meter)? else { return Ok(Answer::Yes) };
-                let formula = FormulaStore::trace(Side::Left, &trace, question.equivalence, &traces.machine.alphabet);
-                Ok(Answer::No(Some(formula)))
-            }
+            Self::Traces(traces) => Ok(traces.flaw(meter)?.map_or(Answer::Yes, Answer::Flawed)),
             Self::Game(solver, states) => match solver.solve_states(*states, meter)? {
                 Outcome { position, is_won: false } => {
                     question.wants_formula.then(|| solver.formula(position, &[], meter)).transpose().map(Answer::No)

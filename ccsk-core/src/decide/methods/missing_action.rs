@@ -3,7 +3,9 @@
 use crate::decide::context::Context;
 use crate::decide::method::{Attempt, Scope};
 use crate::decide::question::{Answer, Question};
+use crate::equivalence::table::Rules;
 use crate::equivalence::{Equivalence, Preorder};
+use crate::game::flaw::{Flaw, FlawKind};
 use crate::graph::shortest::{Candidate, shortest_run};
 use crate::limits::{Meter, Metered};
 use crate::logic::formula::{Formula, Modality, Node};
@@ -38,13 +40,18 @@ impl Attempt for MissingAction {
             let missing: Vec<Port> = ports.map(|port| Port(*port)).filter(|port| *port != Port::TAU).collect();
             let Some(run) = run_to(machine, own, &missing, horizon, meter)? else { continue };
 
-            let visible = run.into_iter().filter(|port| *port != Port::TAU);
-            let steps =
-                visible.flat_map(|port| Modality::observing(machine.alphabet.action(port), question.equivalence));
+            let visible = run.into_iter().filter(|port| *port != Port::TAU).map(|port| machine.alphabet.action(port));
+            if matches!(question.criterion().row().game, Rules::Traces(_)) {
+                return Ok(Some(Answer::Flawed(Flaw {
+                    trace: visible.collect(),
+                    kind: FlawKind::Forbidden,
+                    is_weak: true,
+                })));
+            }
+            let steps = visible.flat_map(|action| Modality::observing(action, question.equivalence));
             let negation = (side == Side::Right).then_some(Node::Not);
             let nodes = negation.into_iter().chain(steps.map(Node::Some)).chain([Node::Constant(true)]);
-            let is_wanted = question.wants_formula || question.preorder == Some(Preorder::WeakTraces);
-            return Ok(Some(Answer::No(is_wanted.then(|| Formula::new(nodes.collect(), Vec::new())))));
+            return Ok(Some(Answer::No(question.wants_formula.then(|| Formula::new(nodes.collect(), Vec::new())))));
         }
         Ok(None)
     }

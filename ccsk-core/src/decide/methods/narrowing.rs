@@ -158,9 +158,7 @@ impl Method for EachPart {
             let decision = progress.current.get_or_insert_with(|| context.asker.open(question.clone()));
             match decision.run(meter)?.answer {
                 Answer::Yes => (progress.answered, progress.current) = (progress.answered + 1, None),
-                Answer::No(formula) => {
-                    progress.guess = Some(formula.expect("one was asked for").after(self.lead.clone()))
-                }
+                no => progress.guess = Some(no.into_formula().expect("one was asked for").after(self.lead.clone())),
             }
         }
         let Some(guess) = &progress.guess else { return Ok(Some(Answer::Yes)) };

@@ -1,0 +1,54 @@
+//! What the left does after a trace, and the right does not allow.
+
+use crate::logic::formula::{Actions, Formula, Modality, Node};
+use crate::term::name::Action;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Flaw {
+    /// A shortest one. Both sides can do it, but for the last action of a `Forbidden`.
+    pub trace: Vec<Action>,
+    pub kind: FlawKind,
+    /// Whether the trace leaves out its `τ`s.
+    pub is_weak: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum FlawKind {
+    Forbidden,
+    /// In a state with no `τ`, the left offers these actions. The right has one of the other sets at least.
+    Refusal {
+        offers: Vec<Action>,
+        demands: Vec<Vec<Action>>,
+    },
+    Livelock,
+}
+
+impl Flaw {
+    /// It holds of the left and not of the right.
+    pub fn formula(&self) -> Formula {
+        let silently = (self.trace.is_empty() && self.is_weak).then_some(&Action::Tau);
+        let step = |action: &Action| match self.is_weak {
+            true => Modality::Weak { actions: Actions::only(action.clone()), binds: None },
+            false => Modality::of(action.clone()),
+        };
+        let mut nodes: Vec<Node> = self.trace.iter().chain(silently).map(step).map(Node::Some).collect();
+        match &self.kind {
+            FlawKind::Forbidden => nodes.push(Node::Constant(true)),
+            FlawKind::Livelock if self.trace.is_empty() => nodes = vec![Node::Livelock],
+            FlawKind::Livelock => nodes.push(Node::Livelock),
+            FlawKind::Refusal { offers, demands } => {
+                let mut listed = vec![Action::Tau];
+                for demand in demands {
+                    let is_met = demand.iter().any(|action| listed.contains(action));
+                    listed.extend(demand.iter().find(|action| !is_met && !offers.contains(action)).cloned());
+                }
+                let actions = Actions { listed, ..Actions::default() };
+                nodes.extend([
+                    Node::Every(Modality::Do { actions, binds: None, guards: Vec::new() }),
+                    Node::Constant(false),
+                ]);
+            }
+        }
+        Formula::new(nodes, Vec::new())
+    }
+}

@@ -1,6 +1,6 @@
 //! What the test modules share.
 
-use ccsk::{Difference, Equivalence, Key, Model, Process, ProofLabel, check};
+use ccsk::{Difference, Equivalence, Key, Model, Preorder, Process, ProofLabel, check, refines};
 
 /// Reads anything that prints as a process.
 #[track_caller]
@@ -83,6 +83,18 @@ pub fn assert_verdict(p: &Process, q: &Process, equivalence: Equivalence, expect
             assert!(matches!(explanation.difference(), Difference::Origins | Difference::Pasts), "{context}");
         }
     }
+}
+
+/// Checks a refinement and, for a no, that its formula tells the two apart and that its run is shown.
+#[track_caller]
+pub fn assert_refinement(p: &Process, q: &Process, preorder: Preorder, expected: bool) {
+    let context = format!("{preorder}: {p:#}  against  {q:#}");
+    let refinement = refines(p, q, preorder).expect(&context);
+    assert_eq!(refinement.holds(), expected, "{context}");
+    let Some(explanation) = refinement.explanation().expect(&context) else { return };
+    let formula = explanation.formula().unwrap();
+    assert!(p.satisfies(formula).unwrap() && !q.satisfies(formula).unwrap(), "{context}: {formula}");
+    assert!(!explanation.to_string().contains("left out"), "{context}: {explanation}");
 }
 
 /// The message of an assertion that must fail.

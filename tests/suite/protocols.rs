@@ -6,7 +6,8 @@ use ccsk::{
     Equivalence, Formula, Limit, Limits, MachineError, MoveError, ParseErrorKind, Process, assert_bisimilar,
     assert_satisfies, ccsk,
 };
-use ccsk_reference::graph::{Graph, Mu};
+use ccsk_reference::graph::Graph;
+use ccsk_reference::mu::Mu;
 use ccsk_reference::{logic, loops, random};
 
 use crate::common::{key, process, sides};

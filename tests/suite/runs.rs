@@ -1,7 +1,8 @@
 //! The runs that show an answer are real, whole and cheap.
 
 use ccsk::{Aut, Evaluation, Formula, Limit, Limits, Path, Process};
-use ccsk_reference::graph::{Graph, Mu};
+use ccsk_reference::graph::Graph;
+use ccsk_reference::mu::Mu;
 use ccsk_reference::{loops, random};
 
 use crate::common::{key, process};

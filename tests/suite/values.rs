@@ -1,12 +1,12 @@
 //! Constants, parameters and values on actions.
 
 use ccsk::{
-    DiagramOptions, Equivalence, Formula, Interleaving, Model, ParseError, ParseErrorKind, Process, assert_bisimilar,
-    assert_satisfies, ccsk, check, include_ccsk,
+    DiagramOptions, Equivalence, Formula, Interleaving, Model, ParseError, ParseErrorKind, Preorder, Process,
+    assert_bisimilar, assert_satisfies, ccsk, check, include_ccsk,
 };
 use ccsk_reference::random::{Tally, seeds};
 
-use crate::common::{assert_verdict, failure, process, rows, valued_model};
+use crate::common::{assert_refinement, assert_verdict, failure, process, rows, valued_model};
 
 fn sides(name: &str, constants: &str) -> [Process; 2] {
     ["Left", "Right"].map(|side| valued_model(name, constants).get(side).unwrap())
@@ -28,6 +28,8 @@ fn the_table_of_models() {
             "{row:?}"
         );
         assert_verdict(&left, &right, Equivalence::Branching, row[4] == "yes");
+        assert_refinement(&left, &right, Preorder::Failures, row[5] == "yes");
+        assert_refinement(&left, &right, Preorder::FailuresDivergences, row[6] == "yes");
         if row[7] != "?" {
             let [left, right] = [&left, &right].map(|side| side.backtracking().unwrap());
             assert_verdict(&left, &right, Equivalence::Strong, row[7] == "yes");

@@ -9,6 +9,7 @@ pub mod justness;
 pub mod labels;
 pub mod logic;
 pub mod loops;
+pub mod mu;
 pub mod random;
 pub mod rules;
 pub mod silent;

@@ -105,6 +105,26 @@ pub fn pair(rng: &mut Rng, spawns: bool) -> [Term; 2] {
     [left.with(&definitions), primed(&right).with(&definitions)]
 }
 
+/// Two systems that differ, if at all, in where they can stop or make `τ`s for ever.
+pub fn spinning_pair(rng: &mut Rng) -> [Term; 2] {
+    let mut bodies = BTreeMap::new();
+    for own in NAMES {
+        let size = rng.usize(1..=3);
+        let original = body(rng, size, false);
+        let mut changed = || match rng.u8(..8) {
+            0 | 1 => sum(original.clone(), prefix("tau", call(own))),
+            2 => prefix("tau", original.clone()),
+            3 => sum(original.clone(), prefix("tau", Nil)),
+            4 => sum(original.clone(), prefix("tau", original.clone())),
+            _ => original.clone(),
+        };
+        bodies.extend([(own.to_string(), changed()), (format!("{own}2"), primed(&changed()))]);
+    }
+    let (components, definitions) = (rng.usize(1..=3), Definitions(bodies.into()));
+    let left = system(rng, components);
+    [left.with(&definitions), primed(&left).with(&definitions)]
+}
+
 /// A model with a `Left` and a `Right`, and what is known of them.
 pub struct Family {
     pub name: &'static str,

@@ -226,12 +226,10 @@ pub fn satisfies(
         let [shown, said] = [process.spoken(WIDTH - 14), abridge(&formula.spoken(), WIDTH - 14)];
         format!("  process: {shown}\n  formula: {said}{}", listed(&warnings()))
     };
-    match process.satisfies_within(&formula, limits) {
-        Ok(true) => {}
-        Ok(false) => {
-            let evaluation =
-                process.evaluate_within(&formula, limits).ok().filter(|evaluation| evaluation.has_more_to_say());
-            let run = evaluation.map(|evaluation| format!("\n{evaluation}")).unwrap_or_default();
+    match process.evaluate_showing(&formula, limits, |holds| !holds) {
+        Ok(evaluation) if evaluation.holds() => {}
+        Ok(evaluation) => {
+            let run = if evaluation.has_more_to_say() { format!("\n{evaluation}") } else { String::new() };
             fail(format_args!("the process does not satisfy the formula"), message(), &(details() + &run))
         }
         Err(error) => fail(format_args!("the formula was not decided"), message(), &format!("{}\n{error}", details())),

@@ -24,7 +24,7 @@ pub struct Limits {
 
 impl Default for Limits {
     fn default() -> Self {
-        Self { states: 4_000_000, events: 1_000_000, memory_mib: 384, work: 2_000_000_000, depth: 12 }
+        Self { states: 20_000_000, events: 1_000_000, memory_mib: 384, work: 2_000_000_000, depth: 12 }
     }
 }
 

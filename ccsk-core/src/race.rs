@@ -12,7 +12,9 @@ pub(crate) trait Runner<T> {
     fn forget(&mut self);
 
     /// How many times over its work counts when the next turn is given out.
-    fn weight(&self) -> u64;
+    fn weight(&self) -> u64 {
+        1
+    }
 }
 
 /// The work of a first turn: enough for most small questions.

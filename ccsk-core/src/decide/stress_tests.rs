@@ -9,7 +9,7 @@ use ccsk_reference::term::{Definitions, Term, call, par, prefix};
 use ccsk_reference::{Rng, games, loops, random};
 
 use crate::stress::mode::{notes, under_stress};
-use crate::{Equivalence, Limit, Limits, Model, Preorder, Process, check_within, refines_within};
+use crate::{Equivalence, Limit, Limits, Model, Path, Preorder, Process, check_within, refines_within};
 
 fn limits() -> Limits {
     Limits::default().with_work(1 << 21).with_depth(3)
@@ -157,18 +157,38 @@ fn a_method_that_ran_out_of_memory_beside_others_answers_alone() {
 }
 
 #[test]
-fn an_evaluator_that_pauses_all_the_time_agrees() {
+fn each_way_to_decide_a_formula_agrees() {
     let mut tally = Tally::default();
     for mut rng in random::seeds(600) {
         let spawns = rng.bool();
         let [term, _] = loops::pair(&mut rng, spawns);
         let (Some(graph), p) = (Graph::of(std::slice::from_ref(&term), 30), process(&term)) else { continue };
         for _ in 0..10 {
-            let literal = if rng.bool() { Mu::random(&mut rng, 4, &[]) } else { Mu::alternating(&mut rng, 4, &[]) };
+            let is_an_invariant = rng.u8(..4) == 0;
+            let literal = match rng.bool() {
+                _ if is_an_invariant => {
+                    let possible = Mu::Modal {
+                        some: true,
+                        weak: false,
+                        actions: vec![random::action(&mut rng)],
+                        body: Mu::Constant(true).into(),
+                    };
+                    Mu::Word("always", possible.into())
+                }
+                true => Mu::random(&mut rng, 4, &[]),
+                false => Mu::alternating(&mut rng, 4, &[]),
+            };
             let found = under_stress(rng.fork(), || p.evaluate(&literal.to_string().parse().unwrap()).unwrap());
             assert_eq!(found.holds(), graph.meaning(&literal, &Default::default()).contains(&0), "{literal} on {p}");
+            let calm = p.evaluate(&literal.to_string().parse().unwrap()).unwrap();
+            assert!(!found.to_string().contains("did not pass its check"), "{literal} on {p}");
+            if is_an_invariant {
+                assert_eq!(found.run().map(Path::len), calm.run().map(Path::len), "{literal} on {p}");
+            }
             tally.note(found.holds());
+            tally.note(found.effort().method());
         }
     }
-    [true, false].into_iter().for_each(|holds| tally.demand(holds, 1000));
+    let methods = ["the evaluator", "the search for a state that breaks it", "the solver on the listed graph"];
+    ["true", "false"].iter().chain(&methods).for_each(|kind| tally.demand(kind, 300));
 }

@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::evaluator::Evaluator;
 use super::formula::{Actions, Modality};
+use super::invariant::{Breach, Lead};
 use super::justice::Escape;
 use super::outline::{Ending, Outline, Shown};
 use super::program::{Op, OpId};
@@ -87,6 +88,14 @@ impl Evaluator {
             return Ok(outline.ending(Ending::GoesOn(OpId(0))));
         }
         let (mut claim, mut seen) = (self.world.claim(OpId(0), start, meter)?, Seen::default());
+        match self.lead.take() {
+            Some(Lead::To(Breach { steps, end })) => {
+                steps.into_iter().for_each(|(leg, duty)| outline.push(leg, duty.op, !duty.truth));
+                (claim, outline.has_goal) = (end, true);
+            }
+            Some(Lead::Nowhere) => return Ok(outline.ending(Ending::Nowhere)),
+            None => {}
+        }
         loop {
             if let Some(start) = seen.insert(claim, outline.legs.len()) {
                 return Ok(outline.ending(self.looping(claim, start, &seen, meter)?));
@@ -106,7 +115,11 @@ impl Evaluator {
                     Claim::at(op, claim.state())
                 }
                 Onward::Move { modality: modality @ Modality::Do { .. }, then } if self.world.is_blind(then) => {
-                    let moves = self.world.moves_of_state(claim, &modality, meter)?;
+                    let moves =
+                        match self.labelling.as_mut().and_then(|labelling| labelling.moves(claim, &mut self.world)) {
+                            Some(moves) => moves,
+                            None => self.world.moves_of_state(claim, &modality, meter)?,
+                        };
                     let targets: Vec<Claim> = moves.iter().map(|next| Claim::at(then, next.target)).collect();
                     let at = self.choose(claim, &targets, &seen, meter)?;
                     outline.push(Leg::to(moves[at].port, moves[at].target), then, self.truth(claim, meter)?);

@@ -8,6 +8,7 @@ use super::blame::causes;
 use super::counterexample::run_of;
 use super::evaluator::Evaluator;
 use super::formula::{Assumption, Formula, Node};
+use super::methods::{Decided, decide};
 use super::outline::Shown;
 use crate::equivalence::Equivalence;
 use crate::equivalence::shortcut::Shortcut;
@@ -94,11 +95,26 @@ impl Process {
     /// As [`evaluate`](Self::evaluate), within the given limits. The answer and the run each
     /// get those limits, and a run that is beyond them is left out: [`Evaluation::limit`] says so.
     pub fn evaluate_within(&self, formula: &Formula, limits: Limits) -> Result<Evaluation, LimitError> {
+        self.evaluate_showing(formula, limits, |_| true)
+    }
+
+    /// `is_shown` says for which answer the run is wanted.
+    pub(crate) fn evaluate_showing(
+        &self,
+        formula: &Formula,
+        limits: Limits,
+        is_shown: fn(bool) -> bool,
+    ) -> Metered<Evaluation> {
         let meter = &mut Meter::new(limits);
-        let (holds, evaluator) = formula.decide(self, meter)?;
-        let effort = meter.effort("the evaluator");
-        let evidence = formula.evidence(self, holds, evaluator, effort.work(), &mut Meter::new(limits));
-        Ok(Evaluation { holds, effort, evidence: evidence.unwrap_or_else(Evidence::CutOff) })
+        let Decided { holds, method, evaluator } = formula.decide(self, meter)?;
+        let effort = meter.effort(method);
+        let evidence =
+            is_shown(holds).then(|| formula.evidence(self, holds, evaluator, effort.work(), &mut Meter::new(limits)));
+        Ok(Evaluation {
+            holds,
+            effort,
+            evidence: evidence.unwrap_or(Ok(Evidence::None)).unwrap_or_else(Evidence::CutOff),
+        })
     }
 }
 
@@ -160,22 +176,18 @@ impl Formula {
     /// The run that shows whether the formula holds, if one was found.
     pub(crate) fn run_on(&self, process: &Process, meter: &mut Meter) -> Metered<Option<Shown>> {
         meter.scoped(|meter| {
-            let evaluator = self.decide(process, meter)?.1;
+            let evaluator = self.decide(process, meter)?.evaluator;
             let evaluator = &mut evaluator.map_or_else(|| Evaluator::new(self, process, meter), Ok)?;
             run_of(evaluator.outline(process, meter)?, process, evaluator, meter)
         })
     }
 
     pub(crate) fn holds_of(&self, process: &Process, meter: &mut Meter) -> Metered<bool> {
-        meter.scoped(|meter| self.decide(process, meter).map(|(holds, _)| holds))
+        meter.scoped(|meter| self.decide(process, meter).map(|decided| decided.holds))
     }
 
-    /// Also gives the evaluator, unless the answer came from a smaller process, whose runs would be of no use.
-    fn decide(&self, process: &Process, meter: &mut Meter) -> Metered<(bool, Option<Evaluator>)> {
-        let evaluate = |process: &Process, meter: &mut Meter| {
-            let mut evaluator = Evaluator::new(self, process, meter)?;
-            Ok((evaluator.holds(0, process, meter)?, Some(evaluator)))
-        };
+    fn decide(&self, process: &Process, meter: &mut Meter) -> Metered<Decided> {
+        let evaluate = |process: &Process, meter: &mut Meter| decide(self, process, meter);
         let fragment = self.fragment();
         let moves_by_transactions = fragment == Equivalence::Mixed;
         if fragment.has_history()
@@ -192,7 +204,7 @@ impl Formula {
                 Flattener::new(machine, moves_by_transactions).flatten([state], meter)
             };
             if let Some([flat]) = meter.attempt(FLATTENING, |meter| meter.scoped(flatten))?.flatten() {
-                return Ok((evaluate(&flat, meter)?.0, None));
+                return Ok(Decided { evaluator: None, ..evaluate(&flat, meter)? });
             }
         }
         evaluate(process, meter)

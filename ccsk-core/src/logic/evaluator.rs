@@ -13,7 +13,9 @@ use std::collections::VecDeque;
 use rustc_hash::FxHashMap;
 
 use super::formula::{Assumption, Formula};
+use super::invariant::Lead;
 use super::justice::{Judge, Justice};
+use super::labelling::Labelling;
 use super::parity::Arena;
 use super::program::{Block, Goal, Op, OpId};
 use super::world::{Claim, World};
@@ -73,6 +75,9 @@ const FIRST_PAUSE: Threshold = Threshold { usual: 1 << 10, tiny: 1 };
 /// An evaluator that has reached a limit cannot be used again.
 pub(crate) struct Evaluator {
     pub world: World,
+    /// What a quicker method has found, for the run to follow.
+    pub(super) labelling: Option<Labelling>,
+    pub(super) lead: Option<Lead>,
     numbers: Map<Claim, VertexId>,
     vertices: List<Vertex>,
     /// A vertex that relies on another, and the next such link.
@@ -100,8 +105,14 @@ impl Judge for Evaluator {
 
 impl Evaluator {
     pub fn new(formula: &Formula, process: &Process, meter: &mut Meter) -> Metered<Self> {
-        Ok(Self {
-            world: World::new(formula, process, meter)?,
+        World::new(formula, process, meter).map(Self::of)
+    }
+
+    pub(super) fn of(world: World) -> Self {
+        Self {
+            world,
+            labelling: None,
+            lead: None,
             numbers: Map::default(),
             vertices: List::default(),
             links: List::default(),
@@ -109,7 +120,7 @@ impl Evaluator {
             justice: FxHashMap::default(),
             nesting: 0,
             next_pause: FIRST_PAUSE.get(),
-        })
+        }
     }
 
     /// Whether the subformula at `node` holds of the process, or of one that it can become.
@@ -119,7 +130,10 @@ impl Evaluator {
     }
 
     /// For a claim that has been decided, the operand that settled it.
-    pub(super) fn reason(&self, claim: Claim) -> Option<Claim> {
+    pub(super) fn reason(&mut self, claim: Claim) -> Option<Claim> {
+        if let Some(labelling) = self.labelling.as_mut().filter(|labelling| labelling.truth(claim).is_some()) {
+            return labelling.reason(claim, &mut self.world);
+        }
         Some(self.vertices[self.vertices[self.numbers.get(&claim)?.index()].reason?.index()].claim)
     }
 
@@ -214,6 +228,9 @@ impl Evaluator {
     }
 
     pub fn truth(&mut self, claim: Claim, meter: &mut Meter) -> Metered<bool> {
+        if let Some(truth) = self.labelling.as_ref().and_then(|labelling| labelling.truth(claim)) {
+            return Ok(truth);
+        }
         let root = self.number(claim, meter)?;
         let (mut goal, mut frames) = (Some(root), Vec::<(VertexId, Option<Visit>)>::new());
         loop {

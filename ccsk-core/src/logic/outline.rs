@@ -32,7 +32,9 @@ pub(super) enum Ending {
     Loops(usize),
     /// This equation needs the past, and the run goes on from it.
     GoesOn(OpId),
-    /// It shows nothing.
+    /// There is nothing to show.
+    Nowhere,
+    /// It fails to show anything.
     #[default]
     Astray,
 }
@@ -127,7 +129,7 @@ impl Outline {
                 loop_start = Some(first);
                 machine.load(&entry.source(), meter)? == machine.load(&end, meter)?
             }
-            Ending::GoesOn(_) => true,
+            Ending::GoesOn(_) | Ending::Nowhere => true,
             Ending::Astray => false,
         };
         Ok(is_as_claimed.then_some(Shown { path, loop_start, has_goal: self.has_goal }))

@@ -7,7 +7,7 @@ use super::needs::PastNeeds;
 use super::parity::Priority;
 use super::recursion::Cycles;
 use super::regular::{Part, Regular};
-use crate::index::{index_type, strong_components};
+use crate::index::{Rows, index_type, strong_components};
 use crate::limits::{Meter, Metered};
 use crate::term::name::{Action, Key};
 use crate::term::process::Process;
@@ -48,14 +48,24 @@ pub(super) enum Op {
 }
 
 impl Op {
+    /// For one that takes a single move, the actions that it may have, and what comes after.
+    pub fn step(&self) -> Option<(bool, &Actions, OpId)> {
+        const ANY: &Actions = &Actions::ANY;
+        match self {
+            Self::Move { all, modality, then } => Some((*all, modality.set()?, *then)),
+            Self::TowardsDeadlock { all, then } => Some((*all, ANY, *then)),
+            _ => None,
+        }
+    }
+
     fn jump(to: OpId) -> Self {
         Self::Both { all: true, operands: [to, to] }
     }
 
-    /// Without the goal of a search.
     pub fn operands(&self) -> &[OpId] {
         match self {
-            Self::Constant(_) | Self::Before(..) | Self::Assuming(..) => &[],
+            Self::Constant(_) | Self::Before(..) | Self::Assuming(_, Goal::Does(_)) => &[],
+            Self::Assuming(_, Goal::Holds(goal)) => std::slice::from_ref(goal),
             Self::Both { operands, .. } => operands,
             Self::Not(then)
             | Self::Move { then, .. }
@@ -128,12 +138,28 @@ impl Program {
         Ok(program)
     }
 
+    /// The equations, a block or a single one at a time, each after its operands.
+    pub(super) fn in_order(&self) -> Rows<u32> {
+        let components = self.components();
+        let count = components.iter().max().map_or(0, |last| *last as usize + 1);
+        Rows::counted(count, || components.iter().zip(0..).map(|(component, op)| (*component as usize, op)))
+    }
+
+    /// Whether the state graph alone decides it.
+    pub(super) fn needs_only_moves(&self) -> bool {
+        let is_plain = |op: &Op| match op {
+            Op::Move { modality, .. } => matches!(modality, Modality::Do { .. }),
+            _ => !matches!(op, Op::Assuming(Assumption::Justness, _)),
+        };
+        self.needs.iter().all(PastNeeds::is_blind) && self.ops.iter().all(is_plain)
+    }
+
     pub(super) fn alternates_at(&self, op: OpId) -> bool {
         self.blocks[op.index()].is_some_and(|block| block.alternates)
     }
 
     /// No operand has a higher number.
-    pub(super) fn components(&self) -> Vec<u32> {
+    fn components(&self) -> Vec<u32> {
         strong_components(self.ops.len(), |op| self.ops[op].operands().iter().map(|operand| operand.index()))
     }
 

@@ -1,5 +1,7 @@
 //! What a formula is evaluated on: states where it sees no past, and processes where it does.
 
+use std::rc::Rc;
+
 use rustc_hash::FxHashMap;
 
 use super::actions::PortSet;
@@ -35,7 +37,7 @@ impl Claim {
 }
 
 pub(crate) struct World {
-    pub program: Program,
+    pub program: Rc<Program>,
     pub(super) machine: Machine,
     transactions: Option<Transactions>,
     start: Process,
@@ -56,7 +58,16 @@ impl World {
         if formula.nodes.iter().flat_map(Node::sets).any(|set| !set.patterns.is_empty()) {
             machine.load(&process.origin(), meter)?;
         }
-        Ok(Self {
+        Ok(Self::of(program.into(), machine, process))
+    }
+
+    /// One that has learned nothing yet, for a search of its own.
+    pub(super) fn fork(&self) -> Self {
+        Self::of(self.program.clone(), self.machine.fork(), &self.start)
+    }
+
+    fn of(program: Rc<Program>, machine: Machine, process: &Process) -> Self {
+        Self {
             program,
             machine,
             transactions: None,
@@ -66,7 +77,7 @@ impl World {
             examples: Vec::new(),
             port_sets: FxHashMap::default(),
             silent: FxHashMap::default(),
-        })
+        }
     }
 
     pub(super) fn is_blind(&self, op: OpId) -> bool {

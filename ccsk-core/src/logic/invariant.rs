@@ -1,0 +1,337 @@
+//! Checks an invariant while the states are found, and keeps no moves.
+//!
+//! An invariant is a formula that only ever asks for all of something: both operands, every move, a greatest
+//! fixpoint. Anything else in it looks just at which actions are possible. So it is a set of *duties* that each move
+//! hands on, and it fails just if some run comes to a duty that fails there. The search is breadth first, so that
+//! run is a shortest one. A state is visited again only for duties that it has not had.
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashSet;
+
+use super::actions::PortSet;
+use super::program::{Op, OpId, Program};
+use super::world::{Claim, World};
+use crate::graph::space::Space;
+use crate::index::Interner;
+use crate::limits::{Meter, Metered};
+use crate::partition::Edge;
+use crate::state::machine::Machine;
+use crate::state::realise::Leg;
+use crate::state::sets::{SetId, Sets};
+use crate::tables::{List, Map};
+use crate::term::net::Port;
+
+/// An equation, and the truth that it must have.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct Duty {
+    pub op: OpId,
+    pub truth: bool,
+}
+
+impl Duty {
+    fn packed(self) -> u32 {
+        self.op.0 << 1 | u32::from(self.truth)
+    }
+
+    fn unpacked(word: &u32) -> Self {
+        Self { op: OpId(word >> 1), truth: word & 1 == 1 }
+    }
+}
+
+/// A run, with the duty that fails after each move, and the claim that fails at its end.
+pub(super) struct Breach {
+    pub steps: Vec<(Leg, Duty)>,
+    pub end: Claim,
+}
+
+/// What the search found.
+pub(super) enum Lead {
+    /// The invariant holds of all runs, so none shows that.
+    Nowhere,
+    To(Breach),
+}
+
+/// A formula as an invariant.
+#[derive(Clone)]
+pub(super) struct Invariant {
+    program: Rc<Program>,
+    /// The formula itself, or its negation.
+    pub root: Duty,
+    /// The equations that look only at which actions are possible, operands first.
+    shallow: Vec<OpId>,
+    is_shallow: Vec<bool>,
+}
+
+impl Invariant {
+    pub fn of(program: &Rc<Program>) -> Option<Self> {
+        const DEEP: u8 = 2;
+        let (mut depths, mut shallow) = (vec![DEEP; program.ops.len()], Vec::new());
+        for op in program.in_order().items().iter().map(|op| OpId(*op)) {
+            let own = &program.ops[op.index()];
+            let below = own.operands().iter().map(|operand| depths[operand.index()]).max().unwrap_or(0);
+            let depth = below + u8::from(own.step().is_some());
+            if depth < DEEP && program.blocks[op.index()].is_none() && !matches!(own, Op::Assuming(..)) {
+                depths[op.index()] = depth;
+                shallow.push(op);
+            }
+        }
+        let is_shallow = depths.into_iter().map(|depth| depth < DEEP).collect();
+        let mut invariant =
+            Self { program: program.clone(), root: Duty { op: OpId(0), truth: true }, shallow, is_shallow };
+        invariant.root.truth = [true, false].into_iter().find(|truth| invariant.only_asks_for_all(*truth))?;
+        Some(invariant)
+    }
+
+    fn only_asks_for_all(&self, truth: bool) -> bool {
+        let (mut open, mut seen) = (vec![Duty { op: OpId(0), truth }], FxHashSet::default());
+        while let Some(Duty { op, truth }) = open.pop() {
+            if self.is_shallow[op.index()] || !seen.insert((op, truth)) {
+                continue;
+            }
+            let own = &self.program.ops[op.index()];
+            let asks_for_all = match *own {
+                Op::Both { all, operands } => {
+                    all == truth
+                        || operands[0] == operands[1]
+                        || operands.iter().any(|operand| self.is_shallow[operand.index()])
+                }
+                _ => matches!(own, Op::Not(_)) || own.step().is_some_and(|(all, ..)| all == truth),
+            };
+            let may_go_on_for_ever =
+                self.program.blocks[op.index()].is_none_or(|block| !block.alternates && block.is_greatest == truth);
+            if !asks_for_all || !may_go_on_for_ever {
+                return false;
+            }
+            open.extend(own.operands().iter().map(|&op| Duty { op, truth: truth != matches!(own, Op::Not(_)) }));
+        }
+        true
+    }
+
+    /// What a duty about moves hands on.
+    fn after(&self, duty: Duty) -> Duty {
+        Duty { op: self.program.ops[duty.op.index()].operands()[0], ..duty }
+    }
+
+    /// The duties about moves that some duties come to in a state, or else one that fails there.
+    /// `can_take` says whether the state has a move that an equation takes.
+    fn opened(&self, mut open: Vec<Duty>, can_take: impl Fn(OpId) -> bool) -> Result<Vec<Duty>, Duty> {
+        let mut holds = vec![false; self.program.ops.len()];
+        for &op in &self.shallow {
+            holds[op.index()] = match (&self.program.ops[op.index()], self.program.ops[op.index()].step()) {
+                (_, Some((all, _, then))) => {
+                    if can_take(op) {
+                        holds[then.index()]
+                    } else {
+                        all
+                    }
+                }
+                (Op::Not(inner), _) => !holds[inner.index()],
+                (Op::Both { all, operands }, _) => {
+                    operands.iter().any(|operand| holds[operand.index()] != *all) != *all
+                }
+                (other, _) => matches!(other, Op::Constant(true)),
+            };
+        }
+        let (mut seen, mut about_moves) = (FxHashSet::default(), Vec::new());
+        while let Some(duty @ Duty { op, truth }) = open.pop() {
+            let is_met = |op: &OpId| self.is_shallow[op.index()] && holds[op.index()] == truth;
+            match self.program.ops[op.index()] {
+                _ if is_met(&op) || !seen.insert(duty) => {}
+                _ if self.is_shallow[op.index()] => return Err(duty),
+                Op::Not(op) => open.push(Duty { op, truth: !truth }),
+                Op::Both { all, operands } if all == truth => open.extend(operands.map(|op| Duty { op, truth })),
+                Op::Both { operands, .. } if operands.iter().any(is_met) => {}
+                Op::Both { operands, .. } => {
+                    open.extend(
+                        operands.into_iter().filter(|op| !self.is_shallow[op.index()]).map(|op| Duty { op, truth }),
+                    );
+                }
+                _ => about_moves.push(duty),
+            }
+        }
+        Ok(about_moves)
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Visit {
+    state: u32,
+    duties: SetId,
+    source: u32,
+}
+
+/// Ports that no equation tells apart have one class.
+#[derive(Default)]
+struct Classes {
+    /// For each equation with a move, its ports.
+    sets: Vec<(OpId, PortSet)>,
+    /// For each class, the equations that take it.
+    takers: Interner<u32>,
+    of_ports: Vec<Option<u32>>,
+}
+
+impl Classes {
+    #[inline]
+    fn of(&mut self, port: Port, meter: &mut Meter) -> Metered<u32> {
+        if let Some(Some(known)) = self.of_ports.get(port.0 as usize) {
+            return Ok(*known);
+        }
+        let takers: Vec<u32> = self.sets.iter().filter(|(_, ports)| ports.contains(port)).map(|(op, _)| op.0).collect();
+        meter.work(4 * self.sets.len())?;
+        meter.keep(size_of_val(&takers[..]))?;
+        self.of_ports.resize(self.of_ports.len().max(port.0 as usize + 1), None);
+        Ok(*self.of_ports[port.0 as usize].insert(self.takers.intern(&takers).0 as u32))
+    }
+
+    fn is_taken(&self, class: u32, op: OpId) -> bool {
+        self.takers.get(class as usize).binary_search(&op.0).is_ok()
+    }
+}
+
+/// It can go on after its turn has ended.
+pub(super) struct Search {
+    invariant: Invariant,
+    space: Box<dyn Space>,
+    classes: Classes,
+    sets: Sets,
+    /// Some duties, and then the classes of the moves of a state.
+    situations: Interner<u32>,
+    /// For each situation, the duties that a move of each of those classes hands on. `None` if a duty fails.
+    handed_on: List<Option<Box<[SetId]>>>,
+    /// For duties that a state has had and that it gets, all of them and the new ones.
+    additions: Map<[SetId; 2], [SetId; 2]>,
+    had: Vec<SetId>,
+    visits: List<Visit>,
+    next: usize,
+    row: Vec<Edge>,
+    /// For each move of the row, the place of its class among those.
+    places: Vec<usize>,
+    situation: Vec<u32>,
+}
+
+impl Search {
+    pub fn new(invariant: Invariant, space: Box<dyn Space>, world: &mut World, meter: &mut Meter) -> Metered<Self> {
+        let with_moves =
+            world.program.ops.iter().zip(0..).filter_map(|(op, number)| Some((OpId(number), op.step()?.1)));
+        let sets = with_moves.map(|(op, actions)| (op, actions.ports(&mut world.machine.alphabet))).collect();
+        let (classes, mut sets, mut visits) =
+            (Classes { sets, ..Classes::default() }, Sets::default(), List::default());
+        let duties = sets.of(vec![invariant.root.packed()]);
+        visits.push(Visit { state: 0, duties, source: 0 }, meter)?;
+        let (situations, handed_on, additions, row, places, situation) = Default::default();
+        Ok(Self {
+            invariant,
+            space,
+            classes,
+            sets,
+            situations,
+            handed_on,
+            additions,
+            had: vec![duties],
+            visits,
+            next: 0,
+            row,
+            places,
+            situation,
+        })
+    }
+
+    pub fn breach(&mut self, machine: &mut Machine, meter: &mut Meter) -> Metered<Option<Breach>> {
+        while let Some(&visit) = self.visits.get(self.next) {
+            let situation = self.look_at(visit, machine, meter)?;
+            let Some(handed_on) = &self.handed_on[situation] else {
+                return meter.without_a_break(|meter| self.way_back(machine, meter)).map(Some);
+            };
+            meter.keep(size_of::<SetId>() * (self.space.len() - self.had.len()))?;
+            self.had.resize(self.space.len(), SetId::EMPTY);
+            for (edge, place) in self.row.iter().zip(&self.places) {
+                let (had, given) = (&mut self.had[edge.target as usize], handed_on[*place]);
+                let [all, new] = match self.additions.get(&[*had, given]) {
+                    _ if *had == given => continue,
+                    Some(known) => *known,
+                    None => {
+                        let new =
+                            self.sets.get(given).iter().copied().filter(|duty| !self.sets.has(*had, *duty)).collect();
+                        let both = [self.sets.union(*had, given), self.sets.of(new)];
+                        self.additions.insert([*had, given], both, meter).map(|_| both)?
+                    }
+                };
+                *had = all;
+                if new != SetId::EMPTY {
+                    self.visits.push(Visit { state: edge.target, duties: new, source: self.next as u32 }, meter)?;
+                }
+            }
+            self.next += 1;
+        }
+        Ok(None)
+    }
+
+    /// Finds the moves of a visit, and gives the number of its situation.
+    #[inline]
+    fn look_at(&mut self, visit: Visit, machine: &mut Machine, meter: &mut Meter) -> Metered<usize> {
+        self.space.moves(visit.state as usize, &mut self.row, machine, meter)?;
+        meter.work(4 + self.row.len())?;
+        self.places.clear();
+        self.situation.clear();
+        self.situation.push(visit.duties.0);
+        for edge in &self.row {
+            let class = self.classes.of(edge.port, meter)?;
+            let place =
+                self.situation[1..].iter().position(|known| *known == class).unwrap_or(self.situation.len() - 1);
+            self.situation.extend((place == self.situation.len() - 1).then_some(class));
+            self.places.push(place);
+        }
+        if let Some(known) = self.situations.find(&self.situation) {
+            return Ok(known);
+        }
+        meter.work((8 + self.situation.len()) * self.invariant.program.ops.len())?;
+        meter.keep(64 + 8 * self.situation.len())?;
+        let opened = self.opened(self.duties(visit)).ok();
+        let mut after = |duties: &[Duty], class: u32| {
+            let taking = duties.iter().filter(|duty| self.classes.is_taken(class, duty.op));
+            self.sets.of(taking.map(|duty| self.invariant.after(*duty).packed()).collect())
+        };
+        let handed_on = opened.map(|duties| self.situation[1..].iter().map(|class| after(&duties, *class)).collect());
+        let number = self.situations.intern(&self.situation).0;
+        self.handed_on.push(handed_on, meter).map(|()| number)
+    }
+
+    fn duties(&self, visit: Visit) -> Vec<Duty> {
+        self.sets.get(visit.duties).iter().map(Duty::unpacked).collect()
+    }
+
+    /// In the state that was last looked at.
+    fn opened(&self, duties: Vec<Duty>) -> Result<Vec<Duty>, Duty> {
+        self.invariant.opened(duties, |op| self.situation[1..].iter().any(|class| self.classes.is_taken(*class, op)))
+    }
+
+    /// From the visit at which a duty fails, through the duties that led to it.
+    fn way_back(&mut self, machine: &mut Machine, meter: &mut Meter) -> Metered<Breach> {
+        let (mut at, mut steps) = (self.next, Vec::new());
+        let failing =
+            self.duties(self.visits[at]).into_iter().find_map(|duty| Some((duty, self.opened(vec![duty]).err()?)));
+        let (mut duty, innermost) = failing.expect("one of the duties fails");
+        let end = Claim::at(innermost.op, self.space.term(self.visits[at].state as usize, machine));
+        while at > 0 {
+            let (target, before) = (self.visits[at].state, self.visits[self.visits[at].source as usize]);
+            self.look_at(before, machine, meter)?;
+            let hands_it_on = |earlier: Duty| {
+                let opened = self.opened(vec![earlier]).unwrap_or_default();
+                let takes = |class: u32| {
+                    opened.iter().any(|own| self.invariant.after(*own) == duty && self.classes.is_taken(class, own.op))
+                };
+                let mut moves = self.row.iter().zip(&self.places);
+                moves
+                    .find(|(edge, place)| edge.target == target && takes(self.situation[1 + **place]))
+                    .map(|(edge, _)| (earlier, edge.port))
+            };
+            let (earlier, port) =
+                self.duties(before).into_iter().find_map(hands_it_on).expect("the visit came from there");
+            steps.push((Leg::to(port, self.space.term(target as usize, machine)), duty));
+            (at, duty) = (self.visits[at].source as usize, earlier);
+        }
+        steps.reverse();
+        Ok(Breach { steps, end })
+    }
+}

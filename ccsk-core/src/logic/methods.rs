@@ -1,0 +1,156 @@
+//! The ways to decide a formula, and their race.
+//!
+//! The evaluator takes any formula and any graph, and looks no further than it must. Where all of a graph must be
+//! seen, a search for a breach or the solver on the listed graph is many times quicker.
+
+use std::rc::Rc;
+
+use super::evaluator::Evaluator;
+use super::formula::Formula;
+use super::invariant::{Invariant, Lead, Search};
+use super::labelling::{Labelling, Labels};
+use super::program::{Op, OpId};
+use super::world::{Claim, World};
+use crate::graph::explore::{Explorer, quick_space, terms_from};
+use crate::graph::space::Space;
+use crate::limits::{Meter, Metered};
+use crate::race::{Race, Runner};
+use crate::state::machine::State;
+use crate::stress::Threshold;
+use crate::term::process::Process;
+
+pub(super) struct Decided {
+    pub holds: bool,
+    pub method: &'static str,
+    /// One that can show the run, unless the answer came from a smaller process.
+    pub evaluator: Option<Evaluator>,
+}
+
+/// The work that the evaluator gets first, and what it gets where it is likely to be the quicker.
+const HEAD_START: Threshold = Threshold { usual: 1 << 17, tiny: 0 };
+const LONG_HEAD_START: Threshold = Threshold { usual: 1 << 28, tiny: 0 };
+
+/// The states that are sampled, to see whether the order of moves matters to a deadlock.
+const SAMPLES: usize = 48;
+
+pub(super) fn decide(formula: &Formula, process: &Process, meter: &mut Meter) -> Metered<Decided> {
+    let mut world = World::new(formula, process, meter)?;
+    let program = world.program.clone();
+    let looks_far =
+        program.blocks.iter().any(Option::is_some) || program.ops.iter().any(|op| matches!(op, Op::Assuming(..)));
+    if !looks_far || !program.needs_only_moves() {
+        return on_the_fly(world, process, meter);
+    }
+    let root = world.claim(OpId(0), process, meter)?.state();
+    let seeks_a_deadlock = program.ops.iter().any(|op| matches!(op, Op::TowardsDeadlock { .. }));
+    let is_favoured = !formula.has_fixpoint() || (seeks_a_deadlock && one_order_will_do(&mut world, root, meter)?);
+    let world = Rc::new(world);
+    let evaluator = Box::new(OnTheFly { world: world.clone(), process: process.clone(), is_favoured });
+    let runners: Vec<Box<dyn Runner<Decided>>> = match Invariant::of(&program) {
+        Some(invariant) => vec![evaluator, Box::new(Searching { world, root, invariant, search: None })],
+        None => vec![evaluator, Box::new(Listing { world, root, listing: None })],
+    };
+    let head_start = if is_favoured { LONG_HEAD_START } else { HEAD_START };
+    let decided = Race::new(runners).with_head_start(head_start.get() as u64).run(meter)?;
+    Ok(decided.expect("the evaluator ends with an answer or at a limit"))
+}
+
+fn on_the_fly(world: World, process: &Process, meter: &mut Meter) -> Metered<Decided> {
+    let mut evaluator = Evaluator::of(world);
+    Ok(Decided { holds: evaluator.holds(0, process, meter)?, method: "the evaluator", evaluator: Some(evaluator) })
+}
+
+/// Whether the persistent sets along one run leave out half of the moves. Then they leave out nearly all of the states.
+fn one_order_will_do(world: &mut World, mut state: State, meter: &mut Meter) -> Metered<bool> {
+    let (mut all, mut few, mut counts) = (Vec::new(), Vec::new(), [0, 0]);
+    for sample in 0..SAMPLES {
+        world.machine.persistent_moves(state, &mut few, meter)?;
+        world.machine.moves_where(state, |_| true, &mut all, meter)?;
+        counts = [counts[0] + few.len(), counts[1] + all.len()];
+        // A state with very many moves says enough.
+        let Some(next) = all.get(sample % all.len().max(1)).filter(|_| counts[1] < 8 * SAMPLES) else { break };
+        state = next.target;
+    }
+    Ok(2 * counts[0] <= counts[1])
+}
+
+/// It starts again in each turn.
+struct OnTheFly {
+    world: Rc<World>,
+    process: Process,
+    is_favoured: bool,
+}
+
+impl Runner<Decided> for OnTheFly {
+    fn turn(&mut self, meter: &mut Meter) -> Metered<Option<Decided>> {
+        meter.scoped(|meter| on_the_fly(self.world.fork(), &self.process, meter)).map(Some)
+    }
+
+    fn forget(&mut self) {}
+
+    fn weight(&self) -> u64 {
+        if self.is_favoured { 1 } else { 32 }
+    }
+}
+
+/// The quickest space, in a world of its own.
+fn space_of(world: &World, root: State, meter: &mut Meter) -> Metered<(World, Box<dyn Space>)> {
+    let mut world = world.fork();
+    let quick = quick_space(&mut world.machine, root, false, meter)?;
+    let space = quick.map_or_else(|| terms_from(&mut world.machine, root, false, meter), Ok)?;
+    Ok((world, space))
+}
+
+struct Searching {
+    world: Rc<World>,
+    root: State,
+    invariant: Invariant,
+    search: Option<(World, Search)>,
+}
+
+impl Runner<Decided> for Searching {
+    fn turn(&mut self, meter: &mut Meter) -> Metered<Option<Decided>> {
+        if self.search.is_none() {
+            let (mut world, space) = space_of(&self.world, self.root, meter)?;
+            let search = Search::new(self.invariant.clone(), space, &mut world, meter)?;
+            self.search = Some((world, search));
+        }
+        let Some((world, search)) = &mut self.search else { return Ok(None) };
+        let breach = search.breach(&mut world.machine, meter)?;
+        let Some((world, _)) = self.search.take() else { return Ok(None) };
+        let (holds, mut evaluator) = (self.invariant.root.truth == breach.is_none(), Evaluator::of(world));
+        evaluator.lead = Some(breach.map_or(Lead::Nowhere, Lead::To));
+        Ok(Some(Decided { holds, method: "the search for a state that breaks it", evaluator: Some(evaluator) }))
+    }
+
+    fn forget(&mut self) {
+        self.search = None;
+    }
+}
+
+struct Listing {
+    world: Rc<World>,
+    root: State,
+    listing: Option<(World, Explorer)>,
+}
+
+impl Runner<Decided> for Listing {
+    fn turn(&mut self, meter: &mut Meter) -> Metered<Option<Decided>> {
+        if self.listing.is_none() {
+            let (world, space) = space_of(&self.world, self.root, meter)?;
+            self.listing = Some((world, Explorer::new(space)));
+        }
+        let Some((world, explorer)) = &mut self.listing else { return Ok(None) };
+        explorer.run(&mut world.machine, meter)?;
+        let labels = meter.without_a_break(|meter| Labels::of(&explorer.graph, world, meter))?;
+        let Some((world, explorer)) = self.listing.take() else { return Ok(None) };
+        let mut evaluator = Evaluator::of(world);
+        evaluator.labelling = Some(Labelling::new(explorer, self.root, labels));
+        let holds = evaluator.truth(Claim::at(OpId(0), self.root), meter)?;
+        Ok(Some(Decided { holds, method: "the solver on the listed graph", evaluator: Some(evaluator) }))
+    }
+
+    fn forget(&mut self) {
+        self.listing = None;
+    }
+}

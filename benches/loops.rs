@@ -91,6 +91,18 @@ fn growth() {
         let (cycle, formula) = (Process::from_machine_named(0, moves).unwrap(), "always [b]false".parse().unwrap());
         measure(|| assert!(format!("{:#}", cycle.evaluate(&formula).unwrap()).len() > 3 * size))
     });
+    row("a formula without alternation, on a cycle", 30_000, &|size| {
+        let moves = |&state: &usize| [("a", (state + 1) % size), (if state == 0 { "b" } else { "c" }, state / 2)];
+        let cycle = Process::from_machine_named(0, moves).unwrap();
+        let formula = "nu X. [(a + a.c)*]X & (mu Y. <b>true | <a>Y)".parse().unwrap();
+        measure(|| assert_eq!(cycle.satisfies(&formula), Ok(true)))
+    });
+    row("the same, with a longer formula", 20, &|size| {
+        let cycle =
+            Process::from_machine_named(0, |&state: &u32| [("a", (state + 1) % 5000), ("b", state / 2)]).unwrap();
+        let formula = format!("{}true", "always possibly <a.b*>".repeat(size)).parse().unwrap();
+        measure(|| assert_eq!(cycle.satisfies(&formula), Ok(true)))
+    });
     row("a rollback", 2000, &|size| {
         let keyed: Process = Vec::from_iter((0..size).map(|at| format!("a[k{at}]"))).join(".").parse().unwrap();
         measure(|| assert!(keyed.rollback(&"k0".parse().unwrap()).unwrap().target().is_standard()))

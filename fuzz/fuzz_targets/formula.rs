@@ -1,5 +1,6 @@
 #![no_main]
 
+use ccsk::Formula;
 use ccsk_fuzz::round_trip;
 
-libfuzzer_sys::fuzz_target!(|text: &str| round_trip(text.parse::<ccsk::Formula>()));
+libfuzzer_sys::fuzz_target!(|text: &str| [text.parse(), Formula::from_mcf(text)].into_iter().for_each(round_trip));

@@ -249,3 +249,21 @@ fn a_long_run_is_printed_whole_and_what_is_cut_off_is_said_to_be() {
     assert!(choices["run"][10]["label"].is_string() && choices["run"][3999]["label"].is_null());
     assert_eq!(choices["limit"], "memory");
 }
+
+#[test]
+fn hanging_and_spinning_are_asked_about() {
+    let (spinning, plain) = ("A = a.B; B = tau.B + b; A", "a.b");
+    let report = json(&["refines", "-r", "failures-divergences", spinning, plain]);
+    assert_eq!((&report["trace"], &report["formula"]), (&json!(["a"]), &json!("<<a>>livelock")));
+    assert_eq!(run(&["refines", "-r", "failures", "a", plain]).code, 1);
+    assert_eq!(run(&["check", "-e", "divergence-branching", spinning, plain]).code, 1);
+    assert!(
+        run(&["graph", spinning, "--reduce", "divergence-branching", "--format", "aut"])
+            .out
+            .starts_with("des (0, 3, 3)")
+    );
+
+    let weak = run(&["check", "-e", "weak", spinning, plain]);
+    assert_eq!((weak.code, &*weak.out), (0, "weakly bisimilar\n"));
+    assert!(weak.err.starts_with("note: the left can livelock"), "{}", weak.err);
+}

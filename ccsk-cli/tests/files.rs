@@ -128,3 +128,12 @@ fn a_project_with_too_many_properties_is_refused() {
     let refused = common::finish(&mut common::command(&["verify", "-"]), &project);
     assert!(refused.code == 2 && refused.err.contains("limit of 100000 properties"), "{}", refused.err);
 }
+
+#[test]
+fn a_formula_of_mcrl2_is_known_by_its_extension() {
+    let folder = tempfile::tempdir().unwrap();
+    let [mcf, plain] =
+        ["live.mcf", "live.txt"].map(|name| file(folder.path(), name, "% no deadlock\r\n[true*]<true>true\r\n"));
+    assert_eq!([run(&["sat", "A = a.A; A", &mcf]).code, run(&["sat", "A = a.A; A", &plain]).code], [0, 2]);
+    assert!(run(&["sat", "a.b", &mcf]).out.starts_with("false\nit fails on this run:\n  a, b\n"));
+}

@@ -9,8 +9,9 @@ use super::parts::{Offer, Parts};
 use super::space::{Space, put_in_order};
 use super::words::PackedSet;
 use crate::limits::{Meter, Metered};
-use crate::partition::Edge;
+use crate::partition::{Edge, Graph};
 use crate::state::machine::{Machine, State};
+use crate::stress::Threshold;
 use crate::term::net::Port;
 
 /// The work that finding the parts may take, and as much again for so many terms of the machine.
@@ -74,16 +75,31 @@ struct Layout {
     inertia: Vec<Vec<Inertia>>,
 }
 
-pub(super) struct Product {
-    layout: Layout,
-    states: PackedSet,
+/// Finds the moves of packed states.
+#[derive(Default)]
+struct Stepper {
     /// For each channel, the last of the offers that are `waiting`.
     last_waiting: Vec<u32>,
     waiting: Vec<Waiting>,
-    /// The targets of the moves of one state, end to end, and their numbers.
-    targets: Vec<u64>,
-    numbers: Vec<u32>,
+    /// The fields that can move, each with its local state.
+    movers: Vec<(usize, usize)>,
     changed: Vec<usize>,
+    /// The port of each move so far, and their targets end to end.
+    ports: Vec<Port>,
+    targets: Vec<u64>,
+}
+
+/// The words of the targets that are looked up together, when states are asked for in order.
+const BATCH: Threshold = Threshold { usual: 256, tiny: 4 };
+
+pub(super) struct Product {
+    layout: Layout,
+    states: PackedSet,
+    stepper: Stepper,
+    /// The moves of a run of states from `first_ahead` on, before they are asked for.
+    ahead: Graph,
+    first_ahead: usize,
+    numbers: Vec<u32>,
 }
 
 impl Product {
@@ -104,8 +120,83 @@ impl Product {
             .chunk_by(|one, other| one.kind == other.kind)
             .for_each(|twins| layout.sort_twins(&mut first, twins[0].twins.start));
         states.number_all(&first, &mut Vec::new(), meter)?;
-        let (last_waiting, (waiting, targets, numbers)) = (vec![NOBODY; layout.parts.channels], Default::default());
-        Ok(Some(Self { layout, states, last_waiting, waiting, targets, numbers, changed }))
+        let stepper = Stepper { last_waiting: vec![NOBODY; layout.parts.channels], ..Stepper::default() };
+        Ok(Some(Self { layout, states, stepper, ahead: Graph::default(), first_ahead: 0, numbers: Vec::new() }))
+    }
+
+    /// Finds and numbers the targets of the first of some states, and of more until there is a batch.
+    /// Gives where the moves of each end, and the work done.
+    fn step(&mut self, sources: Range<usize>, meter: &mut Meter) -> Metered<(Vec<usize>, usize)> {
+        let (stepper, mut ends, mut work) = (&mut self.stepper, Vec::new(), 0);
+        stepper.ports.clear();
+        stepper.targets.clear();
+        for source in sources.take(BATCH.get()) {
+            work += stepper.add_moves(self.states.get(source), &self.layout);
+            ends.push(stepper.ports.len());
+            if stepper.targets.len() >= BATCH.get() {
+                break;
+            }
+        }
+        self.states.number_all(&stepper.targets, &mut self.numbers, meter)?;
+        Ok((ends, work + 8 * stepper.ports.len() + 2 * stepper.targets.len()))
+    }
+
+    #[inline]
+    fn write_row(&self, moves: Range<usize>, row: &mut Vec<Edge>) {
+        row.clear();
+        row.extend(moves.map(|at| Edge { port: self.stepper.ports[at], target: self.numbers[at] }));
+        put_in_order(row);
+    }
+}
+
+impl Stepper {
+    #[inline]
+    fn add(&mut self, port: Port, changes: &[Change], state: &[u64], layout: &Layout) {
+        let start = self.targets.len();
+        self.ports.push(port);
+        match state {
+            [only] => self.targets.push(*only),
+            several => self.targets.extend_from_slice(several),
+        }
+        layout.apply(changes, &mut self.targets[start..], &mut self.changed);
+    }
+
+    /// Gives the work done.
+    fn add_moves(&mut self, state: &[u64], layout: &Layout) -> usize {
+        let mut work = 8 + 2 * layout.fields.len();
+        self.waiting.drain(..).for_each(|offer| self.last_waiting[offer.channel as usize] = NOBODY);
+        self.movers.clear();
+        // Of twins in one state, the first moves for all.
+        for (field, own) in layout.fields.iter().enumerate().filter(|(field, _)| !layout.repeats(*field, state)) {
+            let (kind, local) = (&layout.parts.kinds[own.kind], own.get(state) as usize);
+            for edge in kind.alone.row(local) {
+                self.add(edge.port, &[Change { field, target: edge.target }], state, layout);
+            }
+            for &Offer { channel, target } in kind.offers[1].row(local) {
+                let earlier = std::mem::replace(&mut self.last_waiting[channel as usize], self.waiting.len() as u32);
+                self.waiting.push(Waiting { change: Change { field, target }, channel, earlier });
+            }
+            self.movers.push((field, local));
+        }
+        for at in 0..if self.waiting.is_empty() { 0 } else { self.movers.len() } {
+            let (field, local) = self.movers[at];
+            let offers = layout.parts.kinds[layout.fields[field].kind].offers[0].row(local);
+            work += offers.len() / 4;
+            for &Offer { channel, target } in offers {
+                let mut link = self.last_waiting[channel as usize];
+                while link != NOBODY {
+                    let Waiting { mut change, earlier, .. } = self.waiting[link as usize];
+                    link = earlier;
+                    // A component can meet a twin in its own state, which is the next.
+                    let meets_itself = change.field == field;
+                    change.field += usize::from(meets_itself);
+                    if !meets_itself || layout.repeats(change.field, state) {
+                        self.add(Port::TAU, &[Change { field, target }, change], state, layout);
+                    }
+                }
+            }
+        }
+        work
     }
 }
 
@@ -115,45 +206,24 @@ impl Space for Product {
     }
 
     fn moves(&mut self, source: usize, row: &mut Vec<Edge>, _: &mut Machine, meter: &mut Meter) -> Metered<()> {
-        let Self { layout, states, last_waiting, waiting, targets, numbers, changed } = self;
-        let (state, mut work) = (states.get(source), 8 + 2 * layout.fields.len());
+        let ahead = self.first_ahead..self.first_ahead + self.ahead.len();
+        if source == ahead.end {
+            let (ends, work) = self.step(source..self.len(), meter)?;
+            self.first_ahead = source;
+            self.ahead.clear();
+            for (start, end) in [0].iter().chain(&ends).zip(&ends) {
+                self.write_row(*start..*end, row);
+                self.ahead.push_row(row.iter().copied());
+            }
+            meter.work(work)?;
+        } else if !ahead.contains(&source) {
+            let (ends, work) = self.step(source..source + 1, meter)?;
+            self.write_row(0..ends[0], row);
+            return meter.work(work);
+        }
         row.clear();
-        targets.clear();
-        waiting.drain(..).for_each(|offer| last_waiting[offer.channel as usize] = NOBODY);
-        let mut add = |port: Port, changes: &[Change]| {
-            row.push(Edge { port, target: 0 });
-            let start = targets.len();
-            targets.extend_from_slice(state);
-            layout.apply(changes, &mut targets[start..], changed);
-        };
-        for (field, local) in layout.movers(state) {
-            let kind = &layout.parts.kinds[layout.fields[field].kind];
-            kind.alone.row(local).iter().for_each(|edge| add(edge.port, &[Change { field, target: edge.target }]));
-            for &Offer { channel, target } in kind.offers[1].row(local) {
-                let earlier = std::mem::replace(&mut last_waiting[channel as usize], waiting.len() as u32);
-                waiting.push(Waiting { change: Change { field, target }, channel, earlier });
-            }
-        }
-        for (field, local) in layout.movers(state).take_while(|_| !waiting.is_empty()) {
-            let offers = layout.parts.kinds[layout.fields[field].kind].offers[0].row(local);
-            work += offers.len() / 4;
-            for &Offer { channel, target } in offers {
-                let mut link = last_waiting[channel as usize];
-                while let Some(&Waiting { mut change, earlier, .. }) = waiting.get(link as usize) {
-                    link = earlier;
-                    // A component can meet a twin in its own state, which is the next.
-                    let meets_itself = change.field == field;
-                    change.field += usize::from(meets_itself);
-                    if !meets_itself || layout.repeats(change.field, state) {
-                        add(Port::TAU, &[Change { field, target }, change]);
-                    }
-                }
-            }
-        }
-        states.number_all(targets, numbers, meter)?;
-        row.iter_mut().zip(&*numbers).for_each(|(edge, number)| edge.target = *number);
-        put_in_order(row);
-        meter.work(work + 8 * numbers.len() + 2 * targets.len())
+        row.extend_from_slice(self.ahead.row(source - self.first_ahead));
+        Ok(())
     }
 
     fn term(&self, state: usize, machine: &mut Machine) -> State {
@@ -203,13 +273,6 @@ impl Layout {
             .is_some_and(|own| own.twins.start < field && own.get(state) == self.fields[field - 1].get(state))
     }
 
-    /// Each field with its local state. Of twins in one state, the first moves for all.
-    #[inline]
-    fn movers(&self, state: &[u64]) -> impl Iterator<Item = (usize, usize)> {
-        let firsts = self.fields.iter().enumerate().filter(move |(at, _)| !self.repeats(*at, state));
-        firsts.map(move |(at, field)| (at, field.get(state) as usize))
-    }
-
     #[inline]
     fn apply(&self, changes: &[Change], state: &mut [u64], changed: &mut Vec<usize>) {
         changes.iter().for_each(|change| self.fields[change.field].set(state, change.target));
@@ -219,17 +282,17 @@ impl Layout {
             self.settle(state, changed);
         }
         // Settling goes from field to field only where there are no twins.
-        changes.iter().for_each(|change| self.sort_twins(state, change.field));
+        for change in changes.iter().filter(|change| self.fields[change.field].twins.len() > 1) {
+            self.sort_twins(state, change.field);
+        }
     }
 
-    #[inline]
     fn sort_twins(&self, state: &mut [u64], field: usize) {
         let twins = &self.fields[self.fields[field].twins.clone()];
-        if twins.len() > 1 {
-            let mut locals: Vec<u32> = twins.iter().map(|twin| twin.get(state)).collect();
-            locals.sort();
-            twins.iter().zip(locals).for_each(|(twin, local)| twin.set(state, local));
-        }
+        let mut locals: Vec<u32> = twins.iter().map(|twin| twin.get(state)).collect();
+        // All but one or two are in order, which this sort makes use of.
+        locals.sort();
+        twins.iter().zip(locals).for_each(|(twin, local)| twin.set(state, local));
     }
 
     fn find_inertia(&self) -> Vec<Vec<Inertia>> {

@@ -54,17 +54,13 @@ impl PackedSet {
     /// Writes the number of each of some states, which lie end to end. New ones are added.
     #[inline]
     pub fn number_all(&mut self, states: &[u64], numbers: &mut Vec<u32>, meter: &mut Meter) -> Metered<()> {
-        // Reading all the slots first, and then all their states, lets the processor wait for them together.
-        numbers.clear();
-        numbers.extend(states.chunks_exact(self.width).map(|state| self.slots[self.place(state).0]));
-        let first_word =
-            |slot: &u32| self.words.get(((slot & self.number_mask()) as usize).saturating_sub(1) * self.width);
-        std::hint::black_box(numbers.iter().filter_map(first_word).fold(0, |all, word| all ^ word));
+        // Reading all the slots first lets the processor wait for them together.
+        let first_slots = states.chunks_exact(self.width).map(|state| self.slots[self.place(state).0]);
+        std::hint::black_box(first_slots.fold(0, |all, slot| all ^ slot));
 
         let before = self.bytes();
-        for (number, state) in numbers.iter_mut().zip(states.chunks_exact(self.width)) {
-            *number = self.number(state);
-        }
+        numbers.clear();
+        numbers.extend(states.chunks_exact(self.width).map(|state| self.number(state)));
         meter.keep(self.bytes() - before)?;
         meter.states(self.count)
     }

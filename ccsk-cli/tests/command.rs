@@ -252,7 +252,7 @@ fn a_long_run_is_printed_whole_and_what_is_cut_off_is_said_to_be() {
 
 #[test]
 fn hanging_and_spinning_are_asked_about() {
-    let (spinning, plain) = ("A = a.B; B = tau.B + b; A", "a.b");
+    let (spinning, plain) = ("A = a.W; W = tau.W + b; A", "a.b");
     let report = json(&["refines", "-r", "failures-divergences", spinning, plain]);
     assert_eq!((&report["trace"], &report["formula"]), (&json!(["a"]), &json!("<<a>>livelock")));
     assert_eq!(run(&["refines", "-r", "failures", "a", plain]).code, 1);

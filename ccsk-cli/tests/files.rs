@@ -132,8 +132,9 @@ fn a_project_with_too_many_properties_is_refused() {
 #[test]
 fn a_formula_of_mcrl2_is_known_by_its_extension() {
     let folder = tempfile::tempdir().unwrap();
-    let [mcf, plain] =
-        ["live.mcf", "live.txt"].map(|name| file(folder.path(), name, "% no deadlock\r\n[true*]<true>true\r\n"));
+    let [mcf, plain] = ["live.mcf", "live.txt"].map(|name| {
+        format!("@{}", file(folder.path(), name, "% no deadlock\r\n[true*]<true>true\r\n").trim_start_matches('@'))
+    });
     assert_eq!([run(&["sat", "A = a.A; A", &mcf]).code, run(&["sat", "A = a.A; A", &plain]).code], [0, 2]);
     assert!(run(&["sat", "a.b", &mcf]).out.starts_with("false\nit fails on this run:\n  a, b\n"));
 }

@@ -332,6 +332,11 @@ impl Meter {
         self.until(self.deadline.min(self.work.saturating_add(work)), search)
     }
 
+    /// Makes the turn longer, if it has less than this left.
+    pub fn for_at_least<T>(&mut self, work: u64, search: impl FnOnce(&mut Self) -> T) -> T {
+        self.until(self.deadline.max(self.work.saturating_add(work)).min(self.limits.work), search)
+    }
+
     /// Lets a step that cannot be taken up again run past the end of the turn.
     pub fn without_a_break<T>(&mut self, search: impl FnOnce(&mut Self) -> T) -> T {
         self.until(self.limits.work, search)

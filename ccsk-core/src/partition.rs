@@ -48,6 +48,8 @@ struct Class {
 struct Refinement<'g> {
     graph: &'g Graph,
     is_branching: bool,
+    heights: Option<&'g [u32]>,
+    in_order: Vec<u32>,
     /// The source of each edge into a state, doubled, plus one for a `τ`.
     sources: Rows<u32>,
     class_of: Vec<u32>,
@@ -60,11 +62,12 @@ struct Refinement<'g> {
     signatures: Interner<Step>,
 }
 
-/// The coarsest stable partition. For `branching`, each `τ` must lead to a lower number.
-pub(crate) fn refine(graph: &Graph, is_branching: bool, meter: &mut Meter) -> Metered<Vec<u32>> {
+/// The coarsest stable partition. It is that of branching bisimilarity if the states have `heights`:
+/// they are all different, and each `τ` leads to a lower one.
+pub(crate) fn refine(graph: &Graph, heights: Option<&[u32]>, meter: &mut Meter) -> Metered<Vec<u32>> {
     let count = graph.len();
     meter.work(2 * graph.items().len())?;
-    meter.store(64 * count + 4 * graph.items().len())?;
+    meter.store(40 * count + 4 * graph.items().len())?;
     let edges = || {
         (0..count).flat_map(|source| {
             graph
@@ -73,20 +76,26 @@ pub(crate) fn refine(graph: &Graph, is_branching: bool, meter: &mut Meter) -> Me
                 .map(move |edge| (edge.target as usize, (source as u32) << 1 | u32::from(edge.port == Port::TAU)))
         })
     };
+    let mut in_order: Vec<u32> = (0..count as u32).collect();
+    heights.into_iter().flatten().zip(0..).for_each(|(height, state)| in_order[*height as usize] = state);
     let mut refinement = Refinement {
         graph,
-        is_branching,
+        is_branching: heights.is_some(),
+        heights,
         sources: Rows::counted(count, edges),
         class_of: vec![0; count],
         classes: vec![Class { size: count as u32, roll: 0..count, signed: 0, largest: CLEAN }],
         roll: (0..count as u32).collect(),
         is_dirty: vec![true; count],
-        dirty: (0..count as u32).collect(),
+        dirty: in_order.clone(),
+        in_order,
         group_of: vec![CLEAN; count],
         signatures: Interner::default(),
     };
     while !refinement.dirty.is_empty() {
         meter.work(64 + refinement.sign())?;
+        let bytes = refinement.signatures.bytes() + size_of::<Class>() * refinement.classes.len();
+        meter.briefly(|meter| meter.store(bytes))?;
         let moved = refinement.split();
         meter.work(refinement.mark(moved))?;
     }
@@ -238,9 +247,9 @@ impl Refinement<'_> {
         }
         if dirty.len() > is_dirty.len() / 32 {
             dirty.clear();
-            dirty.extend((0..).zip(&*is_dirty).filter(|entry| *entry.1).map(|entry| entry.0));
+            dirty.extend(self.in_order.iter().filter(|state| is_dirty[**state as usize]));
         } else {
-            dirty.sort_unstable();
+            dirty.sort_unstable_by_key(|state| self.heights.map_or(*state, |heights| heights[*state as usize]));
         }
         work
     }

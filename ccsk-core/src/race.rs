@@ -11,6 +11,11 @@ pub(crate) trait Runner<T> {
     /// Drops what it has learned.
     fn forget(&mut self);
 
+    /// Whether it makes so much better use of memory that others are postponed first.
+    fn is_compact(&self) -> bool {
+        false
+    }
+
     /// How many times over its work counts when the next turn is given out.
     fn weight(&self) -> u64 {
         1
@@ -110,7 +115,8 @@ impl<T> Race<T> {
     }
 
     fn postpone_largest(&mut self, meter: &mut Meter) {
-        let Some(largest) = (0..self.active.len()).max_by_key(|at| self.active[*at].bytes) else { return };
+        let claim = |lane: &Lane<T>| if lane.runner.is_compact() { lane.bytes / 16 } else { lane.bytes };
+        let Some(largest) = (0..self.active.len()).max_by_key(|at| claim(&self.active[*at])) else { return };
         let mut lane = self.active.swap_remove(largest);
         stress::mode::note("postponed");
         lane.runner.forget();

@@ -27,6 +27,11 @@ pub(super) trait Method: 'static {
         false
     }
 
+    /// As `Runner::is_compact`.
+    fn is_compact(_: &Self::Search) -> bool {
+        false
+    }
+
     /// `None` if the method does not apply.
     fn start(&self, context: &Rc<Context>, meter: &mut Meter) -> Metered<Option<Self::Search>>;
 
@@ -137,6 +142,10 @@ impl<M: Method> Runner<Found> for Entry<M> {
 
     fn forget(&mut self) {
         self.search = None;
+    }
+
+    fn is_compact(&self) -> bool {
+        self.search.as_ref().is_some_and(M::is_compact)
     }
 
     fn weight(&self) -> u64 {

@@ -242,6 +242,10 @@ impl Space for Product {
     fn bytes(&self) -> usize {
         self.states.bytes()
     }
+
+    fn is_compact(&self) -> bool {
+        true
+    }
 }
 
 impl Layout {

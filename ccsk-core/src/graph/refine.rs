@@ -5,6 +5,7 @@
 use crate::index::Rows;
 use crate::limits::{Meter, Metered};
 use crate::partition::{Edge, Graph, refine};
+use crate::stress::Threshold;
 use crate::term::net::Port;
 
 /// The equivalences that a graph alone decides.
@@ -34,16 +35,29 @@ impl Interleaving {
     }
 }
 
+/// A copy in the order of its `τ`s is quicker to refine, but a graph with more moves has no room for one.
+const MOST_COPIED: Threshold = Threshold { usual: 1 << 22, tiny: 4 };
+
 /// The class of each state. Classes are numbered from zero, with no gaps.
 pub(crate) fn classes(graph: &Graph, equivalence: Interleaving, meter: &mut Meter) -> Metered<Vec<u32>> {
     let through = |first: Vec<u32>, second: Vec<u32>| first.into_iter().map(|class| second[class as usize]).collect();
     meter.scoped(|meter| match equivalence {
-        Interleaving::Strong => refine(graph, false, meter),
+        Interleaving::Strong => refine(graph, None, meter),
         Interleaving::Branching | Interleaving::DivergenceBranching => {
+            let cycles = silent_cycles(graph);
+            let is_on_a_cycle = |state: usize| {
+                graph
+                    .row(state)
+                    .iter()
+                    .any(|edge| edge.port == Port::TAU && cycles[edge.target as usize] == cycles[state])
+            };
+            if graph.items().len() > MOST_COPIED.get() && !(0..graph.len()).any(is_on_a_cycle) {
+                return refine(graph, Some(&cycles), meter);
+            }
             // A cycle of `τ`s that counts becomes a visible move (Groote, Jansen, Keiren and Wijs, 2017).
-            let (cycles, mark) =
-                (silent_cycles(graph), (equivalence != Interleaving::Branching).then_some(Port::LIVELOCK));
-            let classes = refine(&merged(graph, &cycles, |_, _| mark, meter)?, true, meter)?;
+            let mark = (equivalence != Interleaving::Branching).then_some(Port::LIVELOCK);
+            let acyclic = merged(graph, &cycles, |_, _| mark, meter)?;
+            let classes = refine(&acyclic, Some(&Vec::from_iter(0..acyclic.len() as u32)), meter)?;
             Ok(through(cycles, classes))
         }
         Interleaving::Weak => {
@@ -51,7 +65,7 @@ pub(crate) fn classes(graph: &Graph, equivalence: Interleaving, meter: &mut Mete
             let reduced = quotient(graph, &branching, Interleaving::Branching, meter)?;
             let order = silent_cycles(&reduced);
             let weak =
-                refine(&saturated(&quotient(&reduced, &order, Interleaving::Branching, meter)?, meter)?, false, meter)?;
+                refine(&saturated(&quotient(&reduced, &order, Interleaving::Branching, meter)?, meter)?, None, meter)?;
             Ok(through(through(branching, order), weak))
         }
     })

@@ -26,6 +26,11 @@ pub(crate) trait Space {
 
     /// What was charged for its tables.
     fn bytes(&self) -> usize;
+
+    /// Whether a state takes a few words, and no term.
+    fn is_compact(&self) -> bool {
+        false
+    }
 }
 
 const UNSEEN: u32 = u32::MAX;

@@ -76,7 +76,7 @@ impl Machine {
                 _ => graph.push_row([summand(&state)]),
             }
         }
-        refine(&graph, false, meter)
+        refine(&graph, None, meter)
     }
 
     /// The least sorts that fit the terms. The terms of a loop with no map in it all have the same.

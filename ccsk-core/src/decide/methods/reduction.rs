@@ -1,5 +1,6 @@
 //! Listing both graphs, and refining them together.
 
+use std::ops::ControlFlow::{self, Break, Continue};
 use std::rc::Rc;
 
 use super::game::{self, Play};
@@ -14,7 +15,7 @@ use crate::game::rounds::shallow_difference;
 use crate::graph::compose::Composer;
 use crate::graph::explore::Explorer;
 use crate::graph::refine::{Interleaving, classes, quotient};
-use crate::limits::{Meter, Metered};
+use crate::limits::{Limit, Meter, Metered};
 use crate::logic::formula::Formula;
 use crate::partition::{Edge, Graph};
 use crate::state::machine::Machine;
@@ -32,27 +33,59 @@ pub(in crate::decide) struct Reduction {
 
 pub(in crate::decide) enum Stage {
     Listing(Box<Listing>),
+    /// The graph is whole, and then it is reduced. Its first reduction gets one long turn, as it cannot be resumed.
+    Listed {
+        joined: Joined,
+        has_had_a_turn: bool,
+    },
+    Reduced(Joined),
     Playing(game::Search),
 }
 
 pub(in crate::decide) struct Listing {
     loaded: Loaded,
     composer: Composer,
-    /// The left, and then the right. Once both are listed, they make way for one graph.
+    /// The left, and then the right.
     explorers: Vec<Explorer>,
-    joined: Option<Joined>,
 }
 
 /// One graph, with a state for each process.
-struct Joined {
+pub(in crate::decide) struct Joined {
     graph: Graph,
     starts: [usize; 2],
+    alphabet: Alphabet,
 }
 
 enum Refined {
     Answered(Answer),
     /// The states differ, and more must be said.
-    ToBePlayed(Joined),
+    Smaller(Joined),
+}
+
+/// The work that a reduction usually takes, for each state and each move.
+const USUAL_WORK: usize = 64;
+
+impl Joined {
+    /// The smaller graph is the one to be copied.
+    fn of(mut graphs: [Graph; 2], alphabet: Alphabet) -> Self {
+        let larger = usize::from(graphs[0].items().len() < graphs[1].items().len());
+        let (mut graph, smaller, mut starts) = (std::mem::take(&mut graphs[larger]), &graphs[1 - larger], [0; 2]);
+        starts[1 - larger] = graph.len();
+        for row in (0..smaller.len()).map(|source| smaller.row(source)) {
+            graph.push_row(row.iter().map(|edge| Edge { target: edge.target + starts[1 - larger] as u32, ..*edge }));
+        }
+        Self { graph, starts, alphabet }
+    }
+
+    fn reduced(&self, by: Interleaving, goes_on: bool, meter: &mut Meter) -> Metered<Refined> {
+        let classes = classes(&self.graph, by, meter)?;
+        let starts = self.starts.map(|start| classes[start] as usize);
+        if starts[0] == starts[1] || !goes_on {
+            return Ok(Refined::Answered(Answer::without_formula(starts[0] == starts[1])));
+        }
+        let graph = meter.briefly(|meter| quotient(&self.graph, &classes, by, meter))?;
+        Ok(Refined::Smaller(Self { graph, starts, alphabet: self.alphabet.clone() }))
+    }
 }
 
 impl Reduction {
@@ -62,79 +95,80 @@ impl Reduction {
     }
 
     fn list(&self, listing: &mut Listing, meter: &mut Meter) -> Metered<Joined> {
-        let Listing { loaded: Loaded { machine, states, .. }, composer, explorers, .. } = listing;
-        let mut roots = *states;
+        let Listing { loaded: Loaded { machine, states, .. }, composer, explorers } = listing;
+        let (mut roots, skips_inert_taus) = (*states, Shortcut::SkipInertTaus.is_sound_for(self.relation));
         for root in roots.iter_mut().filter(|_| self.goes_by_parts) {
             *root = composer.reduce(machine, *root, meter)?;
         }
         for (side, root) in roots.into_iter().enumerate() {
             if explorers.len() == side {
-                explorers.push(Explorer::of(
-                    machine,
-                    root,
-                    Shortcut::SkipInertTaus.is_sound_for(self.relation),
-                    meter,
-                )?);
+                explorers.push(Explorer::of(machine, root, skips_inert_taus, meter)?);
             }
             explorers[side].run(machine, meter)?;
         }
-        let mut graphs = Vec::new();
-        for Explorer { space, graph } in explorers.drain(..) {
-            meter.discard(space.bytes());
-            graphs.push(graph);
-        }
-        // The smaller is the one to be copied.
-        let is_swapped = graphs[0].items().len() < graphs[1].items().len();
-        let smaller = graphs.remove(usize::from(!is_swapped));
-        let mut graph = graphs.remove(0);
-        let offset = graph.len();
-        for row in (0..smaller.len()).map(|source| smaller.row(source)) {
-            graph.push_row(row.iter().map(|edge| Edge { target: edge.target + offset as u32, ..*edge }));
-        }
-        Ok(Joined { graph, starts: if is_swapped { [offset, 0] } else { [0, offset] } })
+        meter.discard(machine.paid_bytes() + explorers.iter().map(|explorer| explorer.space.bytes()).sum::<usize>());
+        let graphs = [0, 1].map(|side| std::mem::take(&mut explorers[side].graph));
+        Ok(Joined::of(graphs, machine.alphabet.clone()))
     }
 
-    fn refine(&self, whole: &Joined, alphabet: &Alphabet, question: &Question, meter: &mut Meter) -> Metered<Refined> {
+    /// The next stage, or the answer.
+    fn advance(
+        &self,
+        stage: &mut Stage,
+        question: &Question,
+        meter: &mut Meter,
+    ) -> Metered<ControlFlow<Answer, Stage>> {
         let needs_more = question.wants_formula || question.preorder.is_some();
         let is_weak = self.relation.kept_by() == Equivalence::Weak;
-        let first =
-            match self.reduced(&whole.graph, whole.starts, self.first_reduction(), needs_more || is_weak, meter)? {
-                Refined::ToBePlayed(joined) => joined,
-                answered => return Ok(answered),
-            };
-        if self.first_reduction() == Interleaving::Branching
-            && question.preorder.is_none()
-            && let Some(formula) = self.shallow_formula(&first, alphabet, meter)?
-        {
-            return Ok(Refined::Answered(Answer::No(Some(formula))));
-        }
-        match is_weak {
-            true => self.reduced(&first.graph, first.starts, Interleaving::Weak, needs_more, meter),
-            false => Ok(Refined::ToBePlayed(first)),
-        }
+        Ok(match stage {
+            Stage::Listing(listing) => {
+                Continue(Stage::Listed { joined: self.list(listing, meter)?, has_had_a_turn: false })
+            }
+            Stage::Listed { joined, has_had_a_turn } => {
+                let usual = USUAL_WORK * (joined.graph.len() + joined.graph.items().len());
+                let reduce = |meter: &mut Meter| joined.reduced(self.first_reduction(), needs_more || is_weak, meter);
+                let refined = meter.for_at_least(if *has_had_a_turn { 0 } else { usual as u64 }, reduce);
+                *has_had_a_turn |= refined.as_ref().is_err_and(|error| error.limit() == Limit::Work);
+                match refined? {
+                    Refined::Answered(answer) => Break(answer),
+                    Refined::Smaller(smaller) => {
+                        meter.discard(joined.graph.bytes());
+                        meter.keep(smaller.graph.bytes())?;
+                        Continue(Stage::Reduced(smaller))
+                    }
+                }
+            }
+            Stage::Reduced(joined) => {
+                let may_be_shallow = self.first_reduction() == Interleaving::Branching && question.preorder.is_none();
+                if may_be_shallow && let Some(formula) = self.shallow_formula(joined, meter)? {
+                    return Ok(Break(Answer::No(Some(formula))));
+                }
+                match is_weak.then(|| joined.reduced(Interleaving::Weak, needs_more, meter)).transpose()? {
+                    Some(Refined::Answered(answer)) => Break(answer),
+                    Some(Refined::Smaller(smaller)) => Continue(self.game_on(&smaller, question, meter)?),
+                    None => Continue(self.game_on(joined, question, meter)?),
+                }
+            }
+            Stage::Playing(search) => Break(search.run(question, meter)?),
+        })
     }
 
-    fn reduced(
-        &self,
-        graph: &Graph,
-        starts: [usize; 2],
-        by: Interleaving,
-        goes_on: bool,
-        meter: &mut Meter,
-    ) -> Metered<Refined> {
-        let classes = classes(graph, by, meter)?;
-        let starts = starts.map(|start| classes[start] as usize);
-        if starts[0] == starts[1] || !goes_on {
-            return Ok(Refined::Answered(Answer::without_formula(starts[0] == starts[1])));
-        }
-        Ok(Refined::ToBePlayed(Joined { graph: quotient(graph, &classes, by, meter)?, starts }))
+    fn game_on(&self, joined: &Joined, question: &Question, meter: &mut Meter) -> Metered<Stage> {
+        let mut machine = Machine::default();
+        machine.alphabet = joined.alphabet.clone();
+        meter.without_a_break(|meter| {
+            let states = machine.inject(&joined.graph, meter)?;
+            let classes = Loaded::new(machine, joined.starts.map(|start| states[start]));
+            Play::of(self.relation).search(classes, question, meter).map(Stage::Playing)
+        })
     }
 
     /// A weak formula is the plainer, and serves for branching too.
-    fn shallow_formula(&self, joined: &Joined, alphabet: &Alphabet, meter: &mut Meter) -> Metered<Option<Formula>> {
+    fn shallow_formula(&self, joined: &Joined, meter: &mut Meter) -> Metered<Option<Formula>> {
         let budget = (QUICK_TRY.get() + 256 * joined.graph.items().len()) as u64;
         let mut search = |kind| {
-            let search = |meter: &mut Meter| shallow_difference(&joined.graph, joined.starts, kind, alphabet, meter);
+            let search =
+                |meter: &mut Meter| shallow_difference(&joined.graph, joined.starts, kind, &joined.alphabet, meter);
             meter.attempt(budget, search).map(Option::flatten)
         };
         match search(Interleaving::Weak)? {
@@ -162,6 +196,14 @@ impl Method for Reduction {
         if is_sound { Scope::decides(self.relation) } else { Scope::NOTHING }
     }
 
+    fn is_compact(stage: &Stage) -> bool {
+        match stage {
+            Stage::Listing(listing) => listing.explorers.first().is_some_and(|explorer| explorer.space.is_compact()),
+            Stage::Listed { .. } | Stage::Reduced(_) => true,
+            Stage::Playing(_) => false,
+        }
+    }
+
     fn start(&self, context: &Rc<Context>, meter: &mut Meter) -> Metered<Option<Stage>> {
         let loaded = context.loaded(meter)?;
         let has_parts = loaded.states.iter().any(|state| loaded.machine.components(*state).1.len() >= 3);
@@ -169,30 +211,15 @@ impl Method for Reduction {
             return Ok(None);
         }
         let composer = Composer::new(self.first_reduction());
-        Ok(Some(Stage::Listing(
-            Listing { loaded: loaded.fork(), composer, explorers: Vec::new(), joined: None }.into(),
-        )))
+        Ok(Some(Stage::Listing(Listing { loaded: loaded.fork(), composer, explorers: Vec::new() }.into())))
     }
 
     fn resume(&self, stage: &mut Stage, context: &Context, meter: &mut Meter) -> Metered<Option<Answer>> {
-        let listing = match stage {
-            Stage::Playing(search) => return search.run(&context.question, meter).map(Some),
-            Stage::Listing(listing) => listing,
-        };
-        let whole = listing.joined.take().map_or_else(|| self.list(listing, meter), Ok)?;
-        let whole = &*listing.joined.insert(whole);
-        let Joined { graph, starts } =
-            match self.refine(whole, &listing.loaded.machine.alphabet, &context.question, meter)? {
-                Refined::Answered(answer) => return Ok(Some(answer)),
-                Refined::ToBePlayed(joined) => joined,
-            };
-        let mut machine = Machine::default();
-        machine.alphabet = listing.loaded.machine.alphabet.clone();
-        let states = meter.without_a_break(|meter| machine.inject(&graph, meter))?;
-        let classes = Loaded::new(machine, starts.map(|start| states[start]));
-        let search = Play::of(self.relation).search(classes, &context.question, meter)?;
-        meter.discard(whole.graph.bytes() + listing.loaded.machine.paid_bytes());
-        *stage = Stage::Playing(search);
-        self.resume(stage, context, meter)
+        loop {
+            match self.advance(stage, &context.question, meter)? {
+                Continue(next) => *stage = next,
+                Break(answer) => return Ok(Some(answer)),
+            }
+        }
     }
 }

@@ -117,6 +117,14 @@ fn undoing() {
         let seconds = measure(|| naive.backtracking().unwrap()).seconds;
         println!("| {seats} | {transitions} | {:.0} | {:.1} |", 1e3 * seconds, 1e6 * seconds / transitions as f64);
     }
+    println!("\n| Clients of `transfers` | Backtracking against listing the forward graph |\n|--:|--:|");
+    for clients in [5, 6] {
+        let model: Model = include_str!("../tests/cases/values/transfers.ccsk").parse().unwrap();
+        let bank = model.with_const("N", clients).unwrap().get("Left").unwrap();
+        let [forward, both] =
+            in_turns(|| measure(|| bank.state_graph().unwrap()), || measure(|| bank.backtracking().unwrap()));
+        println!("| {clients} | {:.1} |", both.seconds / forward.seconds);
+    }
     println!("\n| Family | Size | Mixed ms |\n|---|--:|--:|");
     for (name, model, size, holds) in
         [("feast", loops::feast as fn(_) -> _, 12, true), ("rota", loops::rota, 100, true)]

@@ -1,5 +1,6 @@
 //! What a thread may come to offer by silent moves. It is an estimate from above, to prune a search.
 
+use fixedbitset::FixedBitSet;
 use petgraph::unionfind::UnionFind;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -15,7 +16,14 @@ const MOST_FORESEEN: Threshold = Threshold { usual: 256, tiny: 1 };
 pub(super) struct Prospects {
     /// For each channel, by half of its port, whether some move on it might be silent.
     may_be_silent: Vec<bool>,
+    /// For each channel, the first of those that some relabelling joins it with, unless that is `τ` or adds a bar.
+    plain_classes: Vec<Option<u32>>,
     known: FxHashMap<State, Ports>,
+    /// How often `among` has been called, and for each term the last call that came by it.
+    searches: u64,
+    last_search: Vec<u64>,
+    /// Whether some search for transactions has grown so large that `among` is worth its cost.
+    pub needs_a_closer_look: bool,
 }
 
 impl Prospects {
@@ -24,8 +32,9 @@ impl Prospects {
         let channel = |port: Port| port.0 as usize / 2;
         // Channels that some relabelling joins count as one, and a hidden one as `τ`.
         let mut joined = UnionFind::new(machine.alphabet.names().len() + 1);
-        let mut ports = FxHashSet::from_iter(machine.moves.iter().map(|next| next.port));
-        let mut maps = FxHashSet::default();
+        let mut ports = FxHashSet::default();
+        ports.extend(machine.sources.listed.iter().flat_map(|graph| graph.ports.iter()));
+        let (mut maps, mut barred) = (FxHashSet::default(), Vec::new());
         for state in (0..machine.len()).map(State::new) {
             match machine.head(state) {
                 Head::Prefix(port) => _ = ports.insert(port),
@@ -36,14 +45,77 @@ impl Prospects {
         for &(old, new) in maps.into_iter().flat_map(|map| machine.maps.get(map)) {
             new.into_iter().for_each(|new| _ = joined.union(channel(old), channel(new)));
             // A relabelling that adds a bar can make two like ends meet.
-            ports.extend(new.filter(|new| new.is_co()).into_iter().flat_map(|new| [new, new.complement()]));
+            barred.extend(new.filter(|new| new.is_co()));
         }
+        ports.extend(barred.iter().flat_map(|new| [*new, new.complement()]));
         let classes = joined.into_labeling();
         let ends: FxHashSet<(usize, bool)> =
             ports.into_iter().map(|port| (classes[channel(port)], port.is_co())).collect();
         let has_both_ends = |class: usize| ends.contains(&(class, false)) && ends.contains(&(class, true));
         let may_be_silent = classes.iter().map(|&class| class == classes[0] || has_both_ends(class)).collect();
-        Self { may_be_silent, known: FxHashMap::default() }
+        let unusual: FxHashSet<usize> =
+            barred.into_iter().chain([Port::TAU]).map(|port| classes[channel(port)]).collect();
+        let plain_classes = classes.iter().map(|class| (!unusual.contains(class)).then_some(*class as u32)).collect();
+        Self {
+            may_be_silent,
+            plain_classes,
+            known: FxHashMap::default(),
+            searches: 0,
+            last_search: Vec::new(),
+            needs_a_closer_look: false,
+        }
+    }
+
+    /// A number for all that a relabelling might make of a port. `None` if that might be anything.
+    fn end(&self, port: Port) -> Option<usize> {
+        Some(2 * (*self.plain_classes.get(port.0 as usize / 2)?)? as usize + usize::from(port.is_co()))
+    }
+
+    /// Whether a move might be silent, if these ends are offered.
+    pub fn has_a_partner(&self, port: Port, offered: &FixedBitSet) -> bool {
+        self.end(port).is_none_or(|end| offered[end ^ 1])
+    }
+
+    /// All the ports that some threads can come to offer, if they pass only prefixes that are silent or whose
+    /// complements have been offered. That includes what they come to offer themselves.
+    /// `None` if they have too much ahead of them, or a map.
+    pub fn among(
+        &mut self,
+        machine: &Machine,
+        threads: impl Iterator<Item = State>,
+        offered: &mut FixedBitSet,
+        meter: &mut Meter,
+    ) -> Metered<Option<Vec<Port>>> {
+        let (mut open, mut blocked, mut ports) =
+            (Vec::with_capacity(64), Vec::with_capacity(64), Vec::with_capacity(64));
+        open.extend(threads);
+        let most = MOST_FORESEEN.get() * open.len();
+        offered.grow(2 * self.plain_classes.len());
+        self.searches += 1;
+        self.last_search.resize(machine.len(), 0);
+        while !open.is_empty() {
+            while let Some(state) = open.pop() {
+                match machine.head(state) {
+                    _ if std::mem::replace(&mut self.last_search[state.index()], self.searches) == self.searches => {}
+                    Head::Prefix(port) => {
+                        let then = machine.operands(state)[0];
+                        ports.push(port);
+                        self.end(port).inspect(|end| offered.insert(*end));
+                        if self.has_a_partner(port, offered) { open.push(then) } else { blocked.push((port, then)) }
+                    }
+                    Head::Sum | Head::Group(MapId::IDENTITY) if ports.len() < most => {
+                        open.extend(machine.operands(state))
+                    }
+                    _ => return meter.work(4 * ports.len()).map(|()| None),
+                }
+            }
+            meter.work(8 + blocked.len())?;
+            open.extend(blocked.iter().filter(|(port, _)| self.has_a_partner(*port, offered)).map(|(_, then)| then));
+            if !open.is_empty() {
+                blocked.retain(|(port, _)| !self.has_a_partner(*port, offered));
+            }
+        }
+        meter.work(4 * ports.len()).map(|()| Some(ports))
     }
 
     pub fn may_be_silent(&self, port: Port) -> bool {

@@ -12,6 +12,7 @@
 
 use std::rc::Rc;
 
+use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
 use super::causes::NEW;
@@ -22,6 +23,7 @@ use super::sets::SetId;
 use super::threads::Layout;
 use crate::index::Interner;
 use crate::limits::{Meter, Metered};
+use crate::stress::Threshold;
 use crate::term::net::Port;
 
 /// Columns from here on are marks of the search. This one is on a thread that a `τ` of the transaction enabled.
@@ -77,6 +79,12 @@ struct Search<'s> {
     found: Vec<Move>,
 }
 
+/// The ends of channels that some threads may come to offer, if they are known.
+type Offered = Option<FixedBitSet>;
+
+/// Once a search has tried more foci than this for each thread, all look closer before they go on.
+const TRIES_A_THREAD: Threshold = Threshold { usual: 16, tiny: 0 };
+
 impl Transactions {
     pub fn new(machine: &Machine) -> Self {
         Self { prospects: Prospects::new(machine), marks_leftovers: false }
@@ -119,15 +127,21 @@ impl Search<'_> {
     fn run(mut self, state: State) -> Metered<Vec<Move>> {
         let start = self.lay_out(state)?;
         self.focus_on_any(start)?;
+        let (mut tries, mut offered, mut last) = (0, None, None::<Rc<Partial>>);
         while let Some((partial, thread)) = self.open.pop() {
+            tries += 1;
+            self.prospects.needs_a_closer_look |= tries > TRIES_A_THREAD.get() * partial.threads.len();
+            if !last.replace(partial.clone()).is_some_and(|last| Rc::ptr_eq(&last, &partial)) {
+                offered = None;
+            }
             for own in self.machine.moves(partial.threads[thread].state, self.meter)?.to_vec() {
-                self.try_move(&partial, Half { thread, port: own.port, target: own.target })?;
+                self.try_move(&partial, Half { thread, port: own.port, target: own.target }, &mut offered)?;
             }
         }
         Ok(self.found)
     }
 
-    fn try_move(&mut self, partial: &Partial, own: Half) -> Metered<()> {
+    fn try_move(&mut self, partial: &Partial, own: Half, offered: &mut Option<Offered>) -> Metered<()> {
         let shown = partial.layout.shown(self.machine, own.thread, own.port);
         match (partial.waiting.last(), shown) {
             (None, Some(port)) if port != Port::TAU => self.commit(partial, own, port)?,
@@ -141,7 +155,7 @@ impl Search<'_> {
         // The move may also be a silent step on the way, alone or with a partner.
         if self.prospects.may_be_silent(own.port) {
             let onward = self.prospects.of(self.machine, own.target, self.meter)?;
-            let leads_on = self.is_promising(partial, own.thread, onward);
+            let leads_on = self.is_promising(partial, own.thread, onward) && self.can_lead_on(partial, own, offered)?;
             if leads_on && shown == Some(Port::TAU) {
                 self.fire(partial.clone(), own, None)?;
             }
@@ -154,6 +168,33 @@ impl Search<'_> {
         Ok(())
     }
 
+    /// A closer look, for a search that has grown: the move and those after it need partners among the free threads.
+    /// Those that wait take no part until the focus has met one. What the free ones offer is worked out once.
+    fn can_lead_on(&mut self, partial: &Partial, own: Half, offered: &mut Option<Offered>) -> Metered<bool> {
+        if offered.is_none() && self.prospects.needs_a_closer_look {
+            let is_free = |at: &usize| partial.waiting.iter().all(|waiter| waiter.thread != *at);
+            let (free, mut ends) =
+                ((0..partial.threads.len()).filter(is_free).map(|at| partial.threads[at].state), FixedBitSet::new());
+            *offered = Some(self.prospects.among(self.machine, free, &mut ends, self.meter)?.map(|_| ends));
+        }
+        let Some(Some(offered)) = offered else { return Ok(true) };
+        if !self.prospects.has_a_partner(own.port, offered) {
+            return Ok(false);
+        }
+        let Some(onward) = self.prospects.among(self.machine, [own.target].into_iter(), offered, self.meter)? else {
+            return Ok(true);
+        };
+        Ok(self.has_what_is_sought(partial, own.thread, onward.into_iter().filter(|port| *port != Port::TAU)))
+    }
+
+    fn has_what_is_sought(&self, partial: &Partial, thread: usize, mut ports: impl Iterator<Item = Port>) -> bool {
+        match partial.waiting.last() {
+            None => ports
+                .any(|port| partial.layout.shown(self.machine, thread, port).is_some_and(|shown| shown != Port::TAU)),
+            Some(&waiter) => ports.any(|port| self.meet(partial, waiter, thread, port)),
+        }
+    }
+
     fn meet(&self, partial: &Partial, waiter: Half, thread: usize, port: Port) -> bool {
         partial.layout.meet(self.machine, (waiter.thread, waiter.port), (thread, port))
     }
@@ -161,14 +202,11 @@ impl Search<'_> {
     /// Whether one of some ports, in the place of a thread, is what the focus is looking for.
     fn is_promising(&self, partial: &Partial, thread: usize, ports: Ports) -> bool {
         let Some(set) = ports else { return true };
-        let mut ports = self.machine.sets.get(set).iter().map(|port| Port(*port));
         match partial.waiting.last() {
-            None => ports
-                .any(|port| partial.layout.shown(self.machine, thread, port).is_some_and(|shown| shown != Port::TAU)),
             Some(waiter) if partial.layout.are_siblings(waiter.thread, thread) => {
                 self.machine.sets.has(set, waiter.port.complement().0)
             }
-            Some(&waiter) => ports.any(|port| self.meet(partial, waiter, thread, port)),
+            _ => self.has_what_is_sought(partial, thread, self.machine.sets.get(set).iter().map(|port| Port(*port))),
         }
     }
 

@@ -17,4 +17,6 @@ mod respelling;
 pub(crate) mod shortest;
 pub(crate) mod space;
 pub(crate) mod state_graph;
+#[cfg(test)]
+mod tests;
 mod words;

@@ -42,6 +42,7 @@ pub(super) struct Offer {
 pub(super) struct Kind {
     pub group: usize,
     pub states: Vec<State>,
+    pub is_one_thread: bool,
     /// The first state of each, in order.
     pub starts: Vec<u32>,
     /// The moves that need no partner, as the outside sees them.
@@ -105,6 +106,11 @@ fn has_threads(machine: &Machine, state: State) -> bool {
     matches!(machine.head(state), Head::Group(_)) && machine.operands(state).len() > 1
 }
 
+fn is_one_thread(machine: &mut Machine, state: State) -> bool {
+    let components = machine.components(state).1;
+    components.len() < 2 && components.into_iter().all(|only| machine.is_thread(only))
+}
+
 impl Parts {
     /// `None` if the state is no group of several components, or is not of the right shape.
     pub fn of(machine: &mut Machine, root: State, meter: &mut Meter) -> Metered<Option<Self>> {
@@ -150,7 +156,8 @@ impl Parts {
                     ));
                 }
             }
-            Kind { group: draft.group, states: draft.states, starts: draft.starts, alone, offers }
+            let is_one_thread = draft.states.iter().all(|state| is_one_thread(machine, *state));
+            Kind { group: draft.group, is_one_thread, states: draft.states, starts: draft.starts, alone, offers }
         };
         let kinds = drafts.into_iter().map(kind).collect();
         Ok(Some(Self { groups, kinds, channels: channels.len() }))

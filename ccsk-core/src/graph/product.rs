@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use super::parts::{Offer, Parts};
-use super::space::{Space, put_in_order};
+use super::space::{Space, Threads, put_in_order};
 use super::words::PackedSet;
 use crate::limits::{Meter, Metered};
 use crate::partition::{Edge, Graph};
@@ -75,6 +75,13 @@ struct Layout {
     inertia: Vec<Vec<Inertia>>,
 }
 
+#[derive(Clone, Copy)]
+struct Step {
+    port: Port,
+    /// The two that meet, or twice the one that moves alone.
+    fields: [u32; 2],
+}
+
 /// Finds the moves of packed states.
 #[derive(Default)]
 struct Stepper {
@@ -84,8 +91,8 @@ struct Stepper {
     /// The fields that can move, each with its local state.
     movers: Vec<(usize, usize)>,
     changed: Vec<usize>,
-    /// The port of each move so far, and their targets end to end.
-    ports: Vec<Port>,
+    /// The moves so far, and their targets end to end.
+    moves: Vec<Step>,
     targets: Vec<u64>,
 }
 
@@ -128,23 +135,23 @@ impl Product {
     /// Gives where the moves of each end, and the work done.
     fn step(&mut self, sources: Range<usize>, meter: &mut Meter) -> Metered<(Vec<usize>, usize)> {
         let (stepper, mut ends, mut work) = (&mut self.stepper, Vec::new(), 0);
-        stepper.ports.clear();
+        stepper.moves.clear();
         stepper.targets.clear();
         for source in sources.take(BATCH.get()) {
             work += stepper.add_moves(self.states.get(source), &self.layout);
-            ends.push(stepper.ports.len());
+            ends.push(stepper.moves.len());
             if stepper.targets.len() >= BATCH.get() {
                 break;
             }
         }
         self.states.number_all(&stepper.targets, &mut self.numbers, meter)?;
-        Ok((ends, work + 8 * stepper.ports.len() + 2 * stepper.targets.len()))
+        Ok((ends, work + 8 * stepper.moves.len() + 2 * stepper.targets.len()))
     }
 
     #[inline]
     fn write_row(&self, moves: Range<usize>, row: &mut Vec<Edge>) {
         row.clear();
-        row.extend(moves.map(|at| Edge { port: self.stepper.ports[at], target: self.numbers[at] }));
+        row.extend(moves.map(|at| Edge { port: self.stepper.moves[at].port, target: self.numbers[at] }));
         put_in_order(row);
     }
 }
@@ -153,7 +160,7 @@ impl Stepper {
     #[inline]
     fn add(&mut self, port: Port, changes: &[Change], state: &[u64], layout: &Layout) {
         let start = self.targets.len();
-        self.ports.push(port);
+        self.moves.push(Step { port, fields: [changes[0].field as u32, changes[changes.len() - 1].field as u32] });
         match state {
             [only] => self.targets.push(*only),
             several => self.targets.extend_from_slice(several),
@@ -243,8 +250,30 @@ impl Space for Product {
         self.states.bytes()
     }
 
+    fn threads(&mut self) -> Option<&mut dyn Threads> {
+        let is_told_apart = self.layout.parts.kinds.iter().all(|kind| kind.is_one_thread && kind.starts.len() == 1);
+        (is_told_apart && self.layout.inertia.is_empty()).then_some(self)
+    }
+
     fn is_compact(&self) -> bool {
         true
+    }
+}
+
+impl Threads for Product {
+    fn has_just_loop(&mut self, states: &[u32], is_within: &dyn Fn(Edge) -> bool, meter: &mut Meter) -> Metered<bool> {
+        let mut takes_part = vec![false; self.layout.fields.len()];
+        for &state in states {
+            let (_, work) = self.step(state as usize..state as usize + 1, meter)?;
+            meter.work(work)?;
+            for (step, &target) in self.stepper.moves.iter().zip(&self.numbers) {
+                if is_within(Edge { port: step.port, target }) {
+                    step.fields.iter().for_each(|field| takes_part[*field as usize] = true);
+                }
+            }
+        }
+        // The threads that take no part are the same in each of the states, so the last will do.
+        Ok(self.stepper.moves.iter().all(|step| step.fields.iter().any(|field| takes_part[*field as usize])))
     }
 }
 

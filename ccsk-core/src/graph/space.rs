@@ -27,10 +27,21 @@ pub(crate) trait Space {
     /// What was charged for its tables.
     fn bytes(&self) -> usize;
 
+    /// Where each component is always one thread that is told from the others, a judge of just loops.
+    fn threads(&mut self) -> Option<&mut dyn Threads> {
+        None
+    }
+
     /// Whether a state takes a few words, and no term.
     fn is_compact(&self) -> bool {
         false
     }
+}
+
+/// A loop is just if no move is possible among the threads that take no part in it.
+pub(crate) trait Threads {
+    /// For a strongly connected set of states whose moves are known, and the moves that count as within it.
+    fn has_just_loop(&mut self, states: &[u32], is_within: &dyn Fn(Edge) -> bool, meter: &mut Meter) -> Metered<bool>;
 }
 
 const UNSEEN: u32 = u32::MAX;
@@ -149,7 +160,18 @@ impl ReadyMade {
     }
 }
 
+/// It is one thread.
+impl Threads for ReadyMade {
+    fn has_just_loop(&mut self, _: &[u32], _: &dyn Fn(Edge) -> bool, _: &mut Meter) -> Metered<bool> {
+        Ok(true)
+    }
+}
+
 impl Space for ReadyMade {
+    fn threads(&mut self) -> Option<&mut dyn Threads> {
+        Some(self)
+    }
+
     fn len(&self) -> usize {
         self.numbers.old.len()
     }

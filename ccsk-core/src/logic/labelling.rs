@@ -4,11 +4,13 @@ use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
 use super::actions::PortSet;
+use super::formula::Assumption;
 use super::parity::{Arena, Solution};
 use super::program::{Block, Goal, Op, OpId, Program};
 use super::world::{Claim, World};
 use crate::graph::explore::Explorer;
 use crate::graph::refine::silent_cycles;
+use crate::graph::space::Space;
 use crate::index::{Rows, strong_components};
 use crate::limits::{Meter, Metered};
 use crate::partition::{Edge, Graph};
@@ -34,6 +36,7 @@ pub(super) struct Labelling {
 /// What the equations are solved on.
 struct Solver<'s> {
     graph: &'s Graph,
+    space: &'s mut dyn Space,
     program: &'s Program,
     /// For each equation with moves, their ports.
     ports: Vec<PortSet>,
@@ -44,7 +47,7 @@ struct Solver<'s> {
 pub(super) struct Labels(Vec<FixedBitSet>, FxHashMap<Block, Solved>);
 
 impl Labels {
-    pub fn of(graph: &Graph, world: &mut World, meter: &mut Meter) -> Metered<Self> {
+    pub fn of(Explorer { space, graph }: &mut Explorer, world: &mut World, meter: &mut Meter) -> Metered<Self> {
         let (program, mut blocks) = (&*world.program, FxHashMap::default());
         meter.store(program.ops.len() * graph.len() / 8)?;
         let ports = program.ops.iter().map(|op| match (op, op.step()) {
@@ -53,8 +56,13 @@ impl Labels {
             }
             _ => PortSet::default(),
         });
-        let mut solver =
-            Solver { graph, program, ports: ports.collect(), truths: vec![FixedBitSet::new(); program.ops.len()] };
+        let mut solver = Solver {
+            graph,
+            space: &mut **space,
+            program,
+            ports: ports.collect(),
+            truths: vec![FixedBitSet::new(); program.ops.len()],
+        };
         let order = program.in_order();
         for ops in (0..order.len()).map(|at| Vec::from_iter(order.row(at).iter().map(|op| OpId(*op)))) {
             let Some(block) = program.blocks[ops[0].index()] else {
@@ -86,7 +94,14 @@ impl Solver<'_> {
     }
 
     /// For an equation that is on no cycle.
-    fn single(&self, op: OpId, meter: &mut Meter) -> Metered<FixedBitSet> {
+    fn single(&mut self, op: OpId, meter: &mut Meter) -> Metered<FixedBitSet> {
+        match self.program.ops[op.index()] {
+            Op::Assuming(assumption, Goal::Holds(goal)) => {
+                return self.assuming(op, assumption, self.truths[goal.index()].clone(), meter);
+            }
+            Op::Assuming(assumption, Goal::Does(_)) => return self.assuming(op, assumption, FixedBitSet::new(), meter),
+            _ => {}
+        }
         let (of, own) = (|op: OpId| &self.truths[op.index()], &self.program.ops[op.index()]);
         meter.work(1 + self.graph.len() / 4)?;
         if let Some((all, _, then)) = own.step() {
@@ -99,8 +114,6 @@ impl Solver<'_> {
             Op::Not(inner) => self.states_where(|state| !of(inner)[state]),
             Op::Both { all: true, operands: [first, second] } => of(first) & of(second),
             Op::Both { all: false, operands: [first, second] } => of(first) | of(second),
-            Op::Assuming(_, Goal::Holds(goal)) => self.fairly(op, |state| of(goal)[state], meter)?,
-            Op::Assuming(_, Goal::Does(_)) => self.fairly(op, |_| false, meter)?,
             _ => unreachable!("any other needs a past, or is on a cycle"),
         })
     }
@@ -162,43 +175,58 @@ impl Solver<'_> {
         Ok(())
     }
 
-    /// The states from which each fair run comes to a goal state, or takes one of the moves of the equation.
-    ///
-    /// A strongly connected set has a fair loop just if each action that is possible all over it occurs within it.
-    fn fairly(&self, op: OpId, is_goal: impl Fn(usize) -> bool, meter: &mut Meter) -> Metered<FixedBitSet> {
+    /// The states from which each just or fair run comes to a goal, or takes one of the moves of the equation.
+    fn assuming(
+        &mut self,
+        op: OpId,
+        assumption: Assumption,
+        goals: FixedBitSet,
+        meter: &mut Meter,
+    ) -> Metered<FixedBitSet> {
         let (graph, goal_ports, count) = (self.graph, &self.ports[op.index()], self.graph.len());
         meter.work(8 * (count + graph.items().len()))?;
         meter.store(48 * count)?;
         let avoiding = |state: usize| {
-            let row = if is_goal(state) { &[] } else { graph.row(state) };
+            let row = if goals.contains(state) { &[] } else { graph.row(state) };
             row.iter().filter(|edge| !goal_ports.contains(edge.port))
         };
         let components = strong_components(count, |state| avoiding(state).map(|edge| edge.target as usize));
         let members =
             Rows::counted(count, || components.iter().zip(0..).map(|(own, state): (_, u32)| (*own as usize, state)));
         let mut escapes = FixedBitSet::with_capacity(count);
-        for own in (0..count).take_while(|own| !members.row(*own).is_empty()) {
-            let (states, first) =
-                (|| members.row(own).iter().map(|state| *state as usize), members.row(own)[0] as usize);
-            let leads_to = |edge: &Edge| components[edge.target as usize] as usize;
-            let mut owed: Vec<Port> =
-                graph.row(first).iter().map(|edge| edge.port).filter(|port| *port != Port::TAU).collect();
-            let mut loops = false;
-            for state in states() {
-                owed.retain(|port| graph.row(state).binary_search_by_key(port, |edge| edge.port).is_ok());
-                for inside in avoiding(state).filter(|edge| leads_to(edge) == own) {
-                    let same = owed.partition_point(|port| *port < inside.port)
-                        ..owed.partition_point(|port| *port <= inside.port);
-                    owed.drain(same);
-                    loops = true;
-                }
-            }
-            let is_stuck = graph.row(first).is_empty() && !is_goal(first);
-            let leads_on = states().flat_map(avoiding).any(|edge| escapes[leads_to(edge)]);
-            escapes.set(own, is_stuck || leads_on || (loops && owed.is_empty()));
+        for (own, states) in (0..count).map(|own| (own, members.row(own))).take_while(|(_, states)| !states.is_empty())
+        {
+            let (first, edges) = (states[0] as usize, || states.iter().flat_map(|state| avoiding(*state as usize)));
+            let is_within =
+                |edge: Edge| components[edge.target as usize] as usize == own && !goal_ports.contains(edge.port);
+            let is_stuck = graph.row(first).is_empty() && !goals.contains(first);
+            let has_an_escape = match self.space.threads() {
+                _ if is_stuck || edges().any(|edge| escapes[components[edge.target as usize] as usize]) => true,
+                _ if !edges().any(|edge| is_within(*edge)) => false,
+                _ if assumption == Assumption::Fairness => has_fair_loop(graph, states, is_within),
+                threads => threads.expect("the method asks first").has_just_loop(states, &is_within, meter)?,
+            };
+            escapes.set(own, has_an_escape);
         }
         Ok(self.states_where(|state| !escapes[components[state] as usize]))
     }
+}
+
+/// A strongly connected set has one just if each visible action that is possible all over it occurs within it.
+fn has_fair_loop(graph: &Graph, states: &[u32], is_within: impl Fn(Edge) -> bool) -> bool {
+    let mut owed: Vec<Port> =
+        graph.row(states[0] as usize).iter().map(|edge| edge.port).filter(|port| *port != Port::TAU).collect();
+    owed.dedup();
+    for row in states.iter().map(|state| graph.row(*state as usize)) {
+        owed.retain(|port| {
+            let mut same = row[row.partition_point(|edge| edge.port < *port)..]
+                .iter()
+                .take_while(|edge| edge.port == *port)
+                .peekable();
+            same.peek().is_some() && !same.any(|edge| is_within(*edge))
+        });
+    }
+    owed.is_empty()
 }
 
 impl Labelling {

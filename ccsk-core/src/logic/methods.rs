@@ -6,7 +6,7 @@
 use std::rc::Rc;
 
 use super::evaluator::Evaluator;
-use super::formula::Formula;
+use super::formula::{Assumption, Formula};
 use super::invariant::{Invariant, Lead, Search};
 use super::labelling::{Labelling, Labels};
 use super::program::{Op, OpId};
@@ -137,12 +137,16 @@ struct Listing {
 impl Runner<Decided> for Listing {
     fn turn(&mut self, meter: &mut Meter) -> Metered<Option<Decided>> {
         if self.listing.is_none() {
-            let (world, space) = space_of(&self.world, self.root, meter)?;
+            let (world, mut space) = space_of(&self.world, self.root, meter)?;
+            let needs_threads = world.program.ops.iter().any(|op| matches!(op, Op::Assuming(Assumption::Justness, _)));
+            if needs_threads && space.threads().is_none() {
+                return Ok(None);
+            }
             self.listing = Some((world, Explorer::new(space)));
         }
         let Some((world, explorer)) = &mut self.listing else { return Ok(None) };
         explorer.run(&mut world.machine, meter)?;
-        let labels = meter.without_a_break(|meter| Labels::of(&explorer.graph, world, meter))?;
+        let labels = meter.without_a_break(|meter| Labels::of(explorer, world, meter))?;
         let Some((world, explorer)) = self.listing.take() else { return Ok(None) };
         let mut evaluator = Evaluator::of(world);
         evaluator.labelling = Some(Labelling::new(explorer, self.root, labels));
@@ -153,4 +157,13 @@ impl Runner<Decided> for Listing {
     fn forget(&mut self) {
         self.listing = None;
     }
+}
+
+/// The answer of the solver alone, if it has one within a few thousand states.
+#[cfg(test)]
+pub(crate) fn on_the_listed_graph(formula: &Formula, process: &Process) -> Option<bool> {
+    let meter = &mut Meter::new(crate::Limits::default().with_states(3000));
+    let mut world = World::new(formula, process, meter).ok()?;
+    let root = world.claim(OpId(0), process, meter).ok()?.state();
+    Some(Listing { world: Rc::new(world), root, listing: None }.turn(meter).ok()??.holds)
 }

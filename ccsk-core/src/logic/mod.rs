@@ -12,7 +12,7 @@ mod justice;
 mod labelling;
 mod lint;
 mod mcf;
-mod methods;
+pub(crate) mod methods;
 mod modalities;
 mod needs;
 pub(crate) mod outline;

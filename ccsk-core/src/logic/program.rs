@@ -145,12 +145,10 @@ impl Program {
         Rows::counted(count, || components.iter().zip(0..).map(|(component, op)| (*component as usize, op)))
     }
 
-    /// Whether the state graph alone decides it.
+    /// Whether it needs no past, and takes one move at a time.
     pub(super) fn needs_only_moves(&self) -> bool {
-        let is_plain = |op: &Op| match op {
-            Op::Move { modality, .. } => matches!(modality, Modality::Do { .. }),
-            _ => !matches!(op, Op::Assuming(Assumption::Justness, _)),
-        };
+        let is_plain =
+            |op: &Op| matches!(op, Op::Move { modality: Modality::Do { .. }, .. }) || !matches!(op, Op::Move { .. });
         self.needs.iter().all(PastNeeds::is_blind) && self.ops.iter().all(is_plain)
     }
 

@@ -134,7 +134,7 @@ impl Machine {
         done[0]
     }
 
-    pub(super) fn is_thread(&mut self, state: State) -> bool {
+    pub fn is_thread(&mut self, state: State) -> bool {
         self.learn(state);
         self.facts(state).is_thread
     }

@@ -114,20 +114,10 @@ fn each_method_gives_right_first_answers() {
                 decided += usize::from(check_under_stress(&terms, equivalence, &mut rng, &mut tally));
             }
         }
-        let terms = if rng.bool() { loops::pair(&mut rng, false) } else { loops::spinning_pair(&mut rng) };
-        let ([p, q], Some(graph)) = (terms.each_ref().map(process), Graph::of(&terms, 60)) else { continue };
-        for &preorder in Preorder::EVERY {
-            let Ok(found) = under_stress(rng.fork(), || refines_within(&p, &q, preorder, limits())) else { continue };
-            assert_eq!(found.holds(), graph.refines(&format!("{preorder:#}")), "{preorder}: {p} and {q}");
-            tally.note(format!("{preorder} {}", found.holds()));
-        }
     }
     assert!(10 * decided > 9 * asked, "{decided} of {asked}");
     for relation in Equivalence::EVERY {
         ["true", "false", "formula"].into_iter().for_each(|kind| tally.demand(format!("{relation} {kind}"), 100));
-    }
-    for relation in Preorder::EVERY {
-        [true, false].into_iter().for_each(|holds| tally.demand(format!("{relation} {holds}"), 8));
     }
 
     // Each file of `methods` holds one, so a new method must win here too.
@@ -135,6 +125,29 @@ fn each_method_gives_right_first_answers() {
     for (_, file) in methods {
         let path = format!("::{}::", file.trim_end_matches(';'));
         assert!(notes.keys().any(|method| method.contains(&path)), "{path} gave no first answer: {notes:?}");
+    }
+}
+
+#[test]
+fn each_preorder_is_decided_rightly() {
+    let mut tally = Tally::default();
+    for mut rng in random::seeds(160) {
+        // Near twins seldom differ in their weak traces, and strangers mostly do.
+        let [some, _] = loops::spinning_pair(&mut rng);
+        let Some(definitions) = some.definitions() else { continue };
+        let strangers = ["A", "B"].map(|name| call(name).with(definitions));
+        for terms in [loops::pair(&mut rng, false), loops::spinning_pair(&mut rng), strangers] {
+            let ([p, q], Some(graph)) = (terms.each_ref().map(process), Graph::of(&terms, 60)) else { continue };
+            for &preorder in Preorder::EVERY {
+                let found = under_stress(rng.fork(), || refines_within(&p, &q, preorder, limits()));
+                let Ok(found) = found else { continue };
+                assert_eq!(found.holds(), graph.refines(&format!("{preorder:#}")), "{preorder}: {p} and {q}");
+                tally.note(format!("{preorder} {}", found.holds()));
+            }
+        }
+    }
+    for relation in Preorder::EVERY {
+        [true, false].into_iter().for_each(|holds| tally.demand(format!("{relation} {holds}"), 30));
     }
 }
 

@@ -1,12 +1,13 @@
 //! Operands: text, `@FILE`, `@FILE:Name`, or `-` for standard input.
 
 use std::collections::BTreeSet;
+use std::collections::HashSet;
 use std::fmt::Display;
 use std::fs::File;
 use std::io::{Cursor, Read};
 use std::path::Path;
 
-use ccsk::{Action, Aut, Effort, Formula, Limits, MachineError, Model, Process, read_text};
+use ccsk::{Action, Aut, Effort, Formula, Limits, MachineError, Model, Name, Process, read_text};
 
 use crate::arguments::{Constant, Reading, Undoing};
 use crate::outcome::{Failure, remark, warn};
@@ -97,12 +98,16 @@ impl Settings {
         if self.reading.aut_silent.is_some() && files().next().is_none() {
             warn("`--aut-silent` has no effect without an .aut operand");
         }
-        let mut gates = Vec::new();
+        if self.reading.hide.is_empty() {
+            return Vec::new();
+        }
+        let names: Vec<Name> = contents.iter().flat_map(|content| content.names()).collect();
+        let (known, mut gates) = (names.iter().flat_map(Name::gates).collect::<HashSet<&str>>(), Vec::new());
         for gate in self.reading.hide.iter().flat_map(|list| &list.0) {
             let action = Action::from_label(gate).unwrap_or(Action::Tau);
             let labels = files().map(|file| file.action_for(&action)).chain([action.clone()]);
             let meant: Vec<String> = labels.filter_map(|label| Some(label.name()?.as_str().to_owned())).collect();
-            if !contents.iter().any(|content| meant.iter().any(|gate| content.has_gate(gate))) {
+            if !meant.iter().any(|gate| known.contains(gate.as_str())) {
                 warn(&format!("`--hide` finds no action `{gate}`"));
             }
             gates.extend(meant);
@@ -211,12 +216,11 @@ impl Content {
         if let Self::System(file) = self { Some(file) } else { None }
     }
 
-    fn has_gate(&self, gate: &str) -> bool {
+    fn names(&self) -> Vec<Name> {
         match self {
-            Self::Term(process) => process.names().iter().any(|name| name.has_gate(gate)),
+            Self::Term(process) => process.names().into_iter().collect(),
             Self::System(file) => {
-                let mut actions = file.labels().filter_map(|label| Action::from_label(label).ok());
-                actions.any(|action| action.name().is_some_and(|name| name.has_gate(gate)))
+                file.labels().filter_map(|label| Action::from_label(label).ok()?.name().cloned()).collect()
             }
         }
     }

@@ -7,6 +7,8 @@ use std::sync::OnceLock;
 
 use rustc_hash::FxHashMap;
 
+use rustc_hash::FxHashSet;
+
 use super::aut_reader::{Contents, read};
 use super::foreign::MachineError;
 use crate::limits::{Limits, Meter};
@@ -39,7 +41,7 @@ pub struct Aut {
     contents: Contents,
     /// The silent label, if the user has said which it is.
     silent: Option<String>,
-    hidden: Vec<String>,
+    hidden: FxHashSet<String>,
     pub(super) respellings: OnceLock<FxHashMap<Name, Option<Action>>>,
 }
 
@@ -53,7 +55,7 @@ impl Aut {
             MachineError::Read(cause) => MachineError::Read(format!("{name}: {cause}")),
             other => other,
         })?;
-        Ok(Self { name, contents, silent: None, hidden: Vec::new(), respellings: OnceLock::new() })
+        Ok(Self { name, contents, silent: None, hidden: FxHashSet::default(), respellings: OnceLock::new() })
     }
 
     /// Says which label is silent. Otherwise that is `tau` or, in a file without one, `i`.

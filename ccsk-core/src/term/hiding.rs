@@ -2,6 +2,8 @@
 
 use std::collections::BTreeSet;
 
+use rustc_hash::FxHashSet;
+
 use super::builder::{Term, Unfold};
 use super::name::{Action, Name};
 use super::piece::Piece;
@@ -20,7 +22,7 @@ impl Process {
     /// ```
     #[must_use]
     pub fn hide(&self, gates: impl IntoIterator<Item = impl AsRef<str>>) -> Self {
-        let gates: Vec<String> = gates.into_iter().map(|gate| gate.as_ref().to_owned()).collect();
+        let gates: FxHashSet<String> = gates.into_iter().map(|gate| gate.as_ref().to_owned()).collect();
         self.relabelled_by(|name| hidden(&Action::Name(name.clone()), &gates))
     }
 
@@ -73,16 +75,21 @@ impl Process {
 impl Name {
     /// Whether [hiding](Process::hide) a gate changes this name.
     pub fn has_gate(&self, gate: &str) -> bool {
-        parts(self.as_str()).chain([self.as_str()]).any(|part| is_on_gate(part, gate))
+        self.gates().any(|own| own == gate)
+    }
+
+    /// The gates whose [hiding](Process::hide) changes this name. One may come twice.
+    pub fn gates(&self) -> impl Iterator<Item = &str> {
+        parts(self.as_str()).chain([self.as_str()]).flat_map(gates_of)
     }
 }
 
 /// What is left of an action when some gates are hidden.
-pub(crate) fn hidden(action: &Action, gates: &[String]) -> Action {
-    let Some(name) = action.name().filter(|name| gates.iter().any(|gate| name.has_gate(gate))) else {
+pub(crate) fn hidden(action: &Action, gates: &FxHashSet<String>) -> Action {
+    let Some(name) = action.name().filter(|name| name.gates().any(|gate| gates.contains(gate))) else {
         return action.clone();
     };
-    let is_kept = |part: &&str| !gates.iter().any(|gate| is_on_gate(part, gate) || gate == name.as_str());
+    let is_kept = |part: &&str| !gates_of(part).chain([name.as_str()]).any(|gate| gates.contains(gate));
     match parts(name.as_str()).filter(is_kept).collect::<Vec<_>>().join("|") {
         rest if rest.is_empty() => Action::Tau,
         rest if matches!(action, Action::CoName(_)) => Action::CoName(Name::new(&rest)),
@@ -90,11 +97,11 @@ pub(crate) fn hidden(action: &Action, gates: &[String]) -> Action {
     }
 }
 
-fn is_on_gate(label: &str, gate: &str) -> bool {
-    match label.trim().strip_prefix(gate) {
-        Some(rest) if rest.len() > 1 => rest.starts_with(['(', ' ', '!', '?']),
-        rest => rest == Some("") || label == gate,
-    }
+/// A label, and each start of it that values follow.
+fn gates_of(label: &str) -> impl Iterator<Item = &str> {
+    let bare = label.trim();
+    let ends = bare.match_indices(['(', ' ', '!', '?']).map(|(end, _)| end).filter(|end| end + 1 < bare.len());
+    ends.map(|end| &bare[..end]).chain([bare, label])
 }
 
 /// The parts between the bars that stand outside all brackets and quotation marks.

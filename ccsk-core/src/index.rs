@@ -299,15 +299,17 @@ pub(crate) fn strong_components<I: Iterator<Item = usize>>(count: usize, success
     components
 }
 
-/// Some things and all that steps lead to from them, each once, nearer ones first.
-pub(crate) fn reached<T: Copy + Eq + Hash, I: IntoIterator<Item = T>, E>(
+/// Some things and all that steps lead to from them, nearer ones first. Of those with one `key`, the first is kept.
+pub(crate) fn reached<T, K: Eq + Hash, I: IntoIterator<Item = T>, E>(
     mut found: Vec<T>,
-    mut step: impl FnMut(T) -> Result<I, E>,
+    key: impl Fn(&T) -> K,
+    mut step: impl FnMut(&T) -> Result<I, E>,
 ) -> Result<Vec<T>, E> {
     let (mut seen, mut next) = (FxHashSet::default(), 0);
-    found.retain(|start| seen.insert(*start));
-    while let Some(&source) = found.get(next) {
-        found.extend(step(source)?.into_iter().filter(|target| seen.insert(*target)));
+    found.retain(|start| seen.insert(key(start)));
+    while let Some(source) = found.get(next) {
+        let targets = step(source)?;
+        found.extend(targets.into_iter().filter(|target| seen.insert(key(target))));
         next += 1;
     }
     Ok(found)

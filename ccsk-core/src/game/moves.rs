@@ -9,7 +9,7 @@ use super::rules::{Attack, Label, Pair};
 use crate::equivalence::Equivalence;
 use crate::equivalence::shortcut::Shortcut;
 use crate::equivalence::table::Rules;
-use crate::index::{Rows, strong_components};
+use crate::index::{Rows, reached, strong_components};
 use crate::limits::{Meter, Metered};
 use crate::state::causes::{NEW, Tracking};
 use crate::state::machine::{Machine, State};
@@ -132,19 +132,18 @@ impl Moves {
         Ok(moves)
     }
 
+    fn after_a_tau(&mut self, state: State, meter: &mut Meter) -> Metered<Vec<State>> {
+        meter.work(16)?;
+        let moves = self.singles(state, meter)?;
+        Ok(moves.iter().take_while(|each| each.port == Port::TAU).map(|each| each.target).collect())
+    }
+
     /// The states that any number of `τ`s lead to.
     pub fn closure(&mut self, start: State, meter: &mut Meter) -> Metered<Rc<[State]>> {
         if let Some(known) = self.closures.recall(&start, meter)? {
             return Ok(known);
         }
-        let (mut found, mut seen, mut next) = (vec![start], FxHashSet::from_iter([start]), 0);
-        while let Some(&state) = found.get(next) {
-            let moves = self.singles(state, meter)?;
-            let targets = moves.iter().take_while(|each| each.port == Port::TAU).map(|each| each.target);
-            found.extend(targets.filter(|target| seen.insert(*target)));
-            meter.work(16)?;
-            next += 1;
-        }
+        let found = reached(vec![start], Clone::clone, |&state| self.after_a_tau(state, meter))?;
         self.closures.remember(start, found, meter)
     }
 
@@ -152,9 +151,8 @@ impl Moves {
         if !self.is_on_a_cycle.contains_key(&state) {
             let (closure, mut taus) = (self.closure(state, meter)?, Rows::default());
             for &source in closure.iter() {
-                let moves = self.singles(source, meter)?;
-                let silent = moves.iter().take_while(|each| each.port == Port::TAU);
-                taus.push_row(silent.filter_map(|each| closure.binary_search(&each.target).ok()));
+                let targets = self.after_a_tau(source, meter)?;
+                taus.push_row(targets.iter().filter_map(|target| closure.binary_search(target).ok()));
             }
             let cycles = strong_components(taus.len(), |at| taus.row(at).iter().copied());
             for (at, &member) in closure.iter().enumerate() {

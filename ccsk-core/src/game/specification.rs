@@ -62,7 +62,7 @@ impl Specification {
             }
         }
         if self.is_weak {
-            states = reached(states, |state| self.targets(state, Port::TAU, meter))?;
+            states = reached(states, Clone::clone, |&state| self.targets(state, Port::TAU, meter))?;
         }
         let allowed = if states.is_empty() { Allowed::Nothing } else { Allowed::As(self.machine.sets.of(states)) };
         self.machine.pay(meter).map(|()| allowed)

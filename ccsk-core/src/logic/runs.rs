@@ -7,6 +7,7 @@ use rustc_hash::FxHashSet;
 use super::formula::{Actions, Modality};
 use super::program::OpId;
 use super::world::{Claim, World};
+use crate::index::reached;
 use crate::limits::{Meter, Metered};
 use crate::semantics::run::{Run, end_of};
 use crate::semantics::transition::{Direction, Transition};
@@ -114,20 +115,17 @@ impl World {
     }
 
     /// Each run followed by any number of `τ`s.
-    fn silently(&mut self, mut runs: Runs, then: OpId, start: &Process, meter: &mut Meter) -> Metered<Runs> {
-        let (mut seen, mut next) = (FxHashSet::default(), 0);
-        runs.retain(|run| seen.insert(run.1));
-        while let Some((run, _)) = runs.get(next).cloned() {
-            next += 1;
-            for silent in self.moves(&end_of(&run, start), &Actions::only(Action::Tau), None, meter)? {
+    fn silently(&mut self, runs: Runs, then: OpId, start: &Process, meter: &mut Meter) -> Metered<Runs> {
+        let onward = |(run, _): &(Run, Claim)| {
+            let mut longer = Runs::new();
+            for silent in self.moves(&end_of(run, start), &Actions::only(Action::Tau), None, meter)? {
+                meter.store(64 * (run.len() + silent.tree().net.len()))?;
                 let target = self.claim(then, &silent.target(), meter)?;
-                if seen.insert(target) {
-                    meter.store(64 * (run.len() + silent.tree().net.len()))?;
-                    runs.push((extended(&run, silent), target));
-                }
+                longer.push((extended(run, silent), target));
             }
-        }
-        Ok(runs)
+            Ok(longer)
+        };
+        reached(runs, |(_, claim)| *claim, onward)
     }
 
     fn weak_undos(
@@ -234,19 +232,17 @@ fn with_taus_undone(mut run: Run, start: &Process) -> Run {
 }
 
 /// Each run followed by any number of undos of `τ`s.
-fn with_any_taus_undone(mut runs: Vec<Run>, start: &Process, meter: &mut Meter) -> Metered<Vec<Run>> {
-    let (mut seen, mut next) = (FxHashSet::from_iter(runs.iter().map(|run| end_of(run, start))), 0);
-    while let Some(run) = runs.get(next).cloned() {
-        next += 1;
-        for undo in undoable_taus(&end_of(&run, start)) {
+fn with_any_taus_undone(runs: Vec<Run>, start: &Process, meter: &mut Meter) -> Metered<Vec<Run>> {
+    let onward = |run: &Run| {
+        let mut longer = Vec::new();
+        for undo in undoable_taus(&end_of(run, start)) {
             meter.work(64 + 16 * undo.tree().net.len())?;
-            if seen.insert(undo.target()) {
-                meter.store(64 * (run.len() + undo.source().fired().len()))?;
-                runs.push(extended(&run, undo));
-            }
+            meter.store(16 * (run.len() + undo.source().fired().len()))?;
+            longer.push(extended(run, undo));
         }
-    }
-    Ok(runs)
+        Ok(longer)
+    };
+    reached(runs, |run| end_of(run, start), onward)
 }
 
 /// The same for each order in which the `τ`s could have been made.

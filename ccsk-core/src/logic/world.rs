@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 use super::actions::PortSet;
 use super::formula::{Formula, Modality, Node};
 use super::program::{Op, OpId, Program};
+use crate::index::reached;
 use crate::index::{Interner, strong_components};
 use crate::limits::{Meter, Metered};
 use crate::state::causes::Tracking;
@@ -210,19 +211,17 @@ impl World {
 
     /// Finds the cycles of `τ`s from a claim on. One claim of each stands for it.
     fn condense(&mut self, root: Claim, then: OpId, meter: &mut Meter) -> Metered<()> {
-        let (mut found, mut numbers, mut edges) =
-            (vec![root], FxHashMap::from_iter([(root, 0)]), Vec::<Vec<usize>>::new());
-        while let Some(&claim) = found.get(edges.len()) {
-            let targets = if self.silent.contains_key(&claim) {
-                Vec::new()
-            } else {
-                self.targets(claim, &Modality::of(Action::Tau), claim.op, meter)?
+        let mut rows = Vec::new();
+        let found = reached(vec![root], Clone::clone, |&claim| {
+            let targets = match self.silent.contains_key(&claim) {
+                true => Vec::new(),
+                false => self.targets(claim, &Modality::of(Action::Tau), claim.op, meter)?,
             };
-            meter.keep(96 + 16 * targets.len())?;
-            let mut number =
-                |target: Claim| *numbers.entry(target).or_insert_with(|| (found.len(), found.push(target)).0);
-            edges.push(targets.into_iter().map(&mut number).collect());
-        }
+            rows.push(targets.clone());
+            meter.keep(96 + 16 * targets.len()).map(|()| targets)
+        })?;
+        let numbers: FxHashMap<Claim, usize> = found.iter().copied().zip(0..).collect();
+        let edges: Vec<Vec<usize>> = rows.iter().map(|row| row.iter().map(|claim| numbers[claim]).collect()).collect();
         let cycles = strong_components(found.len(), |at| edges[at].iter().copied());
         let (mut leaders, mut rests) = (vec![None; found.len()], FxHashMap::<Claim, Vec<Claim>>::default());
         for (at, &claim) in found.iter().enumerate() {

@@ -4,7 +4,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 use std::io::Write;
 use std::panic::Location;
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Mutex, Once, PoisonError};
+use std::time::{Duration, Instant};
 
 use crate::decide::refinement::refines_within;
 use crate::decide::verdict::check_within;
@@ -81,6 +82,18 @@ impl Options {
         Ok(())
     }
 
+    /// Runs a search. The first that is slow for want of optimisation says how to mend that.
+    #[track_caller]
+    fn timed<T>(&self, search: impl FnOnce() -> T) -> T {
+        static ADVISED: Once = Once::new();
+        let (start, outcome) = (Instant::now(), search());
+        let advice = advice_on_speed(env!("CCSK_OPT_LEVEL"), start.elapsed());
+        if let Some(advice) = advice.filter(|_| self.level() != Warnings::allow) {
+            ADVISED.call_once(|| _ = std::io::stderr().write_all(advice.as_bytes()));
+        }
+        outcome
+    }
+
     /// Prints what may well be meant, and so never fails a test.
     #[track_caller]
     fn note(&self, note: impl FnOnce() -> Option<String>) {
@@ -88,6 +101,14 @@ impl Options {
             print_once(format!("note: {note}"), Location::caller());
         }
     }
+}
+
+/// What to tell the user of a build in which a search has taken this long.
+fn advice_on_speed(opt_level: &str, taken: Duration) -> Option<&'static str> {
+    (opt_level == "0" && taken > Duration::from_secs(3)).then_some(
+        "note: ccsk is about ten times as fast with these two lines in the Cargo.toml of the workspace:\n\
+         [profile.dev.package.ccsk-core]\nopt-level = 3\n",
+    )
 }
 
 /// An assertion in a loop over many processes prints this many warnings at most.
@@ -127,7 +148,7 @@ pub fn bisimilar(
     if let Err(denied) = options.report(|| warnings_of_pair(left, right)) {
         fail(format_args!("warnings are denied"), message(), &denied);
     }
-    match check_within(left, right, equivalence, options.limits) {
+    match options.timed(|| check_within(left, right, equivalence, options.limits)) {
         Ok(verdict) if verdict.is_bisimilar() == expected => options.note(|| verdict.overlooked_livelock()),
         Ok(verdict) => fail(
             format_args!("the processes are {verdict}"),
@@ -161,7 +182,7 @@ pub fn refines(
     if let Err(denied) = options.report(|| warnings_of_pair(left, right)) {
         fail(format_args!("warnings are denied"), message(), &denied);
     }
-    match refines_within(left, right, preorder, options.limits) {
+    match options.timed(|| refines_within(left, right, preorder, options.limits)) {
         Ok(refinement) if refinement.holds() => options.note(|| refinement.overlooked_livelock()),
         Ok(refinement) => fail(
             format_args!("the left does not refine the right under {preorder}"),
@@ -226,7 +247,7 @@ pub fn satisfies(
         let [shown, said] = [process.spoken(WIDTH - 14), abridge(&formula.spoken(), WIDTH - 14)];
         format!("  process: {shown}\n  formula: {said}{}", listed(&warnings()))
     };
-    match process.evaluate_showing(&formula, limits, |holds| !holds) {
+    match options.timed(|| process.evaluate_showing(&formula, limits, |holds| !holds)) {
         Ok(evaluation) if evaluation.holds() => {}
         Ok(evaluation) => {
             let run = if evaluation.has_more_to_say() { format!("\n{evaluation}") } else { String::new() };
@@ -234,4 +255,11 @@ pub fn satisfies(
         }
         Err(error) => fail(format_args!("the formula was not decided"), message(), &format!("{}\n{error}", details())),
     }
+}
+
+#[test]
+fn only_a_slow_search_in_an_unoptimised_build_brings_advice() {
+    let [brief, long] = [1, 5].map(Duration::from_secs);
+    assert!(advice_on_speed("0", long).unwrap().ends_with("\n[profile.dev.package.ccsk-core]\nopt-level = 3\n"));
+    assert_eq!([advice_on_speed("0", brief), advice_on_speed("1", long)], [None; 2]);
 }

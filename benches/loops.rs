@@ -103,6 +103,15 @@ fn growth() {
         let formula = format!("{}true", "always possibly <a.b*>".repeat(size)).parse().unwrap();
         measure(|| assert_eq!(cycle.satisfies(&formula), Ok(true)))
     });
+    row("`always !deadlock` on a sum", 2000, &|size| {
+        let sum: Process = format!("A = sum i in 0..{size} {{ a(i).A }}; A").parse().unwrap();
+        measure(|| assert_eq!(sum.satisfies(&"always !deadlock".parse().unwrap()), Ok(true)))
+    });
+    row("hiding each name of a chain", 1000, &|size| {
+        let names = Vec::from_iter((0..size).map(|at| format!("a{at}")));
+        let chain: Process = names.join(".").parse().unwrap();
+        measure(|| assert_eq!(chain.hide(&names).state_graph().unwrap().transition_count(), size))
+    });
     row("a rollback", 2000, &|size| {
         let keyed: Process = Vec::from_iter((0..size).map(|at| format!("a[k{at}]"))).join(".").parse().unwrap();
         measure(|| assert!(keyed.rollback(&"k0".parse().unwrap()).unwrap().target().is_standard()))
@@ -180,6 +189,23 @@ fn values() {
     println!("\nListing the ring buffer takes {:.0} times as long as loading it", listing.seconds / loading.seconds);
 }
 
+fn formulas() {
+    let model: Model = include_str!("../tests/cases/values/filter_lock.ccsk").parse().unwrap();
+    let lock = model.with_const("N", 4).unwrap().get("Left").unwrap();
+    println!("| Formula on the filter lock of four | Against listing its graph |\n|---|--:|");
+    for text in [
+        "always !deadlock",
+        "always possibly <enter(0)>true",
+        "always [enter(0)] fairly does leave(0)",
+        "always justly does enter(..)",
+    ] {
+        let formula: Formula = text.parse().unwrap();
+        let [listing, solving] =
+            in_turns(|| measure(|| lock.state_graph().unwrap()), || measure(|| lock.satisfies(&formula).unwrap()));
+        println!("| `{text}` | {:.1} |", solving.seconds / listing.seconds);
+    }
+}
+
 fn main() {
     measure::tables(&[
         ("families", families),
@@ -188,5 +214,6 @@ fn main() {
         ("undoing", undoing),
         ("liveness", liveness),
         ("values", values),
+        ("formulas", formulas),
     ]);
 }

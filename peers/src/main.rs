@@ -3,6 +3,8 @@
 //! Each ratio compares two measurements of this one run.
 
 mod fixpoints;
+mod invariants;
+mod programs;
 mod reduction;
 mod refinement;
 mod systems;
@@ -24,11 +26,12 @@ fn main() {
     {
         return refinement::print_peak_memory(tool, [left, right]);
     }
-    let tables: [(&str, fn()); 4] = [
+    let tables: [(&str, fn()); 5] = [
         ("reduction", reduction::table),
         ("refinement", refinement::table),
         ("fixpoints", fixpoints::table),
         ("memory", refinement::memory),
+        ("invariants", invariants::table),
     ];
     for (name, print) in tables.iter().filter(|(name, _)| wanted.is_empty() || wanted.iter().any(|each| each == name)) {
         println!("\n{name}\n");

@@ -2,7 +2,6 @@
 
 pub(crate) mod aldebaran;
 mod aut_reader;
-mod backtracking;
 pub(crate) mod compose;
 pub(crate) mod explore;
 pub(crate) mod foreign;
@@ -19,4 +18,5 @@ pub(crate) mod space;
 pub(crate) mod state_graph;
 #[cfg(test)]
 mod tests;
+pub(crate) mod undoable;
 mod words;

@@ -134,6 +134,13 @@ fn undoing() {
             in_turns(|| measure(|| bank.state_graph().unwrap()), || measure(|| bank.backtracking().unwrap()));
         println!("| {clients} | {:.1} |", both.seconds / forward.seconds);
     }
+    println!("\n| Undoable bookings | Transitions | ms | µs a transition |\n|--:|--:|--:|--:|");
+    for size in [6, 9, 12] {
+        let trip: Process = loops::bookings(size).parse().unwrap();
+        let transitions = trip.undoable(["book"]).unwrap().state_graph().unwrap().transition_count();
+        let seconds = measure(|| trip.undoable(["book"]).unwrap()).seconds;
+        println!("| {size} | {transitions} | {:.0} | {:.1} |", 1e3 * seconds, 1e6 * seconds / transitions as f64);
+    }
     println!("\n| Family | Size | Mixed ms |\n|---|--:|--:|");
     for (name, model, size, holds) in
         [("feast", loops::feast as fn(_) -> _, 12, true), ("rota", loops::rota, 100, true)]

@@ -53,9 +53,9 @@ pub use ccsk_core::{
     EventStructure, Explanation, ExportError, Format, Formula, Interleaving, Key, KeyOrder, LabelStyle, Limit,
     LimitError, Limits, LoadError, Lts, LtsTransition, MachineError, Model, MoveError, Name, NotComposable,
     Orientation, PairCounts, ParseError, ParseErrorKind, Path, Preorder, Process, ProofLabel, Quotient, Refinement,
-    Relation, Rule, Side, StateGraph, StateId, StateStyle, Term, Transition, Triple, UndoError, Unreachable, Verdict,
-    VerifyError, axioms, bisimilar, check, check_within, compare, compare_each, compare_within, latex_warnings,
-    read_text, refines, refines_within,
+    Relation, Rule, Side, StateGraph, StateId, StateStyle, Term, Transition, Triple, UndoError, UndoableError,
+    Unreachable, Verdict, VerifyError, axioms, bisimilar, check, check_within, compare, compare_each, compare_within,
+    latex_warnings, read_text, refines, refines_within,
 };
 /// The version of petgraph whose graphs `to_petgraph` returns.
 pub use petgraph;

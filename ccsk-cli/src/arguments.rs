@@ -241,11 +241,14 @@ pub enum Command {
     },
 }
 
-#[derive(Args)]
+#[derive(Args, Default)]
 pub struct Undoing {
     /// Let silent steps be undone until a visible action commits them
     #[arg(long)]
     pub backtracking: bool,
+    /// As --backtracking, and let these actions be undone too, by `undo_A` and `undo_B`
+    #[arg(long, value_name = "A,B", value_parser = gates)]
+    pub undoable: Vec<Gates>,
 }
 
 #[derive(Args)]
@@ -266,7 +269,7 @@ where
 
 #[derive(Args)]
 pub struct Check {
-    /// The equivalence [default: kp, or strong with --backtracking]
+    /// The equivalence [default: kp, or strong with --backtracking or --undoable]
     #[arg(short, long, ignore_case = true)]
     #[arg(value_parser = one_of::<Equivalence>(Equivalence::EVERY))]
     pub equivalence: Option<Equivalence>,

@@ -15,17 +15,16 @@ use crate::outcome::{Answer, Failure, Outcome, remark, unless_closed};
 use crate::progress;
 
 fn processes(pair: &Pair, undoing: &Undoing, settings: &Settings) -> Result<(Process, Process), Failure> {
-    let [left, right] = settings.pair(&pair.left, &pair.right)?;
-    Ok((undoing.applied_to(left, settings.limits)?, undoing.applied_to(right, settings.limits)?))
+    Ok(undoing.applied_to(settings.pair(&pair.left, &pair.right)?, settings.limits)?.into())
 }
 
 fn equivalence(arguments: &Check) -> Result<Equivalence, Failure> {
-    match (arguments.equivalence, arguments.undoing.backtracking) {
-        (chosen, false) => Ok(chosen.unwrap_or(Equivalence::Kp)),
-        (None, true) => Ok(Equivalence::Strong),
-        (Some(chosen), true) if Equivalence::Strong.implies(chosen) => Ok(chosen),
-        (Some(chosen), true) => Err(Failure::BadInput(format!(
-            "`--backtracking` gives sequential processes, so `{chosen:#}` would not compare their causes; \
+    match (arguments.equivalence, arguments.undoing.flag()) {
+        (chosen, None) => Ok(chosen.unwrap_or(Equivalence::Kp)),
+        (None, Some(_)) => Ok(Equivalence::Strong),
+        (Some(chosen), Some(_)) if Equivalence::Strong.implies(chosen) => Ok(chosen),
+        (Some(chosen), Some(flag)) => Err(Failure::BadInput(format!(
+            "`{flag}` gives sequential processes, so `{chosen:#}` would not compare their causes; \
              for that, leave the flag out and use `-e mixed`"
         ))),
     }
@@ -159,7 +158,7 @@ fn write_json(
 
 /// Prints the verdicts that there are, and fails if a limit withheld one.
 pub fn all(pair: &Pair, json: bool, settings: &Settings, out: &mut impl Write) -> Outcome {
-    let (left, right) = processes(pair, &Undoing { backtracking: false }, settings)?;
+    let (left, right) = processes(pair, &Undoing::default(), settings)?;
     let verdicts = progress::during("deciding", || compare_each(&left, &right, settings.limits));
     verdicts.iter().flatten().for_each(|verdict| settings.tell(verdict.equivalence(), verdict.effort()));
     let verdicts: Vec<_> = Equivalence::ALL

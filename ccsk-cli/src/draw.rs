@@ -141,7 +141,7 @@ pub fn graph(
 ) -> Outcome {
     let limits = settings.limits;
     let (process, options) = (settings.process(process)?, drawing.options("a state graph", &OF_GRAPHS, limits)?);
-    let process = undoing.applied_to(process, limits)?;
+    let [process] = undoing.applied_to([process], limits)?;
     let graph = || {
         process
             .state_graph_within(limits)

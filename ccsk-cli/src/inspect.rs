@@ -98,7 +98,7 @@ pub fn sat(
     operand::not_both_stdin(process, formula)?;
     let (operand, options) = (settings.operand(process)?, drawing.if_asked("a run", &[], limits)?);
     let formula = operand.formula(formula)?;
-    let process = undoing.applied_to(operand.process, limits)?;
+    let [process] = undoing.applied_to([operand.process], limits)?;
     let evaluation = progress::during("evaluating", || process.evaluate_within(&formula, limits))?;
     settings.tell("the formula", evaluation.effort());
     match options.map(|options| evaluation.diagram(&options)) {

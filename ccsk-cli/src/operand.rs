@@ -194,7 +194,7 @@ impl Settings {
             return Err(Failure::BadInput(format!("{file} holds one process and no names, so leave out `:{name}`")));
         }
         let system = Aut::read(source, file, self.limits).map_err(|error| match error {
-            MachineError::Limit(error) => Failure::LimitIn(file.to_owned(), error),
+            MachineError::Limit(error) => Failure::LimitWith(format!("while reading {file}: {error}")),
             other => Failure::BadInput(other.to_string()),
         })?;
         Ok(Content::System(self.reading.aut_silent.iter().fold(system, |system, label| system.with_silent(label))))
@@ -202,12 +202,30 @@ impl Settings {
 }
 
 impl Undoing {
-    /// The process that is to be asked about.
-    pub fn applied_to(&self, process: Process, limits: Limits) -> Result<Process, Failure> {
-        if !self.backtracking {
-            return Ok(process);
+    /// The flag that asks for undoing, if there is one.
+    pub fn flag(&self) -> Option<&'static str> {
+        if self.undoable.is_empty() { self.backtracking.then_some("--backtracking") } else { Some("--undoable") }
+    }
+
+    /// The processes that are to be asked about. An action is missing only if all of them lack it.
+    pub fn applied_to<const N: usize>(
+        &self,
+        mut processes: [Process; N],
+        limits: Limits,
+    ) -> Result<[Process; N], Failure> {
+        if self.flag().is_none() {
+            return Ok(processes);
         }
-        Ok(progress::during("listing the transactions", || process.backtracking_within(limits))?)
+        let gates = Vec::from_iter(self.undoable.iter().flat_map(|list| &list.0));
+        let names: Vec<Name> = processes.iter().flat_map(Process::names).collect();
+        let known: HashSet<&str> = names.iter().flat_map(Name::gates).collect();
+        for gate in gates.iter().filter(|gate| !known.contains(gate.as_str())) {
+            warn(&format!("`--undoable` finds no action `{gate}`"));
+        }
+        for process in &mut processes {
+            *process = progress::during("listing the transactions", || process.undoable_within(&gates, limits))?;
+        }
+        Ok(processes)
     }
 }
 

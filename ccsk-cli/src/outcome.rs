@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 use std::process::ExitCode;
 
-use ccsk::{ExportError, LimitError, LoadError, MoveError, ParseError};
+use ccsk::{ExportError, LimitError, LoadError, MoveError, ParseError, UndoableError};
 
 pub type Outcome = Result<Answer, Failure>;
 
@@ -29,8 +29,8 @@ impl From<bool> for Answer {
 pub enum Failure {
     BadInput(String),
     Limit(LimitError),
-    /// While this file was being read.
-    LimitIn(String, LimitError),
+    /// A limit, with more said of it.
+    LimitWith(String),
     /// Nobody reads the output any more.
     Closed,
 }
@@ -40,7 +40,7 @@ impl Failure {
         let (message, code) = match self {
             Self::BadInput(message) => (message, 2),
             Self::Limit(error) => (error.to_string(), 3),
-            Self::LimitIn(file, error) => (format!("while reading {file}: {error}"), 3),
+            Self::LimitWith(message) => (message, 3),
             Self::Closed => return ExitCode::SUCCESS,
         };
         complain(&message);
@@ -82,6 +82,16 @@ impl From<io::Error> for Failure {
 impl From<LimitError> for Failure {
     fn from(error: LimitError) -> Self {
         Self::Limit(error)
+    }
+}
+
+impl From<UndoableError> for Failure {
+    fn from(error: UndoableError) -> Self {
+        match error {
+            UndoableError::Limit(limit) => Self::Limit(limit),
+            UndoableError::NameTaken(_) => Self::BadInput(error.to_string()),
+            endless => Self::LimitWith(endless.to_string()),
+        }
     }
 }
 

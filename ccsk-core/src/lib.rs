@@ -51,6 +51,7 @@ pub use graph::foreign::MachineError;
 pub use graph::quotient::Quotient;
 pub use graph::refine::Interleaving;
 pub use graph::state_graph::StateGraph;
+pub use graph::undoable::UndoableError;
 pub use limits::Effort;
 pub use limits::{Limit, LimitError, Limits};
 pub use logic::evaluation::Evaluation;

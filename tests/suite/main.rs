@@ -33,6 +33,7 @@ mod shallow;
 mod syntax;
 mod tables;
 mod theorems;
+mod undoable;
 mod undoing;
 mod values;
 mod verdicts;

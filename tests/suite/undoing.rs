@@ -47,7 +47,7 @@ fn looping_pairs_have_their_backtracking_and_their_verdicts() {
 }
 
 /// Puts a `τ` or a handshake before some subterm that has not started.
-fn with_a_tau(rng: &mut Rng, term: &Term) -> Term {
+pub fn with_a_tau(rng: &mut Rng, term: &Term) -> Term {
     match rng.u8(..8) {
         0 if term.is_standard() => prefix("tau", term.clone()),
         1 if term.is_standard() && term.prefixes() < 2 => sum(term.clone(), prefix("tau", Term::Nil)),
@@ -126,7 +126,7 @@ fn mixed_bisimilarity_is_a_congruence() {
     assert!(tried > random::share(60), "{tried}");
 }
 
-fn is_equivalent(kind: &str, mut graph: Graph, process: &Process) -> bool {
+pub fn is_equivalent(kind: &str, mut graph: Graph, process: &Process) -> bool {
     let (first, own) = (graph.states.len(), process.state_graph().unwrap());
     for state in own.states() {
         graph.edges.push(
@@ -144,7 +144,7 @@ fn backtracking_is_the_system_that_undoes_its_taus() {
         let term = if rng.bool() { with_a_tau(&mut rng, &term) } else { term };
         let found = process(&term).backtracking().unwrap();
         assert!(is_equivalent("strong", silent::transactions(&term), &found), "{term}");
-        let undoing = silent::undoing_taus(&term);
+        let undoing = silent::undoing(&term, &[]);
         assert!(undoing.states.len() > 80 || is_equivalent("weak", undoing, &found), "{term}");
         assert_eq!(process(&found), found);
     }

@@ -1,21 +1,49 @@
-//! The system in which `τ`s are tentative and visible actions commit.
+//! The system in which `τ`s and some visible actions are tentative, and every other action commits its causes.
 
-use std::sync::Arc;
+use std::collections::BTreeSet;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::explore::list_by;
 use crate::index::Rows;
-use crate::limits::{Limit, LimitError, Limits, Meter};
+use crate::limits::{Limit, LimitError, Limits, Meter, Metered};
 use crate::partition::Graph;
-use crate::state::machine::Machine;
-use crate::state::transactions::Transactions;
+use crate::state::machine::{Machine, State};
+use crate::state::moves::Move;
+use crate::state::past::Past;
+use crate::state::transactions::{Tagging, Transactions};
+use crate::tables::Map;
 use crate::term::alphabet::Alphabet;
 use crate::term::definitions::Definitions;
+use crate::term::glyph::{Typeset, debug_as_display, spoken};
 use crate::term::listed::{Link, Listed, StateNames};
-use crate::term::name::Action;
+use crate::term::name::{Action, Key, Name};
 use crate::term::net::Port;
 use crate::term::process::Process;
+use crate::text::faults::nearest;
+
+/// Why [`Process::undoable`] gave no process.
+#[derive(Clone, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum UndoableError {
+    /// The process has the name that an undo would get.
+    #[error("the process already has the name `{0}`, which is needed for an undo; relabel it first")]
+    NameTaken(Name),
+    /// A loop does this action and commits nothing, so the result is infinite.
+    #[error(
+        "the undoable action `{0:#}` repeats with no commit, so the states would pass any limit; \
+         put an action that is not undoable after it in the loop"
+    )]
+    Repeats(Action),
+    /// A silent loop before an undoable action can be undone turn by turn, and has reached the depth limit.
+    #[error("a silent loop before an undoable action can be undone turn by turn, so its pasts may have no end: {0}")]
+    Spins(LimitError),
+    /// The result is too large.
+    #[error(transparent)]
+    Limit(#[from] LimitError),
+}
+
+debug_as_display!(UndoableError);
 
 impl Process {
     /// The process in which a silent step may be undone until a visible action depends on it, within the default limits.
@@ -40,32 +68,201 @@ impl Process {
 
     /// As [`backtracking`](Self::backtracking), within the given limits.
     pub fn backtracking_within(&self, limits: Limits) -> Result<Self, LimitError> {
-        let (process, meter) = (self.committed(), &mut Meter::new(limits));
+        let meter = &mut Meter::new(limits);
+        Lister::new(self, &BTreeSet::new(), meter)?.list(Vec::new(), meter)
+    }
+
+    /// The process in which some actions can be undone by a visible move, within the default limits.
+    ///
+    /// The undo of `hotel` is `undo_hotel`, and that of `'get(1)` is `'undo_get(1)`. The actions are chosen as
+    /// [`hide`](Self::hide) chooses them. An event can be undone just when no visible event depends on it, and any other
+    /// visible action commits its causes for good. As under [`backtracking`](Self::backtracking), which is this with no
+    /// actions, `τ`s are undone unseen and the result is sequential.
+    ///
+    /// So the result has each compensation that a program must offer, and no other. A name that the process lacks is
+    /// among the [warnings](Self::warnings) of the result.
+    ///
+    /// ```
+    /// use ccsk::{Equivalence, assert_bisimilar, ccsk};
+    ///
+    /// let by_hand = ccsk! { Start = book.(pay + undo_book.Start); Start };
+    /// assert_bisimilar!(ccsk! { book.pay }.undoable(["book"])?, by_hand, Equivalence::Strong);
+    /// # Ok::<(), ccsk::UndoableError>(())
+    /// ```
+    pub fn undoable(&self, gates: impl IntoIterator<Item = impl AsRef<str>>) -> Result<Self, UndoableError> {
+        self.undoable_within(gates, Limits::default())
+    }
+
+    /// As [`undoable`](Self::undoable), within the given limits.
+    pub fn undoable_within(
+        &self,
+        gates: impl IntoIterator<Item = impl AsRef<str>>,
+        limits: Limits,
+    ) -> Result<Self, UndoableError> {
+        let gates: BTreeSet<String> = gates.into_iter().map(|gate| gate.as_ref().to_owned()).collect();
+        let names = self.names();
+        let undoable: BTreeSet<Name> =
+            names.iter().filter(|name| name.gates().any(|gate| gates.contains(gate))).cloned().collect();
+        if let Some(taken) = undoable.iter().map(undo_of).find(|undo| names.contains(undo)) {
+            return Err(UndoableError::NameTaken(taken));
+        }
+        let meter = &mut Meter::new(limits);
+        let mut lister = Lister::new(self, &undoable, meter)?;
+        lister.list(lacking(&gates, &names), meter).map_err(|error| match lister.repeated {
+            Some(port) => UndoableError::Repeats(lister.machine.alphabet.action(port)),
+            None if error.limit() == Limit::Depth => UndoableError::Spins(error),
+            None => error.into(),
+        })
+    }
+}
+
+fn undo_of(name: &Name) -> Name {
+    name.after("undo_")
+}
+
+/// A warning for each gate that no name has.
+fn lacking(gates: &BTreeSet<String>, names: &BTreeSet<Name>) -> Vec<String> {
+    let known: BTreeSet<&str> = names.iter().flat_map(Name::gates).collect();
+    let warn = |gate: &String| {
+        let advice = nearest(gate, known.iter().copied()).map(|near| format!("; the nearest name is `{near}`"));
+        format!("the undoable name `{gate}` occurs nowhere in the process{}", advice.unwrap_or_default())
+    };
+    gates.iter().filter(|gate| !known.contains(gate.as_str())).map(warn).collect()
+}
+
+struct Lister {
+    machine: Machine,
+    transactions: Transactions,
+    start: State,
+    /// For the port of each undoable action, that of its undo.
+    undos: FxHashMap<Port, Port>,
+    /// For a state with memories, what is left to run.
+    residuals: Map<State, State>,
+    /// For a state that an undoable action leads to, one such action and where it starts.
+    ways_in: Map<State, (State, Port)>,
+    /// An undoable action that has been seen to repeat for ever.
+    repeated: Option<Port>,
+}
+
+impl Lister {
+    fn new(process: &Process, undoable: &BTreeSet<Name>, meter: &mut Meter) -> Metered<Self> {
+        let process = process.committed();
         let mut machine = Machine::new([&process], meter)?;
-        let start = machine.load(&process, meter)?;
-        let mut transactions = Transactions::new(&machine);
-        let moves = |state, meter: &mut Meter| {
-            let moves = transactions.of(&mut machine, state, meter)?;
-            meter.store(size_of::<Link>() * moves.len())?;
-            Ok(Some(moves))
-        };
-        let (states, graph) = list_by(start, moves, meter)?.expect("each state has its transactions");
-        let (spelling, mut taken, mut names) =
-            (machine.spelling(&[start]), FxHashSet::default(), StateNames::default());
-        for state in states {
-            let mut name: Arc<str> = spelling.text(&machine, state).into();
-            while !taken.insert(name.clone()) {
-                name = format!("{name}'").into();
+        let (order, tree) = (process.key_order(), process.tree());
+        let lasting = order.with_causes(|entry| {
+            tree.action(entry.firing.port(process.net())).name().is_some_and(|name| !undoable.contains(name))
+        });
+        let column = |key: &Key| order.place(key).filter(|place| !lasting[*place]).map(|place| place as u32);
+        let start = machine.load_remembering(&process, column, meter)?;
+        let mut undos = FxHashMap::default();
+        for name in undoable {
+            let [port, undo] = [name.clone(), undo_of(name)].map(|name| machine.alphabet.port(&Action::Name(name)));
+            undos.extend([(port, undo), (port.complement(), undo.complement())]);
+        }
+        let (transactions, residuals, ways_in) = (Transactions::new(&machine), Map::default(), Map::default());
+        Ok(Self { machine, transactions, start, undos, residuals, ways_in, repeated: None })
+    }
+
+    fn list(&mut self, warnings: Vec<String>, meter: &mut Meter) -> Metered<Process> {
+        let listed = list_by(self.start, |state, meter| self.moves(state, meter).map(Some), meter)?;
+        let (states, graph) = listed.expect("each state has its moves");
+        let names = self.names(&states, meter)?;
+        let (graph, actions) = with_numbered_actions(graph, &self.machine.alphabet);
+        let mut listed = Listed::new(graph.into(), actions);
+        listed.warnings = warnings;
+        // It fails only if one state has more moves than a term can hold.
+        Definitions::of_graph(names.into(), listed).into_first().map_err(|_| meter.reached(Limit::Memory))
+    }
+
+    fn residual(&self, state: State) -> State {
+        self.residuals.get(&state).copied().unwrap_or(state)
+    }
+
+    fn moves(&mut self, state: State, meter: &mut Meter) -> Metered<Vec<Move>> {
+        let past = self.machine.has_tags(state).then(|| Past::of(&mut self.machine, state));
+        if let Some(past) = &past {
+            self.residuals.insert(state, past.residual(&mut self.machine), meter)?;
+            self.stop_if_repeating(state, meter)?;
+        }
+        // A search without tags is the cheapest, and says which others are worth making.
+        let residual = self.residual(state);
+        let plain = self.transactions.of(&mut self.machine, residual, meter)?;
+        let (tentative, mut moves): (Vec<Move>, _) =
+            plain.into_iter().partition(|next| self.undos.contains_key(&next.port));
+        if let Some(past) = past {
+            moves = self.again(&moves, Tagging::Committing, state, meter)?;
+            for Move { causes, target, .. } in &mut moves {
+                let causes = self.machine.sets.get(*causes).to_vec();
+                let committed = Past::of(&mut self.machine, *target)
+                    .committed(&mut self.machine, |column| causes.binary_search(&column).is_ok());
+                *target = self.machine.tidied(committed);
+            }
+            let undos = past.undos(&mut self.machine).into_iter();
+            moves.extend(undos.map(|(port, target)| Move { port: self.undos[&port], ..Move::staying_at(target) }));
+        }
+        for next in self.again(&tentative, Tagging::Remembering, state, meter)? {
+            if !self.ways_in.contains_key(&next.target) {
+                self.ways_in.insert(next.target, (state, next.port), meter)?;
+            }
+            moves.push(next);
+        }
+        let mut seen = FxHashSet::default();
+        moves.retain(|next| seen.insert((next.port, next.target)));
+        meter.store(size_of::<Link>() * moves.len())?;
+        self.machine.pay(meter).map(|()| moves)
+    }
+
+    /// The transactions on the ports of some others, with more said of them.
+    fn again(&mut self, plain: &[Move], tagging: Tagging, state: State, meter: &mut Meter) -> Metered<Vec<Move>> {
+        if plain.is_empty() {
+            return Ok(Vec::new());
+        }
+        let goals = Vec::from_iter(plain.iter().map(|next| next.port));
+        self.transactions.towards(Some(&goals), tagging, &mut self.machine, state, meter)
+    }
+
+    /// Undoable actions that lead back to what was left to run, or to that and more, can be done again and again.
+    fn stop_if_repeating(&mut self, state: State, meter: &mut Meter) -> Metered<()> {
+        let (residual, mut earlier) = (self.residual(state), state);
+        while let Some(&(source, _)) = self.ways_in.get(&earlier) {
+            meter.work(8)?;
+            if self.residual(source) == residual || self.machine.is_part_of(self.residual(source), residual) {
+                self.repeated = Some(self.ways_in[&state].1);
+                return Err(meter.endless());
+            }
+            earlier = source;
+        }
+        Ok(())
+    }
+
+    /// What is left to run, and then the events that are not committed.
+    fn names(&mut self, states: &[State], meter: &mut Meter) -> Metered<StateNames> {
+        // Undos can lead to a loop that the start has left behind.
+        let roots = Vec::from_iter(states.iter().map(|state| self.residual(*state)).take(if self.undos.is_empty() {
+            1
+        } else {
+            usize::MAX
+        }));
+        let (spelling, mut copies, mut names) =
+            (self.machine.spelling(&roots), FxHashMap::<String, usize>::default(), StateNames::default());
+        for &state in states {
+            let mut name = spelling.text(&self.machine, self.residual(state));
+            if self.residuals.contains_key(&state) {
+                let events = Past::of(&mut self.machine, state).events().into_iter();
+                let actions =
+                    Vec::from_iter(events.map(|event| spoken(&self.machine.alphabet.action(event.port).glyphs())));
+                name += &format!(" after {}", actions.join(", "));
             }
             meter.work(2 * name.len())?;
             meter.store(128 + name.len())?;
-            names.push(name);
+            while let Some(count) = copies.get_mut(&name) {
+                *count += 1;
+                name += &format!(" ({count})");
+            }
+            names.push(&name);
+            copies.insert(name, 1);
         }
-        let (graph, actions) = with_numbered_actions(graph, &machine.alphabet);
-        // It fails only if one state has more moves than a term can hold.
-        Definitions::of_graph(names.into(), Listed::new(graph.into(), actions))
-            .into_first()
-            .map_err(|_| meter.reached(Limit::Memory))
+        Ok(names)
     }
 }
 

@@ -22,7 +22,7 @@ impl Process {
     /// a name that is not there, a private send whose values no input takes, or the name of a definition in the wrong case.
     pub fn warnings(&self) -> Vec<String> {
         if self.is_listed_state() {
-            return Vec::new();
+            return self.tree().definitions.listed.iter().flat_map(|listed| listed.warnings.clone()).collect();
         }
         let used = self.names();
         let restricted: BTreeSet<Name> = self

@@ -65,12 +65,8 @@ impl Process {
 
     /// The process with only some of its events, and their causes.
     pub(crate) fn with_past_of(&self, is_kept: impl Fn(&Entry) -> bool) -> Self {
-        let (order, mut needed) = (self.key_order(), FixedBitSet::new());
-        for (place, entry) in order.entries.iter().enumerate().rev() {
-            if needed.contains(place) || is_kept(entry) {
-                needed.extend(entry.guards.iter().copied().chain([place]));
-            }
-        }
+        let order = self.key_order();
+        let needed = order.with_causes(is_kept);
         let is_needed = |key: &Key| order.place(key).is_some_and(|place| needed.contains(place));
         self.with_keys(self.fired().iter().filter(|(_, key)| is_needed(key)).cloned())
     }
@@ -82,6 +78,17 @@ impl Process {
 }
 
 impl KeyOrder {
+    /// The places of some entries, and of their causes.
+    pub(crate) fn with_causes(&self, is_kept: impl Fn(&Entry) -> bool) -> FixedBitSet {
+        let mut needed = FixedBitSet::with_capacity(self.entries.len());
+        for (place, entry) in self.entries.iter().enumerate().rev() {
+            if needed.contains(place) || is_kept(entry) {
+                needed.extend(entry.guards.iter().copied().chain([place]));
+            }
+        }
+        needed
+    }
+
     /// The keys, with causes before their effects.
     pub fn keys(&self) -> impl Iterator<Item = &Key> {
         self.entries.iter().map(|entry| &entry.key)

@@ -74,7 +74,7 @@ impl Machine {
         match self.head(state) {
             Head::Prefix(_) | Head::Sum => true,
             Head::Group(map) => self.maps.get(map).iter().all(|(_, new)| new.is_none()),
-            Head::Tagged(_) | Head::Listed(..) => false,
+            Head::Tagged(_) | Head::Memory(_) | Head::Listed(..) => false,
         }
     }
 

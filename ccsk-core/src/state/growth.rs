@@ -29,7 +29,8 @@ impl Machine {
         Ok(false)
     }
 
-    fn is_part_of(&self, part: State, whole: State) -> bool {
+    /// Whether a state is another with more components beside it.
+    pub fn is_part_of(&self, part: State, whole: State) -> bool {
         let ((inner, few), (outer, many)) = (self.components(part), self.components(whole));
         let mut rest = many.iter();
         let is_within =

@@ -1,12 +1,14 @@
 //! From a process to its state.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
 use super::causes::Tracking;
 use super::listed::ListedGraph;
-use super::machine::{Machine, State};
+use super::machine::{Head, Machine, State};
+use super::past::Event;
 use super::sets::{MapId, SetId};
 use crate::limits::{Meter, Metered};
 use crate::stress::Threshold;
@@ -52,6 +54,8 @@ struct Reading<'r, 'c> {
     known: &'r mut FxHashMap<Place, State>,
     columns: Option<Columns<'c>>,
     marks: &'r Marks,
+    /// The fired prefixes that leave a memory.
+    tentative: &'r BTreeMap<NodeId, Event>,
     /// Prefixes of definitions, with the places of their continuations.
     untied: Vec<(State, Place)>,
 }
@@ -67,6 +71,12 @@ enum Above {
     Past,
 }
 
+impl Above {
+    fn prefix(self) -> Option<NodeId> {
+        if let Self::Fired(prefix) = self { Some(prefix) } else { None }
+    }
+}
+
 enum Task {
     Visit(Place, Above),
     /// These take the states from a place on in the list of results.
@@ -77,6 +87,7 @@ enum Task {
     Body(DefinitionId),
     Name(DefinitionId),
     Tag(Option<NodeId>),
+    Memory(Event),
 }
 
 impl Machine {
@@ -98,6 +109,29 @@ impl Machine {
         self.maps.of(entries)
     }
 
+    /// As `load`, with memories of the events that have a column. The others must not depend on those.
+    pub fn load_remembering(
+        &mut self,
+        process: &Process,
+        column: impl Fn(&Key) -> Option<u32>,
+        meter: &mut Meter,
+    ) -> Metered<State> {
+        let mut tentative = BTreeMap::new();
+        for (key, firing) in process.firings() {
+            let port = self.alphabet.port(&process.tree().action(firing.port(process.net())));
+            tentative.extend(
+                column(key)
+                    .into_iter()
+                    .flat_map(|column| firing.parts().map(move |node| (node, Event { column, port }))),
+            );
+        }
+        if tentative.is_empty() {
+            return self.load(process, meter);
+        }
+        let state = self.load_tagged(process, Tracking::Causes, column, (&Marks::default(), &tentative), meter)?;
+        Ok(self.tidied(state))
+    }
+
     /// As `load`, with a tag on every thread: the columns of the past events that bear on it.
     /// A state with marks serves to compare, and not to run.
     pub fn load_past(
@@ -106,6 +140,17 @@ impl Machine {
         tracking: Tracking,
         column: impl Fn(&Key) -> Option<u32>,
         marks: &Marks,
+        meter: &mut Meter,
+    ) -> Metered<State> {
+        self.load_tagged(process, tracking, column, (marks, &BTreeMap::new()), meter)
+    }
+
+    fn load_tagged(
+        &mut self,
+        process: &Process,
+        tracking: Tracking,
+        column: impl Fn(&Key) -> Option<u32>,
+        (marks, tentative): (&Marks, &BTreeMap<NodeId, Event>),
         meter: &mut Meter,
     ) -> Metered<State> {
         let (order, mut work) = (process.key_order(), 96 * process.fired().len());
@@ -123,7 +168,7 @@ impl Machine {
                 .unwrap_or_default();
             causes.ones().filter_map(|place| column(&order.entries[place].key)).collect()
         };
-        let state = match marks.is_empty() {
+        let state = match marks.is_empty() && tentative.is_empty() {
             true => self.load_with(process, Task::Visit(Place(0), Above::Nothing), Some(&mut columns), meter),
             false => self.read(
                 process,
@@ -132,6 +177,7 @@ impl Machine {
                     known: &mut FxHashMap::default(),
                     columns: Some(&mut columns),
                     marks,
+                    tentative,
                     untied: Vec::new(),
                 },
                 meter,
@@ -150,7 +196,13 @@ impl Machine {
         let trees = &mut self.sources.trees;
         let known = trees.iter().position(|(known, _)| known.has_same_tree(process));
         let mut entry = known.map_or_else(|| (process.origin(), FxHashMap::default()), |at| trees.remove(at));
-        let reading = &mut Reading { known: &mut entry.1, columns, marks: &Marks::default(), untied: Vec::new() };
+        let reading = &mut Reading {
+            known: &mut entry.1,
+            columns,
+            marks: &Marks::default(),
+            tentative: &BTreeMap::new(),
+            untied: Vec::new(),
+        };
         let state = self.read(process, first, reading, meter);
         self.sources.trees.insert(0, entry);
         self.sources.trees.truncate(MOST_TREES.get());
@@ -163,6 +215,7 @@ impl Machine {
             known: &mut FxHashMap::default(),
             columns: None,
             marks: &Marks::default(),
+            tentative: &BTreeMap::new(),
             untied: Vec::new(),
         };
         for call in process.tree().calls() {
@@ -182,10 +235,23 @@ impl Machine {
         reading: &mut Reading<'_, '_>,
         meter: &mut Meter,
     ) -> Metered<State> {
-        let Reading { known, columns, marks, untied } = reading;
+        let Reading { known, columns, marks, tentative, untied } = reading;
         let (tree, source) = (process.tree(), self.sources.number(&process.tree().definitions));
         let (mut tasks, mut done) = (vec![first], Vec::<State>::new());
         let has_keys = |place| tree.node_at(place).is_some_and(|node| process.has_fired_in(node));
+        // A sum keeps its other summands while all that has fired in it can be undone.
+        let lasting: Vec<NodeId> = match tentative.is_empty() {
+            true => Vec::new(),
+            false => {
+                process.fired().iter().map(|(node, _)| *node).filter(|node| !tentative.contains_key(node)).collect()
+            }
+        };
+        let has_chosen = |sum: NodeId| {
+            tentative.is_empty()
+                || lasting
+                    .get(lasting.partition_point(|node| *node < sum))
+                    .is_some_and(|node| *node < process.net().end(sum))
+        };
         while let Some(task) = tasks.pop() {
             self.owed_work += 12;
             self.pay_if_due(meter)?;
@@ -203,6 +269,10 @@ impl Machine {
                         .map_or(SetId::EMPTY, |(guard, columns)| self.sets.of(columns(guard)));
                     (done.len() - 1, self.retagged(last, |_, _| Some(tag)))
                 }
+                Task::Memory(event) => {
+                    let Head::Tagged(causes) = self.head(last) else { unreachable!("a prefix has just been tagged") };
+                    (done.len() - 1, self.remembered(self.operands(last)[0], causes, event))
+                }
                 Task::Body(id) => {
                     self.sources.bodies.insert((source, id), last);
                     tasks.push(Task::Name(id));
@@ -215,8 +285,7 @@ impl Machine {
                     continue;
                 }
                 Task::Visit(place, above @ (Above::Nothing | Above::Fired(_))) if !has_keys(place) => {
-                    let guard = if let Above::Fired(guard) = above { Some(guard) } else { None };
-                    tasks.extend(columns.is_some().then_some(Task::Tag(guard)));
+                    tasks.extend(columns.is_some().then_some(Task::Tag(above.prefix())));
                     tasks.push(Task::Visit(place, Above::Past));
                     continue;
                 }
@@ -240,7 +309,13 @@ impl Machine {
                             }
                         },
                         Piece::Prefix(..) if guard != Above::Past => {
-                            tasks.push(Task::Visit(inner, Above::Fired(NodeId(place.0))))
+                            if let Some(event) = tentative.get(&NodeId(place.0)) {
+                                let (both, tag) = (Task::Group(MapId::IDENTITY, done.len()), Task::Tag(guard.prefix()));
+                                tasks.extend([both, Task::Visit(inner, Above::Fired(NodeId(place.0)))]);
+                                tasks.extend([Task::Memory(*event), tag, Task::Visit(place, Above::Past)]);
+                            } else {
+                                tasks.push(Task::Visit(inner, Above::Fired(NodeId(place.0))));
+                            }
                         }
                         Piece::Prefix(action, _) => {
                             let port = self.alphabet.port(&action);
@@ -262,11 +337,12 @@ impl Machine {
                                 untied.push((done[done.len() - 1], inner));
                             }
                         }
-                        Piece::Infix(Operator::Sum) if guard != Above::Past => tasks.extend(
-                            tree.operands(place)
-                                .find(|operand| has_keys(*operand))
-                                .map(|chosen| Task::Visit(chosen, guard)),
-                        ),
+                        Piece::Infix(Operator::Sum) if guard != Above::Past && has_chosen(NodeId(place.0)) => tasks
+                            .extend(
+                                tree.operands(place)
+                                    .find(|operand| has_keys(*operand))
+                                    .map(|chosen| Task::Visit(chosen, guard)),
+                            ),
                         infix @ Piece::Infix(operator) => {
                             tasks.push(if operator == Operator::Sum {
                                 Task::Sum(done.len())

@@ -41,6 +41,9 @@ pub(crate) enum Head {
     Group(MapId),
     /// A thread, with the past events that it depends on. See `causes`.
     Tagged(SetId),
+    /// What an event that can still be undone has consumed: a thread, its one operand. It has no moves, and keeps
+    /// alive all that the thread could meet. The port is that of the event. See `past`.
+    Memory(Port),
     /// A state of a graph that came ready-made, with the number of that graph. It has moves and no operands.
     Listed(u32, DefinitionId),
 }
@@ -64,6 +67,14 @@ pub(super) struct Facts {
     pub is_thread: bool,
     /// Whether it holds something that must stay even if it can never move: a thread that was just enabled.
     pub is_pinned: bool,
+    /// Whether one of its threads is a `Memory`.
+    pub remembers: bool,
+}
+
+impl Facts {
+    fn of_thread(sort: Ports, initials: Ports, identity: u64) -> Self {
+        Self { sort, initials, shape: scatter(identity), is_thread: true, is_pinned: false, remembers: false }
+    }
 }
 
 const NONE: u32 = u32::MAX;
@@ -124,7 +135,8 @@ pub(super) fn words(head: Head) -> [State; 2] {
         Head::Sum => [1, 0],
         Head::Group(map) => [2, map.0],
         Head::Tagged(tag) => [3, tag.0],
-        Head::Listed(graph, id) => [4 + graph, id.0],
+        Head::Memory(port) => [4, port.0],
+        Head::Listed(graph, id) => [5 + graph, id.0],
     }
     .map(State)
 }
@@ -140,7 +152,8 @@ impl Machine {
             [State(0), port, ..] => Head::Prefix(Port(port.0)),
             [State(2), map, ..] => Head::Group(MapId(map.0)),
             [State(3), tag, ..] => Head::Tagged(SetId(tag.0)),
-            [State(kind @ 4..), id, ..] => Head::Listed(kind - 4, DefinitionId(id.0)),
+            [State(4), port, ..] => Head::Memory(Port(port.0)),
+            [State(kind @ 5..), id, ..] => Head::Listed(kind - 5, DefinitionId(id.0)),
             _ => Head::Sum,
         }
     }
@@ -218,13 +231,17 @@ impl Machine {
         self.node(Head::Prefix(port), &[then])
     }
 
+    pub(super) fn memory(&mut self, port: Port, consumed: State) -> State {
+        self.node(Head::Memory(port), &[consumed])
+    }
+
     /// A prefix on a cycle. Its continuation comes later, by `tie`.
     pub(super) fn open_prefix(&mut self, port: Port, sort: Ports) -> State {
         let [kind, data] = words(Head::Prefix(port));
         let state = State::new(self.rows.append(&[kind, data, State::NIL]));
         self.slots.push(Slot { normal: state, facts: self.facts.len() as u32, moves: NONE });
         let initials = Some(self.sets.of(vec![port.0]));
-        self.facts.push(Facts { sort, initials, shape: scatter(state.0.into()), is_thread: true, is_pinned: false });
+        self.facts.push(Facts::of_thread(sort, initials, state.0.into()));
         self.owed_work += 16;
         state
     }
@@ -298,19 +315,19 @@ impl Machine {
                     operands[0].sort.map(|sort| if port == Port::TAU { sort } else { self.sets.with(sort, port.0) });
                 let sort = sort.filter(|sort| self.sets.get(*sort).len() <= MOST_PORTS.get());
                 let initials = Some(self.sets.of(vec![port.0]));
+                return Facts { shape: shape(u64::from(port.0) << 2), ..Facts::of_thread(sort, initials, 0) };
+            }
+            Head::Memory(_) => {
                 return Facts {
-                    sort,
-                    initials,
-                    shape: shape(u64::from(port.0) << 2),
-                    is_thread: true,
-                    is_pinned: false,
+                    remembers: true,
+                    ..Facts::of_thread(operands[0].sort, Some(SetId::EMPTY), state.0.into())
                 };
             }
             Head::Listed(graph, id) => {
                 let graph = &self.sources.listed[graph as usize];
                 let (sort, initials) =
                     (graph.sort, Some(self.sets.of(graph.moves(id).map(|(port, _)| port.0).collect())));
-                return Facts { sort, initials, shape: scatter(state.0.into()), is_thread: true, is_pinned: false };
+                return Facts::of_thread(sort, initials, state.0.into());
             }
             Head::Sum => MapId::IDENTITY,
             Head::Group(map) => map,
@@ -334,6 +351,8 @@ impl Machine {
         let (sort, initials) = (gather(|facts| facts.sort, false), gather(|facts| facts.initials, true));
         let is_thread = head == Head::Sum && operands.iter().all(|each| each.is_thread);
         let shape = shape(u64::from(map.0) << 2 | if head == Head::Sum { 1 } else { 2 });
-        Facts { sort, initials, shape, is_thread, is_pinned: operands.iter().any(|each| each.is_pinned) }
+        let (is_pinned, remembers) =
+            (operands.iter().any(|each| each.is_pinned), operands.iter().any(|each| each.remembers));
+        Facts { sort, initials, shape, is_thread, is_pinned, remembers }
     }
 }

@@ -14,6 +14,7 @@ mod loops;
 pub(crate) mod machine;
 pub(crate) mod moves;
 mod normalise;
+pub(crate) mod past;
 mod persistent;
 pub(crate) mod private;
 mod prospects;

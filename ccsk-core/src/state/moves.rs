@@ -98,6 +98,7 @@ impl Machine {
                     out.push(Move { port, causes: SetId::EMPTY, target: self.listed_state(graph, target) });
                 }
             }
+            Head::Memory(_) => {}
             Head::Group(map) => self.group_moves(map, &operands, |_| true, wanted, out, meter)?,
         }
         out.sort_unstable();

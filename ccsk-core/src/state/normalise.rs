@@ -155,7 +155,7 @@ impl Machine {
         Some(self.group(map, live))
     }
 
-    /// Marks the least set of components that holds those which are pinned or can move now,
+    /// Marks the least set of components that holds those which are pinned, remember or can move now,
     /// and those which wait for a port that one of the set may come to offer.
     /// The others never move. Gives up if some component's ports are not known.
     fn find_live(&mut self, map: MapId, components: &[State]) -> Option<()> {
@@ -174,7 +174,7 @@ impl Machine {
                 let facts = self.facts(component);
                 let initials = self.sets.get(facts.initials?);
                 work += 2 + initials.len();
-                if facts.is_pinned {
+                if facts.is_pinned || facts.remembers {
                     scratch.wake(at);
                 }
                 for &port in initials {

@@ -223,7 +223,7 @@ impl Machine {
     }
 
     /// A state has tags on all of its threads or on none.
-    pub(super) fn has_tags(&self, mut state: State) -> bool {
+    pub fn has_tags(&self, mut state: State) -> bool {
         loop {
             match (self.head(state), self.operands(state)) {
                 (Head::Tagged(_), _) => return true,

@@ -118,7 +118,7 @@ impl Machine {
                 let definition = self.listed_definition(state);
                 pieces.extend(definition.map(|(definitions, id)| Piece::Call(definitions.clone(), id)));
             }
-            Head::Tagged(_) => {}
+            Head::Tagged(_) | Head::Memory(_) => {}
         }
     }
 }

@@ -2,6 +2,7 @@
 
 use super::machine::{Head, Machine, State};
 use super::sets::{MapId, SetId};
+use crate::labelling::Graph;
 use crate::term::net::Port;
 
 /// The operators of a state. Each comes before those under it, and the first is an empty map over all.
@@ -9,6 +10,8 @@ pub(super) struct Layout {
     operators: Vec<Operator>,
     /// For each thread, the operator that it is an operand of.
     parents: Vec<usize>,
+    /// For each thread, whether it is a memory, or lies in a summand that must wait until another is undone.
+    is_idle: Vec<bool>,
 }
 
 #[derive(Clone, Copy)]
@@ -30,9 +33,11 @@ impl Layout {
     /// Also gives each thread with its tag, which is empty if it has none.
     pub fn of(machine: &mut Machine, state: State) -> (Self, Vec<(State, SetId)>) {
         let top = Operator { map: Some(MapId::IDENTITY), parent: 0, is_in_a_sum: false };
-        let (mut layout, mut threads) = (Self { operators: vec![top], parents: Vec::new() }, Vec::new());
-        let mut open = vec![(state, 0)];
-        while let Some((state, parent)) = open.pop() {
+        let (mut layout, mut threads) =
+            (Self { operators: vec![top], parents: Vec::new(), is_idle: Vec::new() }, Vec::new());
+        let mut open = vec![(state, 0, false)];
+        machine.learn(state);
+        while let Some((state, parent, is_idle)) = open.pop() {
             let map = match machine.head(state) {
                 Head::Group(map) => Some(map),
                 Head::Sum if !machine.is_thread(state) => None,
@@ -43,14 +48,35 @@ impl Layout {
                         (state, SetId::EMPTY)
                     });
                     layout.parents.push(parent);
+                    layout.is_idle.push(is_idle || machine.facts(state).remembers);
                     continue;
                 }
             };
             let is_in_a_sum = map.is_none() || layout.operators[parent].is_in_a_sum;
-            open.extend(machine.operands(state).iter().rev().map(|operand| (*operand, layout.operators.len())));
+            let has_chosen = map.is_none() && machine.facts(state).remembers;
+            for &operand in machine.operands(state).iter().rev() {
+                let is_passed_over = has_chosen && !machine.facts(operand).remembers;
+                open.push((operand, layout.operators.len(), is_idle || is_passed_over));
+            }
             layout.operators.push(Operator { map, parent, is_in_a_sum });
         }
         (layout, threads)
+    }
+
+    pub fn is_idle(&self, thread: usize) -> bool {
+        self.is_idle[thread]
+    }
+
+    /// A vertex for each thread, with its colour, and then those of the operators.
+    pub fn as_graph(&self, colours: impl Iterator<Item = [u32; 2]>) -> Graph {
+        let (mut graph, first) = (Graph::default(), self.parents.len());
+        colours.for_each(|[one, other]| _ = graph.add_vertex([0, one, other]));
+        for (at, Operator { map, parent, .. }) in self.operators.iter().enumerate() {
+            graph.add_vertex([1, map.map_or(u32::MAX, |map| map.0), u32::from(at == 0)]);
+            graph.add_arc(first + parent, first + at);
+        }
+        self.parents.iter().enumerate().for_each(|(thread, parent)| graph.add_arc(first + parent, thread));
+        graph
     }
 
     pub fn are_siblings(&self, one: usize, other: usize) -> bool {

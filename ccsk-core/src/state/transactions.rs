@@ -18,11 +18,12 @@ use rustc_hash::FxHashMap;
 use super::causes::NEW;
 use super::machine::{Head, Machine, Ports, State};
 use super::moves::Move;
+use super::past::{Event, LATEST, Past};
 use super::prospects::Prospects;
 use super::sets::SetId;
 use super::threads::Layout;
 use crate::index::Interner;
-use crate::limits::{Meter, Metered};
+use crate::limits::{Limit, Meter, Metered};
 use crate::stress::Threshold;
 use crate::term::net::Port;
 
@@ -38,6 +39,8 @@ struct Thread {
     state: State,
     tag: SetId,
     prospects: Ports,
+    /// The memory of the thread that it has just come from, or `0`.
+    memory: State,
 }
 
 /// A move of one thread.
@@ -59,10 +62,31 @@ struct Partial {
     waiting: Vec<Half>,
 }
 
+impl Partial {
+    fn is_free(&self, thread: usize) -> bool {
+        !self.layout.is_idle(thread) && self.waiting.iter().all(|waiter| waiter.thread != thread)
+    }
+}
+
 pub(crate) struct Transactions {
     prospects: Prospects,
-    /// Whether the targets of a tagged state keep the column `LEFT_BEHIND`.
-    marks_leftovers: bool,
+    /// For a state with tags.
+    tagging: Tagging,
+}
+
+/// What the target of a transaction says of it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Tagging {
+    /// Nothing: the state has no tags.
+    Untagged,
+    /// What the target of a single move would.
+    Causes,
+    /// That, and the column `LEFT_BEHIND`.
+    Leftovers,
+    /// Nothing, for all its causes are to be committed. The move has those.
+    Committing,
+    /// It has memories of all its events.
+    Remembering,
 }
 
 /// The search from one state.
@@ -70,8 +94,11 @@ struct Search<'s> {
     machine: &'s mut Machine,
     prospects: &'s mut Prospects,
     meter: &'s mut Meter,
-    /// `None` if the state has no tags, and otherwise whether leftovers are marked.
-    tagging: Option<bool>,
+    tagging: Tagging,
+    /// The visible ports that are sought, in order, unless all are.
+    goals: Option<&'s [Port]>,
+    /// For what is left to run, the fewest memories that the search has seen it with.
+    shortest_pasts: FxHashMap<State, usize>,
     layouts: FxHashMap<State, Partial>,
     seen: Interner<u32>,
     /// Each with its focus.
@@ -87,19 +114,31 @@ const TRIES_A_THREAD: Threshold = Threshold { usual: 16, tiny: 0 };
 
 impl Transactions {
     pub fn new(machine: &Machine) -> Self {
-        Self { prospects: Prospects::new(machine), marks_leftovers: false }
+        Self { prospects: Prospects::new(machine), tagging: Tagging::Causes }
     }
 
     pub fn marking_leftovers(machine: &Machine) -> Self {
-        Self { marks_leftovers: true, ..Self::new(machine) }
+        Self { tagging: Tagging::Leftovers, ..Self::new(machine) }
     }
 
     /// In order. If the state has tags, they have causes and targets as single moves do.
     pub fn of(&mut self, machine: &mut Machine, state: State, meter: &mut Meter) -> Metered<Vec<Move>> {
-        let tagging = machine.has_tags(state).then_some(self.marks_leftovers);
-        let (layouts, seen, open, found) = Default::default();
+        let tagging = if machine.has_tags(state) { self.tagging } else { Tagging::Untagged };
+        self.towards(None, tagging, machine, state, meter)
+    }
+
+    /// Those that end in one of the `goals`, which are in order.
+    pub fn towards(
+        &mut self,
+        goals: Option<&[Port]>,
+        tagging: Tagging,
+        machine: &mut Machine,
+        state: State,
+        meter: &mut Meter,
+    ) -> Metered<Vec<Move>> {
+        let (prospects, (shortest_pasts, layouts, seen, open, found)) = (&mut self.prospects, Default::default());
         let mut found = meter.briefly(|meter| {
-            Search { machine, prospects: &mut self.prospects, meter, tagging, layouts, seen, open, found }.run(state)
+            Search { machine, prospects, meter, tagging, goals, shortest_pasts, layouts, seen, open, found }.run(state)
         })?;
         found.sort_unstable();
         found.dedup();
@@ -144,7 +183,7 @@ impl Search<'_> {
     fn try_move(&mut self, partial: &Partial, own: Half, offered: &mut Option<Offered>) -> Metered<()> {
         let shown = partial.layout.shown(self.machine, own.thread, own.port);
         match (partial.waiting.last(), shown) {
-            (None, Some(port)) if port != Port::TAU => self.commit(partial, own, port)?,
+            (None, Some(port)) if self.is_a_goal(port) => self.finish(partial, own, port)?,
             (Some(&waiter), _) if self.meet(partial, waiter, own.thread, own.port) => {
                 let mut next = partial.clone();
                 next.waiting.pop();
@@ -172,7 +211,7 @@ impl Search<'_> {
     /// Those that wait take no part until the focus has met one. What the free ones offer is worked out once.
     fn can_lead_on(&mut self, partial: &Partial, own: Half, offered: &mut Option<Offered>) -> Metered<bool> {
         if offered.is_none() && self.prospects.needs_a_closer_look {
-            let is_free = |at: &usize| partial.waiting.iter().all(|waiter| waiter.thread != *at);
+            let is_free = |at: &usize| partial.is_free(*at);
             let (free, mut ends) =
                 ((0..partial.threads.len()).filter(is_free).map(|at| partial.threads[at].state), FixedBitSet::new());
             *offered = Some(self.prospects.among(self.machine, free, &mut ends, self.meter)?.map(|_| ends));
@@ -187,10 +226,15 @@ impl Search<'_> {
         Ok(self.has_what_is_sought(partial, own.thread, onward.into_iter().filter(|port| *port != Port::TAU)))
     }
 
+    fn is_a_goal(&self, port: Port) -> bool {
+        self.goals.map_or(port != Port::TAU, |goals| goals.binary_search(&port).is_ok())
+    }
+
     fn has_what_is_sought(&self, partial: &Partial, thread: usize, mut ports: impl Iterator<Item = Port>) -> bool {
         match partial.waiting.last() {
-            None => ports
-                .any(|port| partial.layout.shown(self.machine, thread, port).is_some_and(|shown| shown != Port::TAU)),
+            None => ports.any(|port| {
+                partial.layout.shown(self.machine, thread, port).is_some_and(|shown| self.is_a_goal(shown))
+            }),
             Some(&waiter) => ports.any(|port| self.meet(partial, waiter, thread, port)),
         }
     }
@@ -220,7 +264,7 @@ impl Search<'_> {
                 (state, tag) == (thread.state, thread.tag) && partial.layout.are_siblings(other, at)
             };
             if self.is_promising(&partial, at, thread.prospects)
-                && partial.waiting.iter().all(|waiter| waiter.thread != at)
+                && partial.is_free(at)
                 && !last.replace(at).is_some_and(is_twin)
             {
                 self.open.push((partial.clone(), at));
@@ -235,11 +279,18 @@ impl Search<'_> {
         let halves = || std::iter::once(own).chain(partner);
         let causes =
             halves().fold(SetId::EMPTY, |all, half| self.machine.sets.union(all, partial.threads[half.thread].tag));
-        let tag = if self.tagging == Some(true) { self.machine.sets.with(causes, LEFT_BEHIND) } else { causes };
-        let mut keeps_layout = true;
+        let tag = match self.tagging {
+            Tagging::Leftovers => self.machine.sets.with(causes, LEFT_BEHIND),
+            Tagging::Remembering => self.machine.sets.with(causes, LATEST),
+            Tagging::Untagged | Tagging::Causes | Tagging::Committing => causes,
+        };
+        let mut keeps_layout = self.tagging != Tagging::Remembering;
         for Half { thread, target, .. } in halves() {
             let prospects = self.prospects.of(self.machine, target, self.meter)?;
-            partial.threads[thread] = Thread { state: target, tag, prospects };
+            let memory = self.memory_of(partial.threads[thread], Port::TAU);
+            // The focus carries the causes to the end. On the partner they would tell each order of meetings apart.
+            let tag = if self.tagging == Tagging::Committing && thread != own.thread { SetId::EMPTY } else { tag };
+            partial.threads[thread] = Thread { state: target, tag, prospects, memory };
             keeps_layout &=
                 (target == State::NIL || self.machine.is_thread(target)) && !partial.layout.is_in_a_sum(thread);
         }
@@ -275,9 +326,11 @@ impl Search<'_> {
             partial.threads[thread].tag = self.machine.sets.with(partial.threads[thread].tag, mark);
         }
         let marked = self.state(&partial, fired, true)?;
+        self.stop_if_endless(marked)?;
         let mut next = self.lay_out(marked)?;
         let marked_with = |mark: u32| -> Vec<usize> {
-            (0..next.threads.len()).filter(|at| self.machine.sets.has(next.threads[*at].tag, mark)).collect()
+            let is_marked = |at: &usize| self.machine.sets.has(next.threads[*at].tag, mark);
+            (0..next.threads.len()).filter(|at| is_marked(at) && !next.layout.is_idle(*at)).collect()
         };
         let find = |(half, mark): (&Half, u32)| Some(Half { thread: *marked_with(mark).first()?, ..*half });
         // A waiting thread is gone if it was discarded, or can never meet anything.
@@ -286,6 +339,22 @@ impl Search<'_> {
         next.waiting = waiting;
         next.threads.iter_mut().for_each(|thread| thread.tag = self.below(NEXT_FOCUS, thread.tag));
         self.go_on(next, &foci)
+    }
+
+    /// A silent loop through three threads can be undone one turn at a time, so no two turns are alike.
+    fn stop_if_endless(&mut self, state: State) -> Metered<()> {
+        if self.tagging == Tagging::Remembering {
+            let past = Past::of(self.machine, state);
+            let shortest = *self
+                .shortest_pasts
+                .entry(past.residual(self.machine))
+                .and_modify(|known| *known = past.len().min(*known))
+                .or_insert(past.len());
+            if past.len() - shortest > 2 * self.meter.depth() as usize {
+                return Err(self.meter.reached(Limit::Depth));
+            }
+        }
+        Ok(())
     }
 
     /// A tag without the marks from this one on.
@@ -307,7 +376,8 @@ impl Search<'_> {
         self.meter.work(32 + 4 * tagged.len())?;
         self.meter.store(128 + 32 * tagged.len())?;
         for (state, tag) in tagged {
-            threads.push(Thread { state, tag, prospects: self.prospects.of(self.machine, state, self.meter)? });
+            let prospects = self.prospects.of(self.machine, state, self.meter)?;
+            threads.push(Thread { state, tag, prospects, memory: State::NIL });
         }
         let partial = Partial { laid_out: state, layout: layout.into(), threads, waiting: Vec::new() };
         Ok(self.layouts.entry(state).or_insert(partial).clone())
@@ -321,17 +391,35 @@ impl Search<'_> {
             true => self.machine.retagged(thread.state, |_, _| Some(thread.tag)),
             false => thread.state,
         };
-        let terms: Vec<State> = partial.threads.iter().map(term).collect();
+        let mut terms: Vec<State> = partial.threads.iter().map(term).collect();
         self.meter.work(terms.len())?;
-        let state = partial.layout.state(self.machine, terms.into_iter(), fired);
+        let state = if self.tagging == Tagging::Remembering {
+            fired.iter().for_each(|&at| terms[at] = self.machine.par([terms[at], partial.threads[at].memory]));
+            let with_all_summands = partial.layout.state(self.machine, terms.into_iter(), &[]);
+            self.machine.tidied(with_all_summands)
+        } else {
+            partial.layout.state(self.machine, terms.into_iter(), fired)
+        };
         self.machine.pay(self.meter).map(|()| state)
     }
 
-    fn commit(&mut self, partial: &Partial, own: Half, port: Port) -> Metered<()> {
+    fn memory_of(&mut self, consumed: Thread, port: Port) -> State {
+        if self.tagging != Tagging::Remembering {
+            return State::NIL;
+        }
+        self.machine.remembered(consumed.state, consumed.tag, Event { column: LATEST, port })
+    }
+
+    fn finish(&mut self, partial: &Partial, own: Half, port: Port) -> Metered<()> {
         let (mut next, causes) = (partial.clone(), self.below(LEFT_BEHIND, partial.threads[own.thread].tag));
-        let tag = if self.tagging.is_some() { self.machine.sets.with(causes, NEW) } else { causes };
-        next.threads[own.thread] = Thread { state: own.target, tag, prospects: None };
-        let target = self.state(&next, &[own.thread], self.tagging.is_some())?;
+        let tag = match self.tagging {
+            Tagging::Untagged | Tagging::Committing => SetId::EMPTY,
+            Tagging::Causes | Tagging::Leftovers => self.machine.sets.with(causes, NEW),
+            Tagging::Remembering => self.machine.sets.with(causes, LATEST),
+        };
+        let memory = self.memory_of(partial.threads[own.thread], port);
+        next.threads[own.thread] = Thread { state: own.target, tag, prospects: None, memory };
+        let target = self.state(&next, &[own.thread], self.tagging != Tagging::Untagged)?;
         self.found.push(Move { port, causes, target });
         self.meter.store(size_of::<Move>())
     }

@@ -56,6 +56,8 @@ pub(crate) struct Listed {
     pub actions: Vec<Action>,
     /// Otherwise states that unfold alike may be merged.
     pub keeps_identity: bool,
+    /// The likely slips of whatever it was made from.
+    pub warnings: Vec<String>,
     /// The size of each state's unfolding. It is empty if all are endless.
     sizes: Vec<u32>,
     largest_step: usize,
@@ -68,7 +70,7 @@ impl Listed {
         let lengths = || (0..moves.len()).map(|state| moves.row(state).len());
         let sizes = if lengths().any(|length| length == 0) { sizes(&moves) } else { Vec::new() };
         let largest_step = 3 * lengths().max().unwrap_or(0);
-        Self { moves, actions, keeps_identity: true, sizes, largest_step }
+        Self { moves, actions, keeps_identity: true, warnings: Vec::new(), sizes, largest_step }
     }
 
     /// A state has three places for each move, and one more.

@@ -87,6 +87,11 @@ impl Name {
         Self { has_values: true, ..Self::new(&applied(gate.as_str(), values)) }
     }
 
+    /// The name with some text before it, which prints in the same way.
+    pub(crate) fn after(&self, start: &str) -> Self {
+        Self { has_values: self.has_values, ..Self::new(&format!("{start}{}", self.as_str())) }
+    }
+
     pub(crate) fn has_values(&self) -> bool {
         self.has_values
     }

@@ -310,3 +310,11 @@ pub fn ring(n: usize) -> String {
     let right = format!("({} | Lock | Clock)\\{{p, v}}", each("User#", n, " | "));
     format!("Clock = tick.Clock; Lock = p.v.Lock; {stations} Left = {left}; Right = {right};")
 }
+
+/// Some concurrent bookings, and a payment that waits for all of them, in a loop.
+pub fn bookings(n: usize) -> String {
+    format!(
+        r"Wait(i) = if i < {n} {{ done.Wait(i + 1) }} else {{ pay.Trip }};
+          Trip = (par i in 0..{n} {{ book(i).'done }} | Wait(0)) \ done; Trip"
+    )
+}

@@ -45,11 +45,18 @@ pub(crate) fn obligations(is_mixed: bool, pair: &[Term; 2]) -> Vec<Vec<[Term; 2]
     all
 }
 
-/// The system of a finite term with all its forward moves, and all undos of `τ`s.
-pub fn undoing_taus(term: &Term) -> Graph {
+/// The system of a finite term with all its forward moves, all undos of `τ`s as `τ`s, and all undos of some names.
+pub fn undoing(term: &Term, names: &[&str]) -> Graph {
     graph(term.canonical(), |state| {
-        let moves = state.forward_fresh().into_iter().chain(state.backward().into_iter().filter(is_silent));
-        moves.map(|(label, next)| (label.action().to_owned(), next.canonical())).collect()
+        let undo =
+            |(label, next): (Label, Term)| match label.action().split_at(usize::from(label.action().starts_with('\'')))
+            {
+                ("", "tau") => Some(("tau".to_owned(), next)),
+                (bar, name) => names.contains(&name).then(|| (format!("{bar}undo_{name}"), next)),
+            };
+        let forward = state.forward_fresh().into_iter().map(|(label, next)| (label.action().to_owned(), next));
+        let moves = forward.chain(state.backward().into_iter().filter_map(undo));
+        moves.map(|(action, next)| (action, next.canonical())).collect()
     })
 }
 

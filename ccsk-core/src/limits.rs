@@ -342,6 +342,14 @@ impl Meter {
         self.until(self.limits.work, search)
     }
 
+    /// For a search that is known to end at some depth.
+    pub fn at_any_depth<T>(&mut self, search: impl FnOnce(&mut Self) -> T) -> T {
+        let depth = std::mem::replace(&mut self.limits.depth, u64::MAX);
+        let outcome = search(self);
+        self.limits.depth = depth;
+        outcome
+    }
+
     fn until<T>(&mut self, deadline: u64, search: impl FnOnce(&mut Self) -> T) -> T {
         let outer = std::mem::replace(&mut self.deadline, deadline);
         let outcome = search(self);

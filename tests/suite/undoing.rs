@@ -223,3 +223,24 @@ fn a_play_tells_of_undos() {
     let why = check(&ccsk! { tau[k].a + b }, &ccsk! { a }, Mixed).unwrap().explanation().unwrap().unwrap().to_string();
     assert!(why.contains("the left can do b, and the right cannot") && why.contains("left does undo τ[k], b"), "{why}");
 }
+
+#[test]
+fn directional_bisimilarity_of_loops_without_concurrency_is_decided() {
+    let semaphore = r"U = 'p.a.'v.U; V = 'p.b.'v.V; S = p.v.S; (U | V | S)\{p, v}";
+    let deep = |end: &str| format!("A = {}({end}); A", "a.".repeat(20));
+    for (left, right, expected) in [
+        (r"A = a.'x.y.A; B = x.b.'y.B; (A | B)\{x, y}", "S = a.b.S; S", true),
+        (semaphore, "R = tau.a.R + tau.b.R; R", true),
+        (semaphore, "R = a.R + b.R; R", false),
+        // These are weakly bisimilar, and differ beyond the depth limit.
+        (&deep("tau.b.A + b.A + c"), &deep("tau.b.A + c"), false),
+    ] {
+        let (p, q) = (process(left), process(right));
+        let verdict = check(&p, &q, Directional).unwrap();
+        assert_eq!(verdict.is_bisimilar(), expected, "{left}");
+        if let Some(why) = verdict.explanation().unwrap() {
+            let formula = why.any_formula().unwrap();
+            assert!(p.satisfies(formula).unwrap() && !q.satisfies(formula).unwrap(), "{formula}");
+        }
+    }
+}

@@ -17,6 +17,7 @@ use super::methods::marked_components::MarkedComponents;
 use super::methods::marked_origins::MarkedOrigins;
 use super::methods::missing_action::MissingAction;
 use super::methods::narrowing::Narrowing;
+use super::methods::one_thread::OneThread;
 use super::methods::ordered_parts::OrderedParts;
 use super::methods::paired_threads::Pairing;
 use super::methods::reduction::Reduction;
@@ -61,6 +62,7 @@ fn race(context: &Rc<Context>) -> Race<Found> {
             lineup.add(SeeingTaus);
         }
         lineup.add(OrderedParts);
+        lineup.add(OneThread);
     }
     Race::new(lineup.runners)
 }

@@ -19,6 +19,7 @@ use super::methods::marked_components::MarkedComponents;
 use super::methods::marked_origins::MarkedOrigins;
 use super::methods::missing_action::MissingAction;
 use super::methods::narrowing::Narrowing;
+use super::methods::one_thread::OneThread;
 use super::methods::ordered_parts::OrderedParts;
 use super::methods::paired_threads::Pairing;
 use super::methods::reduction::Reduction;
@@ -342,6 +343,51 @@ fn making_ordered_components_sequential_agrees() {
     let pairs: [fn(&mut Rng) -> [Term; 2]; 3] = [channel_pair, linked_pair, any_pair];
     for pair in pairs {
         for_pairs(pair, 10, |case, _| [WeakKp, Mixed].into_iter().filter(|each| case.ask(*each, OrderedParts)).count());
+    }
+}
+
+/// Sums of prefixes, some of which hand over to another thread.
+fn one_threaded(rng: &mut Rng, size: usize) -> Term {
+    match (size, rng.u8(..6)) {
+        (0, _) => Term::Nil,
+        (2.., 0..3) => {
+            let first = rng.usize(1..size);
+            sum(one_threaded(rng, first), one_threaded(rng, size - first))
+        }
+        (3.., 3) => restrict(par(prefix("a", prefix("'x", Term::Nil)), prefix("x", one_threaded(rng, size - 3))), "x"),
+        _ => prefix(["tau", "tau", "a", "b"][rng.usize(..4)], one_threaded(rng, size - 1)),
+    }
+}
+
+#[test]
+fn branching_reduction_alone_decides_directional_bisimilarity_of_one_thread() {
+    let pair = |rng: &mut Rng| {
+        let [p, q] = [2, 1].map(|size| one_threaded(rng, size));
+        let silently = |term: Term| prefix("tau", term);
+        match rng.u8(..5) {
+            // Laws of weak and of branching bisimilarity, and near misses.
+            0 => [silently(p.clone()), sum(p.clone(), silently(p))],
+            1 => {
+                let choice = prefix("a", sum(prefix("b", Term::Nil), silently(Term::Nil)));
+                [choice.clone(), sum(choice, prefix("a", Term::Nil))]
+            }
+            2 => {
+                [sum(silently(q.clone()), one_threaded(rng, 1)), sum(sum(silently(q.clone()), q), one_threaded(rng, 1))]
+            }
+            3 => [
+                prefix("a", sum(silently(sum(q.clone(), prefix("b", Term::Nil))), q.clone())),
+                prefix("a", sum(q, prefix("b", Term::Nil))),
+            ],
+            _ => [4, 5].map(|size| one_threaded(rng, size)),
+        }
+    };
+    for_pairs(pair, 100, |case, _| usize::from(case.ask(Directional, OneThread)));
+    for_pairs(any_pair, 10, |case, _| usize::from(case.ask(Directional, OneThread)));
+    // Each pair is branching bisimilar, and has one concurrent pair of events: visible, silent, or late in a loop.
+    for texts in
+        [["a | b", "a.b + b.a"], ["tau.a | b", "a.b + b.a"], ["A = a.A + c.(a | b); A", "A = a.A + c.(a.b + b.a); A"]]
+    {
+        assert!(answer_alone(&texts.map(|text| text.parse().unwrap()), Directional, OneThread, 19).is_none());
     }
 }
 

@@ -27,13 +27,27 @@ const MOST_DEPTH: usize = 32;
 pub(crate) struct Flattener {
     machine: Machine,
     transactions: Option<Transactions>,
+    /// Whether the `τ`s must be ordered too.
+    counts_taus: bool,
     flattened: FxHashMap<State, State>,
+}
+
+impl Machine {
+    /// The graphs of some states, if no run of any has two concurrent events.
+    pub fn graphs_if_sequential<const N: usize>(
+        self,
+        states: [State; N],
+        meter: &mut Meter,
+    ) -> Metered<Option<Vec<Graph>>> {
+        let mut lister = Flattener { counts_taus: true, ..Flattener::new(self, false) };
+        states.into_iter().map(|state| lister.graph_if_ordered(state, meter)).collect()
+    }
 }
 
 impl Flattener {
     pub fn new(machine: Machine, moves_by_transactions: bool) -> Self {
         let transactions = moves_by_transactions.then(|| Transactions::new(&machine));
-        Self { machine, transactions, flattened: FxHashMap::default() }
+        Self { machine, transactions, counts_taus: false, flattened: FxHashMap::default() }
     }
 
     /// Processes for the states, with their innermost ordered groups made sequential. `None` if there are none.
@@ -81,7 +95,7 @@ impl Flattener {
     fn moves_if_ordered(&mut self, state: State, meter: &mut Meter) -> Metered<Option<Vec<Move>>> {
         let mut moves = self.machine.moves_or(self.transactions.as_mut(), state, meter)?;
         for next in &mut moves {
-            if next.port != Port::TAU && !self.machine.sets.has(next.causes, LAST) {
+            if self.counts(next.port) && !self.machine.sets.has(next.causes, LAST) {
                 return Ok(None);
             }
             *next = Move { port: next.port, ..Move::staying_at(self.after(*next)) };
@@ -92,8 +106,12 @@ impl Flattener {
         Ok(Some(moves))
     }
 
+    fn counts(&self, port: Port) -> bool {
+        self.counts_taus || port != Port::TAU
+    }
+
     fn after(&mut self, next: Move) -> State {
-        if next.port == Port::TAU {
+        if !self.counts(next.port) {
             return self.machine.after(next, Tracking::VisibleCauses, LAST);
         }
         self.machine.retagged(next.target, |sets, tag| {

@@ -11,6 +11,7 @@ pub(super) mod marked_components;
 pub(super) mod marked_origins;
 pub(super) mod missing_action;
 pub(super) mod narrowing;
+pub(super) mod one_thread;
 pub(super) mod ordered_parts;
 pub(super) mod paired_threads;
 pub(super) mod reduction;

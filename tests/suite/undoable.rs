@@ -112,8 +112,8 @@ fn with_no_actions_it_is_backtracking() {
 #[test]
 fn a_state_is_named_by_what_is_left_and_what_is_not_committed() {
     let trip = ccsk! { flight.car(2).pay }.undoable(["flight", "car"]).unwrap();
-    let run = trip.evaluate(&"always !<pay>true".parse().unwrap()).unwrap();
-    assert!(run.to_string().ends_with("pay after flight, car(2)"), "{run}");
+    let run = trip.evaluate(&"<flight><car(2)>true".parse().unwrap()).unwrap();
+    assert!(run.to_string().ends_with("pay (undoable: flight, car(2))"), "{run}");
 }
 
 #[test]

@@ -251,7 +251,7 @@ impl Lister {
                 let events = Past::of(&mut self.machine, state).events().into_iter();
                 let actions =
                     Vec::from_iter(events.map(|event| spoken(&self.machine.alphabet.action(event.port).glyphs())));
-                name += &format!(" after {}", actions.join(", "));
+                name += &format!(" (undoable: {})", actions.join(", "));
             }
             meter.work(2 * name.len())?;
             meter.store(128 + name.len())?;

@@ -23,7 +23,8 @@
 //! | To | Use |
 //! |---|---|
 //! | write a process | [`ccsk!`], [`Process`], [`Term`], [`Model`], [`include_ccsk!`] |
-//! | make one from Rust code | [`Process::from_machine`] |
+//! | check Rust code | [`Process::from_machine_named`], [`assert_invariant!`] |
+//! | check rollback code | [`Process::undoable`], [`Process::backtracking`] |
 //! | run it forward and back | [`Process::transitions`], [`Process::step`], [`Process::undo`], [`Process::rollback`], [`Transition`], [`Path`] |
 //! | compare two | [`assert_bisimilar!`], [`check`], [`compare`], [`Equivalence`], [`assert_refines!`], [`Preorder`] |
 //! | check an invariant | [`assert_satisfies!`], [`Formula`], [`Evaluation`] |

@@ -152,6 +152,25 @@ macro_rules! assert_satisfies {
     };
 }
 
+/// Asserts that each state of a Rust machine satisfies a predicate.
+///
+/// It takes what [`Process::from_machine_named`](crate::Process::from_machine_named) takes, and then the predicate.
+/// `limits = …` and a message may follow. It stops at the first bad state, and shows a shortest run to it with every
+/// state. It keeps the states and no moves; what a state holds on the heap does not count towards the memory limit.
+///
+/// ```
+/// use ccsk::assert_invariant;
+///
+/// let moves = |&held: &u8| [(held < 3).then(|| ("put", held + 1)), (held > 0).then(|| ("get", held - 1))];
+/// assert_invariant!(0, |held| moves(held).into_iter().flatten(), |held| *held <= 3);
+/// ```
+#[macro_export]
+macro_rules! assert_invariant {
+    ($initial:expr, $moves:expr, $is_good:expr $(, $($rest:tt)*)?) => {
+        $crate::__assert!(invariant($initial, $moves, $is_good) $($($rest)*)?)
+    };
+}
+
 /// Adds the options and the message to a call of an assertion.
 #[doc(hidden)]
 #[macro_export]

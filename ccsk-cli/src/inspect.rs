@@ -101,6 +101,7 @@ pub fn sat(
     let [process] = undoing.applied_to([operand.process], limits)?;
     let evaluation = progress::during("evaluating", || process.evaluate_within(&formula, limits))?;
     settings.tell("the formula", evaluation.effort());
+    evaluation.warnings().iter().for_each(|warning| warn(warning));
     match options.map(|options| evaluation.diagram(&options)) {
         Some(Some(diagram)) => drop(drawing.picture(|| Ok(diagram), out)?),
         Some(None) if evaluation.limit().is_some() => warn("the search for the run was cut off, so nothing is drawn"),

@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
+use std::hash::Hash;
 use std::io::Write;
 use std::panic::Location;
 use std::sync::{Mutex, Once, PoisonError};
@@ -11,9 +12,10 @@ use crate::decide::refinement::refines_within;
 use crate::decide::verdict::check_within;
 use crate::equivalence::{Equivalence, Preorder};
 use crate::evidence::explanation::{Explanation, both};
-use crate::limits::{LimitError, Limits};
+use crate::graph::rust_invariant::{Breach, breach};
+use crate::limits::{LimitError, Limits, Meter};
 use crate::logic::formula::Formula;
-use crate::semantics::account::{WIDTH, wrapped};
+use crate::semantics::account::{WIDTH, state_by_state, wrapped};
 use crate::term::glyph::abridge;
 use crate::term::process::Process;
 use crate::text::error::ParseError;
@@ -254,6 +256,30 @@ pub fn satisfies(
             fail(format_args!("the process does not satisfy the formula"), message(), &(details() + &run))
         }
         Err(error) => fail(format_args!("the formula was not decided"), message(), &format!("{}\n{error}", details())),
+    }
+}
+
+/// Panics unless each state that a machine can reach is good.
+#[track_caller]
+pub fn invariant<S, A, M>(
+    initial: S,
+    moves: impl FnMut(&S) -> M,
+    is_good: impl FnMut(&S) -> bool,
+    options: Options,
+    message: impl FnOnce() -> Option<String>,
+) where
+    S: Eq + Hash + fmt::Debug,
+    A: fmt::Display,
+    M: IntoIterator<Item = (A, S)>,
+{
+    match breach(initial, moves, is_good, &mut Meter::new(options.limits)) {
+        Ok(None) => {}
+        Ok(Some(Breach { start, moves })) => {
+            let place = if moves.is_empty() { "at the start" } else { "at the end of this run, and none is shorter" };
+            let details = format!("it fails {place}:\n{}", state_by_state(&start, &moves));
+            fail(format_args!("the invariant does not hold"), message(), &details)
+        }
+        Err(error) => fail(format_args!("the invariant was not decided"), message(), &error.to_string()),
     }
 }
 

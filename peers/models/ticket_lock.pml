@@ -1,10 +1,12 @@
 /* tests/cases/values/ticket_lock.ccsk, with the same states. */
-byte next, served, inside;
+byte ticket, served, inside;
 active [N] proctype Thread() {
   byte mine;
-draw: d_step { mine = next; next = (next + 1) % N };
-  d_step { served == mine; mine = 0 };
-  d_step { inside++; assert(inside == 1) };
-  d_step { inside-- };
-  d_step { served = (served + 1) % N }; goto draw
+  do
+  :: d_step { mine = ticket; ticket = (ticket + 1) % N };
+     d_step { served == mine; mine = 0 };
+     d_step { inside++; assert(inside == 1) };
+     d_step { inside-- };
+     d_step { served = (served + 1) % N }
+  od
 }

@@ -34,7 +34,7 @@ impl<P: Program> stateright::Model for Threads<P> {
 }
 
 /// The number of states.
-fn by_stateright<P: Program>() -> usize {
+pub fn by_stateright<P: Program>() -> usize {
     let checker = Threads::<P>(PhantomData).checker().threads(1).spawn_bfs().join();
     checker.assert_properties();
     checker.unique_state_count()

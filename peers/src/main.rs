@@ -4,6 +4,7 @@
 
 mod fixpoints;
 mod invariants;
+mod machines;
 mod programs;
 mod reduction;
 mod refinement;
@@ -26,12 +27,13 @@ fn main() {
     {
         return refinement::print_peak_memory(tool, [left, right]);
     }
-    let tables: [(&str, fn()); 5] = [
+    let tables: [(&str, fn()); 6] = [
         ("reduction", reduction::table),
         ("refinement", refinement::table),
         ("fixpoints", fixpoints::table),
         ("memory", refinement::memory),
         ("invariants", invariants::table),
+        ("machines", machines::table),
     ];
     for (name, print) in tables.iter().filter(|(name, _)| wanted.is_empty() || wanted.iter().any(|each| each == name)) {
         println!("\n{name}\n");

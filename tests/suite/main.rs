@@ -18,6 +18,7 @@ mod limits;
 mod liveness;
 mod logic;
 mod loop_tables;
+mod machines;
 mod macros;
 mod models;
 mod paper_examples;

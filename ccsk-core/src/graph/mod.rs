@@ -13,6 +13,7 @@ mod product;
 pub(crate) mod quotient;
 pub(crate) mod refine;
 mod respelling;
+pub(crate) mod rust_invariant;
 pub(crate) mod shortest;
 pub(crate) mod space;
 pub(crate) mod state_graph;

@@ -14,12 +14,14 @@ use crate::equivalence::Equivalence;
 use crate::equivalence::shortcut::Shortcut;
 use crate::graph::ordered::Flattener;
 use crate::limits::{Effort, LimitError, Limits, Meter, Metered};
-use crate::semantics::account::{Length, moves_in_brief};
+use crate::semantics::account::{Length, moves_in_brief, state_by_state, wrapped};
 use crate::semantics::path::Path;
-use crate::semantics::transition::Transition;
+use crate::semantics::transition::{Direction, Transition};
 use crate::state::machine::Machine;
 use crate::stress::Threshold;
+use crate::term::glyph::spoken;
 use crate::term::name::Key;
+use crate::term::net::NodeId;
 use crate::term::process::Process;
 
 /// Whether a process satisfies a formula and, where one run shows that, the run.
@@ -71,10 +73,15 @@ struct Account {
 enum Justness {
     Unknown,
     Just,
+    /// The process is a ready-made graph, where each run is just.
+    OneThread,
     Fair,
     /// The formula would hold with `justly` for `eventually`.
     OnlyUnjustRunsFail,
 }
+
+const ONE_THREAD: &str = "a Rust machine or an .aut file is one thread, so every run is just and `justly` is `eventually`; \
+    to assume that an action which stays possible is taken in the end, write `fairly`";
 
 impl Process {
     /// Whether the process satisfies a formula, within the default limits.
@@ -159,6 +166,7 @@ impl Formula {
             let may_loop =
                 |node: &Node| matches!(node, Node::Variable(_) | Node::Bound(_) | Node::Livelock | Node::LivelockWhile);
             return match (assumes(Assumption::Justness), assumes(Assumption::Fairness)) {
+                (true, _) if process.is_one_listed_thread() => Justness::OneThread,
                 _ if self.nodes.iter().any(may_loop) => Justness::Unknown,
                 (true, false) => Justness::Just,
                 (false, true) => Justness::Fair,
@@ -248,6 +256,12 @@ impl Evaluation {
         if let Evidence::CutOff(error) = self.evidence { Some(error) } else { None }
     }
 
+    /// A line if `justly` has failed of a process that is one thread, where it assumes nothing.
+    pub fn warnings(&self) -> Vec<String> {
+        let is_one_thread = self.account().is_some_and(|account| account.justness == Justness::OneThread);
+        Vec::from_iter(is_one_thread.then(|| ONE_THREAD.to_owned()))
+    }
+
     /// Whether `Display` gives more than the answer. This is for the command.
     #[doc(hidden)]
     pub fn has_more_to_say(&self) -> bool {
@@ -271,6 +285,22 @@ impl fmt::Display for Evaluation {
             Evidence::CutOff(error) => write!(f, ", but the search for a run that shows it was cut off: {error}"),
             Evidence::Withheld => f.write_str(", but the run that was found did not pass its check, and is left out"),
         }
+    }
+}
+
+impl Account {
+    /// The first state of a run of a ready-made graph, and each move with its target.
+    fn named_states(&self) -> Option<(String, Vec<(String, String)>)> {
+        let start = self.run.source();
+        let (tree, is_named) =
+            (self.run.transitions().first()?.tree(), start.is_listed() && start.is_one_listed_thread());
+        let name = |node: NodeId| Some(tree.definitions.name(tree.name_at(node)?).to_string());
+        let step = |next: &Transition| match (next.direction(), next.firing.first) {
+            (Direction::Forward, prefix) => Some((spoken(&next.action_glyphs()), name(prefix.next())?)),
+            (Direction::Backward, _) => None,
+        };
+        let first = tree.net.nodes().find_map(name).filter(|_| is_named && start.is_standard())?;
+        Some((first, self.run.transitions().iter().map(step).collect::<Option<_>>()?))
     }
 }
 
@@ -298,6 +328,7 @@ impl fmt::Display for Account {
         match self.justness {
             Justness::Unknown => {}
             Justness::Just => write!(f, "\nthe loop is just{}", end.kept_waiting(cycle, length))?,
+            Justness::OneThread => write!(f, "\n{}", wrapped(ONE_THREAD, "", 3))?,
             Justness::Fair => {
                 f.write_str("\nthe loop is fair: each visible action occurs in it, or is impossible at some point")?
             }
@@ -305,6 +336,9 @@ impl fmt::Display for Account {
                 "\nthat run is unjust: it passes over a move that stays possible and that nothing interferes with\n\
                  only unjust runs fail, so the formula holds with `justly` for `eventually`",
             )?,
+        }
+        if let Some((start, moves)) = self.named_states().filter(|_| length == Length::Full) {
+            write!(f, "\nstate by state:\n{}", state_by_state(&start, &moves))?;
         }
         if end.enabled_firings().next().is_none() {
             f.write_str("\nit ends in a deadlock")?;

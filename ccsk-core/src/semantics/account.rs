@@ -79,6 +79,13 @@ pub(crate) fn moves_in_brief(run: &[Transition], with_keys: bool, length: Length
     format!(" {}", lines.join("\n "))
 }
 
+/// A first state, and then a line for each move with the state that it leads to.
+pub(crate) fn state_by_state(start: &str, moves: &[(String, String)]) -> String {
+    let width = moves.iter().map(|(label, _)| columns(label)).max().unwrap_or(0).min(WIDTH / 4);
+    let lines = moves.iter().map(|(label, state)| format!("\n  {label:<width$} → {state}"));
+    format!("  {:width$}   {start}{}", "", lines.collect::<String>())
+}
+
 /// Text on at most this many lines, each after an indent. It is broken between words, and cut in the middle.
 pub(crate) fn wrapped(text: &str, indent: &str, most: usize) -> String {
     let room = WIDTH - indent.len();

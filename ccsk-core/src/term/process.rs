@@ -6,6 +6,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 
 use super::builder::Term;
+use super::glyph::Operator;
 use super::name::Key;
 use super::net::{Net, NodeId};
 use super::piece::Piece;
@@ -90,6 +91,12 @@ impl Process {
     /// Whether it is one state of such a graph, and so has no concurrency.
     pub(crate) fn is_listed_state(&self) -> bool {
         self.is_listed() && self.is_standard() && self.tree.name_at(NodeId::ROOT).is_some()
+    }
+
+    /// Whether it is a state of any ready-made graph, with nothing beside it.
+    pub(crate) fn is_one_listed_thread(&self) -> bool {
+        let is_par = |node| matches!(self.piece(node), Piece::Infix(Operator::Par));
+        self.tree.definitions.listed.is_some() && !self.net().nodes().any(is_par)
     }
 
     pub(crate) fn has_same_origin(&self, other: &Self) -> bool {

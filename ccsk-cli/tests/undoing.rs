@@ -1,0 +1,34 @@
+//! Undoable actions, and files that are one thread.
+
+#[expect(dead_code, reason = "each test file uses a part of it")]
+mod common;
+
+use common::{command, finish, run};
+
+#[test]
+fn undoable_actions_become_moves() {
+    assert_eq!(run(&["sat", "a.b.c", "<a><b><undo_b><undo_a>true", "--undoable", "a,b"]).code, 0);
+    assert_eq!(run(&["sat", "a.b.c", "<a><b><undo_a>true", "--undoable", "a,b"]).code, 1);
+    assert_eq!(run(&["check", "a | b", "a.b + b.a", "--backtracking"]).code, 0);
+    assert_eq!(run(&["check", "a | b", "a.b + b.a", "--undoable", "a,b"]).code, 1);
+    assert!(run(&["graph", "a.b", "--undoable", "a", "--format", "aut"]).out.contains("\"undo_a\""));
+}
+
+#[test]
+fn slips_with_undoable_actions_are_told() {
+    assert!(run(&["graph", "a.b", "--undoable", "z"]).err.contains("`--undoable` finds no action `z`"));
+    let (taken, endless) =
+        (run(&["graph", "a.undo_a", "--undoable", "a"]), run(&["graph", "A = a.A; A", "--undoable", "a"]));
+    assert_eq!([taken.code, endless.code], [2, 3]);
+    assert!(endless.err.contains("`a` repeats with no commit"), "{}", endless.err);
+}
+
+#[test]
+fn a_failed_justly_on_a_file_points_to_fairly() {
+    let file = "des (0, 3, 3)\n(0, req, 1)\n(1, spin, 1)\n(1, enter, 2)\n";
+    let ask = |formula: &str| finish(&mut command(&["sat", "-", formula, "--full"]), file);
+    let failed = ask("justly does enter");
+    assert!(failed.code == 1 && failed.err.contains("one thread") && failed.err.contains("`fairly`"), "{}", failed.err);
+    assert!(failed.out.contains("state by state"), "{}", failed.out);
+    assert_eq!((ask("fairly does enter").code, ask("justly does req").err), (0, String::new()));
+}

@@ -103,3 +103,20 @@ fn a_verdict_that_follows_from_a_cheap_one_is_found() {
     assert!(missed.is_empty(), "{}", missed.join("\n"));
     tally.demand("follows", 1);
 }
+
+/// With its method switched off, each of these ends at a limit.
+#[test]
+fn the_rarer_proofs_each_settle_what_no_other_does() {
+    use ccsk::Equivalence::{Directional, Kp};
+
+    let relay = r"A = a.b.A; B = 'b.c.B;";
+    for (method, equivalence, left, right) in [
+        ("from matched pasts", Fr, r"A = a.'x.A; B = x.B; (a[k].'x.A | B)\x", "C = a.tau.C; a[k].tau.C"),
+        ("pasts marked", Fr, "S = a.(S | S); a[k].(S | S) | b", "S = a.(S | S); b | a[k].(S | S)"),
+        ("bodies of the loops", Kp, r"L = go.(L | (e.'x | x.f)\x); L", "R = go.(R | e.tau.f); R"),
+        ("sees each τ", Directional, &format!(r"{relay} (A | B)[tau/c]\b"), &format!(r"{relay} (A | B[tau/c])\b")),
+    ] {
+        let verdict = ccsk::check(&process(left), &process(right), equivalence).unwrap();
+        assert!(verdict.is_bisimilar() && verdict.effort().method().contains(method), "{left}: {}", verdict.effort());
+    }
+}

@@ -11,6 +11,7 @@ use super::modalities::bracketed;
 use super::quantifiers::{Quantifier, Values};
 use crate::term::builder::{MAX_SIZE, concatenate};
 use crate::term::span::Span;
+use crate::text::dialects::{COMMENT, blaming_a_comment};
 use crate::text::error::{ParseError, ParseErrorKind};
 use crate::text::faults::nearest;
 use crate::text::lexer::{Cursor, Dialect, Token};
@@ -31,6 +32,7 @@ impl FromStr for Formula {
             || text.contains('*').then(|| statements(&mut cursor.clone().without_stars(), Reader::default()).ok())?;
         statements(&mut cursor.clone(), Reader::default())
             .or_else(|error| without_stars().filter(|_| text.trim().lines().count() > 1).ok_or(error))
+            .map_err(|error| blaming_a_comment(error, text, Dialect::Formula))
     }
 }
 
@@ -289,7 +291,8 @@ impl Reader {
         } else {
             let help =
                 if cursor.at_word("does") { "write `eventually does a` or `justly does a`" } else { GENERAL_HELP };
-            Err(cursor.expected("a formula").with_help(help))
+            let error = cursor.expected("a formula");
+            Err(if error.help() == Some(COMMENT) { error } else { error.with_help(help) })
         }
     }
 }

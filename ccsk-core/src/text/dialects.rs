@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::error::{ParseError, ParseErrorKind};
-use super::lexer::{Cursor, Token};
+use super::lexer::{Cursor, Dialect, Token};
 use crate::term::characters::is_word_part;
 use crate::term::glyph::abridge;
 use crate::term::name::Name;
@@ -16,6 +16,9 @@ const PSEUCO: &str = "this looks like pseuCo, which is not read: its `+` binds t
                       change; write `Name = …;`, `'a` for `a!` and `a` for `a?`, and bracket each sum within a `|`";
 
 const FENCE: &str = "this looks like a Markdown fence; remove its first and its last line";
+
+pub(crate) const COMMENT: &str =
+    "in a model or a formula, a comment starts with `//` or `*`, and runs to the end of its line";
 
 const BINDER: &str = "restriction comes after the process: write `P\\a` for `νa.P`";
 
@@ -57,6 +60,25 @@ pub(super) fn with_skipped_input(error: ParseError, text: &str, input: Option<Sp
     let Some(input) = input.filter(|_| error.kind() == ParseErrorKind::Undefined) else { return error };
     let command = abridge(text[input.range()].trim_end_matches(';'), 80);
     error.with_help(format!("`{command}` was skipped; if the name is defined there, put both files into one"))
+}
+
+/// The `*` of `(* … *)` and `/* … */` starts a comment of ours, so the fault shows only later. This points to the cause.
+pub(crate) fn blaming_a_comment(error: ParseError, text: &str, dialect: Dialect) -> ParseError {
+    let (Some(fault), Ok(mut cursor)) = (error.span(), Cursor::new(text, dialect)) else { return error };
+    while error.kind() == ParseErrorKind::Syntax
+        && text.contains('*')
+        && *cursor.token() != Token::End
+        && cursor.span().start as usize <= fault.start
+    {
+        let start = cursor.advance().start as usize;
+        for (open, close) in [("(*", "*)"), ("/*", "*/")] {
+            if text[start..].strip_prefix(open).is_some_and(|rest| rest.contains(close)) {
+                let message = format!("`{open} … {close}` is not a comment here");
+                return cursor.syntax(Span::new(start..start + open.len()), message).with_help(COMMENT);
+            }
+        }
+    }
+    error
 }
 
 /// Refuses `Name := …` and `Name[n] := …`.
@@ -133,6 +155,10 @@ pub(super) fn hint(cursor: &Cursor<'_>) -> Option<&'static str> {
         Token::Word(word) if word.text.starts_with(|first: char| first.is_ascii_digit()) && *word.text != *"0" => {
             Some("the inactive process is `0`, and a name cannot start with a digit")
         }
+        Token::Symbol('%') => Some(COMMENT),
+        Token::Symbol('#') if !cursor.text()[cursor.span().end as usize..].starts_with(|next: char| next.is_ascii_digit()) => Some(COMMENT),
+        Token::Symbol('-') if cursor.at_symbols("--") && !cursor.at_symbols("-->") => Some(COMMENT),
+        Token::Symbol('/') if cursor.at_symbols("//") => Some(COMMENT),
         Token::Symbol('(') if cursor.text()[..cursor.span().start as usize].contains("(ν") => Some(BINDER),
         Token::Symbol('`') if cursor.ahead().at('`') => Some(FENCE),
         Token::Symbol('~') if cursor.ahead().at('~') => Some(FENCE),

@@ -3,7 +3,7 @@
 //! The `parser` reads a `template`, and a `script` is some of those. `resolve` checks its names, and `expand` works
 //! out its values. Nothing after this module knows of values.
 
-mod dialects;
+pub(crate) mod dialects;
 pub(crate) mod encoding;
 pub(crate) mod error;
 mod expand;

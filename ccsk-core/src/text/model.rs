@@ -178,7 +178,7 @@ impl Model {
 
     fn main_span(&self) -> Result<Span, ParseError> {
         let missing = |message| self.in_file(ParseError::new(ParseErrorKind::Undefined, message));
-        match (&self.script.last, &self.script.definitions[..]) {
+        match (&self.script.last, self.script.written()) {
             (Some((span, _)), _) => Ok(*span),
             (None, [only]) => Ok(only.span),
             (None, []) => Err(missing("the model holds no process")),

@@ -1,8 +1,10 @@
 //! The one parser for terms. It keeps its own stack, so nesting costs no recursion.
 
+use rustc_hash::FxHashMap;
+
 use super::dialects;
 use super::error::{ParseError, ParseErrorKind};
-use super::faults::too_large;
+use super::faults::{redefined, too_large};
 use super::lexer::{Cursor, Token};
 use super::template::{Draft, Node, Template};
 use super::values::expression::{Expression, Names, Role, bracketed_list};
@@ -38,8 +40,18 @@ pub(super) struct Parser {
     pub suspects: Vec<usize>,
     /// The prefixes that might be meant as the binder `ν`.
     pub binders: Vec<(Name, Span)>,
+    /// Whether `@` is a process, and where it first is.
+    pub reads_divergence: bool,
+    pub divergence: Option<Span>,
+    relabellings: FxHashMap<String, Pairs>,
     size: usize,
 }
+
+/// The new and the old name of each part of a relabelling.
+type Pairs = Vec<[Label; 2]>;
+
+/// The name of the definition that `@` calls.
+pub(super) const DIVERGENCE: &str = "@";
 
 impl Parser {
     /// With `splices`, `#` and a number is a splice of a macro.
@@ -187,6 +199,9 @@ impl Parser {
                 continue;
             } else if cursor.eat_word("0") {
                 return Ok((Draft::atom(Node::Nil, Span::default()), false));
+            } else if self.reads_divergence && cursor.eat('@') {
+                self.divergence.get_or_insert(start);
+                return Ok((Draft::atom(Node::Call(DIVERGENCE.into(), Vec::new()), start), false));
             } else if let Some(atom) = self.call_or_splice(cursor)? {
                 return Ok((Draft::atom(atom, start), false));
             }
@@ -202,7 +217,9 @@ impl Parser {
             self.binders.extend(
                 label.gate.name().filter(|name| name.as_str().starts_with('ν')).map(|name| (name.clone(), start)),
             );
-            let prefix = Node::Prefix(label, if at_relabelling(cursor) { None } else { cursor.bracketed_key()? });
+            let is_relabelled =
+                at_relabelling(cursor) || (cursor.at('[') && self.relabelling_by_name(&mut cursor.clone()).is_some());
+            let prefix = Node::Prefix(label, if is_relabelled { None } else { cursor.bracketed_key()? });
             let span = cursor.since(start);
             if !cursor.eat('.') {
                 self.names.variables.truncate(outer);
@@ -251,7 +268,10 @@ impl Parser {
                 return Err(error.with_help("CCSK has no sequential composition; move what follows inside"));
             }
             let start = cursor.span();
-            let (operator, size) = if cursor.at('[') && (at_relabelling(cursor) || !bare) {
+            let (operator, size) = if let Some(pairs) = self.relabelling_by_name(cursor) {
+                let size = pairs.len();
+                (Node::Relabel(pairs), size)
+            } else if cursor.at('[') && (at_relabelling(cursor) || !bare) {
                 let pairs = self.relabelling(cursor)?;
                 let size = pairs.len();
                 (Node::Relabel(pairs), size)
@@ -308,9 +328,58 @@ impl Parser {
         }
     }
 
+    /// `relabel R = [new/old, …]`, if that follows.
+    pub fn named_relabelling(&mut self, cursor: &mut Cursor<'_>) -> Result<Option<(String, Pairs)>, ParseError> {
+        let name = cursor.at_word("relabel").then(|| cursor.ahead().capitalised().map(str::to_owned));
+        let Some(name) = name.flatten() else { return Ok(None) };
+        cursor.advance();
+        cursor.advance();
+        cursor.expect('=')?;
+        if cursor.at('[') {
+            self.relabelling(cursor).map(|pairs| Some((name, pairs)))
+        } else {
+            Err(cursor.expected("`[`"))
+        }
+    }
+
+    /// Reads those of a whole text, since one may come after its use.
+    pub fn find_relabellings(&mut self, mut cursor: Cursor<'_>) -> Result<(), ParseError> {
+        let has_any = cursor.text().contains("relabel");
+        while has_any && *cursor.token() != Token::End {
+            let start = cursor.span();
+            match self.named_relabelling(&mut cursor)? {
+                Some((name, _)) if self.relabellings.contains_key(&name) => {
+                    return Err(redefined(&name).at(cursor.text(), start));
+                }
+                Some((name, pairs)) => _ = self.relabellings.insert(name, pairs),
+                None => _ = cursor.advance(),
+            }
+        }
+        Ok(())
+    }
+
+    /// `[R]`, if that follows and names a relabelling.
+    fn relabelling_by_name(&self, cursor: &mut Cursor<'_>) -> Option<Pairs> {
+        let mut next = cursor.at('[').then(|| cursor.ahead())?;
+        let pairs = self.relabellings.get(next.capitalised()?)?;
+        next.advance();
+        next.eat(']').then(|| {
+            *cursor = next;
+            pairs.clone()
+        })
+    }
+
     /// `[new/old, …]`
-    fn relabelling(&mut self, cursor: &mut Cursor<'_>) -> Result<Vec<[Label; 2]>, ParseError> {
+    fn relabelling(&mut self, cursor: &mut Cursor<'_>) -> Result<Pairs, ParseError> {
         let (mut pairs, open) = (Vec::new(), cursor.advance());
+        if let Some(name) = cursor.capitalised().filter(|_| cursor.ahead().at(']')) {
+            let error = cursor.error(
+                ParseErrorKind::Syntax,
+                cursor.span(),
+                format!("`{name}` is no relabelling, and only an action can have a key"),
+            );
+            return Err(error.with_help(format!("define it with `relabel {name} = [new/old];`")));
+        }
         loop {
             let new = self.label(Allowed::WILDCARDS, cursor)?;
             if cursor.at(']') && pairs.is_empty() {

@@ -8,11 +8,11 @@ use super::dialects;
 use super::error::{ParseError, ParseErrorKind};
 use super::faults::redefined;
 use super::lexer::{Cursor, Dialect, Token};
-use super::parser::Parser;
-use super::template::Template;
+use super::parser::{DIVERGENCE, Parser};
+use super::template::{Draft, Node, Template};
 use super::values::expression::{Expression, Names, bracketed_list, identifier};
 use super::values::label::Label;
-use crate::term::name::Name;
+use crate::term::name::{Action, Name};
 use crate::term::span::Span;
 
 /// Where a text comes from, which decides what may stand in it.
@@ -58,6 +58,8 @@ pub(super) struct Script {
     pub has_values: bool,
     /// The commands of the Concurrency Workbench that were skipped.
     pub commands: Vec<Span>,
+    /// Whether the last definition is that of `@`, which is not in the text.
+    defines_divergence: bool,
 }
 
 impl Script {
@@ -83,6 +85,7 @@ impl Script {
             last: None,
             has_values: false,
             commands,
+            defines_divergence: false,
         };
         let read = match has_statements {
             true => script.statements(&mut cursor, &mut parser),
@@ -102,7 +105,7 @@ impl Script {
             let mut suspects = parser.suspects.iter().filter(is_suspect);
             suspects.try_for_each(|end| dialects::refuse_escape(text, *end, |name| names.contains(name)))?;
         }
-        read.map_err(|error| script.with_skipped_input(error))?;
+        read.map_err(|error| dialects::blaming_a_comment(script.with_skipped_input(error), text, dialect))?;
         if !parser.binders.is_empty() {
             let names = script.gates();
             parser.binders.iter().try_for_each(|(name, span)| dialects::refuse_binder(text, name, *span, &names))?;
@@ -116,13 +119,19 @@ impl Script {
                 .expected("a term after the definitions")
                 .with_help("end with the process that you mean, as in `A = a.B; B = b.A; A`"));
         }
+        script.define_divergence(parser.divergence);
         Ok((script, parser.names))
     }
 
     fn statements(&mut self, cursor: &mut Cursor<'_>, parser: &mut Parser) -> Result<(), ParseError> {
+        parser.find_relabellings(cursor.clone())?;
+        parser.reads_divergence = self.source != Source::Tokens;
         while *cursor.token() != Token::End {
             let start = cursor.span();
-            if at_declaration(cursor) {
+            if parser.named_relabelling(cursor)?.is_some() {
+                end_statement(cursor)?;
+                continue;
+            } else if at_declaration(cursor) {
                 self.declaration(cursor, parser)?;
                 continue;
             } else if cursor.at_word("set") && matches!(cursor.ahead().token(), Token::Word(_)) {
@@ -211,6 +220,21 @@ impl Script {
         }
     }
 
+    /// The Concurrency Workbench's `@` diverges, so it is a loop of `τ`s.
+    fn define_divergence(&mut self, first_use: Option<Span>) {
+        let Some(span) = first_use.filter(|_| !self.numbers.contains_key(DIVERGENCE)) else { return };
+        let tau = Node::Prefix(Label { gate: Action::Tau, arguments: Vec::new(), span }, None);
+        let body = Draft::atom(Node::Call(DIVERGENCE.into(), Vec::new()), span).under(tau, span).finish();
+        self.numbers.insert(DIVERGENCE.into(), self.definitions.len());
+        self.definitions.push(Definition { name: DIVERGENCE.into(), span, parameters: Vec::new(), body });
+        self.defines_divergence = true;
+    }
+
+    /// The definitions of the text.
+    pub fn written(&self) -> &[Definition] {
+        &self.definitions[..self.definitions.len() - usize::from(self.defines_divergence)]
+    }
+
     pub fn templates(&self) -> impl Iterator<Item = &Template> {
         self.definitions.iter().map(|definition| &definition.body).chain(self.last.iter().map(|(_, last)| last))
     }
@@ -220,7 +244,7 @@ impl Script {
     }
 
     pub fn names(&self) -> impl Iterator<Item = &str> {
-        self.definitions.iter().map(|definition| &*definition.name)
+        self.written().iter().map(|definition| &*definition.name)
     }
 
     /// Says of a name that is not defined that it may be in the file of a skipped `input`.

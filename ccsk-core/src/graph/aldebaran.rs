@@ -5,9 +5,7 @@ use std::io::{BufReader, Read};
 use std::path::Path;
 use std::sync::OnceLock;
 
-use rustc_hash::FxHashMap;
-
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::aut_reader::{Contents, read};
 use super::foreign::MachineError;
@@ -76,16 +74,21 @@ impl Aut {
         self.contents.labels.iter().map(|(label, _)| &**label)
     }
 
-    /// A line if the silent label is a guess.
+    /// A line if the silent label is a guess, and one if the file has LTSA's error state.
     pub fn warnings(&self) -> Vec<String> {
         let name = abridge(&self.name, 80);
+        let error = format!("state -1 in {name} is LTSA's error state; it is read as a state `ERROR` with no moves");
+        self.guess(&name).into_iter().chain(self.contents.has_an_error_state.then_some(error)).collect()
+    }
+
+    fn guess(&self, name: &str) -> Option<String> {
         let guess = match self.silent_candidates().collect::<Vec<_>>()[..] {
-            _ if self.silent.is_some() => return Vec::new(),
-            [] | ["tau"] => return Vec::new(),
+            _ if self.silent.is_some() => return None,
+            [] | ["tau"] => return None,
             [only] => format!("`{only}` in {name} is taken to be silent"),
             [first, second, ..] => format!("`{first}` in {name} is taken to be silent, and `{second}` to be visible"),
         };
-        vec![format!("{guess}; say which label is silent with `--aut-silent` or `Aut::with_silent`")]
+        Some(format!("{guess}; say which label is silent with `--aut-silent` or `Aut::with_silent`"))
     }
 
     fn silent_candidates(&self) -> impl Iterator<Item = &str> {

@@ -28,6 +28,15 @@ pub(super) struct Contents {
     /// Each label, with the bytes of its first use.
     pub labels: Vec<(String, Range<usize>)>,
     pub moves: Arc<Rows<Link>>,
+    pub has_an_error_state: bool,
+}
+
+/// A state as the file has it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Written {
+    Number(u64),
+    /// LTSA's error state, which it writes as -1.
+    Error,
 }
 
 /// A line that is not blank, with the lines and the bytes before it.
@@ -54,9 +63,12 @@ impl<'t> Line<'t> {
         field.parse().map_err(|_| self.fault(field, "expected a number"))
     }
 
-    fn state(&self, field: &str, states: u64) -> Result<u64, ParseError> {
+    fn state(&self, field: &str, states: u64) -> Result<Written, ParseError> {
+        if field == "-1" {
+            return Ok(Written::Error);
+        }
         match self.number(field)? {
-            state if state < states => Ok(state),
+            state if state < states => Ok(Written::Number(state)),
             state => {
                 Err(self.fault(field, format!("state {state} is not among the {states} that the first line announces")))
             }
@@ -151,20 +163,26 @@ struct Numbering {
     /// For each low number of the file, one more than ours, or nought.
     low: Vec<u32>,
     high: FxHashMap<u64, u32>,
+    error: u32,
 }
 
 const LOW: u64 = 1 << 23;
 
 impl Numbering {
-    fn number(&mut self, state: u64, meter: &mut Meter) -> Metered<u32> {
-        let entry = if state < LOW {
-            self.low.resize(self.low.len().max(state as usize + 1), 0);
-            &mut self.low[state as usize]
-        } else {
-            self.high.entry(state).or_default()
+    fn number(&mut self, state: Written, meter: &mut Meter) -> Metered<u32> {
+        let entry = match state {
+            Written::Number(state @ ..LOW) => {
+                self.low.resize(self.low.len().max(state as usize + 1), 0);
+                &mut self.low[state as usize]
+            }
+            Written::Number(state) => self.high.entry(state).or_default(),
+            Written::Error => &mut self.error,
         };
         if *entry == 0 {
-            self.names.push(format_args!("S{state}"));
+            match state {
+                Written::Number(state) => self.names.push(format_args!("S{state}")),
+                Written::Error => self.names.push("ERROR"),
+            }
             meter.states(self.names.len())?;
             meter.store(STATE_BYTES)?;
             *entry = self.names.len() as u32;
@@ -189,7 +207,12 @@ pub(super) fn read(source: impl BufRead, meter: &mut Meter) -> Result<Contents, 
     while let Some(line) = lines.next(meter)? {
         let malformed = || line.fault(line.text.trim(), "expected `(source, \"label\", target)`");
         let [source, label, target] = fields(line.text).ok_or_else(malformed)?;
-        let source = numbering.number(line.state(source, states)?, meter)?;
+        let source = match line.state(source, states)? {
+            Written::Error => {
+                return Err(line.fault(source, "state -1 is LTSA's error state, which has no moves").into());
+            }
+            state => numbering.number(state, meter)?,
+        };
         let label = line.label(label)?;
         let target = numbering.number(line.state(target, states)?, meter)?;
         let (number, is_new) = spellings.intern(label.as_bytes());
@@ -203,11 +226,16 @@ pub(super) fn read(source: impl BufRead, meter: &mut Meter) -> Result<Contents, 
     }
     if edges.len() as u64 != expected {
         let message = format!("the first line announces {expected} transitions, but {} follow", edges.len());
-        return Err(header.fault(count, message).with_help("the file may have been cut short").into());
+        let help = match (edges.len() as u64) < expected {
+            true => "the file may have been cut short",
+            false => "if lines were added by hand, correct this number",
+        };
+        return Err(header.fault(count, message).with_help(help).into());
     }
     let by_source = || edges.iter().map(|(source, next)| (*source as usize, *next));
     Ok(Contents {
         moves: Rows::counted(numbering.names.len(), by_source).into(),
+        has_an_error_state: numbering.error > 0,
         names: numbering.names.into(),
         labels,
     })

@@ -66,8 +66,14 @@ pub(super) fn replace<T>(
     let create = |path: &Path| OpenOptions::new().read(true).write(true).create_new(true).open(path);
     let beside = tempfile::Builder::new().prefix(".ccsk-").make_in(target.parent().unwrap_or(Path::new("")), create);
     let is_beside = beside.is_ok();
+    // The error names the draft, which means nothing to the user.
+    let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new(".")).display();
+    let plainly = |error: io::Error| match error.kind() {
+        kind @ io::ErrorKind::NotFound => io::Error::new(kind, format!("the folder {folder} does not exist")),
+        kind => io::Error::new(kind, format!("no file can be made in the folder {folder}: {kind}")),
+    };
     let mut draft = beside
-        .or_else(|error| if old.is_some() { tempfile::NamedTempFile::new() } else { Err(error.kind().into()) })
+        .or_else(|error| if old.is_some() { tempfile::NamedTempFile::new() } else { Err(plainly(error)) })
         .map_err(failed)?;
     let value = fill(draft.as_file())?;
     let finish = || {

@@ -5,6 +5,8 @@
 
 pub(crate) mod context;
 mod keyed;
+#[cfg(test)]
+mod law_tests;
 mod loaded;
 mod method;
 pub(crate) mod methods;

@@ -9,10 +9,6 @@ use ccsk_reference::{Rng, games, loops, random, unhereditary};
 
 use super::context::Context;
 use super::method::{Attempt, Lineup, Method};
-use super::methods::counting::Counting;
-use super::methods::event_structures::EventStructures;
-use super::methods::finite_laws::FiniteLaws;
-use super::methods::finite_laws::absorb::absorb;
 use super::methods::game::Play;
 use super::methods::loop_bodies::LoopBodies;
 use super::methods::marked_components::MarkedComponents;
@@ -35,23 +31,22 @@ use crate::graph::explore::Explorer;
 use crate::graph::refine::{Interleaving, quotient, silent_cycles};
 use crate::limits::{Limit, Limits, Meter};
 use crate::state::finite::pair::Finite;
-use crate::state::finite::store::Store;
 use crate::state::machine::Machine;
 use crate::stress::mode::under_stress;
 use crate::term::process::Process;
 
-struct Case {
-    terms: [Term; 2],
-    processes: [Process; 2],
+pub(super) struct Case {
+    pub terms: [Term; 2],
+    pub processes: [Process; 2],
 }
 
 impl Case {
-    fn finite(&self) -> Finite {
+    pub fn finite(&self) -> Finite {
         Finite::of(&self.processes).unwrap()
     }
 
     #[track_caller]
-    fn assert(&self, equivalence: Equivalence, found: bool) {
+    pub fn assert(&self, equivalence: Equivalence, found: bool) {
         assert!(
             expected(&self.terms, equivalence) != Some(!found),
             "{equivalence} is not {found}: {}  against  {}",
@@ -62,7 +57,7 @@ impl Case {
 
     /// Gives whether the method had an answer, and for a no a formula that could be checked.
     #[track_caller]
-    fn ask(&self, equivalence: Equivalence, method: impl Method) -> bool {
+    pub fn ask(&self, equivalence: Equivalence, method: impl Method) -> bool {
         let Some(answer) = answer_alone(&self.processes, equivalence, method, 19) else { return false };
         self.assert(equivalence, matches!(answer, Answer::Yes));
         if let Answer::No(formula) = answer {
@@ -93,7 +88,11 @@ fn answer_alone(processes: &[Process; 2], equivalence: Equivalence, method: impl
 
 /// Runs `test` on seeded pairs. It counts the times that its method applied, which must be often.
 #[track_caller]
-fn for_pairs(pair: fn(&mut Rng) -> [Term; 2], at_least: usize, mut test: impl FnMut(&mut Case, &mut Meter) -> usize) {
+pub(super) fn for_pairs(
+    pair: fn(&mut Rng) -> [Term; 2],
+    at_least: usize,
+    mut test: impl FnMut(&mut Case, &mut Meter) -> usize,
+) {
     let applied = random::seeds(200).map(|mut rng| {
         let terms = pair(&mut rng);
         let processes = terms.each_ref().map(|term| term.model().parse().unwrap());
@@ -103,7 +102,7 @@ fn for_pairs(pair: fn(&mut Rng) -> [Term; 2], at_least: usize, mut test: impl Fn
     assert!(applied >= random::share(2 * at_least), "the method applied only {applied} times");
 }
 
-fn any_pair(rng: &mut Rng) -> [Term; 2] {
+pub(super) fn any_pair(rng: &mut Rng) -> [Term; 2] {
     match rng.u8(..4) {
         0 => loops::pair(rng, true),
         1 => loops::pair(rng, false),
@@ -112,7 +111,7 @@ fn any_pair(rng: &mut Rng) -> [Term; 2] {
 }
 
 /// Several small components that share labels, so that they cancel, divide and count as twins.
-fn crowded_pair(rng: &mut Rng) -> [Term; 2] {
+pub(super) fn crowded_pair(rng: &mut Rng) -> [Term; 2] {
     let parts = [
         "a",
         "a.a",
@@ -139,14 +138,14 @@ fn crowded_pair(rng: &mut Rng) -> [Term; 2] {
 }
 
 /// Senders and receivers on private channels, some of them alike and some under each other.
-fn channel_pair(rng: &mut Rng) -> [Term; 2] {
+pub(super) fn channel_pair(rng: &mut Rng) -> [Term; 2] {
     let parts = ["x.b", "x.b", "x.b", "'x", "a.'x", "'x + c", "'x.'x", "x.'y", "y.'x", "y", "'y.a", "x + a"];
     let mut part = || Term::parse(parts[rng.usize(..parts.len())]);
     let term = restrict(restrict(par(par(part(), part()), par(part(), part())), "x"), "y");
     [term.clone(), term]
 }
 
-fn count(kinds: &[Equivalence], mut applies: impl FnMut(Equivalence) -> bool) -> usize {
+pub(super) fn count(kinds: &[Equivalence], mut applies: impl FnMut(Equivalence) -> bool) -> usize {
     kinds.iter().filter(|kind| applies(**kind)).count()
 }
 
@@ -234,89 +233,6 @@ fn narrowing_alone_agrees() {
     for pair in [any_pair, crowded_pair] {
         for_pairs(pair, 240, |case, _| count(Equivalence::EVERY, |kind| case.ask(kind, Narrowing)));
     }
-}
-
-#[test]
-fn the_laws_of_finite_terms_agree() {
-    for pair in [random::standard_pair, crowded_pair] {
-        for_pairs(pair, 680, |case, _| count(Equivalence::EVERY, |kind| case.ask(kind, FiniteLaws(case.finite()))));
-    }
-}
-
-#[test]
-fn counts_and_events_alone_agree() {
-    for way in 0..2 {
-        for_pairs(random::standard_pair, 40, |case, _| {
-            count(Equivalence::EVERY, |kind| {
-                if way == 0 {
-                    case.ask(kind, Counting(case.finite()))
-                } else {
-                    case.ask(kind, EventStructures(case.finite()))
-                }
-            })
-        });
-    }
-}
-
-fn term(process: Process) -> Term {
-    Term::parse(&format!("{process:#}"))
-}
-
-#[test]
-fn a_normal_form_is_fr_bisimilar_to_its_term() {
-    for pair in [random::standard_pair, channel_pair] {
-        for_pairs(pair, 80, |case, meter| {
-            let mut store = Store::default();
-            let [net, _] = case.finite().nets(&mut store.alphabet);
-            let form = store.normalise(&net, meter).unwrap();
-            case.terms[1] = term(store.process(form));
-            case.assert(Fr, true);
-            1
-        });
-    }
-}
-
-#[test]
-fn components_compose_to_their_term() {
-    for_pairs(random::standard_pair, 8, |case, meter| {
-        let mut store = Store::default();
-        let [net, _] = case.finite().nets(&mut store.alphabet);
-        let form = store.normalise(&net, meter).unwrap();
-        let terms: Vec<Term> =
-            store.components(form, meter).unwrap().into_iter().map(|part| term(store.process(part))).collect();
-        let counts = |term: &Term| ccsk_reference::system::counts(term)[0];
-        case.terms[1] = terms.iter().cloned().fold(Term::Nil, par);
-        case.assert(Fr, true);
-        assert_eq!(
-            terms.iter().map(counts).product::<u64>(),
-            counts(&case.terms[1]),
-            "the components of {} interact",
-            case.terms[1]
-        );
-        (terms.len() > 1).into()
-    });
-}
-
-#[test]
-fn absorbing_summands_keeps_each_equivalence_in_a_synchronising_context() {
-    fn pair(rng: &mut Rng) -> [Term; 2] {
-        let [left, right] = random::standard_pair(rng);
-        let term =
-            restrict(par(if left.prefixes() > right.prefixes() { left } else { right }, random::standard(rng, 1)), "b");
-        [term.clone(), term]
-    }
-    for_pairs(pair, 12, |case, meter| {
-        let mut store = Store::default();
-        let [net, _] = case.finite().nets(&mut store.alphabet);
-        let form = store.normalise(&net, meter).unwrap();
-        count(Equivalence::EVERY, |kind| {
-            let Some(smaller) = absorb(&store.net(form), kind, ASKER, meter).unwrap() else { return false };
-            let smaller = store.normalise(&smaller, meter).unwrap();
-            case.terms[1] = term(store.process(smaller));
-            case.assert(kind, true);
-            true
-        })
-    });
 }
 
 #[test]

@@ -236,6 +236,7 @@ impl Space for Product {
     fn term(&self, state: usize, machine: &mut Machine) -> State {
         let (Parts { groups, kinds, .. }, state) = (&self.layout.parts, self.states.get(state));
         let mut components = vec![Vec::new(); groups.len()];
+        components[0].reserve(self.layout.fields.len());
         for field in &self.layout.fields {
             components[kinds[field.kind].group].push(kinds[field.kind].states[field.get(state) as usize]);
         }

@@ -1,9 +1,11 @@
 //! Terms, labels and derivations as LaTeX mathematics.
 
+use std::cell::RefCell;
 use std::collections::BTreeSet;
 
 use unicode_normalization::UnicodeNormalization;
 
+use crate::logic::formula::Formula;
 use crate::semantics::derivation::Derivation;
 use crate::semantics::label::{CcsLabel, ProofLabel};
 use crate::semantics::transition::Transition;
@@ -147,6 +149,77 @@ macro_rules! to_latex {
 }
 
 to_latex!(Process, Action, ProofLabel, CcsLabel, Transition);
+
+/// The words of formulas that are set apart from names.
+const KEYWORDS: &str =
+    "true false deadlock livelock while always possibly eventually justly fairly does until undo dep ind max min";
+
+/// Stands for an action while the rest of a formula is spelt.
+const HOLE: char = '\u{fffc}';
+
+impl Formula {
+    /// The formula as LaTeX mathematics, without `$`. It needs no package.
+    ///
+    /// ```
+    /// let formula: ccsk::Formula = "<'a>!deadlock".parse()?;
+    /// assert_eq!(formula.to_latex(), r"\langle \overline{a}\rangle \neg \mathsf{deadlock}");
+    /// # Ok::<(), ccsk::ParseError>(())
+    /// ```
+    pub fn to_latex(&self) -> String {
+        let actions = RefCell::new(Vec::new());
+        let text = self.spelt_with(false, &|action| {
+            actions.borrow_mut().push(action.to_latex());
+            format!("{HOLE}{}{HOLE}", actions.borrow().len() - 1)
+        });
+        let (actions, mut parts) = (actions.into_inner(), text.split(HOLE));
+        let mut latex = connectives(parts.next().unwrap_or_default());
+        while let Some((number, between)) = parts.next().zip(parts.next()) {
+            latex.extend(number.parse().ok().and_then(|at: usize| actions.get(at)).map(String::as_str));
+            latex += &connectives(between);
+        }
+        latex
+    }
+}
+
+/// A stretch of a printed formula that has no action in it.
+fn connectives(mut text: &str) -> String {
+    const SYMBOLS: [(&str, &str); 20] = [
+        ("⟨⟨", r"\langle\!\langle "),
+        ("⟩⟩", r"\rangle\!\rangle "),
+        ("⟨", r"\langle "),
+        ("⟩", r"\rangle "),
+        ("¬", r"\neg "),
+        (" ∧ ", r" \wedge "),
+        (" ∨ ", r" \vee "),
+        ("nu ", r"\nu "),
+        ("mu ", r"\mu "),
+        ("[*]", r"[{\ast}]"),
+        ("*", r"{}^{\ast}"),
+        (" + ", " + "),
+        (" < ", " < "),
+        (", ", ", "),
+        ("+", "{}^{+}"),
+        ("-", "{-}"),
+        ("..", r"\ldots "),
+        ("{", r"\{"),
+        ("}", r"\}"),
+        (" ", r"\ "),
+    ];
+    let (mut latex, is_in_a_word) =
+        (String::new(), |letter: char| letter.is_alphanumeric() || "_'?!#^".contains(letter));
+    while let Some(first) = text.chars().next() {
+        let length = text.find(|letter| !is_in_a_word(letter)).unwrap_or(text.len());
+        let (taken, spelt) = match (SYMBOLS.iter().find(|(symbol, _)| text.starts_with(symbol)), &text[..length]) {
+            (Some((symbol, spelt)), _) => (symbol.len(), (*spelt).to_owned()),
+            (_, "") => (first.len_utf8(), first.to_string()),
+            (_, name) if KEYWORDS.split(' ').any(|keyword| keyword == name) => (length, format!(r"\mathsf{{{name}}}")),
+            (_, name) if name.contains(['#', '^']) => (length, verbatim(name)),
+            (_, name) => (length, word(name)),
+        };
+        (latex, text) = (latex + &spelt, &text[taken..]);
+    }
+    latex
+}
 
 impl Derivation {
     /// The tree as a `prooftree`. It needs `ebproof`, `amsmath` and `amssymb`.

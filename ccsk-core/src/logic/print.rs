@@ -35,6 +35,10 @@ impl Formula {
         let (confusable, ascii) = (confusable(names.map(Name::as_str)), notation == Notation::Ascii);
         let is_confusable = |name: &Name| confusable.contains(name.as_str());
         let spell = &|action: &Action| notation.action(action, action.name().is_some_and(is_confusable));
+        self.spelt_with(ascii, spell)
+    }
+
+    pub(crate) fn spelt_with(&self, ascii: bool, spell: &dyn Fn(&Action) -> String) -> String {
         let pick = |paper: &'static str, plain| if ascii { plain } else { paper };
         let (mut out, mut tasks, angles) = (String::new(), vec![Task::Node(0, 0)], [pick("⟨", "<"), pick("⟩", ">")]);
         for (equation, body) in self.equations.iter().zip(self.bodies()).rev() {

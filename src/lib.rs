@@ -56,7 +56,7 @@ pub use ccsk_core::{
     Orientation, PairCounts, ParseError, ParseErrorKind, Path, Preorder, Process, ProofLabel, Quotient, Refinement,
     Relation, Rule, Side, StateGraph, StateId, StateStyle, Term, Transition, Triple, UndoError, UndoableError,
     Unreachable, Verdict, VerifyError, axioms, bisimilar, check, check_within, compare, compare_each, compare_within,
-    latex_warnings, read_text, refines, refines_within,
+    hints, latex_warnings, read_text, refines, refines_within,
 };
 /// The version of petgraph whose graphs `to_petgraph` returns.
 pub use petgraph;

@@ -227,11 +227,14 @@ pub enum Command {
         #[arg(long, value_name = "FORMULA")]
         from: Option<String>,
     },
-    /// Print a process as LaTeX mathematics
+    /// Print a process or a formula as LaTeX mathematics
     #[command(after_help = "Example:\n  ccsk latex \"(a[k].b | 'b.c)/b\"")]
     Latex {
         /// A term, @FILE, @FILE:Name or -
         process: String,
+        /// Read the operand as a formula
+        #[arg(long)]
+        formula: bool,
     },
     /// Print a completion script for a shell
     #[command(after_help = "Example:\n  source <(ccsk completions bash)")]

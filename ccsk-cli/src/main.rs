@@ -49,8 +49,9 @@ fn run(arguments: Arguments, out: &mut impl Write) -> Outcome {
         Command::Axioms { process, keys } => inspect::axioms(&process, keys.as_deref(), settings, out),
         Command::Sat(sat) => inspect::sat(&sat, settings, out),
         Command::Step { process, from } => step::walk(&process, from.as_deref(), settings, out),
-        Command::Latex { process } => {
-            let latex = settings.process(&process)?.to_latex();
+        Command::Latex { process, formula } => {
+            let latex =
+                if formula { operand::formula(&process)?.to_latex() } else { settings.process(&process)?.to_latex() };
             ccsk::latex_warnings(&latex).iter().for_each(|warning| outcome::warn(warning));
             writeln!(out, "{latex}")?;
             Ok(Answer::Yes)

@@ -33,18 +33,17 @@ pub struct Operand {
     file: Option<Aut>,
 }
 
+pub fn formula(operand: &str) -> Result<Formula, Failure> {
+    let Some(file) = operand.strip_prefix('@').or((operand == "-").then_some("-")) else { return Ok(operand.parse()?) };
+    let is_mcf = Path::new(file).extension().is_some_and(|own| own.eq_ignore_ascii_case("mcf"));
+    let read = if is_mcf { Formula::from_mcf } else { str::parse };
+    read(&text(file)?).map_err(|error| Failure::BadInput(format!("{file}: {error}")))
+}
+
 impl Operand {
     /// A formula to be asked of the process.
     pub fn formula(&self, operand: &str) -> Result<Formula, Failure> {
-        let formula: Formula = match operand.strip_prefix('@').or((operand == "-").then_some("-")) {
-            Some(file) => {
-                let is_mcf = Path::new(file).extension().is_some_and(|own| own.eq_ignore_ascii_case("mcf"));
-                let read = if is_mcf { Formula::from_mcf } else { str::parse };
-                read(&text(file)?).map_err(|error| Failure::BadInput(format!("{file}: {error}")))?
-            }
-            None => operand.parse()?,
-        };
-        let formula = self.file.iter().fold(formula, |formula, file| formula.in_labels_of(file));
+        let formula = self.file.iter().fold(formula(operand)?, |formula, file| formula.in_labels_of(file));
         formula.warnings(&self.process).iter().for_each(|warning| warn(warning));
         Ok(formula)
     }
@@ -70,7 +69,9 @@ impl Settings {
     pub fn operand(&self, operand: &str) -> Result<Operand, Failure> {
         let [content] = self.read_all([operand])?;
         let gates = self.gates(&[&content]);
-        content.hide(&gates)
+        let operand = content.hide(&gates)?;
+        ccsk::hints(&[&operand.process]).iter().for_each(|hint| warn(hint));
+        Ok(operand)
     }
 
     /// Two processes that are to be compared.
@@ -88,7 +89,10 @@ impl Settings {
         };
         let gates = self.gates(&[&left, &right]);
         let pair = [left.hide(&gates)?.process, right.hide(&gates)?.process];
-        pair[0].warnings_beside(&pair[1]).iter().for_each(|warning| warn(warning));
+        [pair[0].warnings_beside(&pair[1]), ccsk::hints(&pair.each_ref())]
+            .concat()
+            .iter()
+            .for_each(|warning| warn(warning));
         Ok(pair)
     }
 

@@ -5,7 +5,7 @@ mod common;
 use std::fs;
 use std::path::Path;
 
-use common::{json, run};
+use common::{command, finish, json, run};
 use serde_json::json;
 
 fn file(folder: &Path, name: &str, bytes: impl AsRef<[u8]>) -> String {
@@ -137,4 +137,26 @@ fn a_formula_of_mcrl2_is_known_by_its_extension() {
     });
     assert_eq!([run(&["sat", "A = a.A; A", &mcf]).code, run(&["sat", "A = a.A; A", &plain]).code], [0, 2]);
     assert!(run(&["sat", "a.b", &mcf]).out.starts_with("false\nit fails on this run:\n  a, b\n"));
+}
+
+#[test]
+fn files_of_other_tools_are_read_with_a_word_of_warning() {
+    let sat = |file: &str, formula: &str| finish(&mut command(&["sat", "-", formula]), file);
+    let error = sat("des(0,1,1)\n(0,up,-1)\n", "always !deadlock");
+    assert!(error.out.ends_with("ERROR\n") && error.err.contains("LTSA's error state"), "{}{}", error.out, error.err);
+    assert!(sat("des(0,1,1)\n(-1,up,0)\n", "true").err.contains("has no moves"));
+
+    let loops = sat("des(0,3,1)\n(0,\"a|b(1|2)\",0)\n(0,\"b(1|2)|a\",0)\n(0,\"b(2|1)|a\",0)\n", "true");
+    assert_eq!(loops.err.matches("differ only in order").count(), 1, "{}", loops.err);
+    let across = finish(&mut command(&["check", "-", r#"A = "b|a".A; A"#]), "des(0,1,1)\n(0,\"a|b\",0)\n");
+    assert!(across.code == 1 && across.err.contains("differ only in order"), "{}", across.err);
+
+    let [long, short] = ["des(0,0,1)\n(0,a,0)\n", "des(0,2,1)\n(0,a,0)\n"].map(|file| sat(file, "true").err);
+    assert!(!long.contains("cut short") && long.contains("1 follow") && short.contains("cut short"), "{long}");
+    assert!(run(&["check", "a.nil", "a.0"]).err.contains("`nil` is read as an action"));
+}
+
+#[test]
+fn latex_sets_a_formula() {
+    assert_eq!(run(&["latex", "--formula", "<a>true"]).out, "\\langle a\\rangle \\mathsf{true}\n");
 }

@@ -15,6 +15,7 @@ use crate::evidence::explanation::{Explanation, both};
 use crate::graph::rust_invariant::{Breach, breach};
 use crate::limits::{LimitError, Limits, Meter};
 use crate::logic::formula::Formula;
+use crate::logic::hints::hints;
 use crate::semantics::account::{WIDTH, state_by_state, wrapped};
 use crate::term::glyph::abridge;
 use crate::term::process::Process;
@@ -131,6 +132,10 @@ fn listed(warnings: &[String]) -> String {
     warnings.iter().map(|warning| format!("\n{}", wrapped(&format!("warning: {warning}"), "", 2))).collect()
 }
 
+fn hinted(processes: &[&Process]) -> String {
+    hints(processes).iter().map(|hint| format!("\n{}", wrapped(&format!("note: {hint}"), "", 2))).collect()
+}
+
 fn warnings_of_pair(left: &Process, right: &Process) -> Vec<String> {
     let mut warnings = [left.warnings(), right.warnings(), left.warnings_beside(right)].concat();
     warnings.dedup();
@@ -155,7 +160,7 @@ pub fn bisimilar(
         Ok(verdict) => fail(
             format_args!("the processes are {verdict}"),
             message(),
-            &(both([left, right]) + &why(verdict.explanation())),
+            &(both([left, right]) + &hinted(&[left, right]) + &why(verdict.explanation())),
         ),
         Err(error) => fail(
             format_args!("{equivalence} bisimilarity was not decided"),
@@ -189,7 +194,7 @@ pub fn refines(
         Ok(refinement) => fail(
             format_args!("the left does not refine the right under {preorder}"),
             message(),
-            &(both([left, right]) + &why(refinement.explanation())),
+            &(both([left, right]) + &hinted(&[left, right]) + &why(refinement.explanation())),
         ),
         Err(error) => fail(
             format_args!("refinement under {preorder} was not decided"),
@@ -247,7 +252,7 @@ pub fn satisfies(
     }
     let details = || {
         let [shown, said] = [process.spoken(WIDTH - 14), abridge(&formula.spoken(), WIDTH - 14)];
-        format!("  process: {shown}\n  formula: {said}{}", listed(&warnings()))
+        format!("  process: {shown}\n  formula: {said}{}{}", listed(&warnings()), hinted(&[process]))
     };
     match options.timed(|| process.evaluate_showing(&formula, limits, |holds| !holds)) {
         Ok(evaluation) if evaluation.holds() => {}

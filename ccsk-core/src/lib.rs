@@ -56,6 +56,7 @@ pub use limits::Effort;
 pub use limits::{Limit, LimitError, Limits};
 pub use logic::evaluation::Evaluation;
 pub use logic::formula::Formula;
+pub use logic::hints::hints;
 pub use relations::Relation;
 pub use semantics::calculi::{CcsTransition, CcskTransition};
 pub use semantics::derivation::{Derivation, Rule};

@@ -132,3 +132,54 @@ fn a_name_that_starts_with_nu_is_refused_only_as_a_binder() {
     assert_eq!(printed_with_a_bracket.to_string().parse(), Ok(printed_with_a_bracket));
     assert!("νb.a | b.(c | d)".parse::<Process>().unwrap().warnings()[0].contains(r"(P)\b"));
 }
+
+#[test]
+fn a_comment_of_another_tool_is_blamed_where_it_starts() {
+    for (comment, column) in
+        [("/* c */", 1), ("(* c *)", 1), ("/* c\n d */", 1), ("# c", 1), ("#c", 1), ("% c", 1), ("-- c", 1)]
+    {
+        let places = [("", "A = a.A;", 0), ("A = a.A; ", "B = b.A;", 9), ("A = a.A ", "+ b.A;", 8)];
+        // After a term, the one on two lines is a restriction of `d`, which brings a warning.
+        for (before, after, shift) in places.into_iter().take(if comment.contains('\n') { 2 } else { 3 }) {
+            let error = format!("// One line.\n{before}{comment}\n{after}\n").parse::<Model>().unwrap_err();
+            assert_eq!(error.line_and_column(), Some((2, column + shift)), "{error}");
+            assert!(error.help().is_some_and(|help| help.contains("a comment starts with `//`")), "{error}");
+        }
+        let error = format!("{comment}\n<a>true").parse::<Formula>().unwrap_err();
+        assert!(
+            error.line_and_column() == Some((1, 1)) && error.help().unwrap().contains("a comment starts"),
+            "{error}"
+        );
+    }
+    // These have always been a bracket and a comment.
+    assert_eq!("A = (* one *)\n a.A); A".parse::<Model>().unwrap().main().unwrap(), "A = a.A; A".parse().unwrap());
+}
+
+#[test]
+fn the_workbench_has_named_relabellings_and_a_divergent_agent() {
+    let text = "agent A = a.@; agent B = A[R] | c[S]; relabel R = [b/a]; relabel S = [d/c, e/f];";
+    let model: Model = text.parse().unwrap();
+    assert_eq!(model.get("B").unwrap(), "D = tau.D; (a.D)[b/a] | c[d/c, e/f]".parse().unwrap());
+    assert_eq!(Vec::from_iter(model.names()), ["A", "B"]);
+    let only = "agent A = a.@;".parse::<Model>().unwrap().main().unwrap();
+    assert_eq!(only.to_string().parse(), Ok(only));
+    for (text, message) in [("A = a.A[R];", "`R` is no relabelling"), ("relabel R = [b/a]; relabel R = [c/a];", "`R`")]
+    {
+        assert!(text.parse::<Model>().unwrap_err().message().contains(message), "{text}");
+    }
+    // Without such a statement, `relabel` is an action and `R` a key.
+    assert_eq!("A = relabel.b; a[R] | A".parse::<Model>().unwrap().main().unwrap().keys().len(), 1);
+}
+
+#[test]
+fn a_failed_assertion_mentions_nil_and_none_is_denied_for_it() {
+    use ccsk::{Equivalence::Strong, assert_bisimilar, assert_satisfies, ccsk, hints};
+
+    let p = ccsk! { a.nil };
+    assert!(
+        crate::common::failure(|| assert_bisimilar!(p, ccsk! { a.0 }, Strong)).contains("`nil` is read as an action")
+    );
+    assert!(crate::common::failure(|| assert_satisfies!(p, "<a>deadlock")).contains("`nil` is read as an action"));
+    assert_bisimilar!(p, p, Strong, warnings = deny);
+    assert!(hints(&[&ccsk! { a.nil | 'nil }, &ccsk! { nil.a }]).is_empty());
+}

@@ -7,6 +7,7 @@ pub(crate) mod evaluation;
 pub(crate) mod evaluator;
 pub(crate) mod formula;
 mod fragment;
+pub(crate) mod hints;
 mod invariant;
 mod justice;
 mod labelling;

@@ -105,7 +105,7 @@ fn gates_of(label: &str) -> impl Iterator<Item = &str> {
 }
 
 /// The parts between the bars that stand outside all brackets and quotation marks.
-fn parts(label: &str) -> impl Iterator<Item = &str> {
+pub(crate) fn parts(label: &str) -> impl Iterator<Item = &str> {
     let (mut depth, mut is_quoted) = (0, false);
     label.split(move |letter| {
         match letter {

@@ -51,9 +51,12 @@ impl StateGraph {
             shown.filter(|_| options.needs_terms() && !is_too_long).map(|state| self.listed(state)).collect()
         };
         let (replay, mut terms) = (self.listing.replay(&wanted, is_small, meter)?, Vec::new());
+        let mut remarks = Vec::new();
         for &(state, rank) in &drawn {
             let term = || self.listing.term(self.listed(state), &replay);
+            let source = self.listing.source_term(self.listed(state));
             let text = || match self.name(state) {
+                _ if let Some((term, remark)) = source => [term.running_glyphs(NodeId::ROOT), remark.clone()].concat(),
                 Some(name) => vec![Glyph::Constant(name.into())],
                 None if is_too_long => vec![Glyph::Text(state.index().to_string())],
                 None => term().running_glyphs(NodeId::ROOT),
@@ -65,12 +68,17 @@ impl StateGraph {
             };
             let node = diagram.add(Node { rank, panel, framed: rank == 0, ..shown });
             nodes.set(state, node);
-            terms.extend(
-                (drawn.len() <= MOST_ON_A_PAGE && options.needs_terms() && !self.listing.is_ready_made())
-                    .then(|| (node, term())),
-            );
+            if let Some((term, remark)) = source {
+                terms.push((node, term.clone()));
+                remarks.push((node, remark));
+            } else if drawn.len() <= MOST_ON_A_PAGE && options.needs_terms() && !self.listing.is_ready_made() {
+                terms.push((node, term()));
+            }
         }
         diagram.share_context(terms, Process::running_glyphs);
+        for (node, remark) in remarks.into_iter().filter(|_| diagram.contexts[panel].is_some()) {
+            diagram.nodes[node.index()].entry.get_or_insert_default().extend_from_slice(remark);
+        }
 
         let channels = self.channels(&replay.silent_moves);
         let mut cut = Vec::new();

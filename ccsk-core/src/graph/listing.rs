@@ -13,6 +13,7 @@ use crate::semantics::transition::Transition;
 use crate::state::machine::{Machine, State};
 use crate::state::spell::Spelling;
 use crate::term::builder::Unfold;
+use crate::term::glyph::Glyph;
 use crate::term::name::{Action, Name};
 use crate::term::net::NodeId;
 use crate::term::process::Process;
@@ -65,6 +66,14 @@ impl Listing {
     /// Whether the states are those of a ready-made graph, and so have names and no parts.
     pub fn is_ready_made(&self) -> bool {
         self.start.is_listed_state()
+    }
+
+    /// For a state of a ready-made graph that came from a term: what it has left to run, and a remark on it.
+    pub fn source_term(&self, state: StateId) -> Option<&(Process, Vec<Glyph>)> {
+        let definitions = &self.start.tree().definitions;
+        let terms = &definitions.listed.as_ref().filter(|_| self.is_ready_made())?.terms;
+        let name = self.name(state)?;
+        terms.iter().zip(definitions.ids()).find(|(_, id)| definitions.name(*id) == name).map(|(term, _)| term)
     }
 
     /// The number that a state has in the file that it was read from.

@@ -15,12 +15,15 @@ use crate::state::transactions::{Tagging, Transactions};
 use crate::tables::Map;
 use crate::term::alphabet::Alphabet;
 use crate::term::definitions::Definitions;
-use crate::term::glyph::{Typeset, debug_as_display, spoken};
+use crate::term::glyph::{Glyph, Typeset, debug_as_display, spoken};
 use crate::term::listed::{Link, Listed, StateNames};
 use crate::term::name::{Action, Key, Name};
 use crate::term::net::Port;
 use crate::term::process::Process;
 use crate::text::faults::nearest;
+
+/// No page holds the terms of more states.
+const MOST_TERMS: usize = 100;
 
 /// Why [`Process::undoable`] gave no process.
 #[derive(Clone, PartialEq, Eq, thiserror::Error)]
@@ -166,10 +169,10 @@ impl Lister {
     fn list(&mut self, warnings: Vec<String>, meter: &mut Meter) -> Metered<Process> {
         let listed = list_by(self.start, |state, meter| self.moves(state, meter).map(Some), meter)?;
         let (states, graph) = listed.expect("each state has its moves");
-        let names = self.names(&states, meter)?;
         let (graph, actions) = with_numbered_actions(graph, &self.machine.alphabet);
         let mut listed = Listed::new(graph.into(), actions);
         listed.warnings = warnings;
+        let names = self.names(&states, &mut listed, meter)?;
         // It fails only if one state has more moves than a term can hold.
         Definitions::of_graph(names.into(), listed).into_first().map_err(|_| meter.reached(Limit::Memory))
     }
@@ -235,24 +238,17 @@ impl Lister {
         Ok(())
     }
 
-    /// What is left to run, and then the events that are not committed.
-    fn names(&mut self, states: &[State], meter: &mut Meter) -> Metered<StateNames> {
-        // Undos can lead to a loop that the start has left behind.
-        let roots = Vec::from_iter(states.iter().map(|state| self.residual(*state)).take(if self.undos.is_empty() {
-            1
-        } else {
-            usize::MAX
-        }));
-        let (spelling, mut copies, mut names) =
-            (self.machine.spelling(&roots), FxHashMap::<String, usize>::default(), StateNames::default());
+    /// Gives each state a name: what is left to run, and then the events that are not committed. A small graph keeps
+    /// the two apart as well, for its picture.
+    fn names(&mut self, states: &[State], listed: &mut Listed, meter: &mut Meter) -> Metered<StateNames> {
+        // Only an undo can lead to a loop that the start has left behind.
+        let roots = if self.undos.is_empty() { &states[..1] } else { states };
+        let roots = Vec::from_iter(roots.iter().map(|state| self.residual(*state)));
+        let (spelling, mut names) = (self.machine.spelling(&roots), StateNames::default());
+        let mut copies = FxHashMap::<String, usize>::default();
         for &state in states {
-            let mut name = spelling.text(&self.machine, self.residual(state));
-            if self.residuals.contains_key(&state) {
-                let events = Past::of(&mut self.machine, state).events().into_iter();
-                let actions =
-                    Vec::from_iter(events.map(|event| spoken(&self.machine.alphabet.action(event.port).glyphs())));
-                name += &format!(" (undoable: {})", actions.join(", "));
-            }
+            let (residual, remark) = (self.residual(state), self.remark(state));
+            let mut name = spelling.text(&self.machine, residual) + &spoken(&remark);
             meter.work(2 * name.len())?;
             meter.store(128 + name.len())?;
             while let Some(count) = copies.get_mut(&name) {
@@ -261,8 +257,20 @@ impl Lister {
             }
             names.push(&name);
             copies.insert(name, 1);
+            if states.len() <= MOST_TERMS {
+                listed.terms.push((spelling.process(&self.machine, residual), remark));
+            }
         }
         Ok(names)
+    }
+
+    fn remark(&mut self, state: State) -> Vec<Glyph> {
+        if !self.residuals.contains_key(&state) {
+            return Vec::new();
+        }
+        let events = Past::of(&mut self.machine, state).events();
+        let actions = Vec::from_iter(events.iter().map(|event| self.machine.alphabet.action(event.port).glyphs()));
+        [vec![Glyph::Text(" (undoable: ".into())], actions.join(&Glyph::Comma), vec![Glyph::Punct(')')]].concat()
     }
 }
 

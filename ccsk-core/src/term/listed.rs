@@ -6,9 +6,10 @@ use std::fmt::{Display, Write};
 use std::sync::Arc;
 
 use super::definitions::{Definition, DefinitionId, OVERSIZE, Pieces};
-use super::glyph::Operator;
+use super::glyph::{Glyph, Operator};
 use super::name::Action;
 use super::piece::Piece;
+use super::process::Process;
 use super::span::Span;
 use crate::index::Rows;
 
@@ -56,6 +57,8 @@ pub(crate) struct Listed {
     pub actions: Vec<Action>,
     /// Otherwise states that unfold alike may be merged.
     pub keeps_identity: bool,
+    /// For a small graph that was made from a term: what each state has left to run, and a remark on it.
+    pub terms: Vec<(Process, Vec<Glyph>)>,
     /// The likely slips of whatever it was made from.
     pub warnings: Vec<String>,
     /// The size of each state's unfolding. It is empty if all are endless.
@@ -70,7 +73,7 @@ impl Listed {
         let lengths = || (0..moves.len()).map(|state| moves.row(state).len());
         let sizes = if lengths().any(|length| length == 0) { sizes(&moves) } else { Vec::new() };
         let largest_step = 3 * lengths().max().unwrap_or(0);
-        Self { moves, actions, keeps_identity: true, warnings: Vec::new(), sizes, largest_step }
+        Self { moves, actions, keeps_identity: true, terms: Vec::new(), warnings: Vec::new(), sizes, largest_step }
     }
 
     /// A state has three places for each move, and one more.

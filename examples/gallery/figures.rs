@@ -124,6 +124,21 @@ pub fn figures() -> Fallible<Vec<Figure>> {
             "The play that refutes FR between `a | b` and `a.b + b.a`.",
             check(&ccsk! { a | b }, &ccsk! { a.b + b.a }, Equivalence::Fr)?.diagram(&keyed())?,
         ),
+        (
+            "values",
+            "A queue of two drinks.",
+            ccsk! {
+                enum Drink { Tea, Coffee }
+                Queue(q) = if q.len() < 2 { put(d: Drink).Queue(q + [d]) } + if !q.is_empty() { 'get(q[0]).Queue(q[1..]) };
+                Queue([])
+            }
+            .state_graph_diagram(&default())?,
+        ),
+        (
+            "saga",
+            "`flight.car.pay`, where the two bookings can be undone.",
+            ccsk! { flight.car.pay }.undoable(["flight", "car"])?.state_graph_diagram(&default())?,
+        ),
         ("names", "Names stay text.", names.lts_diagram(&keyed().orientation(TopToBottom).depth(2))?),
     ])
 }

@@ -22,9 +22,9 @@ fn the_gallery_is_as_it_was_reviewed() {
 #[test]
 fn dot_is_escaped_and_repeatable() {
     let draw = || ccsk!(r"(a.b | b̄.c)\b\n").lts().unwrap().to_dot();
-    assert!(draw().contains(r"<(a.b | <O>b</O>.c)\\b\\n>"));
+    assert!(draw().contains(r"<(<I>a.b</I> | <I><O>b</O>.c</I>)\\<I>b</I>\\<I>n</I>>"));
     assert_eq!(draw(), draw());
-    assert!(ccsk! { A = a.A; A }.state_graph().unwrap().to_dot().contains(r#"n0 -> n0 [label="a", "#));
+    assert!(ccsk! { A = a.A; A }.state_graph().unwrap().to_dot().contains("n0 -> n0 [label=<<I>a</I>>, "));
     // Graphviz draws bars with the pen of the node.
     assert!(!draw().contains("penwidth"));
 }
@@ -34,6 +34,38 @@ fn latex_keeps_names_as_written() {
     let latex = ccsk!(r"(send_1[k'].'café | α.0 + tau.(0 | x))\n").to_latex();
     let expected = r"(\mathit{send\_1}[k'].\overline{\textit{café}} \mid \textit{\ensuremath{\alpha}} + \tau .(\mathbf{0} \mid x))\backslash n";
     assert_eq!(latex, expected);
+}
+
+#[test]
+fn a_formula_is_set_as_mathematics() {
+    for (formula, latex) in [
+        (
+            "<<'a[k]>>[undo k]false",
+            r"\langle\!\langle \overline{a}[k]\rangle\!\rangle [\mathsf{undo}\ k]\mathsf{false}",
+        ),
+        (
+            "nu X. <get(2, Tea)>X & !deadlock",
+            r"\nu X.\ \langle \mathit{get}(2, \mathit{Tea})\rangle X \wedge \neg \mathsf{deadlock}",
+        ),
+        (
+            "[-*.(a + b)+]<send(_, ..)>true",
+            r"[{-}{}^{\ast}.(a + b){}^{+}]\langle \mathit{send}(\_, \ldots )\rangle \mathsf{true}",
+        ),
+        ("<{a, b}><undo a[*]>true", r"\langle \{a, b\}\rangle \langle \mathsf{undo}\ a[{\ast}]\rangle \mathsf{true}"),
+        (r#"<"100% & more">true"#, r"\langle \texttt{100{\char37}\ {\char38}\ more}\rangle \mathsf{true}"),
+    ] {
+        assert_eq!(formula.parse::<ccsk::Formula>().unwrap().to_latex(), latex);
+    }
+}
+
+#[test]
+fn a_picture_that_graphviz_places_is_hasty_and_has_no_size() {
+    let moves = |&state: &u32| [1, 7, 31].map(|step| (format!("a{step}"), (state * 3 + step) % 101));
+    let graph = ccsk::Process::from_machine_named(0, moves).unwrap().state_graph().unwrap();
+    let mut dot = Vec::new();
+    let warnings = graph.write_to(&mut dot, Format::Dot).unwrap();
+    assert!(warnings[0].contains("`--reduce` or `--depth`") && !warnings[0].contains(" cm"), "{warnings:?}");
+    assert!(String::from_utf8(dot).is_ok_and(|dot| dot.contains("mclimit=") && !dot.contains("pos=")));
 }
 
 #[test]
@@ -72,7 +104,11 @@ fn a_file_is_written_by_its_extension_or_left_alone() {
     }
     assert!(matches!(p.event_structure().unwrap().save(file("x.aut")), Err(ExportError::NotAnLts)));
     assert!(matches!(lts.save(file("x.doc")), Err(ExportError::UnknownFormat(_))));
-    assert!(matches!(lts.save(file("missing/x.dot")), Err(ExportError::Io { .. })));
+    let missing = lts.save(file("missing/x.dot")).unwrap_err();
+    assert!(
+        matches!(missing, ExportError::Io { .. }) && missing.to_string().ends_with("missing does not exist"),
+        "{missing}"
+    );
     fs::create_dir(file("folder.dot")).unwrap();
     assert!(matches!(lts.save(file("folder.dot")), Err(ExportError::Io { .. })));
     assert_eq!(

@@ -52,11 +52,35 @@ fn size(tikz: &str) -> Point {
     [0, 1].map(|axis| (corners[1][axis] - corners[0][axis]) / CM)
 }
 
+pub const NODE: &str = r"\path[";
+pub const LABEL: &str = r"\path (";
+pub const EDGE: &str = r"\draw[";
+pub const GROUP: &str = r"\draw[gray";
+
+pub fn tikz_lines<'t>(tikz: &'t str, start: &'static str) -> impl Iterator<Item = &'t str> {
+    let lines = tikz.lines().map(str::trim_start);
+    lines.filter(move |line| line.starts_with(start) && (start == GROUP || !line.starts_with(GROUP)))
+}
+
+/// Whether each edge is a straight line, or one curve that turns one way only.
+fn is_smooth(tikz: &str) -> bool {
+    tikz_lines(tikz, EDGE).all(|line| match points(line)[..] {
+        [_, _] => true,
+        [start, first, second, end] => {
+            let turn = |[a, b, c]: [Point; 3]| (b[0] - a[0]) * (c[1] - b[1]) - (b[1] - a[1]) * (c[0] - b[0]);
+            // Places are rounded to a tenth of a point.
+            let turns =
+                [[start, first, second], [first, second, end]].map(|three| turn(three) / distance(three[0], three[2]));
+            line.contains("controls") && (turns.iter().all(|turn| *turn > -0.3) || turns.iter().all(|turn| *turn < 0.3))
+        }
+        _ => false,
+    })
+}
+
 fn fault(tikz: &str) -> Option<&'static str> {
-    let lines = |start: &'static str| tikz.lines().filter(move |line| line.trim_start().starts_with(start));
-    let (nodes, labels): (Vec<_>, Vec<_>) =
-        (lines(r"\path").map(points).collect(), lines(r"\fill").map(points).collect());
-    let edges: Vec<Vec<Point>> = lines(r"\draw").map(|line| trace(line.split_once("] ").unwrap().1)).collect();
+    let lines = |start: &'static str| tikz_lines(tikz, start);
+    let [nodes, labels]: [Vec<_>; 2] = [NODE, LABEL].map(|start| lines(start).map(points).collect());
+    let edges: Vec<Vec<Point>> = lines(EDGE).map(|line| trace(line.split_once("] ").unwrap().1)).collect();
     let mut cells = std::collections::HashMap::<_, Vec<_>>::new();
     let cell = |point: Point| point.map(|part| (part / 3.0).floor() as i32);
     for (edge, line) in edges.iter().enumerate() {
@@ -70,7 +94,7 @@ fn fault(tikz: &str) -> Option<&'static str> {
             .map(|other| other.0)
             .collect::<Vec<_>>()
     };
-    for (edge, (line, text)) in edges.iter().zip(lines(r"\draw")).enumerate() {
+    for (edge, (line, text)) in edges.iter().zip(lines(EDGE)).enumerate() {
         let head = if text.contains("->") { line.last() } else { line.first().filter(|_| text.contains("<-")) };
         if line.iter().any(|point| nodes.iter().any(|node| is_inside(*point, node))) {
             return Some("an edge runs through a node");
@@ -94,13 +118,12 @@ fn fault(tikz: &str) -> Option<&'static str> {
     if (0..texts.len()).any(|at| texts[..at].iter().any(|other| overlap(other, &texts[at]))) {
         return Some("two texts overlap");
     }
-    // The label of a loop stands beside it, and any other lies on its edge.
     let within = |label: &[Point], margin: f64| {
         let corners = [label[0].map(|part| part - margin), label[1].map(|part| part + margin)];
         edges.iter().filter(|line| line.iter().any(|point| is_inside(*point, &corners))).count()
     };
-    let is_unclear = |label: &Vec<Point>| within(label, 0.0) > 1 || within(label, 4.0) == 0;
-    labels.iter().any(is_unclear).then_some("a label does not belong to one edge")
+    let is_unclear = |label: &Vec<Point>| within(label, 0.0) > 0 || within(label, 2.0) != 1;
+    labels.iter().any(is_unclear).then_some("a label does not stand beside just one edge")
 }
 
 fn written(diagram: &Diagram) -> (String, Vec<String>) {
@@ -116,7 +139,9 @@ fn the_reader_finds_each_kind_of_fault() {
         r"\path[] (20, -5) rectangle (30, 5)",
         r"\draw[] (49, -20) -- (49, 20);",
         r"\draw[] (10, 0) -- (30, 0);",
-        "\\draw[] (25, -20) -- (25, 20);\n\\fill (20, -5) rectangle (30, 5)",
+        r"\path (20, -5) rectangle (30, 5)",
+        r"\path (20, 5) rectangle (30, 15)",
+        "\\draw[] (31, -20) -- (31, 20);\n\\path (20, 1) rectangle (30, 9)",
     ] {
         assert!(fault(edge).is_none() && fault(&format!("{edge}\n{other}")).is_some(), "{other}");
     }
@@ -124,7 +149,7 @@ fn the_reader_finds_each_kind_of_fault() {
 
 #[test]
 fn random_figures_are_true_and_fit_or_say_so() {
-    let mut counts = [0, 0];
+    let (mut counts, mut kinked) = ([0, 0], 0);
     for mut rng in random::seeds(120) {
         let (width, limits) = ([8.5, 12.0][rng.usize(..2)], Limits::default().with_states(24));
         let options = DiagramOptions::default().width_cm(width);
@@ -145,10 +170,21 @@ fn random_figures_are_true_and_fit_or_say_so() {
             assert_eq!(fault(&tikz), None, "{tikz}");
             let fits = size(&tikz)[0] <= width + 0.01 && size(&tikz)[1] <= 18.01;
             assert!(fits || warnings.iter().any(|warning| warning.contains("--reduce")), "{:?}\n{tikz}", size(&tikz));
+            kinked += usize::from(!is_smooth(&tikz));
             counts[usize::from(warnings.is_empty())] += 1;
         }
     }
     assert!(counts[1] > random::share(500) && counts[0] < counts[1] / 10, "{counts:?}");
+    assert!(kinked <= counts[1] / 50, "{kinked} of {counts:?}");
+}
+
+#[test]
+fn the_gallery_has_no_fault_and_no_kink() {
+    for (name, _, diagram) in crate::export::figures::figures().unwrap() {
+        assert_eq!((fault(&diagram.to_tikz()), is_smooth(&diagram.to_tikz())), (None, true), "{name}");
+    }
+    assert!(!is_smooth(r"\draw[->] (0, 0) .. controls (10, 10) and (20, -10) .. (30, 0);"));
+    assert!(!is_smooth(r"\draw[->] (0, 0) -- (10, 10) -- (30, 0);"));
 }
 
 #[test]

@@ -1,4 +1,4 @@
-//! What Graphviz makes of our DOT. These tests need its `dot` command, so they run with `--ignored`.
+//! What Graphviz makes of our DOT. These tests need its `dot` command and `pdfinfo`, so they run with `--ignored`.
 
 use std::io::Write;
 use std::process::{Command, Stdio};
@@ -10,14 +10,25 @@ use crate::common::process;
 use crate::export::figures::figures;
 
 #[track_caller]
-pub fn without_warning(dot: &str, format: &str) -> String {
+pub fn without_warning(dot: &str, arguments: &[&str]) -> String {
     let mut command = Command::new("dot");
-    let piped = command.arg(format).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+    let piped = command.args(arguments).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
     let mut child = piped.spawn().unwrap();
     child.stdin.take().unwrap().write_all(dot.as_bytes()).unwrap();
     let output = child.wait_with_output().unwrap();
     assert!(output.status.success() && output.stderr.is_empty(), "{}\n{dot}", String::from_utf8_lossy(&output.stderr));
     String::from_utf8(output.stdout).unwrap()
+}
+
+/// The size in centimetres of the page that plain `dot -Tpdf` makes.
+fn page(dot: &str) -> [f64; 2] {
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("figure.pdf");
+    without_warning(dot, &["-Tpdf", &format!("-o{}", file.display())]);
+    let info = String::from_utf8(Command::new("pdfinfo").arg(file).output().unwrap().stdout).unwrap();
+    let words = Vec::from_iter(info.split_once("Page size:").unwrap().1.split_whitespace());
+    // Graphviz rounds the size up to whole points.
+    [words[0], words[2]].map(|points| (points.parse::<f64>().unwrap() - 1.0) * 2.54 / 72.0)
 }
 
 /// Renders a diagram, which must keep every edge, and either warn or fit with type of 7 pt. Says whether it fits.
@@ -26,14 +37,13 @@ fn assert_renders(diagram: &Diagram, width_cm: f64) -> bool {
     let mut bytes = Vec::new();
     let fits = diagram.write_to(&mut bytes, Format::Dot).unwrap().iter().all(|warning| !warning.contains("--depth"));
     let dot = String::from_utf8(bytes).unwrap();
-    let svg = without_warning(&dot, "-Tsvg");
+    let svg = without_warning(&dot, &["-Tsvg"]);
     assert_eq!(svg.matches(r#"class="edge""#).count(), dot.matches(" -> ").count(), "{dot}");
 
     let number = |text: &str| text.split(['"', ' ', 'p']).next().unwrap().parse::<f64>().unwrap();
     let after = |start: &str| number(svg.split_once(start).unwrap().1);
     let smallest = svg.split("font-size=\"").skip(1).map(number).fold(f64::MAX, f64::min);
-    // Graphviz rounds the size up to whole points, and the scale to two places.
-    let [width, height] = [after(" width=\""), after(" height=\"")].map(|points| (points - 1.0) * 2.54 / 72.0);
+    let [width, height] = page(&dot);
     let is_legible = smallest * after("scale(") >= 7.0;
     assert!(!fits || (width <= width_cm && height <= 18.0 && is_legible), "{width} by {height} cm\n{dot}");
     fits
@@ -43,13 +53,17 @@ fn assert_renders(diagram: &Diagram, width_cm: f64) -> bool {
 #[ignore = "needs Graphviz"]
 fn the_gallery_fits_and_can_be_placed_anew() {
     for (name, _, diagram) in figures().unwrap() {
-        assert!(assert_renders(&diagram, if name == "column" { 8.5 } else { 12.0 }), "{name}");
+        let width = if name == "column" { 8.5 } else { 12.0 };
+        assert!(assert_renders(&diagram, width), "{name}");
         let unplaced: Vec<String> =
             diagram.to_dot().lines().filter(|line| !line.contains("layout=")).map(str::to_owned).collect();
-        let svg = without_warning(&unplaced.join("\n"), "-Tsvg");
-        assert!(name != "handshake" || svg.contains(r".c)\b<"));
-        let names = [r"\{n, l}", "send_1", "café", "k&#39;", "node"];
-        assert!(name != "names" || names.iter().all(|text| svg.contains(text)));
+        let svg = without_warning(&unplaced.join("\n"), &["-Tsvg"]);
+        let text: String = svg.split("<text").skip(1).map(|span| span.split(['>', '<']).nth(1).unwrap()).collect();
+        assert!(name != "handshake" || text.contains(r".c)\b"));
+        let names = [r"\{n,", "send_1", "café", "[k&#39;]", "node"];
+        assert!(name != "names" || names.iter().all(|name| text.contains(name)), "{text}");
+        assert!(svg.contains("italic"), "{name}");
+        assert!(page(&unplaced.join("\n"))[0] <= width, "{name}");
     }
 }
 

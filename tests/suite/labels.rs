@@ -143,7 +143,7 @@ fn graphviz_shows_a_label_as_it_is() {
     for mut rng in random::seeds(80) {
         let action = action(&mut rng);
         let options = DiagramOptions::default().states(ccsk::StateStyle::Numbers);
-        let svg = without_warning(&single(&action).state_graph_diagram(&options).unwrap().to_dot(), "-Tsvg");
+        let svg = without_warning(&single(&action).state_graph_diagram(&options).unwrap().to_dot(), &["-Tsvg"]);
         let edge = svg.split_once(r#"class="edge""#).unwrap().1;
         let shown = edge.split_once("</text>").unwrap().0.rsplit_once('>').unwrap().1;
         let entities = [

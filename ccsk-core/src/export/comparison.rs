@@ -12,7 +12,8 @@ use crate::evidence::bisimulation::Bisimulation;
 use crate::evidence::explanation::Difference;
 use crate::limits::Meter;
 use crate::semantics::transition::{Direction, Transition};
-use crate::term::glyph::{Glyph, Side, Typeset};
+use crate::term::glyph::{Glyph, Side, typeset_keyed};
+use crate::term::name::Key;
 use crate::term::process::Process;
 
 /// Finds the node of a process, if it is drawn.
@@ -20,31 +21,35 @@ type Locator = Box<dyn FnMut(&Process) -> Option<NodeRef>>;
 
 impl Verdict {
     /// Draws both LTSs or, for loops with no depth given, both state graphs. The states of the
-    /// bisimulation share letters, or numbered bold arrows follow the distinguishing play along
-    /// its first answers. The option for a highlighted path does not apply.
+    /// bisimulation share marks such as `★1`, or numbered bold arrows follow the distinguishing play along
+    /// its first answers. The verdict is a comment in the file. The option for a highlighted path does not apply.
     pub fn diagram(&self, options: &DiagramOptions) -> Result<Diagram, ExportError> {
         let options = DiagramOptions { highlight: None, ..options.clone() };
         let mut diagram = Diagram::new(&options, Orientation::TopToBottom);
         let mut sides =
             [self.draw(Side::Left, &mut diagram, &options)?, self.draw(Side::Right, &mut diagram, &options)?];
-        let mut remarks = vec![self.to_string()];
-        remarks.extend(diagram.note.take());
+        let mut remarks = Vec::from_iter(diagram.note.take());
 
         if let Some(relation) = self.finite_bisimulation()? {
-            diagram.give_letters(&relation, &mut sides);
+            diagram.mark_classes(&relation, &mut sides);
             remarks.push(match relation.equivalence() {
-                same if same == self.equivalence() => "related states share a letter".to_owned(),
-                coarser => format!("states that share a letter are {} bisimilar", coarser.adverb()),
+                same if same == self.equivalence() => "related states have the same star".to_owned(),
+                coarser => format!("states with the same star are related under {coarser} bisimilarity"),
             });
         }
         // A play on parts of the processes is not a play on these systems.
         let explanation = self.explanation()?.filter(|explanation| explanation.difference() != Difference::Parts);
         if let Some(play) = explanation.as_ref().and_then(|explanation| explanation.play()) {
+            let undone = play.main_line().flat_map(|(_, run)| run).filter(|next| next.direction == Direction::Backward);
+            let undone: Vec<Key> = undone.map(|next| next.key().clone()).collect();
             for (number, (side, run)) in (1..).zip(play.main_line()) {
-                run.iter().for_each(|transition| diagram.mark_move(transition, number, &mut sides[side.index()]));
+                for next in run {
+                    diagram.mark_move(next, number, undone.contains(next.key()), &mut sides[side.index()]);
+                }
             }
         }
-        Ok(Diagram { note: Some(remarks.join("; ")), ..diagram })
+        let note = (!remarks.is_empty()).then(|| remarks.join("; "));
+        Ok(Diagram { note, comment: Some(self.to_string()), ..diagram })
     }
 
     fn has_loops(&self) -> bool {
@@ -82,8 +87,8 @@ impl Verdict {
 }
 
 impl Diagram {
-    /// Gives related states one letter. Lines between them would cross everything.
-    fn give_letters(&mut self, relation: &Bisimulation, [left, right]: &mut [Locator; 2]) {
+    /// Gives related states one mark. Lines between them would cross everything.
+    fn mark_classes(&mut self, relation: &Bisimulation, [left, right]: &mut [Locator; 2]) {
         let (mut classes, mut is_related) = (UnionFind::new(self.nodes.len()), vec![false; self.nodes.len()]);
         for triple in relation.triples() {
             if let (Some(one), Some(other)) = (left(&triple.left), right(&triple.right)) {
@@ -93,13 +98,14 @@ impl Diagram {
         }
         let mut numbers = FxHashMap::default();
         for (at, node) in self.nodes.iter_mut().enumerate().filter(|(at, _)| is_related[*at]) {
-            let next = numbers.len();
-            node.letter = Some(letter(*numbers.entry(classes.find_mut(at)).or_insert(next)));
+            let next = numbers.len() + 1;
+            node.class = Some(*numbers.entry(classes.find_mut(at)).or_insert(next));
         }
     }
 
     /// Makes the edge of a move bold, with its number in the play. A move beyond a cut has no edge.
-    fn mark_move(&mut self, transition: &Transition, number: usize, locate: &mut Locator) {
+    /// An event that the play undoes shows its key, however short the labels get.
+    fn mark_move(&mut self, transition: &Transition, number: usize, is_undone: bool, locate: &mut Locator) {
         let (forward, action) = (transition.to_forward(), transition.action());
         let Some((from, to)) = locate(&forward.source()).zip(locate(&forward.target())) else { return };
         let find = |edges: &[Edge], direction: Direction| {
@@ -109,22 +115,21 @@ impl Diagram {
             })
         };
         // An undo is drawn only as the way back along an edge that is there.
-        if find(&self.edges, transition.direction).is_none() && find(&self.edges, Direction::Forward).is_some() {
-            let label = [vec![Glyph::Text("undo ".into())], action.glyphs()].concat();
+        let Some(ahead) = find(&self.edges, Direction::Forward) else { return };
+        let mut keyed = Vec::new();
+        typeset_keyed(&action, Some(self.edges[ahead].key.as_ref().unwrap_or(transition.key())), &mut keyed);
+        let at = find(&self.edges, transition.direction).unwrap_or_else(|| {
+            let label = [vec![Glyph::Text("undo ".into())], keyed.clone()].concat();
             self.edges.push(Edge { label, action: Some(action.clone()), ..Edge::new(from, to, Line::Backward) });
-        }
-        if let Some(at) = find(&self.edges, transition.direction) {
-            let edge = &mut self.edges[at];
-            edge.bold = true;
-            for label in edge.shorter.iter_mut().chain([&mut edge.label]) {
-                label.push(Glyph::Text(format!(" ({number})")));
+            self.edges.len() - 1
+        });
+        let edge = &mut self.edges[at];
+        for label in edge.shorter.iter_mut().chain([&mut edge.label]) {
+            if is_undone && label.len() == 1 {
+                label.clone_from(&keyed);
             }
+            label.push(Glyph::Text(format!(" ({number})")));
         }
+        edge.bold = true;
     }
-}
-
-/// `A` to `Z`, and then `A1` and so on.
-fn letter(number: usize) -> String {
-    let letter = char::from(b'A' + (number % 26) as u8);
-    if number < 26 { letter.to_string() } else { format!("{letter}{}", number / 26) }
 }

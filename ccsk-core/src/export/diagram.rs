@@ -5,7 +5,7 @@ use crate::events::lts::StateId;
 use crate::limits::{Meter, Metered};
 use crate::term::context::Context;
 use crate::term::glyph::Glyph;
-use crate::term::name::Action;
+use crate::term::name::{Action, Key};
 use crate::term::net::NodeId;
 use crate::term::process::Process;
 
@@ -31,6 +31,8 @@ pub(super) const MOST_ON_A_PAGE: usize = 400;
 pub struct Diagram {
     pub(super) nodes: Vec<Node>,
     pub(super) edges: Vec<Edge>,
+    /// Nodes of one rank that share a frame.
+    pub(super) groups: Vec<Vec<NodeRef>>,
     pub(super) orientation: Orientation,
     /// Whether the orientation may give way to the width.
     pub(super) can_turn: bool,
@@ -46,6 +48,8 @@ pub struct Diagram {
     pub(super) contexts: [Option<Vec<Glyph>>; 2],
     /// A line under the picture, for what it leaves out.
     pub(super) note: Option<String>,
+    /// A line for the author's caption, which the file has as a comment.
+    pub(super) comment: Option<String>,
 }
 
 /// A node of a diagram. Only [`Diagram::add`] makes one, so the number of a state cannot pass for it.
@@ -78,8 +82,8 @@ pub(super) struct Node {
     pub text: Vec<Glyph>,
     /// If a number may stand for the text, what the legend then says: the parts of a state, or the text.
     pub entry: Option<Vec<Glyph>>,
-    /// What it shares with the related states of a comparison.
-    pub letter: Option<String>,
+    /// The number that it shares with the related states of a comparison.
+    pub class: Option<usize>,
     pub rank: usize,
     /// Which of the systems or lanes side by side it belongs to.
     pub panel: usize,
@@ -116,11 +120,16 @@ pub(super) struct Edge {
     pub shorter: Vec<Vec<Glyph>>,
     pub colour: Option<[u8; 3]>,
     pub bold: bool,
+    /// The key of its event, in an LTS.
+    pub key: Option<Key>,
+    /// Whether an end that is in a group stands for all of that.
+    pub joins_groups: bool,
 }
 
 impl Edge {
     pub fn new(from: NodeRef, to: NodeRef, line: Line) -> Self {
-        Self { from, to, line, action: None, label: Vec::new(), shorter: Vec::new(), colour: None, bold: false }
+        let (action, label, shorter, colour, key) = Default::default();
+        Self { from, to, line, action, label, shorter, colour, bold: false, key, joins_groups: false }
     }
 
     /// The places of `from` and `to` among the nodes.
@@ -136,6 +145,7 @@ impl Diagram {
         Self {
             nodes: Vec::new(),
             edges: Vec::new(),
+            groups: Vec::new(),
             orientation,
             can_turn,
             width: options.width,
@@ -144,6 +154,7 @@ impl Diagram {
             has_legend: options.legend,
             contexts: [None, None],
             note: None,
+            comment: None,
         }
     }
 
@@ -154,6 +165,10 @@ impl Diagram {
 
     pub(super) fn node(&self, node: NodeRef) -> &Node {
         &self.nodes[node.0]
+    }
+
+    pub(super) fn node_refs(&self) -> impl Iterator<Item = NodeRef> + use<> {
+        (0..self.nodes.len()).map(NodeRef)
     }
 
     /// Gives the context of some states once, so that a legend needs only their parts.

@@ -3,17 +3,24 @@
 //! A picture carries our own layout, which Graphviz only draws. So its size is known without Graphviz,
 //! and is the same in every version of it. One that no page could hold is left to Graphviz to place.
 
+use dot_writer::{Attributes, DotWriter, Scope};
+
 use super::caption::{Block, COLUMN_GAP, Caption, Column};
-use super::diagram::{Diagram, Edge, Line, Node};
+use super::diagram::{Diagram, Edge, Line, Node, NodeRef};
 use super::file::Warnings;
-use super::fit::Figure;
-use super::layout::geometry::Point;
+use super::fit::{Figure, Routing};
+use super::layout::geometry::{Curve, Frame, Point, distance};
 use super::layout::metrics::{Font, Type};
 use super::options::Orientation;
-use super::splines::{ARROW, Stroke, strokes};
 use super::versions::Naming;
 use crate::term::glyph::{Glyph, pictured, pictured_name};
 use crate::term::name::Action;
+
+/// The length of an arrowhead, in points.
+const ARROW: f64 = 4.0;
+
+/// For a picture that Graphviz must place, which is too large to print anyway. Without them it can take minutes.
+const HASTE: [(&str, &str); 4] = [("nslimit", "0.2"), ("nslimit1", "0.2"), ("mclimit", "0.05"), ("splines", "line")];
 
 /// Graphviz rounds text to whole points, so everything is written at twice its size and then scaled down.
 const SCALE: f64 = 2.0;
@@ -21,42 +28,51 @@ const SCALE: f64 = 2.0;
 /// The room for the caption of a picture that Graphviz places, in points.
 const UNPLACED_WIDTH: f64 = 1000.0;
 
+const FONT: &str = "Times-Roman";
+
 /// TeX points to an inch.
 const INCH: f64 = 72.27;
 
-/// Graphviz reads backslashes and entities in both kinds of label.
-fn escaped(text: &str, is_html: bool) -> String {
-    let mut out = String::new();
-    for letter in text.chars() {
-        match letter {
-            '\\' => out.push_str(r"\\"),
-            '&' => out.push_str("&amp;"),
-            '"' => out.push_str(if is_html { "&quot;" } else { "\\\"" }),
-            '<' if is_html => out.push_str("&lt;"),
-            '>' if is_html => out.push_str("&gt;"),
-            _ => out.push(letter),
-        }
-    }
-    out
+/// dot-writer escapes nothing, and Graphviz reads backslashes and entities in both kinds of label.
+fn escaped(text: &str) -> String {
+    let entities = [("&", "&amp;"), ("\"", "&quot;"), ("<", "&lt;"), (">", "&gt;"), ("\\", r"\\")];
+    entities.iter().fold(text.to_owned(), |text, (letter, entity)| text.replace(letter, entity))
 }
 
-fn html(glyphs: &[Glyph]) -> String {
-    let spell = |glyph: &Glyph| match glyph {
-        Glyph::Action(Action::CoName(name)) => format!("<O>{}</O>", escaped(&pictured_name(name), true)),
+fn marked_up(glyph: &Glyph) -> String {
+    match glyph {
+        Glyph::Action(Action::CoName(name)) => {
+            let text = pictured_name(name);
+            // A bar goes on the gate alone.
+            let (gate, values) = text.split_at(text.find('(').filter(|_| name.looks_valued()).unwrap_or(text.len()));
+            format!("<O>{}</O>{}", escaped(gate), escaped(values))
+        }
         Glyph::Turn(turn) => format!("{}<SUB>{}</SUB>", turn.operator.symbol(), turn.side.letter()),
         Glyph::Quad => "&nbsp;".repeat(4),
-        other => escaped(&pictured(std::slice::from_ref(other)), true),
-    };
-    glyphs.iter().map(spell).collect()
+        other => escaped(&pictured(std::slice::from_ref(other))),
+    }
 }
 
-/// A plain string, unless a bar or a subscript needs markup.
-fn label(glyphs: &[Glyph]) -> String {
-    if glyphs.iter().any(|glyph| matches!(glyph, Glyph::Action(Action::CoName(_)) | Glyph::Turn(_))) {
-        format!("label=<{}>", html(glyphs))
-    } else {
-        format!("label=\"{}\"", escaped(&pictured(glyphs), false))
-    }
+/// Names are italic, and operators upright. The dots and brackets between names go with them, so that `a[k].b` stays
+/// one piece of text for whoever edits the file.
+fn html(glyphs: &[Glyph]) -> String {
+    let is_name = |glyph: &Glyph| matches!(glyph, Glyph::Action(_) | Glyph::Key(_) | Glyph::Constant(_));
+    let is_italic =
+        |glyph: &Glyph| is_name(glyph) || matches!(glyph, Glyph::Quote | Glyph::Punct('.' | '[' | ']' | '/'));
+    let spell = |run: &[Glyph]| {
+        let text: String = run.iter().map(marked_up).collect();
+        if run.iter().any(is_name) { format!("<I>{text}</I>") } else { text }
+    };
+    let markup: String = glyphs.chunk_by(|one, next| is_italic(one) && is_italic(next)).map(spell).collect();
+    // Graphviz trips over a `]` that follows a tag.
+    markup.replace(">]", ">&#93;")
+}
+
+fn set_label(subject: &mut impl Attributes, glyphs: &[Glyph]) {
+    match html(glyphs) {
+        text if text.contains('<') => subject.set_html(&format!("<{text}>")),
+        text => subject.set_label(&text),
+    };
 }
 
 /// A table with a row for each line. Graphviz would set the lines of one cell so close that bars strike them.
@@ -70,95 +86,186 @@ fn block(block: &Block) -> String {
     format!("    <TR><TD><TABLE BORDER=\"0\" CELLSPACING=\"0\">\n{rows}    </TABLE></TD></TR>\n")
 }
 
-fn caption(caption: &Caption) -> String {
-    match &caption.blocks[..] {
-        [] => String::new(),
-        [only] if only.rows() == 1 && only.0.len() == 1 => format!("  {}\n", label(&only.0[0].lines[0])),
-        blocks => {
-            let rows: String = blocks.iter().map(block).collect();
-            format!("  label=<<TABLE BORDER=\"0\" CELLSPACING=\"0\" CELLPADDING=\"0\">\n{rows}  </TABLE>>\n")
-        }
-    }
+fn caption(blocks: &[Block], scale: f64) -> String {
+    let spacer = format!("    <TR><TD HEIGHT=\"{}\"></TD></TR>\n", Font::SPACER * scale);
+    let rows: String = blocks.iter().map(block).collect();
+    format!("<<TABLE BORDER=\"0\" CELLSPACING=\"0\" CELLPADDING=\"0\">\n{spacer}{rows}  </TABLE>>")
 }
 
-fn node_attributes(node: &Node) -> Vec<String> {
-    let mut attributes = vec![label(&node.text)];
-    attributes.extend(node.framed.then(|| "shape=box".to_owned()));
-    attributes.extend(node.shaded.then(|| "style=filled, fillcolor=gray88".to_owned()));
-    attributes
-}
-
-fn edge_attributes(edge: &Edge) -> Vec<String> {
-    let look = match edge.line {
-        Line::Forward | Line::Cause | Line::Move => None,
-        Line::Backward => Some("style=dashed, constraint=false"),
-        Line::Conflict => Some("style=dashed, dir=none, constraint=false"),
-        Line::Handshake => Some("color=\"black:invis:black\", dir=none, constraint=false"),
-        Line::Cut => Some("style=dotted"),
-    };
-    let mut attributes = Vec::from_iter((!edge.label.is_empty()).then(|| label(&edge.label)));
-    attributes.extend(look.map(str::to_owned));
-    attributes.extend(edge.bold.then(|| "penwidth=2.4".to_owned()));
-    if let Some([red, green, blue]) = edge.colour {
-        let colour = format!("\"#{red:02x}{green:02x}{blue:02x}\"");
-        attributes.push(format!("color={colour}, fontcolor={colour}"));
-    }
-    attributes
+fn name(node: NodeRef) -> String {
+    format!("n{}", node.index())
 }
 
 /// Spells places, from the lower left corner of a figure.
 struct Places<'f> {
     figure: &'f Figure,
-    corner: Point,
+    extent: Frame,
 }
 
 impl Places<'_> {
     fn at(&self, point: Point) -> String {
-        let [x, y] = [0, 1].map(|axis| ((point[axis] - self.corner[axis]) * SCALE).round() as i64);
+        let [x, y] =
+            [0, 1].map(|axis| ((point[axis] - self.extent.corners()[0][axis]) * SCALE * 10.0).round() / 10.0 + 0.0);
         format!("{x},{y}")
     }
 
-    fn of_node(&self, node: usize) -> String {
-        format!("pos=\"{}\"", self.at(self.figure.layout.nodes[node].centre))
-    }
-
-    fn of_edge(&self, edge: usize) -> String {
-        let spell = |stroke: &Stroke| {
-            let tip = stroke.tip.map(|tip| format!("e,{}", self.at(tip)));
-            tip.into_iter().chain(stroke.controls.iter().map(|point| self.at(*point))).collect::<Vec<_>>().join(" ")
+    /// From the tail to the head. Graphviz wants the tip of an arrow first, and a line that stops short of it.
+    fn spline(&self, edge: usize) -> String {
+        let (mut curves, line) = (self.figure.layout.routes[edge].curves.clone(), self.figure.diagram.edges[edge].line);
+        if line == Line::Backward {
+            curves = curves.into_iter().rev().map(Curve::reversed).collect();
+        }
+        let mut points = Vec::new();
+        if let Some(last) = curves.last_mut().filter(|_| !matches!(line, Line::Conflict | Line::Handshake)) {
+            let tip = last.0[3];
+            points.push(format!("e,{}", self.at(tip)));
+            *last = last.reversed().beyond(|point| distance(point, tip) < ARROW).map_or(*last, Curve::reversed);
+        }
+        // Graphviz counts control points towards the size, and those of short pieces lie close to the curve.
+        let pieces = |curve: Curve| {
+            let count = if curve.0.iter().all(|point| self.extent.contains(*point)) { 1 } else { 6 };
+            (0..count).map(move |piece| {
+                curve.part(f64::from(piece) / f64::from(count), f64::from(piece + 1) / f64::from(count))
+            })
         };
-        let (route, line) = (&self.figure.layout.routes[edge], self.figure.diagram.edges[edge].line);
-        let path = strokes(route, line).iter().map(spell).collect::<Vec<_>>().join(";");
-        let label = route.label.map(|label| format!("lp=\"{}\", ", self.at(label.centre)));
-        format!("{}pos=\"{path}\"", label.unwrap_or_default())
+        let curves = Vec::from_iter(curves.into_iter().flat_map(pieces));
+        let controls = curves.iter().flat_map(|curve| &curve.0[1..]);
+        points.extend(curves[0].0[..1].iter().chain(controls).map(|point| self.at(*point)));
+        points.join(" ")
     }
 }
 
-fn write(diagram: &Diagram, kind: Type, under: &Caption, places: Option<Places<'_>>) -> String {
-    let mut out = String::from("digraph {\n");
-    if let Some(Places { figure, .. }) = places {
-        let [width, height] = figure.size().map(|side| side / INCH);
-        out += "  // Delete the next line, and Graphviz ignores every `pos` and places the picture anew.\n";
-        out += &format!("  layout=nop2; size=\"{width:.2},{height:.2}\"\n");
+/// A diagram on its way to DOT.
+struct Writer<'w> {
+    diagram: &'w Diagram,
+    kind: Type,
+    caption: &'w Caption,
+    /// `None` if Graphviz is to place it.
+    places: Option<Places<'w>>,
+}
+
+impl Writer<'_> {
+    fn text(&self) -> String {
+        let mut bytes = Vec::new();
+        self.graph(&mut DotWriter::from(&mut bytes).digraph());
+        let mut text = String::from_utf8(bytes).expect("only text was written");
+        // dot-writer has no comments.
+        let hint = "Delete the next line, and Graphviz ignores every `pos` and places the picture anew.";
+        let comments = self.diagram.comment.as_deref().into_iter().chain(self.places.as_ref().map(|_| hint));
+        let second_line = text.find('\n').map_or(0, |end| end + 1);
+        text.insert_str(second_line, &comments.map(|comment| format!("  // {comment}\n")).collect::<String>());
+        text
     }
-    let direction = if diagram.orientation == Orientation::LeftToRight { "LR" } else { "TB" };
-    let [node_font, label_font] =
-        [kind.node, kind.label].map(|points| format!("fontname=\"Times-Roman\", fontsize={}", points * SCALE));
-    out += &format!("  graph [rankdir={direction}, {label_font}]\n");
-    out += &format!("  node [shape=plaintext, margin=\"0.05,0.03\", width=0, height=0, {node_font}]\n");
-    out += &format!("  edge [arrowhead=vee, arrowsize={}, {label_font}]\n", ARROW * SCALE / 10.0);
-    for (at, node) in diagram.nodes.iter().enumerate() {
-        let mut attributes = node_attributes(node);
-        attributes.extend(places.as_ref().map(|places| places.of_node(at)));
-        out += &format!("  n{at} [{}]\n", attributes.join(", "));
+
+    fn graph(&self, graph: &mut Scope<'_, '_>) {
+        self.settings(graph);
+        for (at, group) in self.diagram.groups.iter().enumerate() {
+            let mut cluster = graph.cluster();
+            cluster.set("style", "rounded", false).set("color", "gray50", false);
+            if let Some(places) = &self.places {
+                cluster.set(
+                    "bb",
+                    &places.figure.layout.groups[at].corners().map(|corner| places.at(corner)).join(","),
+                    true,
+                );
+            }
+            group.iter().for_each(|member| drop(cluster.node_named(name(*member))));
+        }
+        self.diagram.node_refs().for_each(|node| self.node(node, graph));
+        self.diagram.edges.iter().enumerate().for_each(|(at, edge)| self.edge(at, edge, graph));
+        if !self.caption.blocks.is_empty() {
+            graph.set_html(&caption(&self.caption.blocks, self.scale()));
+        }
     }
-    for (at, edge) in diagram.edges.iter().enumerate() {
-        let ([from, to], mut attributes) = (edge.ends(), edge_attributes(edge));
-        let [tail, head] = if edge.line == Line::Backward { [to, from] } else { [from, to] };
-        attributes.extend(places.as_ref().map(|places| places.of_edge(at)));
-        out += &format!("  n{tail} -> n{head} [{}]\n", attributes.join(", "));
+
+    fn scale(&self) -> f64 {
+        if self.places.is_some() { SCALE } else { 1.0 }
     }
-    out + &caption(under) + "}\n"
+
+    fn settings(&self, graph: &mut Scope<'_, '_>) {
+        match &self.places {
+            Some(Places { figure, .. }) => {
+                let [width, height] = figure.size().map(|side| side / INCH);
+                graph.set("layout", "nop2", false).set("size", &format!("{width:.2},{height:.2}"), true);
+            }
+            None => HASTE.into_iter().for_each(|(name, value)| _ = graph.set(name, value, false)),
+        }
+        if !self.diagram.groups.is_empty() {
+            graph.set("compound", "true", false);
+        }
+        let direction = if self.diagram.orientation == Orientation::LeftToRight { "LR" } else { "TB" };
+        let [node_size, label_size] = [self.kind.node, self.kind.label].map(|points| (points * self.scale()) as f32);
+        graph
+            .graph_attributes()
+            .set("margin", "0", false)
+            .set("rankdir", direction, false)
+            .set_font(FONT)
+            .set_font_size(label_size);
+        let mut nodes = graph.node_attributes();
+        nodes
+            .set("shape", "plaintext", false)
+            .set("margin", "0.05,0.03", true)
+            .set("width", "0", false)
+            .set("height", "0", false);
+        nodes.set_font(FONT).set_font_size(node_size);
+        drop(nodes);
+        let arrow_size = (ARROW * self.scale() / 10.0) as f32;
+        graph
+            .edge_attributes()
+            .set("arrowhead", "vee", false)
+            .set_arrow_size(arrow_size)
+            .set_font(FONT)
+            .set_font_size(label_size);
+    }
+
+    fn node(&self, node: NodeRef, graph: &mut Scope<'_, '_>) {
+        let (Node { text, framed, shaded, .. }, out) = (self.diagram.node(node), &mut *graph.node_named(name(node)));
+        set_label(out, text);
+        if *framed {
+            out.set("shape", "box", false);
+        }
+        if *shaded {
+            out.set("style", "filled", false).set("fillcolor", "gray88", false);
+        }
+        if let Some(places) = &self.places {
+            out.set("pos", &places.at(places.figure.layout.nodes[node.index()].centre), true);
+        }
+    }
+
+    fn edge(&self, at: usize, edge: &Edge, graph: &mut Scope<'_, '_>) {
+        let [tail, head] = if edge.line == Line::Backward { [edge.to, edge.from] } else { [edge.from, edge.to] };
+        let out = &mut graph.edge(name(tail), name(head)).attributes();
+        if !edge.label.is_empty() {
+            set_label(out, &edge.label);
+        }
+        let look: &[(&str, &str)] = match edge.line {
+            Line::Forward | Line::Cause | Line::Move => &[],
+            Line::Backward => &[("style", "dashed"), ("constraint", "false")],
+            // Where Graphviz places a line to a frame, it aborts unless that has two heads and counts for the ranks.
+            Line::Conflict if edge.joins_groups => {
+                &[("style", "dashed"), ("dir", "both"), ("arrowhead", "normal"), ("arrowsize", "0")]
+            }
+            Line::Conflict => &[("style", "dashed"), ("dir", "none"), ("constraint", "false")],
+            Line::Handshake => &[("color", "black:invis:black"), ("dir", "none"), ("constraint", "false")],
+            Line::Cut => &[("style", "dotted")],
+        };
+        look.iter().for_each(|(name, value)| _ = out.set(name, value, value.contains(':')));
+        for (attribute, end) in [("ltail", tail), ("lhead", head)].into_iter().filter(|_| edge.joins_groups) {
+            let group = self.diagram.groups.iter().position(|group| group.contains(&end));
+            group.inspect(|group| _ = out.set(attribute, &format!("cluster_{group}"), false));
+        }
+        if edge.bold {
+            out.set_pen_width(1.2 * self.scale() as f32);
+        }
+        if let Some([red, green, blue]) = edge.colour {
+            let colour = format!("#{red:02x}{green:02x}{blue:02x}");
+            out.set("color", &colour, true).set("fontcolor", &colour, true);
+        }
+        if let Some(places) = &self.places {
+            places.figure.layout.routes[at].label.inspect(|label| _ = out.set("lp", &places.at(label.centre), true));
+            out.set("pos", &places.spline(at), true);
+        }
+    }
 }
 
 impl Diagram {
@@ -169,25 +276,24 @@ impl Diagram {
     }
 
     pub(super) fn dot(&self) -> (String, Warnings) {
-        if self.is_beyond_any_page() {
-            let items = self.nodes.len() + self.edges.len();
-            let warning = format!("{items} nodes and edges fit no page; draw less with `--reduce` or `--depth`");
-            // On a screen a legend is out of needs, so the terms stay in their nodes.
-            return (
-                self.unplaced_dot(if self.states.is_some() { self.namings()[0] } else { Naming::Terms }),
-                vec![warning],
-            );
-        }
-        let (figure, warnings) = self.fitted(Font::Graphviz);
-        if figure.layout.is_dense && !figure.fits() {
-            return (self.unplaced_dot(self.plainest_naming()), warnings);
-        }
-        let places = Places { figure: &figure, corner: figure.layout.extent().corners()[0] };
-        (write(&figure.diagram, figure.kind, &figure.caption, Some(places)), warnings)
+        let smallest = || (!self.is_beyond_any_page()).then(|| self.smallest(Font::Graphviz, Routing::Arcs))?;
+        let Some((figure, warnings)) = self.fitting(Font::Graphviz).or_else(smallest) else {
+            return self.unplaced_dot();
+        };
+        let places = Some(Places { figure: &figure, extent: figure.layout.extent() });
+        (Writer { diagram: &figure.diagram, kind: figure.kind, caption: &figure.caption, places }.text(), warnings)
     }
 
-    fn unplaced_dot(&self, naming: Naming) -> String {
-        let (version, kind) = (self.version(naming, 0), Type { font: Font::Graphviz, node: 7.0, label: 7.0 });
-        write(&version.diagram, kind, &Caption::new(&version, kind, UNPLACED_WIDTH), None)
+    /// Nothing here has measured it, so the warning gives no size.
+    fn unplaced_dot(&self) -> (String, Warnings) {
+        // In a picture that fills many screens a legend is out of reach, so the terms stay in their nodes.
+        let naming =
+            if self.is_beyond_any_page() && self.states.is_none() { Naming::Terms } else { self.plainest_naming() };
+        let (version, kind) = (self.version(naming, 0), Type { font: Font::Graphviz, node: 10.0, label: 10.0 });
+        let caption = &Caption::new(&version, kind, UNPLACED_WIDTH);
+        let (nodes, edges) = (self.nodes.len(), self.edges.len());
+        let warning =
+            format!("{nodes} nodes and {edges} edges do not fit the page; draw less with `--reduce` or `--depth`");
+        (Writer { diagram: &version.diagram, kind, caption, places: None }.text(), vec![warning])
     }
 }

@@ -19,6 +19,9 @@ const PAGE_CM: Point = [12.0, 18.0];
 /// The sizes of type for nodes and for labels, in points. Smaller type does not print well.
 const SIZES: [(f64, f64); 3] = [(10.0, 8.0), (8.5, 7.5), (7.0, 7.0)];
 
+/// What type that is a point larger is worth, where a bend costs 40.
+const POINT_OF_TYPE: f64 = 15.0;
+
 /// As `MOST_ON_A_PAGE`, for edges.
 const MOST_EDGES: usize = 3 * MOST_ON_A_PAGE;
 
@@ -31,10 +34,6 @@ pub(super) struct Figure {
 }
 
 impl Figure {
-    pub fn fits(&self) -> bool {
-        fits(self.size(), self.diagram.page())
-    }
-
     pub fn size(&self) -> Point {
         total_size(self.layout.extent().size, &self.caption, self.kind)
     }
@@ -61,82 +60,128 @@ impl Diagram {
         self.nodes.len() > MOST_ON_A_PAGE || self.edges.len() > MOST_EDGES
     }
 
-    /// The fullest version that fits or else, with a warning, the plainest in the direction that comes nearest.
-    pub(super) fn fitted(&self, font: Font) -> (Figure, Warnings) {
-        let fitter = Fitter { diagram: self, font, page: self.page(), order: OnceCell::new() };
-        let plainest = self.plainest_naming();
-        if !self.is_beyond_any_page() {
-            if let Some(figure) = self.namings().into_iter().find_map(|naming| fitter.fitting(naming)) {
-                return (figure, Vec::new());
-            }
-            let can_drop_legend = plainest == Naming::Listed && self.has_legend.is_none() && !self.has_lanes;
-            if let Some(figure) = can_drop_legend.then(|| fitter.fitting(Naming::Numbers)).flatten() {
-                return (figure, vec!["the legend does not fit the page and is left out; `--legend` keeps it".into()]);
-            }
+    /// The fullest version that fits, with a warning if that has lost its legend.
+    pub(super) fn fitting(&self, font: Font) -> Option<(Figure, Warnings)> {
+        let fitter = Fitter::new(self, font);
+        if self.is_beyond_any_page() {
+            return None;
         }
-        let figure = fitter.smallest(plainest);
-        let warning = (!figure.fits()).then(|| too_large(figure.size(), fitter.page));
-        (figure, Vec::from_iter(warning))
+        let can_drop_legend = self.plainest_naming() == Naming::Listed && self.has_legend.is_none() && !self.has_lanes;
+        [Routing::Arcs, Routing::Tracks].into_iter().find_map(|routing| {
+            let whole = self.namings().into_iter().find_map(|naming| fitter.fitting(naming, routing));
+            whole.map(|figure| (figure, Vec::new())).or_else(|| {
+                let figure = can_drop_legend.then(|| fitter.fitting(Naming::Numbers, routing))??;
+                Some((figure, vec!["the legend does not fit the page and is left out; `--legend` keeps it".into()]))
+            })
+        })
     }
+
+    /// The plainest version, in the direction that comes nearest to fitting. With `Arcs`, only if it can have those.
+    pub(super) fn smallest(&self, font: Font, routing: Routing) -> Option<(Figure, Warnings)> {
+        let fitter = Fitter::new(self, font);
+        let kind = fitter.kind(SIZES[SIZES.len() - 1]);
+        let versions = fitter.turned_versions(self.plainest_naming(), self.shortenings(), routing);
+        let excess = |version: &&Version| {
+            let [width, height] = Placement::new(&version.diagram, kind, fitter.order(routing)).size_on_tracks();
+            (width / fitter.page[0]).max(height / fitter.page[1])
+        };
+        let nearest = versions.iter().min_by(|one, other| excess(one).total_cmp(&excess(other)))?;
+        let mut bounds = [1.2, 1.5, 2.0, 1e6].into_iter().map(|factor| fitter.page.map(|side| side * factor));
+        let figure = bounds.find_map(|bound| fitter.figure(nearest, kind, routing, bound))?;
+        let warning = (!fits(figure.size(), fitter.page)).then(|| too_large(figure.size(), fitter.page));
+        Some((figure, Vec::from_iter(warning)))
+    }
+}
+
+/// How edges are drawn.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Routing {
+    /// Each as one line or arc.
+    Arcs,
+    /// With corners, which always works.
+    Tracks,
 }
 
 struct Fitter<'d> {
     diagram: &'d Diagram,
     font: Font,
     page: Point,
-    order: OnceCell<Order>,
+    /// For each routing, since only one has groups.
+    orders: [OnceCell<Order>; 2],
 }
 
-impl Fitter<'_> {
-    /// With the longest labels and then the largest type that fit.
-    fn fitting(&self, naming: Naming) -> Option<Figure> {
-        (0..=self.diagram.shortenings()).find_map(|shortenings| {
-            let versions = self.turned_versions(naming, shortenings);
-            let tries = SIZES.into_iter().flat_map(|sizes| versions.iter().map(move |version| (version, sizes)));
-            let mut figures = tries.filter_map(|(version, sizes)| self.figure(version, self.kind(sizes), self.page));
-            figures.find(Figure::fits)
-        })
+impl<'d> Fitter<'d> {
+    fn new(diagram: &'d Diagram, font: Font) -> Self {
+        Self { diagram, font, page: diagram.page(), orders: Default::default() }
     }
 
-    fn smallest(&self, naming: Naming) -> Figure {
-        let (versions, kind) =
-            (self.turned_versions(naming, self.diagram.shortenings()), self.kind(SIZES[SIZES.len() - 1]));
-        let excess = |version: &Version| {
-            let [width, height] = Placement::new(&version.diagram, kind, &self.order).least_size();
-            (width / self.page[0]).max(height / self.page[1])
-        };
-        let nearest = versions.iter().min_by(|one, other| excess(one).total_cmp(&excess(other)));
-        nearest
-            .and_then(|version| self.figure(version, kind, [f64::MAX; 2]))
-            .expect("there is a direction and no bound")
+    fn order(&self, routing: Routing) -> &OnceCell<Order> {
+        &self.orders[usize::from(routing == Routing::Arcs && self.diagram.has_conflicts())]
+    }
+
+    /// With the longest labels that fit, and then the largest type in which edges are straight where they can be.
+    fn fitting(&self, naming: Naming, routing: Routing) -> Option<Figure> {
+        let least = self.kind(SIZES[SIZES.len() - 1]);
+        // A legend can have quadratic size, so one that is too long is set only once.
+        if self.caption(&self.diagram.version(naming, 0), least).size[1] > self.page[1] {
+            return None;
+        }
+        (0..=self.diagram.shortenings()).find_map(|shortenings| {
+            let versions = self.turned_versions(naming, shortenings, routing);
+            let tries = SIZES.into_iter().flat_map(|sizes| versions.iter().map(move |version| (version, sizes)));
+            let mut untidy = Vec::new();
+            for figure in
+                tries.filter_map(|(version, sizes)| self.figure(version, self.kind(sizes), routing, self.page))
+            {
+                if figure.layout.is_neat {
+                    return Some(figure);
+                }
+                untidy.push(figure);
+            }
+            let cost = |figure: &Figure| figure.layout.cost - POINT_OF_TYPE * figure.kind.node;
+            untidy.into_iter().min_by(|one, other| cost(one).total_cmp(&cost(other)))
+        })
     }
 
     fn kind(&self, (node, label): (f64, f64)) -> Type {
         Type { font: self.font, node, label }
     }
 
-    fn turned_versions(&self, naming: Naming, shortenings: usize) -> Vec<Version> {
-        let turned = |orientation| {
-            let version = self.diagram.version(naming, shortenings);
-            Version { diagram: Diagram { orientation, ..version.diagram.with_single_loops() }, ..version }
-        };
+    fn turned_versions(&self, naming: Naming, shortenings: usize, routing: Routing) -> Vec<Version> {
+        let Version { diagram, legend } = self.diagram.version(naming, shortenings);
+        let diagram = if routing == Routing::Arcs { diagram.with_groups() } else { diagram }.with_single_loops();
+        let turned =
+            |orientation| Version { diagram: Diagram { orientation, ..diagram.clone() }, legend: legend.clone() };
         self.diagram.orientations().into_iter().map(turned).collect()
     }
 
-    /// `None` if it is plainly larger than the `bound`, which saves routing its edges.
-    fn figure(&self, version: &Version, kind: Type, bound: Point) -> Option<Figure> {
-        let caption =
-            Caption::new(version, kind, self.page[0] - 2.0 * (self.font.margin() + self.font.caption_room()[0]));
-        let placement = Placement::new(&version.diagram, kind, &self.order);
-        let layout = fits(total_size(placement.least_size(), &caption, kind), bound).then(|| placement.routed())?;
-        Some(Figure { diagram: version.diagram.clone(), kind, layout, caption })
+    fn caption(&self, version: &Version, kind: Type) -> Caption {
+        Caption::new(version, kind, self.page[0] - 2.0 * (self.font.margin() + self.font.caption_room()[0]))
+    }
+
+    /// `None` if it is larger than the `bound`, or has no such routing.
+    fn figure(&self, version: &Version, kind: Type, routing: Routing, bound: Point) -> Option<Figure> {
+        let placement = Placement::new(&version.diagram, kind, self.order(routing));
+        if routing == Routing::Arcs && placement.is_dense() {
+            return None;
+        }
+        let caption = self.caption(version, kind);
+        let has_room = |size: Point| fits(total_size(size, &caption, kind), bound);
+        let layout = match routing {
+            Routing::Arcs => {
+                let taken = [2.0 * self.font.margin(), total_size([0.0; 2], &caption, kind)[1]];
+                placement.with_arcs([0, 1].map(|axis| bound[axis] - taken[axis]))?
+            }
+            Routing::Tracks => has_room(placement.size_on_tracks()).then(|| placement.on_tracks())?,
+        };
+        has_room(layout.extent().size).then(|| Figure { diagram: version.diagram.clone(), kind, layout, caption })
     }
 }
 
 fn too_large(size: Point, page: Point) -> String {
     let [[width, height], [page_width, page_height]] = [size, page].map(|size| size.map(|side| side / CM));
     format!(
-        "at its smallest the picture is {width:.1} cm by {height:.1} cm, and does not fit \
+        "at its plainest the picture is {width:.1} cm by {height:.1} cm, and does not fit \
          {page_width:.1} cm by {page_height:.0} cm; draw less with `--reduce` or `--depth`"
     )
 }

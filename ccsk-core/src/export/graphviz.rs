@@ -9,23 +9,17 @@ use super::file::{ExportError, Format, Warnings};
 /// The nodes and edges above which Graphviz would take minutes over a picture.
 const MOST_DRAWN: usize = 6000;
 
-/// For a picture that Graphviz must place, which is too large to read anyway.
-const HASTE: [&str; 4] = ["-Gnslimit=0.2", "-Gnslimit1=0.2", "-Gmclimit=0.05", "-Gsplines=line"];
-
 impl Diagram {
     pub(super) fn through_graphviz(&self, format: Format) -> Result<(Vec<u8>, Warnings), ExportError> {
         let items = self.nodes.len() + self.edges.len();
         if items > MOST_DRAWN {
             return Err(ExportError::TooLarge(items));
         }
-        let mut arguments = match format {
+        let arguments = match format {
             Format::Svg => vec!["-Tsvg"],
-            Format::Pdf => vec!["-Tpdf", "-Gmargin=0"],
+            Format::Pdf => vec!["-Tpdf"],
             _ => vec!["-Tpng", "-Gdpi=144"],
         };
-        if self.is_beyond_any_page() {
-            arguments.extend(HASTE);
-        }
         let (dot, warnings) = self.dot();
         run(&dot, &arguments).map(|(bytes, said)| (bytes, [warnings, said].concat()))
     }

@@ -119,6 +119,7 @@ pub(super) fn math(glyphs: &[Glyph]) -> String {
         Glyph::Equals => " = ".to_owned(),
         Glyph::Semicolon => r";\ ".to_owned(),
         Glyph::Quad => r"\mbox{\hspace{14pt}}".to_owned(),
+        Glyph::Class(number) => format!(r"\;{{\star}}{number}"),
         Glyph::Nil => r"\mathbf{0}".to_owned(),
         Glyph::Infix(infix) => format!(" {} ", operator(*infix)),
         Glyph::Turn(turn) => format!(r"{{{}_{{\mathrm{{{}}}}}}}", operator(turn.operator), turn.side.letter()),

@@ -50,7 +50,8 @@ impl DiagramOptions {
         meter: &mut Meter,
     ) -> Metered<Edge> {
         let colour = self.colour.then(|| colour(event));
-        let mut edge = Edge { colour, action: Some(label.action()), ..Edge::new(from, to, line) };
+        let mut edge =
+            Edge { colour, action: Some(label.action()), key: Some(label.key().clone()), ..Edge::new(from, to, line) };
         let spell = |style| {
             let mut glyphs = Vec::new();
             match style {

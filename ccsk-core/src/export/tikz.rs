@@ -3,10 +3,10 @@
 use super::caption::COLUMN_GAP;
 use super::diagram::{Diagram, Edge, Line};
 use super::file::Warnings;
-use super::fit::Figure;
+use super::fit::{Figure, Routing};
 use super::latex::{latex_warnings, math};
 use super::layout::Route;
-use super::layout::geometry::{Frame, Point, bends, between};
+use super::layout::geometry::{Curve, Frame, Point};
 use super::layout::metrics::Font;
 use crate::term::glyph::Glyph;
 
@@ -49,6 +49,11 @@ impl Figure {
                 kind.label / kind.node
             ),
         ];
+        lines.extend(diagram.comment.iter().map(|comment| format!("  % {comment}")));
+        let rectangle = |frame: Frame| frame.corners().map(at).join(" rectangle ");
+        for group in &layout.groups {
+            lines.push(format!(r"  \draw[gray, rounded corners=3pt] {};", rectangle(*group)));
+        }
         for (edge, route) in diagram.edges.iter().zip(&layout.routes) {
             let style = match edge.line {
                 Line::Forward => "|->",
@@ -61,12 +66,11 @@ impl Figure {
             let bold = if edge.bold { ", very thick" } else { "" };
             lines.push(format!(r"  \draw[{style}{bold}{}] {};", colour("color", edge), path(route, at)));
         }
-        let rectangle = |frame: Frame| frame.corners().map(at).join(" rectangle ");
         for (edge, label) in
             diagram.edges.iter().zip(&layout.routes).filter_map(|(edge, route)| Some((edge, route.label?)))
         {
             let (colour, text) = (colour("text", edge), math(&edge.label));
-            lines.push(format!(r"  \fill[white] {} node[lbl, midway, black{colour}] {{${text}$}};", rectangle(label)));
+            lines.push(format!(r"  \path {} node[lbl, midway{colour}] {{${text}$}};", rectangle(label)));
         }
         for (node, frame) in diagram.nodes.iter().zip(&layout.nodes) {
             let style: Vec<&str> =
@@ -89,18 +93,12 @@ fn number(value: f64) -> f64 {
     (value * 10.0).round() / 10.0 + 0.0
 }
 
-/// The curves are spelt out, since TikZ's own rounding overflows on long and on very short lines.
 fn path(route: &Route, at: impl Fn(Point) -> String) -> String {
-    let (mut text, mut last) = (at(route.corners[0]), at(route.corners[0]));
-    for [start, corner, end] in bends(&route.corners, route.radius) {
-        if at(start) != last {
-            text += &format!(" -- {}", at(start));
-        }
-        let [first, second] = [start, end].map(|side| at(between(side, corner, 2.0 / 3.0)));
-        last = at(end);
-        text += &format!(" .. controls {first} and {second} .. {last}");
-    }
-    format!("{text} -- {}", at(route.corners[route.corners.len() - 1]))
+    let onward = |curve: &Curve| match curve.0.map(&at) {
+        [.., end] if curve.is_straight() => format!(" -- {end}"),
+        [_, first, second, end] => format!(" .. controls {first} and {second} .. {end}"),
+    };
+    at(route.curves[0].0[0]) + &route.curves.iter().map(onward).collect::<String>()
 }
 
 fn colour(option: &str, edge: &Edge) -> String {
@@ -117,7 +115,9 @@ impl Diagram {
     }
 
     pub(super) fn tikz(&self) -> (String, Warnings) {
-        let (figure, mut warnings) = self.fitted(Font::Tex);
+        let smallest =
+            || [Routing::Arcs, Routing::Tracks].into_iter().find_map(|routing| self.smallest(Font::Tex, routing));
+        let (figure, mut warnings) = self.fitting(Font::Tex).or_else(smallest).expect("tracks are always clear");
         let text = figure.tikz_lines().join("\n");
         if figure.size().iter().any(|side| *side > MOST_POINTS) {
             warnings.push("TeX cannot set a picture of this size at all".into());

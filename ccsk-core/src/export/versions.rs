@@ -87,11 +87,11 @@ impl Diagram {
         let mut legend = match naming {
             Naming::Terms => Vec::new(),
             Naming::Parts => diagram.show_parts(),
-            Naming::Listed | Naming::Numbers => diagram.show_numbers(),
+            Naming::Listed | Naming::Numbers => diagram.show_numbers(naming == Naming::Listed),
         };
         legend.retain(|_| naming != Naming::Numbers);
         for node in &mut diagram.nodes {
-            node.text.extend(node.letter.take().map(|letter| Glyph::Text(format!(" ({letter})"))));
+            node.text.extend(node.class.take().map(Glyph::Class));
         }
         Version { diagram, legend }
     }
@@ -106,29 +106,42 @@ impl Diagram {
         for node in self.nodes.iter_mut().filter(|node| self.contexts[node.panel].is_some()) {
             node.text = node.entry.take().unwrap_or(std::mem::take(&mut node.text));
         }
-        let is_comparison = self.nodes.iter().any(|node| node.panel > 0);
+        let is_shared = self.contexts[0] == self.contexts[1];
+        let is_comparison = !is_shared && self.nodes.iter().any(|node| node.panel > 0);
         let section = |(context, which): (&Option<Vec<Glyph>>, &str)| {
             let of_system = if is_comparison { format!(" of the {which} system") } else { String::new() };
             let words = format!("the parts of each state{of_system} fill");
             Some(Section { heading: Some((words, context.clone()?)), entries: Vec::new() })
         };
-        self.contexts.iter().zip(["first", "second"]).filter_map(section).collect()
+        self.contexts.iter().zip(["first", "second"]).take(if is_shared { 1 } else { 2 }).filter_map(section).collect()
     }
 
-    /// Numbers the states without gaps. The number 0 is kept for the initial one.
-    fn show_numbers(&mut self) -> Vec<Section> {
-        let numbered: Vec<usize> = (0..self.nodes.len()).filter(|at| self.is_numbered(&self.nodes[*at])).collect();
-        let first = usize::from(self.has_lanes || numbered.first() != Some(&0));
-        let mut panels: [Vec<Entry>; 2] = Default::default();
-        for (number, at) in (first..).zip(numbered) {
+    /// Numbers the states without gaps. Two sides with the same context have one section, in which a term has one number.
+    ///
+    /// Unless the user asked for numbers, a legend starts at 1, and the process `0` stands for itself.
+    fn show_numbers(&mut self, has_legend: bool) -> Vec<Section> {
+        let keeps_nil = has_legend && self.states.is_none();
+        let is_numbered = |node: &Node| self.is_numbered(node) && !(keeps_nil && node.text == [Glyph::Nil]);
+        let numbered: Vec<usize> = (0..self.nodes.len()).filter(|at| is_numbered(&self.nodes[*at])).collect();
+        let mut next = usize::from(keeps_nil || self.has_lanes || numbered.first() != Some(&0));
+        let is_one_section = self.has_lanes || self.contexts[0] == self.contexts[1];
+        let (mut panels, mut of_the_first) = (<[Vec<Entry>; 2]>::default(), FxHashMap::default());
+        for at in numbered {
             let node = &mut self.nodes[at];
+            let entry = node.entry.take().unwrap_or_default();
+            let can_share = keeps_nil && is_one_section && !self.has_lanes;
+            let known = (can_share && node.panel > 0).then(|| of_the_first.remove(&entry)).flatten();
+            let number = known.unwrap_or(next);
             node.text = match node.text.first() {
                 // A lane keeps the name of the process that it relabels.
                 Some(name @ Glyph::Constant(_)) if self.has_lanes => vec![tag(number), name.clone()],
                 _ => vec![Glyph::Text(number.to_string())],
             };
-            let entries = &mut panels[if self.has_lanes { 0 } else { node.panel }];
-            entries.extend(node.entry.take().map(|entry| (number, entry)));
+            if known.is_none() {
+                of_the_first.extend((can_share && node.panel == 0).then(|| (entry.clone(), number)));
+                panels[if is_one_section { 0 } else { node.panel }].push((number, entry));
+                next += 1;
+            }
         }
         let section = |(entries, context): (Vec<Entry>, &Option<Vec<Glyph>>)| {
             let (first, last) = (entries.first()?.0, entries.last()?.0);

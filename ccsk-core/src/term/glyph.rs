@@ -73,14 +73,14 @@ impl Operator {
 }
 
 /// A relation symbol in each spelling.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Symbol {
     pub paper: &'static str,
     pub ascii: &'static str,
     pub latex: &'static str,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Glyph {
     Action(Action),
     Key(Key),
@@ -108,6 +108,8 @@ pub(crate) enum Glyph {
     /// Stands on both sides of a prefix whose name needs quotes. Only a picture shows it,
     /// since there names stand as they are.
     Quote,
+    /// The mark of a class of related states.
+    Class(usize),
     /// A wide space.
     Quad,
     /// Words and numbers of a caption.
@@ -216,6 +218,7 @@ pub(crate) fn spell(glyphs: &[Glyph], notation: Notation) -> String {
             Glyph::Equals => out.push_str(" = "),
             Glyph::Semicolon => out.push_str("; "),
             Glyph::Quad => out.push_str("    "),
+            Glyph::Class(number) => out.push_str(&format!(" ★{number}")),
             Glyph::Nil => out.push('0'),
             Glyph::Hole => out.push('•'),
             Glyph::Infix(operator) => out.extend([' ', operator.symbol(), ' ']),

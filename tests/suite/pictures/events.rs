@@ -150,3 +150,28 @@ fn the_visible_events_have_the_traces_of_the_transactions() {
     }
     tally.demand("drawn", 300);
 }
+
+#[test]
+fn groups_that_exclude_each_other_are_framed() {
+    for (term, groups, lines) in
+        [("a | (b + c) + a | b + (a + c) | b", 3, 5), ("x.(a.e | b + c | d.f)", 2, 1), ("a | b + c", 0, 2)]
+    {
+        let diagram = process(term).event_structure().unwrap().diagram_with(&ccsk::DiagramOptions::default()).unwrap();
+        assert_eq!(
+            [diagram.to_dot(), diagram.to_tikz()].map(|text| text.matches("dashed").count()),
+            [lines; 2],
+            "{term}"
+        );
+        for picture in Picture::both(&diagram) {
+            let real = |state: &Term| {
+                Vec::from_iter(state.forward_fresh().into_iter().map(|(label, next)| (label.action().to_owned(), next)))
+            };
+            assert_eq!(
+                runs(BTreeSet::new(), 6, |done| enabled_events(&picture, done)),
+                runs(Term::parse(term), 6, real),
+                "{picture:?}"
+            );
+            assert_eq!(picture.groups.len(), groups);
+        }
+    }
+}

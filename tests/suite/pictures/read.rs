@@ -2,7 +2,7 @@
 
 use ccsk::Diagram;
 
-use crate::figures::{Point, points};
+use crate::figures::{EDGE, GROUP, LABEL, NODE, Point, points, tikz_lines};
 
 #[derive(Debug)]
 pub struct Picture {
@@ -10,13 +10,16 @@ pub struct Picture {
     pub edges: Vec<Edge>,
     /// The lines under it, with those that were wrapped whole again.
     pub caption: Vec<String>,
+    pub comments: Vec<String>,
+    /// The nodes in each frame. A line to a frame is read as a line to each of them.
+    pub groups: Vec<Vec<usize>>,
 }
 
 /// Text is in the ASCII notation.
 #[derive(Debug)]
 pub struct Node {
     pub text: String,
-    pub letter: Option<String>,
+    pub class: Option<String>,
     pub is_framed: bool,
     pub is_shaded: bool,
 }
@@ -48,20 +51,40 @@ impl Picture {
 
     pub fn of_dot(dot: &str) -> Self {
         let (mut nodes, mut edges) = (Vec::new(), Vec::new());
+        let members = |cluster: &str| {
+            Vec::from_iter(
+                cluster
+                    .split_once('}')
+                    .unwrap()
+                    .0
+                    .lines()
+                    .filter_map(|line| line.strip_prefix("    n")?.strip_suffix(';')?.parse().ok()),
+            )
+        };
+        let groups: Vec<Vec<usize>> = dot.split("subgraph cluster_").skip(1).map(members).collect();
         let (statements, caption) = dot.split_once("\n  label=").unwrap_or((dot, ""));
         for (subject, attributes) in statements.lines().filter_map(|line| line.strip_prefix("  n")?.split_once(" [")) {
             let has = |attribute: &str| attributes.contains(attribute);
             let label = attributes.strip_prefix("label=").map(dot_label).unwrap_or_default();
             if let Some((from, to)) = subject.split_once(" -> n") {
-                let look = match (has("dashed"), has("dir=none")) {
+                let look = match (has("dashed"), has("dir=none") || has("arrowsize=0")) {
                     (true, true) => Look::DashedLine,
                     (true, false) => Look::DashedArrow,
                     (false, true) => Look::DoubleLine,
                     _ if has("dotted") => Look::DottedArrow,
                     _ => Look::Arrow,
                 };
-                let [from, to] = [from, to].map(|end| end.parse().unwrap());
-                edges.push(Edge { from, to, look, label, is_bold: has("penwidth") });
+                let ends = [(from, "ltail"), (to, "lhead")].map(|(end, attribute)| {
+                    let group = (0..groups.len()).find(|group| has(&format!("{attribute}=cluster_{group},")));
+                    group.map_or_else(|| vec![end.parse().unwrap()], |group| groups[group].clone())
+                });
+                edges.extend(pairs(&ends).map(|(from, to)| Edge {
+                    from,
+                    to,
+                    look,
+                    label: label.clone(),
+                    is_bold: has("penwidth"),
+                }));
             } else if subject != "ode" {
                 assert_eq!(subject, nodes.len().to_string());
                 nodes.push(Node::new(label, has("shape=box"), has("filled")));
@@ -74,21 +97,37 @@ impl Picture {
             }
             None => Vec::from_iter((!caption.is_empty()).then(|| dot_label(caption))),
         };
-        Self { nodes, edges, caption: unwrapped(caption) }
+        Self { nodes, edges, caption: unwrapped(caption), comments: comments(dot, "//"), groups }
     }
 
     /// TikZ names no node, so an edge joins the nodes nearest to its ends, and a label belongs to the nearest edge.
     pub fn of_tikz(tikz: &str) -> Self {
-        let lines = |start: &'static str| tikz.lines().filter(move |line| line.trim_start().starts_with(start));
+        let lines = |start: &'static str| tikz_lines(tikz, start);
         let text = |line: &str| mathematics(line.split('$').nth(1).unwrap());
         let corners = |line: &str| points(line.split_once(" node[").unwrap().0);
-        let frames: Vec<Vec<Point>> = lines(r"\path").map(corners).collect();
+        let frames: Vec<Vec<Point>> = lines(NODE).map(corners).collect();
         let node = |line: &str| Node::new(text(line), line.contains("[draw"), line.contains("fill=black"));
 
+        let outlines: Vec<Vec<Point>> = lines(GROUP).map(points).collect();
+        let members = |outline: &Vec<Point>| {
+            Vec::from_iter((0..frames.len()).filter(|node| gap(frames[*node][0], outline) == 0.0))
+        };
+        let groups: Vec<Vec<usize>> = outlines.iter().map(members).collect();
+        let at_end = |end: Point| {
+            let is_on = |outline: &Vec<Point>| {
+                gap(end, outline) < 0.3
+                    && (0..2).any(|axis| outline.iter().any(|corner| (corner[axis] - end[axis]).abs() < 0.3))
+            };
+            outlines
+                .iter()
+                .position(is_on)
+                .map_or_else(|| vec![nearest(&frames, |frame| gap(end, frame))], |group| groups[group].clone())
+        };
+
         let (mut edges, mut paths) = (Vec::new(), Vec::new());
-        for (style, path) in lines(r"\draw").map(|line| line.split_once("] ").unwrap()) {
+        for (style, path) in lines(EDGE).map(|line| line.split_once("] ").unwrap()) {
             let path = crate::figures::trace(path);
-            let mut ends = [path[0], path[path.len() - 1]].map(|end| nearest(&frames, |frame| gap(end, frame)));
+            let mut ends = [path[0], path[path.len() - 1]].map(at_end);
             let look = match (style.contains("dashed"), style.contains("->")) {
                 (true, _) if style.contains("<-") => (ends.reverse(), Look::DashedArrow).1,
                 (true, _) => Look::DashedLine,
@@ -96,24 +135,22 @@ impl Picture {
                 _ if style.contains("dotted") => Look::DottedArrow,
                 _ => Look::Arrow,
             };
-            edges.push(Edge {
-                from: ends[0],
-                to: ends[1],
-                look,
-                label: String::new(),
-                is_bold: style.contains("thick"),
-            });
-            paths.push(path);
+            for (from, to) in pairs(&ends) {
+                edges.push(Edge { from, to, look, label: String::new(), is_bold: style.contains("thick") });
+                paths.push(path.clone());
+            }
         }
-        for line in lines(r"\fill") {
+        for line in lines(LABEL) {
             let frame = corners(line);
             let edge = nearest(&paths, |path| path.iter().map(|point| gap(*point, &frame)).fold(f64::MAX, f64::min));
             assert_eq!(std::mem::replace(&mut edges[edge].label, text(line)), "", "two labels on one edge\n{tikz}");
         }
         Self {
-            nodes: lines(r"\path").map(node).collect(),
+            nodes: lines(NODE).map(node).collect(),
             edges,
             caption: unwrapped(lines(r"\node").map(text).collect()),
+            comments: comments(tikz, "%"),
+            groups,
         }
     }
 
@@ -135,8 +172,8 @@ impl Picture {
         let text = &self.nodes[node].text;
         let contexts =
             || self.caption.iter().filter_map(|line| line.strip_prefix("the parts of ")?.split_once(" fill "));
-        let is_numbered =
-            self.nodes.iter().any(|node| node.text == "1") || self.caption.iter().any(|line| line.starts_with("0: "));
+        let is_numbered = self.nodes.iter().any(|node| node.text == "1") && text != "0"
+            || self.caption.iter().any(|line| line.starts_with("0: "));
         let (parts, context) = if let Some(number) = text.parse::<usize>().ok().filter(|_| is_numbered) {
             let covers = |states: &str| {
                 let (first, last) = states.split_once(" to ").unwrap_or((states, states));
@@ -157,13 +194,17 @@ impl Picture {
 
 impl Node {
     fn new(text: String, is_framed: bool, is_shaded: bool) -> Self {
-        let is_letter = |word: &str| word.starts_with(char::is_uppercase) && word.chars().skip(1).all(char::is_numeric);
-        let lettered = text.strip_suffix(')').and_then(|rest| rest.rsplit_once(" ("));
-        match lettered.filter(|(term, letter)| is_letter(letter) && !term.ends_with(['|', '+', ','])) {
-            Some((term, letter)) => Self { text: term.into(), letter: Some(letter.into()), is_framed, is_shaded },
-            None => Self { text, letter: None, is_framed, is_shaded },
-        }
+        let (term, class) = text.rsplit_once(" ★").map_or((&*text, None), |(term, class)| (term, Some(class.into())));
+        Self { text: term.into(), class, is_framed, is_shaded }
     }
+}
+
+fn pairs([from, to]: &[Vec<usize>; 2]) -> impl Iterator<Item = (usize, usize)> {
+    from.iter().flat_map(|from| to.iter().map(|to| (*from, *to)))
+}
+
+fn comments(text: &str, mark: &str) -> Vec<String> {
+    text.lines().filter_map(|line| Some(line.trim().strip_prefix(mark)?.trim().to_owned())).collect()
 }
 
 /// The items between the commas that are in no brackets.
@@ -216,7 +257,7 @@ fn dot_label(attributes: &str) -> String {
 fn markup(html: &str) -> String {
     let text = replaced(html, &[("<O>", "'"), ("</SUB>", " "), (&"&nbsp;".repeat(4), INDENT), (r"\\", r"\")]);
     let outside_tags: String = text.split('<').map(|part| part.rsplit('>').next().unwrap()).collect();
-    replaced(&outside_tags, &[("τ", "tau"), ("⟨", "<"), ("⟩", ">")])
+    replaced(&outside_tags, &[("τ", "tau"), ("⟨", "<"), ("⟩", ">"), ("&#93;", "]")])
 }
 
 fn mathematics(latex: &str) -> String {
@@ -225,6 +266,7 @@ fn mathematics(latex: &str) -> String {
         (r"_{\mathrm{L}}", "L "),
         (r"_{\mathrm{R}}", "R "),
         (r"\overline", "'"),
+        (r"\;{\star}", " ★"),
         (r"\tau ", "tau"),
         (r"\tau", "tau"),
         (r"\mid", "|"),

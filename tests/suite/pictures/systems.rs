@@ -13,7 +13,7 @@ use crate::common::process;
 
 /// The action at the start of a label of a state graph.
 pub fn action(label: &str) -> &str {
-    label.trim_start_matches("undo ").split(['(', ' ']).next().unwrap()
+    label.trim_start_matches("undo ").split(['(', ' ', '[']).next().unwrap()
 }
 
 /// A label without the numbers that it has in a play.
@@ -211,4 +211,17 @@ fn a_reduced_graph_has_a_legend_only_on_request() {
     let (reduced, narrow) = (graph.reduce(Interleaving::Weak).unwrap(), DiagramOptions::default().width_cm(3.0));
     let lines = |options| Picture::both(&reduced.diagram(&options).unwrap()).map(|picture| picture.caption.len());
     assert_eq!((lines(narrow.clone()), lines(narrow.legend(true))), ([0, 0], [5, 5]));
+}
+
+#[test]
+fn the_states_of_backtracking_are_shortened_like_any_others() {
+    let p = ccsk! { A = 'x.'y.first.(A | x | y); B = 'y.'x.second.(B | x | y); C = wind_the_clock.tick.tock.C; (A | B | C | x | y)/{x, y} };
+    for picture in
+        Picture::both(&p.backtracking().unwrap().state_graph_diagram(&DiagramOptions::default().width_cm(4.0)).unwrap())
+    {
+        assert!(
+            picture.says(r"•)\{x, y}") && picture.nodes.iter().all(|node| !node.text.contains('\\')),
+            "{picture:?}"
+        );
+    }
 }

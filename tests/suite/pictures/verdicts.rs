@@ -1,4 +1,4 @@
-//! Two systems side by side, with letters or a play.
+//! Two systems side by side, with classes or a play.
 
 use std::collections::BTreeSet;
 
@@ -15,11 +15,11 @@ use crate::common::process;
 
 const KINDS: [&str; 9] = ["weak", "branching", "weak-kp", "strong", "step", "dp", "kp", "hhp", "fr"];
 
-/// Each state whose letter an earlier state has, with that state.
-fn lettered_pairs(picture: &Picture, terms: &[Option<Term>]) -> Vec<[Term; 2]> {
+/// Each state whose mark an earlier state has, with that state.
+fn related_pairs(picture: &Picture, terms: &[Option<Term>]) -> Vec<[Term; 2]> {
     let pair = |node: usize| {
-        let letter = picture.nodes[node].letter.as_ref()?;
-        let first = picture.nodes[..node].iter().position(|other| other.letter.as_ref() == Some(letter))?;
+        let class = picture.nodes[node].class.as_ref()?;
+        let first = picture.nodes[..node].iter().position(|other| other.class.as_ref() == Some(class))?;
         Some([first, node].map(|node| terms[node].clone().unwrap()))
     };
     (0..terms.len()).filter_map(pair).collect()
@@ -95,14 +95,14 @@ fn assert_follows_play(picture: &Picture, play: &[Line], starts: [usize; 2], is_
     }
 }
 
-/// Gives how many pairs of states share a letter, and how many moves are bold.
+/// Gives how many pairs of states share a mark, and how many moves are bold.
 fn assert_is_true(verdict: &Verdict, given: [&Term; 2], options: &DiagramOptions, has_loops: bool) -> [usize; 2] {
     let Ok(diagram) = verdict.diagram(options) else { return [0, 0] };
     let (kind, mut counts) = (format!("{:#}", verdict.equivalence()), [0, 0]);
     let message = verdict.explanation().unwrap().map(|why| why.to_string()).unwrap_or_default();
     for picture in Picture::both(&diagram) {
         let terms = picture.terms(&given);
-        assert!(picture.caption[0].starts_with("not ") != verdict.is_bisimilar());
+        assert!(picture.comments[0] == verdict.to_string() && !picture.says(&verdict.to_string()));
         if has_loops {
             assert_is_state_graph(&picture, &terms)
         } else {
@@ -114,9 +114,9 @@ fn assert_is_true(verdict: &Verdict, given: [&Term; 2], options: &DiagramOptions
         let origins = [0, 1].map(|side| marked(side, &|node| picture.nodes[node].is_framed).unwrap());
         let starts = [0, 1].map(|side| marked(side, &|node| picture.nodes[node].is_shaded).unwrap_or(origins[side]));
 
-        let [left, right] = starts.map(|start| &picture.nodes[start].letter);
+        let [left, right] = starts.map(|start| &picture.nodes[start].class);
         assert_eq!(left.is_some() && left == right, verdict.is_bisimilar(), "{picture:?}");
-        for pair in lettered_pairs(&picture, &terms) {
+        for pair in related_pairs(&picture, &terms) {
             assert!(may_be_equivalent(&kind, &pair, has_loops), "{kind}: {} and {} in {picture:?}", pair[0], pair[1]);
             counts[0] += 1;
         }
@@ -130,7 +130,7 @@ fn assert_is_true(verdict: &Verdict, given: [&Term; 2], options: &DiagramOptions
 }
 
 #[test]
-fn letters_join_equivalent_states_and_bold_edges_follow_the_play() {
+fn stars_join_equivalent_states_and_bold_edges_follow_the_play() {
     let mut counts = [[0; 2]; 2];
     for mut rng in random::seeds(150) {
         let (kind, spawns, steps) = (KINDS[rng.usize(..KINDS.len())], rng.bool(), rng.usize(..4) / 3);
@@ -168,4 +168,37 @@ fn the_example_models_are_drawn_truly() {
     assert_eq!(assert_model_is_drawn_truly(mutex, ["System", "Spec"], Equivalence::Weak), [2 * 7, 0]);
     let relay = r"A = a.b.A; B = 'a.B; C = c.d.C; Left = (A | C | B)\a; D = b.D; Right = D | C;";
     assert_eq!(assert_model_is_drawn_truly(relay, ["Left", "Right"], Equivalence::Weak), [2 * 4, 0]);
+}
+
+#[test]
+fn an_undo_shows_the_key_that_its_event_has_in_the_picture() {
+    for (left, right) in [("a | a", "a.a"), ("A = a.A; A | A", "A = a.A; A")] {
+        let verdict = check(&process(left), &process(right), Equivalence::Fr).unwrap();
+        for options in [DiagramOptions::default(), DiagramOptions::default().labels(ccsk::LabelStyle::Plain)] {
+            for picture in Picture::both(&verdict.diagram(&options).unwrap()) {
+                let labels = || picture.edges.iter().filter(|edge| edge.is_bold).flat_map(|edge| listed(&edge.label));
+                let undone =
+                    labels().find_map(|label| label.strip_prefix("undo a[")).unwrap().split_once(']').unwrap().0;
+                assert!(
+                    labels().any(|label| !label.starts_with("undo") && label.contains(&format!("a[{undone}]"))),
+                    "{picture:?}"
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn a_legend_has_no_nil_and_says_once_what_both_sides_share() {
+    let tail = "collect_the_votes.announce_the_outcome.wait_for_acknowledgements.forget";
+    let [p, q] = ["", "tau."].map(|start| process(format!("A = a.A; {start}begin.{tail} + loop.A")));
+    let verdict = check(&p, &q, Equivalence::Weak).unwrap();
+    for picture in Picture::both(&verdict.diagram(&DiagramOptions::default().width_cm(8.5)).unwrap()) {
+        let entries = Vec::from_iter(picture.caption.iter().filter_map(|line| line.split_once(": ")));
+        assert!(
+            entries.len() > 3 && entries.iter().all(|(number, term)| *number != "0" && *term != "0"),
+            "{entries:?}"
+        );
+        assert_eq!(BTreeSet::from_iter(entries.iter().map(|(_, term)| term)).len(), entries.len(), "{entries:?}");
+    }
 }

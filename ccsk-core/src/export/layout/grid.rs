@@ -25,9 +25,9 @@ pub(crate) struct Order(Vec<Vec<usize>>);
 #[derive(Default)]
 pub(super) struct Slot {
     pub layer: usize,
-    panel: usize,
+    pub panel: usize,
     size: Point,
-    /// More room that it needs on its low side, for a loop.
+    /// More room that it needs on its low side, for a loop or a label.
     pub lead: f64,
     across: f64,
     /// Its neighbours in the layer before and in the layer after.
@@ -51,10 +51,18 @@ impl Grid {
         Self { slots: Vec::new(), panels, rows: Vec::new(), layers: Vec::new() }
     }
 
-    pub fn add(&mut self, layer: usize, panel: usize, size: Point) -> usize {
+    pub fn add(&mut self, layer: usize, panel: usize, size: Point, lead: f64) -> usize {
         self.rows.resize(self.rows.len().max(self.panels * (layer + 1)), Vec::new());
         let row = &mut self.rows[self.panels * layer + panel];
-        self.slots.push(Slot { layer, panel, size, place: row.len(), across: row.len() as f64, ..Slot::default() });
+        self.slots.push(Slot {
+            layer,
+            panel,
+            size,
+            lead,
+            place: row.len(),
+            across: row.len() as f64,
+            ..Slot::default()
+        });
         row.push(self.slots.len() - 1);
         self.slots.len() - 1
     }

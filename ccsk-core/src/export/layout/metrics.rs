@@ -29,6 +29,9 @@ impl Type {
 }
 
 impl Font {
+    /// The empty row that DOT has above a caption.
+    pub const SPACER: f64 = 10.0;
+
     pub fn width(self, glyphs: &[Glyph], points: f64) -> f64 {
         glyphs.iter().map(if self == Self::Tex { tex_glyph } else { graphviz_glyph }).sum::<f64>() * points / 10.0
     }
@@ -45,7 +48,7 @@ impl Font {
 
     /// The room on each side of a caption, and the height that it adds beyond its lines.
     pub fn caption_room(self) -> Point {
-        if self == Self::Tex { [0.0, 6.0] } else { [5.0, 6.0] }
+        if self == Self::Tex { [0.0, 14.0] } else { [5.0, 6.0 + Self::SPACER] }
     }
 }
 
@@ -79,6 +82,7 @@ fn tex_glyph(glyph: &Glyph) -> f64 {
         Glyph::Infix(Operator::Sum) => 12.3,
         Glyph::Turn(turn) => 6.3 + if turn.operator == Operator::Par { 2.8 } else { 7.8 },
         Glyph::Quote => 0.0,
+        Glyph::Class(number) => 7.8 + 5.0 * number.to_string().len() as f64,
         Glyph::Action(Action::Name(name) | Action::CoName(name)) if name.needs_quotes() => {
             typewriter(&pictured_name(name))
         }
@@ -108,10 +112,11 @@ fn graphviz_letter(letter: char) -> f64 {
 
 fn graphviz_glyph(glyph: &Glyph) -> f64 {
     let width = |text: &str| text.chars().map(graphviz_letter).sum::<f64>();
-    // Graphviz rounds each stretch of text up, and a bar or a subscript starts a new one.
+    // Graphviz rounds each stretch of text up, and a bar, a subscript or a change of font starts a new one.
     match glyph {
         Glyph::Turn(turn) => 1.5 + graphviz_letter(turn.operator.symbol()) + graphviz_letter(turn.side.letter()),
         Glyph::Action(Action::CoName(name)) => 1.5 + width(&pictured_name(name)),
+        Glyph::Infix(_) | Glyph::Backslash | Glyph::Comma => 1.5 + width(&pictured(std::slice::from_ref(glyph))),
         other => width(&pictured(std::slice::from_ref(other))),
     }
 }

@@ -1,186 +1,227 @@
-//! Gives each edge the plainest of its routes that keeps clear of everything else.
+//! Picks a stroke and a place for the label for each edge, so that none is in the way of another.
+//!
+//! Each edge in turn takes what costs least beside the others. A clash costs much, and more with each round that it
+//! lasts, until one of the two gives way to a third that has more room (the breakout method; Morris, 1993).
 
-use super::geometry::{Frame, Point, between, distance, length_beside, nearest, rounded, towards};
+use super::geometry::{Curve, Frame, Point, distance};
+use super::strokes::{BEND, Form, Stroke, Wish};
+
+const CLASH: f64 = 1000.0;
+const CROSSING: f64 = 12.0;
+
+/// The room that a label needs from other edges, so that it plainly belongs to one, and the room that it would like.
+const LABEL_ROOM: [f64; 2] = [2.8, 5.5];
+
+const ROUNDS: usize = 14;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Route {
     /// From the edge's `from` to its `to`.
-    pub corners: Vec<Point>,
-    pub radius: f64,
+    pub curves: Vec<Curve>,
     pub label: Option<Frame>,
-    /// Whether each end has an arrowhead or a bar, which needs more room.
-    is_marked: [bool; 2],
-    outline: Vec<Point>,
-    pub extent: Frame,
 }
 
 impl Route {
-    pub fn new(corners: Vec<Point>, radius: f64, label: Option<Frame>) -> Self {
-        let outline = rounded(&corners, radius);
-        let extent = Frame::around(outline.iter().copied().chain(label.into_iter().flat_map(Frame::corners)));
-        Self { corners, radius, label, is_marked: [true; 2], outline, extent }
+    pub fn extent(&self) -> Frame {
+        let line = self.curves.iter().flat_map(|curve| curve.outline());
+        Frame::around(line.chain(self.label.into_iter().flat_map(Frame::corners)))
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Pick {
+    stroke: usize,
+    label: Option<Frame>,
+}
+
+struct Router<'w> {
+    wishes: &'w [Wish],
+    /// The bent ones come last. They are many, so they are listed only when the straight ones will not do.
+    strokes: Vec<Vec<Stroke>>,
+    has_bent_ones: Vec<bool>,
+    picks: Vec<Option<Pick>>,
+    /// For each two edges, the rounds in which they have clashed.
+    grudges: Vec<Vec<u8>>,
+    middle: Point,
+}
+
+pub(super) struct Routes {
+    pub routes: Vec<Route>,
+    /// Of their bends and their crossings.
+    pub cost: f64,
+    /// Whether each is straight that no node is in the way of.
+    pub is_neat: bool,
+}
+
+/// `None` if some clash remains.
+pub(super) fn routes(wishes: &[Wish]) -> Option<Routes> {
+    let strokes = wishes.iter().map(|wish| wish.strokes(false)).collect();
+    let middle = Frame::around(wishes.iter().flat_map(|wish| wish.ends.map(|end| end.centre))).centre;
+    let (count, edges) = (wishes.len(), 0..wishes.len());
+    let mut router = Router {
+        wishes,
+        strokes,
+        has_bent_ones: vec![false; count],
+        picks: vec![None; count],
+        grudges: vec![vec![0; count]; count],
+        middle,
+    };
+
+    // All lines come before any label, since a label is the easier to move. Those that can be straight come first.
+    let mut order = Vec::from_iter(edges.clone());
+    order.sort_by_key(|edge| router.strokes[*edge].is_empty());
+    for with_labels in [false, true] {
+        order.iter().try_for_each(|edge| router.pick(*edge, with_labels))?;
+    }
+    for round in 0.. {
+        let clashes = router.clashes();
+        if clashes.is_empty() {
+            break;
+        } else if round == ROUNDS || clashes.len() > 2 + count / (1 + round / 2) / 2 {
+            return None;
+        }
+        for [one, other] in clashes {
+            router.grudges[one][other] += 1;
+            router.grudges[other][one] += 1;
+            for edge in [one, other] {
+                if router.clash(one, other) {
+                    router.pick(edge, true)?;
+                }
+            }
+        }
+    }
+    for edge in edges.clone().chain(edges.clone()) {
+        router.pick(edge, true)?;
+    }
+    edges.clone().for_each(|edge| router.straighten(edge));
+    let chosen = |edge: usize| router.drawn(edge).expect("each edge has been picked");
+    let routes = edges.clone().map(chosen).map(|(stroke, label)| Route { curves: vec![stroke.curve], label });
+    let is_neat = !edges.clone().any(|edge| router.is_needlessly_bent(edge));
+    Some(Routes { routes: routes.collect(), cost: router.cost(), is_neat })
+}
+
+/// What a stroke costs beside another edge. `None` is a clash.
+fn stroke_cost(own: &Stroke, (other, label): (&Stroke, Option<Frame>)) -> Option<f64> {
+    let by_label = label.map_or(Some(0.0), |label| crowding(label, own))?;
+    Some(by_label + crossing_cost(own, other)?)
+}
+
+/// Two edges at one node seldom need to cross, and it is hard to read if they do.
+fn crossing_cost(one: &Stroke, other: &Stroke) -> Option<f64> {
+    let ends = |stroke: &Stroke| [stroke.curve.0[0], stroke.curve.0[3]];
+    let are_neighbours = || ends(one).iter().any(|own| ends(other).iter().any(|its| distance(*own, *its) < 18.0));
+    Some(match one.crosses(other)? {
+        false => 0.0,
+        true if are_neighbours() => 5.0 * CROSSING,
+        true => CROSSING,
+    })
+}
+
+/// What a label costs beside another edge.
+fn label_cost(own: Option<Frame>, (other, label): (&Stroke, Option<Frame>)) -> Option<f64> {
+    let Some(own) = own else { return Some(0.0) };
+    let is_within = |room: f64| label.is_some_and(|label| label.grown(room).overlaps(own));
+    if is_within(1.5) { None } else { Some(crowding(own, other)? + 2.0 * f64::from(is_within(5.0))) }
+}
+
+fn crowding(label: Frame, stroke: &Stroke) -> Option<f64> {
+    let is_within = |room: f64| label.grown(room).overlaps(stroke.extent) && label.grown(room).meets(&stroke.outline);
+    match is_within(LABEL_ROOM[1]) {
+        true => (!is_within(LABEL_ROOM[0])).then_some(3.0),
+        false => Some(0.0),
+    }
+}
+
+impl Router<'_> {
+    fn drawn(&self, edge: usize) -> Option<(&Stroke, Option<Frame>)> {
+        self.picks[edge].map(|pick| (&self.strokes[edge][pick.stroke], pick.label))
     }
 
-    /// With the label moved onto the line.
-    pub fn labelled(corners: Vec<Point>, radius: f64, label: Option<Frame>) -> Self {
-        let on_line = |label: Frame| Frame { centre: nearest(&rounded(&corners, radius), label.centre), ..label };
-        let label = label.map(on_line);
-        Self::new(corners, radius, label)
+    fn is_needlessly_bent(&self, edge: usize) -> bool {
+        let is_bent = self.drawn(edge).is_some_and(|(stroke, _)| stroke.cost >= BEND);
+        is_bent && self.wishes[edge].form == Form::Any && self.strokes[edge][0].cost < BEND
     }
 
-    pub fn marked(self, is_marked: [bool; 2]) -> Self {
-        Self { is_marked, ..self }
+    fn cost(&self) -> f64 {
+        let strokes = Vec::from_iter((0..self.picks.len()).filter_map(|edge| Some(self.drawn(edge)?.0)));
+        let crossings =
+            |at: usize| strokes[..at].iter().filter_map(|other| crossing_cost(other, strokes[at])).sum::<f64>();
+        (0..strokes.len()).map(|at| strokes[at].cost + crossings(at)).sum()
     }
 
-    /// The middles of the marks at its two ends.
-    fn tips(&self) -> [Point; 2] {
-        let (line, last) = (&self.corners, self.corners.len() - 1);
-        [towards(line[0], line[1], 1.0), towards(line[last], line[last - 1], 1.5)]
+    /// Makes an edge straight, if those in its way can then move at less cost.
+    fn straighten(&mut self, edge: usize) {
+        if !self.is_needlessly_bent(edge) {
+            return;
+        }
+        let (before, cost, others) = (self.picks.clone(), self.cost(), 0..self.picks.len());
+        for stroke in
+            (0..self.strokes[edge].len()).take_while(|at| self.strokes[edge][*at].cost < BEND).collect::<Vec<_>>()
+        {
+            for (label, _) in self.wishes[edge].labels(&self.strokes[edge][stroke], self.middle).into_iter().take(4) {
+                self.picks[edge] = Some(Pick { stroke, label });
+                let in_the_way =
+                    Vec::from_iter(others.clone().filter(|other| *other != edge && self.clash(edge, *other)));
+                let mut has_moved = |other: &usize| {
+                    self.pick(*other, true).is_some()
+                        && others.clone().all(|third| third == *other || !self.clash(*other, third))
+                };
+                if in_the_way.len() <= 2 && in_the_way.iter().all(&mut has_moved) && self.cost() < cost {
+                    return;
+                }
+                self.picks.clone_from(&before);
+            }
+        }
     }
 
-    /// How badly it is in the way of the other: nought if not at all.
-    fn intrusion(&self, other: &Self) -> f64 {
-        let headless = if self.is_marked == [false; 2] { 1.5 } else { 3.0 };
-        let lack = |point: Point, room: f64| (room - distance(point, nearest(&self.outline, point))).max(0.0);
-        let ends = [other.corners[0], other.corners[other.corners.len() - 1]];
-        let nearness = |end: usize| match other.is_marked[end] {
-            true => lack(other.tips()[end], 4.2) + lack(ends[end], 3.0),
-            false => lack(other.tips()[end], headless),
-        };
-        let covers = |label: Frame| {
-            label.grown(1.5).meets(&self.outline) || self.label.is_some_and(|own| own.grown(1.0).overlaps(label))
-        };
-        1000.0 * f64::from(other.label.is_some_and(covers))
-            + 100.0 * (nearness(0) + nearness(1))
-            + (length_beside(&self.outline, &other.outline, 1.5) - 9.0).max(0.0)
+    fn clash(&self, one: usize, other: usize) -> bool {
+        let pair = self.drawn(one).zip(self.drawn(other));
+        pair.is_some_and(|((stroke, label), other)| stroke_cost(stroke, other).and(label_cost(label, other)).is_none())
     }
 
-    fn friction(&self, other: &Self) -> f64 {
-        if self.extent.grown(5.0).overlaps(other.extent) { self.intrusion(other) + other.intrusion(self) } else { 0.0 }
+    fn clashes(&self) -> Vec<[usize; 2]> {
+        let pairs = (0..self.picks.len()).flat_map(|one| (0..one).map(move |other| [one, other]));
+        pairs.filter(|&[one, other]| self.clash(one, other)).collect()
     }
 
-    pub fn clashes(&self, other: &Self) -> bool {
-        self.friction(other) > 0.0
-    }
-
-    /// Whether each end points at a node that is close by.
-    fn is_aimed(&self, nodes: &[Frame]) -> bool {
-        let (line, last) = (&self.corners, self.corners.len() - 1);
-        [(0, 1), (last, last - 1)].into_iter().all(|(end, next)| {
-            let onward = [line[end], towards(line[end], line[next], -12.0)];
-            nodes.iter().any(|node| node.grown(2.0).meets(&onward))
+    /// Adds what each other edge costs, unless the sum reaches a bound.
+    fn total(
+        &self,
+        edge: usize,
+        start: f64,
+        bound: f64,
+        cost: impl Fn((&Stroke, Option<Frame>)) -> Option<f64>,
+    ) -> Option<f64> {
+        let mut others =
+            (0..self.picks.len()).filter(|other| *other != edge).filter_map(|other| Some((other, self.drawn(other)?)));
+        others.try_fold(Some(start).filter(|start| *start < bound)?, |sum, (other, drawn)| {
+            let sum = sum + cost(drawn).unwrap_or(CLASH * f64::from(1 + self.grudges[edge][other]));
+            (sum < bound).then_some(sum)
         })
     }
 
-    /// Whether it passes through no node, and its label leaves its ends in view.
-    pub fn is_clear_of(&self, nodes: &[Frame]) -> bool {
-        let is_hit = |node: &Frame| {
-            node.grown(1.0).meets(&self.outline) || self.label.is_some_and(|label| label.grown(1.0).overlaps(*node))
-        };
-        let hides = |label: Frame| self.tips().iter().any(|tip| label.grown(3.5).overlaps(Frame::around([*tip])));
-        !self.label.is_some_and(hides)
-            && (self.corners.len() > 2 || distance(self.corners[0], self.corners[1]) > 9.0)
-            && !nodes.iter().filter(|node| node.grown(1.0).overlaps(self.extent)).any(is_hit)
-    }
-}
-
-/// Picks a route for each edge. Each lists its routes plainest first, and the last routes keep clear of each other.
-///
-/// All start plain and give way where they clash, so that like edges fare alike.
-pub(super) fn choose(mut options: Vec<Vec<Route>>, nodes: &[Frame]) -> Vec<Route> {
-    for routes in &mut options {
-        let last = routes.pop();
-        routes.retain(|route| route.is_clear_of(nodes));
-        routes.extend(last);
-    }
-    let mut picks = vec![0; options.len()];
-    let clashes = |edge: usize, pick: usize, picks: &[usize]| {
-        (0..picks.len()).any(|other| other != edge && options[edge][pick].clashes(&options[other][picks[other]]))
-    };
-    loop {
-        let yields = |edge: &usize| picks[*edge] + 1 < options[*edge].len() && clashes(*edge, picks[*edge], &picks);
-        let mut yielding: Vec<usize> = (0..picks.len()).filter(yields).collect();
-        if yielding.is_empty() {
-            break;
+    /// `None` if its label has no place beside any stroke.
+    fn pick(&mut self, edge: usize, with_label: bool) -> Option<()> {
+        let (mut best, mut least) = (None, f64::MAX);
+        for (at, stroke) in self.strokes[edge].iter().enumerate() {
+            if stroke.cost >= least {
+                break;
+            }
+            let Some(so_far) = self.total(edge, stroke.cost, least, |other| stroke_cost(stroke, other)) else {
+                continue;
+            };
+            let labels = if with_label { self.wishes[edge].labels(stroke, self.middle) } else { vec![(None, 0.0)] };
+            for (label, cost) in labels {
+                if let Some(total) = self.total(edge, so_far + cost, least, |other| label_cost(label, other)) {
+                    (best, least) = (Some(Pick { stroke: at, label }), total);
+                }
+            }
         }
-        // A long edge has more ways round than a short one.
-        yielding.sort_by_key(|edge| std::cmp::Reverse(options[*edge].last().map(|route| route.corners.len())));
-        for edge in yielding {
-            let last = options[edge].len() - 1;
-            let free = (picks[edge]..last).find(|pick| !clashes(edge, *pick, &picks));
-            picks[edge] = free.unwrap_or(picks[edge] + 1);
+        if least > BEND && !std::mem::replace(&mut self.has_bent_ones[edge], true) {
+            self.strokes[edge].extend(self.wishes[edge].strokes(true));
+            return self.pick(edge, with_label);
         }
-    }
-    for edge in (0..2).flat_map(|_| 0..options.len()) {
-        picks[edge] = (0..picks[edge]).find(|pick| !clashes(edge, *pick, &picks)).unwrap_or(picks[edge]);
-    }
-    options.into_iter().zip(picks).map(|(mut routes, pick)| routes.swap_remove(pick)).collect()
-}
-
-/// Drops the corners that an edge can do without, and widens its curves. `aimed` gives the
-/// corners of its route through some others, or `None` if it is to stay as it is.
-pub(super) fn smooth(routes: &mut [Route], nodes: &[Frame], aimed: impl Fn(usize, &[Point]) -> Option<Vec<Point>>) {
-    let adopt = |routes: &mut [Route], edge: usize, corners: Vec<Point>, radius: f64| {
-        let route = Route::labelled(corners, radius, routes[edge].label).marked(routes[edge].is_marked);
-        let old = &routes[edge];
-        let is_no_worse = |other: &Route| {
-            let friction = route.friction(other);
-            friction == 0.0 || std::ptr::eq(old, other) || friction <= old.friction(other) + 0.01
-        };
-        let turns = |route: &Route| [1, route.corners.len() - 2].map(|at| route.corners[at]);
-        let is_free = route.is_clear_of(nodes)
-            && (route.is_aimed(nodes) || turns(&route) == turns(old))
-            && routes.iter().all(is_no_worse);
-        is_free.then(|| routes[edge] = route).is_some()
-    };
-    for edge in (0..3).flat_map(|_| 0..routes.len()).collect::<Vec<_>>() {
-        let mut at = 1;
-        while at + 1 < routes[edge].corners.len() {
-            let (mut fewer, radius) = (routes[edge].corners.clone(), routes[edge].radius);
-            fewer.remove(at);
-            let tries = aimed(edge, &fewer[1..fewer.len() - 1]).map(|aimed| [aimed, fewer]);
-            at += usize::from(!tries.into_iter().flatten().any(|corners| adopt(routes, edge, corners, radius)));
-        }
-    }
-    for (edge, radius) in [10.0, 20.0, 40.0]
-        .into_iter()
-        .flat_map(|radius| (0..routes.len()).map(move |edge| (edge, radius)))
-        .collect::<Vec<_>>()
-    {
-        let corners = &routes[edge].corners;
-        if corners.len() > 2 && routes[edge].radius < radius && aimed(edge, &corners[1..corners.len() - 1]).is_some() {
-            adopt(routes, edge, corners.clone(), radius);
-        }
-    }
-}
-
-/// The room that a label wants from other edges and labels, so that it plainly belongs to one.
-const LABEL_ROOM: f64 = 5.0;
-
-/// Moves each crowded label along its edge, to the nearest place that has more room.
-pub(super) fn slide_labels(routes: &mut [Route], nodes: &[Frame], lies_on_edge: impl Fn(usize) -> bool) {
-    for edge in (0..routes.len()).filter(|edge| lies_on_edge(*edge)) {
-        let (route, others) = (&routes[edge], || routes[..edge].iter().chain(&routes[edge + 1..]));
-        let Some(label) = route.label else { continue };
-        let has_room = |label: Frame, room: f64| {
-            let around = label.grown(room);
-            let crowds =
-                |other: &Route| around.meets(&other.outline) || other.label.is_some_and(|its| its.overlaps(around));
-            !others().filter(|other| other.extent.grown(0.1).overlaps(around)).any(crowds)
-        };
-        let steps = |ends: &[Point]| {
-            let (from, to, count) = (ends[0], ends[1], (distance(ends[0], ends[1]) / 3.0).ceil());
-            (0..count as u32).map(move |step| between(from, to, f64::from(step) / count))
-        };
-        let mut places: Vec<Point> = route.outline.windows(2).flat_map(steps).chain([label.centre]).collect();
-        places.sort_by(|one, other| distance(*one, label.centre).total_cmp(&distance(*other, label.centre)));
-        let moved = [LABEL_ROOM, LABEL_ROOM / 2.0].into_iter().find_map(|room| {
-            let free = places.iter().map(|&centre| Frame { centre, ..label }).filter(|label| has_room(*label, room));
-            let mut routes = free.map(|label| Route::new(route.corners.clone(), route.radius, Some(label)));
-            routes.find(|route| route.is_clear_of(nodes))
-        });
-        if let Some(moved) = moved {
-            routes[edge] = moved.marked(routes[edge].is_marked);
-        }
+        self.picks[edge] = Some(best?);
+        Some(())
     }
 }

@@ -59,6 +59,30 @@ fn it_is_weakly_the_system_of_forward_moves_and_undos() {
     ["true true", "false true"].iter().for_each(|keys_and_undos| tally.demand(keys_and_undos, 300));
 }
 
+/// The literal systems are too large for the reference's own bisimilarity, which the library's is tested against.
+#[test]
+fn silent_events_are_merged_only_where_no_undo_can_part_them() {
+    let mut tally = Tally::default();
+    for mut rng in random::seeds(1600) {
+        let mut thread = |ends: &[&'static str]| {
+            let last = prefix(["a", "a", "b", "c"][rng.usize(..4)], Term::Nil);
+            (0..rng.usize(1..4)).fold(last, |then, _| prefix(ends[rng.usize(..ends.len())], then))
+        };
+        let threads = par(thread(&["'x", "'y", "tau"]), par(thread(&["x", "x", "z"]), thread(&["y", "y", "'z"])));
+        let term = ["x", "y", "z"].into_iter().fold(threads, restrict);
+        let literal = silent::undoing(&term, &["a", "b"]);
+        let literal = Process::from_machine(0, |&state| literal.edges[state].clone()).unwrap();
+        let found = process(&term).undoable(["a", "b"]).unwrap();
+        assert_bisimilar!(found, literal, ccsk::Equivalence::Weak, warnings = allow, "{term}");
+        tally.note(size(&found)[0] > 2);
+    }
+    tally.demand(true, 200);
+    // After `a` and `b` both `tau`s have the same effects. Yet undoing `b` lets `c` keep the first alone, and then `d` can run.
+    let term = Term::parse(r"(tau.(('x + c) | 'y) | (tau.(x.b | y.a) + d))\x\y");
+    let names = ["a", "b", "c"];
+    assert!(is_equivalent("weak", silent::undoing(&term, &names), &process(&term).undoable(names).unwrap()));
+}
+
 /// With no `τ`s, five moves cannot tell a loop from its first five rounds.
 #[test]
 fn a_loop_starts_as_its_unrolling_does() {

@@ -117,3 +117,16 @@ fn threads_of_a_product_judge_justness_as_tags_do() {
     }
     [true, false].iter().for_each(|holds| tally.demand(holds, 100));
 }
+
+#[test]
+fn tiny_thresholds_change_no_undoable_system() {
+    let mut tally = Tally::default();
+    for mut rng in seeds(1000) {
+        let (process, limits) = (system(&mut rng), Limits::default().with_work(1 << 21));
+        let undoable = || process.undoable_within(["a", "d"], limits).ok();
+        let Some((calm, stressed)) = undoable().zip(under_stress(rng, undoable)) else { continue };
+        assert_eq!(crate::bisimilar(&calm, &stressed, crate::Equivalence::Strong), Ok(true), "{process}");
+        tally.note(calm.names().iter().any(|name| name.as_str().starts_with("undo_")));
+    }
+    tally.demand(true, 30);
+}

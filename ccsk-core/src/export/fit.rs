@@ -22,6 +22,9 @@ const SIZES: [(f64, f64); 3] = [(10.0, 8.0), (8.5, 7.5), (7.0, 7.0)];
 /// What type that is a point larger is worth, where a bend costs 40.
 const POINT_OF_TYPE: f64 = 15.0;
 
+/// From here on, arcs are often not to be found.
+const MANY_EDGES: usize = 30;
+
 /// As `MOST_ON_A_PAGE`, for edges.
 const MOST_EDGES: usize = 3 * MOST_ON_A_PAGE;
 
@@ -67,7 +70,14 @@ impl Diagram {
             return None;
         }
         let can_drop_legend = self.plainest_naming() == Naming::Listed && self.has_legend.is_none() && !self.has_lanes;
-        [Routing::Arcs, Routing::Tracks].into_iter().find_map(|routing| {
+        // Looking for arcs in vain is slow. If the plainest version has none with all the room that it wants, no other is tried.
+        let has_arcs = || {
+            let versions = fitter.turned_versions(self.plainest_naming(), self.shortenings(), Routing::Arcs);
+            let kind = fitter.kind(SIZES[SIZES.len() - 1]);
+            versions.iter().any(|version| fitter.figure(version, kind, Routing::Arcs, [f64::MAX; 2]).is_some())
+        };
+        let routings = [(self.edges.len() < MANY_EDGES || has_arcs()).then_some(Routing::Arcs), Some(Routing::Tracks)];
+        routings.into_iter().flatten().find_map(|routing| {
             let whole = self.namings().into_iter().find_map(|naming| fitter.fitting(naming, routing));
             whole.map(|figure| (figure, Vec::new())).or_else(|| {
                 let figure = can_drop_legend.then(|| fitter.fitting(Naming::Numbers, routing))??;

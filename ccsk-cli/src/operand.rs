@@ -220,7 +220,9 @@ impl Undoing {
         if self.flag().is_none() {
             return Ok(processes);
         }
-        let gates = Vec::from_iter(self.undoable.iter().flat_map(|list| &list.0));
+        let name = |gate: &String| Some(Action::from_label(gate).ok()?.name()?.as_str().to_owned());
+        let gates = self.undoable.iter().flat_map(|list| &list.0);
+        let gates = Vec::from_iter(gates.map(|gate| name(gate).unwrap_or_else(|| gate.clone())));
         let names: Vec<Name> = processes.iter().flat_map(Process::names).collect();
         let known: HashSet<&str> = names.iter().flat_map(Name::gates).collect();
         for gate in gates.iter().filter(|gate| !known.contains(gate.as_str())) {

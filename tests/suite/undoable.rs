@@ -116,6 +116,7 @@ fn values_co_names_keys_and_silent_loops() {
         ("A = tau.A + a.c.A; A", "S = a.(c.S + undo_a.S); S"),
         ("A = tau.B + a.c; B = tau.A + b; A", "S = a.(c + undo_a.S) + b; S"),
         (r"A = 'x.A + a.c; B = x.B; (A | B)\x", "S = a.(c + undo_a.S); S"),
+        (r"A = 'x.'y.A + a.c; X = x.X; Y = y.Y; (A | X | Y)\{x, y}", "S = a.(c + undo_a.S); S"),
         // The two meetings can be undone one at a time, so they are no lump.
         (
             r"('x.'y.a | x.b | y.a)\{x, y}",
@@ -125,6 +126,12 @@ fn values_co_names_keys_and_silent_loops() {
     ] {
         assert_bisimilar!(process(term).undoable(["a"]).unwrap(), process(by_hand), Strong, warnings = allow, "{term}");
     }
+}
+
+#[test]
+fn a_message_on_a_lossy_wire_can_be_taken_back_until_it_is_delivered() {
+    let protocol = ccsk::include_ccsk!("examples/models/alternating_bit.ccsk", Protocol).undoable(["accept"]).unwrap();
+    assert_bisimilar!(protocol, ccsk! { S = accept.('deliver.S + undo_accept.S); S }, Strong);
 }
 
 #[test]
@@ -153,7 +160,9 @@ fn a_loop_that_never_commits_is_named() {
             Err(error) => assert!(error.to_string().contains(&format!("`{action}` repeats with no commit")), "{error}"),
         }
     }
-    let polling = process(r"A = 'x.'y.A + a; X = x.X; Y = y.Y; (A | X | Y)\{x, y}").undoable(["a"]);
+    let growing = process("A = a.(A[b/c] | c); A").undoable_within(["a"], ccsk::Limits::default().with_states(500));
+    assert!(growing.unwrap_err().to_string().contains("`a` repeats with no commit, and the `states` limit"));
+    let polling = process(r"A = 'x.'y.A + a; X = x.X + a; Y = y.Y + a; (A | X | Y)\{x, y}").undoable(["a"]);
     assert!(matches!(polling, Err(UndoableError::Spins(error)) if error.limit() == Limit::Depth));
 }
 

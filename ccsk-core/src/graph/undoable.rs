@@ -10,7 +10,7 @@ use crate::limits::{Limit, LimitError, Limits, Meter, Metered};
 use crate::partition::Graph;
 use crate::state::machine::{Machine, State};
 use crate::state::moves::Move;
-use crate::state::past::Past;
+use crate::state::past::{Lumping, Past};
 use crate::state::transactions::{Tagging, Transactions};
 use crate::tables::Map;
 use crate::term::alphabet::Alphabet;
@@ -38,8 +38,13 @@ pub enum UndoableError {
          put an action that is not undoable after it in the loop"
     )]
     Repeats(Action),
+    /// It had been done several times with no commit when a limit was reached.
+    #[error("the undoable action `{0:#}` repeats with no commit, and {1}")]
+    RepeatsToALimit(Action, LimitError),
     /// A silent loop before an undoable action can be undone turn by turn, and has reached the depth limit.
-    #[error("a silent loop before an undoable action can be undone turn by turn, so its pasts may have no end: {0}")]
+    #[error(
+        "beside concurrent undoable actions, a silent loop can be undone turn by turn, so its pasts may have no end: {0}"
+    )]
     Spins(LimitError),
     /// The result is too large.
     #[error(transparent)]
@@ -71,8 +76,8 @@ impl Process {
 
     /// As [`backtracking`](Self::backtracking), within the given limits.
     pub fn backtracking_within(&self, limits: Limits) -> Result<Self, LimitError> {
-        let meter = &mut Meter::new(limits);
-        Lister::new(self, &BTreeSet::new(), meter)?.list(Vec::new(), meter)
+        let (mut lister, mut meter) = Lister::new(self, &BTreeSet::new(), Lumping::Exact, limits)?;
+        lister.list(Vec::new(), &mut meter)
     }
 
     /// The process in which some actions can be undone by a visible move, within the default limits.
@@ -109,13 +114,14 @@ impl Process {
         if let Some(taken) = undoable.iter().map(undo_of).find(|undo| names.contains(undo)) {
             return Err(UndoableError::NameTaken(taken));
         }
-        let meter = &mut Meter::new(limits);
-        let mut lister = Lister::new(self, &undoable, meter)?;
-        lister.list(lacking(&gates, &names), meter).map_err(|error| match lister.repeated {
-            Some(port) => UndoableError::Repeats(lister.machine.alphabet.action(port)),
-            None if error.limit() == Limit::Depth => UndoableError::Spins(error),
-            None => error.into(),
-        })
+        let list = |lumping| {
+            let (mut lister, mut meter) = Lister::new(self, &undoable, lumping, limits)?;
+            lister.list(lacking(&gates, &names), &mut meter).map_err(|error| lister.explained(error))
+        };
+        match list(Lumping::Exact) {
+            Err(UndoableError::Spins(_)) => list(Lumping::ByTransaction),
+            outcome => outcome,
+        }
     }
 }
 
@@ -137,6 +143,8 @@ struct Lister {
     machine: Machine,
     transactions: Transactions,
     start: State,
+    /// The state whose moves were last asked for.
+    latest: State,
     /// For the port of each undoable action, that of its undo.
     undos: FxHashMap<Port, Port>,
     /// For a state with memories, what is left to run.
@@ -148,22 +156,34 @@ struct Lister {
 }
 
 impl Lister {
-    fn new(process: &Process, undoable: &BTreeSet<Name>, meter: &mut Meter) -> Metered<Self> {
-        let process = process.committed();
-        let mut machine = Machine::new([&process], meter)?;
+    fn new(process: &Process, undoable: &BTreeSet<Name>, lumping: Lumping, limits: Limits) -> Metered<(Self, Meter)> {
+        let (process, mut meter) = (process.committed(), Meter::new(limits));
+        let mut machine = Machine::new([&process], &mut meter)?;
         let (order, tree) = (process.key_order(), process.tree());
         let lasting = order.with_causes(|entry| {
             tree.action(entry.firing.port(process.net())).name().is_some_and(|name| !undoable.contains(name))
         });
         let column = |key: &Key| order.place(key).filter(|place| !lasting[*place]).map(|place| place as u32);
-        let start = machine.load_remembering(&process, column, meter)?;
+        let start = machine.load_remembering(&process, column, &mut meter)?;
+        machine.lumping = lumping;
         let mut undos = FxHashMap::default();
         for name in undoable {
             let [port, undo] = [name.clone(), undo_of(name)].map(|name| machine.alphabet.port(&Action::Name(name)));
             undos.extend([(port, undo), (port.complement(), undo.complement())]);
         }
         let (transactions, residuals, ways_in) = (Transactions::new(&machine), Map::default(), Map::default());
-        Ok(Self { machine, transactions, start, undos, residuals, ways_in, repeated: None })
+        Ok((Self { machine, transactions, start, latest: start, undos, residuals, ways_in, repeated: None }, meter))
+    }
+
+    /// Says why the listing has reached a limit, where that is known.
+    fn explained(&mut self, error: LimitError) -> UndoableError {
+        let in_the_latest = Past::of(&mut self.machine, self.latest).repeated();
+        match (self.repeated, in_the_latest) {
+            (Some(port), _) => UndoableError::Repeats(self.machine.alphabet.action(port)),
+            _ if error.limit() == Limit::Depth => UndoableError::Spins(error),
+            (_, Some(port)) => UndoableError::RepeatsToALimit(self.machine.alphabet.action(port), error),
+            _ => error.into(),
+        }
     }
 
     fn list(&mut self, warnings: Vec<String>, meter: &mut Meter) -> Metered<Process> {
@@ -182,6 +202,7 @@ impl Lister {
     }
 
     fn moves(&mut self, state: State, meter: &mut Meter) -> Metered<Vec<Move>> {
+        self.latest = state;
         let past = self.machine.has_tags(state).then(|| Past::of(&mut self.machine, state));
         if let Some(past) = &past {
             self.residuals.insert(state, past.residual(&mut self.machine), meter)?;
@@ -201,6 +222,9 @@ impl Lister {
                 *target = self.machine.tidied(committed);
             }
             let undos = past.undos(&mut self.machine).into_iter();
+            if undos.len() > 1 && self.machine.lumping == Lumping::ByTransaction {
+                return Err(meter.reached(Limit::Depth));
+            }
             moves.extend(undos.map(|(port, target)| Move { port: self.undos[&port], ..Move::staying_at(target) }));
         }
         for next in self.again(&tentative, Tagging::Remembering, state, meter)? {
@@ -287,4 +311,32 @@ fn with_numbered_actions(graph: Graph, alphabet: &Alphabet) -> (Rows<Link>, Vec<
         moves.push_row(graph.row(source).iter().map(|edge| Link { label: number(edge.port), target: edge.target }));
     }
     (moves, actions)
+}
+
+#[cfg(test)]
+mod tests {
+    use ccsk_reference::random::{Tally, seeds};
+
+    use super::*;
+
+    #[test]
+    fn lumping_by_transaction_is_right_wherever_it_is_allowed() {
+        let (mut tally, names) = (Tally::default(), BTreeSet::from([Name::new("a")]));
+        for mut rng in seeds(4000) {
+            let mut thread =
+                |ends: &[&str]| Vec::from_iter((0..rng.usize(2..6)).map(|_| ends[rng.usize(..ends.len())])).join(".");
+            let threads = [&["'x", "'y", "'x", "'y", "a"][..], &["x", "x", "z", "b"], &["y", "y", "'z", "c", "a"]]
+                .map(&mut thread);
+            let process: Process =
+                format!(r"({} | ({} + d) | ({} + e))\{{x, y, z}}", threads[0], threads[1], threads[2]).parse().unwrap();
+            let [exact, coarse] = [Lumping::Exact, Lumping::ByTransaction].map(|lumping| {
+                let (mut lister, mut meter) = Lister::new(&process, &names, lumping, Limits::default())?;
+                lister.list(Vec::new(), &mut meter)
+            });
+            let Ok(coarse) = coarse.inspect_err(|_| tally.note("refused")) else { continue };
+            assert_eq!(crate::bisimilar(&exact.unwrap(), &coarse, crate::Equivalence::Strong), Ok(true), "{process}");
+            tally.note(coarse.names().contains(&Name::new("undo_a")));
+        }
+        ["true", "refused"].iter().for_each(|kind| tally.demand(kind, 100));
+    }
 }

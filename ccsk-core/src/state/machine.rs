@@ -15,6 +15,7 @@ use super::causes::NEW;
 use super::load::Sources;
 use super::moves::Move;
 use super::normalise::Scratch;
+use super::past::Lumping;
 use super::sets::{MapId, Maps, SetId, Sets};
 use crate::index::{Interner, index_type, scatter};
 use crate::limits::{Meter, Metered};
@@ -101,6 +102,7 @@ pub(crate) struct Machine {
     pub(super) sources: Sources,
     /// Whether terms are kept as they come, while their loops are still being tied.
     pub(super) is_raw: bool,
+    pub lumping: Lumping,
     pub(super) scratch: Scratch,
     pub(super) owed_work: usize,
     paid_bytes: usize,
@@ -120,6 +122,7 @@ impl Default for Machine {
             names: FxHashMap::default(),
             sources: Sources::default(),
             is_raw: false,
+            lumping: Lumping::Exact,
             scratch: Scratch::default(),
             owed_work: 0,
             paid_bytes: 0,

@@ -28,6 +28,15 @@ pub(crate) struct Event {
     pub port: Port,
 }
 
+/// Which `τ`s are taken as one event.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Lumping {
+    Exact,
+    /// More of them, and so few remain of any silent loop. It is right only if no two visible events are ever
+    /// undoable at once.
+    ByTransaction,
+}
+
 struct Thread {
     /// For a memory, the thread that was consumed.
     term: State,
@@ -118,6 +127,15 @@ impl Past {
         events.into_iter().map(|(_, event)| event).collect()
     }
 
+    /// A visible event whose prefix has fired several times among its own causes.
+    pub fn repeated(&self) -> Option<Port> {
+        let memories = || self.threads.iter().filter_map(|thread| Some((thread.visible_event()?, thread)));
+        let rounds = |last: &Thread| {
+            memories().filter(|(event, memory)| memory.term == last.term && last.has_cause(event.column)).count()
+        };
+        memories().find(|(_, memory)| rounds(memory) > 1).map(|(event, _)| event.port)
+    }
+
     /// Each visible event on which no other depends, with the state after undoing it and the `τ`s that this frees.
     pub fn undos(&self, machine: &mut Machine) -> Vec<(Port, State)> {
         // For each event, how many visible ones are it or depend on it.
@@ -188,19 +206,32 @@ impl Past {
     ///
     /// That stays so after any move or undo, as new threads only join the causes of old ones. So a visible event
     /// depends on all of a lump or on none, and it is undone or committed at once. Thus a silent loop leaves no trace.
+    ///
+    /// If the visible events form a chain, the `τ`s that the same ones depend on are undone all at once, unless they have been
+    /// committed. So a thread that this puts back has none of them as a cause, and `ByTransaction` ignores its memory.
     fn lumps(&self, machine: &mut Machine) -> FxHashMap<u32, u32> {
         let events = || self.threads.iter().filter_map(|thread| thread.event);
         let silent: BTreeSet<u32> =
             events().filter(|event| event.port == Port::TAU).map(|event| event.column).collect();
         let at_first = |column: u32| silent.first().copied().filter(|_| silent.contains(&column)).unwrap_or(column);
         let mut lumps: FxHashMap<u32, u32> = events().map(|event| (event.column, at_first(event.column))).collect();
+        let holders = |column: u32| {
+            self.threads.iter().filter(|thread| thread.visible_event().is_some() && thread.has_cause(column)).count()
+        };
+        let layers: FxHashMap<u32, usize> = match machine.lumping {
+            Lumping::Exact => FxHashMap::default(),
+            Lumping::ByTransaction => silent.iter().map(|column| (*column, holders(*column))).collect(),
+        };
         let mut has_split = silent.len() > 1;
         while std::mem::take(&mut has_split) {
             machine.owed_work += 4 * self.size();
             let mut dependants: BTreeMap<u32, Vec<usize>> = silent.iter().map(|column| (*column, Vec::new())).collect();
             for (at, thread) in self.threads.iter().enumerate() {
                 let own = thread.event.map(|event| lumps[&event.column]);
-                for cause in thread.causes.iter().filter(|cause| own != Some(lumps[cause])) {
+                let layer = thread.event.and_then(|event| layers.get(&event.column));
+                let can_part =
+                    |cause: &&u32| own != Some(lumps[cause]) && (layer.is_none() || layer != layers.get(cause));
+                for cause in thread.causes.iter().filter(can_part) {
                     dependants.entry(*cause).and_modify(|threads| threads.push(at));
                 }
             }

@@ -8,6 +8,9 @@ pub(super) const LOOP: f64 = 15.0;
 /// From a line to the frame of its label.
 pub(super) const LABEL_GAP: f64 = 0.8;
 
+/// An arc can curve away from a long label, which then seems to belong to nothing.
+const WIDEST_LABEL_GAP: f64 = 1.7;
+
 /// What any bend costs, in a unit in which a crossing costs 12. So an edge is straight wherever it can be.
 pub(super) const BEND: f64 = 40.0;
 
@@ -110,6 +113,7 @@ impl Wish {
             let is_clear = |label: &Frame| {
                 let mut marks = (0..2).filter(|end| self.is_marked[*end]).map(|end| stroke.tip(end));
                 !label.grown(0.3).meets(&stroke.outline)
+                    && label.grown(WIDEST_LABEL_GAP).meets(&stroke.outline)
                     && !marks.any(|tip| label.grown(2.0).contains(tip))
                     && !self.obstacles.iter().any(|node| node.grown(1.0).overlaps(*label))
             };

@@ -131,7 +131,8 @@ fn is_same(one: &Term, other: &Term, unfoldings: usize) -> bool {
 
 fn is_spelt(label: &Label, shown: &str) -> bool {
     let action = label.action();
-    let spellings = [label.to_string(), format!("{action}[{}]", label.key()), action.into(), format!("undo {action}")];
+    let keyed = format!("{action}[{}]", label.key());
+    let spellings = [label.to_string(), format!("undo {keyed}"), keyed, action.into()];
     spellings.iter().any(|spelling| spelling.replace(' ', "") == unnumbered(shown).replace(' ', ""))
 }
 

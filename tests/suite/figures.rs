@@ -207,6 +207,15 @@ fn fitting_keeps_what_the_user_set() {
 }
 
 #[test]
+fn lanes_with_long_calls_are_numbered_to_fit_a_column() {
+    let model: ccsk::Model = include_str!("../../examples/models/booking.ccsk").parse().unwrap();
+    let outcome = model.get("Booking").unwrap().evaluate(&"always !deadlock".parse().unwrap()).unwrap();
+    let (tikz, warnings) = written(&outcome.diagram(&DiagramOptions::default().width_cm(6.0)).unwrap());
+    assert!(warnings.is_empty() && size(&tikz)[0] <= 6.0, "{warnings:?}");
+    assert_eq!(tikz.matches("Traveller").count(), 2, "each call stands in the legend alone: {tikz}");
+}
+
+#[test]
 fn what_cannot_be_set_or_read_is_said() {
     assert!(written(&ccsk! { λογος }.lts_diagram(&DiagramOptions::default()).unwrap()).1.is_empty());
     let warning = &written(&ccsk! { þing }.lts_diagram(&DiagramOptions::default()).unwrap()).1[0];

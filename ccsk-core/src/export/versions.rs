@@ -98,8 +98,8 @@ impl Diagram {
 
     /// An identifier is as short as a number, so it stays unless the user asked for numbers.
     fn is_numbered(&self, node: &Node) -> bool {
-        let is_identifier = matches!(&node.text[..], [Glyph::Constant(name)] if is_plain_process_name(name));
-        node.entry.is_some() && (self.states.is_some() || !is_identifier)
+        let is_short = matches!(&node.text[..], [only] if is_identifier(only));
+        node.entry.is_some() && (self.states.is_some() || !is_short)
     }
 
     fn show_parts(&mut self) -> Vec<Section> {
@@ -134,7 +134,7 @@ impl Diagram {
             let number = known.unwrap_or(next);
             node.text = match node.text.first() {
                 // A lane keeps the name of the process that it relabels.
-                Some(name @ Glyph::Constant(_)) if self.has_lanes => vec![tag(number), name.clone()],
+                Some(name) if self.has_lanes && is_identifier(name) => vec![tag(number), name.clone()],
                 _ => vec![Glyph::Text(number.to_string())],
             };
             if known.is_none() {
@@ -167,6 +167,11 @@ impl Diagram {
         }
         self
     }
+}
+
+/// The name of a process, without arguments or quotes.
+fn is_identifier(glyph: &Glyph) -> bool {
+    matches!(glyph, Glyph::Constant(name) if is_plain_process_name(name))
 }
 
 fn tag(number: usize) -> Glyph {

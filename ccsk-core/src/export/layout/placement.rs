@@ -22,10 +22,11 @@ const MOST_ROUTED: usize = 220;
 const MOST_IN_A_CIRCLE: usize = 10;
 
 /// The factors by which the nodes are moved apart, along and across the ranks. The last three are for a tight page.
-const SPREADS: [Point; 10] = [
+const SPREADS: [Point; 11] = [
     [1.0, 1.0],
     [1.0, 1.25],
     [1.25, 1.0],
+    [1.0, 1.55],
     [1.25, 1.35],
     [1.3, 1.8],
     [1.7, 1.7],

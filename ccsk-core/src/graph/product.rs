@@ -70,7 +70,8 @@ enum Inertia {
 struct Layout {
     parts: Parts,
     fields: Vec<Field>,
-    width: usize,
+    /// Up to the end of the last field.
+    bits: u32,
     /// For each local state of each kind. It is empty unless inert `τ`s are skipped.
     inertia: Vec<Vec<Inertia>>,
 }
@@ -116,7 +117,7 @@ impl Product {
             return Ok(None);
         };
         let layout = Layout::new(parts, skips_inert_taus);
-        let (mut states, mut first) = (PackedSet::new(layout.width), vec![0; layout.width]);
+        let (mut states, mut first) = (PackedSet::new(layout.bits), vec![0; layout.bits.div_ceil(u64::BITS) as usize]);
         for (field, start) in layout.fields.iter().zip(layout.parts.kinds.iter().flat_map(|kind| &kind.starts)) {
             field.set(&mut first, *start);
         }
@@ -157,7 +158,7 @@ impl Product {
 }
 
 impl Stepper {
-    #[inline]
+    #[inline(always)]
     fn add(&mut self, port: Port, changes: &[Change], state: &[u64], layout: &Layout) {
         let start = self.targets.len();
         self.moves.push(Step { port, fields: [changes[0].field as u32, changes[changes.len() - 1].field as u32] });
@@ -235,11 +236,12 @@ impl Space for Product {
 
     fn term(&self, state: usize, machine: &mut Machine) -> State {
         let (Parts { groups, kinds, .. }, state) = (&self.layout.parts, self.states.get(state));
-        let mut components = vec![Vec::new(); groups.len()];
-        components[0].reserve(self.layout.fields.len());
-        for field in &self.layout.fields {
-            components[kinds[field.kind].group].push(kinds[field.kind].states[field.get(state) as usize]);
+        let component = |field: &Field| kinds[field.kind].states[field.get(state) as usize];
+        if let [only] = &groups[..] {
+            return machine.group(only.map, self.layout.fields.iter().map(component));
         }
+        let mut components = vec![Vec::new(); groups.len()];
+        self.layout.fields.iter().for_each(|field| components[kinds[field.kind].group].push(component(field)));
         groups.iter().rfold(State::NIL, |_, group| {
             let term = machine.group(group.map, components.pop().unwrap_or_default());
             group.parent.inspect(|parent| components[*parent].push(term));
@@ -292,7 +294,7 @@ impl Layout {
                 shift += values.ilog2();
             }
         }
-        let mut layout = Self { parts, fields, width: word + 1, inertia: Vec::new() };
+        let mut layout = Self { parts, fields, bits: word as u32 * u64::BITS + shift, inertia: Vec::new() };
         if skips_inert_taus {
             layout.inertia = layout.find_inertia();
         }

@@ -159,7 +159,9 @@ impl Parts {
             let is_one_thread = draft.states.iter().all(|state| is_one_thread(machine, *state));
             Kind { group: draft.group, is_one_thread, states: draft.states, starts: draft.starts, alone, offers }
         };
-        let kinds = drafts.into_iter().map(kind).collect();
+        let mut kinds: Vec<Kind> = drafts.into_iter().map(kind).collect();
+        // Moves that come out in order are quicker to sort.
+        kinds.sort_by_key(|kind| kind.alone.items().first().map(|edge| edge.port));
         Ok(Some(Self { groups, kinds, channels: channels.len() }))
     }
 }

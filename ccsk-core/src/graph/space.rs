@@ -134,7 +134,8 @@ impl Space for Terms {
 
 #[inline]
 pub(super) fn put_in_order(row: &mut Vec<Edge>) {
-    row.sort_unstable();
+    // This is the order of `Edge`, in one comparison.
+    row.sort_unstable_by_key(|edge| u64::from(edge.port.0) << 32 | u64::from(edge.target));
     row.dedup();
 }
 

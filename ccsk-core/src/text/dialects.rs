@@ -64,12 +64,11 @@ pub(super) fn with_skipped_input(error: ParseError, text: &str, input: Option<Sp
 
 /// The `*` of `(* … *)` and `/* … */` starts a comment of ours, so the fault shows only later. This points to the cause.
 pub(crate) fn blaming_a_comment(error: ParseError, text: &str, dialect: Dialect) -> ParseError {
+    if error.kind() != ParseErrorKind::Syntax || !text.contains('*') {
+        return error;
+    }
     let (Some(fault), Ok(mut cursor)) = (error.span(), Cursor::new(text, dialect)) else { return error };
-    while error.kind() == ParseErrorKind::Syntax
-        && text.contains('*')
-        && *cursor.token() != Token::End
-        && cursor.span().start as usize <= fault.start
-    {
+    while *cursor.token() != Token::End && cursor.span().start as usize <= fault.start {
         let start = cursor.advance().start as usize;
         for (open, close) in [("(*", "*)"), ("/*", "*/")] {
             if text[start..].strip_prefix(open).is_some_and(|rest| rest.contains(close)) {

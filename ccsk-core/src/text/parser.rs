@@ -373,11 +373,8 @@ impl Parser {
     fn relabelling(&mut self, cursor: &mut Cursor<'_>) -> Result<Pairs, ParseError> {
         let (mut pairs, open) = (Vec::new(), cursor.advance());
         if let Some(name) = cursor.capitalised().filter(|_| cursor.ahead().at(']')) {
-            let error = cursor.error(
-                ParseErrorKind::Syntax,
-                cursor.span(),
-                format!("`{name}` is no relabelling, and only an action can have a key"),
-            );
+            let message = format!("`{name}` is no relabelling, and only an action can have a key");
+            let error = cursor.syntax(cursor.span(), message);
             return Err(error.with_help(format!("define it with `relabel {name} = [new/old];`")));
         }
         loop {

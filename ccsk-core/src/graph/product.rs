@@ -117,7 +117,8 @@ impl Product {
             return Ok(None);
         };
         let layout = Layout::new(parts, skips_inert_taus);
-        let (mut states, mut first) = (PackedSet::new(layout.bits), vec![0; layout.bits.div_ceil(u64::BITS) as usize]);
+        let mut states = PackedSet::new(layout.bits);
+        let mut first = vec![0; states.width()];
         for (field, start) in layout.fields.iter().zip(layout.parts.kinds.iter().flat_map(|kind| &kind.starts)) {
             field.set(&mut first, *start);
         }

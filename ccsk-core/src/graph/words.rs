@@ -42,6 +42,11 @@ impl PackedSet {
         self.count
     }
 
+    /// The words of one state.
+    pub fn width(&self) -> usize {
+        self.width
+    }
+
     pub fn bytes(&self) -> usize {
         size_of_val(&self.words[..]) + size_of_val(&self.slots[..])
     }

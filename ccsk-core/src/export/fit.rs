@@ -72,8 +72,8 @@ impl Diagram {
         let can_drop_legend = self.plainest_naming() == Naming::Listed && self.has_legend.is_none() && !self.has_lanes;
         // Looking for arcs in vain is slow. If the plainest version has none with all the room that it wants, no other is tried.
         let has_arcs = || {
-            let versions = fitter.turned_versions(self.plainest_naming(), self.shortenings(), Routing::Arcs);
-            let kind = fitter.kind(SIZES[SIZES.len() - 1]);
+            let versions = fitter.plainest_versions(Routing::Arcs);
+            let kind = fitter.least_kind();
             versions.iter().any(|version| fitter.figure(version, kind, Routing::Arcs, [f64::MAX; 2]).is_some())
         };
         let routings = [(self.edges.len() < MANY_EDGES || has_arcs()).then_some(Routing::Arcs), Some(Routing::Tracks)];
@@ -89,8 +89,8 @@ impl Diagram {
     /// The plainest version, in the direction that comes nearest to fitting. With `Arcs`, only if it can have those.
     pub(super) fn smallest(&self, font: Font, routing: Routing) -> Option<(Figure, Warnings)> {
         let fitter = Fitter::new(self, font);
-        let kind = fitter.kind(SIZES[SIZES.len() - 1]);
-        let versions = fitter.turned_versions(self.plainest_naming(), self.shortenings(), routing);
+        let kind = fitter.least_kind();
+        let versions = fitter.plainest_versions(routing);
         let excess = |version: &&Version| {
             let [width, height] = Placement::new(&version.diagram, kind, fitter.order(routing)).size_on_tracks();
             (width / fitter.page[0]).max(height / fitter.page[1])
@@ -131,7 +131,7 @@ impl<'d> Fitter<'d> {
 
     /// With the longest labels that fit, and then the largest type in which edges are straight where they can be.
     fn fitting(&self, naming: Naming, routing: Routing) -> Option<Figure> {
-        let least = self.kind(SIZES[SIZES.len() - 1]);
+        let least = self.least_kind();
         // A legend can have quadratic size, so one that is too long is set only once.
         if self.caption(&self.diagram.version(naming, 0), least).size[1] > self.page[1] {
             return None;
@@ -155,6 +155,14 @@ impl<'d> Fitter<'d> {
 
     fn kind(&self, (node, label): (f64, f64)) -> Type {
         Type { font: self.font, node, label }
+    }
+
+    fn least_kind(&self) -> Type {
+        self.kind(SIZES[SIZES.len() - 1])
+    }
+
+    fn plainest_versions(&self, routing: Routing) -> Vec<Version> {
+        self.turned_versions(self.diagram.plainest_naming(), self.diagram.shortenings(), routing)
     }
 
     fn turned_versions(&self, naming: Naming, shortenings: usize, routing: Routing) -> Vec<Version> {

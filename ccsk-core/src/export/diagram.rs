@@ -107,6 +107,12 @@ pub(super) enum Line {
     Handshake,
 }
 
+impl Line {
+    pub fn has_arrowhead(self) -> bool {
+        !matches!(self, Self::Conflict | Self::Handshake)
+    }
+}
+
 /// `from` has a lower rank than `to`, except on a conflict, a handshake or an edge of a state graph.
 #[derive(Clone, Debug)]
 pub(super) struct Edge {

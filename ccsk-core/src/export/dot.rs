@@ -116,7 +116,7 @@ impl Places<'_> {
             curves = curves.into_iter().rev().map(Curve::reversed).collect();
         }
         let mut points = Vec::new();
-        if let Some(last) = curves.last_mut().filter(|_| !matches!(line, Line::Conflict | Line::Handshake)) {
+        if let Some(last) = curves.last_mut().filter(|_| line.has_arrowhead()) {
             let tip = last.0[3];
             points.push(format!("e,{}", self.at(tip)));
             *last = last.reversed().beyond(|point| distance(point, tip) < ARROW).map_or(*last, Curve::reversed);

@@ -264,7 +264,7 @@ impl<'d> Placement<'d> {
             };
             let is_marked = match edge.line {
                 Line::Forward | Line::Backward => [true, true],
-                line => [false, !matches!(line, Line::Conflict | Line::Handshake)],
+                line => [false, line.has_arrowhead()],
             };
             let foreign = (0..groups.len()).filter(|group| !own_units.contains(group)).map(|group| groups[group]);
             let foreign = foreign.chain(territories.map(|both| both[1 - self.diagram.node(edge.from).panel]));

@@ -15,6 +15,7 @@ mod input;
 mod labels;
 mod layers;
 mod limits;
+mod line_breaks;
 mod liveness;
 mod logic;
 mod loop_tables;

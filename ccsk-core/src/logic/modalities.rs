@@ -14,7 +14,7 @@ pub(super) fn bracketed<'t, T>(
     close: char,
     inside: impl FnOnce(&mut Cursor<'t>) -> Result<T, ParseError>,
 ) -> Result<T, ParseError> {
-    cursor.switch_to(if cursor.closes_on_its_line(close) { Dialect::Path } else { Dialect::Modality });
+    cursor.switch_to(Dialect::Modality);
     let value = inside(cursor)?;
     cursor.expect(close)?;
     cursor.switch_to(Dialect::Formula);

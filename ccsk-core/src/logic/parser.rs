@@ -10,11 +10,13 @@ use super::mcf;
 use super::modalities::bracketed;
 use super::quantifiers::{Quantifier, Values};
 use crate::term::builder::{MAX_SIZE, concatenate};
+use crate::term::characters::is_line_break;
 use crate::term::span::Span;
 use crate::text::dialects::{COMMENT, blaming_a_comment};
 use crate::text::error::{ParseError, ParseErrorKind};
 use crate::text::faults::nearest;
 use crate::text::lexer::{Cursor, Dialect, Token};
+use crate::text::stars::StarBeforeBracket;
 
 const GENERAL_HELP: &str = "write `true`, `false`, `deadlock`, `k < m`, `!φ`, `φ & ψ`, `φ | ψ`, `φ -> ψ`, `<a>φ`, `[a]φ`, \
     `<<a>>φ`, `<undo k>φ`, `<a dep k ind m>φ`, `φ until <a>ψ`, `always φ`, `possibly φ`, `eventually φ`, `justly φ`, \
@@ -27,12 +29,19 @@ impl FromStr for Formula {
 
     fn from_str(text: &str) -> Result<Self, ParseError> {
         let cursor = Cursor::new(text, Dialect::Formula)?;
-        // A stored formula may have a comment in a modality, with the closing bracket in its text.
-        let without_stars =
-            || text.contains('*').then(|| statements(&mut cursor.clone().without_stars(), Reader::default()).ok())?;
-        statements(&mut cursor.clone(), Reader::default())
-            .or_else(|error| without_stars().filter(|_| text.trim().lines().count() > 1).ok_or(error))
-            .map_err(|error| blaming_a_comment(error, text, Dialect::Formula))
+        let read = |stars| statements(&mut cursor.clone().reading(stars), Reader::default());
+        let error = match read(StarBeforeBracket::Star) {
+            Ok(formula) => return Ok(formula),
+            Err(error) => error,
+        };
+        // A comment in a modality may have the closing bracket in its text.
+        let may_have_comment = text.contains('*') && text.trim().contains(is_line_break);
+        if may_have_comment
+            && let Ok(formula) = read(StarBeforeBracket::ByWhatFollows).or_else(|_| read(StarBeforeBracket::Comment))
+        {
+            return Ok(formula);
+        }
+        Err(blaming_a_comment(error, text, Dialect::Formula))
     }
 }
 
@@ -342,9 +351,9 @@ fn starts_order(cursor: &Cursor<'_>, is_connective: bool) -> bool {
         return false;
     }
     let mut second = cursor.ahead().ahead();
-    if is_connective && second.closes_on_its_line('>') {
+    if is_connective {
         let mut after = second.clone();
-        after.switch_to(Dialect::Path);
+        after.switch_to(Dialect::Modality);
         second = if after.ahead().at('*') { after } else { second };
     }
     let ends = |next: Cursor<'_>| {

@@ -7,6 +7,7 @@ use unicode_normalization::char::is_combining_mark;
 
 use super::dialects;
 use super::error::{ParseError, ParseErrorKind};
+use super::stars::{StarBeforeBracket, is_star};
 use crate::term::characters::{
     caal_tail_length, fold_symbol, is_blank, is_line_break, is_word_part, look_alikes, unbar, word_length,
 };
@@ -59,9 +60,9 @@ pub(crate) enum Dialect {
     Model,
     /// The `*` of `[*]` starts no comment, and variables have CAAL's names.
     Formula,
-    /// Between the brackets of a modality, where actions have them too.
+    /// Between the brackets of a modality, where actions have them too. `stars` says which `*` starts a comment.
     Modality,
-    /// The same where the modality closes on its line, and so `*` is no comment.
+    /// The same with no `*` as a comment, for `stars` to look ahead in.
     Path,
     /// A formula of mCRL2, whose comments start with `%`.
     Mcf,
@@ -73,7 +74,7 @@ pub(crate) enum Dialect {
 
 impl Dialect {
     fn starts_comment(self, text: &str) -> bool {
-        let is_any_key = matches!(self, Self::Formula | Self::Modality | Self::Actions)
+        let is_any_key = matches!(self, Self::Formula | Self::Actions)
             && text.strip_prefix('*').is_some_and(|rest| rest.trim_start_matches([' ', '\t']).starts_with(']'));
         match self {
             Self::Term => false,
@@ -112,8 +113,7 @@ pub(crate) struct Cursor<'t> {
     span: Span,
     previous: Span,
     places_errors: bool,
-    /// Whether a `*` in a modality may be the star of a path.
-    reads_stars: bool,
+    star_before_bracket: StarBeforeBracket,
     /// The spelling that stands for each of several that look the same.
     look_alikes: Option<Rc<FxHashMap<String, String>>>,
 }
@@ -130,7 +130,7 @@ impl<'t> Cursor<'t> {
             span: Span::default(),
             previous: Span::default(),
             places_errors: true,
-            reads_stars: true,
+            star_before_bracket: StarBeforeBracket::Star,
             look_alikes: look_alikes(text).map(Rc::new),
         };
         cursor.advance();
@@ -154,15 +154,13 @@ impl<'t> Cursor<'t> {
         self.text[self.previous.end as usize..self.span.start as usize].contains(is_line_break)
     }
 
-    /// Whether a bracket follows on the line of the last token, so that a `*` before it is the star of a path.
-    pub fn closes_on_its_line(&self, close: char) -> bool {
-        let mut rest = self.text[self.previous.end as usize..].chars().take_while(|letter| !is_line_break(*letter));
-        self.reads_stars && rest.any(|letter| fold_symbol(letter) == close)
+    /// Whether nothing stands between the token and the one before.
+    pub fn touches_previous(&self) -> bool {
+        self.previous.end == self.span.start
     }
 
-    /// For a stored formula, in which each `*` starts a comment.
-    pub fn without_stars(self) -> Self {
-        Self { reads_stars: false, ..self }
+    pub fn reading(self, star_before_bracket: StarBeforeBracket) -> Self {
+        Self { star_before_bracket, ..self }
     }
 
     pub fn text(&self) -> &'t str {
@@ -241,9 +239,21 @@ impl<'t> Cursor<'t> {
         self.advance();
     }
 
+    /// Whether the rest of the text starts with the star of a path.
+    fn starts_with_star(&self, rest: &str) -> bool {
+        if self.dialect != Dialect::Modality || !rest.starts_with('*') {
+            return false;
+        }
+        let start = self.text.len() - rest.len();
+        let span = Span::new(start..start + 1);
+        let at_star = Self { dialect: Dialect::Path, token: Token::Symbol('*'), span, ..self.clone() };
+        let before = self.text[self.previous.range()].chars().next_back().map(fold_symbol);
+        is_star(at_star, before, self.star_before_bracket)
+    }
+
     fn read_from(&mut self, offset: usize) {
         let mut rest = self.text[offset..].trim_start_matches(is_blank);
-        while self.dialect.starts_comment(rest) {
+        while self.dialect.starts_comment(rest) && !self.starts_with_star(rest) {
             rest = rest.trim_start_matches(|c| !is_line_break(c)).trim_start_matches(is_blank);
         }
         let start = self.text.len() - rest.len();

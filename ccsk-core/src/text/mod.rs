@@ -18,6 +18,7 @@ mod parser;
 pub mod repetition;
 mod resolve;
 mod script;
+pub(crate) mod stars;
 mod starts;
 mod template;
 pub(crate) mod values;

@@ -85,8 +85,8 @@ macro_rules! include_ccsk {
 /// a limit fails the assertion.
 ///
 /// The [warnings](crate::Process::warnings) of the processes go to the terminal, once each, even if the test passes.
-/// `warnings = deny` makes them a failure, and `warnings = allow` silences them. The environment variable
-/// `CCSK_WARNINGS` does the same for each assertion that has no such option.
+/// `warnings = deny` makes them a failure, `warnings = strict` does so for the [hints](crate::hints) too, and
+/// `warnings = allow` silences both. The environment variable `CCSK_WARNINGS` does the same for each assertion that has no such option.
 ///
 /// ```
 /// use ccsk::{Equivalence, Limits, assert_bisimilar, ccsk};

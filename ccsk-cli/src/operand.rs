@@ -40,12 +40,22 @@ pub fn formula(operand: &str) -> Result<Formula, Failure> {
     read(&text(file)?).map_err(|error| Failure::BadInput(format!("{file}: {error}")))
 }
 
+/// Prints the likely slips of a formula that is asked of a process.
+pub fn warn_of(formula: &Formula, process: &Process) {
+    for warning in [formula.warnings(process), formula.hints()].concat() {
+        warn(&warning);
+    }
+}
+
+/// Whether `--hide` or `--undoable` finds an action for a gate.
+fn finds(gate: &str, names: &[Name], known: &HashSet<&str>) -> bool {
+    known.contains(gate) || (gate.contains('(') && names.iter().any(|name| name.has_gate(gate)))
+}
+
 impl Operand {
-    /// A formula to be asked of the process.
+    /// A formula to be asked of the process, in its labels.
     pub fn formula(&self, operand: &str) -> Result<Formula, Failure> {
-        let formula = self.file.iter().fold(formula(operand)?, |formula, file| formula.in_labels_of(file));
-        formula.warnings(&self.process).iter().for_each(|warning| warn(warning));
-        Ok(formula)
+        Ok(self.file.iter().fold(formula(operand)?, |formula, file| formula.in_labels_of(file)))
     }
 
     /// The action of the process that the user means by one.
@@ -111,7 +121,7 @@ impl Settings {
             let action = Action::from_label(gate).unwrap_or(Action::Tau);
             let labels = files().map(|file| file.action_for(&action)).chain([action.clone()]);
             let meant: Vec<String> = labels.filter_map(|label| Some(label.name()?.as_str().to_owned())).collect();
-            if !meant.iter().any(|gate| known.contains(gate.as_str())) {
+            if !meant.iter().any(|gate| finds(gate, &names, &known)) {
                 warn(&format!("`--hide` finds no action `{gate}`"));
             }
             gates.extend(meant);
@@ -225,11 +235,15 @@ impl Undoing {
         let gates = Vec::from_iter(gates.map(|gate| name(gate).unwrap_or_else(|| gate.clone())));
         let names: Vec<Name> = processes.iter().flat_map(Process::names).collect();
         let known: HashSet<&str> = names.iter().flat_map(Name::gates).collect();
-        for gate in gates.iter().filter(|gate| !known.contains(gate.as_str())) {
+        for gate in gates.iter().filter(|gate| !finds(gate, &names, &known)) {
             warn(&format!("`--undoable` finds no action `{gate}`"));
         }
         for process in &mut processes {
+            let printed = ccsk::hints(&[process]);
             *process = progress::during("listing the transactions", || process.undoable_within(&gates, limits))?;
+            for hint in ccsk::hints(&[process]).iter().filter(|hint| !printed.contains(hint)) {
+                warn(hint);
+            }
         }
         Ok(processes)
     }

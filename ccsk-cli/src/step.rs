@@ -28,7 +28,9 @@ pub fn walk(operand: &str, from: Option<&str>, settings: &Settings, out: &mut im
     let operand = settings.operand(operand)?;
     let (mut current, mut earlier) = (operand.process.clone(), Vec::new());
     if let Some(formula) = from {
-        let evaluation = current.evaluate_within(&operand.formula(formula)?, settings.limits)?;
+        let formula = operand.formula(formula)?;
+        crate::operand::warn_of(&formula, &current);
+        let evaluation = current.evaluate_within(&formula, settings.limits)?;
         let run = evaluation.run().ok_or_else(|| {
             let why = if evaluation.has_more_to_say() { "" } else { ", and no one run shows that" };
             evaluation.limit().map_or_else(

@@ -32,3 +32,12 @@ fn a_failed_justly_on_a_file_points_to_fairly() {
     assert!(failed.out.contains("state by state"), "{}", failed.out);
     assert_eq!((ask("fairly does enter").code, ask("justly does req").err), (0, String::new()));
 }
+
+#[test]
+fn the_flags_warn_of_just_what_has_no_effect() {
+    let errors = |flag: &str, gates: &str, term: &str, formula: &str| run(&["sat", flag, gates, term, formula]).err;
+    assert_eq!(errors("--undoable", "a,b", "a.b", "<a><b><undo_b>true"), "");
+    assert_eq!(errors("--undoable", "c(1)", "c(1, 2)", "<c(1, 2)><undo_c(1, 2)>true"), "");
+    assert_eq!(errors("--hide", "c(1)", "c(1, 2)", "<tau>true"), "");
+    assert!(errors("--undoable", "a", "a[b/a]", "true").contains("`a` is restricted or relabelled away"));
+}

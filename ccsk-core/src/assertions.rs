@@ -37,8 +37,10 @@ pub enum Warnings {
     allow,
     /// It prints them.
     warn,
-    /// It fails.
+    /// It fails, and prints the hints.
     deny,
+    /// It fails for a hint too.
+    strict,
 }
 
 /// What may follow the operands of an assertion.
@@ -67,22 +69,28 @@ impl Options {
             (_, "" | "warn") => Warnings::warn,
             (_, "allow") => Warnings::allow,
             (_, "deny") => Warnings::deny,
-            (_, other) => panic!("CCSK_WARNINGS is `{other}`, but must be `allow`, `warn` or `deny`"),
+            (_, "strict") => Warnings::strict,
+            (_, other) => panic!("CCSK_WARNINGS is `{other}`, but must be `allow`, `warn`, `deny` or `strict`"),
         }
     }
 
-    /// Prints warnings or, if they are denied, gives them as an error.
+    /// Prints warnings and hints or, if they are denied, gives them as an error.
     #[track_caller]
-    fn report(&self, warnings: impl FnOnce() -> Vec<String>) -> Result<(), String> {
-        let level = self.level();
-        let warnings = if level == Warnings::allow { Vec::new() } else { warnings() };
-        if level == Warnings::deny && !warnings.is_empty() {
-            return Err(listed(&warnings).trim_start().to_owned());
-        }
-        for warning in warnings {
+    fn report(
+        &self,
+        warnings: impl FnOnce() -> Vec<String>,
+        hints: impl FnOnce() -> Vec<String>,
+    ) -> Result<(), String> {
+        let (denied, printed) = match self.level() {
+            Warnings::allow => return Ok(()),
+            Warnings::warn => (Vec::new(), [warnings(), hints()].concat()),
+            Warnings::deny => (warnings(), hints()),
+            Warnings::strict => ([warnings(), hints()].concat(), Vec::new()),
+        };
+        for warning in printed {
             print_once(format!("warning: {warning}"), Location::caller());
         }
-        Ok(())
+        if denied.is_empty() { Ok(()) } else { Err(listed(&denied).trim_start().to_owned()) }
     }
 
     /// Runs a search. The first that is slow for want of optimisation says how to mend that.
@@ -132,8 +140,8 @@ fn listed(warnings: &[String]) -> String {
     warnings.iter().map(|warning| format!("\n{}", wrapped(&format!("warning: {warning}"), "", 2))).collect()
 }
 
-fn hinted(processes: &[&Process]) -> String {
-    hints(processes).iter().map(|hint| format!("\n{}", wrapped(&format!("note: {hint}"), "", 2))).collect()
+fn hinted(hints: &[String]) -> String {
+    hints.iter().map(|hint| format!("\n{}", wrapped(&format!("note: {hint}"), "", 2))).collect()
 }
 
 fn warnings_of_pair(left: &Process, right: &Process) -> Vec<String> {
@@ -152,7 +160,7 @@ pub fn bisimilar(
     options: Options,
     message: impl FnOnce() -> Option<String>,
 ) {
-    if let Err(denied) = options.report(|| warnings_of_pair(left, right)) {
+    if let Err(denied) = options.report(|| warnings_of_pair(left, right), || hints(&[left, right])) {
         fail(format_args!("warnings are denied"), message(), &denied);
     }
     match options.timed(|| check_within(left, right, equivalence, options.limits)) {
@@ -160,7 +168,7 @@ pub fn bisimilar(
         Ok(verdict) => fail(
             format_args!("the processes are {verdict}"),
             message(),
-            &(both([left, right]) + &hinted(&[left, right]) + &why(verdict.explanation())),
+            &(both([left, right]) + &hinted(&hints(&[left, right])) + &why(verdict.explanation())),
         ),
         Err(error) => fail(
             format_args!("{equivalence} bisimilarity was not decided"),
@@ -186,7 +194,7 @@ pub fn refines(
     options: Options,
     message: impl FnOnce() -> Option<String>,
 ) {
-    if let Err(denied) = options.report(|| warnings_of_pair(left, right)) {
+    if let Err(denied) = options.report(|| warnings_of_pair(left, right), || hints(&[left, right])) {
         fail(format_args!("warnings are denied"), message(), &denied);
     }
     match options.timed(|| refines_within(left, right, preorder, options.limits)) {
@@ -194,7 +202,7 @@ pub fn refines(
         Ok(refinement) => fail(
             format_args!("the left does not refine the right under {preorder}"),
             message(),
-            &(both([left, right]) + &hinted(&[left, right]) + &why(refinement.explanation())),
+            &(both([left, right]) + &hinted(&hints(&[left, right])) + &why(refinement.explanation())),
         ),
         Err(error) => fail(
             format_args!("refinement under {preorder} was not decided"),
@@ -247,12 +255,13 @@ pub fn satisfies(
         Err(error) => fail(format_args!("the formula cannot be read"), message(), &error.to_string()),
     };
     let (limits, warnings) = (options.limits, || [process.warnings(), formula.warnings(process)].concat());
-    if let Err(denied) = options.report(warnings) {
+    let all_hints = || [hints(&[process]), formula.hints()].concat();
+    if let Err(denied) = options.report(warnings, all_hints) {
         fail(format_args!("warnings are denied"), message(), &denied);
     }
     let details = || {
         let [shown, said] = [process.spoken(WIDTH - 14), abridge(&formula.spoken(), WIDTH - 14)];
-        format!("  process: {shown}\n  formula: {said}{}{}", listed(&warnings()), hinted(&[process]))
+        format!("  process: {shown}\n  formula: {said}{}{}", listed(&warnings()), hinted(&all_hints()))
     };
     match options.timed(|| process.evaluate_showing(&formula, limits, |holds| !holds)) {
         Ok(evaluation) if evaluation.holds() => {}

@@ -3,7 +3,7 @@
 use proc_macro2::{Delimiter, Group, Ident, Span, TokenStream, TokenTree};
 use quote::quote;
 
-use crate::tokens::is_punct;
+use crate::tokens::{is_punct, spliced_name};
 
 /// The operator of a repetition, if these tokens start by ending one.
 pub fn separator(mut rest: impl Iterator<Item = TokenTree>) -> Option<char> {
@@ -32,7 +32,7 @@ impl Repetition {
         let ([name], 2) = (&self.0[..], body.stream().into_iter().count()) else {
             return Err(syn::Error::new(body.span(), "only names repeat with commas, as in `/{#(#names),*}`"));
         };
-        let names = self.vector(krate, &quote!(::std::string::ToString::to_string(#name)));
+        let names = self.vector(krate, &spliced_name(krate, &quote!(#name)));
         Ok(quote!(#krate::__private::Operand::names(#names)))
     }
 

@@ -56,7 +56,10 @@ pub fn expand(krate: &TokenTree, input: TokenStream, assembler: TokenStream) -> 
 fn operands(krate: &TokenTree, splices: Vec<Splice>, roles: &mut dyn Iterator<Item = Role>) -> Vec<TokenStream> {
     let operand = |splice| match (splice, roles.next()) {
         (Splice::Ready(operand), _) => operand,
-        (Splice::Expression(value), Some(Role::Name)) => quote!(#krate::__private::Operand::name(&(#value))),
+        (Splice::Expression(value), Some(Role::Name)) => {
+            let name = spliced_name(krate, &quote!(&(#value)));
+            quote!(#krate::__private::Operand::name(#name))
+        }
         (Splice::Expression(value), Some(Role::Value)) => quote!(#krate::__private::Operand::value(&(#value))),
         (Splice::Expression(value), _) => quote!(#krate::__private::Operand::term(&(#value))),
         (Splice::Rounds(repetition, inner), _) => {
@@ -66,6 +69,15 @@ fn operands(krate: &TokenTree, splices: Vec<Splice>, roles: &mut dyn Iterator<It
         }
     };
     splices.into_iter().map(operand).collect()
+}
+
+/// For a reference to a value that stands where a name does.
+pub fn spliced_name(krate: &TokenTree, reference: &TokenStream) -> TokenStream {
+    quote!({
+        #[allow(unused_imports)]
+        use #krate::__private::PrintsAsName as _;
+        #krate::__private::AsName(#reference).spliced_name()
+    })
 }
 
 impl Source {

@@ -11,6 +11,7 @@ mod families;
 mod figures;
 mod fixpoints;
 mod graphviz;
+mod habits;
 mod input;
 mod labels;
 mod layers;

@@ -18,6 +18,10 @@ fn each_kind_of_slip_has_its_warning() {
         ("W = enter.W; W[enter1/enter]", "always [enter]false", "`enter` is restricted or relabelled away"),
         ("W = enter.W; W[enter1/enter]", "justly does 'enter1", "it has `enter1`"),
         (r"A = a.(B\b); B = b.A + c; A", "[-b]false", "`b` is restricted"),
+        ("P(n) = if n > 1 { bad(n, 2) } + ok; P(0)", "[bad(0, 3)]false", "`bad(0, 3)` occurs nowhere"),
+        ("P(n) = ok; Unused(n) = bad; P(0)", "[bad]false", "`bad` occurs nowhere"),
+        (r"A = get(x: 0..3).'c(x); (A | 'get(2) | c(0))\{get, c}", "true", "can ever take the private `'c(2)`"),
+        (r"A = go.(('c(1) | c(0))\c); ('c(1) | c(1).A)\c", "true", "can ever take the private `'c(1)`"),
         ("commit", "[commit[k]][undo m]false", "nothing binds the key `m`"),
         (
             "W = enter.W; W[enter1/entr]",
@@ -43,6 +47,12 @@ fn what_is_meant_brings_none() {
         ("W = enter.W; W['in/enter][out/in]", "<'out>true"),
         ("Stop = stop; Tick = tick.Tick + a.Stop; Tick", "[a[k]]<undo k>true"),
         ("a[k]", "<undo k>true"),
+        (r"A = get(x: 0..3).'c(x); (A | 'get(0) | c(0))\{get, c}", "true"),
+        ("P(n) = if n > 1 { bad } + ok.P(1); P(0)", "always [bad]false"),
+        ("P(n) = if n > 1 { Q(n) } + ok; Q(n) = 'bad(n, 2); P(0)", "always ['bad(_, 2), 'bad(7, 2)]false"),
+        ("P(n) = if n > 1 { bad } + ok; P(0)[worse/bad]", "always [worse]false"),
+        (r"P(n) = if n > 1 { 'x(n) | x(n) } + ok; P(0)\x", "true"),
+        ("sum i in 0..0 { bad(i) } + get(x: []).worse + ok", "always [bad(..), worse]false"),
     ] {
         assert_eq!(warnings(term, formula), [""; 0]);
     }
@@ -52,6 +62,28 @@ fn what_is_meant_brings_none() {
         assert!(processes.len() >= 3);
         processes.iter().for_each(|process| assert_eq!(process.warnings(), [""; 0], "{process}"));
     }
+}
+
+#[test]
+fn a_send_that_no_run_reaches_brings_none() {
+    let model: Model = include_str!("../cases/deque.ccsk").parse().unwrap();
+    assert_eq!(model.get("System").unwrap().warnings(), [""; 0]);
+}
+
+#[test]
+fn an_undo_is_named_whether_or_not_it_happens() {
+    let p = process(r"(a.c | x.b)\x").undoable(["a", "b"]).unwrap();
+    let warnings = |formula: &str| formula.parse::<Formula>().unwrap().warnings(&p);
+    assert_eq!(warnings("always [undo_b, b]false & <a><undo_a>true"), [""; 0]);
+    assert!(warnings("[undo_c]false")[0].contains("occurs nowhere"));
+    assert!(warnings("[x]false")[0].contains("restricted"));
+}
+
+#[test]
+fn a_multi_action_needs_one_of_its_orders() {
+    let formula = Formula::from_mcf("<a|b>true").unwrap();
+    let counts = [r#""a|b""#, r#""b|a""#, "a.b"].map(|term| formula.warnings(&process(term)).len());
+    assert_eq!(counts, [0, 0, 1]);
 }
 
 #[test]

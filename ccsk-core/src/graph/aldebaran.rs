@@ -5,14 +5,14 @@ use std::io::{BufReader, Read};
 use std::path::Path;
 use std::sync::OnceLock;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::aut_reader::{Contents, read};
 use super::foreign::MachineError;
 use crate::limits::{Limits, Meter};
 use crate::term::definitions::Definitions;
 use crate::term::glyph::abridge;
-use crate::term::hiding::hidden;
+use crate::term::hiding::Gates;
 use crate::term::listed::Listed;
 use crate::term::name::{Action, Name};
 use crate::term::process::Process;
@@ -39,7 +39,7 @@ pub struct Aut {
     contents: Contents,
     /// The silent label, if the user has said which it is.
     silent: Option<String>,
-    hidden: FxHashSet<String>,
+    hidden: Gates,
     pub(super) respellings: OnceLock<FxHashMap<Name, Option<Action>>>,
 }
 
@@ -53,7 +53,7 @@ impl Aut {
             MachineError::Read(cause) => MachineError::Read(format!("{name}: {cause}")),
             other => other,
         })?;
-        Ok(Self { name, contents, silent: None, hidden: FxHashSet::default(), respellings: OnceLock::new() })
+        Ok(Self { name, contents, silent: None, hidden: Gates::default(), respellings: OnceLock::new() })
     }
 
     /// Says which label is silent. Otherwise that is `tau` or, in a file without one, `i`.
@@ -65,7 +65,7 @@ impl Aut {
     /// Makes more labels silent, as [`Process::hide`] does.
     #[must_use]
     pub fn hide(mut self, gates: impl IntoIterator<Item = impl AsRef<str>>) -> Self {
-        self.hidden.extend(gates.into_iter().map(|gate| gate.as_ref().to_owned()));
+        self.hidden.extend(gates);
         self
     }
 
@@ -106,7 +106,7 @@ impl Aut {
 
     /// The first state as a sequential process. It fails if one state has more moves than a term can hold.
     pub fn process(&self) -> Result<Process, MachineError> {
-        let actions: Vec<Action> = self.unhidden_actions().map(|action| hidden(&action, &self.hidden)).collect();
+        let actions: Vec<Action> = self.unhidden_actions().map(|action| self.hidden.hide(&action)).collect();
         let listed = Listed::new(self.contents.moves.clone(), actions);
         Ok(Definitions::of_graph(self.contents.names.clone(), listed).into_first()?)
     }

@@ -16,10 +16,12 @@ use crate::tables::Map;
 use crate::term::alphabet::Alphabet;
 use crate::term::definitions::Definitions;
 use crate::term::glyph::{Glyph, Typeset, debug_as_display, spoken};
+use crate::term::hiding::Gates;
 use crate::term::listed::{Link, Listed, StateNames};
 use crate::term::name::{Action, Key, Name};
 use crate::term::net::Port;
 use crate::term::process::Process;
+use crate::term::remarks::Remarks;
 use crate::text::faults::nearest;
 
 /// No page holds the terms of more states.
@@ -77,7 +79,8 @@ impl Process {
     /// As [`backtracking`](Self::backtracking), within the given limits.
     pub fn backtracking_within(&self, limits: Limits) -> Result<Self, LimitError> {
         let (mut lister, mut meter) = Lister::new(self, &BTreeSet::new(), Lumping::Exact, limits)?;
-        lister.list(Vec::new(), &mut meter)
+        let graph = lister.list(Vec::new(), &mut meter)?;
+        Ok(graph.with_remarks(self.remarks_for_undoing(&BTreeSet::new(), &BTreeSet::new())))
     }
 
     /// The process in which some actions can be undone by a visible move, within the default limits.
@@ -109,19 +112,61 @@ impl Process {
     ) -> Result<Self, UndoableError> {
         let gates: BTreeSet<String> = gates.into_iter().map(|gate| gate.as_ref().to_owned()).collect();
         let names = self.names();
-        let undoable: BTreeSet<Name> =
-            names.iter().filter(|name| name.gates().any(|gate| gates.contains(gate))).cloned().collect();
+        let chosen = Gates::from_iter(&gates);
+        let undoable: BTreeSet<Name> = names.iter().filter(|name| chosen.cover(name)).cloned().collect();
         if let Some(taken) = undoable.iter().map(undo_of).find(|undo| names.contains(undo)) {
             return Err(UndoableError::NameTaken(taken));
         }
+        let mut named = gates.clone();
+        named.retain(|gate| !self.remarks().names_channel(&Name::new(gate)));
+        let warnings = lacking(&named, &undoable, &names);
         let list = |lumping| {
             let (mut lister, mut meter) = Lister::new(self, &undoable, lumping, limits)?;
-            lister.list(lacking(&gates, &names), &mut meter).map_err(|error| lister.explained(error))
+            let graph = lister.list(warnings.clone(), &mut meter);
+            graph.map_err(|error| lister.explained(error))
         };
-        match list(Lumping::Exact) {
+        let graph = match list(Lumping::Exact) {
             Err(UndoableError::Spins(_)) => list(Lumping::ByTransaction),
             outcome => outcome,
+        };
+        Ok(graph?.with_remarks(self.remarks_for_undoing(&gates, &undoable)))
+    }
+
+    /// The result has only the moves that happen. With these, a formula about it is warned of as one about this process.
+    fn remarks_for_undoing(&self, gates: &BTreeSet<String>, undoable: &BTreeSet<Name>) -> Remarks {
+        let mut remarks = self.remarks().clone();
+        let chosen = Gates::from_iter(gates);
+        for dead in self.remarks().dead_patterns().filter(|dead| chosen.cover(&dead.names.gate)) {
+            let mut undo = dead.clone();
+            undo.names.gate = undo_of(&dead.names.gate);
+            remarks.add_dead_pattern(undo);
         }
+        for habit in self.habits() {
+            remarks.add_habit(habit);
+        }
+        let sorts = if self.is_listed_state() { None } else { self.sorts() };
+        let mut shown = BTreeSet::new();
+        for action in self.actions() {
+            let Some(name) = action.name() else { continue };
+            if sorts.as_ref().is_some_and(|sorts| !sorts.shown().contains(&action)) {
+                remarks.add_private_action(action);
+                continue;
+            } else if let Some(name) = undoable.get(name) {
+                shown.insert(name);
+                remarks.add_dead_action(action.on(undo_of(name)));
+            }
+            remarks.add_dead_action(action);
+        }
+        for gate in gates {
+            let covers = |name: &Name| name.has_gate(gate);
+            if !shown.iter().copied().any(covers) && undoable.iter().any(covers) {
+                remarks.add_habit(format!(
+                    "the undoable name `{gate}` is restricted or relabelled away, so it gets no undo; \
+                     give the name that shows outside"
+                ));
+            }
+        }
+        remarks
     }
 }
 
@@ -130,13 +175,14 @@ fn undo_of(name: &Name) -> Name {
 }
 
 /// A warning for each gate that no name has.
-fn lacking(gates: &BTreeSet<String>, names: &BTreeSet<Name>) -> Vec<String> {
+fn lacking(gates: &BTreeSet<String>, undoable: &BTreeSet<Name>, names: &BTreeSet<Name>) -> Vec<String> {
     let known: BTreeSet<&str> = names.iter().flat_map(Name::gates).collect();
     let warn = |gate: &String| {
         let advice = nearest(gate, known.iter().copied()).map(|near| format!("; the nearest name is `{near}`"));
         format!("the undoable name `{gate}` occurs nowhere in the process{}", advice.unwrap_or_default())
     };
-    gates.iter().filter(|gate| !known.contains(gate.as_str())).map(warn).collect()
+    let is_there = |gate: &str| known.contains(gate) || undoable.iter().any(|name| name.has_gate(gate));
+    gates.iter().filter(|gate| !is_there(gate)).map(warn).collect()
 }
 
 struct Lister {

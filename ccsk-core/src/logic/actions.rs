@@ -3,7 +3,7 @@
 use crate::term::alphabet::Alphabet;
 use crate::term::name::Action;
 use crate::term::net::Port;
-use crate::term::valued::Pattern;
+use crate::term::valued::ActionPattern;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Actions {
@@ -11,30 +11,6 @@ pub(crate) struct Actions {
     pub is_complement: bool,
     pub listed: Vec<Action>,
     pub patterns: Vec<ActionPattern>,
-}
-
-/// `send(_, Tea)` or `'send(..)`.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct ActionPattern {
-    pub is_co: bool,
-    pub names: Pattern,
-}
-
-impl ActionPattern {
-    pub fn matches(&self, action: &Action) -> bool {
-        matches!(action, Action::CoName(_)) == self.is_co
-            && action.name().is_some_and(|name| self.names.rest(name).is_some())
-    }
-
-    pub fn gate(&self) -> Action {
-        let name = self.names.gate.clone();
-        if self.is_co { Action::CoName(name) } else { Action::Name(name) }
-    }
-
-    /// `spell` is for its gate.
-    pub fn spelt(&self, spell: &dyn Fn(&Action) -> String) -> String {
-        self.names.spelt(&spell(&self.gate()))
-    }
 }
 
 impl Actions {

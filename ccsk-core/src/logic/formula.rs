@@ -9,6 +9,7 @@ use super::regular::Regular;
 use crate::graph::aldebaran::Aut;
 use crate::semantics::transition::Transition;
 use crate::term::name::{Action, Key};
+use crate::term::remarks::Remarks;
 
 /// A formula of the modal logic with keys.
 ///
@@ -57,6 +58,7 @@ pub struct Formula {
     pub(crate) nodes: Vec<Node>,
     pub(crate) equations: Vec<Equation>,
     ends: Vec<usize>,
+    pub(crate) remarks: Remarks,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -291,7 +293,7 @@ impl Formula {
         for (at, node) in nodes.iter().enumerate().rev() {
             ends[at] = (0..node.arity()).fold(at + 1, |operand, _| ends[operand]);
         }
-        Self { nodes, equations, ends }
+        Self { nodes, equations, ends, remarks: Remarks::default() }
     }
 
     /// Where the body of each equation starts.

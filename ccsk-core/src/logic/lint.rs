@@ -4,22 +4,22 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::FxHashSet;
 
-use super::actions::ActionPattern;
 use super::formula::{Formula, Mention, Node};
 use crate::term::characters::skeleton;
-use crate::term::glyph::abridge;
+use crate::term::hiding::sorted_parts;
 use crate::term::name::{Action, Name};
 use crate::term::net::NodeId;
 use crate::term::piece::Piece;
 use crate::term::process::Process;
 use crate::term::sorts::{Filter, Scope, Sorts};
-use crate::term::valued::split_values;
+use crate::term::valued::{ActionPattern, split_values};
 use crate::text::faults::nearest;
 
 impl Process {
     /// A line for each likely slip: a name that is restricted but occurs nowhere, an action that looks like a
     /// restriction, as `νb` does beside `b`, both `x!` and `x?`, quotation marks around a whole term, a relabelling of
-    /// a name that is not there, a private send whose values no input takes, or the name of a definition in the wrong case.
+    /// a name that is not there, a private send that a run comes to and whose values no input takes,
+    /// or the name of a definition in the wrong case.
     pub fn warnings(&self) -> Vec<String> {
         if self.is_listed_state() {
             return self.tree().definitions.listed.iter().flat_map(|listed| listed.warnings.clone()).collect();
@@ -45,8 +45,9 @@ impl Process {
         };
         let slips = used.iter().filter_map(|name| binder(name).or_else(|| unmet(name)));
         let of_scopes =
-            self.sorts().map(|sorts| [Self::idle_relabellings(&sorts, &used), Self::untaken_sends(&sorts)].concat());
-        let idle = restricted.difference(&used).map(warn).chain(of_scopes.into_iter().flatten());
+            self.sorts().map(|sorts| [self.idle_relabellings(&sorts, &used), self.untaken_sends(&sorts)].concat());
+        let unused = restricted.difference(&used).filter(|name| !self.remarks().names_channel(name));
+        let idle = unused.map(warn).chain(of_scopes.into_iter().flatten());
         idle.chain(self.miscased_names(&restricted))
             .chain(slips)
             .chain(self.quoted_whole())
@@ -54,7 +55,7 @@ impl Process {
             .collect()
     }
 
-    fn idle_relabellings(sorts: &Sorts, used: &BTreeSet<Name>) -> Vec<String> {
+    fn idle_relabellings(&self, sorts: &Sorts, used: &BTreeSet<Name>) -> Vec<String> {
         let mut idle = BTreeSet::new();
         for Scope { filter, inside, .. } in &sorts.scopes {
             let Filter::Relabelling(pairs) = filter else { continue };
@@ -66,36 +67,7 @@ impl Process {
             let advice = if used.contains(old) { "; the new name comes first".into() } else { suggestion(old, used) };
             format!("the relabelled name `{old}` is not among the actions of what is relabelled{advice}")
         };
-        idle.into_iter().take(MOST_WARNINGS).map(warn).collect()
-    }
-
-    /// Private sends that nothing takes, though something takes other values on their gate.
-    fn untaken_sends(sorts: &Sorts) -> Vec<String> {
-        let mut warnings = BTreeMap::new();
-        for Scope { filter, inside, .. } in &sorts.scopes {
-            let Filter::Restricting(private) = filter else { continue };
-            if !inside.iter().any(Action::has_values) {
-                continue;
-            }
-            let (mut inputs, mut sends) = (BTreeMap::<&str, BTreeSet<&Name>>::new(), BTreeSet::new());
-            for action in inside {
-                match action {
-                    Action::Name(name) => _ = inputs.entry(split_values(name.as_str()).0).or_default().insert(name),
-                    Action::CoName(name) if private.contains(name) && !inside.contains(&action.complement()) => {
-                        sends.insert(action);
-                    }
-                    _ => {}
-                }
-            }
-            for send in sends {
-                let (gate, values) = split_values(send.name().map_or("", Name::as_str));
-                let Some(taken) = inputs.get(gate) else { continue };
-                if send.has_values() || taken.iter().any(|name| name.has_values()) {
-                    warnings.entry(gate).or_insert_with(|| untaken(send, values.len(), taken));
-                }
-            }
-        }
-        warnings.into_values().collect()
+        idle.into_iter().filter(|old| !self.remarks().names_channel(old)).take(MOST_WARNINGS).map(warn).collect()
     }
 
     /// An action that ends a term, is used in no other way, and is spelt like a definition. `Stop = stop` is left alone.
@@ -144,21 +116,6 @@ impl Process {
     }
 }
 
-fn untaken(send: &Action, count: usize, inputs: &BTreeSet<&Name>) -> String {
-    let alike: Vec<String> = inputs
-        .iter()
-        .filter(|name| split_values(name.as_str()).1.len() == count)
-        .map(|name| format!("`{name}`"))
-        .collect();
-    let reason = match inputs.first().filter(|_| alike.is_empty()) {
-        Some(other) => format!("the inputs have another number of values, as in `{other}`"),
-        None => {
-            format!("its values are outside the domains of the inputs, which are {}", abridge(&alike.join(", "), 80))
-        }
-    };
-    format!("nothing can ever take the private `{send:#}`: {reason}")
-}
-
 /// A name, and the codes of its letters beyond ASCII.
 fn spelt_out(name: &Name) -> String {
     let codes =
@@ -200,24 +157,28 @@ impl Formula {
     /// # Ok::<(), ccsk::ParseError>(())
     /// ```
     pub fn warnings(&self, process: &Process) -> Vec<String> {
-        let known = process.actions();
+        let remarks = process.remarks();
+        let own = process.actions();
+        let known: BTreeSet<Action> =
+            own.iter().chain(remarks.dead_actions()).chain(remarks.private_actions()).cloned().collect();
         let names: BTreeSet<Name> = known.iter().filter_map(Action::name).cloned().collect();
         let spelt = BTreeSet::from_iter(self.nodes.iter().flat_map(Node::actions));
         let sorts = (!process.is_listed_state()).then(|| process.sorts()).flatten();
         let may_show = |action: &Action| {
-            known.contains(action) && sorts.as_ref().is_none_or(|sorts| sorts.shown().contains(action))
+            let is_shown = own.contains(action) && sorts.as_ref().is_none_or(|sorts| sorts.shown().contains(action));
+            is_shown || remarks.names_action(action)
         };
         let warn = |action: &Action| {
             let name = action.name()?;
-            let (fault, advice) = if !names.contains(name) {
+            let (fault, advice) = if may_show(action) {
+                return None;
+            } else if !names.contains(name) && !may_show(&action.complement()) {
                 let advice = match known.iter().find(|other| has_the_gate(other, action)) {
                     Some(valued) => format!("; it has values, as in `{valued:#}`, so write `{action:#}(..)`"),
                     None if name.as_str() == "true" => "; for any action, write `-`".into(),
                     None => suggestion(name, &names),
                 };
                 ("occurs nowhere in the process", advice)
-            } else if may_show(action) {
-                return None;
             } else if may_show(&action.complement()) {
                 ("occurs nowhere in the process", format!("; it has `{:#}`", action.complement()))
             } else {
@@ -228,7 +189,7 @@ impl Formula {
         let sets = self.nodes.iter().flat_map(Node::sets);
         let mut patterns: Vec<&ActionPattern> = sets.flat_map(|set| &set.patterns).collect();
         let mut seen = FxHashSet::default();
-        patterns.retain(|pattern| seen.insert(*pattern));
+        patterns.retain(|pattern| seen.insert(*pattern) && !remarks.names_some_of(pattern));
         let idle = patterns.into_iter().filter_map(|pattern| idle_pattern(pattern, &known, &may_show));
         let mut keys = BTreeSet::new();
         self.clone().visit_keys(|mention| match mention {
@@ -244,8 +205,22 @@ impl Formula {
                 format!("nothing binds the key `{key}`, and the process does not have it; bind it as in `<a[{key}]>`")
             }
         });
+        let spelt = one_order_of_each(spelt, &may_show);
         spelt.into_iter().filter_map(warn).chain(idle).chain(unbound).take(MOST_WARNINGS).collect()
     }
+}
+
+/// An `.mcf` formula lists each order of a multi-action. It needs only one of them, and one warning if there is none.
+fn one_order_of_each<'a>(actions: BTreeSet<&'a Action>, may_show: &dyn Fn(&Action) -> bool) -> BTreeSet<&'a Action> {
+    let mut chosen = BTreeMap::new();
+    for action in actions {
+        let is_co = matches!(action, Action::CoName(_));
+        let order = chosen.entry((is_co, action.name().map(sorted_parts))).or_insert(action);
+        if may_show(action) {
+            *order = action;
+        }
+    }
+    chosen.into_values().collect()
 }
 
 /// Whether an action is `bare` with values.

@@ -26,4 +26,5 @@ mod recursion;
 mod regular;
 pub(crate) mod runs;
 pub(crate) mod store;
+mod untaken;
 pub(crate) mod world;

@@ -160,6 +160,7 @@ impl Reader {
         let (nodes, spans): (Vec<Node>, Vec<Span>) = nodes.into_iter().unzip();
         let numbers: FxHashMap<_, _> = equations.iter().map(|equation| equation.name.clone()).zip(0..).collect();
         let mut formula = Formula::new(nodes, equations);
+        formula.remarks = self.values.remarks.clone();
         let written = |node: &Node| if let Node::Variable(used) = node { Some(&*self.variables[*used]) } else { None };
         let binders = formula.binders(|at| written(&formula.nodes[at]));
         for ((node, span), binder) in formula.nodes.iter_mut().zip(&spans).zip(binders) {

@@ -1,8 +1,11 @@
 //! The values in a formula. A quantifier is written out as it is read: its body is read once for each value.
 
-use super::actions::{ActionPattern, Actions};
+use super::actions::Actions;
 use crate::term::name::Action;
+use crate::term::remarks::Remarks;
+use crate::term::valued::ActionPattern;
 use crate::text::error::ParseError;
+use crate::text::habits::list_of_one_range;
 use crate::text::lexer::{Cursor, Token};
 use crate::text::values::evaluate::{Environment, Failure};
 use crate::text::values::expression::Names;
@@ -14,6 +17,7 @@ use crate::text::values::value::Value;
 pub(super) struct Values {
     names: Names,
     environment: Environment,
+    pub remarks: Remarks,
 }
 
 /// A `forall` or an `exists` whose body is being read.
@@ -41,6 +45,9 @@ impl Values {
         cursor.advance();
         let are_known = self.are_known();
         let domain = self.names.binder(cursor)?;
+        if let Some(habit) = list_of_one_range(&domain, cursor.text()) {
+            self.remarks.add_habit(habit);
+        }
         let values = if are_known { self.environment.domain(&domain) } else { Ok(Vec::new()) };
         let mut values_left = values.map_err(|failure| self.placed(failure, cursor))?.into_iter();
         let is_empty = values_left.len() == 0;

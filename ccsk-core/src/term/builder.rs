@@ -11,6 +11,7 @@ use super::net::NodeId;
 use super::piece::{Piece, Relabelling};
 use super::process::Process;
 use super::reachability::{self, Unreachable};
+use super::remarks::Remarks;
 use super::span::Span;
 use super::tree::Tree;
 use super::unfold::Expansion;
@@ -49,6 +50,7 @@ pub(crate) enum Unfold {
 pub struct Term {
     /// Each operator comes before its operands.
     pub(crate) pieces: VecDeque<(Piece, Span)>,
+    pub(crate) remarks: Remarks,
 }
 
 impl Term {
@@ -111,7 +113,7 @@ impl Term {
 
     fn check_within(&self, most: usize, unfold: Unfold) -> Result<Process, Fault> {
         let (definitions, expansion) = self.unfolded(most, unfold)?;
-        let (tree, keys) = match &expansion {
+        let (mut tree, keys) = match &expansion {
             Some(Expansion { pieces, .. }) if pieces.len() > most => return Err(Fault::too_large()),
             Some(Expansion { pieces, names }) => {
                 Tree::new(pieces.iter().map(|entry| &entry.0), definitions, names.clone())
@@ -126,6 +128,7 @@ impl Term {
             related: Some(span(fault.related)),
             ..Fault::new(Cause::Unreachable(fault.kind), fault.message, Some(span(fault.at)))
         })?;
+        tree.remarks = self.remarks.clone();
         Ok(Process::trusted(tree.into(), keys))
     }
 
@@ -167,12 +170,21 @@ impl Term {
         Ok((linker.finish()?, pieces))
     }
 
+    pub(crate) fn new(pieces: VecDeque<(Piece, Span)>) -> Self {
+        Self { pieces, remarks: Remarks::default() }
+    }
+
+    pub(crate) fn with_remarks(mut self, remarks: Remarks) -> Self {
+        self.remarks.merge(remarks);
+        self
+    }
+
     pub(crate) fn from_pieces(pieces: impl IntoIterator<Item = Piece>) -> Self {
-        Self { pieces: pieces.into_iter().map(|piece| (piece, Span::default())).collect() }
+        Self::new(pieces.into_iter().map(|piece| (piece, Span::default())).collect())
     }
 
     pub(crate) fn atom(piece: Piece, span: Span) -> Self {
-        Self { pieces: VecDeque::from([(piece, span)]) }
+        Self::new(VecDeque::from([(piece, span)]))
     }
 
     pub(crate) fn under(mut self, operator: Piece, span: Span) -> Self {
@@ -180,8 +192,9 @@ impl Term {
         self
     }
 
-    pub(crate) fn join(self, operator: Operator, right: Self) -> Self {
-        Self { pieces: concatenate(self.pieces, right.pieces) }.under(Piece::Infix(operator), Span::default())
+    pub(crate) fn join(mut self, operator: Operator, right: Self) -> Self {
+        self.pieces = concatenate(self.pieces, right.pieces);
+        self.with_remarks(right.remarks).under(Piece::Infix(operator), Span::default())
     }
 }
 
@@ -235,9 +248,15 @@ macro_rules! process_operator {
 process_operator!(BitOr, bitor, Process, &Process);
 process_operator!(Add, add, Process, &Process);
 
+impl Process {
+    pub(crate) fn with_remarks(&self, remarks: Remarks) -> Self {
+        Term::from(self).with_remarks(remarks).build_part(Unfold::Finite)
+    }
+}
+
 impl From<&Process> for Term {
     fn from(process: &Process) -> Self {
-        process.term_of(process.folded(NodeId::ROOT))
+        process.term_of(process.folded(NodeId::ROOT)).with_remarks(process.remarks().clone())
     }
 }
 

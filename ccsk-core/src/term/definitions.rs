@@ -339,9 +339,13 @@ impl Term {
 
     /// As [`define`](Self::define), for names that are known to be well formed, with their places.
     pub(crate) fn with_definitions(self, definitions: Vec<(String, Span, Self)>) -> Result<Self, Fault> {
+        let mut remarks = self.remarks.clone();
+        for (_, _, body) in &definitions {
+            remarks.merge(body.remarks.clone());
+        }
         let mut linker = Linker::of(definitions)?;
         let pieces = linker.localise(self)?;
-        Ok(Self::using(&linker.finish()?, pieces))
+        Ok(Self::using(&linker.finish()?, pieces).with_remarks(remarks))
     }
 
     /// A term from pieces whose names are local to `definitions`.
@@ -350,7 +354,7 @@ impl Term {
             Piece::Local(id) => (Piece::Call(definitions.clone(), id), span),
             other => (other, span),
         };
-        Self { pieces: pieces.into_iter().map(call).collect() }
+        Self::new(pieces.into_iter().map(call).collect())
     }
 }
 

@@ -8,9 +8,11 @@ use super::builder::{Term, Unfold};
 use super::name::{Action, Name};
 use super::piece::Piece;
 use super::process::Process;
+use super::valued::{applied, split_values};
 
 impl Process {
-    /// Makes some actions silent, with their co-names. `send` also hides `send(1)` and `send !1`.
+    /// Makes some actions silent, with their co-names. `send` also hides `send(1)` and `send !1`, and `send(1)`
+    /// hides `send(1, 2)`.
     ///
     /// Of a label such as `a(1)|b`, which mCRL2 writes for actions that happen at once, only the
     /// hidden parts go.
@@ -22,8 +24,8 @@ impl Process {
     /// ```
     #[must_use]
     pub fn hide(&self, gates: impl IntoIterator<Item = impl AsRef<str>>) -> Self {
-        let gates: FxHashSet<String> = gates.into_iter().map(|gate| gate.as_ref().to_owned()).collect();
-        self.relabelled_by(|name| hidden(&Action::Name(name.clone()), &gates))
+        let gates = Gates::from_iter(gates);
+        self.relabelled_by(|name| gates.hide(&Action::Name(name.clone())))
     }
 
     /// The process under a relabelling of each of its names that `change` changes.
@@ -75,25 +77,69 @@ impl Process {
 impl Name {
     /// Whether [hiding](Process::hide) a gate changes this name.
     pub fn has_gate(&self, gate: &str) -> bool {
-        self.gates().any(|own| own == gate)
+        Gates::from_iter([gate]).cover(self)
     }
 
-    /// The gates whose [hiding](Process::hide) changes this name. One may come twice.
+    /// The starts of this name whose [hiding](Process::hide) changes it. One may come twice.
     pub fn gates(&self) -> impl Iterator<Item = &str> {
         parts(self.as_str()).chain([self.as_str()]).flat_map(gates_of)
     }
 }
 
-/// What is left of an action when some gates are hidden.
-pub(crate) fn hidden(action: &Action, gates: &FxHashSet<String>) -> Action {
-    let Some(name) = action.name().filter(|name| name.gates().any(|gate| gates.contains(gate))) else {
-        return action.clone();
-    };
-    let is_kept = |part: &&str| !gates_of(part).chain([name.as_str()]).any(|gate| gates.contains(gate));
-    match parts(name.as_str()).filter(is_kept).collect::<Vec<_>>().join("|") {
-        rest if rest.is_empty() => Action::Tau,
-        rest if matches!(action, Action::CoName(_)) => Action::CoName(Name::new(&rest)),
-        rest => Action::Name(Name::new(&rest)),
+/// The gates that a user has chosen.
+#[derive(Clone, Default)]
+pub(crate) struct Gates {
+    written: FxHashSet<String>,
+    /// Those with values, spaced as we space them.
+    with_values: FxHashSet<String>,
+}
+
+impl<G: AsRef<str>> Extend<G> for Gates {
+    fn extend<I: IntoIterator<Item = G>>(&mut self, gates: I) {
+        for gate in gates {
+            self.written.insert(gate.as_ref().to_owned());
+            let (head, values) = split_values(gate.as_ref());
+            if !values.is_empty() {
+                self.with_values.insert(applied(head, &values));
+            }
+        }
+    }
+}
+
+impl<G: AsRef<str>> FromIterator<G> for Gates {
+    fn from_iter<I: IntoIterator<Item = G>>(gates: I) -> Self {
+        let mut all = Self::default();
+        all.extend(gates);
+        all
+    }
+}
+
+impl Gates {
+    pub fn cover(&self, name: &Name) -> bool {
+        parts(name.as_str()).chain([name.as_str()]).any(|part| self.cover_part(part))
+    }
+
+    fn cover_part(&self, part: &str) -> bool {
+        if gates_of(part).any(|gate| self.written.contains(gate)) {
+            return true;
+        } else if self.with_values.is_empty() {
+            return false;
+        }
+        let (head, values) = split_values(part.trim());
+        (1..=values.len()).any(|count| self.with_values.contains(&applied(head, &values[..count])))
+    }
+
+    /// What is left of an action when they are hidden.
+    pub fn hide(&self, action: &Action) -> Action {
+        let Some(name) = action.name() else { return Action::Tau };
+        if !self.cover(name) {
+            return action.clone();
+        } else if self.written.contains(name.as_str()) {
+            return Action::Tau;
+        }
+        let kept: Vec<&str> = parts(name.as_str()).filter(|part| !self.cover_part(part)).collect();
+        let rest = kept.join("|");
+        if rest.is_empty() { Action::Tau } else { action.on(Name::new(&rest)) }
     }
 }
 
@@ -102,6 +148,13 @@ fn gates_of(label: &str) -> impl Iterator<Item = &str> {
     let bare = label.trim();
     let ends = bare.match_indices(['(', ' ', '!', '?']).map(|(end, _)| end).filter(|end| end + 1 < bare.len());
     ends.map(|end| &bare[..end]).chain([bare, label])
+}
+
+/// What is the same of `a|b` and `b|a`.
+pub(crate) fn sorted_parts(name: &Name) -> Vec<&str> {
+    let mut sorted: Vec<&str> = parts(name.as_str()).map(str::trim).collect();
+    sorted.sort_unstable();
+    sorted
 }
 
 /// The parts between the bars that stand outside all brackets and quotation marks.

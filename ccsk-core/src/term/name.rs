@@ -66,6 +66,8 @@ pub(crate) enum Internal {
     Splice = b'#',
     /// A mark on a prefix, which tells it from its like.
     Mark = b'm',
+    /// A private send that is let out of its scope, to see whether a run comes to it.
+    Exit = b'e',
     /// A private channel.
     Private = b'p',
     /// A restriction or a relabelling whose names are not known yet.

@@ -10,6 +10,7 @@ use super::glyph::Operator;
 use super::name::Key;
 use super::net::{Net, NodeId};
 use super::piece::Piece;
+use super::remarks::Remarks;
 use super::span::Span;
 use super::tree::{Keys, Tree};
 use crate::index::scatter;
@@ -132,6 +133,10 @@ impl Process {
 
     pub(crate) fn tree(&self) -> &Tree {
         &self.tree
+    }
+
+    pub(crate) fn remarks(&self) -> &Remarks {
+        &self.tree.remarks
     }
 
     pub(crate) fn net(&self) -> &Net {

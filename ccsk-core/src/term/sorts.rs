@@ -25,7 +25,16 @@ pub(crate) struct Scope {
     pub filter: Filter,
     /// The actions that come up to the filter.
     pub inside: FxHashSet<Action>,
+    /// Where the term under the filter starts.
+    pub operand: Position,
     region: usize,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
+pub(crate) struct Position {
+    /// `None` in the term itself.
+    pub body: Option<DefinitionId>,
+    pub piece: usize,
 }
 
 /// A term down to its filters and its calls.
@@ -62,7 +71,7 @@ impl Sorts {
     ) -> Option<Self> {
         let mut sorts = Self::default();
         let whole = sorts.open_scope(Filter::Restricting(FxHashSet::default()));
-        sorts.read(term, whole);
+        sorts.read(term, None, whole);
         let mut next = 0;
         while let Some(calls) = sorts.regions.get(next).map(|region| region.calls.clone()) {
             next += 1;
@@ -70,7 +79,7 @@ impl Sorts {
                 if !sorts.bodies.contains_key(&id) {
                     sorts.bodies.insert(id, sorts.regions.len());
                     sorts.regions.push(Region::default());
-                    sorts.read(body(id), sorts.regions.len() - 1);
+                    sorts.read(body(id), Some(id), sorts.regions.len() - 1);
                 }
             }
         }
@@ -84,15 +93,20 @@ impl Sorts {
 
     /// Gives the region under the filter.
     fn open_scope(&mut self, filter: Filter) -> usize {
-        self.scopes.push(Scope { filter, inside: FxHashSet::default(), region: self.regions.len() });
+        self.scopes.push(Scope {
+            filter,
+            inside: FxHashSet::default(),
+            operand: Position::default(),
+            region: self.regions.len(),
+        });
         self.regions.push(Region::default());
         self.regions.len() - 1
     }
 
-    fn read(&mut self, pieces: impl Iterator<Item = Piece>, outermost: usize) {
+    fn read(&mut self, pieces: impl Iterator<Item = Piece>, body: Option<DefinitionId>, outermost: usize) {
         // The region of each operand that is still to come.
         let (mut owed, mut is_in_a_row) = (vec![outermost], false);
-        for piece in pieces {
+        for (at, piece) in pieces.enumerate() {
             let mut region = owed.pop().unwrap_or(outermost);
             let follows_restriction = std::mem::take(&mut is_in_a_row);
             let filter = match &piece {
@@ -123,6 +137,9 @@ impl Sorts {
             if let Some(filter) = filter {
                 self.regions[region].scopes.push(self.scopes.len());
                 region = self.open_scope(filter);
+            }
+            if let (Piece::Restrict(_) | Piece::Relabel(_), Some(scope)) = (&piece, self.scopes.last_mut()) {
+                scope.operand = Position { body, piece: at + 1 };
             }
             owed.extend(std::iter::repeat_n(region, piece.arity()));
         }

@@ -14,6 +14,7 @@ use super::glyph::Operator;
 use super::name::{Action, Key, Name};
 use super::net::{Kind, Lane, LaneId, Mark, Net, NodeId, Port};
 use super::piece::{Piece, Relabelling};
+use super::remarks::Remarks;
 
 /// The keys on a tree's prefixes, in the order of the nodes.
 pub(crate) type Keys = Vec<(NodeId, Key)>;
@@ -42,6 +43,7 @@ pub(crate) struct Tree {
     pub(super) hash: u64,
     /// For each node, the nearest `+`, `|` or relabelling above it.
     operators: Vec<Option<NodeId>>,
+    pub remarks: Remarks,
 }
 
 /// What a name means below a restriction or a relabelling.
@@ -124,7 +126,23 @@ impl Tree {
             let above = if is_seen { Some(parent) } else { operators[parent.index()] };
             net.children(parent).for_each(|child| operators[child.index()] = above);
         }
-        (Self { net, free, restrictions, relabellings, written, definitions, calls, names, hash, operators }, keys)
+        let remarks = Remarks::default();
+        (
+            Self {
+                net,
+                free,
+                restrictions,
+                relabellings,
+                written,
+                definitions,
+                calls,
+                names,
+                hash,
+                operators,
+                remarks,
+            },
+            keys,
+        )
     }
 
     /// The action of a port, as it is seen from just inside its restriction if it has one.

@@ -101,7 +101,9 @@ impl Tree {
             }
         }
         let pieces = expansion.pieces.iter().map(|(piece, _)| piece);
-        (Self::new(pieces, self.definitions.clone(), expansion.names).0, moved)
+        let (mut tree, _) = Self::new(pieces, self.definitions.clone(), expansion.names);
+        tree.remarks = self.remarks.clone();
+        (tree, moved)
     }
 
     pub fn body_of(&self, id: DefinitionId) -> Place {
@@ -252,6 +254,6 @@ impl Process {
             open.extend(tree.operands(place).rev().take(piece.arity()).map(|operand| (operand, left)));
             pieces.push(piece);
         }
-        Term::from_pieces(pieces).build()
+        Term::from_pieces(pieces).with_remarks(self.remarks().clone()).build()
     }
 }

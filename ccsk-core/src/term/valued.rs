@@ -42,7 +42,7 @@ pub(crate) fn spelt_values(text: &str) -> Option<(&str, Vec<&str>)> {
 }
 
 /// The names with one gate and some of their values.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Pattern {
     pub gate: Name,
     /// `None` stands for any one value.
@@ -63,10 +63,44 @@ impl Pattern {
         is_match.then(|| values.split_off(self.values.len()))
     }
 
+    /// Whether some name may match both.
+    pub fn overlaps(&self, other: &Self) -> bool {
+        let has_room = |short: &Self, long: &Self| short.is_open || short.values.len() >= long.values.len();
+        let agree = |(own, its): (&Option<String>, &Option<String>)| own.is_none() || its.is_none() || own == its;
+        self.gate == other.gate
+            && has_room(self, other)
+            && has_room(other, self)
+            && self.values.iter().zip(&other.values).all(agree)
+    }
+
     /// `end` is the gate, with a bar if the pattern is for co-names.
     pub fn spelt(&self, end: &str) -> String {
         let values = self.values.iter().map(|value| value.as_deref().unwrap_or("_"));
         applied(end, &Vec::from_iter(values.chain(self.is_open.then_some(".."))))
+    }
+}
+
+/// `send(_, Tea)` or `'send(..)`.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct ActionPattern {
+    pub is_co: bool,
+    pub names: Pattern,
+}
+
+impl ActionPattern {
+    pub fn matches(&self, action: &Action) -> bool {
+        matches!(action, Action::CoName(_)) == self.is_co
+            && action.name().is_some_and(|name| self.names.rest(name).is_some())
+    }
+
+    pub fn gate(&self) -> Action {
+        let name = self.names.gate.clone();
+        if self.is_co { Action::CoName(name) } else { Action::Name(name) }
+    }
+
+    /// `spell` is for its gate.
+    pub fn spelt(&self, spell: &dyn Fn(&Action) -> String) -> String {
+        self.names.spelt(&spell(&self.gate()))
     }
 }
 

@@ -113,7 +113,14 @@ impl Script {
         let mut pieces = linker.localise(term).map_err(told)?;
         instantiator.scopes.fill_in(&mut pieces, &mut linker).map_err(|failure| failure.in_text(&self.text, ""))?;
         let definitions = linker.finish().map_err(told)?;
-        Ok(Expanded { term: Term::using(&definitions, pieces), definitions })
+        let Instantiator { mut remarks, reached, mut environment, .. } = instantiator;
+        for habit in self.habits() {
+            remarks.add_habit(habit);
+        }
+        if self.has_values {
+            self.add_dead_actions(root, &reached, &mut environment, &mut remarks);
+        }
+        Ok(Expanded { term: Term::using(&definitions, pieces).with_remarks(remarks), definitions })
     }
 
     /// The process of the last term.
@@ -123,7 +130,12 @@ impl Script {
     }
 
     pub fn told(&self, fault: Fault) -> ParseError {
-        fault.in_text(&self.text, self.source, &Vec::from_iter(self.names()))
+        let is_about_keys = matches!(fault.error.cause, Cause::Unreachable(_) | Cause::RepeatedKey);
+        let error = fault.in_text(&self.text, self.source, &Vec::from_iter(self.names()));
+        match self.keys_named_after_variables.first() {
+            Some(habit) if is_about_keys => error.with_help(habit),
+            _ => error,
+        }
     }
 }
 
@@ -139,7 +151,7 @@ impl<'s> Calls<'s> {
             let mut name = |callee: &Arc<str>, values, environment: &mut Environment, span| {
                 calls.name(callee, values, environment, span)
             };
-            Ok(Term { pieces: instantiator.instantiate(template, arguments, &mut name)?.into() })
+            Ok(Term::new(instantiator.instantiate(template, arguments, &mut name)?.into()))
         };
         let (term, mut bodies) = (instantiate(self, root, Vec::new())?, Bodies::new());
         while let Some(call) = self.all.get_mut(bodies.len()) {

@@ -2,7 +2,9 @@
 
 use std::sync::Arc;
 
-use super::operand::{Content, Operand, spliced_action};
+use fixedbitset::FixedBitSet;
+
+use super::operand::{Content, Operand, SplicedName};
 use super::script::Script;
 use super::starts::{Scopes, Start};
 use super::template::{Node, Template};
@@ -13,6 +15,7 @@ use crate::term::definitions::Pieces;
 use crate::term::glyph::Operator;
 use crate::term::name::{Action, Internal, Name};
 use crate::term::piece::{Piece, Relabelling};
+use crate::term::remarks::Remarks;
 use crate::term::span::Span;
 
 /// The most operators, prefixes and nils in all the definitions of one expansion, and the most bytes in their names.
@@ -48,6 +51,10 @@ pub(super) struct Instantiator<'s> {
     script: &'s Script,
     pub environment: Environment,
     pub scopes: Scopes,
+    /// The start in the text of each prefix that has been expanded.
+    pub reached: FixedBitSet,
+    /// Those of the spliced terms.
+    pub remarks: Remarks,
     /// Whether a bare name in a restriction or a relabelling covers its values too.
     covers_values: bool,
     pieces_before: usize,
@@ -71,6 +78,8 @@ impl<'s> Instantiator<'s> {
             script,
             environment,
             scopes,
+            reached: FixedBitSet::with_capacity(script.text.len() + 1),
+            remarks: Remarks::default(),
             covers_values,
             pieces_before,
             bytes,
@@ -177,6 +186,7 @@ impl<'s> Instantiator<'s> {
             }
             Node::Splice(number) => match place.operands.get(*number).map(|operand| &operand.0) {
                 Some(Content::Term(term)) => {
+                    self.remarks.merge(term.remarks.clone());
                     for (piece, _) in &term.pieces {
                         // A spliced term may name a definition of this text.
                         if let Piece::Named(callee) = piece
@@ -218,6 +228,7 @@ impl<'s> Instantiator<'s> {
                 let (gate, instances) = (only_gate(label, place.operands)?, label.instances(&mut self.environment)?);
                 self.join(Operator::Sum, instances.len(), span)?;
                 for instance in instances.into_iter().rev() {
+                    self.reached.insert(label.span.start as usize);
                     let action = instance.action(&gate);
                     self.reserve(
                         0,
@@ -315,7 +326,7 @@ fn list_out_of_place(span: Span) -> Failure {
 fn gates(label: &Label, operands: &[Operand]) -> Evaluated<Vec<Action>> {
     let splice = label.gate.name().and_then(|name: &Name| operands.get(name.internal_number(Internal::Splice)?));
     let Some(Operand(Content::Labels(labels))) = splice else { return Ok(vec![label.gate.clone()]) };
-    let action = |text: &String| spliced_action(text, matches!(label.gate, Action::CoName(_)));
+    let action = |text: &SplicedName| text.action(matches!(label.gate, Action::CoName(_)));
     labels.iter().map(|text| action(text).map_err(|trouble| trouble.at(label.span))).collect()
 }
 

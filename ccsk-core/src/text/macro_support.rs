@@ -7,7 +7,7 @@ use std::fmt::Display;
 use super::error::{ParseError, ParseErrorKind};
 use super::expand::Replacements;
 use super::model::{LoadError, Model};
-pub use super::operand::Operand;
+pub use super::operand::{AsName, Operand, PrintsAsName};
 use super::script::{Script, Source};
 pub use super::values::expression::Role;
 use crate::term::builder::Term;

@@ -3,12 +3,14 @@
 //! The `parser` reads a `template`, and a `script` is some of those. `resolve` checks its names, and `expand` works
 //! out its values. Nothing after this module knows of values.
 
+mod dead_text;
 pub(crate) mod dialects;
 pub(crate) mod encoding;
 pub(crate) mod error;
 mod expand;
 pub(crate) mod faults;
 mod from_str;
+pub(crate) mod habits;
 mod instantiate;
 pub(crate) mod lexer;
 pub mod macro_support;

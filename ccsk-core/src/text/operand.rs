@@ -6,6 +6,7 @@ use std::sync::Arc;
 use super::values::data::Data;
 use super::values::value::{Trouble, Value};
 use crate::term::builder::Term;
+use crate::term::glyph::abridge;
 use crate::term::name::{Action, Name};
 use crate::term::piece::Piece;
 use crate::term::process::Process;
@@ -68,7 +69,7 @@ pub struct Operand(pub(super) Content);
 pub(super) enum Content {
     Term(Term),
     /// One label, or those of `#(#names),*`.
-    Labels(Vec<String>),
+    Labels(Vec<SplicedName>),
     Value(Value),
     /// For each round of a repetition, the splices of its body.
     Rounds(Vec<Vec<Operand>>),
@@ -81,12 +82,12 @@ impl Operand {
     }
 
     /// Where a name stands.
-    pub fn name(value: &dyn Display) -> Self {
-        Self::names(vec![value.to_string()])
+    pub fn name(name: SplicedName) -> Self {
+        Self::names(vec![name])
     }
 
     /// `#(#names),*` in a restriction.
-    pub fn names(labels: Vec<String>) -> Self {
+    pub fn names(labels: Vec<SplicedName>) -> Self {
         Self(Content::Labels(labels))
     }
 
@@ -125,8 +126,54 @@ impl Operand {
     }
 }
 
+/// A value that is spliced in where a name stands.
+pub struct AsName<'v, T: ?Sized>(pub &'v T);
+
+/// The text of such a value.
+pub struct SplicedName {
+    text: String,
+    /// Whether the value is a process, and more than one action.
+    is_a_model: bool,
+}
+
+/// An inherent method comes before that of a trait, so a process gets this one.
+impl<T: Splice + Display + ?Sized> AsName<'_, T> {
+    /// Its text.
+    pub fn spliced_name(&self) -> SplicedName {
+        let pieces = self.0.term().pieces;
+        let is_one_action =
+            pieces.len() == 2 && matches!(pieces[0].0, Piece::Prefix(_, None)) && matches!(pieces[1].0, Piece::Nil);
+        SplicedName { text: self.0.to_string(), is_a_model: !is_one_action }
+    }
+}
+
+/// Anything else that prints.
+pub trait PrintsAsName {
+    /// Its text.
+    fn spliced_name(&self) -> SplicedName;
+}
+
+impl<T: Display + ?Sized> PrintsAsName for AsName<'_, T> {
+    fn spliced_name(&self) -> SplicedName {
+        SplicedName { text: self.0.to_string(), is_a_model: false }
+    }
+}
+
+impl SplicedName {
+    pub(super) fn action(&self, is_barred: bool) -> Result<Action, Trouble> {
+        if self.is_a_model {
+            return Err(Trouble::Wrong(format!(
+                "the process `{}` is spliced in where the name of an action stands; a process takes no values, no key \
+                 and no continuation, so build it with a Rust function and splice that in alone",
+                abridge(&self.text, 60)
+            )));
+        }
+        spliced_action(&self.text, is_barred)
+    }
+}
+
 /// Any label, except a row of names with spaces between them, which is far more often a slip than a label.
-pub(super) fn spliced_action(label: &str, is_barred: bool) -> Result<Action, Trouble> {
+fn spliced_action(label: &str, is_barred: bool) -> Result<Action, Trouble> {
     let refuse = |message| Err(Trouble::Wrong(message));
     if label.contains(' ') && label.split(' ').all(is_plain_name) {
         return refuse(format!(

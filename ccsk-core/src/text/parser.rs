@@ -5,6 +5,7 @@ use rustc_hash::FxHashMap;
 use super::dialects;
 use super::error::{ParseError, ParseErrorKind};
 use super::faults::{redefined, too_large};
+use super::habits::key_named_after_a_value;
 use super::lexer::{Cursor, Token};
 use super::template::{Draft, Node, Template};
 use super::values::expression::{Expression, Names, Role, bracketed_list};
@@ -40,6 +41,7 @@ pub(super) struct Parser {
     pub suspects: Vec<usize>,
     /// The prefixes that might be meant as the binder `ν`.
     pub binders: Vec<(Name, Span)>,
+    pub keys_named_after_variables: Vec<String>,
     /// Whether `@` is a process, and where it first is.
     pub reads_divergence: bool,
     pub divergence: Option<Span>,
@@ -219,7 +221,13 @@ impl Parser {
             );
             let is_relabelled =
                 at_relabelling(cursor) || (cursor.at('[') && self.relabelling_by_name(&mut cursor.clone()).is_some());
-            let prefix = Node::Prefix(label, if is_relabelled { None } else { cursor.bracketed_key()? });
+            let key = if is_relabelled { None } else { cursor.bracketed_key()? };
+            if let Some(key) = &key
+                && self.names.variables.iter().any(|variable| **variable == *key.as_str())
+            {
+                self.keys_named_after_variables.push(key_named_after_a_value(&label, key, cursor.text()));
+            }
+            let prefix = Node::Prefix(label, key);
             let span = cursor.since(start);
             if !cursor.eat('.') {
                 self.names.variables.truncate(outer);

@@ -52,12 +52,15 @@ pub(super) struct Script {
     pub numbers: FxHashMap<Arc<str>, usize>,
     /// In the order of the text.
     pub declarations: Vec<(Arc<str>, Span, Declaration)>,
+    pub declaration_numbers: FxHashMap<Arc<str>, usize>,
     pub sets: FxHashMap<Arc<str>, Vec<Label>>,
     pub last: Option<(Span, Template)>,
     /// Whether the text has any syntax of values.
     pub has_values: bool,
     /// The commands of the Concurrency Workbench that were skipped.
     pub commands: Vec<Span>,
+    /// A line for each, which only the parser can see.
+    pub keys_named_after_variables: Vec<String>,
     /// Whether the last definition is that of `@`, which is not in the text.
     defines_divergence: bool,
 }
@@ -85,6 +88,8 @@ impl Script {
             last: None,
             has_values: false,
             commands,
+            declaration_numbers: FxHashMap::default(),
+            keys_named_after_variables: Vec::new(),
             defines_divergence: false,
         };
         let read = match has_statements {
@@ -119,6 +124,7 @@ impl Script {
                 .expected("a term after the definitions")
                 .with_help("end with the process that you mean, as in `A = a.B; B = b.A; A`"));
         }
+        script.keys_named_after_variables = parser.keys_named_after_variables;
         script.define_divergence(parser.divergence);
         Ok((script, parser.names))
     }
@@ -203,6 +209,7 @@ impl Script {
             }
             Ok((name, span, Declaration::Enum(symbols)))
         })?;
+        self.declaration_numbers.insert(declared.0.clone(), self.declarations.len());
         self.declarations.push(declared);
         if is_enum && !cursor.at(';') { Ok(()) } else { end_statement(cursor) }
     }

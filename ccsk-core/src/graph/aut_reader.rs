@@ -67,7 +67,13 @@ impl<'t> Line<'t> {
         if field == "-1" {
             return Ok(Written::Error);
         }
-        match self.number(field)? {
+        let as_distribution = |error| match field.split_whitespace().nth(1) {
+            Some(share) if share.contains('/') => self
+                .fault(field, "this is a distribution over states, and probabilistic systems are not read")
+                .with_help("to forget the probabilities, write one transition for each state of the distribution"),
+            _ => error,
+        };
+        match self.number(field).map_err(as_distribution)? {
             state if state < states => Ok(Written::Number(state)),
             state => {
                 Err(self.fault(field, format!("state {state} is not among the {states} that the first line announces")))

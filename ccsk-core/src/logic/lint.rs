@@ -139,10 +139,13 @@ fn suggestion(name: &Name, known: &BTreeSet<Name>) -> String {
         Some(bare) if !bare.is_empty() && known.contains(&Name::new(bare)) => {
             format!("; it has the name `{bare}`, whose co-name is written `'{bare}`")
         }
-        _ => nearest(name.as_str(), known.iter().map(Name::as_str))
-            .map(|near| format!("; the nearest name is `{}`", Name::new(&near)))
-            .unwrap_or_default(),
+        _ => nearest_name(name, known),
     }
+}
+
+fn nearest_name(name: &Name, known: &BTreeSet<Name>) -> String {
+    let near = nearest(name.as_str(), known.iter().map(Name::as_str));
+    near.map(|near| format!("; the nearest name is `{}`", Name::new(&near))).unwrap_or_default()
 }
 
 impl Formula {
@@ -174,8 +177,12 @@ impl Formula {
                 return None;
             } else if !names.contains(name) && !may_show(&action.complement()) {
                 let advice = match known.iter().find(|other| has_the_gate(other, action)) {
+                    Some(valued) if self.remarks.is_mcf() => {
+                        format!("; it has values, so write them out, as in `{}`", valued.name()?.as_str())
+                    }
                     Some(valued) => format!("; it has values, as in `{valued:#}`, so write `{action:#}(..)`"),
                     None if name.as_str() == "true" => "; for any action, write `-`".into(),
+                    None if self.remarks.is_mcf() => nearest_name(name, &names),
                     None => suggestion(name, &names),
                 };
                 ("occurs nowhere in the process", advice)

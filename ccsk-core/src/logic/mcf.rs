@@ -29,6 +29,23 @@ fn refuse_unsupported(cursor: &Cursor<'_>) -> Result<(), ParseError> {
     found.map_or(Ok(()), |(_, what)| Err(unsupported(cursor, what)))
 }
 
+/// `sup`, `inf` and `sum` may also be variables, which no word follows.
+fn refuse_quantities(cursor: &Cursor<'_>) -> Result<(), ParseError> {
+    let binds = ["sup", "inf", "sum"].iter().any(|word| cursor.at_word(word))
+        && matches!(cursor.ahead().token(), Token::Word(_));
+    let is_number = matches!(cursor.token(), Token::Word(word) if word.text.bytes().all(|byte| byte.is_ascii_digit()));
+    if !binds && !is_number {
+        return Ok(());
+    }
+    let message = format!(
+        "`{}` is about quantities, which `.mcf` formulas may not use here",
+        &cursor.text()[cursor.span().range()]
+    );
+    Err(cursor
+        .syntax(cursor.span(), message)
+        .with_help("a formula here is true or false; mCRL2's real-valued logic is not read"))
+}
+
 fn word(cursor: &mut Cursor<'_>, what: &str) -> Result<String, ParseError> {
     let Token::Word(word) = cursor.token() else { return Err(cursor.expected(what)) };
     let text = word.text.to_string();
@@ -49,6 +66,7 @@ fn variable(cursor: &mut Cursor<'_>, what: &str) -> Result<String, ParseError> {
 /// `used` gives the node for a variable.
 pub(super) fn unary_or_atom(cursor: &mut Cursor<'_>, used: impl FnOnce(&str) -> Node) -> Result<Node, ParseError> {
     refuse_unsupported(cursor)?;
+    refuse_quantities(cursor)?;
     let is_greatest = cursor.at_word("nu");
     if cursor.eat('!') {
         Ok(Node::Not)

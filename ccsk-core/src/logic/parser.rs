@@ -11,6 +11,7 @@ use super::modalities::bracketed;
 use super::quantifiers::{Quantifier, Values};
 use crate::term::builder::{MAX_SIZE, concatenate};
 use crate::term::characters::is_line_break;
+use crate::term::remarks::Remarks;
 use crate::term::span::Span;
 use crate::text::dialects::{COMMENT, blaming_a_comment};
 use crate::text::error::{ParseError, ParseErrorKind};
@@ -21,6 +22,20 @@ use crate::text::stars::StarBeforeBracket;
 const GENERAL_HELP: &str = "write `true`, `false`, `deadlock`, `k < m`, `!φ`, `φ & ψ`, `φ | ψ`, `φ -> ψ`, `<a>φ`, `[a]φ`, \
     `<<a>>φ`, `<undo k>φ`, `<a dep k ind m>φ`, `φ until <a>ψ`, `always φ`, `possibly φ`, `eventually φ`, `justly φ`, \
     `fairly φ`, `justly does a`, `livelock`, `[a.b*]φ`, `nu X. φ`, `mu X. φ`, `forall i in 0..3 { φ }`, or `X max= φ` and `X min= φ`; CAAL's `tt`, `ff`, `and` and `or` are read too";
+
+const WORDS: [(&str, Node); 11] = [
+    ("true", Node::Constant(true)),
+    ("tt", Node::Constant(true)),
+    ("false", Node::Constant(false)),
+    ("ff", Node::Constant(false)),
+    ("deadlock", Node::Deadlock),
+    ("always", Node::Always),
+    ("possibly", Node::Possibly),
+    ("livelock", Node::Livelock),
+    ("eventually", Node::Eventually(Assumption::Progress)),
+    ("justly", Node::Eventually(Assumption::Justness)),
+    ("fairly", Node::Eventually(Assumption::Fairness)),
+];
 
 type Nodes = VecDeque<(Node, Span)>;
 
@@ -160,7 +175,7 @@ impl Reader {
         let (nodes, spans): (Vec<Node>, Vec<Span>) = nodes.into_iter().unzip();
         let numbers: FxHashMap<_, _> = equations.iter().map(|equation| equation.name.clone()).zip(0..).collect();
         let mut formula = Formula::new(nodes, equations);
-        formula.remarks = self.values.remarks.clone();
+        formula.remarks = if self.is_mcf { Remarks::of_mcf() } else { self.values.remarks.clone() };
         let written = |node: &Node| if let Node::Variable(used) = node { Some(&*self.variables[*used]) } else { None };
         let binders = formula.binders(|at| written(&formula.nodes[at]));
         for ((node, span), binder) in formula.nodes.iter_mut().zip(&spans).zip(binders) {
@@ -173,6 +188,11 @@ impl Reader {
                     let name = if self.is_mcf { &cursor.text()[span.range()] } else { name };
                     let help = match nearest(name, numbers.keys()) {
                         Some(near) => format!("the nearest name is `{near}`"),
+                        None if !self.is_mcf
+                            && let Some(meant) = meant_word(name) =>
+                        {
+                            format!("write `{meant}`")
+                        }
                         None if self.is_mcf => format!("bind it, as in `nu {name}. …`"),
                         None => format!("give it an equation, as in `{name} max= …;`, or bind it with `nu {name}.`"),
                     };
@@ -251,20 +271,10 @@ impl Reader {
     }
 
     fn unary_or_atom(&mut self, cursor: &mut Cursor<'_>) -> Result<Node, ParseError> {
-        let words = [
-            ("true", Node::Constant(true)),
-            ("tt", Node::Constant(true)),
-            ("false", Node::Constant(false)),
-            ("ff", Node::Constant(false)),
-            ("deadlock", Node::Deadlock),
-            ("always", Node::Always),
-            ("possibly", Node::Possibly),
-            ("livelock", Node::Livelock),
-            ("eventually", Node::Eventually(Assumption::Progress)),
-            ("justly", Node::Eventually(Assumption::Justness)),
-            ("fairly", Node::Eventually(Assumption::Fairness)),
-        ];
-        let word = words.into_iter().find(|(word, _)| cursor.at_word(word)).map(|(_, node)| node);
+        let word = WORDS.into_iter().find(|(word, _)| cursor.at_word(word)).map(|(_, node)| node);
+        if word.is_none() {
+            refuse_misspelt_word(cursor)?;
+        }
         if cursor.eat('!') || cursor.eat('¬') {
             Ok(Node::Not)
         } else if cursor.eat('<') {
@@ -305,6 +315,32 @@ impl Reader {
             Err(if error.help() == Some(COMMENT) { error } else { error.with_help(help) })
         }
     }
+}
+
+/// The word of the logic that a word is a slip or two away from.
+fn meant_word(written: &str) -> Option<&'static str> {
+    let lower = written.to_lowercase();
+    let words = WORDS.into_iter().map(|(word, _)| word).chain(["forall", "exists"]);
+    let nearest = words.filter(|word| word.len() > 2).min_by_key(|word| strsim::osa_distance(word, &lower))?;
+    match lower.as_str() {
+        "not" => Some("!"),
+        "never" => Some("always !"),
+        _ => (3 * strsim::osa_distance(nearest, &lower) < nearest.len() + 1).then_some(nearest),
+    }
+}
+
+/// For a cursor at the start of a formula. The word may also be a key, as in `alwys < k`, or a variable.
+fn refuse_misspelt_word(cursor: &Cursor<'_>) -> Result<(), ParseError> {
+    let Token::Word(word) = cursor.token() else { return Ok(()) };
+    let next = cursor.ahead();
+    let is_legal =
+        if next.at('<') { ends_formula(&next.ahead().ahead()) } else { word.is_capitalised() && ends_formula(&next) };
+    if is_legal || word.text.len() > 16 {
+        return Ok(());
+    }
+    let Some(meant) = meant_word(&word.text).filter(|meant| **meant != *word.text) else { return Ok(()) };
+    let message = format!("`{}` is not a word of the logic", word.text);
+    Err(cursor.syntax(cursor.span(), message).with_help(format!("write `{meant}`")))
 }
 
 /// What a quantifier comes to after one more value.
@@ -357,10 +393,11 @@ fn starts_order(cursor: &Cursor<'_>, is_connective: bool) -> bool {
         after.switch_to(Dialect::Modality);
         second = if after.ahead().at('*') { after } else { second };
     }
-    let ends = |next: Cursor<'_>| {
-        *next.token() == Token::End
-            || ")&|∧∨;-→".chars().any(|end| next.at(end))
-            || ["and", "or", "until"].iter().any(|end| next.at_word(end))
-    };
-    !is_connective || (matches!(second.token(), Token::Word(_)) && ends(second.ahead()))
+    !is_connective || (matches!(second.token(), Token::Word(_)) && ends_formula(&second.ahead()))
+}
+
+fn ends_formula(cursor: &Cursor<'_>) -> bool {
+    *cursor.token() == Token::End
+        || ")}&|∧∨;-→".chars().any(|end| cursor.at(end))
+        || ["and", "or", "until"].iter().any(|end| cursor.at_word(end))
 }

@@ -23,6 +23,8 @@ struct Contents {
     dead_patterns: BTreeSet<ActionPattern>,
     /// Actions that the source restricts or relabels away.
     private_actions: BTreeSet<Action>,
+    /// Whether the source is a formula of mCRL2, which has no patterns.
+    is_mcf: bool,
 }
 
 impl Contents {
@@ -34,6 +36,14 @@ impl Contents {
 impl Remarks {
     fn contents(&mut self) -> &mut Contents {
         Arc::make_mut(self.0.get_or_insert_default())
+    }
+
+    pub fn of_mcf() -> Self {
+        Self(Some(Arc::new(Contents { is_mcf: true, ..Contents::default() })))
+    }
+
+    pub fn is_mcf(&self) -> bool {
+        self.0.as_ref().is_some_and(|contents| contents.is_mcf)
     }
 
     pub fn add_habit(&mut self, line: String) {

@@ -143,9 +143,21 @@ pub(super) fn latex_hint(text: &str, span: Span) -> Option<&'static str> {
     looks_like_latex(near).then_some(LATEX)
 }
 
+/// For a guard that is written as in FSP, or as Rust's statements would be.
+fn guard_hint(cursor: &Cursor<'_>) -> Option<&'static str> {
+    let before = cursor.text()[..cursor.span().start as usize].trim_end();
+    if cursor.at_word("if") && before.ends_with('}') {
+        return Some("to offer both, put a `+` between the two `if`s; to offer one, write `else if`");
+    }
+    let near = &before[before.floor_char_boundary(before.len().saturating_sub(60))..];
+    let summand = near.rsplit(['.', '\n', ';', '{', '}']).next().unwrap_or(near);
+    let is_when = cursor.at_word("when") || summand.split(|letter| !is_word_part(letter)).any(|word| word == "when");
+    is_when.then_some("a guard is written `if n > 0 { a.P }`, with no `when`")
+}
+
 /// Our spelling for what the token at the cursor means elsewhere.
 pub(super) fn hint(cursor: &Cursor<'_>) -> Option<&'static str> {
-    latex_hint(cursor.text(), cursor.span()).or(match cursor.token() {
+    latex_hint(cursor.text(), cursor.span()).or_else(|| guard_hint(cursor)).or(match cursor.token() {
         Token::Symbol('!' | '?') => Some("write the output `a!` as `'a`, and the input `a?` as `a`, or with values `'a(1)` and `a(x: 0..3)`; in pseuCo, which has these, `+` also binds tighter than `|`"),
         Token::Symbol(':') if cursor.ahead().at('=') => Some(PSEUCO),
         Token::Word(word) if word.text.starts_with(|first: char| first.is_ascii_digit()) && word.text.len() > 1 => {

@@ -9,6 +9,7 @@ use super::faults::{nearest, redefined, undefined};
 use super::script::{Declaration, Script, Source};
 use super::template::{Node, Template};
 use super::values::expression::{Names, Role, wrong_count};
+use super::values::foreign::domain_for_type;
 use crate::term::builder::Fault;
 use crate::term::span::Span;
 
@@ -86,6 +87,9 @@ impl Script {
         let Some(place) = declared.get(name) else {
             let error =
                 ParseError::new(ParseErrorKind::Undefined, format!("`{name}` is no variable, constant or symbol"));
+            if let Some(help) = domain_for_type(name) {
+                return Some(error.with_help(help));
+            }
             let near = nearest(name, declared.keys()).filter(|near| 2 * strsim::osa_distance(near, name) < name.len());
             let splice = if self.source == Source::Tokens {
                 format!(", or write `#{name}` for a Rust value")

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::foreign;
 use super::value::Value;
 use crate::term::span::Span;
 use crate::text::error::{ParseError, ParseErrorKind};
@@ -131,7 +132,11 @@ pub(crate) struct Names {
     /// Those of the splices, in the order of the text. `None` outside a macro.
     pub roles: Option<Vec<Role>>,
     depth: usize,
+    /// Whether the domain of a `sum` or the like is being read, which other notations end with a `.`.
+    is_in_binder: bool,
 }
+
+const BINDER: &str = "write one variable, `in`, its domain, and the body in braces, as in `sum d in 0..2 { a(d) }`";
 
 impl Names {
     pub fn with_splices() -> Self {
@@ -168,17 +173,20 @@ impl Names {
     pub fn binder(&mut self, cursor: &mut Cursor<'_>) -> Result<Expression, ParseError> {
         let variable = cursor.within(Dialect::Expression, |cursor| {
             let variable = identifier(cursor, "a variable")?;
-            if cursor.eat_word("in") { Ok(variable) } else { Err(cursor.expected("`in`")) }
+            if cursor.eat_word("in") { Ok(variable) } else { Err(cursor.expected("`in`").with_help(BINDER)) }
         })?;
+        self.is_in_binder = true;
         let domain = self.expression(cursor)?;
+        self.is_in_binder = false;
         self.variables.push(variable);
-        cursor.expect('{').map(|()| domain)
+        cursor.expect('{').map_err(|error| error.with_help(BINDER))?;
+        Ok(domain)
     }
 
     fn infix(&mut self, looser: Binding, cursor: &mut Cursor<'_>) -> Result<Expression, ParseError> {
         let (start, mut last) = (cursor.span(), None);
         let mut left = self.unary(cursor)?;
-        while let Some(&(spelling, operation, binding)) = INFIXES.iter().find(|infix| cursor.at_symbols(infix.0)) {
+        while let Some((spelling, operation, binding)) = next_infix(cursor)? {
             // In `xs[a..]` the range has no end.
             if binding <= looser || (operation == Operation::Range && cursor.ahead().ahead().at(']')) {
                 break;
@@ -231,6 +239,7 @@ impl Names {
         } else if let Some(truth) = [true, false].into_iter().find(|truth| cursor.eat_word(&truth.to_string())) {
             Form::Literal(Value::Boolean(truth))
         } else {
+            foreign::refuse_not(cursor)?;
             let name = identifier(cursor, "a value")?;
             match self.variables.iter().rposition(|variable| *variable == name) {
                 Some(place) => Form::Variable(place),
@@ -283,6 +292,8 @@ impl Names {
             let start = operand.span;
             let (operation, arguments) = if cursor.eat('[') {
                 self.index(cursor)?
+            } else if self.is_in_binder && cursor.at('.') && !cursor.at_symbols("..") && !looks_like_a_method(cursor) {
+                return Ok(operand);
             } else if !cursor.at_symbols("..") && cursor.eat('.') {
                 self.method(cursor)?
             } else {
@@ -326,6 +337,11 @@ impl Names {
     }
 }
 
+fn next_infix(cursor: &Cursor<'_>) -> Result<Option<(&'static str, Operation, Binding)>, ParseError> {
+    foreign::refuse_operator(cursor)?;
+    Ok(INFIXES.into_iter().find(|infix| cursor.at_symbols(infix.0)))
+}
+
 pub(crate) fn wrong_count(name: &str, wanted: usize, given: usize) -> ParseError {
     let plural = if wanted == 1 { "" } else { "s" };
     ParseError::new(ParseErrorKind::Value, format!("`{name}` takes {wanted} argument{plural}, but has {given} here"))
@@ -358,6 +374,16 @@ pub(crate) fn identifier(cursor: &mut Cursor<'_>, what: &str) -> Result<Arc<str>
     };
     cursor.advance();
     Ok(name)
+}
+
+/// For a cursor at a `.`: whether one of our methods follows, or a misspelt one and then the body.
+fn looks_like_a_method(cursor: &Cursor<'_>) -> bool {
+    let name = cursor.ahead();
+    let mut after = name.ahead();
+    if after.at('(') {
+        after.skip_brackets();
+    }
+    METHODS.iter().any(|method| name.at_word(method.0)) || after.at('{')
 }
 
 fn is_number(cursor: &Cursor<'_>) -> bool {

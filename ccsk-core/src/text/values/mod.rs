@@ -3,5 +3,6 @@
 pub mod data;
 pub(crate) mod evaluate;
 pub(crate) mod expression;
+pub(crate) mod foreign;
 pub(crate) mod label;
 pub(crate) mod value;

@@ -78,6 +78,13 @@ impl<K: Hash + Eq, T: Ord> Memo<K, T> {
         meter.work(4 + known.len()).map(|()| Some(known.clone()))
     }
 
+    /// For a caller that will search the list, and not read it all.
+    #[inline]
+    pub fn look_up(&self, key: &K, meter: &mut Meter) -> Metered<Option<Rc<[T]>>> {
+        meter.work(8)?;
+        Ok(self.0.get(key).cloned())
+    }
+
     pub fn remember(&mut self, key: K, mut items: Vec<T>, meter: &mut Meter) -> Metered<Rc<[T]>> {
         meter.work(32 + 8 * items.len())?;
         items.sort_unstable();

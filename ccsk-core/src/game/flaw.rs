@@ -1,5 +1,7 @@
 //! What the left does after a trace, and the right does not allow.
 
+use rustc_hash::FxHashSet;
+
 use crate::logic::formula::{Actions, Formula, Modality, Node};
 use crate::term::name::Action;
 
@@ -38,9 +40,15 @@ impl Flaw {
             FlawKind::Livelock => nodes.push(Node::Livelock),
             FlawKind::Refusal { offers, demands } => {
                 let mut listed = vec![Action::Tau];
+                let offers = FxHashSet::from_iter(offers);
+                let mut refused = FxHashSet::default();
                 for demand in demands {
-                    let is_met = demand.iter().any(|action| listed.contains(action));
-                    listed.extend(demand.iter().find(|action| !is_met && !offers.contains(action)).cloned());
+                    if !demand.iter().any(|action| refused.contains(action))
+                        && let Some(missing) = demand.iter().find(|action| !offers.contains(action))
+                    {
+                        refused.insert(missing);
+                        listed.push(missing.clone());
+                    }
                 }
                 let actions = Actions { listed, ..Actions::default() };
                 nodes.extend([

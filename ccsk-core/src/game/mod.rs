@@ -7,6 +7,7 @@
 mod branching;
 pub(crate) mod causal;
 pub(crate) mod deepening;
+mod demands;
 pub(crate) mod flaw;
 pub(crate) mod forward;
 mod interleaved;

@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use super::demands::Demands;
 use crate::equivalence::table::Observed;
 use crate::graph::livelock::Livelocks;
 use crate::graph::space::Space;
@@ -10,8 +11,11 @@ use crate::limits::{Meter, Metered};
 use crate::partition::Edge;
 use crate::state::machine::Machine;
 use crate::state::sets::SetId;
+use crate::stress::Threshold;
 use crate::tables::{Map, Memo};
 use crate::term::net::Port;
+
+const ASKED_BEFORE_MERGING: Threshold = Threshold { usual: 16, tiny: 1 };
 
 pub(super) struct Specification {
     pub machine: Machine,
@@ -19,6 +23,12 @@ pub(super) struct Specification {
     pub is_weak: bool,
     pub observed: Observed,
     rows: Memo<u32, Edge>,
+    /// For how many ports a set of several states has been searched state by state.
+    times_asked: Map<SetId, usize>,
+    /// The moves of all the states of a set that is asked about many ports.
+    merged_rows: Memo<SetId, Edge>,
+    /// What each set of targets allows, with its `τ`s.
+    closures: Map<SetId, Allowed>,
     followers: Map<(SetId, Port), Allowed>,
     demands: Memo<SetId, Vec<Port>>,
     livelocks: Livelocks,
@@ -37,12 +47,23 @@ pub(super) enum Allowed {
 
 impl Specification {
     pub fn new(machine: Machine, space: Box<dyn Space>, is_weak: bool, observed: Observed) -> Self {
-        let (rows, followers, demands, livelocks) = Default::default();
-        Self { machine, space, is_weak, observed, rows, followers, demands, livelocks }
+        Self {
+            machine,
+            space,
+            is_weak,
+            observed,
+            rows: Memo::default(),
+            times_asked: Map::default(),
+            merged_rows: Memo::default(),
+            closures: Map::default(),
+            followers: Map::default(),
+            demands: Memo::default(),
+            livelocks: Livelocks::default(),
+        }
     }
 
     fn row(&mut self, state: u32, meter: &mut Meter) -> Metered<Rc<[Edge]>> {
-        if let Some(known) = self.rows.recall(&state, meter)? {
+        if let Some(known) = self.rows.look_up(&state, meter)? {
             return Ok(known);
         }
         let mut row = Vec::new();
@@ -51,7 +72,29 @@ impl Specification {
     }
 
     fn targets(&mut self, state: u32, port: Port, meter: &mut Meter) -> Metered<Vec<u32>> {
-        Ok(self.row(state, meter)?.iter().filter(|edge| edge.port == port).map(|edge| edge.target).collect())
+        targets_in(&self.row(state, meter)?, port, meter)
+    }
+
+    fn targets_of_set(&mut self, set: SetId, port: Port, meter: &mut Meter) -> Metered<Vec<u32>> {
+        if let Some(merged) = self.merged_rows.look_up(&set, meter)? {
+            return targets_in(&merged, port, meter);
+        }
+        let states = self.machine.sets.get(set).to_vec();
+        let asked = self.times_asked.get(&set).map_or(1, |times| times + 1);
+        if asked > ASKED_BEFORE_MERGING.get() {
+            let mut edges = Vec::new();
+            for state in states {
+                edges.extend_from_slice(&self.row(state, meter)?);
+            }
+            return targets_in(&self.merged_rows.remember(set, edges, meter)?, port, meter);
+        } else if states.len() > 1 {
+            self.times_asked.insert(set, asked, meter)?;
+        }
+        let mut targets = Vec::new();
+        for state in states {
+            targets.extend(self.targets(state, port, meter)?);
+        }
+        Ok(targets)
     }
 
     /// What some states allow, with all that `τ` leads to from them unless it is observed.
@@ -73,32 +116,48 @@ impl Specification {
         if let Some(known) = self.followers.get(&(set, port)) {
             return Ok(*known);
         }
-        let mut targets = Vec::new();
-        for state in self.machine.sets.get(set).to_vec() {
-            targets.extend(self.targets(state, port, meter)?);
-        }
-        let allowed = self.allowed_by(targets, meter)?;
+        let targets = self.targets_of_set(set, port, meter)?;
+        let allowed = self.allowed_by_targets(targets, meter)?;
         self.followers.insert((set, port), allowed, meter).map(|_| allowed)
     }
 
-    /// What the states of a set that have no `τ` offer. An offer that holds another is left out.
-    pub fn demands(&mut self, set: SetId, meter: &mut Meter) -> Metered<Rc<[Vec<Port>]>> {
-        if let Some(known) = self.demands.recall(&set, meter)? {
-            return Ok(known);
+    /// Many traces may lead to one state with many `τ`s, so what that allows is remembered.
+    fn allowed_by_targets(&mut self, targets: Vec<u32>, meter: &mut Meter) -> Metered<Allowed> {
+        if !self.is_weak {
+            return self.allowed_by(targets, meter);
         }
-        let (mut offers, mut least) = (Vec::new(), Vec::<Vec<Port>>::new());
-        for state in self.machine.sets.get(set).to_vec() {
-            offers.extend(stable_offer(&self.row(state, meter)?));
+        let set = self.machine.sets.of(targets.clone());
+        if let Some(known) = self.closures.get(&set) {
+            return Ok(*known);
         }
-        offers.sort_by_key(Vec::len);
-        for offer in offers {
-            meter.work(1 + least.len() * offer.len())?;
-            if !least.iter().any(|smaller| smaller.iter().all(|port| offer.binary_search(port).is_ok())) {
-                least.push(offer);
-            }
+        let allowed = self.allowed_by(targets, meter)?;
+        if allowed != Allowed::As(set) {
+            self.closures.insert(set, allowed, meter)?;
         }
-        self.demands.remember(set, least, meter)
+        Ok(allowed)
     }
+
+    pub fn demands(&mut self, set: SetId, meter: &mut Meter) -> Metered<Demands> {
+        if let Some(known) = self.demands.look_up(&set, meter)? {
+            return Ok(Demands(known));
+        }
+        let mut offers = Vec::new();
+        for state in self.machine.sets.get(set).to_vec() {
+            let row = self.row(state, meter)?;
+            meter.work(row.len())?;
+            offers.extend(stable_offer(&row));
+        }
+        meter.keep(offers.iter().map(|offer| size_of_val(&offer[..])).sum())?;
+        self.demands.remember(set, offers, meter).map(Demands)
+    }
+}
+
+/// For moves that are in order.
+fn targets_in(row: &[Edge], port: Port, meter: &mut Meter) -> Metered<Vec<u32>> {
+    let from_port = &row[row.partition_point(|edge| edge.port < port)..];
+    let targets: Vec<u32> = from_port.iter().take_while(|edge| edge.port == port).map(|edge| edge.target).collect();
+    meter.work(targets.len())?;
+    Ok(targets)
 }
 
 /// The ports of some moves, in order, unless one is a `τ`.

@@ -150,12 +150,15 @@ impl Traces {
             return Ok(Some(FlawKind::Livelock));
         } else if observed.refusals && is_stable {
             let demands = self.right.demands(others, meter)?;
-            let is_offered = |port: &Port| row.binary_search_by_key(port, |edge| edge.port).is_ok();
-            if !demands.iter().any(|demand| demand.iter().all(is_offered)) {
+            let offer = stable_offer(row).unwrap_or_default();
+            if !demands.are_met_by(&offer, meter)? {
                 let action = |port: &Port| self.right.machine.alphabet.action(*port);
-                let actions = |ports: &Vec<Port>| Vec::from_iter(BTreeSet::from_iter(ports.iter().map(action)));
-                let offers = actions(&stable_offer(row).unwrap_or_default());
-                return Ok(Some(FlawKind::Refusal { offers, demands: demands.iter().map(actions).collect() }));
+                let actions = |ports: &[Port]| Vec::from_iter(BTreeSet::from_iter(ports.iter().map(action)));
+                let least = meter.without_a_break(|meter| demands.least(meter))?;
+                return Ok(Some(FlawKind::Refusal {
+                    offers: actions(&offer),
+                    demands: least.into_iter().map(actions).collect(),
+                }));
             }
         }
         meter.work(4 + 4 * row.len())?;

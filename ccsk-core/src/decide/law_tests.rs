@@ -48,8 +48,7 @@ fn a_normal_form_is_fr_bisimilar_to_its_term() {
             let [net, _] = case.finite().nets(&mut store.alphabet);
             let form = store.normalise(&net, meter).unwrap();
             case.terms[1] = term(store.process(form));
-            case.assert(Fr, true);
-            1
+            case.confirms(Fr, true).into()
         });
     }
 }
@@ -64,14 +63,14 @@ fn components_compose_to_their_term() {
             store.components(form, meter).unwrap().into_iter().map(|part| term(store.process(part))).collect();
         let counts = |term: &Term| ccsk_reference::system::counts(term)[0];
         case.terms[1] = terms.iter().cloned().fold(Term::Nil, par);
-        case.assert(Fr, true);
+        let is_confirmed = case.confirms(Fr, true);
         assert_eq!(
             terms.iter().map(counts).product::<u64>(),
             counts(&case.terms[1]),
             "the components of {} interact",
             case.terms[1]
         );
-        (terms.len() > 1).into()
+        (is_confirmed && terms.len() > 1).into()
     });
 }
 
@@ -91,8 +90,7 @@ fn absorbing_summands_keeps_each_equivalence_in_a_synchronising_context() {
             let Some(smaller) = absorb(&store.net(form), kind, ASKER, meter).unwrap() else { return false };
             let smaller = store.normalise(&smaller, meter).unwrap();
             case.terms[1] = term(store.process(smaller));
-            case.assert(kind, true);
-            true
+            case.confirms(kind, true)
         })
     });
 }

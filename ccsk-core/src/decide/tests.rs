@@ -28,6 +28,7 @@ use super::table::ASKER;
 use crate::equivalence::Equivalence::{self, *};
 use crate::game::rounds::shallow_difference;
 use crate::graph::explore::Explorer;
+use crate::graph::ordered::Parts;
 use crate::graph::refine::{Interleaving, quotient, silent_cycles};
 use crate::limits::{Limit, Limits, Meter};
 use crate::state::finite::pair::Finite;
@@ -45,21 +46,25 @@ impl Case {
         Finite::of(&self.processes).unwrap()
     }
 
+    /// Gives whether the reference could judge the answer.
     #[track_caller]
-    pub fn assert(&self, equivalence: Equivalence, found: bool) {
+    #[must_use]
+    pub fn confirms(&self, equivalence: Equivalence, found: bool) -> bool {
+        let expected = expected(&self.terms, equivalence);
         assert!(
-            expected(&self.terms, equivalence) != Some(!found),
+            expected != Some(!found),
             "{equivalence} is not {found}: {}  against  {}",
             self.terms[0].model(),
             self.terms[1].model()
         );
+        expected.is_some()
     }
 
-    /// Gives whether the method had an answer, and for a no a formula that could be checked.
+    /// Gives whether the method had an answer that the reference confirms, and for a no a formula that could be checked.
     #[track_caller]
     pub fn ask(&self, equivalence: Equivalence, method: impl Method) -> bool {
         let Some(answer) = answer_alone(&self.processes, equivalence, method, 19) else { return false };
-        self.assert(equivalence, matches!(answer, Answer::Yes));
+        let is_confirmed = self.confirms(equivalence, matches!(answer, Answer::Yes));
         if let Answer::No(formula) = answer {
             let (formula, limits) = (formula.unwrap(), Limits::default().with_work(1 << 21));
             let [left, right] = self.processes.each_ref().map(|process| process.satisfies_within(&formula, limits));
@@ -68,9 +73,9 @@ impl Case {
                 "{equivalence}: {formula} on {:?}",
                 self.processes
             );
-            return left.is_ok() && right.is_ok();
+            return is_confirmed && left.is_ok() && right.is_ok();
         }
-        true
+        is_confirmed
     }
 }
 
@@ -86,7 +91,7 @@ fn answer_alone(processes: &[Process; 2], equivalence: Equivalence, method: impl
     Some(outcome.ok()??.answer)
 }
 
-/// Runs `test` on seeded pairs. It counts the times that its method applied, which must be often.
+/// Runs `test` on seeded pairs. It counts the answers that the reference confirms, which must be many.
 #[track_caller]
 pub(super) fn for_pairs(
     pair: fn(&mut Rng) -> [Term; 2],
@@ -99,7 +104,7 @@ pub(super) fn for_pairs(
         test(&mut Case { terms, processes }, &mut Meter::new(Limits::default()))
     });
     let applied: usize = applied.sum();
-    assert!(applied >= random::share(2 * at_least), "the method applied only {applied} times");
+    assert!(applied >= random::share(2 * at_least), "only {applied} answers were confirmed");
 }
 
 pub(super) fn any_pair(rng: &mut Rng) -> [Term; 2] {
@@ -151,11 +156,10 @@ pub(super) fn count(kinds: &[Equivalence], mut applies: impl FnMut(Equivalence) 
 
 #[test]
 fn the_games_alone_agree() {
-    for_pairs(any_pair, 520, |case, _| {
-        count(&Equivalence::EVERY.iter().copied().filter(|kind| !kind.undoes()).collect::<Vec<_>>(), |kind| {
-            case.ask(kind, Play::of(kind))
-        }) + count(&[Fr, Directional, Mixed], |kind| case.ask(kind, Undoing))
-    });
+    for &kind in Equivalence::EVERY.iter().filter(|kind| **kind != Hhp) {
+        let ask = |case: &Case| if kind.undoes() { case.ask(kind, Undoing) } else { case.ask(kind, Play::of(kind)) };
+        for_pairs(any_pair, 20, |case, _| ask(case).into());
+    }
 }
 
 #[test]
@@ -206,7 +210,7 @@ fn rounds_find_what_only_branching_sees() {
         count(&[Weak, Branching], |kind| {
             let rounds = if kind == Weak { Interleaving::Weak } else { Interleaving::Branching };
             let found = shallow_difference(&graph, starts, rounds, &machine.alphabet, meter).unwrap();
-            case.assert(kind, found.is_none());
+            assert!(case.confirms(kind, found.is_none()));
             found
                 .inspect(|formula| assert_eq!(formula.distinguishes(case.processes.each_ref(), meter), Ok(true)))
                 .is_some()
@@ -216,16 +220,16 @@ fn rounds_find_what_only_branching_sees() {
 
 #[test]
 fn a_kp_game_that_survives_swaps_proves_fr() {
-    for_pairs(any_pair, 60, |case, _| {
-        count(&[Fr, Mixed], |kind| case.ask(kind, SwapProof { moves_by_transactions: kind == Mixed }))
-    });
+    for kind in [Fr, Mixed] {
+        for_pairs(any_pair, 10, |case, _| case.ask(kind, SwapProof { moves_by_transactions: kind == Mixed }).into());
+    }
 }
 
 #[test]
 fn pairing_threads_alone_agrees() {
-    for_pairs(any_pair, 20, |case, _| {
-        count(&[Fr, Mixed], |kind| case.ask(kind, Pairing { moves_by_transactions: kind == Mixed }))
-    });
+    for kind in [Fr, Mixed] {
+        for_pairs(any_pair, 8, |case, _| case.ask(kind, Pairing { moves_by_transactions: kind == Mixed }).into());
+    }
 }
 
 #[test]
@@ -256,10 +260,27 @@ fn renaming_alone_agrees() {
 
 #[test]
 fn making_ordered_components_sequential_agrees() {
-    let pairs: [fn(&mut Rng) -> [Term; 2]; 3] = [channel_pair, linked_pair, any_pair];
-    for pair in pairs {
-        for_pairs(pair, 10, |case, _| [WeakKp, Mixed].into_iter().filter(|each| case.ask(*each, OrderedParts)).count());
-    }
+    let ask =
+        |case: &mut Case, _: &mut Meter| count(&[WeakKp, Mixed], |kind| case.ask(kind, OrderedParts(Parts::Groups)));
+    for_pairs(channel_pair, 10, ask);
+    for_pairs(any_pair, 2, ask);
+    // On loops the reference can contradict a yes, but never confirm one.
+    for_pairs(linked_pair, 0, ask);
+}
+
+/// Two threads with `τ`s beside each other, which may meet on a private channel. One side has another second thread.
+fn silent_threads_pair(rng: &mut Rng) -> [Term; 2] {
+    let firsts = ["a", "'x", "tau.'x", "'x + a", "a.'x", "'x + tau"];
+    let seconds =
+        ["tau.b", "b", "b + tau", "x + tau.b", "x + b", "tau.x.b", "x.b", "x.tau.b", "b.tau", "tau", "x + tau"];
+    let first = Term::parse(firsts[rng.usize(..firsts.len())]);
+    [(); 2].map(|()| restrict(par(first.clone(), Term::parse(seconds[rng.usize(..seconds.len())])), "x"))
+}
+
+#[test]
+fn making_each_thread_sequential_agrees() {
+    for_pairs(silent_threads_pair, 40, |case, _| case.ask(Mixed, OrderedParts(Parts::Threads)).into());
+    for_pairs(any_pair, 1, |case, _| case.ask(Mixed, OrderedParts(Parts::Threads)).into());
 }
 
 /// Sums of prefixes, some of which hand over to another thread.
@@ -307,14 +328,40 @@ fn branching_reduction_alone_decides_directional_bisimilarity_of_one_thread() {
     }
 }
 
+/// Whether the literal rules come, within a few moves, to an action of one term that the other's text lacks.
+fn has_an_action_of_its_own(term: &Term, other: &Term) -> bool {
+    let text = other.model();
+    let words: Vec<&str> = text.split(|letter: char| !letter.is_alphanumeric() && letter != '\'').collect();
+    let mut states = vec![term.clone()];
+    for _ in 0..4 {
+        let moves: Vec<_> = states.iter().flat_map(Term::ccs_moves).take(200).collect();
+        if moves.iter().any(|(label, _)| label.action() != "tau" && !words.contains(&&*label.action()))
+            && !text.contains('/')
+        {
+            return true;
+        }
+        states = moves.into_iter().map(|(_, target)| target).collect();
+    }
+    false
+}
+
+/// The graphs are infinite, so the reference cannot play these games.
 #[test]
 fn a_missing_action_refutes_rightly() {
-    let hiding = [Weak, Branching, WeakKp, Directional, Mixed];
-    for_pairs(
-        |rng| loops::pair(rng, true),
-        10,
-        |case, _| hiding.into_iter().filter(|each| case.ask(*each, MissingAction)).count(),
-    );
+    for kind in [Weak, Branching, WeakKp, Directional, Mixed] {
+        for_pairs(
+            |rng| loops::pair(rng, true),
+            1,
+            |case, meter| {
+                let Some(answer) = answer_alone(&case.processes, kind, MissingAction, 19) else { return 0 };
+                let formula = answer.into_formula().unwrap();
+                let verdict = meter.attempt(1 << 21, |meter| formula.distinguishes(case.processes.each_ref(), meter));
+                assert!(verdict != Ok(Some(false)) && kind.implies(formula.fragment()), "{formula}");
+                let [left, right] = &case.terms;
+                (has_an_action_of_its_own(left, right) || has_an_action_of_its_own(right, left)).into()
+            },
+        );
+    }
 }
 
 /// Under stress each continuation is a hole, even in a finite term, of which the reference knows the truth.
@@ -365,7 +412,8 @@ fn no_method_alone_proves_a_pair_that_only_undos_tell_apart() {
                 ("renaming", answer_alone(&pair, kind, Renaming, 20)),
                 ("narrowing", answer_alone(&pair, kind, Narrowing, 20)),
                 ("seeing τs", answer_alone(&pair, kind, SeeingTaus, 20)),
-                ("ordered parts", answer_alone(&pair, Mixed, OrderedParts, 20)),
+                ("ordered parts", answer_alone(&pair, Mixed, OrderedParts(Parts::Groups), 20)),
+                ("ordered threads", answer_alone(&pair, Mixed, OrderedParts(Parts::Threads), 20)),
                 ("the game", answer_alone(&pair, kind, Undoing, 18)),
             ] {
                 assert!(!is_yes(answer), "{method} proves {kind}: {text}");

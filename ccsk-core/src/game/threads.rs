@@ -201,3 +201,29 @@ impl Exchanges for PairedThreads {
         &mut self.machine
     }
 }
+
+/// The swap proof needs the same pairings for an exchange wherever it is made, so no new thread may be dropped or merged.
+#[test]
+fn new_threads_survive_normalisation_until_they_are_paired() {
+    use crate::term::net::Port;
+
+    for (text, expected) in [
+        (r"(a.x.b | c)\x", 1),
+        (r"(a.(x.b | x.b | y) | c)\{x, y}", 3),
+        (r"((a.(x | d))\x | c)\d", 2),
+        (r"((a.x)[y/x] | c)\y", 1),
+        (r"(a.(x + y) + c.'x)\{x, y}", 1),
+        (r"A = a.(A | x); (A | x)\x", 2),
+    ] {
+        let meter = &mut Meter::new(crate::Limits::default());
+        let process: crate::Process = text.parse().unwrap();
+        let (machine, states) = Machine::of_pair([&process, &process], meter).unwrap();
+        let mut game = PairedThreads::new(machine, false);
+        let start = game.start(states, meter).unwrap().left;
+        let port: Port = game.machine.alphabet.port(&"a".parse().unwrap());
+        let moves = game.moves(start, meter).unwrap().unwrap();
+        let target = moves.iter().find(|next| next.port == port).unwrap().target;
+        let found: usize = game.new_threads([target; 2]).iter().map(|[left, _]| left.len()).sum();
+        assert_eq!(found, expected, "{text}");
+    }
+}

@@ -14,6 +14,7 @@ use crate::partition::Graph;
 use crate::state::causes::{NEW, Tracking};
 use crate::state::machine::{Head, Machine, State};
 use crate::state::moves::Move;
+use crate::state::sets::MapId;
 use crate::state::transactions::Transactions;
 use crate::term::net::Port;
 use crate::term::process::Process;
@@ -24,7 +25,16 @@ const LAST: u32 = 0;
 /// Groups nested deeper than this are left alone, which bounds the stack.
 const MOST_DEPTH: usize = 32;
 
+/// Which components are made sequential.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Parts {
+    Groups,
+    /// Each thread of a group by itself, where the group as a whole may well be concurrent.
+    Threads,
+}
+
 pub(crate) struct Flattener {
+    pub parts: Parts,
     machine: Machine,
     transactions: Option<Transactions>,
     /// Whether the `τ`s must be ordered too.
@@ -47,10 +57,10 @@ impl Machine {
 impl Flattener {
     pub fn new(machine: Machine, moves_by_transactions: bool) -> Self {
         let transactions = moves_by_transactions.then(|| Transactions::new(&machine));
-        Self { machine, transactions, counts_taus: false, flattened: FxHashMap::default() }
+        Self { parts: Parts::Groups, machine, transactions, counts_taus: false, flattened: FxHashMap::default() }
     }
 
-    /// Processes for the states, with their innermost ordered groups made sequential. `None` if there are none.
+    /// Processes for the states, with their innermost ordered parts made sequential. `None` if there are none.
     pub fn flatten<const N: usize>(mut self, states: [State; N], meter: &mut Meter) -> Metered<Option<[Process; N]>> {
         let mut flat = states;
         for state in &mut flat {
@@ -64,24 +74,51 @@ impl Flattener {
     }
 
     fn innermost(&mut self, state: State, depth: usize, meter: &mut Meter) -> Metered<State> {
-        let (Head::Group(map), true) = (self.machine.head(state), depth < MOST_DEPTH) else { return Ok(state) };
         if let Some(known) = self.flattened.get(&state) {
             return Ok(*known);
         }
+        let flat = match self.machine.head(state) {
+            Head::Group(map) if depth < MOST_DEPTH => self.innermost_in_group(state, map, depth, meter)?,
+            Head::Prefix(_) | Head::Sum if self.parts == Parts::Threads && depth > 0 => {
+                self.without_taus(state, meter)?
+            }
+            _ => state,
+        };
+        self.flattened.insert(state, flat);
+        Ok(flat)
+    }
+
+    fn innermost_in_group(&mut self, state: State, map: MapId, depth: usize, meter: &mut Meter) -> Metered<State> {
         let before = self.machine.operands(state).to_vec();
         let after: Vec<State> =
             before.iter().map(|operand| self.innermost(*operand, depth + 1, meter)).collect::<Metered<_>>()?;
-        let mut flat = self.machine.group(map, after);
-        if flat == state
+        let flat = self.machine.group(map, after);
+        if self.parts == Parts::Groups
+            && flat == state
             && before.len() > 1
             && let Some(graph) = meter.briefly(|meter| self.graph_if_ordered(state, meter))?
         {
-            let classes = classes(&graph, Interleaving::Branching, meter)?;
-            let reduced = quotient(&graph, &classes, Interleaving::Branching, meter)?;
-            flat = self.machine.inject(&reduced, meter)?[classes[0] as usize];
+            return self.sequential(&graph, meter);
         }
-        self.flattened.insert(state, flat);
         Ok(flat)
+    }
+
+    /// A thread as it is, unless it is ordered and comes to a `τ`.
+    fn without_taus(&mut self, thread: State, meter: &mut Meter) -> Metered<State> {
+        let Some(graph) = meter.briefly(|meter| self.graph_if_ordered(thread, meter))? else { return Ok(thread) };
+        let visible_moves = |state, meter: &mut Meter| {
+            let moves = self.machine.moves_or(None, state, meter)?;
+            Ok(moves.iter().all(|next| next.port != Port::TAU).then_some(moves))
+        };
+        let has_tau = meter.briefly(|meter| list_by(thread, visible_moves, meter))?.is_none();
+        if has_tau { self.sequential(&graph, meter) } else { Ok(thread) }
+    }
+
+    /// The first state of a graph, reduced.
+    fn sequential(&mut self, graph: &Graph, meter: &mut Meter) -> Metered<State> {
+        let classes = classes(graph, Interleaving::Branching, meter)?;
+        let reduced = quotient(graph, &classes, Interleaving::Branching, meter)?;
+        Ok(self.machine.inject(&reduced, meter)?[classes[0] as usize])
     }
 
     /// The graph of a state, whose threads are tagged if the last visible event caused them.

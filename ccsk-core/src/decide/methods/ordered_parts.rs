@@ -7,14 +7,14 @@ use crate::decide::method::{Method, Scope};
 use crate::decide::question::{Answer, Question};
 use crate::equivalence::shortcut::Shortcut;
 use crate::equivalence::table::Rules;
-use crate::graph::ordered::Flattener;
+use crate::graph::ordered::{Flattener, Parts};
 use crate::limits::{Meter, Metered};
 
 /// Makes each component whose visible events are totally ordered sequential, and asks again.
 ///
 /// It applies to standard processes under weak KP and mixed bisimilarity. Each new process is equivalent to the
 /// old, as `graph::ordered` shows, so both answers carry over, and so does a formula.
-pub(in crate::decide) struct OrderedParts;
+pub(in crate::decide) struct OrderedParts(pub Parts);
 
 fn moves_by_transactions(question: &Question) -> bool {
     question.equivalence.row().game == Rules::Transactions
@@ -37,7 +37,8 @@ impl Method for OrderedParts {
     fn start(&self, context: &Rc<Context>, meter: &mut Meter) -> Metered<Option<Decision>> {
         let (loaded, question) = (context.loaded(meter)?, &context.question);
         let Some(narrowings) = question.narrowings.checked_sub(1) else { return Ok(None) };
-        let flattener = Flattener::new(loaded.machine.fork(), moves_by_transactions(question));
+        let mut flattener = Flattener::new(loaded.machine.fork(), moves_by_transactions(question));
+        flattener.parts = self.0;
         let flat = meter.scoped(|meter| flattener.flatten(loaded.states, meter))?;
         Ok(flat.map(|processes| context.asker.open(Question { processes, narrowings, ..question.clone() })))
     }

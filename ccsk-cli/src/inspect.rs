@@ -1,7 +1,7 @@
 //! Questions about one process or two labels: `stats`, `moves`, `relate`, `axioms` and `sat`.
 
 use std::collections::HashSet;
-use std::io::{self, Write};
+use std::io::{self, IsTerminal, Write};
 
 use ccsk::axioms::Axiom;
 use ccsk::{Evaluation, Key, Limit, LimitError, Limits, ProofLabel, Relation, Transition};
@@ -109,8 +109,9 @@ pub fn sat(
         Some(None) => warn("there is no one run to show the answer, so nothing is drawn"),
         None => {}
     }
-    // Scripts read the answer to a formula without fixpoints as the whole of the output.
-    let tells_more = *full || formula.has_fixpoint();
+    // Scripts read the answer to a formula that spells out each of its moves as the whole of the output.
+    let wants_reason = !evaluation.holds() && (formula.skips_taus() || io::stdout().is_terminal());
+    let tells_more = *full || formula.has_fixpoint() || wants_reason;
     if evaluation.limit().is_some() && (*json || !tells_more) {
         warn(&evaluation.to_string());
     }

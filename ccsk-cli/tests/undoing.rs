@@ -41,3 +41,10 @@ fn the_flags_warn_of_just_what_has_no_effect() {
     assert_eq!(errors("--hide", "c(1)", "c(1, 2)", "<tau>true"), "");
     assert!(errors("--undoable", "a", "a[b/a]", "true").contains("`a` is restricted or relabelled away"));
 }
+
+#[test]
+fn a_failed_weak_modality_has_its_run() {
+    let out = run(&["sat", "tau.a.bad | tau", "[[a]][[bad]]false"]).out;
+    assert!(out.starts_with("false\n") && out.contains("τ, a, bad"), "{out}");
+    assert_eq!(run(&["sat", "a.bad", "[a][bad]false"]).out, "false\n");
+}

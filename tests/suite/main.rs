@@ -4,6 +4,7 @@ mod aldebaran;
 mod assertions;
 mod axioms;
 mod caal;
+mod claims;
 mod common;
 mod evidence;
 mod export;

@@ -58,6 +58,13 @@ impl Refinement {
             (Some(flaw), _) => meter.work(self.effort().work() as usize / 2).map(|()| Some(flaw.formula()))?,
             (None, _) => ASKER.formula(Question::of_preorder(&self.processes, self.preorder()), meter)?,
         };
-        Ok(formula.map(|formula| Explanation::of(formula, self.processes.each_ref(), self.preorder().kept_by(), meter)))
+        let Some(formula) = formula else { return Ok(None) };
+        let explanation = Explanation::of(formula, self.processes.each_ref(), self.preorder().kept_by(), meter);
+        Ok(Some(match &self.flaw {
+            Some(flaw) if explanation.play().is_none() => {
+                Explanation::of_flaw(flaw, &self.processes[0], &mut Meter::new(self.limits))
+            }
+            _ => explanation,
+        }))
     }
 }

@@ -10,7 +10,7 @@ use crate::equivalence::Equivalence;
 use crate::game::flaw::Flaw;
 use crate::limits::Meter;
 use crate::logic::formula::Formula;
-use crate::semantics::account::{Length, WIDTH, wrapped};
+use crate::semantics::account::{Length, WIDTH, moves_in_brief, wrapped};
 use crate::semantics::path::Path;
 use crate::term::glyph::Side;
 use crate::term::process::Process;
@@ -109,14 +109,16 @@ impl Explanation {
         let budget = POLISH + meter.work_done();
         _ = meter.attempt(budget, |meter| shorten(&mut formula, processes, meter));
         let tells_keys = equivalence.has_history() || formula.clone().without_idle_binders().has_keys();
-        let tell = |meter: &mut Meter| meter.scoped(|meter| play(&formula, processes, tells_keys, meter));
+        // A move and its answer share a key only if the formula names it.
+        let mut played = formula.clone();
+        if tells_keys {
+            played = played.with_every_binder(processes.iter().flat_map(|process| process.keys()));
+        }
+        let tell = |meter: &mut Meter| meter.scoped(|meter| play(&played, processes, tells_keys, meter));
         let play = meter.attempt(8 * budget, tell).ok().flatten();
         let preface = match play {
             Some(_) => String::new(),
-            None => {
-                wording::trace(&formula).unwrap_or_default()
-                    + "the play is left out, since it would take too much work\n"
-            }
+            None => without_a_play(&formula, processes, 8 * budget, meter),
         };
         Self {
             difference: Difference::Processes,
@@ -149,6 +151,19 @@ impl Explanation {
             is_as_given: false,
             ..self
         }
+    }
+}
+
+/// What can be said where the play would take too much work. The run of a trace gets some `work` of its own.
+fn without_a_play(formula: &Formula, processes: [&Process; 2], work: u64, meter: &mut Meter) -> String {
+    let left_out = "the play is left out, since it would take too much work\n";
+    let Some((side, sentence)) = wording::trace(formula) else { return left_out.into() };
+    match meter.attempt(work, |meter| formula.run_on(processes[side.index()], meter)) {
+        Ok(Some(Some(run))) if !run.path.is_empty() => {
+            let moves = moves_in_brief(run.path.transitions(), false, Length::Brief);
+            format!("{sentence}\nthe {side} does so on this run:\n{moves}\n")
+        }
+        _ => format!("{sentence}\n{left_out}"),
     }
 }
 

@@ -5,9 +5,9 @@ use std::fmt;
 
 use crate::game::flaw::{Flaw, FlawKind};
 use crate::logic::outline::Shown;
-use crate::semantics::account::{Length, moves_in_brief, wrapped};
+use crate::semantics::account::{Length, WIDTH, moves_in_brief, with_its_end, wrapped};
 use crate::semantics::path::Path;
-use crate::term::glyph::{Typeset, spoken};
+use crate::term::glyph::{Typeset, abridge, spoken};
 use crate::term::name::Action;
 use crate::term::process::Process;
 
@@ -31,7 +31,7 @@ impl Failure {
         Self { flaw, run, loop_start }
     }
 
-    fn sentence(&self) -> String {
+    fn sentence(&self, length: Length) -> String {
         let (trace, fault) = match (&self.flaw.kind, &self.flaw.trace[..]) {
             (FlawKind::Forbidden, trace) => {
                 let (before, last) = trace.split_at(trace.len().saturating_sub(1));
@@ -47,10 +47,11 @@ impl Failure {
                 (trace, format!("the left can stop where it offers {offered}, but the right {right}"))
             }
         };
+        let fault = abridge(&fault, length.at_most(3 * WIDTH));
         if trace.is_empty() {
             format!("at the start: {fault}")
         } else {
-            format!("after {}: {fault}", listed(trace, ", "))
+            format!("after {}: {fault}", with_its_end(&listed(trace, ", "), length))
         }
     }
 
@@ -71,7 +72,7 @@ fn listed(actions: &[Action], joint: &str) -> String {
 impl fmt::Display for Failure {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let length = Length::of(f);
-        writeln!(f, "{}", wrapped(&self.sentence(), "", length.at_most(4)))?;
+        writeln!(f, "{}", wrapped(&self.sentence(length), "", length.at_most(7)))?;
         let Some(run) = &self.run else { return writeln!(f, "the run is left out, since it would take too much work") };
         let (way, cycle) = run.transitions().split_at(self.loop_start.unwrap_or(run.len()));
         if !way.is_empty() {

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use crate::logic::formula::{Formula, Modality, Node};
-use crate::semantics::account::{Length, WIDTH, wrapped};
+use crate::semantics::account::{Length, WIDTH, with_its_end, wrapped};
 use crate::semantics::run::{Run, end_of};
 use crate::semantics::transition::{Direction, Transition};
 use crate::term::glyph::{Side, Typeset, abridge, columns, spoken};
@@ -115,7 +115,8 @@ impl Play {
             Said::Difference(text) => text.clone(),
             _ => return None,
         };
-        Some(match (run.join(", then "), self.lines.iter().any(|line| line.bullet)) {
+        let end = abridge(&end, length.at_most(WIDTH));
+        Some(match (with_its_end(&run.join(", then "), length), self.lines.iter().any(|line| line.bullet)) {
             (run, _) if run.is_empty() => end,
             (run, false) => format!("after {run}: {end}"),
             (run, true) => format!("after {run}, in one line of play: {end}"),
@@ -123,8 +124,8 @@ impl Play {
     }
 }
 
-/// A formula that is one sequence of moves, as a line of text.
-pub(super) fn trace(formula: &Formula) -> Option<String> {
+/// A formula that is one sequence of moves, as the side that has it and a sentence.
+pub(super) fn trace(formula: &Formula) -> Option<(Side, String)> {
     let (Node::Constant(is_left), moves) = formula.nodes.split_last()? else { return None };
     let moves = moves.iter().filter(|node| node.modality() != Some(&Modality::UNDO_TAUS));
     let action = |node: &Node| match (node, node.modality()?) {
@@ -138,7 +139,8 @@ pub(super) fn trace(formula: &Formula) -> Option<String> {
     let (actions, side) =
         (moves.map(action).collect::<Option<Vec<_>>>()?, if *is_left { Side::Left } else { Side::Right });
     let count = if actions.len() == 1 { String::new() } else { format!("these {} actions in a row: ", actions.len()) };
-    Some(wrapped(&format!("only the {side} can do {count}{}", actions.join(", ")), "", 3) + "\n")
+    let actions = with_its_end(&actions.join(", "), Length::Brief);
+    Some((side, wrapped(&format!("only the {side} can do {count}{actions}"), "", 5)))
 }
 
 fn is_undo(transition: &Transition) -> bool {
@@ -220,7 +222,7 @@ impl fmt::Display for Play {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let length = Length::of(f);
         if let Some(summary) = self.summary(length) {
-            writeln!(f, "{}", wrapped(&summary, "", length.at_most(2)))?;
+            writeln!(f, "{}", wrapped(&summary, "", length.at_most(5)))?;
         }
         let is_whole = self.shows_pasts();
         writeln!(

@@ -17,7 +17,7 @@ use crate::term::alphabet::Alphabet;
 use crate::term::definitions::Definitions;
 use crate::term::glyph::{Glyph, Typeset, debug_as_display, spoken};
 use crate::term::hiding::Gates;
-use crate::term::listed::{Link, Listed, StateNames};
+use crate::term::listed::{Link, Listed, Origin, StateNames};
 use crate::term::name::{Action, Key, Name};
 use crate::term::net::Port;
 use crate::term::process::Process;
@@ -237,6 +237,7 @@ impl Lister {
         let (states, graph) = listed.expect("each state has its moves");
         let (graph, actions) = with_numbered_actions(graph, &self.machine.alphabet);
         let mut listed = Listed::new(graph.into(), actions);
+        listed.origin = Origin::Undoing;
         listed.warnings = warnings;
         let names = self.names(&states, &mut listed, meter)?;
         // It fails only if one state has more moves than a term can hold.
@@ -251,6 +252,9 @@ impl Lister {
         self.latest = state;
         let past = self.machine.has_tags(state).then(|| Past::of(&mut self.machine, state));
         if let Some(past) = &past {
+            if self.machine.lumping == Lumping::ByTransaction && !past.is_a_chain() {
+                return Err(meter.reached(Limit::Depth));
+            }
             self.residuals.insert(state, past.residual(&mut self.machine), meter)?;
             self.stop_if_repeating(state, meter)?;
         }
@@ -268,9 +272,6 @@ impl Lister {
                 *target = self.machine.tidied(committed);
             }
             let undos = past.undos(&mut self.machine).into_iter();
-            if undos.len() > 1 && self.machine.lumping == Lumping::ByTransaction {
-                return Err(meter.reached(Limit::Depth));
-            }
             moves.extend(undos.map(|(port, target)| Move { port: self.undos[&port], ..Move::staying_at(target) }));
         }
         for next in self.again(&tentative, Tagging::Remembering, state, meter)? {
@@ -364,6 +365,24 @@ mod tests {
     use ccsk_reference::random::{Tally, seeds};
 
     use super::*;
+
+    #[test]
+    fn lumping_by_transaction_is_refused_for_concurrent_events() {
+        let is_allowed = |text: &str| {
+            let names = BTreeSet::from(["a", "b", "c"].map(Name::new));
+            let process = text.parse().unwrap();
+            let (mut lister, mut meter) =
+                Lister::new(&process, &names, Lumping::ByTransaction, Limits::default()).unwrap();
+            lister.list(Vec::new(), &mut meter).is_ok()
+        };
+        // Side by side, after a common cause, and already done below one event.
+        for concurrent in ["a | b", "c.(tau.a | b)", r"(a[k].'x[n] | b[m].x[n].c[p])\x"] {
+            assert!(!is_allowed(concurrent), "{concurrent}");
+        }
+        for chain in [r"(a.'x | x.b | tau)\x", "a.b + c", "a.b | d"] {
+            assert!(is_allowed(chain), "{chain}");
+        }
+    }
 
     #[test]
     fn lumping_by_transaction_is_right_wherever_it_is_allowed() {

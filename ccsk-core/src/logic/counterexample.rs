@@ -44,7 +44,7 @@ impl Evaluator {
                 let own = block(self, claim.op);
                 Onward::Beside { op, is_goal: own.is_some() && own != block(self, op) }
             }
-            // Both are needed, and only one that stays in the fixpoint can go on.
+            // Both are needed. The run stays in the fixpoint, or else shows the operand that looks further.
             Op::Both { operands, .. } => {
                 let own = block(self, claim.op);
                 let goes_on = |op: &OpId| operands[0] == operands[1] || (own.is_some() && own == block(self, *op));
@@ -52,7 +52,12 @@ impl Evaluator {
                 if is_a_fork && own.is_some_and(|block| block.alternates) {
                     return Ok(Onward::Nothing);
                 }
-                operands.into_iter().find(goes_on).map_or(Onward::Nothing, |op| Onward::Beside { op, is_goal: false })
+                let program = &self.world.program;
+                let further = if program.alternates() { None } else { program.further_looking(operands) };
+                match operands.into_iter().find(goes_on).or(further) {
+                    Some(op) => Onward::Beside { op, is_goal: false },
+                    None => Onward::Nothing,
+                }
             }
             Op::Assuming(assumption, goal) if !self.assuming(claim, assumption, &goal, meter)? => Onward::Escape,
             Op::Move { all, modality, then } if all != truth => Onward::Move { modality, then },
@@ -185,6 +190,10 @@ impl Evaluator {
                     let (moves, _) = runs.swap_remove(self.choose(claim, &targets, &seen, meter)?);
                     (process, op) = (end_of(&moves, &process), then);
                     meter.store(64 * process.net().len() + 2 * size_of_val(process.fired()))?;
+                    let binder = modality.binds();
+                    if let Some(at) = moves.iter().position(|next| Some(next.key()) == binder) {
+                        shown.binders.push((shown.path.len() + run.len() + at, moves[at].key().clone()));
+                    }
                     run.extend(moves);
                 }
             }
@@ -221,8 +230,9 @@ pub(super) fn run_of(
     meter: &mut Meter,
 ) -> Metered<Option<Shown>> {
     let ending = outline.end;
-    match (outline.shown(start, evaluator, meter)?, ending) {
-        (Some(shown), Ending::GoesOn(op)) => evaluator.go_on_with_pasts(op, shown, meter),
-        (shown, _) => Ok(shown),
-    }
+    let shown = match (outline.shown(start, evaluator, meter)?, ending) {
+        (Some(shown), Ending::GoesOn(op)) => evaluator.go_on_with_pasts(op, shown, meter)?,
+        (shown, _) => shown,
+    };
+    Ok(shown.map(|shown| shown.in_keys_of(&evaluator.world.program)))
 }

@@ -4,7 +4,7 @@ use std::fmt;
 
 use rustc_hash::FxHashSet;
 
-use super::blame::causes;
+use super::blame::{Causes, causes};
 use super::counterexample::run_of;
 use super::evaluator::Evaluator;
 use super::formula::{Assumption, Formula, Node};
@@ -20,6 +20,7 @@ use crate::semantics::transition::{Direction, Transition};
 use crate::state::machine::Machine;
 use crate::stress::Threshold;
 use crate::term::glyph::spoken;
+use crate::term::listed::Origin;
 use crate::term::name::Key;
 use crate::term::net::NodeId;
 use crate::term::process::Process;
@@ -60,9 +61,8 @@ enum Evidence {
 struct Account {
     run: Path,
     loop_start: Option<usize>,
-    causes: Vec<Key>,
-    /// Otherwise every event is listed as a cause.
-    are_causes_known: bool,
+    keys: Vec<Key>,
+    causes: Causes,
     justness: Justness,
     /// Whether the formula speaks of keys.
     tells_keys: bool,
@@ -74,14 +74,26 @@ enum Justness {
     Unknown,
     Just,
     /// The process is a ready-made graph, where each run is just.
-    OneThread,
+    OneThread(Origin),
     Fair,
     /// The formula would hold with `justly` for `eventually`.
-    OnlyUnjustRunsFail,
+    JustlyHolds {
+        is_loop_unjust: bool,
+        /// Whether an `eventually` asks about other runs than this one, from the states on it.
+        is_nested: bool,
+    },
 }
 
-const ONE_THREAD: &str = "a Rust machine or an .aut file is one thread, so every run is just and `justly` is `eventually`; \
-    to assume that an action which stays possible is taken in the end, write `fairly`";
+fn one_thread(origin: Origin) -> String {
+    let subject = match origin {
+        Origin::Foreign => "a Rust machine or an .aut file",
+        Origin::Undoing => "a process that backtracks or has undoable actions",
+    };
+    format!(
+        "{subject} is one thread, so every run is just and `justly` is `eventually`; \
+         to assume that an action which stays possible is taken in the end, write `fairly`"
+    )
+}
 
 impl Process {
     /// Whether the process satisfies a formula, within the default limits.
@@ -144,29 +156,31 @@ impl Formula {
     ) -> Metered<Evidence> {
         let evaluator = &mut evaluator.map_or_else(|| Evaluator::new(self, process, meter), Ok)?;
         let outline = evaluator.outline(process, meter)?;
-        let alternates = evaluator.world.program.blocks.iter().flatten().any(|block| block.alternates);
-        let Some(Shown { path: run, loop_start, has_goal }) = run_of(outline, process, evaluator, meter)? else {
+        let alternates = evaluator.world.program.alternates();
+        let Some(Shown { path: run, loop_start, has_goal, .. }) = run_of(outline, process, evaluator, meter)? else {
             return Ok(if alternates { Evidence::Alternating } else { Evidence::Withheld });
         };
         let loop_start = loop_start.filter(|start| *start < run.len());
         if run.is_empty() && !has_goal {
             return Ok(if alternates { Evidence::Alternating } else { Evidence::None });
         }
-        let causes = if loop_start.is_some() { Some(run.keys()) } else { causes(evaluator, &run, holds, meter)? };
-        let justness =
-            if loop_start.is_some() && !holds { self.justness(process, work, meter) } else { Justness::Unknown };
-        let (are_causes_known, causes) = (causes.is_some(), causes.unwrap_or_else(|| run.keys()));
-        Ok(Evidence::Run(Account { run, loop_start, causes, are_causes_known, justness, tells_keys: self.has_keys() }))
+        let causes = if loop_start.is_some() { Causes::Unknown } else { causes(evaluator, &run, holds, meter)? };
+        let justness = match loop_start {
+            Some(start) if !holds => self.justness(&run, start, work, meter),
+            _ => Justness::Unknown,
+        };
+        Ok(Evidence::Run(Account { keys: run.keys(), run, loop_start, causes, justness, tells_keys: self.has_keys() }))
     }
 
-    /// For a formula that fails of a process on a loop, after this much work.
-    fn justness(&self, process: &Process, work: u64, meter: &mut Meter) -> Justness {
+    /// For a formula that fails on a run with a loop, after this much work.
+    fn justness(&self, run: &Path, loop_start: usize, work: u64, meter: &mut Meter) -> Justness {
+        let process = &run.source();
         let Some(just) = self.with_justice() else {
             let assumes = |assumption| self.nodes.iter().any(|node| node.assumption() == Some(assumption));
             let may_loop =
                 |node: &Node| matches!(node, Node::Variable(_) | Node::Bound(_) | Node::Livelock | Node::LivelockWhile);
             return match (assumes(Assumption::Justness), assumes(Assumption::Fairness)) {
-                (true, _) if process.is_one_listed_thread() => Justness::OneThread,
+                (true, _) if let Some(origin) = process.origin_of_one_thread() => Justness::OneThread(origin),
                 _ if self.nodes.iter().any(may_loop) => Justness::Unknown,
                 (true, false) => Justness::Just,
                 (false, true) => Justness::Fair,
@@ -174,11 +188,14 @@ impl Formula {
             };
         };
         let holds = |meter: &mut Meter| Ok(just.fault().is_none() && just.holds_of(process, meter)?);
-        if meter.attempt(SECOND_OPINION + 8 * work, holds) == Ok(Some(true)) {
-            Justness::OnlyUnjustRunsFail
-        } else {
-            Justness::Unknown
+        if meter.attempt(SECOND_OPINION + 8 * work, holds) != Ok(Some(true)) {
+            return Justness::Unknown;
         }
+        let is_loop_unjust = run.target().passes_over_a_move(&run.transitions()[loop_start..]);
+        let is_liveness =
+            |node: &Node| node.assumption().is_some() || matches!(node, Node::Variable(_) | Node::Bound(_));
+        let has_inner = |at: usize| self.nodes[at].assumption().is_some() && self.part(at)[1..].iter().any(is_liveness);
+        Justness::JustlyHolds { is_loop_unjust, is_nested: (0..self.nodes.len()).any(has_inner) }
     }
 
     /// The run that shows whether the formula holds, if one was found.
@@ -247,8 +264,12 @@ impl Evaluation {
     }
 
     /// The keys of the events of the run that bring its end about. The others are merely concurrent.
+    /// Where that could not be found out, these are all of its keys.
     pub fn causes(&self) -> &[Key] {
-        self.account().map_or(&[], |account| &account.causes)
+        match self.account() {
+            Some(Account { causes: Causes::Known(keys), .. } | Account { keys, .. }) => keys,
+            None => &[],
+        }
     }
 
     /// The limit that was reached in looking for the run, if that is why there is none.
@@ -258,8 +279,10 @@ impl Evaluation {
 
     /// A line if `justly` has failed of a process that is one thread, where it assumes nothing.
     pub fn warnings(&self) -> Vec<String> {
-        let is_one_thread = self.account().is_some_and(|account| account.justness == Justness::OneThread);
-        Vec::from_iter(is_one_thread.then(|| ONE_THREAD.to_owned()))
+        match self.account() {
+            Some(Account { justness: Justness::OneThread(origin), .. }) => vec![one_thread(*origin)],
+            _ => Vec::new(),
+        }
     }
 
     /// Whether `Display` gives more than the answer. This is for the command.
@@ -316,26 +339,30 @@ impl fmt::Display for Account {
             (_, []) => write!(f, " on this run:\n{}", told(way))?,
             _ => write!(f, " on this run:\n{}\nand then this loop, for ever:\n{}", told(way), told(cycle))?,
         }
-        if !self.are_causes_known {
-            f.write_str("\nit would take too long to find out which of these events matter")?;
-        } else if self.causes.len() < run.keys().len() {
-            let causes: FxHashSet<&Key> = self.causes.iter().collect();
-            let causes: Vec<Transition> = way.iter().filter(|t| causes.contains(t.key())).cloned().collect();
-            write!(f, "\nonly these events cause that, and the others are concurrent:\n{}", told(&causes))?;
-        } else if run.len() > 1 && cycle.is_empty() {
-            f.write_str("\nit takes every one of these events")?;
+        match &self.causes {
+            Causes::TooMuchWork => f.write_str("\nit would take too long to find out which of these events matter")?,
+            Causes::Known(causes) if causes.len() < self.keys.len() => {
+                let causes: FxHashSet<&Key> = causes.iter().collect();
+                let causes: Vec<Transition> = way.iter().filter(|t| causes.contains(t.key())).cloned().collect();
+                write!(f, "\nonly these events cause that, and the others are concurrent:\n{}", told(&causes))?;
+            }
+            Causes::Known(_) if run.len() > 1 => f.write_str("\nit takes every one of these events")?,
+            Causes::Known(_) | Causes::Unknown => {}
         }
         match self.justness {
             Justness::Unknown => {}
             Justness::Just => write!(f, "\nthe loop is just{}", end.kept_waiting(cycle, length))?,
-            Justness::OneThread => write!(f, "\n{}", wrapped(ONE_THREAD, "", 3))?,
+            Justness::OneThread(origin) => write!(f, "\n{}", wrapped(&one_thread(origin), "", 3))?,
             Justness::Fair => {
                 f.write_str("\nthe loop is fair: each visible action occurs in it, or is impossible at some point")?
             }
-            Justness::OnlyUnjustRunsFail => f.write_str(
-                "\nthat run is unjust: it passes over a move that stays possible and that nothing interferes with\n\
-                 only unjust runs fail, so the formula holds with `justly` for `eventually`",
-            )?,
+            Justness::JustlyHolds { is_loop_unjust, is_nested } => {
+                if is_loop_unjust {
+                    f.write_str("\nthat run is unjust: it passes over a move that stays possible and that nothing interferes with")?;
+                }
+                let reason = if is_loop_unjust && !is_nested { "only unjust runs fail, so " } else { "" };
+                write!(f, "\n{reason}the formula holds with `justly` for `eventually`")?;
+            }
         }
         if let Some((start, moves)) = self.named_states().filter(|_| length == Length::Full) {
             write!(f, "\nstate by state:\n{}", state_by_state(&start, &moves))?;

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(crate) use super::actions::Actions;
 use super::regular::Regular;
@@ -373,6 +373,31 @@ impl Formula {
         has_keys || self.nodes.iter().any(undoes)
     }
 
+    /// The formula with a key for each move that can have one, other than some that are `taken`.
+    pub(crate) fn with_every_binder(mut self, taken: impl IntoIterator<Item = Key>) -> Self {
+        let mut taken = FxHashSet::from_iter(taken);
+        self.visit_keys(|(Mention::Binds { key, .. } | Mention::Uses { key, .. })| _ = taken.insert(key.clone()));
+        let mut supply = Key::supply().filter(|key| !taken.contains(key));
+        // Only a binder within another needs a new key.
+        let mut keys_by_depth = Vec::new();
+        let mut ends_of_scopes = Vec::new();
+        for (at, node) in self.nodes.iter_mut().enumerate() {
+            while ends_of_scopes.pop_if(|end| *end <= at).is_some() {}
+            let may_be_silent =
+                matches!(node.modality(), Some(Modality::Weak { actions, .. }) if actions.contains(&Action::Tau));
+            if let Some(binds @ None) = node.binder()
+                && !may_be_silent
+            {
+                if keys_by_depth.len() == ends_of_scopes.len() {
+                    keys_by_depth.push(supply.next());
+                }
+                *binds = keys_by_depth[ends_of_scopes.len()].clone();
+                ends_of_scopes.push(self.ends[at]);
+            }
+        }
+        self
+    }
+
     /// The formula without the binders that nothing refers to.
     pub(crate) fn without_idle_binders(mut self) -> Self {
         let mut used = vec![false; self.nodes.len()];
@@ -403,6 +428,14 @@ impl Formula {
             other => other.clone(),
         };
         Some(Self::new(self.nodes.iter().map(just).collect(), self.equations.clone())).filter(|just| just != self)
+    }
+
+    /// Whether it has a modality in double brackets, or an `until`. This is for the command.
+    #[doc(hidden)]
+    pub fn skips_taus(&self) -> bool {
+        self.nodes
+            .iter()
+            .any(|node| matches!(node, Node::Until(_)) || matches!(node.modality(), Some(Modality::Weak { .. })))
     }
 
     /// Whether it has an equation, a fixpoint, a path, or a word such as `always` or `livelock`.

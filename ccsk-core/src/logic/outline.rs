@@ -1,13 +1,16 @@
 //! A run of states that shows an answer, and its check on the process as it was written.
 
+use rustc_hash::FxHashMap;
+
 use super::evaluator::Evaluator;
-use super::program::OpId;
+use super::program::{OpId, Program};
 use super::world::Claim;
 use crate::limits::{Meter, Metered};
 use crate::semantics::path::Path;
 use crate::semantics::transition::Transition;
 use crate::state::machine::{Machine, State};
 use crate::state::realise::{Guide, Leg, realise};
+use crate::term::name::Key;
 use crate::term::process::Process;
 
 #[derive(Clone, Default)]
@@ -44,10 +47,26 @@ pub(crate) struct Shown {
     pub path: Path,
     pub loop_start: Option<usize>,
     pub has_goal: bool,
+    /// The moves that a modality names, each by its place and with the key that it has in the formula.
+    pub binders: Vec<(usize, Key)>,
 }
 
 impl Shown {
-    /// Makes the same moves with the first fresh keys, whatever the formula calls them.
+    /// The same run, in which a key of the formula is on the last event that it names, and on no other.
+    pub(super) fn in_keys_of(mut self, program: &Program) -> Self {
+        if !program.formula.has_keys() {
+            return self;
+        }
+        let last_named: FxHashMap<&Key, usize> = self.binders.iter().map(|(at, key)| (key, *at)).collect();
+        let named: FxHashMap<usize, &Key> = last_named.into_iter().map(|(key, at)| (at, key)).collect();
+        let mut others = Key::supply().filter(|key| !program.reserved.contains(key));
+        let new_key =
+            |at: usize| named.get(&at).copied().cloned().or_else(|| others.next()).expect("the supply is endless");
+        self.path = self.path.with_new_keys(new_key);
+        self
+    }
+
+    /// Makes the same moves with the first fresh keys. `in_keys_of` gives them those of the formula in the end.
     pub fn extend(&mut self, run: &[Transition]) {
         for next in run {
             let (end, label) = (self.path.target(), next.label().without_key());
@@ -112,10 +131,24 @@ impl Outline {
         self.ending(Ending::Loops(rounds_end)).checked(start, evaluator, meter)
     }
 
+    fn binders(&self, path: &Path, program: &Program) -> Vec<(usize, Key)> {
+        let before = program.binders_before();
+        let mut binders = Vec::new();
+        for (at, ((op, _), next)) in self.claims.iter().zip(path.transitions()).enumerate() {
+            if let Some((key, actions)) = before.get(op)
+                && actions.contains(&next.action())
+            {
+                binders.push((at, (*key).clone()));
+            }
+        }
+        binders
+    }
+
     fn checked(&self, start: &Process, evaluator: &mut Evaluator, meter: &mut Meter) -> Metered<Option<Shown>> {
         let Some(path) = realise(start, &self.legs, &mut Checker { outline: self, evaluator }, meter)? else {
             return Ok(None);
         };
+        let binders = self.binders(&path, &evaluator.world.program);
         let (end, mut loop_start) = (path.target(), None);
         let is_as_claimed = match self.end {
             Ending::Stops { op, truth } => evaluator.holds(op.index(), &end, meter)? == truth,
@@ -124,7 +157,7 @@ impl Outline {
                 let machine = &mut evaluator.world.machine;
                 // A fixpoint that comes round with no move needs no run.
                 let Some(entry) = path.transitions().get(first) else {
-                    return Ok(Some(Shown { path, loop_start, has_goal: self.has_goal }));
+                    return Ok(Some(Shown { path, loop_start, has_goal: self.has_goal, binders }));
                 };
                 loop_start = Some(first);
                 machine.load(&entry.source(), meter)? == machine.load(&end, meter)?
@@ -132,6 +165,6 @@ impl Outline {
             Ending::GoesOn(_) | Ending::Nowhere => true,
             Ending::Astray => false,
         };
-        Ok(is_as_claimed.then_some(Shown { path, loop_start, has_goal: self.has_goal }))
+        Ok(is_as_claimed.then_some(Shown { path, loop_start, has_goal: self.has_goal, binders }))
     }
 }

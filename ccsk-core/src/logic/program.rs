@@ -1,5 +1,7 @@
 //! A formula as equations over single moves.
 
+use std::cmp::Ordering;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::formula::{Actions, Assumption, Formula, Mention, Modality, Node};
@@ -112,7 +114,34 @@ pub(crate) struct Program {
     pub(super) blocks: Vec<Option<Block>>,
     /// For each fixpoint in a block.
     pub(super) priorities: Vec<Option<Priority>>,
+    /// For each node of the formula.
+    pub(super) horizons: Vec<Horizon>,
     signs: Vec<Sign>,
+}
+
+/// How far a subformula looks. The further it does, the more a run can say of it.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Horizon {
+    SomeMoves,
+    AnyState,
+    WholeRuns,
+}
+
+impl Horizon {
+    fn of_each_node(formula: &Formula) -> Vec<Self> {
+        let mut horizons = vec![Self::SomeMoves; formula.nodes.len()];
+        for (at, node) in formula.nodes.iter().enumerate().rev() {
+            let own = if node.assumption().is_some() || matches!(node, Node::Livelock | Node::LivelockWhile) {
+                Self::WholeRuns
+            } else if node.loops() || matches!(node, Node::Variable(_)) {
+                Self::AnyState
+            } else {
+                Self::SomeMoves
+            };
+            horizons[at] = formula.operands(at).map(|operand| horizons[operand]).fold(own, Ord::max);
+        }
+        horizons
+    }
 }
 
 impl Program {
@@ -125,7 +154,8 @@ impl Program {
         let (count, meanings, cycles) = (formula.nodes.len(), formula.meanings(), formula.cycles());
         let (ops, needs) = (vec![Op::Constant(true); count], vec![PastNeeds::default(); count]);
         let (blocks, priorities, signs) = Default::default();
-        let mut program = Self { formula, is_mixed, reserved, ops, needs, blocks, priorities, signs };
+        let horizons = Horizon::of_each_node(&formula);
+        let mut program = Self { formula, is_mixed, reserved, ops, needs, blocks, priorities, horizons, signs };
         for node in (0..count).rev() {
             let inner = program.formula.operands(node).map(|operand| &program.needs[operand]);
             program.needs[node] = PastNeeds::of(&program.formula.nodes[node], inner, meter)?;
@@ -135,6 +165,10 @@ impl Program {
             program.take_negations_off_cycles();
         }
         program.find_blocks();
+        for (op, block) in program.ops.iter().zip(&program.blocks) {
+            // Only the solver of a block knows how to take it.
+            debug_assert!(block.is_some() || !matches!(op, Op::Silently { .. }), "each `Silently` lies in a block");
+        }
         Ok(program)
     }
 
@@ -150,6 +184,32 @@ impl Program {
         let is_plain =
             |op: &Op| matches!(op, Op::Move { modality: Modality::Do { .. }, .. }) || !matches!(op, Op::Move { .. });
         self.needs.iter().all(PastNeeds::is_blind) && self.ops.iter().all(is_plain)
+    }
+
+    pub(super) fn alternates(&self) -> bool {
+        self.blocks.iter().flatten().any(|block| block.alternates)
+    }
+
+    /// Of the operands of a `&` or a `|` of the formula, the one that looks further, if one does.
+    pub(super) fn further_looking(&self, [first, second]: [OpId; 2]) -> Option<OpId> {
+        match self.horizons.get(first.index())?.cmp(self.horizons.get(second.index())?) {
+            Ordering::Greater => Some(first),
+            Ordering::Less => Some(second),
+            Ordering::Equal => None,
+        }
+    }
+
+    /// For each equation that follows a move with a binder, the key of that move and the actions that it may have.
+    pub(super) fn binders_before(&self) -> FxHashMap<OpId, (&Key, &Actions)> {
+        let mut binders = FxHashMap::default();
+        for op in &self.ops {
+            if let Op::Move { modality, then, .. } = op
+                && let Some(binder) = modality.binds().zip(modality.set())
+            {
+                binders.insert(*then, binder);
+            }
+        }
+        binders
     }
 
     pub(super) fn alternates_at(&self, op: OpId) -> bool {

@@ -79,6 +79,33 @@ pub(crate) fn moves_in_brief(run: &[Transition], with_keys: bool, length: Length
     format!(" {}", lines.join("\n "))
 }
 
+/// The events that a brief trace keeps from its start and from its end, and the columns that it may take.
+const FIRST_EVENTS: usize = 2;
+const LAST_EVENTS: usize = 12;
+const TRACE_COLUMNS: usize = 2 * WIDTH;
+
+/// Events with commas between them. A brief message leaves out the middle of many, since the last ones matter most.
+pub(crate) fn with_its_end(trace: &str, length: Length) -> String {
+    if columns(trace) <= length.at_most(WIDTH) {
+        return trace.to_owned();
+    }
+    let mut depth = 0;
+    let is_between_events = |letter: char| {
+        depth += i32::from("([".contains(letter)) - i32::from(")]".contains(letter));
+        letter == ',' && depth == 0
+    };
+    let events: Vec<&str> = trace.split(is_between_events).map(str::trim).collect();
+    let (first, mut last) = events.split_at(FIRST_EVENTS.min(events.len() - 1));
+    let is_too_long = |last: &[&str]| last.len() > LAST_EVENTS || columns(&last.join(", ")) > TRACE_COLUMNS;
+    while last.len() > 1 && is_too_long(last) {
+        last = &last[1..];
+    }
+    if first.len() + last.len() == events.len() {
+        return trace.to_owned();
+    }
+    format!("{}, …, {}", abridge(&first.join(", "), WIDTH / 2), last.join(", "))
+}
+
 /// A first state, and then a line for each move with the state that it leads to.
 pub(crate) fn state_by_state(start: &str, moves: &[(String, String)]) -> String {
     let width = moves.iter().map(|(label, _)| columns(label)).max().unwrap_or(0).min(WIDTH / 4);

@@ -2,10 +2,15 @@
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
+
+use super::firing::Firing;
 use super::transition::{Direction, History, Source, Step, Transition};
 use crate::term::glyph::{Notation, spell};
 use crate::term::name::Key;
+use crate::term::net::NodeId;
 use crate::term::process::Process;
+use crate::term::tree::Tree;
 
 /// A sequence of composable transitions.
 ///
@@ -59,6 +64,32 @@ impl Path {
             direction,
         };
         Self { source, transitions: history.steps.iter().cloned().enumerate().map(transition).collect() }
+    }
+
+    /// The same moves. `new_key` gives the key of the forward move at a place, which no other event may have.
+    pub(crate) fn with_new_keys(&self, mut new_key: impl FnMut(usize) -> Key) -> Self {
+        // No move makes the tree smaller, so the last holds all that the path fires.
+        let end = self.target();
+        let moved = |tree: &Tree, nodes: Vec<NodeId>| -> Vec<NodeId> {
+            if std::ptr::eq(tree, end.tree()) {
+                return nodes;
+            }
+            let counterparts = end.tree().counterparts(tree);
+            nodes.iter().map(|node| counterparts[node.index()].expect("the last tree has it")).collect()
+        };
+        let mut keys: FxHashMap<&Key, Key> = FxHashMap::default();
+        let mut steps = Vec::new();
+        for (at, next) in self.transitions.iter().enumerate() {
+            if next.direction == Direction::Forward {
+                keys.insert(&next.key, new_key(at));
+            }
+            let prefixes = moved(next.tree(), next.firing.parts().collect());
+            let firing = Firing { first: prefixes[0], second: prefixes.get(1).copied() };
+            let key = keys.get(&next.key).unwrap_or(&next.key).clone();
+            steps.push(Step { firing, key, direction: next.direction });
+        }
+        let (fired, old_keys): (Vec<NodeId>, Vec<Key>) = self.source.fired().iter().cloned().unzip();
+        Self::of_steps(end.with_keys(moved(self.source.tree(), fired).into_iter().zip(old_keys)), steps)
     }
 
     /// `None` for an empty run.

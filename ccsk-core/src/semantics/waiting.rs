@@ -37,6 +37,16 @@ struct Round<'r> {
 }
 
 impl Process {
+    /// For the process at the end of a loop: whether some move has been possible all through it.
+    pub(crate) fn passes_over_a_move(&self, cycle: &[Transition]) -> bool {
+        let keys: BTreeSet<&Key> = cycle.iter().map(Transition::key).collect();
+        let is_old = |prefix: NodeId| {
+            let cause = self.net().guard(prefix).and_then(|guard| self.key_at(guard));
+            cause.is_none_or(|key| !keys.contains(key))
+        };
+        self.enabled_firings().any(|firing| firing.parts().all(is_old))
+    }
+
     /// For the process at the end of a loop: the components that wait all through it, and who keeps them waiting.
     pub(crate) fn kept_waiting(&self, cycle: &[Transition], length: Length) -> String {
         let firings: FxHashMap<&Key, Firing> = self.firings().into_iter().collect();

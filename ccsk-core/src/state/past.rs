@@ -32,8 +32,8 @@ pub(crate) struct Event {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Lumping {
     Exact,
-    /// More of them, and so few remain of any silent loop. It is right only if no two visible events are ever
-    /// undoable at once.
+    /// More of them, and so few remain of any silent loop. It is right only if the visible events of each state
+    /// form a chain, so its user must check `Past::is_a_chain` of each.
     ByTransaction,
 }
 
@@ -125,6 +125,14 @@ impl Past {
             self.threads.iter().filter_map(|thread| Some((thread.causes.len(), thread.visible_event()?))).collect();
         events.sort_by_key(|(causes, event)| (*causes, event.port));
         events.into_iter().map(|(_, event)| event).collect()
+    }
+
+    /// Whether of any two visible events one causes the other.
+    pub fn is_a_chain(&self) -> bool {
+        let mut memories: Vec<(Event, &Thread)> =
+            self.threads.iter().filter_map(|thread| Some((thread.visible_event()?, thread))).collect();
+        memories.sort_by_key(|(_, memory)| memory.causes.len());
+        memories.windows(2).all(|pair| pair[1].1.has_cause(pair[0].0.column))
     }
 
     /// A visible event whose prefix has fired several times among its own causes.

@@ -51,8 +51,18 @@ pub(crate) struct Link {
     pub target: u32,
 }
 
+/// What a ready-made graph was made from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Origin {
+    /// A Rust machine or an `.aut` file.
+    Foreign,
+    /// A term, by `backtracking` or `undoable`.
+    Undoing,
+}
+
 #[derive(Debug)]
 pub(crate) struct Listed {
+    pub origin: Origin,
     pub moves: Arc<Rows<Link>>,
     pub actions: Vec<Action>,
     /// Otherwise states that unfold alike may be merged.
@@ -73,7 +83,16 @@ impl Listed {
         let lengths = || (0..moves.len()).map(|state| moves.row(state).len());
         let sizes = if lengths().any(|length| length == 0) { sizes(&moves) } else { Vec::new() };
         let largest_step = 3 * lengths().max().unwrap_or(0);
-        Self { moves, actions, keeps_identity: true, terms: Vec::new(), warnings: Vec::new(), sizes, largest_step }
+        Self {
+            origin: Origin::Foreign,
+            moves,
+            actions,
+            keeps_identity: true,
+            terms: Vec::new(),
+            warnings: Vec::new(),
+            sizes,
+            largest_step,
+        }
     }
 
     /// A state has three places for each move, and one more.

@@ -7,6 +7,7 @@ use rustc_hash::FxHashSet;
 
 use super::builder::Term;
 use super::glyph::Operator;
+use super::listed::Origin;
 use super::name::Key;
 use super::net::{Net, NodeId};
 use super::piece::Piece;
@@ -98,6 +99,12 @@ impl Process {
     pub(crate) fn is_one_listed_thread(&self) -> bool {
         let is_par = |node| matches!(self.piece(node), Piece::Infix(Operator::Par));
         self.tree.definitions.listed.is_some() && !self.net().nodes().any(is_par)
+    }
+
+    /// What the graph was made from, if the process is such a state.
+    pub(crate) fn origin_of_one_thread(&self) -> Option<Origin> {
+        let listed = self.tree.definitions.listed.as_ref()?;
+        self.is_one_listed_thread().then_some(listed.origin)
     }
 
     pub(crate) fn has_same_origin(&self, other: &Self) -> bool {

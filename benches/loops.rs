@@ -34,7 +34,8 @@ fn families() {
         });
         println!("| {} | {} | {} |", family.name, family.sizes[1], cells.join(" | "));
     }
-    let ([diners, _], formula) = (sides(&loops::diners(30)), "always !deadlock".parse().unwrap());
+    let [diners, _] = sides(&loops::diners(30));
+    let formula = "always !deadlock".parse().unwrap();
     let refute = || diners.evaluate(&formula).map(|outcome| assert_eq!(outcome.run().unwrap().len(), 30));
     println!("\nThe deadlock of 30 diners: {} ms", once(refute));
 }
@@ -65,7 +66,8 @@ fn growth() {
     println!("| Check | Sizes | Time | Memory |\n|---|---|--:|--:|");
     let row = |name: &str, size: usize, cost: &dyn Fn(usize) -> measure::Cost| {
         let [small, large] = in_turns(|| cost(size), || cost(10 * size));
-        let (time, memory) = (large.seconds / small.seconds, large.bytes / small.bytes);
+        let time = large.seconds / small.seconds;
+        let memory = large.bytes / small.bytes;
         println!("| {name} | {size} → {} | {time:.1} | {memory:.1} |", 10 * size);
     };
     for (family, equivalence) in
@@ -88,7 +90,8 @@ fn growth() {
     });
     row("a run round a cycle, printed whole", 5000, &|size| {
         let moves = |&state: &usize| [(if state + 1 == size { "b" } else { "a" }, (state + 1) % size)];
-        let (cycle, formula) = (Process::from_machine_named(0, moves).unwrap(), "always [b]false".parse().unwrap());
+        let cycle = Process::from_machine_named(0, moves).unwrap();
+        let formula = "always [b]false".parse().unwrap();
         measure(|| assert!(format!("{:#}", cycle.evaluate(&formula).unwrap()).len() > 3 * size))
     });
     row("a formula without alternation, on a cycle", 30_000, &|size| {
@@ -184,14 +187,16 @@ fn values() {
         let load = |size: usize| format!("const N = {size}; {text}").parse::<Process>().unwrap();
         let [small, large] = in_turns(|| measure(|| load(size)), || measure(|| load(10 * size)));
         let output = load(10 * size).to_string().len() as f64 / load(size).to_string().len() as f64;
-        let (time, memory) = (large.seconds / small.seconds, large.bytes / small.bytes);
+        let time = large.seconds / small.seconds;
+        let memory = large.bytes / small.bytes;
         println!("| {name} | {size} → {} | {output:.1} | {time:.1} | {memory:.1} |", 10 * size);
     }
     let load = || {
         let model: Model = include_str!("../tests/cases/values/ring_buffer.ccsk").parse()?;
         model.with_const("N", 6)?.with_const("V", 3)?.get("Left")
     };
-    let (ring, limits) = (load().unwrap(), Limits::default().with_memory(4 << 30));
+    let ring = load().unwrap();
+    let limits = Limits::default().with_memory(4 << 30);
     let [loading, listing] = in_turns(|| measure(load), || measure(|| ring.state_graph_within(limits).unwrap()));
     println!("\nListing the ring buffer takes {:.0} times as long as loading it", listing.seconds / loading.seconds);
 }

@@ -15,7 +15,8 @@ fn parse(pair: [String; 2]) -> [Process; 2] {
 }
 
 fn decide(family: &Family, size: usize, equivalence: Equivalence) -> Cost {
-    let ([p, q], expected) = (parse((family.pair)(size)), if equivalence == Kp { family.kp } else { family.fr });
+    let [p, q] = parse((family.pair)(size));
+    let expected = if equivalence == Kp { family.kp } else { family.fr };
     measure(|| assert_eq!(bisimilar(&p, &q, equivalence), Ok(expected)))
 }
 
@@ -64,7 +65,8 @@ fn growth() {
 fn cube() {
     let bare = || {
         measure(|| {
-            let (mut seen, mut open) = (FxHashSet::from_iter([0u32]), std::collections::VecDeque::from([0u32]));
+            let mut seen = FxHashSet::from_iter([0u32]);
+            let mut open = std::collections::VecDeque::from([0u32]);
             while let Some(set) = open.pop_front() {
                 open.extend((0..20).map(|bit| set | 1 << bit).filter(|larger| *larger != set && seen.insert(*larger)));
             }
@@ -84,7 +86,8 @@ fn cube() {
     let graph = || measure(|| assert_eq!(looping.state_graph_within(limits).unwrap().transition_count(), 20 << 20));
     let toggling = || {
         measure(|| {
-            let (mut seen, mut open) = (FxHashSet::from_iter([0u32]), std::collections::VecDeque::from([0u32]));
+            let mut seen = FxHashSet::from_iter([0u32]);
+            let mut open = std::collections::VecDeque::from([0u32]);
             while let Some(set) = open.pop_front() {
                 open.extend((0..20).map(|bit| set ^ 1 << bit).filter(|other| seen.insert(*other)));
             }
@@ -96,7 +99,8 @@ fn cube() {
         ("LTS of 20 actions", in_turns(bare, own), 20 << 19),
         ("state graph of 20 loops", in_turns(toggling, graph), 20 << 20),
     ] {
-        let (ratio, bytes) = (own.seconds / bare.seconds, own.bytes / f64::from(transitions));
+        let ratio = own.seconds / bare.seconds;
+        let bytes = own.bytes / f64::from(transitions);
         println!("| {name} | {:.0} | {:.0} | {ratio:.1} | {bytes:.1} |", 1e3 * bare.seconds, 1e3 * own.seconds);
     }
 }

@@ -15,7 +15,8 @@ const KITCHEN: [Rule; 4] = [("boil", "c", "w"), ("pick", "b", "l"), ("tea", "wl"
 const FORGETFUL: [Rule; 2] = [("boil", "c", "w"), ("microwave", "c", "w")];
 
 fn system(rules: &'static [Rule], start: &str) -> Result<Ltsi<String, &'static str>, ccsk::axioms::LtsiError> {
-    let (mut open, mut transitions) = (vec![start.to_owned()], BTreeSet::new());
+    let mut open = vec![start.to_owned()];
+    let mut transitions = BTreeSet::new();
     while let Some(marking) = open.pop() {
         for (name, takes, puts) in rules.iter().filter(|rule| rule.1.chars().all(|place| marking.contains(place))) {
             let next: BTreeSet<char> =

@@ -14,7 +14,8 @@ struct Sender {
 impl Sender {
     fn on_ack(&mut self, bit: bool) {
         if self.is_busy && bit == self.bit {
-            (self.bit, self.is_busy) = (!bit, false);
+            self.bit = !bit;
+            self.is_busy = false;
         }
     }
 }
@@ -76,7 +77,9 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
             World::moves,
         )
     };
-    let (faulty, mended, can_go_on) = (explore(false)?, explore(true)?, "always possibly <accept>true");
+    let faulty = explore(false)?;
+    let mended = explore(true)?;
+    let can_go_on = "always possibly <accept>true";
 
     let outcome = faulty.evaluate(&can_go_on.parse()?)?;
     println!("{can_go_on}: {outcome}");

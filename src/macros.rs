@@ -43,7 +43,8 @@
 /// let worker = ccsk! { job.'done };
 /// assert_eq!(ccsk! { #worker | #worker }, ccsk! { job.'done | job.'done });
 ///
-/// let (done, jobs) = ("done", ["wash", "dry"]);
+/// let done = "done";
+/// let jobs = ["wash", "dry"];
 /// assert_eq!(ccsk! { (#(#jobs.~#done)|*)/#done }, ccsk! { (wash.'done | dry.'done)/done });
 /// ```
 ///

@@ -15,13 +15,16 @@ pub struct Cost {
 
 /// The least time of several runs, and the peak of the heap above its start.
 pub fn measure<T>(mut work: impl FnMut() -> T) -> Cost {
-    let (before, begun) = (HEAP.current_usage(), Instant::now());
+    let before = HEAP.current_usage();
+    let begun = Instant::now();
     HEAP.reset_peak_usage();
-    let (mut least, mut runs) = (Duration::MAX, 0);
+    let mut least = Duration::MAX;
+    let mut runs = 0;
     while begun.elapsed() < Duration::from_millis(if runs < 3 { 3000 } else { 200 }) {
         let start = Instant::now();
         black_box(work());
-        (least, runs) = (least.min(start.elapsed()), runs + 1);
+        least = least.min(start.elapsed());
+        runs += 1;
     }
     Cost { seconds: least.as_secs_f64(), bytes: (HEAP.peak_usage() - before) as f64 }
 }

@@ -63,7 +63,8 @@ pub struct Gates(pub Vec<String>);
 
 /// Splits at the commas outside brackets and quotation marks.
 fn gates(list: &str) -> Result<Gates, &'static str> {
-    let (mut depth, mut is_quoted) = (0, false);
+    let mut depth = 0;
+    let mut is_quoted = false;
     let parts = list.split(|letter| {
         is_quoted ^= letter == '"';
         if !is_quoted {

@@ -33,10 +33,12 @@ fn equivalence(arguments: &Check) -> Result<Equivalence, Failure> {
 pub fn check(arguments: &Check, settings: &Settings, out: &mut impl Write) -> Outcome {
     let limits = settings.limits;
     let equivalence = equivalence(arguments)?;
-    let ((left, right), drawing) = (processes(&arguments.pair, &arguments.undoing, settings)?, &arguments.drawing);
-    let options = match (left.is_recursive() || right.is_recursive()) && drawing.depth.is_none() {
-        true => drawing.if_asked("two state graphs", &OF_GRAPHS, limits)?,
-        false => drawing.if_asked("a comparison", &OF_SYSTEMS, limits)?,
+    let (left, right) = processes(&arguments.pair, &arguments.undoing, settings)?;
+    let drawing = &arguments.drawing;
+    let options = if (left.is_recursive() || right.is_recursive()) && drawing.depth.is_none() {
+        drawing.if_asked("two state graphs", &OF_GRAPHS, limits)?
+    } else {
+        drawing.if_asked("a comparison", &OF_SYSTEMS, limits)?
     };
     let verdict = progress::during("deciding", || check_within(&left, &right, equivalence, limits))?;
     settings.tell(verdict.equivalence(), verdict.effort());
@@ -46,7 +48,9 @@ pub fn check(arguments: &Check, settings: &Settings, out: &mut impl Write) -> Ou
             .or_else(|failure| if let Failure::Closed = failure { Ok(Answer::Yes) } else { Err(failure) })?;
     }
     if !arguments.quiet {
-        verdict.overlooked_livelock().inspect(|note| remark(&format!("note: {note}")));
+        if let Some(note) = &verdict.overlooked_livelock() {
+            remark(&format!("note: {note}"));
+        }
         // The verdict stands even if its explanation reaches a limit.
         let explanation = progress::during("explaining", || verdict.explanation());
         let witness = if arguments.witness {
@@ -69,7 +73,9 @@ pub fn refines(arguments: &Refines, settings: &Settings, out: &mut impl Write) -
         progress::during("deciding", || refines_within(&left, &right, arguments.relation, settings.limits))?;
     settings.tell(refinement.preorder(), refinement.effort());
     if !arguments.quiet {
-        refinement.overlooked_livelock().inspect(|note| remark(&format!("note: {note}")));
+        if let Some(note) = &refinement.overlooked_livelock() {
+            remark(&format!("note: {note}"));
+        }
         let explanation = progress::during("explaining", || refinement.explanation());
         let mut report = json!({ "preorder": format!("{:#}", refinement.preorder()), "holds": refinement.holds() });
         if !refinement.holds() {
@@ -160,7 +166,9 @@ fn write_json(
 pub fn all(pair: &Pair, json: bool, settings: &Settings, out: &mut impl Write) -> Outcome {
     let (left, right) = processes(pair, &Undoing::default(), settings)?;
     let verdicts = progress::during("deciding", || compare_each(&left, &right, settings.limits));
-    verdicts.iter().flatten().for_each(|verdict| settings.tell(verdict.equivalence(), verdict.effort()));
+    for verdict in verdicts.iter().flatten() {
+        settings.tell(verdict.equivalence(), verdict.effort());
+    }
     let verdicts: Vec<_> = Equivalence::ALL
         .iter()
         .zip(verdicts)

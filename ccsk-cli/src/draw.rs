@@ -19,7 +19,8 @@ const MOST_HIGHLIGHTED: usize = 1000;
 /// Writes a value to the file if there is one, and otherwise to standard output.
 macro_rules! deliver {
     ($value:expr, $drawing:expr, $out:expr) => {{
-        let (value, format) = (progress::during("drawing", || Ok::<_, ExportError>($value))?, $drawing.format()?);
+        let value = progress::during("drawing", || Ok::<_, ExportError>($value))?;
+        let format = $drawing.format()?;
         match $drawing.file() {
             Some(file) => progress::during("writing", || value.save_as(file, format))?,
             None => value.write_to(&mut *$out, format)?.iter().for_each(|warning| warn(warning)),
@@ -107,7 +108,9 @@ impl Drawing {
             return self.options(subject, honoured, limits).map(Some);
         }
         self.honour("a command without `--output`", &[]);
-        self.format.inspect(|_| warn("`--format` has no effect on a command without `--output`"));
+        if self.format.is_some() {
+            warn("`--format` has no effect on a command without `--output`");
+        }
         Ok(None)
     }
 
@@ -140,7 +143,8 @@ pub fn graph(
     out: &mut impl Write,
 ) -> Outcome {
     let limits = settings.limits;
-    let (process, options) = (settings.process(process)?, drawing.options("a state graph", &OF_GRAPHS, limits)?);
+    let process = settings.process(process)?;
+    let options = drawing.options("a state graph", &OF_GRAPHS, limits)?;
     let [process] = undoing.applied_to([process], limits)?;
     let graph = || {
         process
@@ -163,7 +167,8 @@ pub fn lts(
     out: &mut impl Write,
 ) -> Outcome {
     let limits = settings.limits;
-    let (process, is_aut) = (settings.process(process)?, drawing.format()?.is_aut());
+    let process = settings.process(process)?;
+    let is_aut = drawing.format()?.is_aut();
     let system = || keys.map_or_else(|| process.lts_within(limits), |keys| process.literal_lts_within(keys, limits));
     if let Some(reduction) = *reduce {
         if drawing.depth.is_some()
@@ -177,9 +182,8 @@ pub fn lts(
                     .into(),
             ));
         }
-        let (options, quotient) = (drawing.options("a reduced system", &["numbers"], limits)?, || {
-            system()?.reduce_within(reduction.into(), limits)
-        });
+        let options = drawing.options("a reduced system", &["numbers"], limits)?;
+        let quotient = || system()?.reduce_within(reduction.into(), limits);
         return if is_aut {
             deliver!(quotient()?, drawing, out)
         } else {
@@ -204,7 +208,8 @@ fn rooted_path(process: &Process) -> Result<ccsk::Path, Failure> {
 
 pub fn events(process: &str, visible: bool, drawing: &Drawing, settings: &Settings, out: &mut impl Write) -> Outcome {
     let limits = settings.limits;
-    let (process, options) = (settings.process(process)?, drawing.options("an event structure", &["depth"], limits)?);
+    let process = settings.process(process)?;
+    let options = drawing.options("an event structure", &["depth"], limits)?;
     let structure = || {
         drawing.depth.map_or_else(
             || process.event_structure_within(limits),
@@ -215,6 +220,7 @@ pub fn events(process: &str, visible: bool, drawing: &Drawing, settings: &Settin
 }
 
 pub fn order(process: &str, drawing: &Drawing, settings: &Settings, out: &mut impl Write) -> Outcome {
-    let (process, options) = (settings.process(process)?, drawing.options("an order on keys", &[], settings.limits)?);
+    let process = settings.process(process)?;
+    let options = drawing.options("an order on keys", &[], settings.limits)?;
     drawing.picture(|| Ok(process.key_order_diagram_with(&options)), out)
 }

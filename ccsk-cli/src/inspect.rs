@@ -38,7 +38,9 @@ pub fn stats(process: &str, json: bool, settings: &Settings, out: &mut impl Writ
 }
 
 fn as_json(transition: &Transition) -> Value {
-    let (direction, label, target) = (transition.direction(), transition.label(), transition.target());
+    let direction = transition.direction();
+    let label = transition.label();
+    let target = transition.target();
     json!({ "direction": direction.to_string(), "label": format!("{label:#}"), "target": format!("{target:#}") })
 }
 
@@ -61,11 +63,14 @@ pub fn moves(process: &str, key: Option<Key>, json: bool, settings: &Settings, o
 }
 
 pub fn relate(first: &str, second: &str, latex: bool, out: &mut impl Write) -> Outcome {
-    let (first, second): (ProofLabel, ProofLabel) = (first.parse()?, second.parse()?);
+    let first: ProofLabel = first.parse()?;
+    let second: ProofLabel = second.parse()?;
     let derive = |relation: Relation| Some((relation, relation.derive(&first, &second)?));
     match derive(Relation::Independent).or_else(|| derive(Relation::Dependent)) {
         Some((relation, derivation)) if latex => {
-            ccsk::latex_warnings(&derivation.to_latex()).iter().for_each(|warning| warn(warning));
+            for warning in ccsk::latex_warnings(&derivation.to_latex()).iter() {
+                warn(warning);
+            }
             write!(out, "{relation}\n{}", derivation.to_latex())?
         }
         Some((relation, derivation)) => writeln!(out, "{relation}\n{derivation}")?,
@@ -96,15 +101,20 @@ pub fn sat(
 ) -> Outcome {
     let limits = settings.limits;
     operand::not_both_stdin(process, formula)?;
-    let (operand, options) = (settings.operand(process)?, drawing.if_asked("a run", &[], limits)?);
+    let operand = settings.operand(process)?;
+    let options = drawing.if_asked("a run", &[], limits)?;
     let formula = operand.formula(formula)?;
     let [process] = undoing.applied_to([operand.process], limits)?;
     operand::warn_of(&formula, &process);
     let evaluation = progress::during("evaluating", || process.evaluate_within(&formula, limits))?;
     settings.tell("the formula", evaluation.effort());
-    evaluation.warnings().iter().for_each(|warning| warn(warning));
+    for warning in evaluation.warnings().iter() {
+        warn(warning);
+    }
     match options.map(|options| evaluation.diagram(&options)) {
-        Some(Some(diagram)) => drop(drawing.picture(|| Ok(diagram), out)?),
+        Some(Some(diagram)) => {
+            drawing.picture(|| Ok(diagram), out)?;
+        }
         Some(None) if evaluation.limit().is_some() => warn("the search for the run was cut off, so nothing is drawn"),
         Some(None) => warn("there is no one run to show the answer, so nothing is drawn"),
         None => {}
@@ -127,15 +137,19 @@ pub fn sat(
 /// One move at a time, because there can be very many.
 fn write_evaluation(evaluation: &Evaluation, limits: Limits, out: &mut impl Write) -> io::Result<()> {
     let mut report = json!({ "holds": evaluation.holds() });
-    evaluation.limit().inspect(|error| report["limit"] = json!(error.limit().to_string()));
+    if let Some(error) = &evaluation.limit() {
+        report["limit"] = json!(error.limit().to_string());
+    }
     let Some(run) = evaluation.run() else { return writeln!(out, "{report}") };
     report["end"] = json!(format!("{:#}", run.target()));
-    evaluation.loop_start().inspect(|start| report["loop"] = json!(start));
+    if let Some(start) = &evaluation.loop_start() {
+        report["loop"] = json!(start);
+    }
     let report = report.to_string();
     write!(out, r#"{},"run":["#, &report[..report.len() - 1])?;
     // A proof label has a letter for each choice before it, so together they can take quadratic room.
-    let (causes, mut room) =
-        (HashSet::<&Key>::from_iter(evaluation.causes()), Some(limits.get(Limit::Memory).saturating_mul(1 << 16)));
+    let causes = HashSet::<&Key>::from_iter(evaluation.causes());
+    let mut room = Some(limits.get(Limit::Memory).saturating_mul(1 << 16));
     for (at, next) in run.transitions().iter().enumerate() {
         let label = room.map(|_| format!("{:#}", next.label()));
         room = room.zip(label.as_ref()).and_then(|(room, label)| room.checked_sub(label.len() as u64));
@@ -143,7 +157,7 @@ fn write_evaluation(evaluation: &Evaluation, limits: Limits, out: &mut impl Writ
             "direction": next.direction().to_string(),
             "action": format!("{:#}", next.action()),
             "key": next.key().as_str(),
-            "label": label.filter(|_| room.is_some()),
+            "label": if room.is_some() { label } else { None },
             "cause": causes.contains(next.key()),
         });
         write!(out, "{}{entry}", if at == 0 { "" } else { "," })?;

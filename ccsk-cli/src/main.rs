@@ -52,7 +52,9 @@ fn run(arguments: Arguments, out: &mut impl Write) -> Outcome {
         Command::Latex { process, formula } => {
             let latex =
                 if formula { operand::formula(&process)?.to_latex() } else { settings.process(&process)?.to_latex() };
-            ccsk::latex_warnings(&latex).iter().for_each(|warning| outcome::warn(warning));
+            for warning in ccsk::latex_warnings(&latex).iter() {
+                outcome::warn(warning);
+            }
             writeln!(out, "{latex}")?;
             Ok(Answer::Yes)
         }

@@ -80,7 +80,9 @@ impl Settings {
         let [content] = self.read_all([operand])?;
         let gates = self.gates(&[&content]);
         let operand = content.hide(&gates)?;
-        ccsk::hints(&[&operand.process]).iter().for_each(|hint| warn(hint));
+        for hint in ccsk::hints(&[&operand.process]).iter() {
+            warn(hint);
+        }
         Ok(operand)
     }
 
@@ -116,7 +118,8 @@ impl Settings {
             return Vec::new();
         }
         let names: Vec<Name> = contents.iter().flat_map(|content| content.names()).collect();
-        let (known, mut gates) = (names.iter().flat_map(Name::gates).collect::<HashSet<&str>>(), Vec::new());
+        let known = names.iter().flat_map(Name::gates).collect::<HashSet<&str>>();
+        let mut gates = Vec::new();
         for gate in self.reading.hide.iter().flat_map(|list| &list.0) {
             let action = Action::from_label(gate).unwrap_or(Action::Tau);
             let labels = files().map(|file| file.action_for(&action)).chain([action.clone()]);
@@ -131,7 +134,8 @@ impl Settings {
 
     /// Refuses a `--const` that none of them has.
     fn read_all<const N: usize>(&self, operands: [&str; N]) -> Result<[Content; N], Failure> {
-        let (mut known, mut contents) = (BTreeSet::new(), Vec::new());
+        let mut known = BTreeSet::new();
+        let mut contents = Vec::new();
         for operand in operands {
             contents.push(self.read(operand, &mut known)?);
         }
@@ -173,7 +177,9 @@ impl Settings {
             Content::Term(process) => process.warnings(),
             Content::System(file) => file.warnings(),
         };
-        warnings.iter().for_each(|warning| warn(warning));
+        for warning in warnings.iter() {
+            warn(warning);
+        }
         Ok(content)
     }
 
@@ -184,7 +190,9 @@ impl Settings {
         };
         let (file, name) =
             operand.rsplit_once(':').filter(is_name).map_or((operand, None), |(file, name)| (file, Some(name)));
-        let (mut source, shown, mut start) = (open(file)?, shown_name(file), Vec::new());
+        let mut source = open(file)?;
+        let shown = shown_name(file);
+        let mut start = Vec::new();
         source.by_ref().take(SNIFFED).read_to_end(&mut start).map_err(|error| unreadable(file, error))?;
         let is_system = starts_system(&String::from_utf8_lossy(&start));
         let source = Cursor::new(start).chain(source);
@@ -195,9 +203,10 @@ impl Settings {
         if starts_system(&text) || Path::new(file).extension().is_some_and(|own| own.eq_ignore_ascii_case("aut")) {
             return self.system(text.as_bytes(), shown, name);
         }
-        let model = match Project::is_one(&text) {
-            true => Project::parse(&text, shown).map_err(Failure::BadInput)?.model,
-            false => Model::read(text.as_bytes(), shown)?,
+        let model = if Project::is_one(&text) {
+            Project::parse(&text, shown).map_err(Failure::BadInput)?.model
+        } else {
+            Model::read(text.as_bytes(), shown)?
         };
         let model = self.with_constants(model, known)?;
         Ok(Content::Term(name.map_or_else(|| model.main(), |name| model.get(name))?))

@@ -19,7 +19,8 @@ pub fn during<T>(doing: &'static str, work: impl FnOnce() -> T) -> T {
         scope.spawn(move || {
             let style = ProgressStyle::with_template("{spinner} {msg} ({elapsed})")
                 .unwrap_or_else(|_| ProgressStyle::default_spinner());
-            let (spinner, mut wait) = (ProgressBar::new_spinner().with_style(style).with_message(doing), PATIENCE);
+            let spinner = ProgressBar::new_spinner().with_style(style).with_message(doing);
+            let mut wait = PATIENCE;
             while done.recv_timeout(wait) == Err(RecvTimeoutError::Timeout) {
                 spinner.tick();
                 wait = TICK;

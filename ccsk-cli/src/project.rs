@@ -66,7 +66,8 @@ impl<'t> Project<'t> {
     pub fn properties(&self) -> impl ExactSizeIterator<Item = (String, Result<Property, String>)> {
         self.properties.iter().map(|saved| {
             let saved = Object::of(saved);
-            let (class, options) = (saved.text("className"), saved.get("options").map(Object::of).unwrap_or_default());
+            let class = saved.text("className");
+            let options = saved.get("options").map(Object::of).unwrap_or_default();
             (describe(class.as_deref(), &options), self.property(class.as_deref(), &options))
         })
     }

@@ -26,7 +26,8 @@ pub fn walk(operand: &str, from: Option<&str>, settings: &Settings, out: &mut im
         ));
     }
     let operand = settings.operand(operand)?;
-    let (mut current, mut earlier) = (operand.process.clone(), Vec::new());
+    let mut current = operand.process.clone();
+    let mut earlier = Vec::new();
     if let Some(formula) = from {
         let formula = operand.formula(formula)?;
         crate::operand::warn_of(&formula, &current);
@@ -39,7 +40,8 @@ pub fn walk(operand: &str, from: Option<&str>, settings: &Settings, out: &mut im
             )
         })?;
         writeln!(out, "{evaluation}")?;
-        (current, earlier) = (run.target(), run.transitions().iter().cloned().map(Earlier::SourceOf).collect());
+        current = run.target();
+        earlier = run.transitions().iter().cloned().map(Earlier::SourceOf).collect();
     }
     let interactive = std::io::stdin().is_terminal();
     if interactive {

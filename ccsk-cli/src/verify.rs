@@ -33,7 +33,9 @@ fn holds(property: &Property, settings: &Settings) -> Result<bool, LimitError> {
     };
     match property {
         Property::Holds(process, formula) => {
-            formula.warnings(process).iter().for_each(|warning| warn(warning));
+            for warning in formula.warnings(process).iter() {
+                warn(warning);
+            }
             if !settings.is_verbose {
                 return process.satisfies_within(formula, settings.limits);
             }
@@ -68,7 +70,10 @@ pub fn verify(file: &str, json: bool, settings: &Settings, out: &mut impl Write)
             "{file} {what}\nask with `ccsk check`, `ccsk refines` or `ccsk sat` on `@{file}:Name`"
         )));
     }
-    let (mut reports, mut unread, mut open, mut all_hold) = (Vec::new(), None, None, true);
+    let mut reports = Vec::new();
+    let mut unread = None;
+    let mut open = None;
+    let mut all_hold = true;
     let project = Project::parse(&text, file).map_err(Failure::BadInput)?;
     if project.properties().len() > MOST_PROPERTIES {
         return Err(Failure::BadInput(format!("{file} has more than the limit of {MOST_PROPERTIES} properties")));
@@ -78,11 +83,13 @@ pub fn verify(file: &str, json: bool, settings: &Settings, out: &mut impl Write)
         let mut report = json!({ "property": words, "holds": null });
         let verdict = match property.map(|property| progress::during("deciding", || holds(&property, settings))) {
             Ok(Ok(holds)) => {
-                (report["holds"], all_hold) = (json!(holds), all_hold && holds);
+                report["holds"] = json!(holds);
+                all_hold = all_hold && holds;
                 if holds { "holds" } else { "fails" }
             }
             Ok(Err(error)) => {
-                (report["limit"], open) = (json!(error.limit().to_string()), open.or(Some(error)));
+                report["limit"] = json!(error.limit().to_string());
+                open = open.or(Some(error));
                 "undecided"
             }
             Err(message) => {

@@ -165,7 +165,8 @@ fn refines_gives_a_shortest_trace() {
 
 #[test]
 fn a_counterexample_is_listed_drawn_and_rolled_back() {
-    let (process, formula) = ("order.pay.bad | log", "always [bad]false");
+    let process = "order.pay.bad | log";
+    let formula = "always [bad]false";
     assert_eq!(json(&["sat", process, formula])["run"][1]["action"], "pay");
     assert!(run(&["sat", process, formula, "-o", "-", "--format", "tikz"]).out.contains("pay"));
     let walk = finish(&mut command(&["step", process, "--from", formula]), "log\nrollback k\n");
@@ -197,7 +198,8 @@ fn verbose_names_the_method_and_its_cost() {
         (&["sat", "-v", "a", "<a>true"], "answered by the evaluator; work "),
         (&["compare", "-v", "a", "b"], "FR: answered by the verdict under HHP"),
     ] {
-        let (verbose, quiet) = (run(arguments), run(&[&arguments[..1], &arguments[2..]].concat()));
+        let verbose = run(arguments);
+        let quiet = run(&[&arguments[..1], &arguments[2..]].concat());
         assert!(verbose.err.contains(method) && verbose.err.contains(" MiB"), "{}", verbose.err);
         assert_eq!((verbose.out, &*quiet.err), (quiet.out, ""));
     }
@@ -252,7 +254,8 @@ fn a_long_run_is_printed_whole_and_what_is_cut_off_is_said_to_be() {
 
 #[test]
 fn hanging_and_spinning_are_asked_about() {
-    let (spinning, plain) = ("A = a.W; W = tau.W + b; A", "a.b");
+    let spinning = "A = a.W; W = tau.W + b; A";
+    let plain = "a.b";
     let report = json(&["refines", "-r", "failures-divergences", spinning, plain]);
     assert_eq!((&report["trace"], &report["formula"]), (&json!(["a"]), &json!("<<a>>livelock")));
     assert_eq!(run(&["refines", "-r", "failures", "a", plain]).code, 1);

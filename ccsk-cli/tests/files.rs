@@ -42,7 +42,9 @@ fn a_project_is_verified_and_its_processes_are_operands() {
 
 #[test]
 fn a_damaged_project_is_never_a_crash_or_a_wrong_yes() {
-    let (folder, text, mut rng) = (tempfile::tempdir().unwrap(), project("Stop"), fastrand::Rng::with_seed(7));
+    let folder = tempfile::tempdir().unwrap();
+    let text = project("Stop");
+    let mut rng = fastrand::Rng::with_seed(7);
     for _ in 0..150 {
         let start = rng.usize(..text.len());
         let damaged = [&text[..start], &text[rng.usize(start..text.len().min(start + 12))..]].concat();

@@ -17,8 +17,8 @@ fn undoable_actions_become_moves() {
 #[test]
 fn slips_with_undoable_actions_are_told() {
     assert!(run(&["graph", "a.b", "--undoable", "z"]).err.contains("`--undoable` finds no action `z`"));
-    let (taken, endless) =
-        (run(&["graph", "a.undo_a", "--undoable", "a"]), run(&["graph", "A = a.A; A", "--undoable", "a"]));
+    let taken = run(&["graph", "a.undo_a", "--undoable", "a"]);
+    let endless = run(&["graph", "A = a.A; A", "--undoable", "a"]);
     assert_eq!([taken.code, endless.code], [2, 3]);
     assert!(endless.err.contains("`a` repeats with no commit"), "{}", endless.err);
 }

@@ -9,7 +9,8 @@ const CHAIN: &str = concat!("@", env!("CARGO_MANIFEST_DIR"), "/../tests/cases/va
 
 #[test]
 fn a_constant_is_set_in_every_operand_that_has_it() {
-    let (left, right) = (format!("{CHAIN}:Left"), format!("{CHAIN}:Right"));
+    let left = format!("{CHAIN}:Left");
+    let right = format!("{CHAIN}:Right");
     let holds_four = "<<put(_)>><<put(_)>><<put(_)>><<put(_)>>true";
     assert_eq!(run(&["sat", &left, holds_four]).code, 1);
     assert_eq!(run(&["sat", &left, holds_four, "--const", "N=4"]).code, 0);

@@ -97,9 +97,12 @@ impl Options {
     #[track_caller]
     fn timed<T>(&self, search: impl FnOnce() -> T) -> T {
         static ADVISED: Once = Once::new();
-        let (start, outcome) = (Instant::now(), search());
+        let start = Instant::now();
+        let outcome = search();
         let advice = advice_on_speed(env!("CCSK_OPT_LEVEL"), start.elapsed());
-        if let Some(advice) = advice.filter(|_| self.level() != Warnings::allow) {
+        if self.level() != Warnings::allow
+            && let Some(advice) = advice
+        {
             ADVISED.call_once(|| _ = std::io::stderr().write_all(advice.as_bytes()));
         }
         outcome
@@ -129,7 +132,8 @@ const MOST_AT_ONE_PLACE: usize = 8;
 fn print_once(warning: String, place: &'static Location<'static>) {
     static PRINTED: Mutex<BTreeMap<&Location<'_>, BTreeSet<String>>> = Mutex::new(BTreeMap::new());
     let mut printed = PRINTED.lock().unwrap_or_else(PoisonError::into_inner);
-    let (here, text) = (printed.entry(place).or_default(), format!("{warning}\n --> {place}\n"));
+    let here = printed.entry(place).or_default();
+    let text = format!("{warning}\n --> {place}\n");
     if here.len() < MOST_AT_ONE_PLACE && here.insert(warning) {
         // With standard error closed, there is nobody left to tell.
         _ = std::io::stderr().write_all(text.as_bytes());
@@ -254,7 +258,8 @@ pub fn satisfies(
         Ok(formula) => formula,
         Err(error) => fail(format_args!("the formula cannot be read"), message(), &error.to_string()),
     };
-    let (limits, warnings) = (options.limits, || [process.warnings(), formula.warnings(process)].concat());
+    let limits = options.limits;
+    let warnings = || [process.warnings(), formula.warnings(process)].concat();
     let all_hints = || [hints(&[process]), formula.hints()].concat();
     if let Err(denied) = options.report(warnings, all_hints) {
         fail(format_args!("warnings are denied"), message(), &denied);

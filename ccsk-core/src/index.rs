@@ -88,15 +88,17 @@ impl<T> Rows<T> {
         T: Copy + Default,
     {
         let mut starts = vec![0; rows + 2];
-        pairs().for_each(|(row, _)| starts[row + 2] += 1);
+        for (row, _) in pairs() {
+            starts[row + 2] += 1;
+        }
         for row in 2..rows + 2 {
             starts[row] += starts[row - 1];
         }
         let mut items = vec![T::default(); starts[rows + 1]];
-        pairs().for_each(|(row, item)| {
+        for (row, item) in pairs() {
             items[starts[row + 1]] = item;
             starts[row + 1] += 1;
-        });
+        }
         starts.pop();
         Self { items, starts }
     }
@@ -268,8 +270,11 @@ pub(crate) fn scatter(value: u64) -> u64 {
 /// This is Tarjan's algorithm without recursion, which petgraph has only for its own graphs.
 pub(crate) fn strong_components<I: Iterator<Item = usize>>(count: usize, successors: impl Fn(usize) -> I) -> Vec<u32> {
     const NONE: u32 = u32::MAX;
-    let (mut components, mut lowest) = (vec![NONE; count], vec![NONE; count]);
-    let (mut path, mut pending, mut found) = (Vec::new(), Vec::new(), 0);
+    let mut components = vec![NONE; count];
+    let mut lowest = vec![NONE; count];
+    let mut path = Vec::new();
+    let mut pending = Vec::new();
+    let mut found = 0;
     for root in 0..count {
         let mut entering = (lowest[root] == NONE).then_some(root);
         loop {
@@ -279,7 +284,8 @@ pub(crate) fn strong_components<I: Iterator<Item = usize>>(count: usize, success
                 pending.push(vertex);
             }
             let Some((vertex, place, rest)) = path.last_mut() else { break };
-            let (vertex, place) = (*vertex, *place);
+            let vertex = *vertex;
+            let place = *place;
             match rest.next() {
                 Some(next) if lowest[next] == NONE => entering = Some(next),
                 Some(next) if components[next] == NONE => lowest[vertex] = lowest[vertex].min(lowest[next]),
@@ -287,7 +293,9 @@ pub(crate) fn strong_components<I: Iterator<Item = usize>>(count: usize, success
                 None => {
                     path.pop();
                     if lowest[vertex] as usize == place {
-                        pending.drain(place..).for_each(|member| components[member] = found);
+                        for member in pending.drain(place..) {
+                            components[member] = found;
+                        }
                         found += 1;
                     } else if let Some(&(parent, ..)) = path.last() {
                         lowest[parent] = lowest[parent].min(lowest[vertex]);
@@ -305,7 +313,8 @@ pub(crate) fn reached<T, K: Eq + Hash, I: IntoIterator<Item = T>, E>(
     key: impl Fn(&T) -> K,
     mut step: impl FnMut(&T) -> Result<I, E>,
 ) -> Result<Vec<T>, E> {
-    let (mut seen, mut next) = (FxHashSet::default(), 0);
+    let mut seen = FxHashSet::default();
+    let mut next = 0;
     found.retain(|start| seen.insert(key(start)));
     while let Some(source) = found.get(next) {
         let targets = step(source)?;

@@ -51,7 +51,8 @@ impl Graph {
         let count = self.colours.len();
         let neighbours = Rows::grouped(count, self.edges.clone());
         let mut cells = Cells::by_colour(&self.colours);
-        let (mut weight, mut touched) = (vec![0u64; count], Vec::new());
+        let mut weight = vec![0u64; count];
+        let mut touched = Vec::new();
         let mut settled = 0;
         while settled < count {
             if let Some(splitter) = cells.queue.pop_front() {
@@ -59,7 +60,9 @@ impl Graph {
                 for &(vertex, kind) in
                     cells.order[splitter..cells.end[splitter]].iter().flat_map(|vertex| neighbours.row(*vertex))
                 {
-                    touched.extend((weight[vertex as usize] == 0).then_some(vertex as usize));
+                    if weight[vertex as usize] == 0 {
+                        touched.push(vertex as usize);
+                    }
                     // Small enough that no sum wraps round to zero.
                     weight[vertex as usize] += scatter(kind.into()) >> 32;
                 }
@@ -68,7 +71,9 @@ impl Graph {
                     .map(|vertex| (cells.start[vertex], std::mem::take(&mut weight[vertex]), vertex))
                     .collect();
                 ranked.sort_unstable();
-                ranked.chunk_by(|one, other| one.0 == other.0).for_each(|cell| cells.split(cell));
+                for cell in ranked.chunk_by(|one, other| one.0 == other.0) {
+                    cells.split(cell);
+                }
             } else if cells.end[settled] == settled + 1 {
                 settled += 1;
             } else {
@@ -94,13 +99,19 @@ impl Cells {
         let count = colours.len();
         let mut order: Vec<usize> = (0..count).collect();
         order.sort_by_key(|vertex| colours[*vertex]);
-        let (mut place, mut start, mut end) = (vec![0; count], vec![0; count], vec![0; count]);
-        let (mut queue, mut queued, mut first) = (VecDeque::new(), vec![false; count], 0);
+        let mut place = vec![0; count];
+        let mut start = vec![0; count];
+        let mut end = vec![0; count];
+        let mut queue = VecDeque::new();
+        let mut queued = vec![false; count];
+        let mut first = 0;
         for cell in order.chunk_by(|one, other| colours[*one] == colours[*other]) {
             for (at, &vertex) in (first..).zip(cell) {
-                (place[vertex], start[vertex]) = (at, first);
+                place[vertex] = at;
+                start[vertex] = first;
             }
-            (end[first], queued[first]) = (first + cell.len(), true);
+            end[first] = first + cell.len();
+            queued[first] = true;
             queue.push_back(first);
             first += cell.len();
         }
@@ -110,22 +121,27 @@ impl Cells {
     /// Moves some vertices of one cell, as sorted `(cell, weight, vertex)`, to
     /// its end and cuts it by weight. The others are never visited.
     fn split(&mut self, moved: &[(usize, u64, usize)]) {
-        let (cell, mut at) = (moved[0].0, self.end[moved[0].0] - moved.len());
+        let cell = moved[0].0;
+        let mut at = self.end[moved[0].0] - moved.len();
         let mut parts = Vec::from_iter((at > cell).then_some(cell));
         self.end[cell] = at;
         for group in moved.chunk_by(|one, other| one.1 == other.1) {
             let first = at;
             for &(_, _, vertex) in group {
-                let (from, displaced) = (self.place[vertex], self.order[at]);
+                let from = self.place[vertex];
+                let displaced = self.order[at];
                 self.order.swap(from, at);
-                (self.place[displaced], self.place[vertex], self.start[vertex]) = (from, at, first);
+                self.place[displaced] = from;
+                self.place[vertex] = at;
+                self.start[vertex] = first;
                 at += 1;
             }
             self.end[first] = at;
             parts.push(first);
         }
         // The largest part tells nothing that the whole and the others do not.
-        let spared = parts.iter().copied().max_by_key(|part| self.end[*part] - part).filter(|_| !self.queued[cell]);
+        let spared =
+            if !self.queued[cell] { parts.iter().copied().max_by_key(|part| self.end[*part] - part) } else { None };
         for part in parts {
             if Some(part) != spared && !std::mem::replace(&mut self.queued[part], true) {
                 self.queue.push_back(part);

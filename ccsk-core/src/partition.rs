@@ -77,7 +77,9 @@ pub(crate) fn refine(graph: &Graph, heights: Option<&[u32]>, meter: &mut Meter) 
         })
     };
     let mut in_order: Vec<u32> = (0..count as u32).collect();
-    heights.into_iter().flatten().zip(0..).for_each(|(height, state)| in_order[*height as usize] = state);
+    for (height, state) in heights.into_iter().flatten().zip(0..) {
+        in_order[*height as usize] = state;
+    }
     let mut refinement = Refinement {
         graph,
         is_branching: heights.is_some(),
@@ -108,10 +110,12 @@ impl Refinement<'_> {
     /// Signatures are inductive (Blom and van de Pol): a state joins the group of
     /// an inert successor that can do all that it can.
     fn sign(&mut self) -> usize {
-        let (mut signature, mut work) = (Vec::new(), 0);
+        let mut signature = Vec::new();
+        let mut work = 0;
         self.signatures.clear();
         for &state in &self.dirty {
-            let (class, mut highest) = (self.class_of[state as usize], None);
+            let class = self.class_of[state as usize];
+            let mut highest = None;
             signature.clear();
             signature.push(class.into());
             for edge in self.graph.row(state as usize) {
@@ -151,8 +155,11 @@ impl Refinement<'_> {
     ///
     /// A dirty state reaches a class that is new since the clean ones were signed, so it differs from them.
     fn split(&mut self) -> usize {
-        let (mut sizes, moved) = (vec![0u32; self.signatures.len()], self.roll.len());
-        self.dirty.iter().for_each(|state| sizes[self.group_of[*state as usize] as usize] += 1);
+        let mut sizes = vec![0u32; self.signatures.len()];
+        let moved = self.roll.len();
+        for state in self.dirty.iter() {
+            sizes[self.group_of[*state as usize] as usize] += 1;
+        }
         let parent = |group: usize| self.signatures.get(group)[0] as usize;
         for (group, &size) in sizes.iter().enumerate() {
             let class = &mut self.classes[parent(group)];
@@ -163,8 +170,11 @@ impl Refinement<'_> {
         }
         let mut homes = Vec::with_capacity(sizes.len());
         for (group, &size) in sizes.iter().enumerate() {
-            let (old, new, start) = (parent(group), self.classes.len() as u32, self.roll.len());
-            let (clean, largest) = (self.classes[old].size - self.classes[old].signed, self.classes[old].largest);
+            let old = parent(group);
+            let new = self.classes.len() as u32;
+            let start = self.roll.len();
+            let clean = self.classes[old].size - self.classes[old].signed;
+            let largest = self.classes[old].largest;
             if largest != group as u32 || clean >= size {
                 self.roll.resize(start + size as usize, 0);
                 self.classes.push(Class { size, roll: start..start, signed: 0, largest: CLEAN });
@@ -174,7 +184,8 @@ impl Refinement<'_> {
             homes.push(old as u32);
             if clean > 0 {
                 // The clean states are the fewer, so it is they that move.
-                let (entries, mut kept) = (self.classes[old].roll.clone(), self.classes[old].roll.start);
+                let entries = self.classes[old].roll.clone();
+                let mut kept = self.classes[old].roll.start;
                 for at in entries {
                     let state = self.roll[at];
                     if self.class_of[state as usize] == old as u32 && self.is_dirty[state as usize] {
@@ -237,12 +248,16 @@ impl Refinement<'_> {
             }
         }
         let mut next = 0;
-        while let Some(&state) = dirty.get(next).filter(|_| self.is_branching) {
+        while let Some(&state) = dirty.get(next)
+            && self.is_branching
+        {
             let inert = sources
                 .row(state as usize)
                 .iter()
                 .filter(|source| *source & 1 == 1 && class(*source >> 1) == class(state));
-            inert.for_each(|source| mark(source >> 1, dirty));
+            for source in inert {
+                mark(source >> 1, dirty);
+            }
             next += 1;
         }
         if dirty.len() > is_dirty.len() / 32 {

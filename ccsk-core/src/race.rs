@@ -102,7 +102,8 @@ impl<T> Race<T> {
     fn give_turn(&mut self, lane: &mut Lane<T>, meter: &mut Meter) -> Metered<Option<T>> {
         let doubling = lane.work.max(self.first_turn) + std::mem::take(&mut self.head_start);
         let budget = if self.active.is_empty() { u64::MAX } else { doubling };
-        let (work_before, bytes_before) = (meter.work_done(), meter.kept());
+        let work_before = meter.work_done();
+        let bytes_before = meter.kept();
         let outcome = meter.briefly(|meter| meter.for_at_most(budget, |meter| lane.runner.turn(meter)));
         lane.work += meter.work_done() - work_before;
         lane.bytes = (lane.bytes + meter.kept()).saturating_sub(bytes_before);

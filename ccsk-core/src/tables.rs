@@ -50,7 +50,8 @@ impl<K: Hash + Eq, V> Map<K, V> {
     #[inline]
     pub fn insert(&mut self, key: K, value: V, meter: &mut Meter) -> Metered<bool> {
         let is_new = self.0.insert(key, value).is_none();
-        meter.keep(if is_new { size_of::<(K, V)>() + 8 } else { 0 }).map(|()| is_new)
+        meter.keep(if is_new { size_of::<(K, V)>() + 8 } else { 0 })?;
+        Ok(is_new)
     }
 }
 
@@ -75,7 +76,8 @@ impl<K: Hash + Eq, T: Ord> Memo<K, T> {
     #[inline]
     pub fn recall(&self, key: &K, meter: &mut Meter) -> Metered<Option<Rc<[T]>>> {
         let Some(known) = self.0.get(key) else { return Ok(None) };
-        meter.work(4 + known.len()).map(|()| Some(known.clone()))
+        meter.work(4 + known.len())?;
+        Ok(Some(known.clone()))
     }
 
     /// For a caller that will search the list, and not read it all.
@@ -91,7 +93,8 @@ impl<K: Hash + Eq, T: Ord> Memo<K, T> {
         items.dedup();
         let items: Rc<[T]> = items.into();
         self.0.insert(key, items.clone(), meter)?;
-        meter.keep(24 + size_of_val(&items[..])).map(|()| items)
+        meter.keep(24 + size_of_val(&items[..]))?;
+        Ok(items)
     }
 }
 

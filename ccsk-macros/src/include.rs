@@ -22,7 +22,8 @@ pub fn model(krate: &TokenTree, input: TokenStream) -> syn::Result<TokenStream> 
 }
 
 fn arguments(input: ParseStream<'_>) -> syn::Result<(LitStr, Option<String>)> {
-    let (path, mut name) = (input.parse()?, None);
+    let path = input.parse()?;
+    let mut name = None;
     if input.parse::<Option<Token![,]>>()?.is_some() && !input.is_empty() {
         name = Some(if input.peek(LitStr) {
             input.parse::<LitStr>()?.value()

@@ -7,7 +7,8 @@ use crate::tokens::{is_punct, spliced_name};
 
 /// The operator of a repetition, if these tokens start by ending one.
 pub fn separator(mut rest: impl Iterator<Item = TokenTree>) -> Option<char> {
-    let (first, second) = (rest.next(), rest.next());
+    let first = rest.next();
+    let second = rest.next();
     ['|', '+', ','].into_iter().find(|symbol| is_punct(first.as_ref(), *symbol) && is_punct(second.as_ref(), '*'))
 }
 
@@ -38,7 +39,9 @@ impl Repetition {
 
     /// A vector with an item for each round.
     pub fn vector(&self, krate: &TokenTree, item: &TokenStream) -> TokenStream {
-        let (variables, private, round) = (&self.0, quote!(#krate::__private), Ident::new("round", Span::mixed_site()));
+        let variables = &self.0;
+        let private = quote!(#krate::__private);
+        let round = Ident::new("round", Span::mixed_site());
         quote!({
             #[allow(unused_imports)]
             use #private::{Collection as _, Sequence as _, Single as _};

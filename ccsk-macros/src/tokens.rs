@@ -49,7 +49,8 @@ pub fn expand(krate: &TokenTree, input: TokenStream, assembler: TokenStream) -> 
     let splices = source.write(krate, input)?;
     let roles = macro_support::check(&source.text, Written::AsTokens)
         .map_err(|errors| all_of(errors.iter().map(|error| source.locate(error))))?;
-    let (text, operands) = (&source.text, operands(krate, splices, &mut roles.into_iter()));
+    let text = &source.text;
+    let operands = operands(krate, splices, &mut roles.into_iter());
     Ok(quote!(#krate::__private::#assembler(#text, #krate::__private::Written::AsTokens, &[#(#operands),*])))
 }
 
@@ -84,7 +85,8 @@ impl Source {
     /// Writes some tokens out, and gives their splices.
     fn write(&mut self, krate: &TokenTree, input: TokenStream) -> syn::Result<Vec<Splice>> {
         // Each open group, with the bracket that will close it.
-        let (mut open, mut splices) = (vec![(input.into_iter(), "", Span::call_site())], Vec::new());
+        let mut open = vec![(input.into_iter(), "", Span::call_site())];
+        let mut splices = Vec::new();
         while let Some((tokens, close, span)) = open.last_mut() {
             match tokens.next() {
                 None => {

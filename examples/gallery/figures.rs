@@ -144,7 +144,9 @@ pub fn figures() -> Fallible<Vec<Figure>> {
 }
 
 fn sample() -> Fallible<Diagram> {
-    let (origin, given, k) = (ccsk! { a | ('a + b) }, ccsk! { a[k] | ('a + b) }, "k".parse()?);
+    let origin = ccsk! { a | ('a + b) };
+    let given = ccsk! { a[k] | ('a + b) };
+    let k = "k".parse()?;
     let transitions = [
         origin.forward(&"<|L a[m], |R +L 'a[m]>".parse()?)?,
         given.undo(&k)?,

@@ -49,8 +49,8 @@ fn seeded_formula(rng: &mut Rng, depth: u8, scope: &[String], level: u8) -> Stri
 pub fn table() {
     let mut agreed = [0, 0];
     for mut rng in (0..5000).map(Rng::with_seed) {
-        let ([aut, _], formula) =
-            (seeded_pair(&mut rng), format!("mu X. {}", seeded_formula(&mut rng, 6, &["X".into()], 0)));
+        let [aut, _] = seeded_pair(&mut rng);
+let formula = format!("mu X. {}", seeded_formula(&mut rng, 6, &["X".into()], 0));
         let holds = by_us(&aut, &formula);
         assert_eq!(holds, by_merc(&aut, &formula), "{formula} on {}", String::from_utf8_lossy(&aut));
         agreed[usize::from(holds)] += 1;
@@ -60,7 +60,8 @@ pub fn table() {
     for Large { name, pair: [aut, _], actions: [a, b] } in large() {
         // Some run has endlessly many of the first action, and only finitely many of the second.
         let formula = format!("mu X. nu Y. mu Z. (<{b}>X || <{a}>Y || <!{a} && !{b}>Z)");
-        let ([mut own, mut peer], mut holds) = ([f64::MAX; 2], false);
+        let [mut own, mut peer] = [f64::MAX; 2];
+let mut holds = false;
         for _ in 0..3 {
             holds = timed(&mut own, || by_us(&aut, &formula));
             assert_eq!(holds, timed(&mut peer, || by_merc(&aut, &formula)));

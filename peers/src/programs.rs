@@ -40,7 +40,8 @@ impl<const N: usize> Program for FilterLock<N> {
     }
 
     fn after(&self, thread: usize) -> Option<Self> {
-        let (mut next, own) = (self.clone(), thread as u8);
+        let mut next = self.clone();
+let own = thread as u8;
         let above =
             |level: u8| if usize::from(level) + 1 == N { Place::Enter } else { Place::Climb { level: level + 1 } };
         let scan = |level: u8, from: u8| match from + u8::from(from == own) {
@@ -145,8 +146,8 @@ impl<const N: usize> Program for Diners<N> {
     }
 
     fn after(&self, thread: usize) -> Option<Self> {
-        let (mut next, [first, second]) =
-            (self.clone(), if thread + 1 < N { [thread, thread + 1] } else { [0, thread] });
+        let mut next = self.clone();
+let [first, second] = if thread + 1 < N { [thread, thread + 1] } else { [0, thread] };
         let mut set = |fork: usize, is_taken: bool| {
             (std::mem::replace(&mut next.is_taken[fork], is_taken) != is_taken).then_some(())
         };

@@ -66,7 +66,8 @@ fn race(name: &str, model: String) {
             assert_eq!(timed(&mut ours_in_all, || read_and_reduce(&bytes, kind)), own.state_count());
         }
         let cells = |theirs: f64, ours: f64| format!("{:.0} | {:.0} | {:.1}", 1e3 * theirs, 1e3 * ours, theirs / ours);
-        let (reducing, in_all) = (cells(theirs, ours), cells(their_reading + theirs, ours_in_all));
+        let reducing = cells(theirs, ours);
+let in_all = cells(their_reading + theirs, ours_in_all);
         println!("| {name} | {} | {kind:?} | {reducing} | {in_all} |", graph.transition_count());
     }
 }

@@ -55,7 +55,8 @@ pub fn table() {
     println!("| System | Transitions | Preorder | Holds | merc ms | ccsk ms | Ratio |\n|---|--:|---|---|--:|--:|--:|");
     for Large { name, pair, .. } in large() {
         for preorder in BOTH {
-            let ([mut own, mut peer], mut holds) = ([f64::MAX; 2], false);
+            let [mut own, mut peer] = [f64::MAX; 2];
+let mut holds = false;
             // merc runs with and without reducing first, and the faster counts.
             for reduces_first in [true, false, true] {
                 holds = timed(&mut own, || by_us(&pair, preorder));
@@ -108,7 +109,8 @@ pub fn memory() {
     for (states, moves) in [(1_500_000, 1), (1_500_000, 3)] {
         let mut text = format!("des (0, {}, {states})\n", moves * states);
         for (state, nth) in (0..states).flat_map(|state| (0..moves).map(move |nth| (state, nth))) {
-            let (label, target) = (["a", "b", "i"][(state + nth) % 3], (state * (1 + 2 * nth) + 1) % states);
+            let label = ["a", "b", "i"][(state + nth) % 3];
+let target = (state * (1 + 2 * nth) + 1) % states;
             writeln!(text, "({state}, \"{label}\", {target})").unwrap();
         }
         std::fs::write(&files[0], text).unwrap();
@@ -122,5 +124,5 @@ pub fn memory() {
         });
         println!("| {states} | {moves} | {peer:.0} | {own:.0} | {:.1} |", own / peer);
     }
-    files.iter().for_each(|file| std::fs::remove_file(file).unwrap());
+    for file in files.iter() { std::fs::remove_file(file).unwrap(); }
 }

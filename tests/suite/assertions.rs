@@ -54,7 +54,9 @@ fn a_large_failure_fits_a_screen() {
 
 #[test]
 fn a_limit_fails_both_assertions() {
-    let (p, q, limits) = (ccsk! { a | b }, ccsk! { a.b + b.a }, Limits::default().with_work(1));
+    let p = ccsk! { a | b };
+    let q = ccsk! { a.b + b.a };
+    let limits = Limits::default().with_work(1);
     let texts = [
         failure(|| assert_bisimilar!(p, q, Strong, limits = limits)),
         failure(|| assert_not_bisimilar!(p, q, Strong, limits = limits, "with {}", "a message")),

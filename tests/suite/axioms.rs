@@ -112,7 +112,9 @@ fn recovery_finds_the_only_independence_that_works() {
     let mut admitted = [0, 0];
     for mut rng in random::seeds(150) {
         let mut edges: Vec<_> = SQUARE.iter().copied().filter(|_| rng.u8(..8) > 0).collect();
-        edges.extend(rng.bool().then(|| (rng.u8(..4), rng.char('a'..='b'), rng.u8(2..6))));
+        if rng.bool() {
+            edges.push((rng.u8(..4), rng.char('a'..='b'), rng.u8(2..6)));
+        }
         let bare = lts(&edges);
         let steps: Vec<_> = bare.transitions().collect();
         let candidates: Vec<_> =

@@ -44,7 +44,8 @@ pub fn pairs<T>(items: &[T]) -> impl Iterator<Item = (&T, &T)> {
 
 /// States, transitions, events, and causal, conflicting and concurrent pairs.
 pub fn counts(p: &Process) -> [u64; 6] {
-    let (lts, events) = (p.lts().unwrap(), p.event_structure().unwrap());
+    let lts = p.lts().unwrap();
+    let events = p.event_structure().unwrap();
     let pairs = events.pair_counts().unwrap();
     [
         lts.state_count() as u64,

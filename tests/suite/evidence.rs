@@ -58,7 +58,8 @@ fn a_wrong_bijection_is_rejected() {
 
 #[test]
 fn a_bisimulation_must_relate_the_processes_and_their_origins() {
-    let (p, q) = (ccsk! { a[k] + b }, ccsk! { a[k] });
+    let p = ccsk! { a[k] + b };
+    let q = ccsk! { a[k] };
     let only = vec![Triple::new(p.clone(), q.clone(), vec![(key("k"), key("k"))])];
     assert_eq!(Bisimulation::new(Strong, only.clone()).verify(&p, &q), Ok(()));
     assert_eq!(Bisimulation::new(Kp, only).verify(&p, &q), Err(VerifyError::Missing(p.origin(), q.origin())));

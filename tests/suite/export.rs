@@ -95,8 +95,10 @@ fn aut_follows_the_format() {
 
 #[test]
 fn a_file_is_written_by_its_extension_or_left_alone() {
-    let (folder, p) = (tempfile::tempdir().unwrap(), ccsk! { a | b });
-    let (lts, file) = (p.lts().unwrap(), |name: &str| folder.path().join(name));
+    let folder = tempfile::tempdir().unwrap();
+    let p = ccsk! { a | b };
+    let lts = p.lts().unwrap();
+    let file = |name: &str| folder.path().join(name);
     for (name, expected) in [("x.dot", lts.to_dot()), ("x.TEX", lts.to_tikz()), ("x.aut", lts.to_aut().unwrap())] {
         fs::write(file(name), "old").unwrap();
         lts.save(file(name)).unwrap();

@@ -23,7 +23,9 @@ fn assert_decided(pair: [String; 2], kp: bool, fr: bool) {
 
 #[test]
 fn each_family_is_decided_at_its_full_size() {
-    FAMILIES.iter().for_each(|family| assert_decided((family.pair)(family.size), family.kp, family.fr));
+    for family in FAMILIES.iter() {
+        assert_decided((family.pair)(family.size), family.kp, family.fr);
+    }
 }
 
 #[test]
@@ -92,7 +94,8 @@ fn laws_hold_deep_inside_and_within_connected_systems() {
 
 #[test]
 fn a_long_handshake_is_its_sequence() {
-    let (client, server) = (copies("ask#.'x#.y#", 300), copies("x#.reply#.'y#", 300));
+    let client = copies("ask#.'x#.y#", 300);
+    let server = copies("x#.reply#.'y#", 300);
     let chain =
         |parts: Vec<String>| parts.iter().map(|part| part.trim_matches(['(', ')'])).collect::<Vec<_>>().join(".");
     let system = restricted(&shuffled(vec![chain(client), chain(server)]), &["x", "y"], 300);
@@ -138,13 +141,15 @@ fn keyed_members_are_decided_too() {
             .fold(p, |p, name| p.forward_transitions().find(|t| t.action().to_string() == *name).unwrap().target())
     };
     let [p, q] = families::needle(500).map(process);
-    let (p, q) = (fire(p, &["c1", "c2", "d2"]), fire(q, &["c2", "d2", "c1"]));
+    let p = fire(p, &["c1", "c2", "d2"]);
+    let q = fire(q, &["c2", "d2", "c1"]);
     assert_eq!([Weak, Kp].map(|equivalence| bisimilar(&p, &q, equivalence)), [Ok(true), Ok(false)]);
     assert!(check(&p, &q, Kp).unwrap().explanation().unwrap().unwrap().formula().is_some());
 
     let [p, q] = families::absorption(300).map(process);
     assert_eq!(bisimilar(&fire(p, &["c1", "c7"]), &fire(q, &["c7", "c1"]), Kp), Ok(true));
     let [p, q] = families::wide(2000).map(process);
-    let (p, q) = (fire(p, &["a1", "a7"]), fire(q, &["a7", "a1"]));
+    let p = fire(p, &["a1", "a7"]);
+    let q = fire(q, &["a7", "a1"]);
     assert_eq!([Hhp, Fr].map(|equivalence| bisimilar(&p, &q, equivalence)), [Ok(true), Ok(false)]);
 }

@@ -31,7 +31,8 @@ pub fn trace(path: &str) -> Vec<Point> {
         if rest.is_empty() {
             return controls[0];
         }
-        let (from, to) = (at(&controls[..rest.len()], share), at(rest, share));
+        let from = at(&controls[..rest.len()], share);
+        let to = at(rest, share);
         [0, 1].map(|axis| from[axis] + share * (to[axis] - from[axis]))
     }
     let mut found = vec![points(path)[0]];
@@ -84,7 +85,9 @@ fn fault(tikz: &str) -> Option<&'static str> {
     let mut cells = std::collections::HashMap::<_, Vec<_>>::new();
     let cell = |point: Point| point.map(|part| (part / 3.0).floor() as i32);
     for (edge, line) in edges.iter().enumerate() {
-        line.iter().for_each(|point| cells.entry(cell(*point)).or_default().push((edge, *point)));
+        for point in line.iter() {
+            cells.entry(cell(*point)).or_default().push((edge, *point));
+        }
     }
     let others_near = |edge: usize, point: Point, gap: f64| {
         let [x, y] = cell(point);
@@ -95,7 +98,8 @@ fn fault(tikz: &str) -> Option<&'static str> {
             .collect::<Vec<_>>()
     };
     for (edge, (line, text)) in edges.iter().zip(lines(EDGE)).enumerate() {
-        let head = if text.contains("->") { line.last() } else { line.first().filter(|_| text.contains("<-")) };
+        let head =
+            if text.contains("->") { line.last() } else { if text.contains("<-") { line.first() } else { None } };
         if line.iter().any(|point| nodes.iter().any(|node| is_inside(*point, node))) {
             return Some("an edge runs through a node");
         } else if head.is_some_and(|head| !others_near(edge, *head, 2.5).is_empty()) {
@@ -149,11 +153,14 @@ fn the_reader_finds_each_kind_of_fault() {
 
 #[test]
 fn random_figures_are_true_and_fit_or_say_so() {
-    let (mut counts, mut kinked) = ([0, 0], 0);
+    let mut counts = [0, 0];
+    let mut kinked = 0;
     for mut rng in random::seeds(120) {
-        let (width, limits) = ([8.5, 12.0][rng.usize(..2)], Limits::default().with_states(24));
+        let width = [8.5, 12.0][rng.usize(..2)];
+        let limits = Limits::default().with_states(24);
         let options = DiagramOptions::default().width_cm(width);
-        let (p, [one, other]) = (process(random::reachable(&mut rng, 7)), random::standard_pair(&mut rng).map(process));
+        let p = process(random::reachable(&mut rng, 7));
+        let [one, other] = random::standard_pair(&mut rng).map(process);
         let looping = process(loops::pair(&mut rng, true)[0].model());
         let diagrams = [
             p.event_structure().unwrap().diagram_with(&options).ok(),
@@ -197,7 +204,8 @@ fn conflicts_along_one_rank_stay_apart() {
 
 #[test]
 fn fitting_keeps_what_the_user_set() {
-    let (p, narrow) = (ccsk! { request.(prepare.commit | log.flush) }, DiagramOptions::default().width_cm(4.0));
+    let p = ccsk! { request.(prepare.commit | log.flush) };
+    let narrow = DiagramOptions::default().width_cm(4.0);
     let (tikz, warnings) = written(&p.lts_diagram(&narrow).unwrap());
     assert!(warnings.is_empty() && size(&tikz)[0] <= 4.0 && tikz.contains(r"\mbox{9: }"), "{tikz}");
     let fixed = narrow.states(StateStyle::Terms).labels(LabelStyle::Proved).orientation(Orientation::LeftToRight);

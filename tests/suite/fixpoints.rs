@@ -31,7 +31,8 @@ fn alternating_formulas_agree_with_the_reference() {
     let mut tally = Tally::default();
     for mut rng in seeds(1000) {
         let [term, _] = loops::spinning_pair(&mut rng);
-        let (Some(graph), p) = (Graph::of(std::slice::from_ref(&term), 24), process(term.model())) else { continue };
+        let Some(graph) = Graph::of(std::slice::from_ref(&term), 24) else { continue };
+        let p = process(term.model());
         for _ in 0..8 {
             let literal = Mu::alternating(&mut rng, 5, &[]);
             let found = p.evaluate(&formula(&literal.to_string())).unwrap();
@@ -41,12 +42,15 @@ fn alternating_formulas_agree_with_the_reference() {
             tally.note(if found.to_string().contains("alternate") { "branches" } else { "plain" });
         }
     }
-    ["true", "false", "branches"].iter().for_each(|kind| tally.demand(kind, 300));
+    for kind in ["true", "false", "branches"].iter() {
+        tally.demand(kind, 300);
+    }
 }
 
 #[test]
 fn a_fair_loop_does_or_disables_each_action_and_lacks_the_goal() {
-    let (mut tally, goal) = (Tally::default(), formula("fairly does a"));
+    let mut tally = Tally::default();
+    let goal = formula("fairly does a");
     for mut rng in seeds(1000) {
         let found = process(loops::spinning_pair(&mut rng)[0].model()).evaluate(&goal).unwrap();
         let (Some(run), Some(start)) = (found.run(), found.loop_start()) else { continue };

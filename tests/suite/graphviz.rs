@@ -72,7 +72,8 @@ fn the_gallery_fits_and_can_be_placed_anew() {
 fn every_example_model_renders_plain_and_reduced() {
     for file in std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/examples/models")).unwrap() {
         let model: Model = std::fs::read_to_string(file.unwrap().path()).unwrap().parse().unwrap();
-        let (graph, options) = (model.main().unwrap().state_graph().unwrap(), DiagramOptions::default());
+        let graph = model.main().unwrap().state_graph().unwrap();
+        let options = DiagramOptions::default();
         assert_renders(&graph.diagram(&options).unwrap(), 12.0);
         for equivalence in [Interleaving::Strong, Interleaving::Branching, Interleaving::Weak] {
             let fits = assert_renders(&graph.reduce(equivalence).unwrap().diagram(&options).unwrap(), 12.0);
@@ -87,7 +88,8 @@ fn random_figures_render_and_fit_or_say_so() {
     let mut fitted = 0;
     for mut rng in random::seeds(40) {
         let [p, q] = random::keyed_pair(&mut rng).map(process);
-        let (equivalence, width) = (Equivalence::ALL[rng.usize(..7)], [5.0, 8.5, 12.0][rng.usize(..3)]);
+        let equivalence = Equivalence::ALL[rng.usize(..7)];
+        let width = [5.0, 8.5, 12.0][rng.usize(..3)];
         let options = DiagramOptions::default().width_cm(width).limits(Limits::default().with_states(60));
         let orientation = [Orientation::LeftToRight, Orientation::TopToBottom][rng.usize(..2)];
         let diagrams = [

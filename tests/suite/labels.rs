@@ -37,7 +37,8 @@ fn single(action: &Action) -> Process {
 #[test]
 fn terms_formulas_and_labels_with_any_names_parse_back() {
     for mut rng in random::seeds(600) {
-        let ([a, b, c], [old, hidden]) = ([(); 3].map(|()| action(&mut rng)), [(); 2].map(|()| text(&mut rng)));
+        let [a, b, c] = [(); 3].map(|()| action(&mut rng));
+        let [old, hidden] = [(); 2].map(|()| text(&mut rng));
         assert_eq!(name(&old).as_str(), old);
         let body = Term::prefix(a.clone(), Term::named("A")) | Term::action(b.clone());
         let term = Term::named("A").define([("A", body)]).unwrap().relabel([(c.clone(), name(&old))]).unwrap();
@@ -46,7 +47,9 @@ fn terms_formulas_and_labels_with_any_names_parse_back() {
             assert_eq!(process(&printed), p, "{printed}");
             assert_eq!(printed.parse::<Model>().unwrap().main().unwrap(), p, "{printed}");
         }
-        p.transitions().for_each(|next| assert_eq!(label(next.label()), next.label().clone()));
+        for next in p.transitions() {
+            assert_eq!(label(next.label()), next.label().clone());
+        }
 
         let [a, b, c] = [a, b, c].map(|action| {
             let bar = if matches!(action, Action::CoName(_)) { "'" } else { "" };
@@ -77,7 +80,8 @@ fn two_different_texts_are_never_one_action() {
 
 #[test]
 fn macros_splices_and_machines_take_labels_as_they_come() {
-    let (push, coin) = ("Push(1)", "COIN !QUARTER");
+    let push = "Push(1)";
+    let coin = "COIN !QUARTER";
     let expected = process(r##"("Push(1)".'"COIN !QUARTER"."#0" | "a\"\\")\"COIN !QUARTER""##);
     assert_eq!(ccsk! { (#push.~#coin."#0" | r#"a"\"#)/"COIN !QUARTER" }, expected);
     assert!(failure(|| drop(ccsk! { #("a b").0 })).contains(r#"splice `"a b"`"#));
@@ -112,7 +116,8 @@ fn a_failure_shows_the_rust_value() {
 
 #[test]
 fn a_label_comes_out_of_an_aut_file_as_it_went_in_or_is_refused() {
-    let (mut kept, mut refused) = (0, 0);
+    let mut kept = 0;
+    let mut refused = 0;
     for mut rng in random::seeds(600) {
         let action = action(&mut rng);
         let (format, silent) = [(Format::Aut, "i"), (Format::AutMcrl2, "tau")][rng.usize(..2)];
@@ -176,7 +181,8 @@ fn a_faulty_quotation_says_where_and_why() {
 
 #[test]
 fn names_that_only_look_the_same_bring_a_warning() {
-    let (micro, mu) = (process("\u{b5}"), process("\u{3bc}"));
+    let micro = process("\u{b5}");
+    let mu = process("\u{3bc}");
     assert!(micro.warnings_beside(&mu)[0].contains("(U+00B5) and `μ` (U+03BC)") && mu.warnings_beside(&mu).is_empty());
     assert!("<\u{b5}>true".parse::<Formula>().unwrap().warnings(&mu)[0].contains("only looks the same"));
 }

@@ -15,7 +15,8 @@ fn imports(folder: &Path, module: &str, found: &mut BTreeMap<String, Vec<String>
             imports(&path, &own, found);
             continue;
         }
-        let (text, parent) = (std::fs::read_to_string(&path).unwrap(), own.rsplit_once("::").unwrap().0);
+        let text = std::fs::read_to_string(&path).unwrap();
+        let parent = own.rsplit_once("::").unwrap().0;
         let absolute = |used: &str| used.replacen("super", parent, 1).replacen("self::", &format!("{own}::"), 1);
         let used = text.lines().filter_map(|line| line.strip_prefix("use ")).map(absolute);
         found.insert(own.clone(), used.filter(|used| used.starts_with("crate::")).collect());

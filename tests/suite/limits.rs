@@ -74,7 +74,8 @@ fn what_is_too_large_is_refused() {
 
 #[test]
 fn each_limit_stops_a_search_by_name() {
-    let (wide, default) = (process(copies("a#", 64).join(" | ")), Limits::default());
+    let wide = process(copies("a#", 64).join(" | "));
+    let default = Limits::default();
     let lts = |limits| wide.lts_within(limits).unwrap_err().limit();
     let found =
         [default.with_states(100), default.with_events(10), default.with_memory(1), default.with_work(1000)].map(lts);

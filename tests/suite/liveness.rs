@@ -16,7 +16,8 @@ fn formula(text: &str) -> Formula {
 fn formulas_hold_as_listed() {
     for row in rows(include_str!("../cases/liveness.tsv")) {
         let p = row[0].parse::<ccsk::Model>().unwrap().get("Left").unwrap();
-        let (asked, holds) = (formula(row[1]), row[2] == "yes");
+        let asked = formula(row[1]);
+        let holds = row[2] == "yes";
         let outcome = p.evaluate(&asked).unwrap();
         assert!(outcome.holds() == holds && (holds || outcome.run().is_some()), "{row:?}");
         assert_eq!(formula(&asked.to_string()), asked);
@@ -34,21 +35,30 @@ fn system(rng: &mut Rng) -> Term {
 
 #[test]
 fn justly_agrees_with_the_reference_and_its_loops_are_just() {
-    let (mut truths, mut only_justly) = ([0, 0], 0);
+    let mut truths = [0, 0];
+    let mut only_justly = 0;
     for mut rng in random::seeds(2400) {
-        let (term, action, is_does) = (system(&mut rng), random::action(&mut rng), rng.bool());
+        let term = system(&mut rng);
+        let action = random::action(&mut rng);
+        let is_does = rng.bool();
         let can = |state: &Term| state.ccs_moves().iter().any(|(label, _)| label.action() == action);
-        let (goal, expected) = match is_does {
-            true => (format!("does {action}"), justly(&term, |_| false, &[&action])),
-            false => (format!("[{action}]false"), justly(&term, |state| !can(state), &[])),
+        let (goal, expected) = if is_does {
+            (format!("does {action}"), justly(&term, |_| false, &[&action]))
+        } else {
+            (format!("[{action}]false"), justly(&term, |state| !can(state), &[]))
         };
-        let (Some(expected), p) = (expected, process(term.model())) else { continue };
+        let Some(expected) = expected else { continue };
+        let p = process(term.model());
         let outcome = p.evaluate(&formula(&format!("justly {goal}"))).unwrap();
         assert_eq!(outcome.holds(), expected, "justly {goal}: {p:#}");
         truths[usize::from(expected)] += 1;
         only_justly += usize::from(expected && !p.satisfies(&formula(&format!("eventually {goal}"))).unwrap());
 
-        let Some(run) = outcome.run().filter(|_| !expected) else {
+        if expected {
+            assert!(expected, "justly {goal} has no run: {p:#}");
+            continue;
+        }
+        let Some(run) = outcome.run() else {
             assert!(expected, "justly {goal} has no run: {p:#}");
             continue;
         };
@@ -68,7 +78,8 @@ fn justly_agrees_with_the_reference_and_its_loops_are_just() {
 
 #[test]
 fn kp_bisimilar_processes_agree_on_justly() {
-    let (mut compared, limits) = (0, ccsk::Limits::default().with_work(2_000_000));
+    let mut compared = 0;
+    let limits = ccsk::Limits::default().with_work(2_000_000);
     for mut rng in random::seeds(400) {
         let spawns = rng.bool();
         let [p, q] = loops::pair(&mut rng, spawns).map(|term| process(term.model()));
@@ -93,7 +104,8 @@ fn a_copy_can_starve_while_its_twin_moves() {
 }
 
 fn assert_ring(stations: usize) {
-    let ([token, lock], served) = (sides(&loops::ring(stations)), formula("always [want0] justly does enter0"));
+    let [token, lock] = sides(&loops::ring(stations));
+    let served = formula("always [want0] justly does enter0");
     assert_satisfies!(token, served);
     let starved = lock.evaluate(&served).unwrap().to_string();
     assert!(starved.contains("User0 is kept waiting for p̄ by User1") && starved.contains("Lock meets"), "{starved}");
@@ -148,7 +160,8 @@ fn a_long_silent_run_names_its_meetings_and_can_be_had_whole() {
     let names: Vec<String> = (0..=15).map(|at| format!("m{at}")).collect();
     let p = process(format!(r"A = a.A; ('m0 | {relays} m15.leader | tau.A)\{{{}}}", names.join(", ")));
     let why = check(&p, &ccsk! { A = a.A; A }, Equivalence::Weak).unwrap().explanation().unwrap().unwrap();
-    let (brief, full) = (why.to_string(), format!("{why:#}"));
+    let brief = why.to_string();
+    let full = format!("{why:#}");
     let brief = brief.split_whitespace().collect::<Vec<_>>().join(" ");
     assert!(brief.contains(&format!("leader is caused by meetings on {}", names.join(", "))), "{brief}");
     assert!(names.iter().all(|name| full.contains(&format!("τ({name})"))) && !full.contains(['…', '×']), "{full}");

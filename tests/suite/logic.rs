@@ -13,7 +13,8 @@ fn formula(text: impl ToString) -> Formula {
 fn the_evaluator_agrees_with_the_reference_and_formulas_parse_back() {
     let mut truths = [0, 0];
     for mut rng in random::seeds(4000) {
-        let (term, fragment) = (random::reachable(&mut rng, 6), rng.usize(..7));
+        let term = random::reachable(&mut rng, 6);
+        let fragment = rng.usize(..7);
         let literal = logic::Formula::random(&mut rng, fragment, 4, &[]);
         let parsed = formula(&literal);
         assert_eq!(process(&term).satisfies(&parsed), Ok(literal.holds(&term)), "{literal} on {term}");
@@ -31,7 +32,8 @@ fn equivalent_processes_agree_on_their_fragment() {
         let Some(finest) = games::EQUIVALENCES.iter().rposition(|kind| games::bisimilar(kind, &x, &y)) else {
             continue;
         };
-        let (p, q) = (process(&x), process(&y));
+        let p = process(&x);
+        let q = process(&y);
         for formula in (0..100).map(|_| formula(logic::Formula::random(&mut rng, finest, 4, &[]))) {
             assert_eq!(p.satisfies(&formula), q.satisfies(&formula), "{formula} separates {p} and {q}");
         }

@@ -69,7 +69,8 @@ fn recursive_moves_match() {
 #[test]
 fn formulas_hold_as_listed() {
     for row in rows(include_str!("../cases/formulas.tsv")) {
-        let (p, formula) = (row[0].parse::<Model>().unwrap().get("Left").unwrap(), row[1].parse::<Formula>().unwrap());
+        let p = row[0].parse::<Model>().unwrap().get("Left").unwrap();
+        let formula = row[1].parse::<Formula>().unwrap();
         assert_eq!(p.evaluate(&formula).unwrap().holds(), row[2] == "yes", "{row:?}");
     }
 }
@@ -78,7 +79,8 @@ fn formulas_hold_as_listed() {
 fn awkward_pairs_need_a_tenth_of_the_work_limit() {
     let limits = Limits::default().with_work(Limits::default().get(ccsk::Limit::Work) / 10);
     for row in rows(include_str!("../cases/awkward.tsv")) {
-        let (p, q) = (process(row[2]), process(row[3]));
+        let p = process(row[2]);
+        let q = process(row[3]);
         let verdict = check_within(&p, &q, row[0].parse().unwrap(), limits).expect(row[2]);
         assert_eq!(verdict.is_bisimilar(), row[1] == "yes", "{row:?}");
         let Some(why) = verdict.explanation().expect(row[2]) else { continue };
@@ -91,7 +93,8 @@ fn awkward_pairs_need_a_tenth_of_the_work_limit() {
 #[ignore = "slow"]
 fn the_looping_families_are_decided() {
     for family in &FAMILIES {
-        let ([p, q], [few, small]) = (sides(&(family.model)(family.sizes[0])), sides(&(family.model)(3)));
+        let [p, q] = sides(&(family.model)(family.sizes[0]));
+        let [few, small] = sides(&(family.model)(3));
         for (names, expected) in family.verdicts.into_iter().zip([true, false]) {
             for equivalence in names.split_whitespace().map(|name| name.parse().unwrap()) {
                 assert_eq!(bisimilar(&p, &q, equivalence), Ok(expected), "{} under {equivalence}", family.name);

@@ -77,7 +77,8 @@ fn the_run_to_a_bad_state_is_real_and_a_shortest_one() {
     let mut tally = Tally::default();
     for mut rng in seeds(400) {
         let edges = Vec::from_iter((0..12).map(|_| Vec::from_iter((0..rng.usize(..4)).map(|_| rng.usize(..12)))));
-        let (mut distances, mut open) = ([None; 12], VecDeque::from([(0, 0)]));
+        let mut distances = [None; 12];
+        let mut open = VecDeque::from([(0, 0)]);
         while let Some((state, distance)) = open.pop_front() {
             if distances[state].is_none() {
                 distances[state] = Some(distance);
@@ -90,7 +91,8 @@ fn the_run_to_a_bad_state_is_real_and_a_shortest_one() {
             check();
             continue;
         };
-        let (message, mut state) = (failure(check), 0);
+        let message = failure(check);
+        let mut state = 0;
         let moves = Vec::from_iter(message.lines().filter_map(|line| line.split_once('→')));
         for (label, target) in &moves {
             state = edges[state][label.trim().parse::<usize>().unwrap()];
@@ -98,7 +100,9 @@ fn the_run_to_a_bad_state_is_real_and_a_shortest_one() {
         }
         assert_eq!((moves.len(), state), (distance, 11));
     }
-    [true, false].iter().for_each(|is_reached| tally.demand(is_reached, 50));
+    for is_reached in [true, false].iter() {
+        tally.demand(is_reached, 50);
+    }
 }
 
 #[test]

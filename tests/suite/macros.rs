@@ -25,8 +25,10 @@ fn tokens_cover_the_whole_grammar() {
 
 #[test]
 fn splices_are_borrowed_and_are_one_operand() {
-    let (choice, term) = (ccsk! { a + b }, Term::action("c".parse().unwrap()));
-    let (list, borrowed) = ([choice.clone()], &choice);
+    let choice = ccsk! { a + b };
+    let term = Term::action("c".parse().unwrap());
+    let list = [choice.clone()];
+    let borrowed = &choice;
     assert_eq!(ccsk! { x.#choice | #term | #(list[0])/a | #borrowed }, process(r"x.(a + b) | c | (a + b)\a | (a + b)"));
     assert_eq!((0..3).fold(ccsk! { 0 }, |p: Process, _| ccsk! { a.#p }), process("a.a.a"));
 }

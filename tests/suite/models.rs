@@ -90,10 +90,14 @@ fn a_failure_on_an_example_model_fits_a_screen() {
         for (p, q) in names.map(|name| model.get(name).unwrap()).iter().flat_map(|p| [(p, &spec), (&spec, p)]) {
             for kind in [Weak, Branching, WeakKp, Strong, Step, Dp, Kp, Hhp, Fr] {
                 let differs = !ccsk::bisimilar(p, q, kind).unwrap();
-                texts.extend(differs.then(|| failure(|| assert_bisimilar!(p, q, kind))));
+                if differs {
+                    texts.push(failure(|| assert_bisimilar!(p, q, kind)));
+                }
             }
             for kind in [Preorder::Traces, Preorder::WeakTraces, Preorder::Simulation, Preorder::WeakSimulation] {
-                texts.extend((!refines(p, q, kind).unwrap().holds()).then(|| failure(|| assert_refines!(p, q, kind))));
+                if !refines(p, q, kind).unwrap().holds() {
+                    texts.push(failure(|| assert_refines!(p, q, kind)));
+                }
             }
             texts.push(failure(|| assert_satisfies!(p, "eventually deadlock")));
         }

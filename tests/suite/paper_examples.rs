@@ -10,7 +10,8 @@ use crate::common::{assert_verdict, key, label, pairs, process};
 
 #[test]
 fn the_sample_transitions_are_connected_and_adjacent_as_drawn() {
-    let (origin, given) = (ccsk! { a | ('a + b) }, ccsk! { a[k] | ('a + b) });
+    let origin = ccsk! { a | ('a + b) };
+    let given = ccsk! { a[k] | ('a + b) };
     let undo = given.undo(&key("k")).unwrap();
     let [sync, out] = ["<|L a[m], |R +L 'a[m]>", "|R +L 'a[m]"].map(|text| origin.forward(&label(text)).unwrap());
     let [b_m, b_n, late] = ["|R +R b[m]", "|R +R b[n]", "|R +L 'a[m]"].map(|text| given.forward(&label(text)).unwrap());
@@ -39,7 +40,8 @@ fn the_sample_labels_are_related_by_the_named_rules() {
 
 #[test]
 fn connected_labels_need_not_be_on_connected_transitions() {
-    let (first, second) = (label("a[k]"), label("|R b[m]"));
+    let first = label("a[k]");
+    let second = label("|R b[m]");
     assert!(!ccsk! { a }.forward(&first).unwrap().is_connected(&ccsk! { 0 | b }.forward(&second).unwrap()));
     let (t, u) = first.connected_transitions(&second).unwrap().unwrap();
     assert_eq!((t.source(), u.source()), (ccsk! { a.(0 | b) }, ccsk! { a[k].(0 | b) }));
@@ -88,7 +90,8 @@ fn a_repeated_summand_is_matched_by_one() {
 
 #[test]
 fn step_bisimilar_processes_can_differ_in_causes_and_dependence() {
-    let (p, q) = (ccsk! { a | a }, ccsk! { a | a + a.a });
+    let p = ccsk! { a | a };
+    let q = ccsk! { a | a + a.a };
     assert_bisimilar!(p, q, Step);
     assert_not_bisimilar!(p, q, Kp);
     assert_not_bisimilar!(p, q, Dp);
@@ -105,16 +108,22 @@ fn pasts_must_match_in_labels_order_and_origin() {
 
 #[test]
 fn an_ungrounded_bijection_serves_dp_but_not_kp() {
-    let (r, s) = (ccsk! { a[m].b[n].c[k] + b.a.c }, ccsk! { a.b.c + b[n].a[m].c[k] });
+    let r = ccsk! { a[m].b[n].c[k] + b.a.c };
+    let s = ccsk! { a.b.c + b[n].a[m].c[k] };
     assert_bisimilar!(r, s, Dp);
     assert_not_bisimilar!(r, s, Kp);
 }
 
 #[test]
 fn absorption_holds_for_kp_but_not_fr() {
-    let (left, right) = (ccsk! { a | (b + c) + a | b + (a + c) | b }, ccsk! { a | (b + c) + (a + c) | b });
-    [Strong, Dp, Kp].into_iter().for_each(|equivalence| assert_bisimilar!(left, right, equivalence));
-    [Hhp, Fr].into_iter().for_each(|equivalence| assert_not_bisimilar!(left, right, equivalence));
+    let left = ccsk! { a | (b + c) + a | b + (a + c) | b };
+    let right = ccsk! { a | (b + c) + (a + c) | b };
+    for equivalence in [Strong, Dp, Kp] {
+        assert_bisimilar!(left, right, equivalence);
+    }
+    for equivalence in [Hhp, Fr] {
+        assert_not_bisimilar!(left, right, equivalence);
+    }
 }
 
 #[test]
@@ -126,7 +135,8 @@ fn only_fr_sees_the_names_of_keys() {
 
 #[test]
 fn slip_dp_does_not_imply_kp() {
-    let (p, q) = (ccsk!(r"(a.('x | c + tau.'x) | (c + x))\x"), ccsk!(r"(a.('x | c + tau.'x + tau) | (c + x))\x"));
+    let p = ccsk!(r"(a.('x | c + tau.'x) | (c + x))\x");
+    let q = ccsk!(r"(a.('x | c + tau.'x + tau) | (c + x))\x");
     assert_bisimilar!(p, q, Dp);
     assert_not_bisimilar!(p, q, Kp);
 }
@@ -159,7 +169,8 @@ fn slip_key_equivalence_ignores_direction() {
     let t = ccsk! { a }.forward(&label("a[k]")).unwrap();
     assert!(t.is_key_equivalent(&t.inverse()));
     let system = ccsk! { a }.lts().unwrap().ltsi().unwrap();
-    let (events, id) = (system.events().unwrap(), system.lts().transitions().next().unwrap().id);
+    let events = system.events().unwrap();
+    let id = system.lts().transitions().next().unwrap().id;
     assert_ne!(events.of(id), events.of(id.inverse()));
 }
 

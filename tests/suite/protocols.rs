@@ -18,13 +18,16 @@ fn formula(text: impl ToString) -> Formula {
 
 #[test]
 fn fixpoints_agree_with_the_reference_and_parse_back() {
-    let (mut truths, mut runs) = ([0, 0], 0);
+    let mut truths = [0, 0];
+    let mut runs = 0;
     for mut rng in random::seeds(600) {
         let spawns = rng.bool();
         let [term, _] = loops::pair(&mut rng, spawns);
-        let (Some(graph), p) = (Graph::of(std::slice::from_ref(&term), 30), process(term.model())) else { continue };
+        let Some(graph) = Graph::of(std::slice::from_ref(&term), 30) else { continue };
+        let p = process(term.model());
         for literal in (0..10).map(|_| Mu::random(&mut rng, 4, &[])) {
-            let (parsed, expected) = (formula(&literal), graph.meaning(&literal, &HashMap::new()).contains(&0));
+            let parsed = formula(&literal);
+            let expected = graph.meaning(&literal, &HashMap::new()).contains(&0);
             let evaluation = p.evaluate(&parsed).unwrap();
             assert_eq!(evaluation.holds(), expected, "{literal} on {p}");
             assert_eq!([formula(&parsed), formula(format!("{parsed:#}"))], [parsed.clone(), parsed]);
@@ -41,11 +44,14 @@ fn a_failed_invariant_has_a_shortest_run() {
     let mut failures = 0;
     for mut rng in random::seeds(1500) {
         let term = if rng.bool() { random::standard(&mut rng, 9) } else { loops::pair(&mut rng, true)[0].clone() };
-        let (Some(graph), p) = (Graph::of(std::slice::from_ref(&term), 200), process(term.model())) else { continue };
+        let Some(graph) = Graph::of(std::slice::from_ref(&term), 200) else { continue };
+        let p = process(term.model());
         let mut distances = vec![usize::MAX; graph.states.len()];
         distances[0] = 0;
         for (source, edges) in graph.edges.iter().enumerate() {
-            edges.iter().for_each(|(_, target)| distances[*target] = distances[*target].min(distances[source] + 1));
+            for (_, target) in edges.iter() {
+                distances[*target] = distances[*target].min(distances[source] + 1);
+            }
         }
         let nearest = graph.edges.iter().position(Vec::is_empty).map(|state| distances[state]);
         for text in ["always !deadlock", "always <->true"] {
@@ -61,7 +67,8 @@ fn a_failed_invariant_has_a_shortest_run() {
 #[test]
 fn keys_work_under_fixpoints_and_on_loops() {
     for mut rng in random::seeds(600) {
-        let (term, literal) = (random::standard(&mut rng, 5), logic::Formula::random(&mut rng, 4, 3, &[]));
+        let term = random::standard(&mut rng, 5);
+        let literal = logic::Formula::random(&mut rng, 4, 3, &[]);
         let states = Graph::of(std::slice::from_ref(&term), 500).unwrap().states;
         let expected = states.iter().all(|state| literal.holds(state));
         assert_eq!(
@@ -128,7 +135,8 @@ fn slips_are_warned_of() {
 
 #[test]
 fn names_and_repetitions_are_spliced() {
-    let (act, name) = ("job", String::from("done"));
+    let act = "job";
+    let name = String::from("done");
     let workers: Vec<Process> = (1..=2).map(|i| format!("w{i}")).map(|work| ccsk! { #work.~#name }).collect();
     assert_eq!(ccsk! { #act.(#(#workers)|*)/#name }, process(r"job.(w1.'done | w2.'done)\done"));
     assert_eq!(ccsk! { (#(#workers)+*)[#act/#name] }, process("(w1.'done + w2.'done)[job/done]"));

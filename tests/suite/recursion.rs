@@ -24,13 +24,16 @@ fn random_walks_agree_with_the_reference() {
                 moves.iter().map(|each| each.0.to_string()).collect::<Vec<_>>(),
                 found.iter().map(|t| format!("{:#}", t.label())).collect(),
             ];
-            labels.iter_mut().for_each(|labels| labels.sort());
+            for labels in labels.iter_mut() {
+                labels.sort();
+            }
             assert_eq!(labels[0], labels[1], "{}", term.model());
             let Some((label, next)) = rng.choice(moves) else { break };
             let taken = found.into_iter().find(|t| format!("{:#}", t.label()) == label.to_string()).unwrap();
             assert_eq!(taken.inverse().target(), p);
             assert!(!taken.derivation().to_latex().is_empty());
-            (p, term) = (taken.target(), next);
+            p = taken.target();
+            term = next;
             assert_eq!(
                 HashSet::from([p.clone(), process(term.model()), process(&p), p.rooted_path().target()]).len(),
                 1,
@@ -62,9 +65,8 @@ fn relations_on_graphs_agree_with_the_reference() {
     for mut rng in random::seeds(500) {
         let spawns = rng.bool();
         let terms = if rng.u8(..4) == 0 { random::standard_pair(&mut rng) } else { loops::pair(&mut rng, spawns) };
-        let (Some(graph), [p, q]) = (Graph::of(&terms, 70), terms.each_ref().map(|term| process(term.model()))) else {
-            continue;
-        };
+        let Some(graph) = Graph::of(&terms, 70) else { continue };
+        let [p, q] = terms.each_ref().map(|term| process(term.model()));
         let related = |kind: &str| graph.largest(kind)[graph.roots[0]][graph.roots[1]];
         for (equivalence, reduction) in
             [(Weak, Interleaving::Weak), (Branching, Interleaving::Branching), (Strong, Interleaving::Strong)]
@@ -100,7 +102,8 @@ fn graphs_of_unlike_components_are_the_same_either_way() {
         let mut part = || loops::sequential(&mut rng);
         let [first, second, third] = [part(), part(), part()].map(|term| process(term.model()));
         let p = ccsk! { (#first | #second[d/c] | #third[c/b])/a };
-        let (graph, behind) = (p.state_graph().unwrap(), ccsk! { start.#p }.state_graph().unwrap());
+        let graph = p.state_graph().unwrap();
+        let behind = ccsk! { start.#p }.state_graph().unwrap();
         assert_eq!(
             [graph.state_count(), graph.transition_count()].map(|count| count + 1),
             [behind.state_count(), behind.transition_count()],
@@ -134,7 +137,8 @@ fn weak_kp_agrees_with_the_reference() {
 /// spawn and pasts are among the pairs.
 #[test]
 fn verdicts_on_loops_agree_with_bounded_games_and_with_each_other() {
-    let (limits, mut counts) = (Limits::default().with_work(2_000_000).with_depth(5), [0; 3]);
+    let limits = Limits::default().with_work(2_000_000).with_depth(5);
+    let mut counts = [0; 3];
     let mut tally = random::Tally::default();
     for mut rng in random::seeds(240) {
         let spawns = rng.bool();
@@ -145,10 +149,11 @@ fn verdicts_on_loops_agree_with_bounded_games_and_with_each_other() {
                 terms[1].forward_fresh().into_iter().filter(|(its, _)| its.action() == label.action()).collect();
             terms = rng.choice(like).map_or(terms, |(_, right)| [left, right]);
         }
-        let ([p, q], mut known) = (terms.each_ref().map(|term| process(term.model())), Vec::new());
+        let [p, q] = terms.each_ref().map(|term| process(term.model()));
+        let mut known = Vec::new();
         for &equivalence in Equivalence::EVERY {
-            let (context, verdict) =
-                (format!("{equivalence}: {p:#}  against  {q:#}"), check_within(&p, &q, equivalence, limits));
+            let context = format!("{equivalence}: {p:#}  against  {q:#}");
+            let verdict = check_within(&p, &q, equivalence, limits);
             counts[verdict.as_ref().map_or(2, |verdict| usize::from(verdict.is_bisimilar()))] += 1;
             let Ok(verdict) = verdict else { continue };
             // Under FR the keys say which events are matched, so the reference can start from there.
@@ -180,7 +185,9 @@ fn verdicts_on_loops_agree_with_bounded_games_and_with_each_other() {
         }
     }
     assert!(counts[0] > random::share(300) && counts[1] > random::share(300) && counts[2] < counts[0], "{counts:?}");
-    ["formula", "bisimulation"].into_iter().for_each(|evidence| tally.demand(evidence, 200));
+    for evidence in ["formula", "bisimulation"] {
+        tally.demand(evidence, 200);
+    }
 }
 
 #[test]
@@ -219,8 +226,8 @@ fn a_looping_absorption_law_is_kp_and_not_fr() {
 fn a_name_is_its_body() {
     let a = ccsk! { A = a.A; A };
     assert_eq!(HashSet::from([a.clone(), ccsk! { a.#a }, ccsk!("B = a.a.B; B")]).len(), 1);
-    let (other, built) =
-        (ccsk! { A = b.A; A }, Term::named("X").define([("X", Term::prefix("b".parse().unwrap(), Term::named("X")))]));
+    let other = ccsk! { A = b.A; A };
+    let built = Term::named("X").define([("X", Term::prefix("b".parse().unwrap(), Term::named("X")))]);
     assert_eq!(ccsk! { #a | #other[c/b] }, process("A = a.A; B = b.B; A | B[c/b]"));
     assert_eq!(built.unwrap().build(), Ok(other));
 }

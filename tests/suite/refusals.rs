@@ -31,15 +31,15 @@ fn verdicts_and_shortest_traces_agree_with_the_reference() {
     let mut tally = Tally::default();
     for mut rng in seeds(1200) {
         let terms = if rng.u8(..4) == 0 { loops::pair(&mut rng, false) } else { loops::spinning_pair(&mut rng) };
-        let (Some(graph), [p, q]) = (Graph::of(&terms, 50), terms.each_ref().map(|term| process(term.model()))) else {
-            continue;
-        };
+        let Some(graph) = Graph::of(&terms, 50) else { continue };
+        let [p, q] = terms.each_ref().map(|term| process(term.model()));
         let [keeps, forgets] =
             ["divergence-branching", "branching"].map(|kind| graph.largest(kind)[graph.roots[0]][graph.roots[1]]);
         assert_verdict(&p, &q, DivergenceBranching, keeps);
         tally.note(format!("{keeps} {forgets}"));
         for preorder in [Failures, FailuresDivergences] {
-            let (found, shortest) = (refines(&p, &q, preorder).unwrap(), graph.missing_failure(preorder != Failures));
+            let found = refines(&p, &q, preorder).unwrap();
+            let shortest = graph.missing_failure(preorder != Failures);
             assert_eq!(found.trace().map(<[_]>::len), shortest, "{preorder}: {p} and {q}");
             assert_refinement(&p, &q, preorder, shortest.is_none());
             let Some(why) = found.explanation().unwrap() else { continue };
@@ -52,9 +52,9 @@ fn verdicts_and_shortest_traces_agree_with_the_reference() {
                 .for_each(|words| tally.note(words));
         }
     }
-    ["true true", "false true", "false false", "can stop", "can livelock"]
-        .iter()
-        .for_each(|kind| tally.demand(kind, 60));
+    for kind in ["true true", "false true", "false false", "can stop", "can livelock"].iter() {
+        tally.demand(kind, 60);
+    }
     tally.demand("can do", 16);
 }
 
@@ -69,7 +69,8 @@ fn a_quotient_keeps_livelocks_where_they_were() {
 
 #[test]
 fn once_the_right_can_livelock_anything_goes() {
-    let (chaos, stop) = (process("Spin = tau.Spin; a.Spin"), ccsk! { a.b });
+    let chaos = process("Spin = tau.Spin; a.Spin");
+    let stop = ccsk! { a.b };
     assert_refines!(stop, chaos, FailuresDivergences);
     assert_refinement(&stop, &chaos, Failures, false);
     assert_refines!(chaos, stop, Failures);
@@ -96,7 +97,8 @@ fn a_failure_says_what_went_wrong() {
 
 #[test]
 fn a_witness_in_which_one_side_stands_still_for_ever_is_refused() {
-    let (spinning, waiting) = (ccsk! { A = tau.tau.A + a; A }, ccsk! { B = a + b.B; B/b });
+    let spinning = ccsk! { A = tau.tau.A + a; A };
+    let waiting = ccsk! { B = a + b.B; B/b };
     let triples = check(&spinning, &waiting, Branching).unwrap().bisimulation().unwrap().unwrap().triples().to_vec();
     assert_eq!(Bisimulation::new(Branching, triples.clone()).verify(&spinning, &waiting), Ok(()));
     let refusal = Bisimulation::new(DivergenceBranching, triples).verify(&spinning, &waiting);
@@ -105,7 +107,8 @@ fn a_witness_in_which_one_side_stands_still_for_ever_is_refused() {
 
 #[test]
 fn a_weak_yes_mentions_a_livelock_of_one_side() {
-    let (spinning, waiting) = (process(r"A = 'x.A + a.A; B = x.B; (A | B) \ x"), ccsk! { A = a.A; A });
+    let spinning = process(r"A = 'x.A + a.A; B = x.B; (A | B) \ x");
+    let waiting = ccsk! { A = a.A; A };
     let note = |p: &Process, q: &Process| check(p, q, Weak).unwrap().overlooked_livelock();
     assert!(note(&waiting, &spinning).unwrap().starts_with("the right can livelock on τ(x), and the left cannot"));
     assert_eq!([note(&spinning, &spinning), note(&waiting, &waiting)], [None, None]);

@@ -50,7 +50,8 @@ fn seeded_runs_are_runs_of_the_terms_and_their_loops_close() {
         let [term, _] = loops::pair(&mut rng, spawns);
         let Some(_) = Graph::of(std::slice::from_ref(&term), 40) else { continue };
         let keyed = random::run(&mut rng, term, 2);
-        let (p, random) = (process(keyed.model()), Mu::random(&mut rng, 3, &[]).to_string());
+        let p = process(keyed.model());
+        let random = Mu::random(&mut rng, 3, &[]).to_string();
         for formula in [&random, "always !deadlock", "eventually does b", "always [a] justly does b, 'a"] {
             let outcome = evaluate(&p, formula);
             assert!(!outcome.to_string().contains("left out"), "{formula} on {p:#}: {outcome}");
@@ -66,7 +67,9 @@ fn seeded_runs_are_runs_of_the_terms_and_their_loops_close() {
             }
         }
     }
-    ["loop", "deadlock"].into_iter().for_each(|ending| tally.demand(ending, 60));
+    for ending in ["loop", "deadlock"] {
+        tally.demand(ending, 60);
+    }
 }
 
 #[test]
@@ -90,7 +93,8 @@ fn a_long_rollback_and_a_long_formula_stay_small() {
 
 #[test]
 fn a_run_that_a_limit_cuts_off_is_said_to_be() {
-    let (p, formula) = (cycle(4000), "always [b]false".parse::<Formula>().unwrap());
+    let p = cycle(4000);
+    let formula = "always [b]false".parse::<Formula>().unwrap();
     let outcomes = (1..8).filter_map(|memory| p.evaluate_within(&formula, Limits::default().with_memory(memory)).ok());
     let cut_off: Vec<Evaluation> = outcomes.filter(|outcome| outcome.run().is_none()).collect();
     assert!(!cut_off.is_empty());

@@ -43,7 +43,9 @@ fn impossible_moves_say_why() {
 #[test]
 fn the_order_on_keys_is_the_closure_of_ord() {
     for (term, p) in terms(400, 9) {
-        let (order, expected, keys) = (p.key_order(), term.order(), p.keys());
+        let order = p.key_order();
+        let expected = term.order();
+        let keys = p.keys();
         let before =
             |first: &ccsk::Key, second: &ccsk::Key| expected.contains(&(first.to_string(), second.to_string()));
         for (k, m) in pairs(&keys) {
@@ -60,8 +62,10 @@ fn the_order_on_keys_is_the_closure_of_ord() {
 #[test]
 fn label_relations_are_those_of_the_rules() {
     for mut rng in random::seeds(5000) {
-        let (x, y) = (random::label(&mut rng), random::label(&mut rng));
-        let (first, second) = (label(&x), label(&y));
+        let x = random::label(&mut rng);
+        let y = random::label(&mut rng);
+        let first = label(&x);
+        let second = label(&y);
         assert_eq!((format!("{first:#}"), label(&first)), (x.to_string(), first.clone()));
         let found = [first.is_connected(&second), first.is_dependent(&second), first.is_independent(&second)];
         assert_eq!(found, [x.connected(&y), x.dependent(&y), x.independent(&y)], "{x} and {y}");
@@ -165,7 +169,8 @@ fn the_literal_lts_has_every_choice_of_keys() {
 #[test]
 fn the_event_structure_has_the_relations_of_the_axiomatic_events() {
     for (_, p) in terms(120, 6) {
-        let (structure, system) = (p.event_structure().unwrap(), p.lts().unwrap().ltsi().unwrap());
+        let structure = p.event_structure().unwrap();
+        let system = p.lts().unwrap().ltsi().unwrap();
         let events = system.events().unwrap();
         // An event is known by its label and its immediate causes.
         let mut classes = Vec::new();

@@ -87,7 +87,8 @@ fn a_hidden_action_is_no_meeting() {
 
 #[test]
 fn a_short_play_keeps_its_deciding_moves() {
-    let (left, right) = ("a | (b + c) + a | b + (a + c) | b", "a | (b + c) + (a + c) | b");
+    let left = "a | (b + c) + a | b + (a + c) | b";
+    let right = "a | (b + c) + (a + c) | b";
     for lead in [0, 3, 30] {
         let lead = "g.".repeat(lead);
         let text = why(&format!("{lead}({left})"), &format!("{lead}({right})"), Fr);

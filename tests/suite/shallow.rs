@@ -14,7 +14,8 @@ fn share_of_the_limit(parts: u64) -> Limits {
 #[test]
 #[ignore = "slow"]
 fn six_links_are_not_as_sequential_as_their_counter() {
-    let ([links, counter], limits) = (sides(&loops::relay(6)), share_of_the_limit(10));
+    let [links, counter] = sides(&loops::relay(6));
+    let limits = share_of_the_limit(10);
     for equivalence in [WeakKp, Mixed] {
         let why = check_within(&links, &counter, equivalence, limits).unwrap().explanation().unwrap().unwrap();
         let formula = why.formula().unwrap();
@@ -25,7 +26,8 @@ fn six_links_are_not_as_sequential_as_their_counter() {
 
 #[test]
 fn an_action_that_one_side_lacks_refutes_beside_an_endless_closure() {
-    let (spawner, limits) = ("S = tau.(S | b); S", share_of_the_limit(100));
+    let spawner = "S = tau.(S | b); S";
+    let limits = share_of_the_limit(100);
     for pair in [[spawner, "0"], ["0", spawner], ["S = a.(S | 'a.b); S", "T = a.(T | 'a.c); T"]] {
         let [p, q] = pair.map(process);
         assert!(!check_within(&p, &q, Weak, limits).unwrap().is_bisimilar(), "{pair:?}");
@@ -83,7 +85,8 @@ fn a_verdict_that_follows_from_a_cheap_one_is_found() {
         let spawns = rng.bool();
         loops::pair(&mut rng, spawns).map(|term| process(term.model()))
     });
-    let (mut missed, mut tally) = (Vec::new(), random::Tally::default());
+    let mut missed = Vec::new();
+    let mut tally = random::Tally::default();
     for [p, q] in small_families.chain(seeded) {
         let ask = |equivalence, parts| {
             check_within(&p, &q, equivalence, share_of_the_limit(parts)).ok().map(|verdict| verdict.is_bisimilar())

@@ -133,7 +133,8 @@ fn names_and_keys_are_checked() {
 
 #[test]
 fn processes_join_by_operators_and_a_hash_set_repeats_in_order() {
-    let (p, q) = (ccsk::ccsk! { A = a.A; A }, ccsk::ccsk! { b });
+    let p = ccsk::ccsk! { A = a.A; A };
+    let q = ccsk::ccsk! { b };
     assert_eq!([&p | &q, p.clone() + q], [ccsk::ccsk! { #p | b }, ccsk::ccsk! { #p + b }]);
     let names = std::collections::HashSet::from(["c", "a", "b"]);
     assert_eq!(ccsk::ccsk! { #(#names.0)|* }, ccsk::ccsk! { a | b | c });

@@ -87,7 +87,8 @@ fn exactly_the_reachable_terms_are_accepted() {
 #[test]
 fn labels_are_related_as_listed() {
     for row in rows(include_str!("../cases/labels.tsv")) {
-        let (first, second) = (label(row[0]), label(row[1]));
+        let first = label(row[0]);
+        let second = label(row[1]);
         let found = [first.is_independent(&second), first.is_dependent(&second), !first.is_connected(&second)];
         assert_eq!(found, ["independent", "dependent", "unconnected"].map(|relation| relation == row[2]), "{row:?}");
     }

@@ -114,7 +114,9 @@ fn connected_labels_have_connected_transitions() {
         };
         assert_eq!((t.label(), u.label()), (first, second));
         let mut joining = t.source().rooted_path().inverse();
-        u.target().rooted_path().transitions().iter().for_each(|step| joining.push(step.clone()).unwrap());
+        for step in u.target().rooted_path().transitions().iter() {
+            joining.push(step.clone()).unwrap();
+        }
         assert_eq!((joining.source(), joining.target()), (t.source(), u.target()));
     }
 }
@@ -122,7 +124,8 @@ fn connected_labels_have_connected_transitions() {
 #[test]
 fn independence_is_conservative_over_concurrency() {
     for (first, second) in label_pairs() {
-        let (first, second) = (first.without_key(), second.without_key());
+        let first = first.without_key();
+        let second = second.without_key();
         assert_eq!(first.is_concurrent(&second), first.with_key(key("m")).is_independent(&second.with_key(key("n"))));
     }
     for p in random::seeds(200).map(|mut rng| process(random::reachable(&mut rng, 7))) {
@@ -140,9 +143,11 @@ fn independence_is_conservative_over_concurrency() {
 #[test]
 fn the_axioms_hold_with_and_without_proofs_and_renaming() {
     for mut rng in random::seeds(40) {
-        let (small, larger) = (process(random::standard(&mut rng, 4)), process(random::standard(&mut rng, 7)));
+        let small = process(random::standard(&mut rng, 4));
+        let larger = process(random::standard(&mut rng, 7));
         for lts in [small.literal_lts(&keys()).unwrap(), larger.lts().unwrap()] {
-            let (proved, plain) = (lts.ltsi().unwrap(), lts.ltsi_without_proofs().unwrap());
+            let proved = lts.ltsi().unwrap();
+            let plain = lts.ltsi_without_proofs().unwrap();
             for &axiom in Axiom::ALL {
                 assert_eq!(
                     [proved.violation(axiom), plain.violation(axiom)],
@@ -150,7 +155,8 @@ fn the_axioms_hold_with_and_without_proofs_and_renaming() {
                     "{small} or {larger}"
                 );
             }
-            let (with, without) = (proved.events().unwrap(), plain.events().unwrap());
+            let with = proved.events().unwrap();
+            let without = plain.events().unwrap();
             assert!(proved.lts().transitions().all(|step| with.of(step.id) == without.of(step.id)));
         }
     }
@@ -171,7 +177,8 @@ fn the_bare_lts_determines_coinitial_independence() {
 fn polychotomy() {
     for_transition_pairs(|_, events, t, u| {
         forward([t, u])?;
-        let (e, f) = (events.of(t.0), events.of(u.0));
+        let e = events.of(t.0);
+        let f = events.of(u.0);
         let cases = [
             e == f,
             events.is_cause(e, f),
@@ -187,7 +194,8 @@ fn polychotomy() {
 #[test]
 fn complementarity_on_events() {
     for_transition_pairs(|system, events, (i, t), (j, u)| {
-        let (e, f) = (events.of(*i), events.of(*j));
+        let e = events.of(*i);
+        let f = events.of(*j);
         let independent =
             events.transitions(e).any(|t| events.transitions(f).any(|u| system.ltsi.is_independent(t, u)));
         assert_eq!(
@@ -202,8 +210,11 @@ fn complementarity_on_events() {
 
 /// `def:event-key` as it stands: a search for a path that avoids the key.
 fn is_joined_avoiding_key(t: &Transition, u: &Transition) -> bool {
-    let (mut open, mut seen) = (vec![t.to_forward().target()], HashSet::new());
-    while let Some(state) = open.pop().filter(|_| t.key() == u.key()) {
+    let mut open = vec![t.to_forward().target()];
+    let mut seen = HashSet::new();
+    while let Some(state) = open.pop()
+        && t.key() == u.key()
+    {
         if seen.insert(state.clone()) {
             let keys = keys();
             let forward = keys.iter().flat_map(|key| state.forward_transitions_with(key).into_iter().flatten());
@@ -251,7 +262,9 @@ fn coinitial_undos_with_one_key_are_equal() {
 fn the_two_orderings_coincide() {
     for mut rng in random::seeds(150) {
         let p = process(random::reachable(&mut rng, 6));
-        let (system, order, path) = (p.lts().unwrap().ltsi().unwrap(), p.key_order(), p.rooted_path());
+        let system = p.lts().unwrap().ltsi().unwrap();
+        let order = p.key_order();
+        let path = p.rooted_path();
         let events = system.events().unwrap();
         let class = |t: &Transition| {
             events.of(system
@@ -277,7 +290,8 @@ fn the_two_orderings_coincide() {
 fn composable_events_are_causes_exactly_when_dependent() {
     for_transition_pairs(|_, events, t, u| {
         forward([t, u])?;
-        let (e, f) = (events.of(t.0), events.of(u.0));
+        let e = events.of(t.0);
+        let f = events.of(u.0);
         let composable = events.is_composable(e, f);
         assert_eq!(events.immediate_predecessors(f).contains(&e), composable && !events.is_core_independent(e, f));
         composable.then_some(())?;
@@ -309,7 +323,8 @@ fn every_path_has_a_parabolic_form_with_no_new_events() {
     for mut rng in random::seeds(300) {
         let start = process(random::reachable(&mut rng, 8));
         let path = walk(&mut rng, &start, 12);
-        let (parabolic, mut replayed) = (path.parabolic(), Path::empty(&start));
+        let parabolic = path.parabolic();
+        let mut replayed = Path::empty(&start);
         for t in parabolic.transitions() {
             let end = replayed.target();
             let real = if t.direction() == Direction::Forward {
@@ -348,7 +363,8 @@ fn grounded_dp_triples_match_maximal_events() {
     for [p, q] in random::seeds(100).map(|mut rng| random::standard_pair(&mut rng).map(process)) {
         let relation = ccsk::check(&p, &q, ccsk::Equivalence::Dp).unwrap().bisimulation().unwrap();
         for triple in relation.iter().flat_map(|relation| relation.triples()) {
-            let (left, right) = (triple.left.key_order().maximal(), triple.right.key_order().maximal());
+            let left = triple.left.key_order().maximal();
+            let right = triple.right.key_order().maximal();
             assert!(triple.bijection.iter().all(|(from, to)| left.contains(from) == right.contains(to)), "{triple:?}");
             triples += 1;
         }

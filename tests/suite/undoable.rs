@@ -28,7 +28,8 @@ fn talkers(rng: &mut Rng) -> Term {
         let actions = ["x", "'x", "x", "'x", "y", "'y", "tau", "a", "a", "b", "c"];
         (0..rng.usize(2..4)).fold(Term::Nil, |then, _| prefix(actions[rng.usize(..actions.len())], then))
     };
-    let (two, third) = (par(thread(), thread()), thread());
+    let two = par(thread(), thread());
+    let third = thread();
     let all = if rng.u8(..4) == 0 { par(sum(two, prefix("b", Term::Nil)), third) } else { par(two, third) };
     restrict(restrict(all, "x"), "y")
 }
@@ -44,19 +45,23 @@ fn it_is_weakly_the_system_of_forward_moves_and_undos() {
                 with_a_tau(&mut rng, &term)
             }
             _ => {
-                let (term, steps) = (talkers(&mut rng), rng.usize(..2) * rng.usize(..6));
+                let term = talkers(&mut rng);
+                let steps = rng.usize(..2) * rng.usize(..6);
                 random::run(&mut rng, term, steps)
             }
         };
         let names = [&["a"][..], &["a", "b"], &["a", "b", "c"]][rng.usize(..3)];
-        let (found, literal) = (process(&term).undoable(names).unwrap(), silent::undoing(&term, names));
+        let found = process(&term).undoable(names).unwrap();
+        let literal = silent::undoing(&term, names);
         assert_satisfies!(found, "always [tau]false", warnings = allow);
         if literal.states.len() <= 60 {
             assert!(is_equivalent("weak", literal, &found), "{term} with {names:?}");
             tally.note(format!("{} {}", term.is_standard(), found.to_string().contains("undo_")));
         }
     }
-    ["true true", "false true"].iter().for_each(|keys_and_undos| tally.demand(keys_and_undos, 300));
+    for keys_and_undos in ["true true", "false true"].iter() {
+        tally.demand(keys_and_undos, 300);
+    }
 }
 
 /// The literal systems are too large for the reference's own bisimilarity, which the library's is tested against.

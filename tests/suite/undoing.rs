@@ -24,7 +24,8 @@ fn silent_pairs_have_their_verdicts_with_evidence() {
 
 #[test]
 fn looping_pairs_have_their_backtracking_and_their_verdicts() {
-    let (mut open, mut decided) = (0, 0);
+    let mut open = 0;
+    let mut decided = 0;
     for row in rows(include_str!("../cases/backtracking.tsv")) {
         let [p, q] = sides(row[0]);
         let [left, right] = [&p, &q].map(|side| side.backtracking().unwrap());
@@ -108,11 +109,13 @@ fn mixed_bisimilarity_is_a_congruence() {
     let mut tried = 0;
     for mut rng in random::seeds(200) {
         let x = random::standard(&mut rng, 3);
-        let (y, other) = (with_a_tau(&mut rng, &x), random::standard(&mut rng, 2));
+        let y = with_a_tau(&mut rng, &x);
+        let other = random::standard(&mut rng, 2);
         if x == y || !games::bisimilar("mixed", &x, &y) {
             continue;
         }
-        let (kind, action) = (rng.u8(..4), random::action(&mut rng));
+        let kind = rng.u8(..4);
+        let action = random::action(&mut rng);
         let [x, y] = [x, y].map(|term| match kind {
             0 => sum(term, other.clone()),
             1 => prefix(&action, term),
@@ -127,7 +130,8 @@ fn mixed_bisimilarity_is_a_congruence() {
 }
 
 pub fn is_equivalent(kind: &str, mut graph: Graph, process: &Process) -> bool {
-    let (first, own) = (graph.states.len(), process.state_graph().unwrap());
+    let first = graph.states.len();
+    let own = process.state_graph().unwrap();
     for state in own.states() {
         graph.edges.push(
             own.transitions_from(state).map(|(action, to)| (format!("{action:#}"), first + to.index())).collect(),
@@ -153,7 +157,8 @@ fn backtracking_is_the_system_that_undoes_its_taus() {
 #[test]
 fn formulas_with_weak_undos_agree_with_the_reference_and_keep_their_fragment() {
     for mut rng in random::seeds(1500) {
-        let ([x, y], is_mixed) = (silent_pair(&mut rng), rng.bool());
+        let [x, y] = silent_pair(&mut rng);
+        let is_mixed = rng.bool();
         let literal = logic::Formula::weakly_undoing(&mut rng, is_mixed, 3, &[]);
         let formula: Formula = literal.to_string().parse().unwrap();
         assert_eq!(format!("{formula}").parse().as_ref(), Ok(&formula));
@@ -187,10 +192,8 @@ fn twenty_four_diners_are_within_the_default_limits() {
 
 #[test]
 fn the_example_protocols_meet_their_specifications_under_undoing() {
-    let (protocol, spec) = (
-        include_ccsk!("examples/models/alternating_bit.ccsk"),
-        include_ccsk!("examples/models/alternating_bit.ccsk", Spec),
-    );
+    let protocol = include_ccsk!("examples/models/alternating_bit.ccsk");
+    let spec = include_ccsk!("examples/models/alternating_bit.ccsk", Spec);
     assert_verdict(&protocol, &spec, Mixed, true);
     let agency = include_ccsk!("examples/models/travel.ccsk", Agency);
     assert_verdict(&agency, &include_ccsk!("examples/models/travel.ccsk", Spec), Mixed, true);
@@ -206,8 +209,8 @@ fn pairing_threads_is_not_enough_for_fr() {
     let table = |cells: [[&str; 3]; 3]| {
         let row = |i: usize| format!("a.('c{i}0 + 'c{i}1 + 'c{i}2)");
         let column = |j: usize| format!("b.(c0{j}.{} + c1{j}.{} + c2{j}.{})", cells[0][j], cells[1][j], cells[2][j]);
-        let ([rows, columns], names) =
-            ([[0, 1, 2].map(row), [0, 1, 2].map(column)], (0..9).map(|at| format!("c{}{}", at / 3, at % 3)));
+        let [rows, columns] = [[0, 1, 2].map(row), [0, 1, 2].map(column)];
+        let names = (0..9).map(|at| format!("c{}{}", at / 3, at % 3));
         let names = names.collect::<Vec<_>>().join(", ");
         process(format!("Loop = z.Loop; (({}) | ({}))\\{{{names}}}", rows.join(" + "), columns.join(" + ")))
     };
@@ -235,7 +238,8 @@ fn directional_bisimilarity_of_loops_without_concurrency_is_decided() {
         // These are weakly bisimilar, and differ beyond the depth limit.
         (&deep("tau.b.A + b.A + c"), &deep("tau.b.A + c"), false),
     ] {
-        let (p, q) = (process(left), process(right));
+        let p = process(left);
+        let q = process(right);
         let verdict = check(&p, &q, Directional).unwrap();
         assert_eq!(verdict.is_bisimilar(), expected, "{left}");
         if let Some(why) = verdict.explanation().unwrap() {

@@ -133,7 +133,9 @@ fn a_text_without_values_keeps_its_meaning() {
 
 #[test]
 fn splices_and_repetitions_take_values() {
-    let (sizes, worker, flag) = ([1, 2], ccsk! { job(x: 0..2).done(x) }, true);
+    let sizes = [1, 2];
+    let worker = ccsk! { job(x: 0..2).done(x) };
+    let flag = true;
     assert_eq!(ccsk! { #(go(#sizes * 2))|* }, ccsk! { go(2) | go(4) });
     assert_eq!(ccsk! { sum i in #sizes { if #flag { go(i) } } }, ccsk! { go(1) + go(2) });
     assert_bisimilar!(ccsk! { (#worker | 'job(1))/job }, ccsk! { tau.done(1) }, Equivalence::Strong);
@@ -249,7 +251,8 @@ fn patterns_and_quantifiers() {
 fn people_see_values_without_quotes() {
     let [chain, queue] = sides("chain", "N=2");
     let graph = queue.state_graph().unwrap();
-    let (dot, tikz) = (graph.to_dot(), graph.diagram(&DiagramOptions::default()).unwrap().to_tikz());
+    let dot = graph.to_dot();
+    let tikz = graph.diagram(&DiagramOptions::default()).unwrap().to_tikz();
     let run = failure(|| assert_satisfies!(queue, "always [put(Tea)][put(Coffee)]false"));
     let play = failure(|| assert_bisimilar!(queue, chain, Equivalence::Strong));
     assert!(dot.contains("Queue([Tea, Coffee])") && !dot.contains("&quot;") && !dot.contains("\\\""), "{dot}");

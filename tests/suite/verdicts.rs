@@ -37,14 +37,16 @@ fn random_keyed_pairs_agree_with_the_reference() {
 fn ready_systems_compare_and_reduce_as_the_reference_says() {
     for mut rng in random::seeds(200) {
         let [x, y] = if rng.bool() { random::standard_pair(&mut rng) } else { random::keyed_pair(&mut rng) };
-        let (left, right) = (process(&x).lts().unwrap(), process(&y).lts().unwrap());
+        let left = process(&x).lts().unwrap();
+        let right = process(&y).lts().unwrap();
         for (kind, equivalence) in [("weak", Interleaving::Weak), ("strong", Interleaving::Strong)] {
             assert_eq!(
                 left.is_bisimilar(&right, equivalence),
                 Ok(games::bisimilar(kind, &x, &y)),
                 "{kind}: {x} and {y}"
             );
-            let (quotient, states) = (left.reduce(equivalence).unwrap(), left.states().collect::<Vec<_>>());
+            let quotient = left.reduce(equivalence).unwrap();
+            let states = left.states().collect::<Vec<_>>();
             let [s, t] = [(); 2].map(|()| states[rng.usize(..states.len())]);
             let [x, y] = [s, t].map(|state| Term::parse(&format!("{:#}", left.process(state))));
             assert_eq!(

@@ -60,7 +60,9 @@ fn what_is_meant_brings_none() {
         let model = Model::load(file.unwrap().path()).unwrap();
         let processes: Vec<_> = model.names().filter_map(|name| model.get(name).ok()).collect();
         assert!(processes.len() >= 3);
-        processes.iter().for_each(|process| assert_eq!(process.warnings(), [""; 0], "{process}"));
+        for process in processes.iter() {
+            assert_eq!(process.warnings(), [""; 0], "{process}");
+        }
     }
 }
 
@@ -88,7 +90,8 @@ fn a_multi_action_needs_one_of_its_orders() {
 
 #[test]
 fn one_assertion_can_deny_warnings() {
-    let (p, slip) = (ccsk! { A = write.A; A }, ccsk! { a[b/c] });
+    let p = ccsk! { A = write.A; A };
+    let slip = ccsk! { a[b/c] };
     assert!(
         failure(|| assert_satisfies!(p, "always [wirte]false", warnings = deny)).contains("nearest name is `write`")
     );
@@ -103,7 +106,9 @@ fn one_assertion_can_deny_warnings() {
 #[test]
 fn a_vacuous_assertion_passes() {
     if std::env::var_os("CCSK_WARNINGS").is_some() {
-        (0..3).for_each(|_| assert_satisfies!(ccsk! { A = write.A; A }, "always [wirte]false"));
+        for _ in 0..3 {
+            assert_satisfies!(ccsk! { A = write.A; A }, "always [wirte]false");
+        }
     }
     assert_satisfies!(ccsk! { A = write.A; A }, "always [wirte]false", warnings = allow);
 }

@@ -21,7 +21,8 @@ pub(super) struct Checks<'l> {
 
 impl Checks<'_> {
     pub fn run(self, axiom: Axiom, meter: &mut Meter) -> Metered<Witness> {
-        let (shape, independent) = (self.shape, |t, u| self.independence.holds(t, u));
+        let shape = self.shape;
+        let independent = |t, u| self.independence.holds(t, u);
         match axiom {
             Axiom::Sp => self.coinitial(meter, |t, u| {
                 (independent(t, u) && shape.squares(t, u).next().is_none()).then(|| vec![t, u])
@@ -35,7 +36,10 @@ impl Checks<'_> {
                 squares.find(|&(u2, _)| !independent(u2, t.inverse())).map(|(u2, t2)| vec![t, u, u2, t2])
             }),
             Axiom::Id => self.coinitial(meter, |t, u| {
-                let (u2, t2) = (!independent(t, u)).then(|| shape.diamond(t, u))??;
+                if independent(t, u) {
+                    return None;
+                }
+                let (u2, t2) = shape.diamond(t, u)?;
                 Some(vec![t, u, u2, t2])
             }),
             Axiom::Wf => Ok(self.backward_cycle()),
@@ -102,11 +106,14 @@ impl Checks<'_> {
         while let Some(vertex) = peeled.pop() {
             for next in going(vertex, Forward).map(|t| shape.target(t)) {
                 undos[next.index()] -= 1;
-                peeled.extend((undos[next.index()] == 0).then_some(next));
+                if undos[next.index()] == 0 {
+                    peeled.push(next);
+                }
             }
         }
         let mut vertex = shape.vertices().find(|vertex| undos[vertex.index()] > 0)?;
-        let (mut path, mut places) = (Vec::new(), FxHashMap::default());
+        let mut path = Vec::new();
+        let mut places = FxHashMap::default();
         while *places.entry(vertex).or_insert(path.len()) == path.len() {
             let t = going(vertex, Backward).find(|t| undos[shape.target(*t).index()] > 0)?;
             path.push(t);
@@ -118,7 +125,8 @@ impl Checks<'_> {
     /// Searches states paired with the count so far. The count of the inverse
     /// event is its negative, so the search can stop at 2 or -2.
     fn repeated_event(self, meter: &mut Meter) -> Metered<Witness> {
-        let (shape, classes) = (self.shape, self.classes(meter)?);
+        let shape = self.shape;
+        let classes = self.classes(meter)?;
         let roots: Vec<Vertex> = shape.vertices().filter(|vertex| shape.is_root(*vertex)).collect();
         for event in shape.transitions().filter(|t| classes[t.index()] == *t && t.direction() == Forward) {
             meter.work(shape.transitions().len())?;
@@ -128,11 +136,14 @@ impl Checks<'_> {
             let slot = |vertex: Vertex, count: i8| 3 * vertex.index() + (count + 1) as usize;
             // How each pair was reached: not yet, as a root, or by a transition.
             let mut reached: Vec<Option<Option<TransitionId>>> = vec![None; 3 * shape.vertex_count()];
-            roots.iter().for_each(|&root| reached[slot(root, 0)] = Some(None));
+            for &root in roots.iter() {
+                reached[slot(root, 0)] = Some(None);
+            }
             let mut open: VecDeque<(Vertex, i8)> = roots.iter().map(|&root| (root, 0)).collect();
             while let Some((vertex, count)) = open.pop_front() {
                 for t in shape.from(vertex) {
-                    let (next, total) = (shape.target(t), count + weight(t));
+                    let next = shape.target(t);
+                    let total = count + weight(t);
                     if total.abs() == 2 {
                         let back = |&(t, count): &(TransitionId, i8)| {
                             let before = count - weight(t);

@@ -100,9 +100,12 @@ impl Shape {
 
     /// A square on `t` and `u` that meets the side conditions of ID.
     pub fn diamond(&self, t: TransitionId, u: TransitionId) -> Option<(TransitionId, TransitionId)> {
-        self.squares(t, u).find(|&(u2, _)| match t.direction() == u.direction() {
-            true => self.target(t) != self.target(u),
-            false => self.source(t) != self.target(u2),
+        self.squares(t, u).find(|&(u2, _)| {
+            if t.direction() == u.direction() {
+                self.target(t) != self.target(u)
+            } else {
+                self.source(t) != self.target(u2)
+            }
         })
     }
 }
@@ -148,9 +151,12 @@ impl<S: Clone + Eq + Hash, L: Clone + Eq + Hash> CombinedLts<S, L> {
                 values.len() - 1
             })
         }
-        let (mut states, mut labels, mut forward) = (Vec::new(), Vec::new(), Vec::new());
-        let (mut state_numbers, mut label_numbers, mut seen) =
-            (FxHashMap::default(), FxHashMap::default(), FxHashSet::default());
+        let mut states = Vec::new();
+        let mut labels = Vec::new();
+        let mut forward = Vec::new();
+        let mut state_numbers = FxHashMap::default();
+        let mut label_numbers = FxHashMap::default();
+        let mut seen = FxHashSet::default();
         for (source, label, target) in transitions {
             let [source, target] =
                 [source, target].map(|state| Vertex::new(number(state, &mut states, &mut state_numbers)));

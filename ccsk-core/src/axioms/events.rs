@@ -55,7 +55,8 @@ pub struct Events<'l> {
 
 impl<'l> Events<'l> {
     pub(super) fn new(checks: Checks<'l>, meter: &mut Meter) -> Metered<Self> {
-        let (shape, classes) = (checks.shape, checks.classes(meter)?);
+        let shape = checks.shape;
+        let classes = checks.classes(meter)?;
         let class = |t: TransitionId| EventClass(classes[t.index()]);
         let mut core_independent = FxHashSet::default();
         for (t, u) in shape.coinitial_pairs().filter(|&(t, u)| checks.independence.holds(t, u)) {
@@ -67,7 +68,8 @@ impl<'l> Events<'l> {
         // Causal consistency makes a count depend on the target alone, so one
         // forward path to each state is enough.
         let mut open: VecDeque<_> = shape.vertices().filter(|vertex| shape.is_root(*vertex)).collect();
-        let (mut seen, mut tree) = (FixedBitSet::with_capacity(shape.vertex_count()), Vec::new());
+        let mut seen = FixedBitSet::with_capacity(shape.vertex_count());
+        let mut tree = Vec::new();
         while let Some(vertex) = open.pop_front() {
             for t in shape
                 .from(vertex)

@@ -39,7 +39,8 @@ impl Lts {
     ) -> Result<Ltsi<Process, L>, LimitError> {
         let meter = &mut Meter::new(limits);
         meter.store(160 * self.transition_count())?;
-        let (mut states, mut proved) = (Vec::new(), Vec::new());
+        let mut states = Vec::new();
+        let mut proved = Vec::new();
         for process in self.states().map(|state| self.process(state)) {
             meter.store(128 + size_of_val(process.fired()))?;
             states.push(process);

@@ -29,7 +29,8 @@ impl Independence {
         related: impl Fn(TransitionId, TransitionId) -> bool,
         meter: &mut Meter,
     ) -> Metered<Self> {
-        let (mut members, mut numbers) = (Vec::new(), FxHashMap::default());
+        let mut members = Vec::new();
+        let mut numbers = FxHashMap::default();
         let mut class = Vec::new();
         for t in shape.transitions() {
             class.push(*numbers.entry(key(t)).or_insert_with(|| {
@@ -207,7 +208,9 @@ impl<S: Clone, L: Clone> CombinedLts<S, L> {
     /// As [`recover_independence`](Self::recover_independence), within the given limits.
     pub fn recover_independence_within(&self, limits: Limits) -> Result<Ltsi<S, L>, LtsiError> {
         // ID forces the sides of diamonds to be independent, and SP allows no others.
-        let (shape, meter, mut partners) = (&self.shape, &mut Meter::new(limits), Rows::default());
+        let shape = &self.shape;
+        let meter = &mut Meter::new(limits);
+        let mut partners = Rows::default();
         for t in shape.transitions() {
             let mut row: Vec<TransitionId> = shape.from(shape.source(t)).collect();
             meter.work(8 * row.len())?;
@@ -219,6 +222,7 @@ impl<S: Clone, L: Clone> CombinedLts<S, L> {
         let independence =
             Independence { class: (0..partners.len()).collect(), members: shape.transitions().collect(), partners };
         let ltsi = Ltsi::trusted(self.clone(), independence, limits);
-        ltsi.require_pre_reversible().map(|()| ltsi)
+        ltsi.require_pre_reversible()?;
+        Ok(ltsi)
     }
 }

@@ -41,7 +41,8 @@ impl Loaded {
             let budget = (QUICK_TRY.get() + 1024 * (loaded.machine.len() + loaded.machine.listed_size())) as u64;
             let reduce = |meter: &mut Meter| loaded.machine.with_sequential_parts_reduced(states, by, meter);
             if let Some(reduced) = meter.attempt(budget, reduce)? {
-                (loaded.states, loaded.may_lack_taus) = (reduced.states, reduced.may_lack_taus);
+                loaded.states = reduced.states;
+                loaded.may_lack_taus = reduced.may_lack_taus;
             }
         }
         if loaded.is_one_state() { Ok(loaded) } else { loaded.with_horizon(processes, meter) }

@@ -107,8 +107,8 @@ impl Lineup {
 
     /// A method that could not settle the question is left out.
     pub fn add(&mut self, method: impl Method) {
-        let (asked, Scope { proves, refutes }) =
-            (self.context.question.criterion(), method.scope(&self.context.question));
+        let asked = self.context.question.criterion();
+        let Scope { proves, refutes } = method.scope(&self.context.question);
         let yes_counts = proves.is_some_and(|proved| proved.implies(asked));
         let no_counts = refutes.is_some_and(|refuted| asked.implies(refuted));
         if yes_counts || no_counts {

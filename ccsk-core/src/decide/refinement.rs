@@ -79,9 +79,11 @@ pub fn refines_within(
     preorder: Preorder,
     limits: Limits,
 ) -> Result<Refinement, LimitError> {
-    let (processes, meter) = ([left.clone(), right.clone()], &mut Meter::new(limits));
+    let processes = [left.clone(), right.clone()];
+    let meter = &mut Meter::new(limits);
     let found = ASKER.find(Question::of_preorder(&processes, preorder), meter)?;
-    let (holds, effort) = (found.answer.is_yes(), meter.effort(found.method));
+    let holds = found.answer.is_yes();
+    let effort = meter.effort(found.method);
     let flaw = if let Answer::Flawed(flaw) = found.answer { Some(flaw) } else { None };
     Ok(Refinement { processes, preorder, limits, holds, effort, flaw })
 }

@@ -44,8 +44,8 @@ pub(crate) fn expected(terms: &[Term; 2], equivalence: Equivalence) -> Option<bo
 
 /// Says whether there was a verdict.
 fn check_under_stress(terms: &[Term; 2], equivalence: Equivalence, rng: &mut Rng, tally: &mut Tally) -> bool {
-    let ([p, q], context) =
-        (terms.each_ref().map(process), format!("{equivalence}: {:?}", terms.each_ref().map(Term::model)));
+    let [p, q] = terms.each_ref().map(process);
+    let context = format!("{equivalence}: {:?}", terms.each_ref().map(Term::model));
     let Ok(verdict) = under_stress(rng.fork(), || check_within(&p, &q, equivalence, limits())) else { return false };
     // Where the reference cannot tell, two runs with different methods must still agree.
     let calm = || check_within(&p, &q, equivalence, limits()).ok().map(|verdict| verdict.is_bisimilar());
@@ -106,7 +106,9 @@ fn each_method_gives_right_first_answers() {
         // The relabelling keeps the laws of finite terms away.
         |rng| linked_pair(rng).map(|term| Term::Relabel(term.into(), vec![("d".into(), "c".into())])),
     ];
-    let (mut asked, mut decided, mut tally) = (0, 0, Tally::default());
+    let mut asked = 0;
+    let mut decided = 0;
+    let mut tally = Tally::default();
     for mut rng in random::seeds(160) {
         for terms in pairs.map(|pair| pair(&mut rng)) {
             for &equivalence in Equivalence::EVERY {
@@ -117,11 +119,14 @@ fn each_method_gives_right_first_answers() {
     }
     assert!(10 * decided > 9 * asked, "{decided} of {asked}");
     for relation in Equivalence::EVERY {
-        ["true", "false", "formula"].into_iter().for_each(|kind| tally.demand(format!("{relation} {kind}"), 100));
+        for kind in ["true", "false", "formula"] {
+            tally.demand(format!("{relation} {kind}"), 100);
+        }
     }
 
     // Each file of `methods` holds one, so a new method must win here too.
-    let (notes, methods) = (notes(), include_str!("methods/mod.rs").lines().filter_map(|line| line.split_once("mod ")));
+    let notes = notes();
+    let methods = include_str!("methods/mod.rs").lines().filter_map(|line| line.split_once("mod "));
     for (_, file) in methods {
         let path = format!("::{}::", file.trim_end_matches(';'));
         assert!(notes.keys().any(|method| method.contains(&path)), "{path} gave no first answer: {notes:?}");
@@ -147,7 +152,9 @@ fn each_preorder_is_decided_rightly() {
         }
     }
     for relation in Preorder::EVERY {
-        [true, false].into_iter().for_each(|holds| tally.demand(format!("{relation} {holds}"), 30));
+        for holds in [true, false] {
+            tally.demand(format!("{relation} {holds}"), 30);
+        }
     }
 }
 
@@ -156,8 +163,8 @@ fn a_method_that_ran_out_of_memory_beside_others_answers_alone() {
     let mut answered_after_postponing = 0;
     for (seats, memory) in (6..=7).flat_map(|seats| (1..=4).map(move |memory| (seats, memory))) {
         let model: Model = loops::diners(seats).parse().unwrap();
-        let ([p, q], before) =
-            (["Left", "Right"].map(|name| model.get(name).unwrap()), notes().get("postponed").copied());
+        let [p, q] = ["Left", "Right"].map(|name| model.get(name).unwrap());
+        let before = notes().get("postponed").copied();
         match check_within(&p, &q, Equivalence::Weak, Limits::default().with_memory(memory)) {
             Ok(verdict) => {
                 assert!(!verdict.is_bisimilar());
@@ -175,7 +182,8 @@ fn each_way_to_decide_a_formula_agrees() {
     for mut rng in random::seeds(600) {
         let spawns = rng.bool();
         let [term, _] = loops::pair(&mut rng, spawns);
-        let (Some(graph), p) = (Graph::of(std::slice::from_ref(&term), 30), process(&term)) else { continue };
+        let Some(graph) = Graph::of(std::slice::from_ref(&term), 30) else { continue };
+        let p = process(&term);
         for _ in 0..10 {
             let is_an_invariant = rng.u8(..4) == 0;
             let literal = match rng.bool() {
@@ -203,5 +211,7 @@ fn each_way_to_decide_a_formula_agrees() {
         }
     }
     let methods = ["the evaluator", "the search for a state that breaks it", "the solver on the listed graph"];
-    ["true", "false"].iter().chain(&methods).for_each(|kind| tally.demand(kind, 300));
+    for kind in ["true", "false"].iter().chain(&methods) {
+        tally.demand(kind, 300);
+    }
 }

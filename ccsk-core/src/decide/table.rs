@@ -43,7 +43,8 @@ pub(crate) const ASKER: Asker = Asker(race);
 const HEAD_START: usize = 4096;
 
 fn race(context: &Rc<Context>) -> Race<Found> {
-    let (question, mut lineup) = (&context.question, Lineup::new(context));
+    let question = &context.question;
+    let mut lineup = Lineup::new(context);
     let finite = Finite::of(&question.processes);
     if let Some(preorder) = question.preorder {
         add_for_preorder(preorder, question, &mut lineup);
@@ -129,8 +130,10 @@ fn add_searches(question: &Question, lineup: &mut Lineup) {
         if relation == Kp { lineup.add(Play::of(Kp)) } else { lineup.add(SwapProof { moves_by_transactions }) }
     }
     // Without loops the event structures do better.
-    for relation in helpers(Cost::PairedThreads, &[Mixed, Fr]).into_iter().filter(|_| question.is_recursive()) {
-        lineup.add(Pairing { moves_by_transactions: relation == Mixed });
+    if question.is_recursive() {
+        for relation in helpers(Cost::PairedThreads, &[Mixed, Fr]) {
+            lineup.add(Pairing { moves_by_transactions: relation == Mixed });
+        }
     }
     let plain_games: &[_] = if is_cheaper(Cost::SilentClosures) { &[Weak, Strong, Step] } else { &[Strong, Step] };
     for relation in helpers(Cost::TwoStates, plain_games) {
@@ -166,7 +169,9 @@ fn add_for_preorder(asked: Preorder, question: &Question, lineup: &mut Lineup) {
     // The same game with each `τ` observed is cheaper.
     let is_stronger =
         |other: &&Preorder| **other != asked && other.row().game == asked.row().game && other.kept_by().observes_tau();
-    Preorder::EVERY.iter().filter(is_stronger).for_each(|stronger| lineup.add(Play::of(*stronger)));
+    for stronger in Preorder::EVERY.iter().filter(is_stronger) {
+        lineup.add(Play::of(*stronger));
+    }
     add_reductions(asked.into(), lineup);
     if !question.equivalence.observes_tau() && question.is_recursive() {
         lineup.add(MissingAction);
@@ -174,7 +179,8 @@ fn add_for_preorder(asked: Preorder, question: &Question, lineup: &mut Lineup) {
 }
 
 fn add_for_pasts(question: &Question, finite: Option<Finite>, lineup: &mut Lineup) {
-    let (equivalence, left_to_run) = (question.equivalence, question.processes.each_ref().map(Process::pruned));
+    let equivalence = question.equivalence;
+    let left_to_run = question.processes.each_ref().map(Process::pruned);
     let related = |processes: &[Process; 2], relation, scope: fn(Equivalence) -> Scope| Related {
         question: Question::new(processes.clone(), relation),
         scope: scope(relation),
@@ -195,8 +201,8 @@ fn add_for_pasts(question: &Question, finite: Option<Finite>, lineup: &mut Lineu
     // A win from matched pasts is also a win for what is left to run.
     lineup.add(related(&left_to_run, equivalence, Scope::refutes));
     lineup.add(MarkedOrigins);
-    match finite.filter(|_| equivalence.row().game != Rules::Transactions) {
-        Some(finite) => lineup.add(MarkedComponents(finite)),
-        None => lineup.add(Renaming),
+    match finite {
+        Some(finite) if equivalence.row().game != Rules::Transactions => lineup.add(MarkedComponents(finite)),
+        _ => lineup.add(Renaming),
     }
 }

@@ -66,7 +66,8 @@ impl Case {
         let Some(answer) = answer_alone(&self.processes, equivalence, method, 19) else { return false };
         let is_confirmed = self.confirms(equivalence, matches!(answer, Answer::Yes));
         if let Answer::No(formula) = answer {
-            let (formula, limits) = (formula.unwrap(), Limits::default().with_work(1 << 21));
+            let formula = formula.unwrap();
+            let limits = Limits::default().with_work(1 << 21);
             let [left, right] = self.processes.each_ref().map(|process| process.satisfies_within(&formula, limits));
             assert!(
                 left != Ok(false) && right != Ok(true) && equivalence.implies(formula.fragment()),
@@ -134,7 +135,10 @@ pub(super) fn crowded_pair(rng: &mut Rng) -> [Term; 2] {
         "'a",
     ];
     let mut part = || Term::parse(parts[rng.usize(..parts.len())]);
-    let (common, left, right, extra) = (part(), part(), part(), part());
+    let common = part();
+    let left = part();
+    let right = part();
+    let extra = part();
     match rng.u8(..3) {
         0 => [par(common.clone(), left), par(right, common)],
         1 => [par(left.clone(), left), par(right.clone(), right)],
@@ -203,17 +207,15 @@ fn rounds_find_what_only_branching_sees() {
         let starts = states.map(|state| explorer.space.add(&mut machine, state, meter).unwrap() as usize);
         explorer.run(&mut machine, meter).unwrap();
         let cycles = silent_cycles(&explorer.graph);
-        let (graph, starts) = (
-            quotient(&explorer.graph, &cycles, Interleaving::Branching, meter).unwrap(),
-            starts.map(|at| cycles[at] as usize),
-        );
+        let graph = quotient(&explorer.graph, &cycles, Interleaving::Branching, meter).unwrap();
+        let starts = starts.map(|at| cycles[at] as usize);
         count(&[Weak, Branching], |kind| {
             let rounds = if kind == Weak { Interleaving::Weak } else { Interleaving::Branching };
             let found = shallow_difference(&graph, starts, rounds, &machine.alphabet, meter).unwrap();
             assert!(case.confirms(kind, found.is_none()));
-            found
-                .inspect(|formula| assert_eq!(formula.distinguishes(case.processes.each_ref(), meter), Ok(true)))
-                .is_some()
+            let Some(formula) = found else { return false };
+            assert_eq!(formula.distinguishes(case.processes.each_ref(), meter), Ok(true));
+            true
         })
     });
 }
@@ -335,7 +337,7 @@ fn has_an_action_of_its_own(term: &Term, other: &Term) -> bool {
     let mut states = vec![term.clone()];
     for _ in 0..4 {
         let moves: Vec<_> = states.iter().flat_map(Term::ccs_moves).take(200).collect();
-        if moves.iter().any(|(label, _)| label.action() != "tau" && !words.contains(&&*label.action()))
+        if moves.iter().any(|(label, _)| label.action() != "tau" && !words.contains(&label.action()))
             && !text.contains('/')
         {
             return true;

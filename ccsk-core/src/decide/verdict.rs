@@ -59,7 +59,8 @@ impl std::fmt::Display for Verdict {
 /// ```
 /// use ccsk::{Equivalence, bisimilar, ccsk};
 ///
-/// let (p, q) = (ccsk! { a | b }, ccsk! { a.b + b.a });
+/// let p = ccsk! { a | b };
+/// let q = ccsk! { a.b + b.a };
 /// assert!(bisimilar(&p, &q, Equivalence::Strong)?);
 /// assert!(!bisimilar(&p, &q, Equivalence::Kp)?);
 /// # Ok::<(), ccsk::LimitError>(())
@@ -73,7 +74,8 @@ pub fn bisimilar(left: &Process, right: &Process, equivalence: Equivalence) -> R
 /// ```
 /// use ccsk::{Equivalence, ccsk, check};
 ///
-/// let (p, q) = (ccsk! { a | a }, ccsk! { a | a + a.a });
+/// let p = ccsk! { a | a };
+/// let q = ccsk! { a | a + a.a };
 /// let why = check(&p, &q, Equivalence::Kp)?.explanation()?.unwrap();
 /// assert!(p.satisfies(why.formula().unwrap())?);
 /// assert!(!q.satisfies(why.formula().unwrap())?);
@@ -92,7 +94,8 @@ pub fn check_within(
 ) -> Result<Verdict, LimitError> {
     let meter = &mut Meter::new(limits);
     let found = decide([left, right], equivalence, meter)?;
-    let (bisimilar, effort) = (found.answer.is_yes(), meter.effort(found.method));
+    let bisimilar = found.answer.is_yes();
+    let effort = meter.effort(found.method);
     Ok(Verdict { processes: [left.clone(), right.clone()], equivalence, limits, bisimilar, effort })
 }
 
@@ -121,7 +124,8 @@ pub fn compare_within(left: &Process, right: &Process, limits: Limits) -> Result
 /// ```
 /// use ccsk::{Limits, ccsk, compare_each};
 ///
-/// let (p, q) = (ccsk! { A = a.A; A | A }, ccsk! { A = a.A; A });
+/// let p = ccsk! { A = a.A; A | A };
+/// let q = ccsk! { A = a.A; A };
 /// let verdicts = compare_each(&p, &q, Limits::default());
 /// assert!(verdicts[1].as_ref().is_ok_and(|strong| strong.is_bisimilar()));
 /// ```

@@ -10,7 +10,8 @@
 /// ```
 /// use ccsk::{Equivalence, assert_bisimilar, assert_not_bisimilar, ccsk};
 ///
-/// let (handshake, sequence) = (ccsk! { (a.'x | x.b)/x }, ccsk! { a.b });
+/// let handshake = ccsk! { (a.'x | x.b)/x };
+/// let sequence = ccsk! { a.b };
 /// assert_not_bisimilar!(handshake, sequence, Equivalence::Fr);
 /// assert_bisimilar!(handshake, sequence, "directional".parse()?);
 /// assert!(Equivalence::Directional.implies(Equivalence::Weak));

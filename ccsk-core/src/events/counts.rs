@@ -21,13 +21,17 @@ impl EventStructure {
         let count = self.event_count();
         Meter::new(self.limits).work(count.div_ceil(64).saturating_mul(count + self.minimal_conflicts().len()))?;
         // Bit `b` of an entry relates its event to event `start + b`.
-        let (mut below, mut above, mut against) = (vec![0u64; count], vec![0u64; count], vec![0u64; count]);
-        let (mut causal, mut conflict) = (0, 0);
+        let mut below = vec![0u64; count];
+        let mut above = vec![0u64; count];
+        let mut against = vec![0u64; count];
+        let mut causal = 0;
+        let mut conflict = 0;
         let events: Vec<_> = self.events().collect();
         for start in (0..count).step_by(64) {
             for at in 0..count {
                 below[at] = if (start..start + 64).contains(&at) { 1 << (at - start) } else { 0 };
-                (above[at], against[at]) = (below[at], 0);
+                above[at] = below[at];
+                against[at] = 0;
             }
             for &event in events[..count.min(start + 64)].iter().rev() {
                 for cause in self.immediate_predecessors(event) {
@@ -48,7 +52,8 @@ impl EventStructure {
             }
         }
         let count = count as u64;
-        let (causal, conflict) = (causal - count, conflict / 2);
+        let causal = causal - count;
+        let conflict = conflict / 2;
         Ok(PairCounts { causal, conflict, concurrent: count * count.saturating_sub(1) / 2 - causal - conflict })
     }
 }

@@ -35,9 +35,11 @@ impl EventStructure {
         let is_visible = |event: &EventId| self.action(*event) != Action::Tau;
         meter.store(self.event_count().saturating_pow(2) / 8)?;
         // For each event, all that lie below it, and the last visible ones among those.
-        let (mut below, mut covers) = (Vec::<FixedBitSet>::new(), Vec::<Vec<EventId>>::new());
+        let mut below = Vec::<FixedBitSet>::new();
+        let mut covers = Vec::<Vec<EventId>>::new();
         for event in self.events() {
-            let (mut own, mut nearest) = (FixedBitSet::with_capacity(event.index()), Vec::new());
+            let mut own = FixedBitSet::with_capacity(event.index());
+            let mut nearest = Vec::new();
             for cause in self.immediate_predecessors(event) {
                 own.union_with(&below[cause.index()]);
                 own.insert(cause.index());
@@ -51,7 +53,8 @@ impl EventStructure {
             below.push(own);
         }
 
-        let (events, mut conflicts) = (self.events().filter(is_visible).collect::<Vec<_>>(), Vec::new());
+        let events = self.events().filter(is_visible).collect::<Vec<_>>();
+        let mut conflicts = Vec::new();
         let are_in_conflict = |one: EventId, other: EventId| self.relation(one, other) == EventRelation::Conflict;
         let inherits = |own: EventId, other| covers[own.index()].iter().any(|cause| are_in_conflict(*cause, other));
         for (at, &second) in events.iter().enumerate() {

@@ -55,7 +55,8 @@ impl Process {
         let mut keys = vec![None; unfolding.len()];
         for entry in self.key_order().entries {
             if let Some(link) = lts.follow(lts.current, entry.firing, &entry.key) {
-                (lts.current, keys[link.event.index()]) = (link.state, Some(entry.key));
+                lts.current = link.state;
+                keys[link.event.index()] = Some(entry.key);
             }
         }
         let mut fresh = self.fresh_keys();
@@ -104,11 +105,15 @@ impl Search<'_> {
     fn run(&mut self, depth: usize, meter: &mut Meter) -> Metered<()> {
         meter.states(1)?;
         // What each state of the level before offers, and how each of this level is entered.
-        let (mut earlier_offers, mut entries) = (Rows::<Offer>::default(), Rows::<Entry>::default());
+        let mut earlier_offers = Rows::<Offer>::default();
+        let mut entries = Rows::<Entry>::default();
         // Two more tables take turns with them, to spare fresh memory.
-        let (mut offers, mut next_entries) = (Rows::default(), Rows::default());
+        let mut offers = Rows::default();
+        let mut next_entries = Rows::default();
         entries.push_row([]);
-        let (mut offer, mut links, mut ways_in) = (Vec::new(), Vec::new(), Vec::new());
+        let mut offer = Vec::new();
+        let mut links = Vec::new();
+        let mut ways_in = Vec::new();
         for _ in 0..depth {
             let level = self.successors.len()..self.parents.len() + 1;
             if level.is_empty() {
@@ -142,7 +147,9 @@ impl Search<'_> {
             offers.clear();
             next_entries.clear();
         }
-        (self.successors.len()..=self.parents.len()).for_each(|_| self.successors.push_row(&[]));
+        for _ in self.successors.len()..=self.parents.len() {
+            self.successors.push_row(&[]);
+        }
         Ok(())
     }
 
@@ -151,13 +158,15 @@ impl Search<'_> {
     #[inline]
     fn add_state(&mut self, first: Entry, before: &[Entry], entries: &mut Vec<Entry>) {
         self.parents.push(Link { state: first.source, event: first.event });
-        let (state, mut guards) = (StateId::new(self.parents.len()), self.unfolding.guards(first.event));
+        let state = StateId::new(self.parents.len());
+        let mut guards = self.unfolding.guards(first.event);
         let guards = [guards.next(), guards.next()];
         entries.clear();
         entries.push(first);
         // An event that could be undone before still can, unless it caused the new one.
         for undo in before.iter().filter(|undo| !guards.contains(&Some(undo.event))) {
-            let (row, is_earlier) = (self.successors.row(undo.source.index()), undo.event < first.event);
+            let row = self.successors.row(undo.source.index());
+            let is_earlier = undo.event < first.event;
             let source = row[find(row, first.event, first.place + u32::from(is_earlier))].state;
             entries.push(Entry { source, event: undo.event, place: undo.place.wrapping_sub(u32::from(!is_earlier)) });
         }
@@ -211,7 +220,9 @@ impl Search<'_> {
         self.alone.resize(self.unfolding.condition_count(), None);
         match consumes.second {
             None => self.alone[consumes.first.index()] = Some(event),
-            Some(_) => drop(self.pairs.insert(consumes, event)),
+            Some(_) => {
+                self.pairs.insert(consumes, event);
+            }
         }
         Ok(event)
     }

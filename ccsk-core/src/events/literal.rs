@@ -25,12 +25,15 @@ impl Process {
     }
 
     fn explore_literally(&self, keys: &[Key], meter: &mut Meter) -> Result<Lts, LimitError> {
-        let (mut successors, mut parents, mut events) = (Blocks::default(), Vec::new(), Vec::new());
+        let mut successors = Blocks::default();
+        let mut parents = Vec::new();
+        let mut events = Vec::new();
         let mut states = vec![self.origin()];
         let mut numbers = FxHashMap::from_iter([(self.origin(), StateId(0))]);
         let mut event_numbers = FxHashMap::default();
         while let Some(source) = states.get(successors.len()).cloned() {
-            let (state, size) = (StateId::new(successors.len()), 128 + size_of_val(source.fired()));
+            let state = StateId::new(successors.len());
+            let size = 128 + size_of_val(source.fired());
             meter.work(keys.len().saturating_mul(self.net().len()))?;
             let mut row = Vec::new();
             for transition in keys.iter().flat_map(|key| source.forward_transitions_with(key).into_iter().flatten()) {

@@ -53,17 +53,21 @@ impl Unfolding {
     /// The events whose chains of causes are at most `depth` long, themselves
     /// included, with the immediate causes of each.
     pub fn to_depth(net: &Net, mut depth: usize, meter: &mut Meter) -> Metered<(Self, Rows<EventId>)> {
-        let (mut unfolding, mut causes) = (Self::start(net), Rows::default());
+        let mut unfolding = Self::start(net);
+        let mut causes = Rows::default();
         let mut waiting: FxHashMap<Port, Vec<ConditionId>> = FxHashMap::default();
         let mut claims = Claims::new(net);
         // Conditions come in order of depth, and those of one depth end here.
-        let (mut next, mut level_end) = (0, 0);
+        let mut next = 0;
+        let mut level_end = 0;
         while let Some(&Condition { prefix, cause }) = unfolding.conditions.get(next) {
             if next == level_end {
                 let Some(left) = depth.checked_sub(1) else { break };
-                (depth, level_end) = (left, unfolding.conditions.len());
+                depth = left;
+                level_end = unfolding.conditions.len();
             }
-            let (own, port) = (ConditionId::new(next), net.port(prefix));
+            let own = ConditionId::new(next);
+            let port = net.port(prefix);
             next += 1;
             if !port.is_private() {
                 unfolding.add(net, Firing { first: own, second: None }, meter)?;
@@ -98,7 +102,8 @@ impl Unfolding {
     }
 
     pub fn add(&mut self, net: &Net, consumes: Firing<ConditionId>, meter: &mut Meter) -> Metered<EventId> {
-        let (event, start) = (EventId::new(self.events.len()), self.conditions.len());
+        let event = EventId::new(self.events.len());
+        let start = self.conditions.len();
         meter.events(self.events.len() + 1)?;
         self.events.push(Occurrence { consumes, enables: ConditionId::new(start) });
         for fired in self.firing(event).parts() {
@@ -149,7 +154,9 @@ impl Unfolding {
             .events()
             .flat_map(|event| self.events[event.index()].consumes.parts().map(move |used| (used.index(), event)));
         let consumers = Rows::grouped(self.conditions.len(), uses.collect());
-        let (mut conflicts, mut rivals, mut claims) = (Vec::new(), Vec::new(), Claims::new(net));
+        let mut conflicts = Vec::new();
+        let mut rivals = Vec::new();
+        let mut claims = Claims::new(net);
         for event in self.events() {
             rivals.clear();
             for used in self.events[event.index()].consumes.parts() {

@@ -33,7 +33,8 @@ impl Triple {
 /// ```
 /// use ccsk::{Bisimulation, Equivalence, ccsk, check};
 ///
-/// let (p, q) = (ccsk! { a }, ccsk! { a + a });
+/// let p = ccsk! { a };
+/// let q = ccsk! { a + a };
 /// let relation = check(&p, &q, Equivalence::Kp)?.bisimulation()?.unwrap();
 /// relation.verify(&p, &q)?;
 ///

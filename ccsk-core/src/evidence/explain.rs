@@ -19,8 +19,9 @@ impl Verdict {
     }
 
     fn explain(&self) -> Metered<Explanation> {
-        let (processes, equivalence, meter) =
-            (self.processes.each_ref(), self.equivalence(), &mut Meter::new(self.limits));
+        let processes = self.processes.each_ref();
+        let equivalence = self.equivalence();
+        let meter = &mut Meter::new(self.limits);
         if equivalence.has_history() && !processes.iter().all(|process| process.is_standard()) {
             return keyed::explain(processes, equivalence, meter);
         }
@@ -35,7 +36,8 @@ impl Verdict {
         let meter = &mut Meter::new(self.limits);
         let Some(finite) = Finite::of(&self.processes.each_ref().map(Process::pruned)) else { return Ok(None) };
         let Some(question) = differing_parts(&finite, self.equivalence(), ASKER, meter)? else { return Ok(None) };
-        let (parts, what) = (question.processes.clone(), "apart from what they have in common, they come down to:");
+        let parts = question.processes.clone();
+        let what = "apart from what they have in common, they come down to:";
         let explanation = ASKER
             .formula(question, meter)?
             .map(|formula| Explanation::of(formula, parts.each_ref(), self.equivalence(), meter));

@@ -65,13 +65,13 @@ impl Explanation {
     /// A formula of the equivalence's fragment that holds of the left process
     /// and not of the right. There is one exactly for [`Difference::Processes`].
     pub fn formula(&self) -> Option<&Formula> {
-        self.formula.as_ref().filter(|_| self.difference == Difference::Processes)
+        if self.difference == Difference::Processes { self.formula.as_ref() } else { None }
     }
 
     /// A formula that holds of the left process and not of the right, and that the equivalence keeps. Beyond
     /// [`formula`](Self::formula), it may tell pasts apart under KP by undos, which lie outside the KP fragment.
     pub fn any_formula(&self) -> Option<&Formula> {
-        self.formula.as_ref().filter(|_| self.is_as_given)
+        if self.is_as_given { self.formula.as_ref() } else { None }
     }
 
     /// `undos` is a formula that tells the pasts apart, but lies outside the fragment.

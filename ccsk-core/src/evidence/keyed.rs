@@ -47,11 +47,10 @@ pub(super) fn explain(processes: [&Process; 2], equivalence: Equivalence, meter:
         return weakly_undone(processes, equivalence, meter);
     }
     let origins = processes.map(Process::origin);
-    let at_origins = match have_same_actions(processes, equivalence) {
-        true => meter
-            .attempt(u64::MAX, |meter| ASKER.formula(Question::new(origins.clone(), equivalence), meter))?
-            .flatten(),
-        false => None,
+    let at_origins = if have_same_actions(processes, equivalence) {
+        meter.attempt(u64::MAX, |meter| ASKER.formula(Question::new(origins.clone(), equivalence), meter))?.flatten()
+    } else {
+        None
     };
     if let Hhp | Fr = equivalence {
         let undoing = |meter: &mut Meter| {
@@ -110,7 +109,8 @@ fn undo_visible(processes: [&Process; 2], meter: &mut Meter) -> Metered<Result<V
     let [left, right] = processes.map(|process| visible_order(process, meter));
     let orders = [left?, right?];
     for side in Side::BOTH {
-        let (own, other) = (&orders[side.index()], &orders[side.opposite().index()]);
+        let own = &orders[side.index()];
+        let other = &orders[side.opposite().index()];
         // An event can be undone after just its effects. The other side cannot follow if it has more, or lacks one.
         let lacks = |(key, effects): &&(Key, Vec<Key>)| {
             other
@@ -163,7 +163,8 @@ fn preserved(equivalence: Equivalence) -> String {
 }
 
 fn unmatched_pasts(processes: [&Process; 2], equivalence: Equivalence, meter: &mut Meter) -> Metered<Explanation> {
-    let ([left, right], kept) = (processes.map(past), preserved(equivalence));
+    let [left, right] = processes.map(past);
+    let kept = preserved(equivalence);
     let preface =
         format!("their pasts differ: no bijection between them preserves {kept}\n  left:  {left}\n  right: {right}");
     if !equivalence.implies(Kp) {
@@ -248,7 +249,8 @@ fn undo_all(
     };
     let count = processes.map(|process| process.keys().len());
     meter.work(count[0].max(count[1]).saturating_pow(2).saturating_mul(32))?;
-    let (mut states, mut lead) = (processes.map(Process::clone), Vec::new());
+    let mut states = processes.map(Process::clone);
+    let mut lead = Vec::new();
     if equivalence == Hhp {
         let side = if count[0] >= count[1] { Side::Left } else { Side::Right };
         let mut state = processes[side.index()].clone();

@@ -48,8 +48,10 @@ pub(super) struct Standstill {
 /// The two states with keys numbered from the left, matched keys alike.
 pub(super) fn renamed(triple: &Triple, is_matched: bool) -> [Process; 2] {
     let left: FxHashMap<Key, Key> = triple.left.keys().into_iter().zip((0..).map(Key::from)).collect();
-    let mut right: FxHashMap<Key, Key> =
-        triple.bijection.iter().filter(|_| is_matched).map(|(from, to)| (to.clone(), left[from].clone())).collect();
+    let mut right: FxHashMap<Key, Key> = FxHashMap::default();
+    if is_matched {
+        right.extend(triple.bijection.iter().map(|(from, to)| (to.clone(), left[from].clone())));
+    }
     for (key, number) in triple.right.keys().into_iter().zip(0..) {
         right.entry(key).or_insert_with(|| Key::trusted(&format!("k{number}")));
     }
@@ -127,11 +129,15 @@ impl Obligations {
 
     /// The runs that count as one move. Their keys are new to the `other` too.
     fn moves(&self, process: &Process, other: &Process, meter: &mut Meter) -> Metered<Vec<Run>> {
-        let (mut runs, mut next) = (vec![Run::new()], 0);
-        while let Some(run) = runs.get(next).cloned().filter(|_| next == 0 || self.rule == Witness::Step) {
+        let mut runs = vec![Run::new()];
+        let mut next = 0;
+        while let Some(run) = runs.get(next).cloned()
+            && (next == 0 || self.rule == Witness::Step)
+        {
             next += 1;
-            let (state, last) = (end_of(&run, process), run.last().map(|last| last.label().without_key()));
-            let undos = state.backward_transitions().filter(|_| self.kind.undoes());
+            let state = end_of(&run, process);
+            let last = run.last().map(|last| last.label().without_key());
+            let undos = if self.kind.undoes() { state.backward_transitions().collect() } else { Vec::new() };
             for t in forward(&state, other).chain(undos) {
                 meter.work(64 + 16 * state.net().len())?;
                 // One order of each set of concurrent moves is enough.
@@ -157,13 +163,16 @@ impl Obligations {
         accept: Accept<'_>,
         meter: &mut Meter,
     ) -> Metered<bool> {
-        let ([own, other], is_silent) = (side.arrange(&triple.left, &triple.right), attack.action() == Action::Tau);
+        let [own, other] = side.arrange(&triple.left, &triple.right);
+        let is_silent = attack.action() == Action::Tau;
         // A state, and the move to it or before it that is like the attack.
-        let (mut open, mut seen) = (VecDeque::from([(other.clone(), None::<Transition>)]), FxHashSet::default());
+        let mut open = VecDeque::from([(other.clone(), None::<Transition>)]);
+        let mut seen = FxHashSet::default();
         let mut last_resort = None;
         while let Some((state, answer)) = open.pop_front() {
             let events = answer.as_ref().map(|answer| [attack, answer]);
-            let (stays, ends) = (matches!(self.rule, Witness::BranchingMove { .. }), is_silent || answer.is_some());
+            let stays = matches!(self.rule, Witness::BranchingMove { .. });
+            let ends = is_silent || answer.is_some();
             let place = if ends { [target, &state] } else { [own, &state] };
             let Some(reached) = self.exchange(triple, side, place, events, meter)? else { continue };
             let spot = self.spot(&reached, &state, side, meter)?;
@@ -230,7 +239,9 @@ impl Obligations {
         meter: &mut Meter,
     ) -> Metered<Option<(Triple, Identity)>> {
         let mut bijection = triple.bijection.clone();
-        if let Some([t, u]) = moves.filter(|_| self.kind.has_history()) {
+        if self.kind.has_history()
+            && let Some([t, u]) = moves
+        {
             let pair: (Key, Key) = side.arrange(t.key.clone(), u.key.clone()).into();
             let mut matched = triple.bijection.iter().map(|(left, right)| side.arrange(left, right));
             meter.work(256 * bijection.len())?;

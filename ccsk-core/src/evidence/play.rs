@@ -33,10 +33,9 @@ enum Task {
 /// For a formula that holds on the left and not on the right.
 pub(super) fn play(formula: &Formula, processes: [&Process; 2], tells_keys: bool, meter: &mut Meter) -> Metered<Play> {
     let mut judges = [Evaluator::new(formula, processes[0], meter)?, Evaluator::new(formula, processes[1], meter)?];
-    let (mut lines, mut tasks) = (
-        Vec::new(),
-        vec![Task::Settle(Dispute { node: 0, holder: Side::Left, states: processes.map(Process::clone), depth: 0 })],
-    );
+    let mut lines = Vec::new();
+    let mut tasks =
+        vec![Task::Settle(Dispute { node: 0, holder: Side::Left, states: processes.map(Process::clone), depth: 0 })];
     while let Some(task) = tasks.pop() {
         match task {
             Task::Say(line) => lines.push(line),
@@ -55,7 +54,8 @@ fn settle(dispute: Dispute, judges: &mut [Evaluator; 2], meter: &mut Meter) -> M
         Node::Not => (holder.opposite(), node + 1),
         Node::Variable(number) => (holder, formula.bodies()[number]),
         binary @ (Node::And | Node::Or) => {
-            let (side, second) = (if binary == Node::And { holder.opposite() } else { holder }, formula.second(node));
+            let side = if binary == Node::And { holder.opposite() } else { holder };
+            let second = formula.second(node);
             let is_first = judges[side.index()].holds(node + 1, &states[side.index()], meter)? == (binary == Node::Or);
             (holder, if is_first { node + 1 } else { second })
         }
@@ -83,8 +83,8 @@ fn livelock(
     else {
         return Ok(Vec::new());
     };
-    let (side, what) =
-        (holder.opposite(), formula.operands(*node).next().map(|condition| formula.at(condition).spoken()));
+    let side = holder.opposite();
+    let what = formula.operands(*node).next().map(|condition| formula.at(condition).spoken());
     let what = what.map_or("livelock".into(), |condition| format!("livelock while {}", abridge(&condition, 40)));
     let lines = [
         Said::Spins { side: *holder, run: path.transitions().to_vec(), loop_start },
@@ -138,9 +138,12 @@ fn round(
     judges: &mut [Evaluator; 2],
     meter: &mut Meter,
 ) -> Metered<Vec<Task>> {
-    let (defender, say) = (attacker.opposite(), |depth, bullet, said| Task::Say(Line { depth, bullet, said }));
-    let (own, other) = (&states[attacker.index()], &states[defender.index()]);
-    let (judge, mut attack) = (&mut judges[attacker.index()], None::<Run>);
+    let defender = attacker.opposite();
+    let say = |depth, bullet, said| Task::Say(Line { depth, bullet, said });
+    let own = &states[attacker.index()];
+    let other = &states[defender.index()];
+    let judge = &mut judges[attacker.index()];
+    let mut attack = None::<Run>;
     let (moves, body) = modality(judge, node);
     for (run, claim) in runs(judge, node, own, meter)? {
         if attack.is_none()
@@ -152,7 +155,8 @@ fn round(
         }
     }
     let Some(attack) = attack else { return Ok(Vec::new()) };
-    let (judge, reached) = (&mut judges[defender.index()], end_of(&attack, own));
+    let judge = &mut judges[defender.index()];
+    let reached = end_of(&attack, own);
     let replies = modality(judge, node).0;
     let answers = runs(judge, node, other, meter)?;
 
@@ -165,7 +169,8 @@ fn round(
             tasks.push(say(depth, false, Said::Remark(format!("{defender} has {count} answers, and each fails:"))))
         }
     }
-    let (several, shown) = (answers.len() > 1, if depth < MOST_BRANCHING { MOST_ANSWERS } else { 1 });
+    let several = answers.len() > 1;
+    let shown = if depth < MOST_BRANCHING { MOST_ANSWERS } else { 1 };
     let inner = (depth + usize::from(several)).min(MOST_BRANCHING + 2);
     for (run, claim) in answers.iter().take(shown) {
         tasks.push(say(
@@ -193,8 +198,8 @@ fn round(
             tasks.push(Task::Settle(Dispute { node: node + 1, holder, states, depth: inner }));
         }
     }
-    tasks.extend(
-        (answers.len() > shown).then(|| say(inner, true, Said::Remark(format!("and {} more", answers.len() - shown)))),
-    );
+    if answers.len() > shown {
+        tasks.push(say(inner, true, Said::Remark(format!("and {} more", answers.len() - shown))));
+    }
     Ok(tasks)
 }

@@ -7,7 +7,8 @@ use crate::term::process::Process;
 
 /// The formula distinguishes at every step, so a limit leaves it usable. One with equations is left as it is.
 pub(super) fn shorten(formula: &mut Formula, processes: [&Process; 2], meter: &mut Meter) -> Metered<()> {
-    let (mut before, silent) = (usize::MAX, Modality::Weak { actions: Actions::only(Action::Tau), binds: None });
+    let mut before = usize::MAX;
+    let silent = Modality::Weak { actions: Actions::only(Action::Tau), binds: None };
     let fragment = formula.fragment();
     while formula.equations.is_empty() && std::mem::replace(&mut before, formula.nodes.len()) > formula.nodes.len() {
         let mut at = 0;

@@ -14,13 +14,18 @@ use crate::term::process::Process;
 
 /// An action is written as its place in `actions`, since `τ` and co-names are undone like any other.
 fn backwards(process: &Process, actions: &mut Vec<Action>) -> Option<Process> {
-    let (order, signal) = (process.key_order(), |place: usize| Name::new(&format!("s{place}")));
+    let order = process.key_order();
+    let signal = |place: usize| Name::new(&format!("s{place}"));
     let mut effects = vec![0; order.entries.len()];
-    order.entries.iter().flat_map(|entry| &entry.guards).for_each(|guard| effects[*guard] += 1);
+    for guard in order.entries.iter().flat_map(|entry| &entry.guards) {
+        effects[*guard] += 1;
+    }
     let events = order.entries.iter().enumerate().map(|(place, entry)| {
         let action = process.tree().action(entry.firing.port(process.net()));
         let number = actions.iter().position(|known| *known == action).unwrap_or(actions.len());
-        actions.extend((number == actions.len()).then_some(action));
+        if number == actions.len() {
+            actions.push(action);
+        }
         let signals = Term::par(entry.guards.iter().map(|guard| Term::action(Action::CoName(signal(*guard)))));
         let undo = Term::prefix(Action::Name(Name::new(&format!("e{number}"))), signals);
         (0..effects[place]).fold(undo, |then, _| Term::prefix(Action::Name(signal(place)), then))

@@ -46,15 +46,16 @@ impl Bisimulation {
 
     /// As [`verify`](Self::verify), within the given limits.
     pub fn verify_within(&self, left: &Process, right: &Process, limits: Limits) -> Result<(), VerifyError> {
-        let (kind, meter) = (self.equivalence(), &mut Meter::new(limits));
+        let kind = self.equivalence();
+        let meter = &mut Meter::new(limits);
         if let Some(at) = self.triples().iter().position(|triple| kind.has_history() && !is_well_formed(triple, kind)) {
             return Err(VerifyError::BadBijection(at));
         }
         let origins = matches!(kind.row().past, Past::Compared(_)).then(|| (left.origin(), right.origin()));
         for (left, right) in origins.into_iter().chain([(left.clone(), right.clone())]) {
             // Where keys count by name, both sides are renamed alike. Otherwise each is renamed by itself.
-            let (by_name, identity) =
-                (kind.names_keys(), matched_keys(&left, kind).into_iter().map(|key| (key.clone(), key)));
+            let by_name = kind.names_keys();
+            let identity = matched_keys(&left, kind).into_iter().map(|key| (key.clone(), key));
             let wanted = Triple::new(left, right, identity.collect());
             let found = (!by_name || is_well_formed(&wanted, kind)).then(|| renamed(&wanted, by_name));
             if !found.is_some_and(|found| self.triples().iter().any(|triple| renamed(triple, by_name) == found)) {

@@ -45,7 +45,9 @@ fn oracle(processes: [&Process; 2], equivalence: Equivalence, meter: &mut Meter)
             Ok(solver.solve_matched([&triple.left, &triple.right], &triple.bijection, meter)?.0.is_won)
         }));
     };
-    let (mut machine, mut explorer, mut known) = (Machine::new(processes, meter)?, Explorer::of_terms(), Vec::new());
+    let mut machine = Machine::new(processes, meter)?;
+    let mut explorer = Explorer::of_terms();
+    let mut known = Vec::new();
     Ok(Box::new(move |triple, meter| {
         let mut states = [0; 2];
         for (state, process) in states.iter_mut().zip([&triple.left, &triple.right]) {
@@ -64,12 +66,11 @@ fn oracle(processes: [&Process; 2], equivalence: Equivalence, meter: &mut Meter)
 fn bisimulation(processes: [&Process; 2], equivalence: Equivalence, meter: &mut Meter) -> Metered<Bisimulation> {
     let [mut left, mut right] = processes.map(Process::clone);
     if equivalence.undoes() {
-        (left, right) = (left.unfolded_to(None, meter)?, right.unfolded_to(None, meter)?);
+        left = left.unfolded_to(None, meter)?;
+        right = right.unfolded_to(None, meter)?;
     }
-    let (mut wins, mut obligations) = (
-        oracle([&left, &right], equivalence, meter)?,
-        Obligations::new(equivalence, [&left, &right].into_iter(), meter)?,
-    );
+    let mut wins = oracle([&left, &right], equivalence, meter)?;
+    let mut obligations = Obligations::new(equivalence, [&left, &right].into_iter(), meter)?;
     let mut triples = vec![Triple::new(left.clone(), right.clone(), Vec::new())];
     if equivalence.has_history() && !(left.is_standard() && right.is_standard()) {
         let winning =

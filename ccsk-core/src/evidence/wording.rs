@@ -100,7 +100,9 @@ impl Play {
             match said {
                 Said::Move { is_attack: true, run, .. } | Said::Spins { run, .. } => stretches.push((run, None)),
                 Said::Detour { side, taus } => *stretches.last_mut()? = (taus, Some(*side)),
-                Said::Cannot { .. } => _ = stretches.pop(),
+                Said::Cannot { .. } => {
+                    stretches.pop();
+                }
                 _ => {}
             }
         }
@@ -136,8 +138,8 @@ pub(super) fn trace(formula: &Formula) -> Option<(Side, String)> {
         }
         _ => None,
     };
-    let (actions, side) =
-        (moves.map(action).collect::<Option<Vec<_>>>()?, if *is_left { Side::Left } else { Side::Right });
+    let actions = moves.map(action).collect::<Option<Vec<_>>>()?;
+    let side = if *is_left { Side::Left } else { Side::Right };
     let count = if actions.len() == 1 { String::new() } else { format!("these {} actions in a row: ", actions.len()) };
     let actions = with_its_end(&actions.join(", "), Length::Brief);
     Some((side, wrapped(&format!("only the {side} can do {count}{actions}"), "", 5)))
@@ -191,7 +193,8 @@ fn meetings(run: &[Transition]) -> Option<String> {
 
 /// What the components that moved have become, in the order of the term, unless they have finished.
 fn change(start: &Process, run: &[Transition], length: Length) -> String {
-    let (end, mut parts) = (end_of(run, start), Vec::new());
+    let end = end_of(run, start);
+    let mut parts = Vec::new();
     for moved in run {
         if is_undo(moved) {
             parts.extend(moved.firing.parts().map(|prefix| (prefix, moved.target().told(prefix, length))));
@@ -301,7 +304,7 @@ impl Line {
                 };
                 let lead = if term.is_empty() { lead } else { lead + "  →  " };
                 writeln!(f, "{margin}{lead}{}", abridge(&term, room(&lead)))?;
-                let meetings = meetings(run).filter(|_| *is_attack && length == Length::Brief);
+                let meetings = if *is_attack && length == Length::Brief { meetings(run) } else { None };
                 meetings.into_iter().try_for_each(|meetings| writeln!(f, "{}", wrapped(&meetings, &indent, 3)))
             }
         }

@@ -67,9 +67,13 @@ fn write_plain<I: Iterator<Item = (StateId, Action, StateId)>>(
     format: Format,
     out: &mut dyn Write,
 ) -> Result<Warnings, ExportError> {
-    let (mut numbers, mut actions) = (FxHashMap::default(), Vec::new());
+    let mut numbers = FxHashMap::default();
+    let mut actions = Vec::new();
     for (_, action, _) in transitions() {
-        numbers.entry(action).or_insert_with_key(|action| (actions.len(), actions.push(action.clone())).0);
+        numbers.entry(action).or_insert_with_key(|action| {
+            actions.push(action.clone());
+            actions.len() - 1
+        });
     }
     write(
         actions.into_iter(),

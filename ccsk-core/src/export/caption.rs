@@ -42,7 +42,9 @@ impl Caption {
         blocks.extend(version.diagram.note.iter().map(|note| setter.paragraph(note, &[])));
         for section in &version.legend {
             blocks.extend(section.heading.iter().map(|(words, context)| setter.paragraph(words, context)));
-            blocks.extend((!section.entries.is_empty()).then(|| setter.table(&section.entries)));
+            if !section.entries.is_empty() {
+                blocks.push(setter.table(&section.entries));
+            }
         }
         let rows: usize = blocks.iter().map(Block::rows).sum();
         let size = [blocks.iter().map(Block::width).fold(0.0, f64::max), rows as f64 * kind.line_height()];
@@ -87,7 +89,9 @@ impl Setter {
     }
 
     fn wrapped(&self, glyphs: &[Glyph], indents: bool) -> Vec<Vec<Glyph>> {
-        let (mut lines, mut line, mut used) = (Vec::new(), Vec::new(), 0.0);
+        let mut lines = Vec::new();
+        let mut line = Vec::new();
+        let mut used = 0.0;
         for piece in glyphs.chunk_by(|before, after| !can_break(before, after)) {
             if used + self.measure(piece) > self.width && used > 0.0 {
                 lines.push(std::mem::replace(&mut line, Vec::from_iter(indents.then_some(Glyph::Quad))));

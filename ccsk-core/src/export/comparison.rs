@@ -57,7 +57,8 @@ impl Verdict {
     }
 
     fn draw(&self, side: Side, diagram: &mut Diagram, options: &DiagramOptions) -> Result<Locator, ExportError> {
-        let (process, meter) = (&self.processes[side.index()], &mut Meter::new(options.limits));
+        let process = &self.processes[side.index()];
+        let meter = &mut Meter::new(options.limits);
         if !self.has_loops() || options.depth.is_some() {
             let lts = process.explore(options.depth, meter)?;
             let nodes = lts.draw(diagram, side.index(), options, meter)?;
@@ -67,9 +68,10 @@ impl Verdict {
         let is_from_origin = self.equivalence().has_history() && !process.is_standard();
         let start = if is_from_origin { process.origin() } else { process.clone() };
         let graph = start.state_graph_within(options.limits)?;
-        let (nodes, mut state_of) = (graph.draw(diagram, side.index(), options, meter)?, graph.listing.locator());
+        let nodes = graph.draw(diagram, side.index(), options, meter)?;
+        let mut state_of = graph.listing.locator();
         let mut locate = move |process: &Process| nodes.get(state_of(process)?);
-        if let Some(given) = locate(process).filter(|_| is_from_origin) {
+        if is_from_origin && let Some(given) = locate(process) {
             diagram.nodes[given.index()].shaded = true;
         }
         Ok(Box::new(locate))
@@ -80,7 +82,8 @@ impl Verdict {
         if !(self.has_loops() && self.is_bisimilar() && self.equivalence().undoes()) {
             return Ok(self.bisimulation()?);
         }
-        let ([left, right], mut coarser) = (&self.processes, [Equivalence::Kp, Equivalence::Weak].into_iter());
+        let [left, right] = &self.processes;
+        let mut coarser = [Equivalence::Kp, Equivalence::Weak].into_iter();
         let Some(coarser) = coarser.find(|coarser| self.equivalence().implies(*coarser)) else { return Ok(None) };
         Ok(check_within(left, right, coarser, self.limits)?.bisimulation()?)
     }
@@ -89,11 +92,13 @@ impl Verdict {
 impl Diagram {
     /// Gives related states one mark. Lines between them would cross everything.
     fn mark_classes(&mut self, relation: &Bisimulation, [left, right]: &mut [Locator; 2]) {
-        let (mut classes, mut is_related) = (UnionFind::new(self.nodes.len()), vec![false; self.nodes.len()]);
+        let mut classes = UnionFind::new(self.nodes.len());
+        let mut is_related = vec![false; self.nodes.len()];
         for triple in relation.triples() {
             if let (Some(one), Some(other)) = (left(&triple.left), right(&triple.right)) {
                 classes.union(one.index(), other.index());
-                (is_related[one.index()], is_related[other.index()]) = (true, true);
+                is_related[one.index()] = true;
+                is_related[other.index()] = true;
             }
         }
         let mut numbers = FxHashMap::default();
@@ -106,7 +111,8 @@ impl Diagram {
     /// Makes the edge of a move bold, with its number in the play. A move beyond a cut has no edge.
     /// An event that the play undoes shows its key, however short the labels get.
     fn mark_move(&mut self, transition: &Transition, number: usize, is_undone: bool, locate: &mut Locator) {
-        let (forward, action) = (transition.to_forward(), transition.action());
+        let forward = transition.to_forward();
+        let action = transition.action();
         let Some((from, to)) = locate(&forward.source()).zip(locate(&forward.target())) else { return };
         let find = |edges: &[Edge], direction: Direction| {
             edges.iter().position(|edge| {

@@ -134,8 +134,18 @@ pub(super) struct Edge {
 
 impl Edge {
     pub fn new(from: NodeRef, to: NodeRef, line: Line) -> Self {
-        let (action, label, shorter, colour, key) = Default::default();
-        Self { from, to, line, action, label, shorter, colour, bold: false, key, joins_groups: false }
+        Self {
+            from,
+            to,
+            line,
+            action: Default::default(),
+            label: Default::default(),
+            shorter: Default::default(),
+            colour: Default::default(),
+            bold: false,
+            key: Default::default(),
+            joins_groups: false,
+        }
     }
 
     /// The places of `from` and `to` among the nodes.
@@ -147,7 +157,8 @@ impl Edge {
 impl Diagram {
     /// `orientation` is the one to use unless the options set another.
     pub(super) fn new(options: &DiagramOptions, orientation: Orientation) -> Self {
-        let (can_turn, orientation) = (options.orientation.is_none(), options.orientation.unwrap_or(orientation));
+        let can_turn = options.orientation.is_none();
+        let orientation = options.orientation.unwrap_or(orientation);
         Self {
             nodes: Vec::new(),
             edges: Vec::new(),
@@ -214,7 +225,8 @@ impl Diagram {
     /// Accounts for the slot that a layout gives each edge in each rank it crosses.
     pub(super) fn with_room_for_layout(self, meter: &mut Meter) -> Metered<Self> {
         let crossed = |edge: &Edge| self.node(edge.to).rank.abs_diff(self.node(edge.from).rank);
-        meter.store(self.edges.iter().map(crossed).sum::<usize>().saturating_mul(2 * ITEM_BYTES)).map(|()| self)
+        meter.store(self.edges.iter().map(crossed).sum::<usize>().saturating_mul(2 * ITEM_BYTES))?;
+        Ok(self)
     }
 }
 

@@ -111,12 +111,15 @@ impl Places<'_> {
 
     /// From the tail to the head. Graphviz wants the tip of an arrow first, and a line that stops short of it.
     fn spline(&self, edge: usize) -> String {
-        let (mut curves, line) = (self.figure.layout.routes[edge].curves.clone(), self.figure.diagram.edges[edge].line);
+        let mut curves = self.figure.layout.routes[edge].curves.clone();
+        let line = self.figure.diagram.edges[edge].line;
         if line == Line::Backward {
             curves = curves.into_iter().rev().map(Curve::reversed).collect();
         }
         let mut points = Vec::new();
-        if let Some(last) = curves.last_mut().filter(|_| line.has_arrowhead()) {
+        if line.has_arrowhead()
+            && let Some(last) = curves.last_mut()
+        {
             let tip = last.0[3];
             points.push(format!("e,{}", self.at(tip)));
             *last = last.reversed().beyond(|point| distance(point, tip) < ARROW).map_or(*last, Curve::reversed);
@@ -169,10 +172,16 @@ impl Writer<'_> {
                     true,
                 );
             }
-            group.iter().for_each(|member| drop(cluster.node_named(name(*member))));
+            for member in group.iter() {
+                cluster.node_named(name(*member));
+            }
         }
-        self.diagram.node_refs().for_each(|node| self.node(node, graph));
-        self.diagram.edges.iter().enumerate().for_each(|(at, edge)| self.edge(at, edge, graph));
+        for node in self.diagram.node_refs() {
+            self.node(node, graph);
+        }
+        for (at, edge) in self.diagram.edges.iter().enumerate() {
+            self.edge(at, edge, graph);
+        }
         if !self.caption.blocks.is_empty() {
             graph.set_html(&caption(&self.caption.blocks, self.scale()));
         }
@@ -188,7 +197,11 @@ impl Writer<'_> {
                 let [width, height] = figure.size().map(|side| side / INCH);
                 graph.set("layout", "nop2", false).set("size", &format!("{width:.2},{height:.2}"), true);
             }
-            None => HASTE.into_iter().for_each(|(name, value)| _ = graph.set(name, value, false)),
+            None => {
+                for (name, value) in HASTE {
+                    graph.set(name, value, false);
+                }
+            }
         }
         if !self.diagram.groups.is_empty() {
             graph.set("compound", "true", false);
@@ -219,7 +232,8 @@ impl Writer<'_> {
     }
 
     fn node(&self, node: NodeRef, graph: &mut Scope<'_, '_>) {
-        let (Node { text, framed, shaded, .. }, out) = (self.diagram.node(node), &mut *graph.node_named(name(node)));
+        let Node { text, framed, shaded, .. } = self.diagram.node(node);
+        let out = &mut *graph.node_named(name(node));
         set_label(out, text);
         if *framed {
             out.set("shape", "box", false);
@@ -249,10 +263,16 @@ impl Writer<'_> {
             Line::Handshake => &[("color", "black:invis:black"), ("dir", "none"), ("constraint", "false")],
             Line::Cut => &[("style", "dotted")],
         };
-        look.iter().for_each(|(name, value)| _ = out.set(name, value, value.contains(':')));
-        for (attribute, end) in [("ltail", tail), ("lhead", head)].into_iter().filter(|_| edge.joins_groups) {
-            let group = self.diagram.groups.iter().position(|group| group.contains(&end));
-            group.inspect(|group| _ = out.set(attribute, &format!("cluster_{group}"), false));
+        for (name, value) in look.iter() {
+            out.set(name, value, value.contains(':'));
+        }
+        if edge.joins_groups {
+            for (attribute, end) in [("ltail", tail), ("lhead", head)] {
+                let group = self.diagram.groups.iter().position(|group| group.contains(&end));
+                if let Some(group) = &group {
+                    out.set(attribute, &format!("cluster_{group}"), false);
+                }
+            }
         }
         if edge.bold {
             out.set_pen_width(1.2 * self.scale() as f32);
@@ -262,7 +282,9 @@ impl Writer<'_> {
             out.set("color", &colour, true).set("fontcolor", &colour, true);
         }
         if let Some(places) = &self.places {
-            places.figure.layout.routes[at].label.inspect(|label| _ = out.set("lp", &places.at(label.centre), true));
+            if let Some(label) = &places.figure.layout.routes[at].label {
+                out.set("lp", &places.at(label.centre), true);
+            }
             out.set("pos", &places.spline(at), true);
         }
     }
@@ -289,9 +311,11 @@ impl Diagram {
         // In a picture that fills many screens a legend is out of reach, so the terms stay in their nodes.
         let naming =
             if self.is_beyond_any_page() && self.states.is_none() { Naming::Terms } else { self.plainest_naming() };
-        let (version, kind) = (self.version(naming, 0), Type { font: Font::Graphviz, node: 10.0, label: 10.0 });
+        let version = self.version(naming, 0);
+        let kind = Type { font: Font::Graphviz, node: 10.0, label: 10.0 };
         let caption = &Caption::new(&version, kind, UNPLACED_WIDTH);
-        let (nodes, edges) = (self.nodes.len(), self.edges.len());
+        let nodes = self.nodes.len();
+        let edges = self.edges.len();
         let warning =
             format!("{nodes} nodes and {edges} edges do not fit the page; draw less with `--reduce` or `--depth`");
         (Writer { diagram: &version.diagram, kind, caption, places: None }.text(), vec![warning])

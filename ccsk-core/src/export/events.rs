@@ -81,7 +81,8 @@ impl Process {
 
     /// As [`key_order_diagram`](Self::key_order_diagram), with the direction and the width of the options.
     pub fn key_order_diagram_with(&self, options: &DiagramOptions) -> Diagram {
-        let (order, mut diagram) = (self.key_order(), Diagram::new(options, Orientation::TopToBottom));
+        let order = self.key_order();
+        let mut diagram = Diagram::new(options, Orientation::TopToBottom);
         let mut nodes = Vec::new();
         for (place, entry) in order.entries.iter().enumerate() {
             nodes.push(diagram.add(event(self, entry.firing, Some(&entry.key))));

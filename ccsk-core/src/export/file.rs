@@ -148,7 +148,8 @@ impl Diagram {
             }
             Format::Svg | Format::Pdf | Format::Png => self.through_graphviz(format)?,
         };
-        out.write_all(&bytes).map_err(ExportError::stream).map(|()| warnings)
+        out.write_all(&bytes).map_err(ExportError::stream)?;
+        Ok(warnings)
     }
 }
 

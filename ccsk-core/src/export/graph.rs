@@ -23,7 +23,8 @@ impl StateGraph {
     /// Draws the graph, with a frame on the initial state. Of the options, those for
     /// states, legend, direction, width, depth and limits apply. The depth counts moves.
     pub fn diagram(&self, options: &DiagramOptions) -> Result<Diagram, ExportError> {
-        let (meter, mut diagram) = (&mut Meter::new(options.limits), Diagram::new(options, Orientation::LeftToRight));
+        let meter = &mut Meter::new(options.limits);
+        let mut diagram = Diagram::new(options, Orientation::LeftToRight);
         diagram.has_legend = options.legend.or(self.is_reduced().then_some(false));
         self.draw(&mut diagram, 0, options, meter)?;
         Ok(diagram.with_room_for_layout(meter)?)
@@ -37,7 +38,8 @@ impl StateGraph {
         options: &DiagramOptions,
         meter: &mut Meter,
     ) -> Metered<StateNodes> {
-        let (depth, mut nodes) = (options.depth.unwrap_or(usize::MAX), StateNodes::default());
+        let depth = options.depth.unwrap_or(usize::MAX);
+        let mut nodes = StateNodes::default();
         let drawn: Vec<(StateId, usize)> =
             self.states().zip(self.distances()).filter(|(_, distance)| *distance <= depth).collect();
         // A small graph is replayed whole, for the channels of its `τ`s and the parts of its named states.
@@ -48,9 +50,14 @@ impl StateGraph {
         } else {
             let states = drawn.iter().map(|(state, _)| *state);
             let shown = states.filter(|state| drawn.len() <= MOST_ON_A_PAGE || self.name(*state).is_none());
-            shown.filter(|_| options.needs_terms() && !is_too_long).map(|state| self.listed(state)).collect()
+            if options.needs_terms() && !is_too_long {
+                shown.map(|state| self.listed(state)).collect()
+            } else {
+                Vec::new()
+            }
         };
-        let (replay, mut terms) = (self.listing.replay(&wanted, is_small, meter)?, Vec::new());
+        let replay = self.listing.replay(&wanted, is_small, meter)?;
+        let mut terms = Vec::new();
         let mut remarks = Vec::new();
         for &(state, rank) in &drawn {
             let term = || self.listing.term(self.listed(state), &replay);
@@ -62,9 +69,11 @@ impl StateGraph {
                 None => term().running_glyphs(NodeId::ROOT),
             };
             let number = self.listing.number_in_file(self.listed(state));
-            let shown = match number.filter(|_| options.states == Some(StateStyle::Numbers)) {
-                Some(number) => Node { text: vec![Glyph::Text(number.to_string())], ..Node::default() },
-                None => options.state(text, meter)?,
+            let shown = match number {
+                Some(number) if options.states == Some(StateStyle::Numbers) => {
+                    Node { text: vec![Glyph::Text(number.to_string())], ..Node::default() }
+                }
+                _ => options.state(text, meter)?,
             };
             let node = diagram.add(Node { rank, panel, framed: rank == 0, ..shown });
             nodes.set(state, node);
@@ -76,8 +85,10 @@ impl StateGraph {
             }
         }
         diagram.share_context(terms, Process::running_glyphs);
-        for (node, remark) in remarks.into_iter().filter(|_| diagram.contexts[panel].is_some()) {
-            diagram.nodes[node.index()].entry.get_or_insert_default().extend_from_slice(remark);
+        if diagram.contexts[panel].is_some() {
+            for (node, remark) in remarks {
+                diagram.nodes[node.index()].entry.get_or_insert_default().extend_from_slice(remark);
+            }
         }
 
         let channels = self.channels(&replay.silent_moves);
@@ -89,7 +100,9 @@ impl StateGraph {
                     continue;
                 };
                 let mut edge = Edge { label: action.glyphs(), ..Edge::new(from, to, Line::Move) };
-                if let Some(names) = channels.get(&[source, target]).filter(|_| action == Action::Tau) {
+                if let Some(names) = channels.get(&[source, target])
+                    && action == Action::Tau
+                {
                     edge.shorter.push(std::mem::replace(&mut edge.label, silent_label(names)));
                 }
                 meter.store(ITEM_BYTES + bytes(&edge.label))?;
@@ -140,11 +153,13 @@ impl Quotient {
 
     /// As [`diagram`](Self::diagram), with the direction and the width of the options.
     pub fn diagram_with(&self, options: &DiagramOptions) -> Result<Diagram, ExportError> {
-        let (meter, mut diagram) = (&mut Meter::new(self.limits), Diagram::new(options, Orientation::LeftToRight));
+        let meter = &mut Meter::new(self.limits);
+        let mut diagram = Diagram::new(options, Orientation::LeftToRight);
         meter.store(ITEM_BYTES * (self.state_count() + self.transitions().len()))?;
         let mut nodes = Vec::new();
         for class in 0..self.state_count() {
-            let (text, shaded) = (vec![Glyph::Text(class.to_string())], class == self.current.index());
+            let text = vec![Glyph::Text(class.to_string())];
+            let shaded = class == self.current.index();
             nodes.push(diagram.add(Node { text, framed: class == 0, shaded, ..Node::default() }));
         }
         for (source, action, target) in self.transitions() {

@@ -10,7 +10,8 @@ const LEAST_SAVING: usize = 3;
 
 /// The sets of nodes that some relation connects, each in an order in which neighbours are often related.
 fn components(nodes: &[NodeRef], are_related: impl Fn(NodeRef, NodeRef) -> bool) -> Vec<Vec<NodeRef>> {
-    let (mut seen, mut components) = (FxHashSet::default(), Vec::new());
+    let mut seen = FxHashSet::default();
+    let mut components = Vec::new();
     for &start in nodes {
         if !seen.contains(&start) {
             let next = |&node: &NodeRef| {
@@ -61,7 +62,9 @@ impl Diagram {
                 framed.edges.extend(groups[..at].iter().map(line));
                 let mut members = group.clone();
                 members.sort_unstable();
-                framed.groups.extend((group.len() > 1).then(|| components(&members, excludes).concat()));
+                if group.len() > 1 {
+                    framed.groups.push(components(&members, excludes).concat());
+                }
             }
         }
         framed

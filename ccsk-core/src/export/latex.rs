@@ -22,7 +22,8 @@ fn greek(letter: char) -> Option<String> {
                          upsilon varphi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega mu \
                          vartheta phi varpi varrho epsilon";
     let mut parts = std::iter::once(letter).nfd();
-    let (base, named) = (parts.next()?, LETTERS.chars().zip(NAMES.split(' ').map(|name| format!(r"\{name}"))));
+    let base = parts.next()?;
+    let named = LETTERS.chars().zip(NAMES.split(' ').map(|name| format!(r"\{name}")));
     let latin = "οΑΒΕΖΗΙΚΜΝΟΡΤΧ".chars().zip("oABEZHIKMNOPTX".chars().map(String::from));
     let bare = named.chain(latin).find(|entry| entry.0 == base)?.1;
     parts.try_fold(bare, |inner, mark| match mark {
@@ -172,7 +173,8 @@ impl Formula {
             actions.borrow_mut().push(action.to_latex());
             format!("{HOLE}{}{HOLE}", actions.borrow().len() - 1)
         });
-        let (actions, mut parts) = (actions.into_inner(), text.split(HOLE));
+        let actions = actions.into_inner();
+        let mut parts = text.split(HOLE);
         let mut latex = connectives(parts.next().unwrap_or_default());
         while let Some((number, between)) = parts.next().zip(parts.next()) {
             latex.extend(number.parse().ok().and_then(|at: usize| actions.get(at)).map(String::as_str));
@@ -206,8 +208,8 @@ fn connectives(mut text: &str) -> String {
         ("}", r"\}"),
         (" ", r"\ "),
     ];
-    let (mut latex, is_in_a_word) =
-        (String::new(), |letter: char| letter.is_alphanumeric() || "_'?!#^".contains(letter));
+    let mut latex = String::new();
+    let is_in_a_word = |letter: char| letter.is_alphanumeric() || "_'?!#^".contains(letter);
     while let Some(first) = text.chars().next() {
         let length = text.find(|letter| !is_in_a_word(letter)).unwrap_or(text.len());
         let (taken, spelt) = match (SYMBOLS.iter().find(|(symbol, _)| text.starts_with(symbol)), &text[..length]) {
@@ -217,7 +219,8 @@ fn connectives(mut text: &str) -> String {
             (_, name) if name.contains(['#', '^']) => (length, verbatim(name)),
             (_, name) => (length, word(name)),
         };
-        (latex, text) = (latex + &spelt, &text[taken..]);
+        latex = latex + &spelt;
+        text = &text[taken..];
     }
     latex
 }
@@ -226,7 +229,8 @@ impl Derivation {
     /// The tree as a `prooftree`. It needs `ebproof`, `amsmath` and `amssymb`.
     pub fn to_latex(&self) -> String {
         // ebproof wants each inference after its premises.
-        let (mut lines, mut open) = (vec![r"\begin{prooftree}".to_owned()], Vec::<(usize, Self, usize)>::new());
+        let mut lines = vec![r"\begin{prooftree}".to_owned()];
+        let mut open = Vec::<(usize, Self, usize)>::new();
         for next in self.subtrees().map(Some).chain([None]) {
             while let Some((_, subtree, premises)) =
                 open.pop_if(|(depth, ..)| next.as_ref().is_none_or(|next| next.0 <= *depth))

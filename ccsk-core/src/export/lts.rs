@@ -67,7 +67,8 @@ impl DiagramOptions {
         edge.shorter = styles.into_iter().map(spell).collect();
         edge.label = edge.shorter.remove(0);
         meter.work(label.proof.trunk.len())?;
-        meter.store(2 * ITEM_BYTES + bytes(&edge.label)).map(|()| edge)
+        meter.store(2 * ITEM_BYTES + bytes(&edge.label))?;
+        Ok(edge)
     }
 
     fn blank(&self) -> Diagram {
@@ -92,7 +93,8 @@ impl Lts {
     /// origin has a frame, and the given process is shaded.
     pub fn diagram(&self, options: &DiagramOptions) -> Result<Diagram, ExportError> {
         let mut diagram = options.blank();
-        self.draw(&mut diagram, 0, options, &mut Meter::new(options.limits)).map(|_| diagram)
+        self.draw(&mut diagram, 0, options, &mut Meter::new(options.limits))?;
+        Ok(diagram)
     }
 
     /// Adds the system to a panel of a diagram.
@@ -103,7 +105,9 @@ impl Lts {
         options: &DiagramOptions,
         meter: &mut Meter,
     ) -> Result<StateNodes, ExportError> {
-        let (depth, mut nodes, mut cut) = (options.depth.unwrap_or(usize::MAX), StateNodes::default(), Vec::new());
+        let depth = options.depth.unwrap_or(usize::MAX);
+        let mut nodes = StateNodes::default();
+        let mut cut = Vec::new();
         let mut terms = Vec::new();
         for state in self.states() {
             let process = self.process(state);
@@ -118,11 +122,16 @@ impl Lts {
                     process.enabled_firings().next().is_some()
                 }
             };
-            let (is_cut, shaded) = (node.rank == depth && goes_on(), state == self.current() && process == self.given);
+            let is_cut = node.rank == depth && goes_on();
+            let shaded = state == self.current() && process == self.given;
             let node = diagram.add(Node { shaded, panel, ..node });
             nodes.set(state, node);
-            cut.extend(is_cut.then_some(node));
-            terms.extend((terms.len() <= MOST_ON_A_PAGE).then_some((node, process)));
+            if is_cut {
+                cut.push(node);
+            }
+            if terms.len() <= MOST_ON_A_PAGE {
+                terms.push((node, process));
+            }
         }
         if terms.len() <= MOST_ON_A_PAGE {
             diagram.share_context(terms, Process::subterm_glyphs);
@@ -183,8 +192,10 @@ impl Diagram {
         marked: &Process,
         options: &DiagramOptions,
     ) -> Result<Self, ExportError> {
-        let (meter, mut diagram) = (&mut Meter::new(options.limits), options.blank());
-        let (mut states, mut events) = (FxHashMap::default(), FxHashMap::default());
+        let meter = &mut Meter::new(options.limits);
+        let mut diagram = options.blank();
+        let mut states = FxHashMap::default();
+        let mut events = FxHashMap::default();
         let path = options.highlight.as_ref().map_or(&[][..], |path| path.transitions());
         if !path.iter().all(|transition| transitions.contains(transition)) {
             return Err(ExportError::ForeignPath);
@@ -199,8 +210,8 @@ impl Diagram {
                 Ok(*states.entry(process).or_insert(diagram.add(node)))
             };
             let ends = [node(forward.source())?, node(forward.target())?];
-            let (line, next) =
-                (if transition.direction == Direction::Forward { Line::Forward } else { Line::Backward }, events.len());
+            let line = if transition.direction == Direction::Forward { Line::Forward } else { Line::Backward };
+            let next = events.len();
             let edge =
                 options.edge(ends, line, &transition.label(), *events.entry(forward.event()).or_insert(next), meter)?;
             diagram.edges.push(Edge { bold: path.contains(transition), ..edge });

@@ -55,7 +55,10 @@ pub(super) fn replace<T>(
         Err(error) if error.kind() != io::ErrorKind::NotFound => return Err(failed(error)),
         found => found.ok(),
     };
-    let Some(target) = destination(path).filter(|_| existing.as_ref().is_none_or(Metadata::is_file)) else {
+    if !existing.as_ref().is_none_or(Metadata::is_file) {
+        return fill(&OpenOptions::new().append(true).open(path).map_err(failed)?);
+    }
+    let Some(target) = destination(path) else {
         return fill(&OpenOptions::new().append(true).open(path).map_err(failed)?);
     };
     // Opening it refuses a read-only file, which renaming would not.
@@ -87,5 +90,6 @@ pub(super) fn replace<T>(
         draft.as_file().sync_all()?;
         draft.persist(target).map(drop).map_err(|error| error.error)
     };
-    finish().map_err(failed).map(|()| value)
+    finish().map_err(failed)?;
+    Ok(value)
 }

@@ -21,7 +21,9 @@ impl Path {
     fn chart(&self, options: &DiagramOptions, is_shaded: impl Fn(&Key) -> bool) -> Diagram {
         let end = self.target();
         let mut diagram = Diagram { has_lanes: true, states: None, ..Diagram::new(options, Orientation::TopToBottom) };
-        let (origin, roots, order) = (end.origin(), end.components(), end.key_order());
+        let origin = end.origin();
+        let roots = end.components();
+        let order = end.key_order();
         let lane = |prefix: NodeId| roots.partition_point(|root| *root <= prefix) - 1;
         let mut titles = Vec::new();
         for (panel, &root) in roots.iter().enumerate() {
@@ -29,24 +31,26 @@ impl Path {
             titles.push(diagram.add(Node { entry: Some(text.clone()), text, panel, framed: true, ..Node::default() }));
         }
         // The first free rank of each lane, and the node of each prefix that has fired.
-        let (mut free, mut nodes) = (vec![1; roots.len()], FxHashMap::default());
+        let mut free = vec![1; roots.len()];
+        let mut nodes = FxHashMap::default();
         let times: FxHashMap<&Key, usize> = self.transitions().iter().map(|next| next.key()).zip(1..).collect();
         let mut entries: Vec<_> = order.entries.iter().collect();
         entries.sort_by_key(|entry| times.get(&entry.key));
         for entry in entries {
             let lanes = lane(entry.firing.first)..=lane(entry.firing.second.unwrap_or(entry.firing.first));
-            let (rank, is_local) =
-                (free[lanes.clone()].iter().copied().max().unwrap_or(1), lanes.start() == lanes.end());
+            let rank = free[lanes.clone()].iter().copied().max().unwrap_or(1);
+            let is_local = lanes.start() == lanes.end();
             free[lanes].fill(rank + 1);
             let mut add = |prefix: NodeId| {
-                let text = match is_local {
-                    true => event(&end, entry.firing, None).text,
-                    false => end.tree().action(end.net().port(prefix)).glyphs(),
+                let text = if is_local {
+                    event(&end, entry.firing, None).text
+                } else {
+                    end.tree().action(end.net().port(prefix)).glyphs()
                 };
                 diagram.add(Node { text, rank, panel: lane(prefix), shaded: is_shaded(&entry.key), ..Node::default() })
             };
             let first = add(entry.firing.first);
-            let second = entry.firing.second.filter(|_| !is_local).map_or(first, add);
+            let second = if is_local { first } else { entry.firing.second.map_or(first, add) };
             for (prefix, own) in entry.firing.parts().zip([first, second]) {
                 let cause = end.net().guard(prefix).map_or(titles[lane(prefix)], |guard| nodes[&guard]);
                 if diagram.edges.last().is_none_or(|last| (last.from, last.to) != (cause, own)) {
@@ -54,7 +58,9 @@ impl Path {
                 }
                 nodes.insert(prefix, own);
             }
-            diagram.edges.extend((!is_local).then(|| Edge::new(first, second, Line::Handshake)));
+            if !is_local {
+                diagram.edges.push(Edge::new(first, second, Line::Handshake));
+            }
         }
         diagram
     }

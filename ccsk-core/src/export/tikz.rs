@@ -16,14 +16,17 @@ const MOST_POINTS: f64 = 16_383.0;
 impl Figure {
     /// The whole picture, with the drawing at its top.
     fn bounds(&self) -> Frame {
-        let (drawing, size) = (self.layout.extent(), self.size());
+        let drawing = self.layout.extent();
+        let size = self.size();
         let top = drawing.corners()[1][1] + Font::Tex.margin();
         Frame { centre: [drawing.centre[0], top - size[1] / 2.0], size }
     }
 
     /// Each line of the caption, with the place where it starts.
     fn caption_lines(&self) -> Vec<(Point, &[Glyph])> {
-        let (drawing, step, mut placed) = (self.layout.extent(), self.kind.line_height(), Vec::new());
+        let drawing = self.layout.extent();
+        let step = self.kind.line_height();
+        let mut placed = Vec::new();
         let mut top = drawing.corners()[0][1] - Font::Tex.caption_room()[1];
         for block in &self.caption.blocks {
             let mut left = drawing.centre[0] - self.caption.size[0] / 2.0;
@@ -38,7 +41,8 @@ impl Figure {
     }
 
     fn tikz_lines(&self) -> Vec<String> {
-        let (Self { diagram, kind, layout, .. }, corner) = (self, self.bounds().centre);
+        let Self { diagram, kind, layout, .. } = self;
+        let corner = self.bounds().centre;
         let at = |point: Point| format!("({}, {})", number(point[0] - corner[0]), number(point[1] - corner[1]));
         let mut lines = vec![
             r"\begin{tikzpicture}[x=1pt, y=1pt, inner sep=0pt, outer sep=0pt, font=\fontsize{10}{12}\selectfont,"
@@ -69,13 +73,15 @@ impl Figure {
         for (edge, label) in
             diagram.edges.iter().zip(&layout.routes).filter_map(|(edge, route)| Some((edge, route.label?)))
         {
-            let (colour, text) = (colour("text", edge), math(&edge.label));
+            let colour = colour("text", edge);
+            let text = math(&edge.label);
             lines.push(format!(r"  \path {} node[lbl, midway{colour}] {{${text}$}};", rectangle(label)));
         }
         for (node, frame) in diagram.nodes.iter().zip(&layout.nodes) {
             let style: Vec<&str> =
                 [node.framed.then_some("draw"), node.shaded.then_some("fill=black!12")].into_iter().flatten().collect();
-            let (style, text) = (style.join(", "), math(&node.text));
+            let style = style.join(", ");
+            let text = math(&node.text);
             lines.push(format!(r"  \path[{style}] {} node[txt, midway] {{${text}$}};", rectangle(*frame)));
         }
         for (start, text) in self.caption_lines() {

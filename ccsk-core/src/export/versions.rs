@@ -125,7 +125,8 @@ impl Diagram {
         let numbered: Vec<usize> = (0..self.nodes.len()).filter(|at| is_numbered(&self.nodes[*at])).collect();
         let mut next = usize::from(keeps_nil || self.has_lanes || numbered.first() != Some(&0));
         let is_one_section = self.has_lanes || self.contexts[0] == self.contexts[1];
-        let (mut panels, mut of_the_first) = (<[Vec<Entry>; 2]>::default(), FxHashMap::default());
+        let mut panels = <[Vec<Entry>; 2]>::default();
+        let mut of_the_first = FxHashMap::default();
         for at in numbered {
             let node = &mut self.nodes[at];
             let entry = node.entry.take().unwrap_or_default();
@@ -138,13 +139,16 @@ impl Diagram {
                 _ => vec![Glyph::Text(number.to_string())],
             };
             if known.is_none() {
-                of_the_first.extend((can_share && node.panel == 0).then(|| (entry.clone(), number)));
+                if can_share && node.panel == 0 {
+                    of_the_first.insert(entry.clone(), number);
+                }
                 panels[if is_one_section { 0 } else { node.panel }].push((number, entry));
                 next += 1;
             }
         }
         let section = |(entries, context): (Vec<Entry>, &Option<Vec<Glyph>>)| {
-            let (first, last) = (entries.first()?.0, entries.last()?.0);
+            let first = entries.first()?.0;
+            let last = entries.last()?.0;
             let range = if first == last { first.to_string() } else { format!("{first} to {last}") };
             let heading = context.clone().map(|context| (format!("the parts of {range} fill"), context));
             let entries = entries.into_iter().map(|(number, entry)| [vec![tag(number)], entry].concat()).collect();
@@ -157,11 +161,15 @@ impl Diagram {
     pub(super) fn with_single_loops(mut self) -> Self {
         let mut loops = FxHashMap::<NodeRef, usize>::default();
         for edge in std::mem::take(&mut self.edges) {
-            if let Some(&first) = loops.get(&edge.from).filter(|_| edge.from == edge.to) {
+            if let Some(&first) = loops.get(&edge.from)
+                && edge.from == edge.to
+            {
                 self.edges[first].label.extend([Glyph::Comma].into_iter().chain(edge.label));
                 self.edges[first].bold |= edge.bold;
             } else {
-                loops.extend((edge.from == edge.to).then_some((edge.from, self.edges.len())));
+                if edge.from == edge.to {
+                    loops.insert(edge.from, self.edges.len());
+                }
                 self.edges.push(edge);
             }
         }

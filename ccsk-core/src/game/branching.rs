@@ -29,7 +29,11 @@ impl Packed for Position {
     fn pack(&self, words: &mut Vec<u32>) {
         match self {
             Self::States(pair) => pair.pack(words),
-            Self::Choice { before, after } => [before, after].into_iter().for_each(|pair| pair.pack(words)),
+            Self::Choice { before, after } => {
+                for pair in [before, after] {
+                    pair.pack(words);
+                }
+            }
         }
     }
 

@@ -47,24 +47,29 @@ pub(crate) struct Causal {
 impl Causal {
     /// For an equivalence that has a history.
     pub fn new(machine: Machine, equivalence: Equivalence, attacker: Attacker) -> Self {
-        let (moves, tracking) = (Moves::new(machine, equivalence), equivalence.tracking().unwrap_or(Tracking::Causes));
+        let moves = Moves::new(machine, equivalence);
+        let tracking = equivalence.tracking().unwrap_or(Tracking::Causes);
         Self { moves, tracking, attacker, past: Vec::new(), round: Round::new(), merged: Vec::new() }
     }
 
     /// The position that a move of the left and one of the right lead to.
     fn advance(&mut self, moves: [Move; 2], past: &[Maximality], meter: &mut Meter) -> Metered<Position> {
-        let (machine, mut past) = (&mut self.moves.machine, past.to_vec());
+        let machine = &mut self.moves.machine;
+        let mut past = past.to_vec();
         // Under DP an event counts only while it is maximal.
         if self.tracking == Tracking::Dependence {
             for (side, next) in Side::BOTH.into_iter().zip(moves) {
-                machine.sets.get(next.causes).iter().for_each(|covered| past[*covered as usize].set(side, false));
+                for covered in machine.sets.get(next.causes).iter() {
+                    past[*covered as usize].set(side, false);
+                }
             }
         }
         let event = |column: u32| past.get(column as usize).copied().unwrap_or(Maximality::BOTH);
         let aligned = machine.aligned(moves.map(|next| next.target), |column| event(column).kind());
         let past = aligned.columns.iter().map(|merged| event(merged[0])).collect();
         self.merged = aligned.columns;
-        machine.pay(meter).map(|()| Position { states: aligned.states.into(), past })
+        machine.pay(meter)?;
+        Ok(Position { states: aligned.states.into(), past })
     }
 
     /// A past event that counts for the attacker, and bears on one of the two moves only.
@@ -110,7 +115,8 @@ impl Game for Causal {
 /// Any two events with the same label and causes are an exchange, whatever else has happened. So none is left out.
 impl Exchanges for Causal {
     fn exchanges(&mut self, Position { states, .. }: Position, meter: &mut Meter) -> Metered<Option<Vec<Pair>>> {
-        let (left, right) = (self.moves.singles(states.left, meter)?, self.moves.singles(states.right, meter)?);
+        let left = self.moves.singles(states.left, meter)?;
+        let right = self.moves.singles(states.right, meter)?;
         meter.work(left.len() * right.len() / 4)?;
         Ok(Some(matching_moves(&left, &right).into_iter().map(targets).collect()))
     }

@@ -29,9 +29,12 @@ impl Flaw {
     /// It holds of the left and not of the right.
     pub fn formula(&self) -> Formula {
         let silently = (self.trace.is_empty() && self.is_weak).then_some(&Action::Tau);
-        let step = |action: &Action| match self.is_weak {
-            true => Modality::Weak { actions: Actions::only(action.clone()), binds: None },
-            false => Modality::of(action.clone()),
+        let step = |action: &Action| {
+            if self.is_weak {
+                Modality::Weak { actions: Actions::only(action.clone()), binds: None }
+            } else {
+                Modality::of(action.clone())
+            }
         };
         let mut nodes: Vec<Node> = self.trace.iter().chain(silently).map(step).map(Node::Some).collect();
         match &self.kind {

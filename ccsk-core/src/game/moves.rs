@@ -149,7 +149,8 @@ impl Moves {
 
     pub fn is_on_a_silent_cycle(&mut self, state: State, meter: &mut Meter) -> Metered<bool> {
         if !self.is_on_a_cycle.contains_key(&state) {
-            let (closure, mut taus) = (self.closure(state, meter)?, Rows::default());
+            let closure = self.closure(state, meter)?;
+            let mut taus = Rows::default();
             for &source in closure.iter() {
                 let targets = self.after_a_tau(source, meter)?;
                 taus.push_row(targets.iter().filter_map(|target| closure.binary_search(target).ok()));
@@ -171,7 +172,8 @@ impl Moves {
         if let Some(known) = self.weak_moves.recall(&state, meter)? {
             return Ok(known);
         }
-        let (mut moves, mut seen) = (Vec::new(), FxHashSet::default());
+        let mut moves = Vec::new();
+        let mut seen = FxHashSet::default();
         for &before in self.closure(state, meter)?.iter() {
             moves.push(Move::staying_at(before));
             for &visible in self.singles(before, meter)?.iter().filter(|each| each.port != Port::TAU) {

@@ -28,13 +28,18 @@ struct Event {
 
 /// The events to be matched, causes first.
 fn events(process: &Process, equivalence: Equivalence, meter: &mut Meter) -> Metered<Vec<Event>> {
-    let (order, mut events, mut numbers) = (process.key_order(), Vec::<Event>::new(), Vec::new());
+    let order = process.key_order();
+    let mut events = Vec::<Event>::new();
+    let mut numbers = Vec::new();
     // For each entry, the last matched entries at or below it.
-    let (mut tips, mut twins) = (Vec::<Vec<usize>>::new(), Twins::new(process));
+    let mut tips = Vec::<Vec<usize>>::new();
+    let mut twins = Twins::new(process);
     for (place, entry) in order.entries.iter().enumerate() {
         let action = process.tree().action(entry.firing.port(process.net()));
-        let mut covers: Vec<usize> =
-            entry.guards.iter().flat_map(|guard| tips[*guard].iter().copied()).filter(|_| equivalence != Dp).collect();
+        let mut covers: Vec<usize> = Vec::new();
+        if equivalence != Dp {
+            covers.extend(entry.guards.iter().flat_map(|guard| &tips[*guard]));
+        }
         covers.sort_unstable();
         covers.dedup();
         meter.work(covers.len().saturating_sub(1) * place)?;
@@ -76,12 +81,15 @@ const LONGEST_TWIN: Threshold = Threshold { usual: 256, tiny: 2 };
 
 impl<'p> Twins<'p> {
     fn new(process: &'p Process) -> Self {
-        let (net, mut chains) = (process.net(), vec![None; process.net().len()]);
+        let net = process.net();
+        let mut chains = vec![None; process.net().len()];
         for node in net
             .nodes()
             .filter(|node| net.kind(*node) == Kind::Par && matches!(process.piece(*node), Piece::Infix(Operator::Par)))
         {
-            net.children(node).for_each(|child| chains[child.index()] = chains[node.index()].or(Some(node)));
+            for child in net.children(node) {
+                chains[child.index()] = chains[node.index()].or(Some(node));
+            }
         }
         let shared =
             process.firings().into_iter().filter(|(_, firing)| firing.second.is_some()).map(|(key, _)| key).collect();
@@ -90,8 +98,12 @@ impl<'p> Twins<'p> {
 
     /// Under DP effects need not follow their causes, so only events without any are twins.
     fn last(&mut self, prefix: NodeId, number: usize, equivalence: Equivalence) -> Option<usize> {
-        let (process, nodes) = (self.process, || self.process.net().subtree(prefix));
-        let chain = self.chains[prefix.index()].filter(|_| nodes().len() <= LONGEST_TWIN.get())?;
+        let process = self.process;
+        let nodes = || self.process.net().subtree(prefix);
+        if nodes().len() > LONGEST_TWIN.get() {
+            return None;
+        }
+        let chain = self.chains[prefix.index()]?;
         if nodes()
             .skip(1)
             .filter_map(|node| process.key_at(node))
@@ -140,7 +152,10 @@ pub(crate) fn find_bijection(
     if !own.iter().map(|entry| entry.0).eq(its.iter().map(|entry| entry.0)) {
         return Ok(None);
     }
-    let (count, mut chosen, mut taken, mut from) = (left.len(), Vec::<usize>::new(), vec![false; left.len()], 0);
+    let count = left.len();
+    let mut chosen = Vec::<usize>::new();
+    let mut taken = vec![false; left.len()];
+    let mut from = 0;
     loop {
         let place = chosen.len();
         if place == count {
@@ -152,7 +167,8 @@ pub(crate) fn find_bijection(
         }
         // Causes are placed first, so matching immediate causes matches the order.
         let fits = |image: usize| {
-            let (own, its) = (&left[place], &right[image]);
+            let own = &left[place];
+            let its = &right[image];
             !taken[image]
                 && (&own.action, own.covers.len()) == (&its.action, its.covers.len())
                 && (!equivalence.names_keys() || own.key == its.key)
@@ -163,14 +179,18 @@ pub(crate) fn find_bijection(
         let colour = left.get(place).map(|event| event.colour);
         let alike = its[its.partition_point(|entry| (Some(entry.0), entry.1) < (colour, from))..].iter();
         let mut tried = 0;
-        let image =
-            alike.take_while(|entry| Some(entry.0) == colour).inspect(|_| tried += 1).find(|entry| fits(entry.1));
+        let image = alike.take_while(|entry| Some(entry.0) == colour).find(|entry| {
+            tried += 1;
+            fits(entry.1)
+        });
         meter.work(16 + tried)?;
         if let Some(&(_, image)) = image {
             chosen.push(image);
-            (taken[image], from) = (true, 0);
+            taken[image] = true;
+            from = 0;
         } else if let Some(last) = chosen.pop() {
-            (taken[last], from) = (false, last + 1);
+            taken[last] = false;
+            from = last + 1;
         } else {
             return Ok(None);
         }

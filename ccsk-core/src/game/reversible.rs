@@ -81,12 +81,15 @@ impl Reversible {
     pub fn new(processes: [&Process; 2], bound: usize) -> Self {
         let mut alphabet = Alphabet::default();
         let nets = processes.map(|process| alphabet.import(process, |_| Mark::NONE));
-        let (position, moves, change) = (Position::default(), Default::default(), (Kind::Do(Port::TAU), 0));
+        let position = Position::default();
+        let moves = Default::default();
+        let change = (Kind::Do(Port::TAU), 0);
         Self { nets, alphabet, bound, is_cut: false, position, moves, change }
     }
 
     fn list_moves(&mut self, side: Side, meter: &mut Meter) -> Metered<()> {
-        let (net, moves) = (&self.nets[side.index()], &mut self.moves[side.index()]);
+        let net = &self.nets[side.index()];
+        let moves = &mut self.moves[side.index()];
         let mut fired: Vec<NodeId> = self.position.events(side).flat_map(Firing::parts).collect();
         fired.sort_unstable();
         let enabled = net.enabled(fired.iter().copied());
@@ -151,7 +154,9 @@ impl Game for Reversible {
         let mut columns: Vec<_> = (0..self.position.matched.len() as u32).map(Some).collect();
         match self.change {
             (Kind::Do(_), column) => columns.insert(column as usize, None),
-            (Kind::Undo { .. }, column) => _ = columns.remove(column as usize),
+            (Kind::Undo { .. }, column) => {
+                columns.remove(column as usize);
+            }
         }
         columns
     }

@@ -48,7 +48,8 @@ impl<M: Playable> Round<M> {
             let start = answers.partition_point(|answer| answer.compare_labels(attack).is_lt());
             let end = answers.partition_point(|answer| answer.compare_labels(attack).is_le());
             if !attack.is_mirrored_in(&answers[start..end]) {
-                let (place, answers) = (self.moves.len(), offset + start..offset + end);
+                let place = self.moves.len();
+                let answers = offset + start..offset + end;
                 self.attacks.push(Attack { side, label: label(attack), place, answers });
                 self.moves.push(attack.clone());
             }

@@ -31,10 +31,12 @@ pub(crate) fn shallow_difference(
     alphabet: &Alphabet,
     meter: &mut Meter,
 ) -> Metered<Option<Formula>> {
-    let (heights, is_weak) = (silent_cycles(graph), equivalence == Interleaving::Weak);
+    let heights = silent_cycles(graph);
+    let is_weak = equivalence == Interleaving::Weak;
     let mut order: Vec<usize> = (0..graph.len()).collect();
     order.sort_unstable_by_key(|state| heights[*state]);
-    let (mut rounds, mut classes) = (Vec::<Classes>::new(), vec![0; graph.len()]);
+    let mut rounds = Vec::<Classes>::new();
+    let mut classes = vec![0; graph.len()];
     while classes[starts[0]] == classes[starts[1]] {
         // The last round is the dearest, and only the two states need it.
         if is_weak {
@@ -43,23 +45,31 @@ pub(crate) fn shallow_difference(
                 last.intern(&weakly_reached(graph, start, &classes, meter)?);
             }
             if last.len() == 2 {
-                (classes[starts[0]], classes[starts[1]]) = (0, 1);
+                classes[starts[0]] = 0;
+                classes[starts[1]] = 1;
                 rounds.push(last);
                 break;
             }
         }
-        let (mut silent, mut round, mut next) = (Rows::default(), Classes::default(), vec![0; graph.len()]);
-        let (mut row, stay) = (Vec::new(), |state: usize| Edge { port: Port::TAU, target: classes[state] });
-        for &state in order.iter().filter(|_| is_weak) {
-            let onward = graph.row(state).iter().filter(|edge| edge.port == Port::TAU);
-            row.extend(onward.flat_map(|edge| silent.row(heights[edge.target as usize] as usize)));
-            row.push(stay(state));
-            settle(&mut row, meter)?;
-            meter.store(size_of_val(&row[..]))?;
-            silent.push_row(row.drain(..));
+        let mut silent = Rows::default();
+        let mut round = Classes::default();
+        let mut next = vec![0; graph.len()];
+        let mut row = Vec::new();
+        let stay = |state: usize| Edge { port: Port::TAU, target: classes[state] };
+        if is_weak {
+            for &state in order.iter() {
+                let onward = graph.row(state).iter().filter(|edge| edge.port == Port::TAU);
+                row.extend(onward.flat_map(|edge| silent.row(heights[edge.target as usize] as usize)));
+                row.push(stay(state));
+                settle(&mut row, meter)?;
+                meter.store(size_of_val(&row[..]))?;
+                silent.push_row(row.drain(..));
+            }
         }
         for &state in &order {
-            row.extend(is_weak.then(|| stay(state)));
+            if is_weak {
+                row.push(stay(state));
+            }
             for &Edge { port, target } in graph.row(state) {
                 let target = target as usize;
                 if port == Port::TAU && (is_weak || classes[target] == classes[state]) {
@@ -81,7 +91,8 @@ pub(crate) fn shallow_difference(
             return Ok(None);
         }
         meter.release(size_of_val(silent.items()));
-        (classes, ()) = (next, rounds.push(round));
+        classes = next;
+        rounds.push(round);
     }
     let mut separator = Separator { rounds, is_weak, formulas: FormulaStore::default(), known: FxHashMap::default() };
     let root = separator.apart(separator.rounds.len() - 1, starts.map(|start| classes[start]), meter)?;
@@ -91,7 +102,8 @@ pub(crate) fn shallow_difference(
 /// The weak class of one state in the next round.
 fn weakly_reached(graph: &Graph, start: usize, classes: &[u32], meter: &mut Meter) -> Metered<Vec<Edge>> {
     let mut row = Vec::new();
-    let (mut open, mut seen) = (BTreeMap::from([(Port::TAU, vec![start as u32])]), vec![None; graph.len()]);
+    let mut open = BTreeMap::from([(Port::TAU, vec![start as u32])]);
+    let mut seen = vec![None; graph.len()];
     while let Some((port, mut states)) = open.pop_first() {
         while let Some(state) = states.pop().map(|state| state as usize) {
             if seen[state].replace(port) != Some(port) {

@@ -195,7 +195,8 @@ impl<G: Game> Solver<G> {
         let mut defend_all = || {
             let attacks = self.attacks(position, meter)?;
             // An attack with no answer at all makes the best explanation, and adds no positions.
-            let (count, hopeless) = (attacks.len(), attacks.iter().position(|attack| attack.answers.is_empty()));
+            let count = attacks.len();
+            let hopeless = attacks.iter().position(|attack| attack.answers.is_empty());
             for attack in hopeless.into_iter().chain(0..count) {
                 if self.status(position) == Status::Holding {
                     self.defend(position, attack as u32, 0, meter)?;

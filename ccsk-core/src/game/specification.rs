@@ -99,16 +99,19 @@ impl Specification {
 
     /// What some states allow, with all that `τ` leads to from them unless it is observed.
     pub fn allowed_by(&mut self, mut states: Vec<u32>, meter: &mut Meter) -> Metered<Allowed> {
-        for &state in states.iter().filter(|_| self.observed.livelocks) {
-            if self.livelocks.start_at(state, &mut *self.space, &mut self.machine, meter)? {
-                return Ok(Allowed::Anything);
+        if self.observed.livelocks {
+            for &state in states.iter() {
+                if self.livelocks.start_at(state, &mut *self.space, &mut self.machine, meter)? {
+                    return Ok(Allowed::Anything);
+                }
             }
         }
         if self.is_weak {
             states = reached(states, Clone::clone, |&state| self.targets(state, Port::TAU, meter))?;
         }
         let allowed = if states.is_empty() { Allowed::Nothing } else { Allowed::As(self.machine.sets.of(states)) };
-        self.machine.pay(meter).map(|()| allowed)
+        self.machine.pay(meter)?;
+        Ok(allowed)
     }
 
     #[inline]
@@ -118,7 +121,8 @@ impl Specification {
         }
         let targets = self.targets_of_set(set, port, meter)?;
         let allowed = self.allowed_by_targets(targets, meter)?;
-        self.followers.insert((set, port), allowed, meter).map(|_| allowed)
+        self.followers.insert((set, port), allowed, meter)?;
+        Ok(allowed)
     }
 
     /// Many traces may lead to one state with many `τ`s, so what that allows is remembered.

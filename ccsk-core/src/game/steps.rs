@@ -31,7 +31,8 @@ impl Steps {
     /// A summand that both have is answered by itself, however many steps it has.
     fn attacks(&mut self, own: State, other: State, meter: &mut Meter) -> Metered<Vec<Step>> {
         let machine = &mut self.moves.machine;
-        let (mut summands, common) = (machine.summands(own), machine.summands(other));
+        let mut summands = machine.summands(own);
+        let common = machine.summands(other);
         summands.retain(|summand| common.binary_search(summand).is_err());
         let rest = machine.sum(summands);
         machine.steps(rest, |done, _| done.len() < self.largest, meter)

@@ -81,8 +81,16 @@ impl<G: Game> Writer<'_, G> {
         let number = self.winning_attack(loss.position);
         let attack = self.solver.attacks(loss.position, meter)?[number as usize].clone();
         meter.store(384 + 2 * size_of_val(&loss.ages[..]))?;
-        let (before, after, guards) = Default::default();
-        Ok(Frame { loss, number, attack, answers_refuted: 0, before, after, refutes_before: false, guards })
+        Ok(Frame {
+            loss,
+            number,
+            attack,
+            answers_refuted: 0,
+            before: Default::default(),
+            after: Default::default(),
+            refutes_before: false,
+            guards: Default::default(),
+        })
     }
 
     /// Goes through the answers until one leads to a loss that has no formula yet.

@@ -102,7 +102,9 @@ impl Swaps {
     }
 
     fn meet(&mut self, won: PositionId, meter: &mut Meter) -> Metered<()> {
-        self.open.extend((!self.seen.contains_key(&won)).then_some(won));
+        if !self.seen.contains_key(&won) {
+            self.open.push(won);
+        }
         self.seen.insert(won, (), meter).map(drop)
     }
 
@@ -115,7 +117,8 @@ impl Swaps {
     ) -> Metered<bool> {
         let Some(exchanges) = solver.game.exchanges(solver.position(position), meter)? else { return Ok(false) };
         // The ends that a won position leads to, and those that a lost one does.
-        let (mut through_won, mut through_lost) = (Vec::new(), Vec::new());
+        let mut through_won = Vec::new();
+        let mut through_lost = Vec::new();
         for first in exchanges {
             let outcome = solve_after(solver, first, meter)?;
             let Some(sequels) = solver.game.concurrent_sequels(first, meter)? else { return Ok(false) };
@@ -126,7 +129,8 @@ impl Swaps {
                 through_lost.extend(sequels);
             }
         }
-        let (mut unmatched, mut must_lose) = (FxHashSet::from_iter(through_won.iter().copied()), through_lost);
+        let mut unmatched = FxHashSet::from_iter(through_won.iter().copied());
+        let mut must_lose = through_lost;
         for end in through_won {
             if unmatched.contains(&end) && !unmatched.remove(&swapped(end, solver.game.machine())) {
                 must_lose.push(end);
@@ -197,7 +201,8 @@ mod tests {
     #[test]
     fn a_game_that_lists_only_one_order_proves_nothing() {
         let is_proved = |most_exchanges| {
-            let (process, meter) = ("a.c | b.d".parse::<Process>().unwrap(), &mut Meter::new(Limits::default()));
+            let process = "a.c | b.d".parse::<Process>().unwrap();
+            let meter = &mut Meter::new(Limits::default());
             let (machine, states) = Machine::of_pair([&process; 2], meter)?;
             let mut game = Causal::new(machine, Equivalence::Kp, Attacker::default());
             let start = game.start(states, meter)?;

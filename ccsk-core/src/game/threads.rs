@@ -61,7 +61,9 @@ impl PairedThreads {
         });
         let mut counts = BTreeMap::<State, [usize; 2]>::new();
         for (side, own) in threads.iter().enumerate() {
-            own.iter().for_each(|thread| counts.entry(*thread).or_default()[side] += 1);
+            for thread in own.iter() {
+                counts.entry(*thread).or_default()[side] += 1;
+            }
         }
         let mut classes = BTreeMap::<(Option<State>, Ports), Alike>::new();
         for (side, own) in threads.iter().enumerate() {
@@ -77,9 +79,12 @@ impl PairedThreads {
 
     /// Pairs the new threads of each sort in the order given.
     fn paired(&mut self, states: [State; 2], classes: &[Alike], first_column: u32) -> Pair {
-        let (mut columns, mut next) = ([BTreeMap::new(), BTreeMap::new()], first_column);
+        let mut columns = [BTreeMap::new(), BTreeMap::new()];
+        let mut next = first_column;
         for class in classes {
-            (0..2).for_each(|side| columns[side].extend(class[side].iter().copied().zip((0..=next).rev())));
+            for side in 0..2 {
+                columns[side].extend(class[side].iter().copied().zip((0..=next).rev()));
+            }
             next -= class[0].len().max(class[1].len()) as u32;
         }
         let retag = |(state, columns): (State, BTreeMap<usize, u32>)| {
@@ -99,7 +104,8 @@ impl PairedThreads {
         let mut all = vec![self.new_threads(states)];
         for class in 0..all[0].len() {
             let longer = usize::from(all[0][class][1].len() > all[0][class][0].len());
-            let (count, pairs) = (all[0][class][longer].len(), all[0][class][1 - longer].len());
+            let count = all[0][class][longer].len();
+            let pairs = all[0][class][1 - longer].len();
             for place in 0..pairs {
                 let swapped = |(classes, other): (&Vec<Alike>, usize)| {
                     let mut classes = classes.clone();
@@ -118,7 +124,8 @@ impl PairedThreads {
         }
         meter.work(512 * all.len())?;
         let pairs = all.iter().map(|classes| self.paired(states, classes, first_column)).collect();
-        self.machine.pay(meter).map(|()| Some(pairs))
+        self.machine.pay(meter)?;
+        Ok(Some(pairs))
     }
 
     /// `None` unless they are the transitions of a net, which change only the threads that they consume
@@ -194,7 +201,8 @@ impl Exchanges for PairedThreads {
 
     fn position_after(&mut self, exchange: Pair, meter: &mut Meter) -> Metered<Pair> {
         let aligned = self.machine.aligned([exchange.left, exchange.right], |_| Some(0));
-        self.machine.pay(meter).map(|()| aligned.states.into())
+        self.machine.pay(meter)?;
+        Ok(aligned.states.into())
     }
 
     fn machine(&mut self) -> &mut Machine {

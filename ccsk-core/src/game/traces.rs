@@ -84,7 +84,7 @@ impl Traces {
             right: Specification::new(machine, right, preorder.row().taus == Taus::Unobserved, observed),
             left,
             livelocks: Livelocks::default(),
-            roots: Some(roots).filter(|_| state != other),
+            roots: if state != other { Some(roots) } else { None },
             horizon: horizon.unwrap_or(u32::MAX),
             visits: List::default(),
             next: 0,
@@ -112,7 +112,7 @@ impl Traces {
         loop {
             // Where a refusal counts, one with the same trace is shorter than a forbidden move.
             let waits = self.right.observed.refusals && self.next < self.visits.len();
-            if let Some((at, port)) = self.forbidden.filter(|_| !waits) {
+            if !waits && let Some((at, port)) = self.forbidden {
                 return Ok(Some(self.flaw_at(at, Some(port), FlawKind::Forbidden)));
             } else if self.next < self.visits.len() {
                 if let Some(kind) = self.visit(&mut row, meter)? {
@@ -169,7 +169,9 @@ impl Traces {
                 continue;
             }
             match self.right.after(others, port, meter)? {
-                Allowed::Nothing => _ = self.forbidden.get_or_insert((self.next, port)),
+                Allowed::Nothing => {
+                    self.forbidden.get_or_insert((self.next, port));
+                }
                 Allowed::As(others) if self.antichain(target).all(|known| known.others != others) => {
                     self.longer.push(onward(others));
                     meter.keep(size_of::<Visit>())?;
@@ -189,7 +191,8 @@ impl Traces {
     /// Queues a visit, unless it is needless.
     #[inline]
     fn add(&mut self, mut visit: Visit, meter: &mut Meter) -> Metered<()> {
-        let (Visit { state, others, .. }, sets) = (visit, &self.right.machine.sets);
+        let Visit { state, others, .. } = visit;
+        let sets = &self.right.machine.sets;
         // A state does nothing that it does not allow itself.
         let allows_itself = self.left.is_none() && sets.has(others, state);
         if allows_itself || self.antichain(state).any(|known| known.others == others) {
@@ -201,8 +204,12 @@ impl Traces {
                 return Ok(());
             }
             let mut work = 8;
-            let is_within =
-                |known: &Visit| sets.get(known.others).iter().inspect(|_| work += 2).all(|own| sets.has(others, *own));
+            let is_within = |known: &Visit| {
+                let members = sets.get(known.others);
+                let shared = members.iter().take_while(|own| sets.has(others, **own)).count();
+                work += 2 * members.len().min(shared + 1);
+                shared == members.len()
+            };
             let is_subsumed = self.antichain(state).any(is_within);
             meter.work(work)?;
             if is_subsumed || length == LONGEST_ANTICHAIN.get() {

@@ -97,7 +97,9 @@ impl Walker<'_> {
         let mut events = Vec::new();
         for event in self.net.firings(&enabled) {
             self.meter.work(8)?;
-            events.extend(is_wanted(event.port(self.net)).then_some(event));
+            if is_wanted(event.port(self.net)) {
+                events.push(event);
+            }
         }
         self.is_cut |= past.len() >= self.bound && !events.is_empty();
         Ok(if past.len() >= self.bound { Vec::new() } else { events })
@@ -115,7 +117,8 @@ impl Walker<'_> {
 
     /// Each run, followed by any number of `τ`s in one direction.
     fn with_taus(&mut self, mut runs: Vec<Run>, is_forward: bool) -> Metered<Vec<Run>> {
-        let (mut seen, mut next) = (FxHashSet::from_iter(runs.iter().map(|run| run.end.clone())), 0);
+        let mut seen = FxHashSet::from_iter(runs.iter().map(|run| run.end.clone()));
+        let mut next = 0;
         while let Some(Run { event, end }) = runs.get(next).cloned() {
             next += 1;
             let taus =
@@ -148,7 +151,9 @@ impl Walker<'_> {
     fn transactions(&mut self, past: &Past, is_wanted: impl Fn(Port) -> bool) -> Metered<Vec<Run>> {
         let mut runs = Vec::new();
         for run in self.taus_then(past, is_wanted)? {
-            runs.extend(self.undoable_taus(&run.end)?.is_empty().then_some(run));
+            if self.undoable_taus(&run.end)?.is_empty() {
+                runs.push(run);
+            }
         }
         Ok(runs)
     }
@@ -181,8 +186,16 @@ impl WeakReversible {
     pub fn new(processes: [&Process; 2], is_mixed: bool, bound: usize) -> Self {
         let mut alphabet = Alphabet::default();
         let nets = processes.map(|process| alphabet.import(process, |_| Mark::NONE));
-        let (position, runs, lineage) = Default::default();
-        Self { nets, alphabet, is_mixed, bound, is_cut: false, position, runs, lineage }
+        Self {
+            nets,
+            alphabet,
+            is_mixed,
+            bound,
+            is_cut: false,
+            position: Default::default(),
+            runs: Default::default(),
+            lineage: Default::default(),
+        }
     }
 
     fn past(&self, side: Side) -> Past {
@@ -195,7 +208,9 @@ impl WeakReversible {
 
     /// Also says whether the bound has hidden some.
     fn attacks(&self, side: Side, meter: &mut Meter) -> Metered<(Vec<(Label, Run)>, bool)> {
-        let (past, mut walker, mut attacks) = (self.past(side), self.walker(side, meter), Vec::new());
+        let past = self.past(side);
+        let mut walker = self.walker(side, meter);
+        let mut attacks = Vec::new();
         let port = |event: Firing| event.port(&self.nets[side.index()]);
         let if_visible = |event: Firing| (port(event) != Port::TAU).then_some(event);
         if self.is_mixed {
@@ -215,7 +230,8 @@ impl WeakReversible {
 
     /// `None` if the bound cuts the list short.
     fn answers(&self, side: Side, label: &Label, meter: &mut Meter) -> Metered<Option<Vec<Run>>> {
-        let (past, mut walker) = (self.past(side), self.walker(side, meter));
+        let past = self.past(side);
+        let mut walker = self.walker(side, meter);
         let staying = vec![Run { event: None, end: past.clone() }];
         let runs = match *label {
             Label::Commit(wanted) => walker.transactions(&past, |port| port == wanted)?,
@@ -225,7 +241,8 @@ impl WeakReversible {
                 walker.with_taus(runs, true)?
             }
             Label::WeakUndo(Some(column)) => {
-                let (event, mut runs) = (self.position.visible.matched[column as usize][side.index()], Vec::new());
+                let event = self.position.visible.matched[column as usize][side.index()];
+                let mut runs = Vec::new();
                 for before in walker.with_taus(staying, false)? {
                     if walker.undoable(&before.end)?.contains(&event) {
                         let alone = Run { event: Some(event), end: without(&before.end, event) };
@@ -244,7 +261,8 @@ impl Game for WeakReversible {
     type Position = Position;
 
     fn enter(&mut self, position: Position, meter: &mut Meter) -> Metered<Vec<Attack>> {
-        (self.position, self.runs) = (position, Vec::new());
+        self.position = position;
+        self.runs = Vec::new();
         let mut attacks = Vec::new();
         for side in Side::BOTH {
             let (mut own, is_cut) = self.attacks(side, meter)?;

@@ -98,9 +98,12 @@ impl Aut {
     /// The action of each label.
     pub(super) fn unhidden_actions(&self) -> impl Iterator<Item = Action> {
         let silent = self.silent.as_deref().or_else(|| self.silent_candidates().next());
-        self.labels().map(move |label| match silent == Some(label) {
-            true => Action::Tau,
-            false => Action::from_text(label).expect("the reader refuses an empty label"),
+        self.labels().map(move |label| {
+            if silent == Some(label) {
+                Action::Tau
+            } else {
+                Action::from_text(label).expect("the reader refuses an empty label")
+            }
         })
     }
 

@@ -136,7 +136,9 @@ impl<R: BufRead> Lines<R> {
 
     fn next(&mut self, meter: &mut Meter) -> Result<Option<Line<'_>>, MachineError> {
         loop {
-            let (lines_before, bytes_before, end) = (self.lines_read, self.bytes_read, self.fill()?);
+            let lines_before = self.lines_read;
+            let bytes_before = self.bytes_read;
+            let end = self.fill()?;
             meter.work(16 + self.bytes.len() / 4)?;
             let ends_pair = self.is_after_return && self.bytes.is_empty() && end == Some(b'\n');
             self.lines_read += usize::from(!ends_pair);
@@ -200,16 +202,21 @@ impl Numbering {
 pub(super) fn read(source: impl BufRead, meter: &mut Meter) -> Result<Contents, MachineError> {
     let mut lines = Lines { source, bytes: Vec::new(), lines_read: 0, bytes_read: 0, is_after_return: false };
     let first = lines.next(meter)?.unwrap_or(Line { text: "", lines_before: 0, bytes_before: 0 });
-    let (text, Line { lines_before, bytes_before, .. }) = (first.text.to_owned(), first);
+    let text = first.text.to_owned();
+    let Line { lines_before, bytes_before, .. } = first;
     let header = Line { text: &text, lines_before, bytes_before };
     let content = header.text.trim_start_matches('\u{feff}').trim();
     let Some([initial, count, states]) = content.strip_prefix("des").and_then(fields) else {
         return Err(header.fault(content, "expected `des (first state, transitions, states)`").into());
     };
-    let (expected, states, mut numbering) = (header.number(count)?, header.number(states)?, Numbering::default());
+    let expected = header.number(count)?;
+    let states = header.number(states)?;
+    let mut numbering = Numbering::default();
     numbering.number(header.state(initial, states)?, meter)?;
 
-    let (mut spellings, mut labels, mut edges) = (Interner::<u8>::default(), Vec::new(), Vec::new());
+    let mut spellings = Interner::<u8>::default();
+    let mut labels = Vec::new();
+    let mut edges = Vec::new();
     while let Some(line) = lines.next(meter)? {
         let malformed = || line.fault(line.text.trim(), "expected `(source, \"label\", target)`");
         let [source, label, target] = fields(line.text).ok_or_else(malformed)?;
@@ -232,9 +239,10 @@ pub(super) fn read(source: impl BufRead, meter: &mut Meter) -> Result<Contents, 
     }
     if edges.len() as u64 != expected {
         let message = format!("the first line announces {expected} transitions, but {} follow", edges.len());
-        let help = match (edges.len() as u64) < expected {
-            true => "the file may have been cut short",
-            false => "if lines were added by hand, correct this number",
+        let help = if (edges.len() as u64) < expected {
+            "the file may have been cut short"
+        } else {
+            "if lines were added by hand, correct this number"
         };
         return Err(header.fault(count, message).with_help(help).into());
     }

@@ -63,7 +63,8 @@ impl Composer {
             let closeness =
                 |at: &usize| (own.intersection(&used[*at]).count(), std::cmp::Reverse((used[*at].len(), *at)));
             let nearest = (0..rest.len()).max_by_key(closeness).unwrap_or_default();
-            let (neighbour, _) = (rest.remove(nearest), used.remove(nearest));
+            let neighbour = rest.remove(nearest);
+            let _ = used.remove(nearest);
             let shared: FxHashSet<&Port> = used.iter().flatten().collect();
             let is_local =
                 |(old, new): &(Port, Option<Port>)| new.is_none_or(|new| new == Port::TAU) && !shared.contains(old);
@@ -132,8 +133,10 @@ impl Machine {
                 open.extend(users.row(state as usize));
             }
         }
-        let (mut explorer, mut open, mut groups, mut leaves) =
-            (Explorer::of_terms(), states.to_vec(), BTreeSet::new(), Vec::new());
+        let mut explorer = Explorer::of_terms();
+        let mut open = states.to_vec();
+        let mut groups = BTreeSet::new();
+        let mut leaves = Vec::new();
         while let Some(state) = open.pop() {
             if !is_concurrent[state.index()] {
                 leaves.push((state, explorer.space.add(self, state, meter)?));

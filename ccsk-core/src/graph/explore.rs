@@ -28,7 +28,8 @@ pub(crate) fn terms_from(
     meter: &mut Meter,
 ) -> Metered<Box<dyn Space>> {
     let mut terms = Terms::new(skips_inert_taus);
-    terms.add(machine, root, meter).map(|_| Box::new(terms) as _)
+    terms.add(machine, root, meter)?;
+    Ok(Box::new(terms) as _)
 }
 
 /// A breadth-first search that keeps the moves. It can go on after its turn has ended.
@@ -53,7 +54,8 @@ impl Explorer {
 
     /// With one state for each term, as the user is to see them.
     pub fn of_distinct_terms(machine: &mut Machine, root: State, meter: &mut Meter) -> Metered<Self> {
-        let (is_a_group, quick) = (!machine.operands(root).is_empty(), quick_space(machine, root, false, meter)?);
+        let is_a_group = !machine.operands(root).is_empty();
+        let quick = quick_space(machine, root, false, meter)?;
         Ok(Self::new(match quick {
             Some(quick) if is_a_group => Box::new(Merged::new(quick, root, machine, meter)?),
             Some(ready_made) => ready_made,
@@ -105,7 +107,9 @@ pub(super) fn list_by(
     mut moves: impl FnMut(State, &mut Meter) -> Metered<Option<Vec<Move>>>,
     meter: &mut Meter,
 ) -> Metered<Option<(Vec<State>, Graph)>> {
-    let (mut states, mut numbers, mut graph) = (vec![start], Map::default(), Graph::default());
+    let mut states = vec![start];
+    let mut numbers = Map::default();
+    let mut graph = Graph::default();
     numbers.insert(start, 0, meter)?;
     while let Some(&state) = states.get(graph.len()) {
         let Some(moves) = moves(state, meter)? else { return Ok(None) };

@@ -171,9 +171,12 @@ impl Process {
         A: Display,
         M: IntoIterator<Item = (A, S)>,
     {
-        let (meter, mut labels) = (&mut Meter::new(limits), Labels::default());
+        let meter = &mut Meter::new(limits);
+        let mut labels = Labels::default();
         let mut numbers = FxHashMap::from_iter([(initial.clone(), 0)]);
-        let (mut open, mut names, mut graph) = (VecDeque::from([initial]), StateNames::default(), Rows::default());
+        let mut open = VecDeque::from([initial]);
+        let mut names = StateNames::default();
+        let mut graph = Rows::default();
         while let Some(state) = open.pop_front() {
             let mut row = Vec::new();
             for (label, next) in moves(&state) {

@@ -110,12 +110,18 @@ impl Listing {
     fn on_the_way(&self, wanted: &[StateId]) -> Vec<bool> {
         let mut parents = vec![None; self.states.len()];
         for source in 0..self.len() {
-            self.graph.row(source).iter().for_each(|edge| _ = parents[edge.target as usize].get_or_insert(source));
+            for edge in self.graph.row(source).iter() {
+                parents[edge.target as usize].get_or_insert(source);
+            }
         }
         let mut is_needed = vec![false; self.states.len()];
-        wanted.iter().for_each(|state| is_needed[state.index()] = true);
+        for state in wanted.iter() {
+            is_needed[state.index()] = true;
+        }
         for state in (1..self.states.len()).rev() {
-            if let Some(parent) = parents[state].filter(|_| is_needed[state]) {
+            if is_needed[state]
+                && let Some(parent) = parents[state]
+            {
                 is_needed[parent] = true;
             }
         }
@@ -124,7 +130,8 @@ impl Listing {
 
     /// Finds the terms of some states and, if it `tells_channels`, the silent moves out of them.
     pub fn replay(&self, wanted: &[StateId], tells_channels: bool, meter: &mut Meter) -> Metered<Replay> {
-        let (is_needed, mut state_of) = (self.on_the_way(wanted), self.locator());
+        let is_needed = self.on_the_way(wanted);
+        let mut state_of = self.locator();
         let mut replay = Replay { terms: vec![None; self.states.len()], silent_moves: Vec::new() };
         replay.terms[0] = Some(self.start.left_to_run(Unfold::Unguarded));
         for source in (0..self.len()).map(StateId::new) {

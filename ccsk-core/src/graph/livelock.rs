@@ -45,13 +45,17 @@ impl Livelocks {
                     self.tasks.pop();
                 }
                 Some(&Task::Enter(next)) => match self.marks[next as usize] {
-                    Mark::Ends => drop(self.tasks.pop()),
+                    Mark::Ends => {
+                        self.tasks.pop();
+                    }
                     Mark::OnThePath | Mark::Livelocks => {
                         let path = self
                             .tasks
                             .drain(..)
                             .filter_map(|task| if let Task::Leave(state) = task { Some(state) } else { None });
-                        path.for_each(|state| self.marks[state as usize] = Mark::Livelocks);
+                        for state in path {
+                            self.marks[state as usize] = Mark::Livelocks;
+                        }
                     }
                     Mark::Unseen => {
                         space.moves(next as usize, &mut self.row, machine, meter)?;

@@ -76,7 +76,10 @@ struct Locals {
 impl Locals {
     /// With the number of each component. `None` if they spawn too much.
     fn of(leaves: &[Leaf], machine: &mut Machine, meter: &mut Meter) -> Metered<Option<(Self, Vec<u32>)>> {
-        let (mut terms, mut graph, mut row, mut spawning) = (Terms::default(), Graph::default(), Vec::new(), 0);
+        let mut terms = Terms::default();
+        let mut graph = Graph::default();
+        let mut row = Vec::new();
+        let mut spawning = 0;
         let starts = leaves.iter().map(|leaf| terms.add(machine, leaf.state, meter)).collect::<Metered<_>>()?;
         while graph.len() < terms.len() {
             spawning += usize::from(has_threads(machine, terms.state(graph.len())));
@@ -96,7 +99,9 @@ impl Locals {
         for source in 0..self.graph.len() {
             let onward =
                 self.graph.row(source).iter().filter(|edge| self.terms.state(edge.target as usize) != State::NIL);
-            onward.for_each(|edge| _ = families.union(source as u32, edge.target));
+            for edge in onward {
+                families.union(source as u32, edge.target);
+            }
         }
         families.into_labeling()
     }
@@ -133,10 +138,12 @@ impl Parts {
             }
             drafts.push(draft);
         }
-        let (fates, mut channels) = (wiring.fates, FxHashMap::default());
+        let fates = wiring.fates;
+        let mut channels = FxHashMap::default();
         let ends: FxHashSet<(usize, Port)> = fates.values().map(|fate| (fate.group, fate.port)).collect();
         let kind = |draft: Draft| {
-            let (mut alone, mut offers) = (Graph::default(), [Rows::default(), Rows::default()]);
+            let mut alone = Graph::default();
+            let mut offers = [Rows::default(), Rows::default()];
             for source in 0..draft.graph.len() {
                 let moves =
                     || draft.graph.row(source).iter().map(|edge| (fates[&(draft.group, edge.port)], edge.target));
@@ -168,7 +175,9 @@ impl Parts {
 
 /// A group that has a twin stays whole, to be counted with it.
 fn dissolved(machine: &Machine, root: State, meter: &mut Meter) -> Metered<(Vec<Group>, Vec<Leaf>)> {
-    let (mut groups, mut leaves, mut open) = (Vec::new(), Vec::new(), vec![(root, None)]);
+    let mut groups = Vec::new();
+    let mut leaves = Vec::new();
+    let mut open = vec![(root, None)];
     while let Some((state, parent)) = open.pop() {
         let (map, components) = machine.components(state);
         meter.work(16 * components.len())?;
@@ -193,9 +202,14 @@ struct Draft {
 
 impl Draft {
     fn of(group: usize, starts: impl Iterator<Item = u32>, locals: &Locals, meter: &mut Meter) -> Metered<Self> {
-        let (mut found, mut numbers, mut graph) = (Vec::new(), FxHashMap::default(), Graph::default());
+        let mut found = Vec::new();
+        let mut numbers = FxHashMap::default();
+        let mut graph = Graph::default();
         let mut number = |local: u32, found: &mut Vec<u32>| {
-            *numbers.entry(local).or_insert_with(|| (found.len() as u32, found.push(local)).0)
+            *numbers.entry(local).or_insert_with(|| {
+                found.push(local);
+                found.len() as u32 - 1
+            })
         };
         let starts = starts.map(|start| number(start, &mut found)).collect();
         while let Some(row) = found.get(graph.len()).map(|local| locals.graph.row(*local as usize)) {
@@ -236,7 +250,8 @@ impl Wiring<'_> {
             if *self.sources.entry((group, outer.channel())).or_insert(inner) != inner {
                 return false;
             }
-            (group, port) = (parent, outer);
+            group = parent;
+            port = outer;
         };
         self.fates.extend(passed.into_iter().map(|key| (key, fate)));
         true

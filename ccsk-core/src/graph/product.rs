@@ -124,10 +124,9 @@ impl Product {
         }
         let mut changed = Vec::from_iter(0..layout.fields.len());
         layout.settle(&mut first, &mut changed);
-        layout
-            .fields
-            .chunk_by(|one, other| one.kind == other.kind)
-            .for_each(|twins| layout.sort_twins(&mut first, twins[0].twins.start));
+        for twins in layout.fields.chunk_by(|one, other| one.kind == other.kind) {
+            layout.sort_twins(&mut first, twins[0].twins.start);
+        }
         states.number_all(&first, &mut Vec::new(), meter)?;
         let stepper = Stepper { last_waiting: vec![NOBODY; layout.parts.channels], ..Stepper::default() };
         Ok(Some(Self { layout, states, stepper, ahead: Graph::default(), first_ahead: 0, numbers: Vec::new() }))
@@ -136,7 +135,9 @@ impl Product {
     /// Finds and numbers the targets of the first of some states, and of more until there is a batch.
     /// Gives where the moves of each end, and the work done.
     fn step(&mut self, sources: Range<usize>, meter: &mut Meter) -> Metered<(Vec<usize>, usize)> {
-        let (stepper, mut ends, mut work) = (&mut self.stepper, Vec::new(), 0);
+        let stepper = &mut self.stepper;
+        let mut ends = Vec::new();
+        let mut work = 0;
         stepper.moves.clear();
         stepper.targets.clear();
         for source in sources.take(BATCH.get()) {
@@ -173,11 +174,14 @@ impl Stepper {
     /// Gives the work done.
     fn add_moves(&mut self, state: &[u64], layout: &Layout) -> usize {
         let mut work = 8 + 2 * layout.fields.len();
-        self.waiting.drain(..).for_each(|offer| self.last_waiting[offer.channel as usize] = NOBODY);
+        for offer in self.waiting.drain(..) {
+            self.last_waiting[offer.channel as usize] = NOBODY;
+        }
         self.movers.clear();
         // Of twins in one state, the first moves for all.
         for (field, own) in layout.fields.iter().enumerate().filter(|(field, _)| !layout.repeats(*field, state)) {
-            let (kind, local) = (&layout.parts.kinds[own.kind], own.get(state) as usize);
+            let kind = &layout.parts.kinds[own.kind];
+            let local = own.get(state) as usize;
             for edge in kind.alone.row(local) {
                 self.add(edge.port, &[Change { field, target: edge.target }], state, layout);
             }
@@ -236,16 +240,21 @@ impl Space for Product {
     }
 
     fn term(&self, state: usize, machine: &mut Machine) -> State {
-        let (Parts { groups, kinds, .. }, state) = (&self.layout.parts, self.states.get(state));
+        let Parts { groups, kinds, .. } = &self.layout.parts;
+        let state = self.states.get(state);
         let component = |field: &Field| kinds[field.kind].states[field.get(state) as usize];
         if let [only] = &groups[..] {
             return machine.group(only.map, self.layout.fields.iter().map(component));
         }
         let mut components = vec![Vec::new(); groups.len()];
-        self.layout.fields.iter().for_each(|field| components[kinds[field.kind].group].push(component(field)));
+        for field in self.layout.fields.iter() {
+            components[kinds[field.kind].group].push(component(field));
+        }
         groups.iter().rfold(State::NIL, |_, group| {
             let term = machine.group(group.map, components.pop().unwrap_or_default());
-            group.parent.inspect(|parent| components[*parent].push(term));
+            if let Some(parent) = &group.parent {
+                components[*parent].push(term);
+            }
             term
         })
     }
@@ -272,7 +281,9 @@ impl Threads for Product {
             meter.work(work)?;
             for (step, &target) in self.stepper.moves.iter().zip(&self.numbers) {
                 if is_within(Edge { port: step.port, target }) {
-                    step.fields.iter().for_each(|field| takes_part[*field as usize] = true);
+                    for field in step.fields.iter() {
+                        takes_part[*field as usize] = true;
+                    }
                 }
             }
         }
@@ -283,13 +294,16 @@ impl Threads for Product {
 
 impl Layout {
     fn new(parts: Parts, skips_inert_taus: bool) -> Self {
-        let (mut fields, mut word, mut shift) = (Vec::new(), 0, 0);
+        let mut fields = Vec::new();
+        let mut word = 0;
+        let mut shift = 0;
         for (number, kind) in parts.kinds.iter().enumerate() {
-            let (values, twins) =
-                (kind.states.len().next_power_of_two().max(2), fields.len()..fields.len() + kind.starts.len());
+            let values = kind.states.len().next_power_of_two().max(2);
+            let twins = fields.len()..fields.len() + kind.starts.len();
             for _ in twins.clone() {
                 if shift + values.ilog2() > u64::BITS {
-                    (word, shift) = (word + 1, 0);
+                    word += 1;
+                    shift = 0;
                 }
                 fields.push(Field { kind: number, word, shift, mask: values as u64 - 1, twins: twins.clone() });
                 shift += values.ilog2();
@@ -312,7 +326,9 @@ impl Layout {
 
     #[inline]
     fn apply(&self, changes: &[Change], state: &mut [u64], changed: &mut Vec<usize>) {
-        changes.iter().for_each(|change| self.fields[change.field].set(state, change.target));
+        for change in changes.iter() {
+            self.fields[change.field].set(state, change.target);
+        }
         if !self.inertia.is_empty() {
             changed.clear();
             changed.extend(changes.iter().map(|change| change.field));
@@ -329,7 +345,9 @@ impl Layout {
         let mut locals: Vec<u32> = twins.iter().map(|twin| twin.get(state)).collect();
         // All but one or two are in order, which this sort makes use of.
         locals.sort();
-        twins.iter().zip(locals).for_each(|(twin, local)| twin.set(state, local));
+        for (twin, local) in twins.iter().zip(locals) {
+            twin.set(state, local);
+        }
     }
 
     fn find_inertia(&self) -> Vec<Vec<Inertia>> {
@@ -339,7 +357,9 @@ impl Layout {
             for (end, offers) in self.parts.kinds[field.kind].offers.iter().enumerate() {
                 for offer in offers.items() {
                     let users = &mut users[offer.channel as usize][end];
-                    users.extend((users.last() != Some(&at) && users.len() < 3).then_some(at));
+                    if users.last() != Some(&at) && users.len() < 3 {
+                        users.push(at);
+                    }
                 }
             }
         }
@@ -367,7 +387,9 @@ impl Layout {
     /// Takes the inert `τ`s of some components, and of those that they meet. Stopping early is sound too.
     fn settle(&self, state: &mut [u64], open: &mut Vec<usize>) {
         let mut next = 0;
-        while let Some(&own) = open.get(next).filter(|_| next < 64 + 4 * self.fields.len() && !self.inertia.is_empty())
+        while let Some(&own) = open.get(next)
+            && next < 64 + 4 * self.fields.len()
+            && !self.inertia.is_empty()
         {
             next += 1;
             let inertia = |field: usize| self.inertia[self.fields[field].kind][self.fields[field].get(state) as usize];
@@ -396,7 +418,10 @@ impl Layout {
             offers(own, end).iter().flat_map(move |one| offers(other, 1 - end).iter().map(move |its| (one, its)))
         });
         let mut meetings = pairs.filter(|(one, its)| one.channel == its.channel);
-        let (one, its) = meetings.next().filter(|_| meetings.next().is_none())?;
+        let (one, its) = meetings.next()?;
+        if meetings.next().is_some() {
+            return None;
+        }
         Some([Change { field: own, target: one.target }, Change { field: other, target: its.target }])
     }
 }

@@ -60,7 +60,9 @@ impl Lts {
         equivalence: Interleaving,
         limits: Limits,
     ) -> Result<bool, LimitError> {
-        let (mut graph, alphabet, meter) = (Graph::default(), &mut Alphabet::default(), &mut Meter::new(limits));
+        let mut graph = Graph::default();
+        let alphabet = &mut Alphabet::default();
+        let meter = &mut Meter::new(limits);
         self.append_to(&mut graph, alphabet, meter)?;
         other.append_to(&mut graph, alphabet, meter)?;
         let classes = classes(&graph, equivalence, meter)?;
@@ -68,8 +70,8 @@ impl Lts {
     }
 
     fn append_to(&self, graph: &mut Graph, alphabet: &mut Alphabet, meter: &mut Meter) -> Metered<()> {
-        let (ports, offset) =
-            (self.actions().map(|action| alphabet.port(&action)).collect::<Vec<_>>(), graph.len() as u32);
+        let ports = self.actions().map(|action| alphabet.port(&action)).collect::<Vec<_>>();
+        let offset = graph.len() as u32;
         meter.store(size_of::<Edge>() * (self.state_count() + self.transition_count()))?;
         for state in self.states() {
             let links = self.successors.row(state.index()).iter();
@@ -85,12 +87,14 @@ impl Lts {
 
     /// Merges bisimilar states, within the given limits.
     pub fn reduce_within(&self, equivalence: Interleaving, limits: Limits) -> Result<Quotient, LimitError> {
-        let (mut graph, alphabet, meter) = (Graph::default(), &mut Alphabet::default(), &mut Meter::new(limits));
+        let mut graph = Graph::default();
+        let alphabet = &mut Alphabet::default();
+        let meter = &mut Meter::new(limits);
         self.append_to(&mut graph, alphabet, meter)?;
         let mut classes = classes(&graph, equivalence, meter)?;
         // The last state of a class reaches every class that any of it does, so last states give an order.
-        let (state_count, mut numbers) =
-            (1 + classes.iter().copied().max().unwrap_or(0) as usize, vec![None; classes.len()]);
+        let state_count = 1 + classes.iter().copied().max().unwrap_or(0) as usize;
+        let mut numbers = vec![None; classes.len()];
         let mut next = (0..state_count as u32).rev();
         for class in classes.iter_mut().rev() {
             *class = *numbers[*class as usize].get_or_insert_with(|| next.next().unwrap_or_default());

@@ -94,7 +94,8 @@ fn merged(
 ) -> Metered<Graph> {
     let count = classes.iter().max().map_or(0, |last| *last as usize + 1);
     let members = Rows::counted(count, || (0..).zip(classes).map(|(state, class): (u32, _)| (*class as usize, state)));
-    let (mut reduced, mut row) = (Graph::default(), Vec::new());
+    let mut reduced = Graph::default();
+    let mut row = Vec::new();
     meter.work(4 * (graph.len() + graph.items().len()))?;
     for class in 0..count {
         row.clear();
@@ -116,7 +117,8 @@ fn merged(
 /// Drops each edge that a longer weak move can stand in for. The graph has no cycle of `τ`s, so that move needs
 /// only edges that stay.
 fn without_implied_edges(graph: &Graph, meter: &mut Meter) -> Metered<Graph> {
-    let (order, mut kept) = (silent_cycles(graph), Graph::default());
+    let order = silent_cycles(graph);
+    let mut kept = Graph::default();
     let weak = saturated(&merged(graph, &order, |_, _| None, meter)?, meter)?;
     let can_weakly = |source: u32, port: Port, target: u32| {
         weak.row(order[source as usize] as usize).binary_search(&Edge { port, target: order[target as usize] }).is_ok()
@@ -153,7 +155,9 @@ fn saturated(graph: &Graph, meter: &mut Meter) -> Metered<Graph> {
         row.dedup();
         meter.store(size_of_val(&row[..])).map(|()| all.push_row(row.drain(..)))
     };
-    let (mut silent, mut weak, mut row) = (Graph::default(), Graph::default(), Vec::new());
+    let mut silent = Graph::default();
+    let mut weak = Graph::default();
+    let mut row = Vec::new();
     for state in 0..graph.len() {
         row.push(Edge { port: Port::TAU, target: state as u32 });
         row.extend(

@@ -31,7 +31,8 @@ impl Process {
     pub fn from_aut(text: &str, limits: Limits) -> Result<Self, MachineError> {
         let contents = read(text.as_bytes(), &mut Meter::new(limits))?;
         let has_tau = contents.labels.iter().any(|(label, _)| label == "tau");
-        let (mut actions, mut labels) = (Vec::new(), FxHashMap::default());
+        let mut actions = Vec::new();
+        let mut labels = FxHashMap::default();
         for (label, place) in &contents.labels {
             let fault = |message| ParseError::new(ParseErrorKind::Syntax, message).at(text, Span::new(place.clone()));
             let action = if label == "i" && !has_tau { Some(Action::Tau) } else { respelt(label) };
@@ -87,7 +88,8 @@ impl Aut {
 }
 
 fn respelt(label: &str) -> Option<Action> {
-    label.parse().ok().filter(|_| !label.contains(['"', '('])).or_else(|| {
+    let as_written = if label.contains(['"', '(']) { None } else { label.parse().ok() };
+    as_written.or_else(|| {
         let name = label
             .split(|letter: char| !unicode_ident::is_xid_continue(letter))
             .filter(|word| !word.is_empty())

@@ -40,8 +40,10 @@ where
     A: Display,
     M: IntoIterator<Item = (A, S)>,
 {
-    let (mut found, mut table) = (Vec::<Found<S>>::new(), HashTable::<Slot>::new());
-    let (mut targets, mut source) = (vec![initial], 0);
+    let mut found = Vec::<Found<S>>::new();
+    let mut table = HashTable::<Slot>::new();
+    let mut targets = vec![initial];
+    let mut source = 0;
     for next in 0.. {
         meter.work(16 + 16 * targets.len())?;
         for state in targets.drain(..) {

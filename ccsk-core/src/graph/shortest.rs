@@ -21,7 +21,8 @@ pub(crate) fn shortest_run<M: Copy>(
     mut moves: impl FnMut(State, &mut Meter) -> Metered<Vec<Candidate<M>>>,
     meter: &mut Meter,
 ) -> Metered<Option<Vec<M>>> {
-    let (mut open, mut found_by) = (VecDeque::from([(start, 0)]), FxHashMap::<State, (State, M)>::default());
+    let mut open = VecDeque::from([(start, 0)]);
+    let mut found_by = FxHashMap::<State, (State, M)>::default();
     meter.briefly(|meter| {
         while let Some((source, depth)) = open.pop_front().filter(|(_, depth)| *depth < most_moves) {
             for Candidate { label, target, ends_the_run } in moves(source, meter)? {

@@ -95,7 +95,9 @@ impl Terms {
 
     #[inline]
     pub fn add(&mut self, machine: &mut Machine, mut state: State, meter: &mut Meter) -> Metered<u32> {
-        if let Some(settled) = self.settled.as_mut().filter(|_| self.numbers.get(state.0).is_none()) {
+        if self.numbers.get(state.0).is_none()
+            && let Some(settled) = self.settled.as_mut()
+        {
             state = machine.settled(state, settled, meter)?;
         }
         self.numbers.number(state.0, meter)
@@ -154,7 +156,8 @@ impl ReadyMade {
         let (map, components) = machine.components(root);
         let [only] = components[..] else { return Ok(None) };
         let Head::Listed(graph, id) = machine.head(only) else { return Ok(None) };
-        let (listed, mut numbers) = (machine.listed_graph(graph), Renumbering::default());
+        let listed = machine.listed_graph(graph);
+        let mut numbers = Renumbering::default();
         numbers.number(id.0, meter)?;
         let ports = listed.ports.iter().map(|port| machine.maps.apply(map, *port)).collect();
         Ok(Some(Self { graph, map, links: listed.links.clone(), ports, numbers }))
@@ -227,7 +230,9 @@ impl Space for Merged {
             if self.numbers[edge.target as usize] == UNSEEN {
                 let term = self.quick.term(edge.target as usize, machine);
                 self.numbers[edge.target as usize] = self.terms.add(machine, term, meter)?;
-                self.firsts.extend((self.firsts.len() < self.terms.len()).then_some(edge.target));
+                if self.firsts.len() < self.terms.len() {
+                    self.firsts.push(edge.target);
+                }
             }
             edge.target = self.numbers[edge.target as usize];
         }

@@ -153,7 +153,8 @@ impl StateGraph {
     pub fn reduce(&self, equivalence: Interleaving) -> Result<Self, LimitError> {
         let meter = &mut Meter::new(self.limits);
         let mut classes = classes(self.graph(), equivalence, meter)?;
-        let (mut numbers, mut shown) = (vec![None; classes.len()], Vec::<StateId>::new());
+        let mut numbers = vec![None; classes.len()];
+        let mut shown = Vec::<StateId>::new();
         let is_named = |listed: StateId| self.listing.name(listed).is_some();
         for (class, member) in classes.iter_mut().zip(self.states().map(|state| self.listed(state))) {
             *class = *numbers[*class as usize].get_or_insert(shown.len() as u32);

@@ -18,7 +18,8 @@ fn nested(rng: &mut Rng, depth: u8, parts: &[Term]) -> Term {
         return parts[rng.usize(..parts.len())].clone();
     }
     let both = par(nested(rng, depth - 1, parts), nested(rng, depth - 1, parts));
-    let (old, new) = (["a", "b", "c"][rng.usize(..3)], ["a", "'b", "d", "'d", "tau"][rng.usize(..5)]);
+    let old = ["a", "b", "c"][rng.usize(..3)];
+    let new = ["a", "'b", "d", "'d", "tau"][rng.usize(..5)];
     match rng.u8(..5) {
         0 | 1 => restrict(both, old),
         2 | 3 => Term::Relabel(both.into(), vec![(new.into(), old.into())]),
@@ -51,8 +52,8 @@ fn compare_spaces(process: &Process) -> Option<bool> {
     let root = machine.load(process, meter).ok()?;
     let Some(exact) = quick_space(machine, root, false, meter).ok()? else { return Some(false) };
     let settled = quick_space(machine, root, true, meter).ok()??;
-    let (terms, distinct) =
-        (terms_from(machine, root, false, meter).ok()?, Explorer::of_distinct_terms(machine, root, meter).ok()?);
+    let terms = terms_from(machine, root, false, meter).ok()?;
+    let distinct = Explorer::of_distinct_terms(machine, root, meter).ok()?;
     let mut explorers = [Explorer::new(terms), distinct, Explorer::new(exact), Explorer::new(settled)];
     explorers.iter_mut().try_for_each(|explorer| explorer.run(machine, meter)).ok()?;
     let [terms, distinct, exact, settled] = explorers.map(|explorer| explorer.graph);
@@ -115,14 +116,17 @@ fn threads_of_a_product_judge_justness_as_tags_do() {
         assert_eq!(listed, by_tags, "{formula} on {process}");
         tally.note(by_tags);
     }
-    [true, false].iter().for_each(|holds| tally.demand(holds, 100));
+    for holds in [true, false].iter() {
+        tally.demand(holds, 100);
+    }
 }
 
 #[test]
 fn tiny_thresholds_change_no_undoable_system() {
     let mut tally = Tally::default();
     for mut rng in seeds(1000) {
-        let (process, limits) = (system(&mut rng), Limits::default().with_work(1 << 21));
+        let process = system(&mut rng);
+        let limits = Limits::default().with_work(1 << 21);
         let undoable = || process.undoable_within(["a", "d"], limits).ok();
         let Some((calm, stressed)) = undoable().zip(under_stress(rng, undoable)) else { continue };
         assert_eq!(crate::bisimilar(&calm, &stressed, crate::Equivalence::Strong), Ok(true), "{process}");

@@ -203,9 +203,11 @@ struct Lister {
 
 impl Lister {
     fn new(process: &Process, undoable: &BTreeSet<Name>, lumping: Lumping, limits: Limits) -> Metered<(Self, Meter)> {
-        let (process, mut meter) = (process.committed(), Meter::new(limits));
+        let process = process.committed();
+        let mut meter = Meter::new(limits);
         let mut machine = Machine::new([&process], &mut meter)?;
-        let (order, tree) = (process.key_order(), process.tree());
+        let order = process.key_order();
+        let tree = process.tree();
         let lasting = order.with_causes(|entry| {
             tree.action(entry.firing.port(process.net())).name().is_some_and(|name| !undoable.contains(name))
         });
@@ -217,7 +219,9 @@ impl Lister {
             let [port, undo] = [name.clone(), undo_of(name)].map(|name| machine.alphabet.port(&Action::Name(name)));
             undos.extend([(port, undo), (port.complement(), undo.complement())]);
         }
-        let (transactions, residuals, ways_in) = (Transactions::new(&machine), Map::default(), Map::default());
+        let transactions = Transactions::new(&machine);
+        let residuals = Map::default();
+        let ways_in = Map::default();
         Ok((Self { machine, transactions, start, latest: start, undos, residuals, ways_in, repeated: None }, meter))
     }
 
@@ -283,7 +287,8 @@ impl Lister {
         let mut seen = FxHashSet::default();
         moves.retain(|next| seen.insert((next.port, next.target)));
         meter.store(size_of::<Link>() * moves.len())?;
-        self.machine.pay(meter).map(|()| moves)
+        self.machine.pay(meter)?;
+        Ok(moves)
     }
 
     /// The transactions on the ports of some others, with more said of them.
@@ -297,7 +302,8 @@ impl Lister {
 
     /// Undoable actions that lead back to what was left to run, or to that and more, can be done again and again.
     fn stop_if_repeating(&mut self, state: State, meter: &mut Meter) -> Metered<()> {
-        let (residual, mut earlier) = (self.residual(state), state);
+        let residual = self.residual(state);
+        let mut earlier = state;
         while let Some(&(source, _)) = self.ways_in.get(&earlier) {
             meter.work(8)?;
             if self.residual(source) == residual || self.machine.is_part_of(self.residual(source), residual) {
@@ -315,10 +321,12 @@ impl Lister {
         // Only an undo can lead to a loop that the start has left behind.
         let roots = if self.undos.is_empty() { &states[..1] } else { states };
         let roots = Vec::from_iter(roots.iter().map(|state| self.residual(*state)));
-        let (spelling, mut names) = (self.machine.spelling(&roots), StateNames::default());
+        let spelling = self.machine.spelling(&roots);
+        let mut names = StateNames::default();
         let mut copies = FxHashMap::<String, usize>::default();
         for &state in states {
-            let (residual, remark) = (self.residual(state), self.remark(state));
+            let residual = self.residual(state);
+            let remark = self.remark(state);
             let mut name = spelling.text(&self.machine, residual) + &spoken(&remark);
             meter.work(2 * name.len())?;
             meter.store(128 + name.len())?;
@@ -347,7 +355,9 @@ impl Lister {
 
 /// The moves as `Listed` takes them, and the actions that they number.
 fn with_numbered_actions(graph: Graph, alphabet: &Alphabet) -> (Rows<Link>, Vec<Action>) {
-    let (mut moves, mut numbers, mut actions) = (Rows::default(), FxHashMap::default(), Vec::new());
+    let mut moves = Rows::default();
+    let mut numbers = FxHashMap::default();
+    let mut actions = Vec::new();
     let mut number = |port: Port| {
         *numbers.entry(port).or_insert_with(|| {
             actions.push(alphabet.action(port));
@@ -386,7 +396,8 @@ mod tests {
 
     #[test]
     fn lumping_by_transaction_is_right_wherever_it_is_allowed() {
-        let (mut tally, names) = (Tally::default(), BTreeSet::from([Name::new("a")]));
+        let mut tally = Tally::default();
+        let names = BTreeSet::from([Name::new("a")]);
         for mut rng in seeds(4000) {
             let mut thread =
                 |ends: &[&str]| Vec::from_iter((0..rng.usize(2..6)).map(|_| ends[rng.usize(..ends.len())])).join(".");
@@ -402,6 +413,8 @@ mod tests {
             assert_eq!(crate::bisimilar(&exact.unwrap(), &coarse, crate::Equivalence::Strong), Ok(true), "{process}");
             tally.note(coarse.names().contains(&Name::new("undo_a")));
         }
-        ["true", "refused"].iter().for_each(|kind| tally.demand(kind, 100));
+        for kind in ["true", "refused"].iter() {
+            tally.demand(kind, 100);
+        }
     }
 }

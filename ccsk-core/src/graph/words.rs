@@ -101,14 +101,18 @@ impl PackedSet {
 
     #[cold]
     fn make_direct(&mut self) {
-        (self.is_direct, self.bits) = (true, self.bits.max(self.state_bits));
+        self.is_direct = true;
+        self.bits = self.bits.max(self.state_bits);
         self.slots = vec![0; 1 << self.bits];
-        self.words.iter().zip(1..).for_each(|(state, slot)| self.slots[*state as usize] = slot);
+        for (state, slot) in self.words.iter().zip(1..) {
+            self.slots[*state as usize] = slot;
+        }
     }
 
     #[inline]
     fn number_by_hash(&mut self, state: &[u64]) -> u32 {
-        let ((mut at, check), mask) = (self.place(state), self.number_mask());
+        let (mut at, check) = self.place(state);
+        let mask = self.number_mask();
         while self.slots[at] != 0 {
             let number = (self.slots[at] & mask) - 1;
             if self.slots[at] & !mask == check
@@ -130,7 +134,8 @@ impl PackedSet {
     #[cold]
     fn grow(&mut self) {
         // The old table goes first, since the words say all that it does.
-        (self.slots, self.bits) = (Vec::new(), self.bits + 1);
+        self.slots = Vec::new();
+        self.bits += 1;
         self.slots = vec![0; 1 << self.bits];
         for number in 0..self.count {
             let (mut at, check) = self.place(self.get(number));
@@ -155,7 +160,9 @@ mod tests {
         let mut tally = random::Tally::default();
         for mut rng in random::seeds(200) {
             let bits = rng.u32(1..24);
-            let (mut set, mut map, mut numbers) = (PackedSet::new(bits), FxHashMap::default(), Vec::new());
+            let mut set = PackedSet::new(bits);
+            let mut map = FxHashMap::default();
+            let mut numbers = Vec::new();
             for _ in 0..40 {
                 let states = Vec::from_iter((0..rng.usize(..60)).map(|_| rng.u64(..1 << bits)));
                 set.number_all(&states, &mut numbers, &mut Meter::new(Limits::NONE)).unwrap();
@@ -170,6 +177,8 @@ mod tests {
             }
             tally.note(if set.is_direct { "direct" } else { "hashed" });
         }
-        ["direct", "hashed"].into_iter().for_each(|kind| tally.demand(kind, 40));
+        for kind in ["direct", "hashed"] {
+            tally.demand(kind, 40);
+        }
     }
 }

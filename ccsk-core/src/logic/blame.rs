@@ -30,7 +30,9 @@ pub(super) fn causes(evaluator: &mut Evaluator, run: &Path, truth: bool, meter: 
         return Ok(Causes::Unknown);
     }
     let mut end = run.target();
-    let (order, mut needed, mut kept) = (end.key_order(), FixedBitSet::new(), Vec::from_iter(run.transitions()));
+    let order = end.key_order();
+    let mut needed = FixedBitSet::new();
+    let mut kept = Vec::from_iter(run.transitions());
     let found = meter.attempt(TRYING, |meter| {
         let mut has_tried = false;
         for (at, next) in run.transitions().iter().enumerate().rev() {
@@ -70,7 +72,8 @@ fn shows(
     meter: &mut Meter,
 ) -> Metered<Option<bool>> {
     let mut has_skipped = false;
-    let (mut open, mut seen) = (vec![(OpId(0), 0, truth)], FxHashSet::default());
+    let mut open = vec![(OpId(0), 0, truth)];
+    let mut seen = FxHashSet::default();
     while let Some((op, done, truth)) = open.pop() {
         let next = run.get(done);
         if !seen.insert((op, done, truth)) {

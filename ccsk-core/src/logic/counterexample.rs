@@ -75,7 +75,8 @@ impl Evaluator {
 
     /// Of some claims, the place of one with the same truth: the reason, or else one that closes a loop.
     fn choose(&mut self, claim: Claim, targets: &[Claim], seen: &Seen, meter: &mut Meter) -> Metered<usize> {
-        let (truth, reason) = (self.truth(claim, meter)?, self.reason(claim));
+        let truth = self.truth(claim, meter)?;
+        let reason = self.reason(claim);
         let mut order: Vec<usize> = (0..targets.len()).collect();
         order.sort_by_key(|at| (Some(targets[*at]) != reason, !seen.0.contains_key(&targets[*at])));
         for at in order {
@@ -92,11 +93,15 @@ impl Evaluator {
         if !self.world.is_blind(OpId(0)) || self.world.program.is_mixed {
             return Ok(outline.ending(Ending::GoesOn(OpId(0))));
         }
-        let (mut claim, mut seen) = (self.world.claim(OpId(0), start, meter)?, Seen::default());
+        let mut claim = self.world.claim(OpId(0), start, meter)?;
+        let mut seen = Seen::default();
         match self.lead.take() {
             Some(Lead::To(Breach { steps, end })) => {
-                steps.into_iter().for_each(|(leg, duty)| outline.push(leg, duty.op, !duty.truth));
-                (claim, outline.has_goal) = (end, true);
+                for (leg, duty) in steps {
+                    outline.push(leg, duty.op, !duty.truth);
+                }
+                claim = end;
+                outline.has_goal = true;
             }
             Some(Lead::Nowhere) => return Ok(outline.ending(Ending::Nowhere)),
             None => {}
@@ -145,7 +150,8 @@ impl Evaluator {
 
     /// Carries a run on from where a `justly` fails, along a just run that avoids the goal.
     fn with_escape(&self, claim: Claim, mut outline: Outline) -> Outline {
-        let (escapes, mut state) = (&self.justice[&claim.op].escapes, claim.state());
+        let escapes = &self.justice[&claim.op].escapes;
+        let mut state = claim.state();
         outline.has_goal = true;
         while let Some(Escape::Through(leg)) = escapes[&state] {
             outline.push(leg, claim.op, false);
@@ -166,7 +172,9 @@ impl Evaluator {
         mut shown: Shown,
         meter: &mut Meter,
     ) -> Metered<Option<Shown>> {
-        let (mut process, mut run, mut seen) = (shown.path.target(), Run::new(), Seen::default());
+        let mut process = shown.path.target();
+        let mut run = Run::new();
+        let mut seen = Seen::default();
         loop {
             let claim = self.world.claim(op, &process, meter)?;
             if let Some(start) = seen.insert(claim, shown.path.len() + run.len()) {
@@ -177,7 +185,10 @@ impl Evaluator {
             match self.onward(claim, meter)? {
                 Onward::Nothing if self.world.program.alternates_at(op) => return Ok(None),
                 Onward::Nothing => break,
-                Onward::Beside { op: next, is_goal } => (op, shown.has_goal) = (next, shown.has_goal || is_goal),
+                Onward::Beside { op: next, is_goal } => {
+                    op = next;
+                    shown.has_goal = shown.has_goal || is_goal;
+                }
                 Onward::Escape => {
                     shown.extend(&run);
                     let rest = self.with_escape(claim, Outline::default()).shown(&shown.path.target(), self, meter)?;
@@ -188,7 +199,8 @@ impl Evaluator {
                     runs.retain(|(run, _)| modality.failed_guard(run).is_none());
                     let targets: Vec<Claim> = runs.iter().map(|(_, target)| *target).collect();
                     let (moves, _) = runs.swap_remove(self.choose(claim, &targets, &seen, meter)?);
-                    (process, op) = (end_of(&moves, &process), then);
+                    process = end_of(&moves, &process);
+                    op = then;
                     meter.store(64 * process.net().len() + 2 * size_of_val(process.fired()))?;
                     let binder = modality.binds();
                     if let Some(at) = moves.iter().position(|next| Some(next.key()) == binder) {

@@ -315,14 +315,17 @@ impl Account {
     /// The first state of a run of a ready-made graph, and each move with its target.
     fn named_states(&self) -> Option<(String, Vec<(String, String)>)> {
         let start = self.run.source();
-        let (tree, is_named) =
-            (self.run.transitions().first()?.tree(), start.is_listed() && start.is_one_listed_thread());
+        let tree = self.run.transitions().first()?.tree();
+        let is_named = start.is_listed() && start.is_one_listed_thread();
         let name = |node: NodeId| Some(tree.definitions.name(tree.name_at(node)?).to_string());
         let step = |next: &Transition| match (next.direction(), next.firing.first) {
             (Direction::Forward, prefix) => Some((spoken(&next.action_glyphs()), name(prefix.next())?)),
             (Direction::Backward, _) => None,
         };
-        let first = tree.net.nodes().find_map(name).filter(|_| is_named && start.is_standard())?;
+        if !is_named || !start.is_standard() {
+            return None;
+        }
+        let first = tree.net.nodes().find_map(name)?;
         Some((first, self.run.transitions().iter().map(step).collect::<Option<_>>()?))
     }
 }
@@ -330,7 +333,9 @@ impl Account {
 /// It goes on from "it fails".
 impl fmt::Display for Account {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (length, run, end) = (Length::of(f), &self.run, self.run.target());
+        let length = Length::of(f);
+        let run = &self.run;
+        let end = self.run.target();
         let (way, cycle) = run.transitions().split_at(self.loop_start.unwrap_or(run.len()));
         let told = |moves: &[Transition]| moves_in_brief(moves, self.tells_keys, length);
         match (way, cycle) {
@@ -364,7 +369,9 @@ impl fmt::Display for Account {
                 write!(f, "\n{reason}the formula holds with `justly` for `eventually`")?;
             }
         }
-        if let Some((start, moves)) = self.named_states().filter(|_| length == Length::Full) {
+        if length == Length::Full
+            && let Some((start, moves)) = self.named_states()
+        {
             write!(f, "\nstate by state:\n{}", state_by_state(&start, &moves))?;
         }
         if end.enabled_firings().next().is_none() {

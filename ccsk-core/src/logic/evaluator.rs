@@ -150,10 +150,13 @@ impl Evaluator {
 
     /// Lists all of a block that a vertex rests on, and settles that.
     fn solve_alternating(&mut self, root: VertexId, meter: &mut Meter) -> Metered<()> {
-        let (mut arena, mut found, mut places) = (Arena::default(), vec![root], FxHashMap::from_iter([(root, 0)]));
+        let mut arena = Arena::default();
+        let mut found = vec![root];
+        let mut places = FxHashMap::from_iter([(root, 0)]);
         while let Some(&vertex) = found.get(arena.len()) {
             let (all, claims) = self.world.operands(self.vertices[vertex.index()].claim, meter)?;
-            let (mut inside, mut decisive) = (Vec::new(), None);
+            let mut inside = Vec::new();
+            let mut decisive = None;
             for claim in claims {
                 let operand = self.number(claim, meter)?;
                 if self.block(operand) == self.block(root) && self.vertices[operand.index()].truth.is_none() {
@@ -163,8 +166,14 @@ impl Evaluator {
                 }
             }
             self.vertices[vertex.index()].reason = decisive;
-            let place = |operand| *places.entry(operand).or_insert_with(|| (found.len() as u32, found.push(operand)).0);
-            let operands: Vec<u32> = inside.into_iter().filter(|_| decisive.is_none()).map(place).collect();
+            let place = |operand| {
+                *places.entry(operand).or_insert_with(|| {
+                    found.push(operand);
+                    found.len() as u32 - 1
+                })
+            };
+            let operands: Vec<u32> =
+                if decisive.is_none() { inside.into_iter().map(place).collect() } else { Vec::new() };
             arena.push(all == decisive.is_none(), &operands, meter)?;
         }
         let priority = |at: usize| self.world.program.priorities[self.vertices[found[at].index()].claim.op.index()];
@@ -201,7 +210,8 @@ impl Evaluator {
         let vertex =
             Vertex { claim, truth: None, reason: None, patience: 0, first_link: NO_LINK, is_visited: false, pauses: 0 };
         self.vertices.push(vertex, meter)?;
-        self.numbers.insert(claim, id, meter).map(|_| id)
+        self.numbers.insert(claim, id, meter)?;
+        Ok(id)
     }
 
     fn block(&self, vertex: VertexId) -> Option<Block> {
@@ -218,7 +228,8 @@ impl Evaluator {
             claims.into_iter().rev().map(|claim| self.number(claim, meter)).collect::<Metered<_>>()?;
         if let Some(block) = self.block(vertex) {
             let patience = if all == block.is_greatest { 1 } else { operands.len() as u32 + 1 };
-            (self.vertices[vertex.index()].patience, self.vertices[vertex.index()].is_visited) = (patience, true);
+            self.vertices[vertex.index()].patience = patience;
+            self.vertices[vertex.index()].is_visited = true;
             self.searches.entry(block).or_default().visited.push(vertex);
         } else if !operands.is_empty() {
             let shift = usize::from(self.vertices[vertex.index()].pauses) % operands.len();
@@ -232,7 +243,8 @@ impl Evaluator {
             return Ok(truth);
         }
         let root = self.number(claim, meter)?;
-        let (mut goal, mut frames) = (Some(root), Vec::<(VertexId, Option<Visit>)>::new());
+        let mut goal = Some(root);
+        let mut frames = Vec::<(VertexId, Option<Visit>)>::new();
         loop {
             if let Some(vertex) = goal.take().filter(|vertex| self.vertices[vertex.index()].truth.is_none()) {
                 if self.block(vertex).is_some_and(|block| block.alternates) {
@@ -252,7 +264,9 @@ impl Evaluator {
                 }
             };
             match progress {
-                Progress::Settled => drop(frames.pop()),
+                Progress::Settled => {
+                    frames.pop();
+                }
                 Progress::WaitsFor(operand) => goal = Some(operand),
                 Progress::Paused => {
                     self.pause(std::mem::take(&mut frames), meter)?;
@@ -284,10 +298,14 @@ impl Evaluator {
         let mut open: Vec<VertexId> = unvisited.chain(search.unfinished.iter().map(|visit| visit.vertex)).collect();
         open.retain(|vertex| self.vertices[vertex.index()].truth.is_none());
         let mut patience: Vec<u32> = self.vertices.iter().map(|vertex| vertex.patience).collect();
-        open.iter().for_each(|vertex| patience[vertex.index()] = 0);
+        for vertex in open.iter() {
+            patience[vertex.index()] = 0;
+        }
         while let Some(vertex) = open.pop() {
             for user in self.users(vertex).filter(|user| self.vertices[user.index()].truth.is_none()) {
-                open.extend((patience[user.index()] == 1).then_some(user));
+                if patience[user.index()] == 1 {
+                    open.push(user);
+                }
                 patience[user.index()] = patience[user.index()].saturating_sub(1);
             }
         }
@@ -306,13 +324,19 @@ impl Evaluator {
     /// Settles the vertex, or gives the operand that it waits for.
     fn go_on(&mut self, visit: &mut Visit) -> Option<VertexId> {
         let mut reason = None;
-        while let Some(&operand) = visit.operands.last().filter(|_| reason.is_none()) {
+        while reason.is_none()
+            && let Some(&operand) = visit.operands.last()
+        {
             let Some(truth) = self.vertices[operand.index()].truth else { return Some(operand) };
-            reason = visit.operands.pop().filter(|_| truth != visit.all);
+            visit.operands.pop();
+            if truth != visit.all {
+                reason = Some(operand);
+            }
         }
         let vertex = &mut self.vertices[visit.vertex.index()];
         let is_negated = matches!(self.world.program.ops[vertex.claim.op.index()], Op::Not(_));
-        (vertex.truth, vertex.reason) = (Some((visit.all == reason.is_none()) != is_negated), reason);
+        vertex.truth = Some((visit.all == reason.is_none()) != is_negated);
+        vertex.reason = reason;
         None
     }
 
@@ -342,10 +366,9 @@ impl Evaluator {
                 Some(next) if self.vertices[next.index()].is_visited => None,
                 Some(next) => Some(self.visit(next, meter)?),
                 None => {
-                    search
-                        .visited
-                        .drain(..)
-                        .for_each(|vertex| _ = self.vertices[vertex.index()].truth.get_or_insert(block.is_greatest));
+                    for vertex in search.visited.drain(..) {
+                        self.vertices[vertex.index()].truth.get_or_insert(block.is_greatest);
+                    }
                     None
                 }
             };
@@ -354,8 +377,12 @@ impl Evaluator {
 
     /// Makes a vertex rely on its operands, or gives one of another block that it waits for.
     fn link(&mut self, visit: &mut Visit, block: Block, meter: &mut Meter) -> Metered<Option<VertexId>> {
-        let (own, presumed, needs_one) = (visit.vertex, block.is_greatest, visit.all == block.is_greatest);
-        while let Some(&operand) = visit.operands.last().filter(|_| self.vertices[own.index()].truth.is_none()) {
+        let own = visit.vertex;
+        let presumed = block.is_greatest;
+        let needs_one = visit.all == block.is_greatest;
+        while self.vertices[own.index()].truth.is_none()
+            && let Some(&operand) = visit.operands.last()
+        {
             match self.vertices[operand.index()].truth {
                 Some(truth) if truth != presumed => self.weaken(own, needs_one.then_some(operand), presumed),
                 // This operand can never be overturned, so the others need not be seen.
@@ -369,7 +396,9 @@ impl Evaluator {
                     let earlier =
                         std::mem::replace(&mut self.vertices[operand.index()].first_link, self.links.len() as u32);
                     self.links.push((own, earlier), meter)?;
-                    self.searches.entry(block).or_default().queue.extend((earlier == NO_LINK).then_some(operand));
+                    if earlier == NO_LINK {
+                        self.searches.entry(block).or_default().queue.push_back(operand);
+                    }
                 }
             }
             visit.operands.pop();
@@ -388,7 +417,8 @@ impl Evaluator {
             let vertex = &mut self.vertices[id.index()];
             vertex.patience = vertex.patience.saturating_sub(1);
             if vertex.patience == 0 && vertex.truth.is_none() {
-                (vertex.truth, vertex.reason) = (Some(!presumed), reason);
+                vertex.truth = Some(!presumed);
+                vertex.reason = reason;
                 open.extend(self.users(id).map(|user| (user, Some(id))));
             }
         }

@@ -416,7 +416,9 @@ impl Formula {
     #[must_use]
     pub fn in_labels_of(&self, file: &Aut) -> Self {
         let mut formula = self.clone();
-        formula.nodes.iter_mut().flat_map(Node::actions_mut).for_each(|action| *action = file.action_for(action));
+        for action in formula.nodes.iter_mut().flat_map(Node::actions_mut) {
+            *action = file.action_for(action);
+        }
         formula
     }
 

@@ -52,7 +52,8 @@ impl Formula {
     /// The weak modalities, forward and back, are the directional fragment. In the mixed one,
     /// each forward modality stands directly under an `undo tau` with the same brackets.
     pub fn fragment(&self) -> Equivalence {
-        let (mut has_free_key, mut orders_free_key) = (false, false);
+        let mut has_free_key = false;
+        let mut orders_free_key = false;
         self.clone().visit_keys(|mention| {
             if let Mention::Uses { node, binder: None, .. } = mention {
                 has_free_key = true;

@@ -66,7 +66,8 @@ pub(super) struct Invariant {
 impl Invariant {
     pub fn of(program: &Rc<Program>) -> Option<Self> {
         const DEEP: u8 = 2;
-        let (mut depths, mut shallow) = (vec![DEEP; program.ops.len()], Vec::new());
+        let mut depths = vec![DEEP; program.ops.len()];
+        let mut shallow = Vec::new();
         for op in program.in_order().items().iter().map(|op| OpId(*op)) {
             let own = &program.ops[op.index()];
             let below = own.operands().iter().map(|operand| depths[operand.index()]).max().unwrap_or(0);
@@ -84,7 +85,8 @@ impl Invariant {
     }
 
     fn only_asks_for_all(&self, truth: bool) -> bool {
-        let (mut open, mut seen) = (vec![Duty { op: OpId(0), truth }], FxHashSet::default());
+        let mut open = vec![Duty { op: OpId(0), truth }];
+        let mut seen = FxHashSet::default();
         while let Some(Duty { op, truth }) = open.pop() {
             if self.is_shallow[op.index()] || !seen.insert((op, truth)) {
                 continue;
@@ -133,7 +135,8 @@ impl Invariant {
                 (other, _) => matches!(other, Op::Constant(true)),
             };
         }
-        let (mut seen, mut about_moves) = (FxHashSet::default(), Vec::new());
+        let mut seen = FxHashSet::default();
+        let mut about_moves = Vec::new();
         while let Some(duty @ Duty { op, truth }) = open.pop() {
             let is_met = |op: &OpId| self.is_shallow[op.index()] && holds[op.index()] == truth;
             match self.program.ops[op.index()] {
@@ -215,25 +218,25 @@ impl Search {
         let with_moves =
             world.program.ops.iter().zip(0..).filter_map(|(op, number)| Some((OpId(number), op.step()?.1)));
         let sets = with_moves.map(|(op, actions)| (op, actions.ports(&mut world.machine.alphabet))).collect();
-        let (classes, mut sets, mut visits) =
-            (Classes { sets, ..Classes::default() }, Sets::default(), List::default());
+        let classes = Classes { sets, ..Classes::default() };
+        let mut sets = Sets::default();
+        let mut visits = List::default();
         let duties = sets.of(vec![invariant.root.packed()]);
         visits.push(Visit { state: 0, duties, source: 0 }, meter)?;
-        let (situations, handed_on, additions, row, places, situation) = Default::default();
         Ok(Self {
             invariant,
             space,
             classes,
             sets,
-            situations,
-            handed_on,
-            additions,
+            situations: Default::default(),
+            handed_on: Default::default(),
+            additions: Default::default(),
             had: vec![duties],
             visits,
             next: 0,
-            row,
-            places,
-            situation,
+            row: Default::default(),
+            places: Default::default(),
+            situation: Default::default(),
         })
     }
 
@@ -246,7 +249,8 @@ impl Search {
             meter.keep(size_of::<SetId>() * (self.space.len() - self.had.len()))?;
             self.had.resize(self.space.len(), SetId::EMPTY);
             for (edge, place) in self.row.iter().zip(&self.places) {
-                let (had, given) = (&mut self.had[edge.target as usize], handed_on[*place]);
+                let had = &mut self.had[edge.target as usize];
+                let given = handed_on[*place];
                 let [all, new] = match self.additions.get(&[*had, given]) {
                     _ if *had == given => continue,
                     Some(known) => *known,
@@ -279,7 +283,9 @@ impl Search {
             let class = self.classes.of(edge.port, meter)?;
             let place =
                 self.situation[1..].iter().position(|known| *known == class).unwrap_or(self.situation.len() - 1);
-            self.situation.extend((place == self.situation.len() - 1).then_some(class));
+            if place == self.situation.len() - 1 {
+                self.situation.push(class);
+            }
             self.places.push(place);
         }
         if let Some(known) = self.situations.find(&self.situation) {
@@ -294,7 +300,8 @@ impl Search {
         };
         let handed_on = opened.map(|duties| self.situation[1..].iter().map(|class| after(&duties, *class)).collect());
         let number = self.situations.intern(&self.situation).0;
-        self.handed_on.push(handed_on, meter).map(|()| number)
+        self.handed_on.push(handed_on, meter)?;
+        Ok(number)
     }
 
     fn duties(&self, visit: Visit) -> Vec<Duty> {
@@ -308,13 +315,15 @@ impl Search {
 
     /// From the visit at which a duty fails, through the duties that led to it.
     fn way_back(&mut self, machine: &mut Machine, meter: &mut Meter) -> Metered<Breach> {
-        let (mut at, mut steps) = (self.next, Vec::new());
+        let mut at = self.next;
+        let mut steps = Vec::new();
         let failing =
             self.duties(self.visits[at]).into_iter().find_map(|duty| Some((duty, self.opened(vec![duty]).err()?)));
         let (mut duty, innermost) = failing.expect("one of the duties fails");
         let end = Claim::at(innermost.op, self.space.term(self.visits[at].state as usize, machine));
         while at > 0 {
-            let (target, before) = (self.visits[at].state, self.visits[self.visits[at].source as usize]);
+            let target = self.visits[at].state;
+            let before = self.visits[self.visits[at].source as usize];
             self.look_at(before, machine, meter)?;
             let hands_it_on = |earlier: Duty| {
                 let opened = self.opened(vec![earlier]).unwrap_or_default();
@@ -329,7 +338,8 @@ impl Search {
             let (earlier, port) =
                 self.duties(before).into_iter().find_map(hands_it_on).expect("the visit came from there");
             steps.push((Leg::to(port, self.space.term(target as usize, machine)), duty));
-            (at, duty) = (self.visits[at].source as usize, earlier);
+            at = self.visits[at].source as usize;
+            duty = earlier;
         }
         steps.reverse();
         Ok(Breach { steps, end })

@@ -93,7 +93,8 @@ impl Justice {
                 .map(|()| true);
         };
         while at > 0 {
-            let (Edge { port, target: source }, target) = (region.found_by[at], region.states[at]);
+            let Edge { port, target: source } = region.found_by[at];
+            let target = region.states[at];
             at = source as usize;
             self.escapes.insert(region.states[at], Some(Escape::Through(Leg::to(port, target))), meter)?;
         }
@@ -104,7 +105,8 @@ impl Justice {
     fn explore(&mut self, region: &mut Region, judge: &mut impl Judge, meter: &mut Meter) -> Metered<Option<usize>> {
         let mut moves = Vec::new();
         while let Some(&state) = region.states.get(region.graph.len()) {
-            let (at, mut row) = (region.graph.len(), Vec::new());
+            let at = region.graph.len();
+            let mut row = Vec::new();
             let is_met = match (self.escapes.get(&state), self.formula) {
                 (Some(Some(_)), _) => return Ok(Some(at)),
                 (Some(None), _) => true,
@@ -127,7 +129,8 @@ impl Justice {
 
     /// The nearest state that has a just loop within the region.
     fn find_loop(&mut self, region: &Region, machine: &mut Machine, meter: &mut Meter) -> Metered<Option<usize>> {
-        let (graph, count) = (&region.graph, region.states.len());
+        let graph = &region.graph;
+        let count = region.states.len();
         let components = strong_components(count, |at| graph.row(at).iter().map(|edge| edge.target as usize));
         let members = Rows::counted(count, || (0..count).map(|at| (components[at] as usize, at)));
         for first in (0..count).filter(|at| members.row(components[*at] as usize)[0] == *at) {
@@ -161,7 +164,8 @@ impl Region {
         self.states.push(state);
         self.found_by.push(found_by);
         meter.states(self.states.len())?;
-        meter.store(64).map(|()| self.states.len() as u32 - 1)
+        meter.store(64)?;
+        Ok(self.states.len() as u32 - 1)
     }
 }
 
@@ -190,7 +194,8 @@ impl Component<'_> {
 
     /// For a component that is just. It uses up no more old threads than it must.
     fn just_loop(&mut self, meter: &mut Meter) -> Metered<Vec<Leg>> {
-        let (mut state, mut legs) = (self.all_old(), Vec::new());
+        let mut state = self.all_old();
+        let mut legs = Vec::new();
         while self.has_old_move(state, meter)? {
             legs.extend(self.use_an_old_thread(state, meter)?.expect("each move can be disturbed"));
             state = legs[legs.len() - 1].target;
@@ -228,7 +233,8 @@ impl Component<'_> {
 
     /// A loop on which each visible action that is possible at first either occurs or becomes impossible.
     fn fair_loop(&mut self, meter: &mut Meter) -> Metered<Option<Vec<Leg>>> {
-        let (mut state, mut legs) = (self.region.states[self.first], Vec::<Leg>::new());
+        let mut state = self.region.states[self.first];
+        let mut legs = Vec::<Leg>::new();
         let relieves = |machine: &mut Machine, leg: Leg, port: Port, meter: &mut Meter| {
             Ok(leg.port == port || machine.moves(leg.target, meter)?.iter().all(|next| next.port != port))
         };
@@ -269,9 +275,11 @@ impl Component<'_> {
     /// A shortest run within the component that ends with fewer old threads.
     fn use_an_old_thread(&mut self, start: State, meter: &mut Meter) -> Metered<Option<Vec<Leg>>> {
         let Self { region, components, first, ports, machine } = self;
-        let (young, at_first) = (machine.sets.of(vec![YOUNG]), old_threads(machine, start));
+        let young = machine.sets.of(vec![YOUNG]);
+        let at_first = old_threads(machine, start);
         let moves = |state: State, meter: &mut Meter| {
-            let (mut moves, mut legs) = (Vec::new(), Vec::new());
+            let mut moves = Vec::new();
+            let mut legs = Vec::new();
             machine.moves_where(state, |port| ports.contains(&port), &mut moves, meter)?;
             for Move { port, target, .. } in moves {
                 let place = region.numbers.get(&machine.untagged(target));

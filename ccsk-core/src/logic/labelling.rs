@@ -48,7 +48,8 @@ pub(super) struct Labels(Vec<FixedBitSet>, FxHashMap<Block, Solved>);
 
 impl Labels {
     pub fn of(Explorer { space, graph }: &mut Explorer, world: &mut World, meter: &mut Meter) -> Metered<Self> {
-        let (program, mut blocks) = (&*world.program, FxHashMap::default());
+        let program = &*world.program;
+        let mut blocks = FxHashMap::default();
         meter.store(program.ops.len() * graph.len() / 8)?;
         let ports = program.ops.iter().map(|op| match (op, op.step()) {
             (Op::Assuming(_, Goal::Does(actions)), _) | (_, Some((_, actions, _))) => {
@@ -83,7 +84,9 @@ impl Labels {
 impl Solver<'_> {
     fn states_where(&self, holds: impl Fn(usize) -> bool) -> FixedBitSet {
         let mut states = FixedBitSet::with_capacity(self.graph.len());
-        (0..self.graph.len()).filter(|state| holds(*state)).for_each(|state| states.insert(state));
+        for state in (0..self.graph.len()).filter(|state| holds(*state)) {
+            states.insert(state);
+        }
         states
     }
 
@@ -102,7 +105,8 @@ impl Solver<'_> {
             Op::Assuming(assumption, Goal::Does(_)) => return self.assuming(op, assumption, FixedBitSet::new(), meter),
             _ => {}
         }
-        let (of, own) = (|op: OpId| &self.truths[op.index()], &self.program.ops[op.index()]);
+        let of = |op: OpId| &self.truths[op.index()];
+        let own = &self.program.ops[op.index()];
         meter.work(1 + self.graph.len() / 4)?;
         if let Some((all, _, then)) = own.step() {
             meter.work(self.graph.len() + self.graph.items().len())?;
@@ -119,7 +123,9 @@ impl Solver<'_> {
     }
 
     fn block(&self, block: Block, ops: &[OpId], meter: &mut Meter) -> Metered<Solution> {
-        let (count, mut arena, mut operands) = (self.graph.len(), Arena::default(), Vec::new());
+        let count = self.graph.len();
+        let mut arena = Arena::default();
+        let mut operands = Vec::new();
         if ops.len() * count >= u32::MAX as usize {
             // Claims are numbered in 32 bits, whatever the limits allow.
             meter.states(usize::MAX)?;
@@ -158,7 +164,8 @@ impl Solver<'_> {
 
     /// One state of each cycle of `τ`s stands for it. The claims of the equation and of its body start at these numbers.
     fn silently(&self, all: bool, [own, then]: [u32; 2], arena: &mut Arena, meter: &mut Meter) -> Metered<()> {
-        let (cycles, count) = (silent_cycles(self.graph), self.graph.len());
+        let cycles = silent_cycles(self.graph);
+        let count = self.graph.len();
         let members =
             Rows::counted(count, || cycles.iter().zip(0..).map(|(cycle, state): (_, u32)| (*cycle as usize, state)));
         for (state, &cycle) in cycles.iter().enumerate() {
@@ -183,7 +190,9 @@ impl Solver<'_> {
         goals: FixedBitSet,
         meter: &mut Meter,
     ) -> Metered<FixedBitSet> {
-        let (graph, goal_ports, count) = (self.graph, &self.ports[op.index()], self.graph.len());
+        let graph = self.graph;
+        let goal_ports = &self.ports[op.index()];
+        let count = self.graph.len();
         meter.work(8 * (count + graph.items().len()))?;
         meter.store(48 * count)?;
         let avoiding = |state: usize| {
@@ -196,7 +205,8 @@ impl Solver<'_> {
         let mut escapes = FixedBitSet::with_capacity(count);
         for (own, states) in (0..count).map(|own| (own, members.row(own))).take_while(|(_, states)| !states.is_empty())
         {
-            let (first, edges) = (states[0] as usize, || states.iter().flat_map(|state| avoiding(*state as usize)));
+            let first = states[0] as usize;
+            let edges = || states.iter().flat_map(|state| avoiding(*state as usize));
             let is_within =
                 |edge: Edge| components[edge.target as usize] as usize == own && !goal_ports.contains(edge.port);
             let is_stuck = graph.row(first).is_empty() && !goals.contains(first);
@@ -259,8 +269,10 @@ impl Labelling {
 
     /// For a claim in a block, the operand that settled it.
     pub fn reason(&mut self, claim: Claim, world: &mut World) -> Option<Claim> {
-        let (program, count) = (world.program.clone(), self.explorer.graph.len());
-        let (state, block) = (*self.numbers.get(&claim.state())?, program.blocks[claim.op.index()]?);
+        let program = world.program.clone();
+        let count = self.explorer.graph.len();
+        let state = *self.numbers.get(&claim.state())?;
+        let block = program.blocks[claim.op.index()]?;
         if let Op::Both { all, operands } = program.ops[claim.op.index()] {
             let settles =
                 |op: &OpId| program.blocks[op.index()] != Some(block) && self.truths[op.index()][state] != all;

@@ -72,10 +72,15 @@ impl Process {
 
     /// An action that ends a term, is used in no other way, and is spelt like a definition. `Stop = stop` is left alone.
     fn miscased_names(&self, restricted: &BTreeSet<Name>) -> Vec<String> {
-        let (tree, mut last, mut otherwise) = (self.tree(), BTreeSet::new(), restricted.clone());
+        let tree = self.tree();
+        let mut last = BTreeSet::new();
+        let mut otherwise = restricted.clone();
         let defined: BTreeMap<String, _> =
             tree.definitions.ids().map(|id| (tree.definitions.name(id).to_lowercase(), id)).collect();
-        let mut pieces = self.all_pieces().take_while(|_| !defined.is_empty()).peekable();
+        if defined.is_empty() {
+            return Vec::new();
+        }
+        let mut pieces = self.all_pieces().peekable();
         while let Some(piece) = pieces.next() {
             match piece {
                 Piece::Prefix(Action::Name(name), _) if matches!(pieces.peek(), Some(Piece::Nil)) => {
@@ -106,10 +111,14 @@ impl Process {
 
     /// A line for each name of this process that only looks the same as a name of another, as `µ` does beside `μ`.
     pub fn warnings_beside(&self, other: &Self) -> Vec<String> {
-        let (own, its) = (self.names(), other.names());
+        let own = self.names();
+        let its = other.names();
         let look_alikes: BTreeMap<String, &Name> = its.iter().map(|name| (skeleton(name.as_str()), name)).collect();
         let warn = |name: &Name| {
-            let twin = look_alikes.get(&skeleton(name.as_str())).filter(|_| !its.contains(name))?;
+            if its.contains(name) {
+                return None;
+            }
+            let twin = look_alikes.get(&skeleton(name.as_str()))?;
             Some(format!("{} and {} look the same, but are two names", spelt_out(name), spelt_out(twin)))
         };
         own.iter().filter_map(warn).take(MOST_WARNINGS).collect()
@@ -200,15 +209,18 @@ impl Formula {
         let idle = patterns.into_iter().filter_map(|pattern| idle_pattern(pattern, &known, &may_show));
         let mut keys = BTreeSet::new();
         self.clone().visit_keys(|mention| match mention {
-            Mention::Uses { key, binder: None, .. } if !process.has_key(key) => _ = keys.insert(key.clone()),
+            Mention::Uses { key, binder: None, .. } if !process.has_key(key) => {
+                keys.insert(key.clone());
+            }
             _ => {}
         });
-        let unbound = keys.iter().map(|key| match names.contains(&Name::new(key.as_str())) {
-            true => format!(
-                "`{key}` is read as a key, which the process does not have; for the action, bind a key as in \
+        let unbound = keys.iter().map(|key| {
+            if names.contains(&Name::new(key.as_str())) {
+                format!(
+                    "`{key}` is read as a key, which the process does not have; for the action, bind a key as in \
                  `<{key}[k]>`, or write `<undo {key}[*]>`"
-            ),
-            false => {
+                )
+            } else {
                 format!("nothing binds the key `{key}`, and the process does not have it; bind it as in `<a[{key}]>`")
             }
         });

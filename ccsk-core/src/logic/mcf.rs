@@ -124,7 +124,8 @@ const MOST_PERMUTED: usize = 5;
 
 /// `a|b`, which is the label `b|a` too.
 fn multi_action(cursor: &mut Cursor<'_>) -> Result<Actions, ParseError> {
-    let (start, mut orders) = (cursor.span(), vec![vec![action(cursor)?]]);
+    let start = cursor.span();
+    let mut orders = vec![vec![action(cursor)?]];
     while !cursor.at_symbols("||") && cursor.eat('|') {
         let next = action(cursor)?;
         if orders[0].len() == MOST_PERMUTED {
@@ -147,7 +148,9 @@ fn action(cursor: &mut Cursor<'_>) -> Result<String, ParseError> {
     } else if cursor.at_word("nil") {
         return Err(cursor.syntax(cursor.span(), "`nil` is not read").with_help("the empty path is `false*`"));
     }
-    let (mut label, mut closers, mut wants_value) = (word(cursor, "an action")?, Vec::new(), false);
+    let mut label = word(cursor, "an action")?;
+    let mut closers = Vec::new();
+    let mut wants_value = false;
     while cursor.at('(') || !closers.is_empty() {
         let is_empty = label.ends_with(['[', '{']);
         match *cursor.token() {

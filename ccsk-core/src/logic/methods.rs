@@ -62,13 +62,18 @@ fn on_the_fly(world: World, process: &Process, meter: &mut Meter) -> Metered<Dec
 
 /// Whether the persistent sets along one run leave out half of the moves. Then they leave out nearly all of the states.
 fn one_order_will_do(world: &mut World, mut state: State, meter: &mut Meter) -> Metered<bool> {
-    let (mut all, mut few, mut counts) = (Vec::new(), Vec::new(), [0, 0]);
+    let mut all = Vec::new();
+    let mut few = Vec::new();
+    let mut counts = [0, 0];
     for sample in 0..SAMPLES {
         world.machine.persistent_moves(state, &mut few, meter)?;
         world.machine.moves_where(state, |_| true, &mut all, meter)?;
         counts = [counts[0] + few.len(), counts[1] + all.len()];
         // A state with very many moves says enough.
-        let Some(next) = all.get(sample % all.len().max(1)).filter(|_| counts[1] < 8 * SAMPLES) else { break };
+        if counts[1] >= 8 * SAMPLES {
+            break;
+        }
+        let Some(next) = all.get(sample % all.len().max(1)) else { break };
         state = next.target;
     }
     Ok(2 * counts[0] <= counts[1])
@@ -118,7 +123,8 @@ impl Runner<Decided> for Searching {
         let Some((world, search)) = &mut self.search else { return Ok(None) };
         let breach = search.breach(&mut world.machine, meter)?;
         let Some((world, _)) = self.search.take() else { return Ok(None) };
-        let (holds, mut evaluator) = (self.invariant.root.truth == breach.is_none(), Evaluator::of(world));
+        let holds = self.invariant.root.truth == breach.is_none();
+        let mut evaluator = Evaluator::of(world);
         evaluator.lead = Some(breach.map_or(Lead::Nowhere, Lead::To));
         Ok(Some(Decided { holds, method: "the search for a state that breaks it", evaluator: Some(evaluator) }))
     }

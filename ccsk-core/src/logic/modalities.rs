@@ -28,9 +28,10 @@ const SPLIT_THE_PATH: &str =
     "give the move with the key a modality of its own, as in `<a[k]><b.c>`; no key may cross a star";
 
 fn refuse_path(cursor: &Cursor<'_>, help: &str) -> Result<(), ParseError> {
-    match ".+*".chars().any(|operator| cursor.at(operator)) {
-        true => Err(cursor.syntax(cursor.span(), "this modality cannot be a path").with_help(help)),
-        false => Ok(()),
+    if ".+*".chars().any(|operator| cursor.at(operator)) {
+        Err(cursor.syntax(cursor.span(), "this modality cannot be a path").with_help(help))
+    } else {
+        Ok(())
     }
 }
 
@@ -85,7 +86,8 @@ impl Values {
                     (None, false) => Ok(Modality::Path(path)),
                 };
             };
-            let (binds, mut guards) = (cursor.bracketed_key()?, Vec::new());
+            let binds = cursor.bracketed_key()?;
+            let mut guards = Vec::new();
             while cursor.at_word("dep") || cursor.at_word("ind") {
                 let dependent = cursor.at_word("dep");
                 cursor.advance();
@@ -115,7 +117,8 @@ impl Values {
         if starts_action && !starts_guard && cursor.eat('-') {
             return self.members(cursor).map(Actions::complement);
         }
-        let (mut set, mut has_any) = (Actions::default(), false);
+        let mut set = Actions::default();
+        let mut has_any = false;
         loop {
             if cursor.eat('-') {
                 has_any = true;
@@ -129,7 +132,9 @@ impl Values {
     }
 
     fn weak(&mut self, cursor: &mut Cursor<'_>) -> Result<Modality, ParseError> {
-        let (start, actions, binds) = (cursor.span(), self.actions(cursor)?, cursor.bracketed_key()?);
+        let start = cursor.span();
+        let actions = self.actions(cursor)?;
+        let binds = cursor.bracketed_key()?;
         if binds.is_some() && actions.contains(&Action::Tau) {
             let message = "a weak modality may take no `τ` or many, so a key cannot name one";
             let error = cursor.syntax(cursor.since(start), message);
@@ -156,7 +161,8 @@ impl Values {
         let action = Some(self.action(cursor)?);
         cursor.expect('[')?;
         let key = if cursor.eat('*') { None } else { Some(cursor.key()?) };
-        cursor.expect(']').map(|()| Modality::Undo { action, key })
+        cursor.expect(']')?;
+        Ok(Modality::Undo { action, key })
     }
 }
 

@@ -35,7 +35,8 @@ pub(super) struct PastNeeds {
 impl PastNeeds {
     /// Those of a connective, from those of its operands.
     pub fn of<'n>(node: &Node, operands: impl Iterator<Item = &'n Self>, meter: &mut Meter) -> Metered<Self> {
-        let (mut events, mut unnamed_undos) = (Vec::new(), 0);
+        let mut events = Vec::new();
+        let mut unnamed_undos = 0;
         for operand in operands {
             events.extend(operand.events.iter().cloned());
             unnamed_undos = unnamed_undos.max(operand.unnamed_undos);
@@ -85,7 +86,8 @@ impl PastNeeds {
     /// A mark for each event that the formula may yet undo.
     pub fn undoable(&self, process: &Process, order: &KeyOrder) -> Marks {
         // For each event, the unnamed undos that its effects take at least; `None` if one of them must stay.
-        let (mut above, mut marks) = (vec![Some(0); order.entries.len()], Marks::default());
+        let mut above = vec![Some(0); order.entries.len()];
+        let mut marks = Marks::default();
         for (place, entry) in order.entries.iter().enumerate().rev() {
             let cost = if self.has(&Need::Undo(entry.key.clone()))
                 || (self.undoes_taus() && process.is_silent(entry.firing))
@@ -111,7 +113,8 @@ impl PastNeeds {
     /// For each event whose order matters, the numbers of those at or below it, and then a separator.
     pub fn order_among(&self, order: &KeyOrder) -> Vec<u32> {
         let keys = self.events.iter().filter_map(|need| if let Need::Order(key) = need { Some(key) } else { None });
-        let (places, mut words) = (keys.map(|key| order.place(key)).collect::<Vec<_>>(), Vec::new());
+        let places = keys.map(|key| order.place(key)).collect::<Vec<_>>();
+        let mut words = Vec::new();
         for below in places.iter().map(|place| place.map(|place| order.below(place)).unwrap_or_default()) {
             let is_below = |other: &u32| places[*other as usize].is_some_and(|other| below.contains(other));
             words.extend((0..places.len() as u32).filter(is_below).chain([u32::MAX]));

@@ -69,7 +69,8 @@ impl Shown {
     /// Makes the same moves with the first fresh keys. `in_keys_of` gives them those of the formula in the end.
     pub fn extend(&mut self, run: &[Transition]) {
         for next in run {
-            let (end, label) = (self.path.target(), next.label().without_key());
+            let end = self.path.target();
+            let label = next.label().without_key();
             let same = end.transitions().find(|t| {
                 t.direction() == next.direction() && t.action() == next.action() && t.label().without_key() == label
             });
@@ -125,7 +126,8 @@ impl Outline {
         let Ending::Loops(first) = self.end else { return Ok(None) };
         let rounds_end = self.legs.len();
         for at in first..rounds_end {
-            let (leg, (op, truth)) = (self.legs[at], self.claims[at]);
+            let leg = self.legs[at];
+            let (op, truth) = self.claims[at];
             self.push(Leg { young_from: leg.young_from.map(|_| rounds_end), ..leg }, op, truth);
         }
         self.ending(Ending::Loops(rounds_end)).checked(start, evaluator, meter)
@@ -149,7 +151,8 @@ impl Outline {
             return Ok(None);
         };
         let binders = self.binders(&path, &evaluator.world.program);
-        let (end, mut loop_start) = (path.target(), None);
+        let end = path.target();
+        let mut loop_start = None;
         let is_as_claimed = match self.end {
             Ending::Stops { op, truth } => evaluator.holds(op.index(), &end, meter)? == truth,
             Ending::Deadlocks => end.enabled_firings().next().is_none(),

@@ -76,7 +76,11 @@ impl Arena {
             game.settle(claims.iter().copied().filter(is_constant).collect(), truth, &mut claims, 1, meter)?;
         }
         match only_sign {
-            Some(sign) => claims.iter().for_each(|claim| game.solution.truths[*claim as usize] = sign),
+            Some(sign) => {
+                for claim in claims.iter() {
+                    game.solution.truths[*claim as usize] = sign;
+                }
+            }
             None => game.solve(claims, 1, meter)?,
         }
         Ok(game.solution)
@@ -110,8 +114,12 @@ impl<P: Fn(usize) -> Option<Priority>> Game<'_, P> {
         meter: &mut Meter,
     ) -> Metered<()> {
         meter.work(2 * claims.len())?;
-        claims.iter().for_each(|claim| self.patience[*claim as usize] = NONE);
-        found.iter().for_each(|claim| self.patience[*claim as usize] = 0);
+        for claim in claims.iter() {
+            self.patience[*claim as usize] = NONE;
+        }
+        for claim in found.iter() {
+            self.patience[*claim as usize] = 0;
+        }
         let mut next = 0;
         while let Some(&used) = found.get(next) {
             next += 1;
@@ -132,7 +140,8 @@ impl<P: Fn(usize) -> Option<Priority>> Game<'_, P> {
             }
         }
         for claim in found {
-            (self.solution.truths[claim as usize], self.depths[claim as usize]) = (truth, depth - 1);
+            self.solution.truths[claim as usize] = truth;
+            self.depths[claim as usize] = depth - 1;
         }
         claims.retain(|claim| self.depths[*claim as usize] >= depth);
         Ok(())
@@ -148,18 +157,23 @@ impl<P: Fn(usize) -> Option<Priority>> Game<'_, P> {
             // Presume that the outermost fixpoints have their sign, and solve what does not follow from that.
             let presumed: Vec<u32> =
                 claims.iter().copied().filter(|claim| priority_of(self, claim) == Some(top)).collect();
-            claims.iter().for_each(|claim| self.depths[*claim as usize] = depth + 1);
+            for claim in claims.iter() {
+                self.depths[*claim as usize] = depth + 1;
+            }
             for claim in presumed.iter().map(|claim| *claim as usize) {
-                let any = self
-                    .operands_within(claim, depth)
-                    .next()
-                    .filter(|_| self.arena.needs_all[claim] != top.is_greatest);
+                let any = if self.arena.needs_all[claim] != top.is_greatest {
+                    self.operands_within(claim, depth).next()
+                } else {
+                    None
+                };
                 self.solution.reasons[claim] = any.unwrap_or(NONE);
             }
             let mut rest = claims.clone();
             self.settle(presumed, top.is_greatest, &mut rest, depth + 1, meter)?;
             self.solve(rest.clone(), depth + 1, meter)?;
-            claims.iter().for_each(|claim| self.depths[*claim as usize] = depth);
+            for claim in claims.iter() {
+                self.depths[*claim as usize] = depth;
+            }
 
             // What goes against the presumption does so whatever is presumed.
             rest.retain(|claim| self.solution.truths[*claim as usize] != top.is_greatest);

@@ -71,11 +71,13 @@ impl Formula {
     /// # Ok::<(), ccsk::ParseError>(())
     /// ```
     pub fn from_mcf(text: &str) -> Result<Self, ParseError> {
-        let (cursor, mut reader) =
-            (&mut Cursor::new(text, Dialect::Mcf)?, Reader { is_mcf: true, ..Reader::default() });
+        let cursor = &mut Cursor::new(text, Dialect::Mcf)?;
+        let mut reader = Reader { is_mcf: true, ..Reader::default() };
         let is_a_section = cursor.eat_word("form");
         let nodes = reader.formula(cursor)?;
-        _ = is_a_section && cursor.eat(';');
+        if is_a_section {
+            cursor.eat(';');
+        }
         cursor.end("`&&`, `||`, `=>` or the end of the text")?;
         reader.resolved(nodes, Vec::new(), cursor)
     }
@@ -92,8 +94,10 @@ fn sign(cursor: &Cursor<'_>) -> Option<bool> {
 
 /// Equations and one formula, in any order. Until the end, a variable has the number of its use.
 fn statements(cursor: &mut Cursor<'_>, mut reader: Reader) -> Result<Formula, ParseError> {
-    let (mut main, mut bodies) = (None, Nodes::new());
-    let (mut equations, mut names) = (Vec::<Equation>::new(), FxHashSet::default());
+    let mut main = None;
+    let mut bodies = Nodes::new();
+    let mut equations = Vec::<Equation>::new();
+    let mut names = FxHashSet::default();
     loop {
         while cursor.eat(';') {}
         if *cursor.token() == Token::End && (main.is_some() || !equations.is_empty()) {
@@ -223,9 +227,10 @@ impl Reader {
                 pending.push(Pending::Quantifier(quantifier, start, Nodes::new()));
                 continue;
             }
-            let node = match self.is_mcf {
-                true => mcf::unary_or_atom(cursor, |name| self.variable(name))?,
-                false => self.unary_or_atom(cursor)?,
+            let node = if self.is_mcf {
+                mcf::unary_or_atom(cursor, |name| self.variable(name))?
+            } else {
+                self.unary_or_atom(cursor)?
             };
             self.size += node.path().map_or(0, |path| path.len());
             let node = (node, cursor.since(start));
@@ -291,7 +296,10 @@ impl Reader {
                 return Ok(Node::LivelockWhile);
             }
             let has_does = cursor.at_word("does") && !cursor.ahead().at('<');
-            let Some(assumption) = node.assumption().filter(|_| has_does) else { return Ok(node) };
+            if !has_does {
+                return Ok(node);
+            }
+            let Some(assumption) = node.assumption() else { return Ok(node) };
             cursor.advance();
             cursor.switch_to(Dialect::Actions);
             let actions = self.values.members(cursor)?;
@@ -378,7 +386,9 @@ fn binary_of_mcrl2(cursor: &mut Cursor<'_>) -> Option<(Node, Binding)> {
 
 fn eat_once_or_twice(cursor: &mut Cursor<'_>, symbol: char) -> bool {
     let is_there = cursor.eat(symbol);
-    _ = is_there && cursor.eat(symbol);
+    if is_there {
+        cursor.eat(symbol);
+    }
     is_there
 }
 

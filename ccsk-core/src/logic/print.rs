@@ -32,7 +32,8 @@ impl Formula {
 
     fn spelt(&self, notation: Notation) -> String {
         let names = self.nodes.iter().flat_map(Node::actions).filter_map(Action::name);
-        let (confusable, ascii) = (confusable(names.map(Name::as_str)), notation == Notation::Ascii);
+        let confusable = confusable(names.map(Name::as_str));
+        let ascii = notation == Notation::Ascii;
         let is_confusable = |name: &Name| confusable.contains(name.as_str());
         let spell = &|action: &Action| notation.action(action, action.name().is_some_and(is_confusable));
         self.spelt_with(ascii, spell)
@@ -40,7 +41,9 @@ impl Formula {
 
     pub(crate) fn spelt_with(&self, ascii: bool, spell: &dyn Fn(&Action) -> String) -> String {
         let pick = |paper: &'static str, plain| if ascii { plain } else { paper };
-        let (mut out, mut tasks, angles) = (String::new(), vec![Task::Node(0, 0)], [pick("⟨", "<"), pick("⟩", ">")]);
+        let mut out = String::new();
+        let mut tasks = vec![Task::Node(0, 0)];
+        let angles = [pick("⟨", "<"), pick("⟩", ">")];
         for (equation, body) in self.equations.iter().zip(self.bodies()).rev() {
             let head = format!("{} {}= ", equation.name, if equation.is_greatest { "max" } else { "min" });
             tasks.extend([Task::Text("; ".into()), Task::Node(body, 0), Task::Text(head)]);

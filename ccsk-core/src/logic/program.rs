@@ -151,11 +151,23 @@ impl Program {
         meter.keep(256 * size)?;
         let (formula, reserved) = renamed_apart(formula.clone(), process);
         let (is_mixed, formula) = formula.with_commits().map_or((false, formula), |formula| (true, formula));
-        let (count, meanings, cycles) = (formula.nodes.len(), formula.meanings(), formula.cycles());
-        let (ops, needs) = (vec![Op::Constant(true); count], vec![PastNeeds::default(); count]);
-        let (blocks, priorities, signs) = Default::default();
+        let count = formula.nodes.len();
+        let meanings = formula.meanings();
+        let cycles = formula.cycles();
+        let ops = vec![Op::Constant(true); count];
+        let needs = vec![PastNeeds::default(); count];
         let horizons = Horizon::of_each_node(&formula);
-        let mut program = Self { formula, is_mixed, reserved, ops, needs, blocks, priorities, horizons, signs };
+        let mut program = Self {
+            formula,
+            is_mixed,
+            reserved,
+            ops,
+            needs,
+            blocks: Default::default(),
+            priorities: Default::default(),
+            horizons,
+            signs: Default::default(),
+        };
         for node in (0..count).rev() {
             let inner = program.formula.operands(node).map(|operand| &program.needs[operand]);
             program.needs[node] = PastNeeds::of(&program.formula.nodes[node], inner, meter)?;
@@ -258,7 +270,9 @@ impl Program {
                 }
             }
         }
-        self.signs.iter_mut().for_each(|sign| sign.is_greatest ^= is_dual[sign.op.index()] == Some(true));
+        for sign in self.signs.iter_mut() {
+            sign.is_greatest ^= is_dual[sign.op.index()] == Some(true);
+        }
         for (op, is_dual) in is_dual.into_iter().enumerate() {
             let is_inside = |next: OpId| components[next.index()] == components[op];
             self.ops[op] = match self.ops[op].clone() {
@@ -349,7 +363,9 @@ impl Program {
 
     /// A variable has a `meaning`.
     fn translate(&mut self, node: usize, meaning: Option<usize>, cycles: Option<Cycles>) -> Op {
-        let (own, first, meaning) = (OpId::new(node), OpId::new(node + 1), OpId::new(meaning.unwrap_or(node)));
+        let own = OpId::new(node);
+        let first = OpId::new(node + 1);
+        let meaning = OpId::new(meaning.unwrap_or(node));
         match self.formula.nodes[node].clone() {
             Node::Constant(value) => Op::Constant(value),
             Node::Before(first, second) => Op::Before(first, second),
@@ -378,9 +394,10 @@ impl Program {
             reach @ (Node::Always | Node::Possibly) => {
                 let all = reach == Node::Always;
                 let sought: &[Node] = if all { &[Node::Not, Node::Deadlock] } else { &[Node::Deadlock] };
-                let onward = match self.formula.part(node + 1) == sought {
-                    true => self.add(Op::TowardsDeadlock { all, then: own }, own),
-                    false => self.on(all, Actions::ANY, own, own),
+                let onward = if self.formula.part(node + 1) == sought {
+                    self.add(Op::TowardsDeadlock { all, then: own }, own)
+                } else {
+                    self.on(all, Actions::ANY, own, own)
                 };
                 self.fix(own, all, own);
                 Op::Both { all, operands: [first, onward] }
@@ -431,12 +448,16 @@ impl Program {
 
 /// Gives each binder a key that nothing around it has. Also gives all the keys in use.
 fn renamed_apart(mut formula: Formula, process: &Process) -> (Formula, FxHashSet<Key>) {
-    let (mut taken, mut reserved) = (FxHashSet::from_iter(process.keys()), FxHashSet::from_iter(process.keys()));
+    let mut taken = FxHashSet::from_iter(process.keys());
+    let mut reserved = FxHashSet::from_iter(process.keys());
     formula.visit_keys(|mention| match mention {
         Mention::Uses { key, binder: None, .. } => drop((taken.insert(key.clone()), reserved.insert(key.clone()))),
-        Mention::Binds { key, .. } | Mention::Uses { key, .. } => drop(reserved.insert(key.clone())),
+        Mention::Binds { key, .. } | Mention::Uses { key, .. } => {
+            reserved.insert(key.clone());
+        }
     });
-    let (mut renamed, mut supply) = (FxHashMap::default(), Key::supply());
+    let mut renamed = FxHashMap::default();
+    let mut supply = Key::supply();
     formula.visit_keys(|mention| match mention {
         Mention::Binds { node, key, shadows } if shadows || taken.contains(key) => {
             *key = supply.find(|fresh| reserved.insert(fresh.clone())).expect("the supply of keys is endless");

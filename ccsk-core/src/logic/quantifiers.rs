@@ -90,12 +90,12 @@ impl Values {
     pub fn member(&mut self, set: &mut Actions, cursor: &mut Cursor<'_>) -> Result<(), ParseError> {
         let (label, instance) = self.label(Allowed::WILDCARDS, cursor)?;
         let is_open = matches!(label.arguments.last(), Some(Argument::Rest));
-        match label.gate.name().filter(|_| is_open || instance.values.contains(&None)) {
-            Some(gate) => {
+        match label.gate.name() {
+            Some(gate) if is_open || instance.values.contains(&None) => {
                 let is_co = matches!(label.gate, Action::CoName(_));
                 set.patterns.push(ActionPattern { is_co, names: instance.pattern(gate, is_open) });
             }
-            None => set.listed.push(instance.action(&label.gate)),
+            _ => set.listed.push(instance.action(&label.gate)),
         }
         Ok(())
     }

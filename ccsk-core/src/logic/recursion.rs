@@ -46,8 +46,8 @@ impl Formula {
 
     /// For each variable, the node that it stands for.
     pub(super) fn meanings(&self) -> Vec<Option<usize>> {
-        let (bodies, mut meanings) =
-            (self.bodies(), self.binders(|at| if let Node::Bound(name) = &self.nodes[at] { Some(name) } else { None }));
+        let bodies = self.bodies();
+        let mut meanings = self.binders(|at| if let Node::Bound(name) = &self.nodes[at] { Some(name) } else { None });
         for (meaning, node) in meanings.iter_mut().zip(&self.nodes) {
             if let Node::Variable(number) = node {
                 *meaning = Some(bodies[*number]);
@@ -58,7 +58,8 @@ impl Formula {
 
     /// For each node, its cycles if it lies on any.
     pub(super) fn cycles(&self) -> Vec<Option<Cycles>> {
-        let (meanings, count) = (self.meanings(), self.nodes.len());
+        let meanings = self.meanings();
+        let count = self.nodes.len();
         let components = strong_components(count, |node| self.operands(node).chain(meanings[node]));
         let mut all = vec![None::<Cycles>; count];
         for (node, meaning) in meanings.into_iter().enumerate() {
@@ -70,7 +71,9 @@ impl Formula {
             *if is_greatest { &mut cycles.has_greatest } else { &mut cycles.has_least } = true;
         }
         for node in (0..count).filter(|node| self.nodes[*node] == Node::Not) {
-            all[components[node] as usize].iter_mut().for_each(|cycles| cycles.has_negation = true);
+            for cycles in all[components[node] as usize].iter_mut() {
+                cycles.has_negation = true;
+            }
         }
         components.into_iter().map(|component| all[component as usize]).collect()
     }
@@ -80,10 +83,14 @@ impl Formula {
     }
 
     fn fault_of_cycles(&self) -> Option<Fault> {
-        let (meanings, mut is_negated) = (self.meanings(), vec![false; self.nodes.len()]);
+        let meanings = self.meanings();
+        let mut is_negated = vec![false; self.nodes.len()];
         for (node, cycles) in self.cycles().into_iter().enumerate() {
-            let (own, inner) = (&self.nodes[node], is_negated[node] != (self.nodes[node] == Node::Not));
-            self.operands(node).for_each(|operand| is_negated[operand] = inner);
+            let own = &self.nodes[node];
+            let inner = is_negated[node] != (self.nodes[node] == Node::Not);
+            for operand in self.operands(node) {
+                is_negated[operand] = inner;
+            }
             let Some(Cycles { equations, .. }) = cycles else { continue };
             let move_it_inward = "move the negation inward, as `[a]!φ` for `!<a>φ`";
             if matches!(own, Node::Bound(_)) && meanings[node].is_some_and(|binder| is_negated[binder] != inner) {
@@ -110,10 +117,14 @@ impl Formula {
     fn fault_of_keys(&self) -> Option<Fault> {
         // The innermost fixpoint around each node, and so the earliest binder that the node may use.
         let mut fence = vec![None; self.nodes.len()];
-        self.bodies().into_iter().for_each(|body| fence[body] = Some(body));
+        for body in self.bodies() {
+            fence[body] = Some(body);
+        }
         for node in 0..self.nodes.len() {
             let is_fence = self.nodes[node].loops();
-            self.operands(node).for_each(|operand| fence[operand] = if is_fence { Some(operand) } else { fence[node] });
+            for operand in self.operands(node) {
+                fence[operand] = if is_fence { Some(operand) } else { fence[node] };
+            }
         }
         let help = "bind the key inside the fixpoint, as in `always [a[k]]<undo k>true`; to let silent steps be undone at \
                     any time, ask about the process's `backtracking()`, or pass `--backtracking`";
@@ -127,7 +138,8 @@ impl Formula {
             return fault(node, "under a fixpoint, `*` would look into an unbounded past", help);
         }
         let names = || self.nodes.iter().flat_map(Node::actions).filter_map(Action::name);
-        let (names, mut crossing) = (names().map(Name::as_str).collect::<FxHashSet<_>>(), None);
+        let names = names().map(Name::as_str).collect::<FxHashSet<_>>();
+        let mut crossing = None;
         let is_action = |key: &Key| names.contains(key.as_str());
         self.clone().visit_keys(|mention| match mention {
             Mention::Uses { node, key, binder: None }

@@ -77,7 +77,9 @@ impl Regular {
 
     pub(super) fn read(notation: &mut impl Notation, cursor: &mut Cursor<'_>) -> Result<Self, ParseError> {
         // Each operator is kept with its left operand, which is the last part before it.
-        let (mut path, mut pending, on_sets) = (Self::default(), Vec::new(), notation.has_operators_on_sets());
+        let mut path = Self::default();
+        let mut pending = Vec::new();
+        let on_sets = notation.has_operators_on_sets();
         loop {
             let opens = !cursor.ahead().at(')') && cursor.eat('(');
             if opens || (on_sets && cursor.eat('!')) {
@@ -127,7 +129,8 @@ impl Regular {
                 Operator::Then => Part::Then(left, right),
                 Operator::Complement => Part::Set(set()?.complement()),
                 Operator::Implication | Operator::Union | Operator::Intersection => {
-                    let (second, first) = (set()?, set()?);
+                    let second = set()?;
+                    let first = set()?;
                     Part::Set(match operator {
                         Operator::Implication => first.complement().union(second),
                         Operator::Union => first.union(second),
@@ -146,7 +149,8 @@ impl Regular {
             Part(PartId, u8),
             Text(&'static str),
         }
-        let (mut out, mut tasks) = (String::new(), vec![Task::Part(self.whole(), 0)]);
+        let mut out = String::new();
+        let mut tasks = vec![Task::Part(self.whole(), 0)];
         while let Some(task) = tasks.pop() {
             let (part, least) = match task {
                 Task::Part(part, least) => (self.part(part), least),
@@ -181,6 +185,6 @@ impl Regular {
 fn infix(on_sets: bool, cursor: &mut Cursor<'_>) -> Option<Operator> {
     let on_paths = [("+", Operator::Or), (".", Operator::Then)];
     let of_mcrl2 = [("=>", Operator::Implication), ("||", Operator::Union), ("&&", Operator::Intersection)];
-    let mut known = on_paths.into_iter().chain(of_mcrl2.into_iter().filter(|_| on_sets));
-    known.find(|(spelling, _)| cursor.eat_symbols(spelling)).map(|(_, operator)| operator)
+    let of_sets: &[_] = if on_sets { &of_mcrl2 } else { &[] };
+    on_paths.iter().chain(of_sets).find(|(spelling, _)| cursor.eat_symbols(spelling)).map(|(_, operator)| *operator)
 }

@@ -55,10 +55,13 @@ impl World {
             }
         };
         let has_guards = matches!(modality, Modality::Do { guards, .. } if !guards.is_empty());
-        let (mut seen, mut found) = (FxHashSet::default(), Runs::new());
+        let mut seen = FxHashSet::default();
+        let mut found = Runs::new();
         for run in runs {
             let claim = self.claim(then, &end_of(&run, start), meter)?;
-            found.extend((seen.insert(claim) || has_guards).then_some((run, claim)));
+            if seen.insert(claim) || has_guards {
+                found.push((run, claim));
+            }
         }
         Ok(found)
     }
@@ -66,7 +69,8 @@ impl World {
     fn steps(&mut self, actions: &[Action], then: OpId, start: &Process, meter: &mut Meter) -> Metered<Runs> {
         let mut runs = vec![(Run::new(), self.claim(then, start, meter)?)];
         for action in actions {
-            let (mut longer, mut seen) = (Runs::new(), FxHashSet::default());
+            let mut longer = Runs::new();
+            let mut seen = FxHashSet::default();
             for (run, _) in runs {
                 for next in self.moves(&end_of(&run, start), &Actions::only(action.clone()), None, meter)? {
                     meter.work(64 * run.len())?;
@@ -74,14 +78,17 @@ impl World {
                         continue;
                     }
                     // What the step has enabled cannot join it, so that tells its beginnings apart.
-                    let (target, run) = (next.target(), extended(&run, next));
+                    let target = next.target();
+                    let run = extended(&run, next);
                     let own = |key: &Key| run.iter().any(|done| done.key() == key).then_some(0);
                     let rest = self.machine.load_past(&target, Tracking::Causes, own, &Marks::default(), meter)?;
                     let claim = self.claim(then, &target, meter)?;
                     let fired =
                         (!self.is_blind(then)).then(|| target.fired().iter().map(|entry| entry.0).collect::<Vec<_>>());
                     meter.store(128 * run.len())?;
-                    longer.extend(seen.insert((rest, claim, fired)).then_some((run, claim)));
+                    if seen.insert((rest, claim, fired)) {
+                        longer.push((run, claim));
+                    }
                 }
             }
             runs = longer;
@@ -100,7 +107,8 @@ impl World {
     ) -> Metered<Runs> {
         // Until the key is bound, the body sees of the past all that the modality does.
         let staying = vec![(Run::new(), self.claim(then, start, meter)?)];
-        let (mut runs, mut longer) = (self.silently(staying, then, start, meter)?, Runs::new());
+        let mut runs = self.silently(staying, then, start, meter)?;
+        let mut longer = Runs::new();
         for (run, _) in &runs {
             for next in self.moves(&end_of(run, start), actions, binds, meter)? {
                 let claim = self.claim(then, &next.target(), meter)?;
@@ -136,9 +144,12 @@ impl World {
         meter: &mut Meter,
     ) -> Metered<Vec<Run>> {
         // A formula of the mixed fragment cannot tell the runs apart, so the one that undoes all it can is enough.
-        let undo_taus = |runs: Vec<Run>, meter: &mut Meter| match self.program.is_mixed {
-            true => Ok(runs.into_iter().map(|run| with_taus_undone(run, start)).collect()),
-            false => with_any_taus_undone(runs, start, meter),
+        let undo_taus = |runs: Vec<Run>, meter: &mut Meter| {
+            if self.program.is_mixed {
+                Ok(runs.into_iter().map(|run| with_taus_undone(run, start)).collect())
+            } else {
+                with_any_taus_undone(runs, start, meter)
+            }
         };
         let before = undo_taus(vec![Run::new()], meter)?;
         let Some(key) = key else { return Ok(before) };
@@ -159,7 +170,9 @@ impl World {
         meter: &mut Meter,
     ) -> Metered<Vec<Run>> {
         let back = with_taus_undone(Run::new(), start);
-        let (mut open, mut seen, mut found) = (VecDeque::from([back]), FxHashSet::default(), Vec::new());
+        let mut open = VecDeque::from([back]);
+        let mut seen = FxHashSet::default();
+        let mut found = Vec::new();
         while let Some(run) = open.pop_front() {
             let process = end_of(&run, start);
             if !self.headway(&process, then, meter)?.is_some_and(|headway| seen.insert(headway)) {
@@ -167,7 +180,9 @@ impl World {
             }
             meter.store(64 * (run.len() + process.net().len()))?;
             for visible in self.moves(&process, actions, binds, meter)? {
-                found.extend(undoable_taus(&visible.target()).next().is_none().then(|| extended(&run, visible)));
+                if undoable_taus(&visible.target()).next().is_none() {
+                    found.push(extended(&run, visible));
+                }
             }
             let silent = self.moves(&process, &Actions::only(Action::Tau), None, meter)?;
             open.extend(silent.into_iter().map(|next| extended(&run, next)));
@@ -208,7 +223,8 @@ impl World {
             .expect("the supply of keys is endless");
         // A binder that comes round again takes its key from an event that nothing can name any more.
         let free = |(node, used): &(_, Key)| (*node, if Some(used) == key { unnamed.clone() } else { used.clone() });
-        let (process, mut moves) = (process.with_keys(process.fired().iter().map(free)), Vec::new());
+        let process = process.with_keys(process.fired().iter().map(free));
+        let mut moves = Vec::new();
         for firing in process.enabled_firings() {
             meter.work(4)?;
             if actions.contains(&process.tree().action(firing.port(process.net()))) {

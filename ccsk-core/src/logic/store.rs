@@ -159,16 +159,22 @@ impl FormulaStore {
                 && entry.reach == 0
                 && entry.size > LARGE_PART.get()
                 && !matches!(entry.connective, Connective::Not(_));
-            shared.extend(is_shared.then_some(FormulaId::new(at)));
+            if is_shared {
+                shared.push(FormulaId::new(at));
+            }
             let copies = if is_shared { 1 } else { uses[at].min(2) };
-            entry.connective.operands().iter().for_each(|operand| uses[operand.index()] += copies);
+            for operand in entry.connective.operands().iter() {
+                uses[operand.index()] += copies;
+            }
         }
         shared
     }
 
     /// Writes a formula out, with negations moved inward. The keys of `past` are the events before it, oldest first.
     pub fn write(&self, root: FormulaId, past: &[Key], alphabet: &Alphabet, meter: &mut Meter) -> Metered<Formula> {
-        let (shared, mut nodes, mut keys) = (self.shared(root), Vec::new(), past.to_vec());
+        let shared = self.shared(root);
+        let mut nodes = Vec::new();
+        let mut keys = past.to_vec();
         let mut fresh = Key::supply().filter(|key| !past.contains(key));
         // A formula, the number of events before it, whether it is asserted, and whether it is to be spelt out.
         let mut open: Vec<_> =
@@ -177,11 +183,11 @@ impl FormulaStore {
             meter.work(32)?;
             meter.store(4 * size_of::<Node>())?;
             keys.extend(fresh.by_ref().take((level + 1).saturating_sub(keys.len())));
-            let (connective, key) =
-                (&self.entries[formula.index()].connective, |age: usize| keys[level - 1 - age].clone());
-            let variable = shared.binary_search_by(|other| formula.cmp(other)).ok().filter(|_| !is_root);
-            let (only, binds) =
-                (|port: &Port| Actions::only(alphabet.action(*port)), connective.binds().then(|| keys[level].clone()));
+            let connective = &self.entries[formula.index()].connective;
+            let key = |age: usize| keys[level - 1 - age].clone();
+            let variable = if !is_root { shared.binary_search_by(|other| formula.cmp(other)).ok() } else { None };
+            let only = |port: &Port| Actions::only(alphabet.action(*port));
+            let binds = connective.binds().then(|| keys[level].clone());
             let modal = if holds { Node::Some } else { Node::Every };
             let has_no_dual =
                 matches!(connective, Connective::Before(_) | Connective::Until(..) | Connective::LivelockWhile(_));

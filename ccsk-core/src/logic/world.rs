@@ -54,7 +54,8 @@ pub(crate) struct World {
 
 impl World {
     pub(super) fn new(formula: &Formula, process: &Process, meter: &mut Meter) -> Metered<Self> {
-        let (program, mut machine) = (Program::new(formula, process, meter)?, Machine::new([process], meter)?);
+        let program = Program::new(formula, process, meter)?;
+        let mut machine = Machine::new([process], meter)?;
         // A pattern is matched against the alphabet, which must then have all the names.
         if formula.nodes.iter().flat_map(Node::sets).any(|set| !set.patterns.is_empty()) {
             machine.load(&process.origin(), meter)?;
@@ -104,7 +105,8 @@ impl World {
     /// All that an equation can see of a process, as words: its state with the events that may be undone
     /// still to come and marked, and then the order among the named events.
     fn view(&mut self, op: OpId, process: &Process, meter: &mut Meter) -> Metered<Vec<u32>> {
-        let (needs, order) = (&self.program.needs[op.index()], process.key_order());
+        let needs = &self.program.needs[op.index()];
+        let order = process.key_order();
         meter.work(64 + (96 + 4 * needs.events.len()) * process.fired().len())?;
         let marks = needs.undoable(process, &order);
         let settled = process.with_keys(process.fired().iter().filter(|(node, _)| !marks.contains_key(node)).cloned());
@@ -125,7 +127,8 @@ impl World {
             }
         };
         let process = self.spelling.insert(spelling).process(&self.machine, State(claim.point));
-        meter.work(64 * process.net().len()).map(|()| process)
+        meter.work(64 * process.net().len())?;
+        Ok(process)
     }
 
     /// Another equation at the same point.
@@ -185,7 +188,8 @@ impl World {
         modality: &Modality,
         meter: &mut Meter,
     ) -> Metered<Vec<Move>> {
-        let (state, mut moves) = (claim.state(), Vec::new());
+        let state = claim.state();
+        let mut moves = Vec::new();
         let Some(actions) = modality.set() else {
             let mut ports: Vec<Port> =
                 modality.actions().iter().map(|action| self.machine.alphabet.port(action)).collect();
@@ -213,9 +217,10 @@ impl World {
     fn condense(&mut self, root: Claim, then: OpId, meter: &mut Meter) -> Metered<()> {
         let mut rows = Vec::new();
         let found = reached(vec![root], Clone::clone, |&claim| {
-            let targets = match self.silent.contains_key(&claim) {
-                true => Vec::new(),
-                false => self.targets(claim, &Modality::of(Action::Tau), claim.op, meter)?,
+            let targets = if self.silent.contains_key(&claim) {
+                Vec::new()
+            } else {
+                self.targets(claim, &Modality::of(Action::Tau), claim.op, meter)?
             };
             rows.push(targets.clone());
             meter.keep(96 + 16 * targets.len()).map(|()| targets)
@@ -223,7 +228,8 @@ impl World {
         let numbers: FxHashMap<Claim, usize> = found.iter().copied().zip(0..).collect();
         let edges: Vec<Vec<usize>> = rows.iter().map(|row| row.iter().map(|claim| numbers[claim]).collect()).collect();
         let cycles = strong_components(found.len(), |at| edges[at].iter().copied());
-        let (mut leaders, mut rests) = (vec![None; found.len()], FxHashMap::<Claim, Vec<Claim>>::default());
+        let mut leaders = vec![None; found.len()];
+        let mut rests = FxHashMap::<Claim, Vec<Claim>>::default();
         for (at, &claim) in found.iter().enumerate() {
             if !self.silent.contains_key(&claim) {
                 let leader = *leaders[cycles[at] as usize].get_or_insert(claim);

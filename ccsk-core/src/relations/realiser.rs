@@ -48,7 +48,8 @@ fn realise(labels: &[&CcsLabel], mut ready: Option<(usize, &mut dyn Iterator<Ite
             open.push(here);
             continue;
         }
-        let (mut operator, mut sides) = (None, [Vec::new(), Vec::new()]);
+        let mut operator = None;
+        let mut sides = [Vec::new(), Vec::new()];
         for part in &here {
             match head(part) {
                 Head::Turn(turn, rest) => {
@@ -57,13 +58,17 @@ fn realise(labels: &[&CcsLabel], mut ready: Option<(usize, &mut dyn Iterator<Ite
                 }
                 Head::Pair(rests) => {
                     operator = Some(Operator::Par);
-                    Side::BOTH.into_iter().for_each(|side| sides[side.index()].push((part.0, rests[side.index()])));
+                    for side in Side::BOTH {
+                        sides[side.index()].push((part.0, rests[side.index()]));
+                    }
                 }
                 Head::Prefix => {}
             }
         }
         pieces.push(operator.map_or(Piece::Nil, Piece::Infix));
-        open.extend(sides.into_iter().rev().filter(|_| operator.is_some()));
+        if operator.is_some() {
+            open.extend(sides.into_iter().rev());
+        }
     }
     Term::from_pieces(pieces)
 }

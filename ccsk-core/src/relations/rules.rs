@@ -78,7 +78,8 @@ fn prove(
 ) -> Option<()> {
     let same_key = labels[0].key == labels[1].key;
     loop {
-        let (first, second) = (goal.1.head(&labels[0].proof), goal.2.head(&labels[1].proof));
+        let first = goal.1.head(&labels[0].proof);
+        let second = goal.2.head(&labels[1].proof);
         let premises = match goal.0 {
             Connected => connected(first, second),
             Dependent => dependent(first, second, same_key),
@@ -91,7 +92,8 @@ fn prove(
             }
             Premises::One(rule, x, y) => {
                 proof.push((rule, depth, goal));
-                (goal, depth) = ((goal.0, x, y), depth + 1);
+                goal = (goal.0, x, y);
+                depth += 1;
             }
             Premises::Two(options, x, y) => {
                 proof.push((Rule::S3, depth, goal));
@@ -107,7 +109,8 @@ fn prove(
 
 fn proof(relation: Relation, first: &ProofLabel, second: &ProofLabel) -> Option<Vec<(Rule, usize, Goal)>> {
     let mut proof = Vec::new();
-    prove([first, second], (relation, Suffix::default(), Suffix::default()), 0, &mut proof).map(|()| proof)
+    prove([first, second], (relation, Suffix::default(), Suffix::default()), 0, &mut proof)?;
+    Some(proof)
 }
 
 pub(super) fn holds(relation: Relation, first: &ProofLabel, second: &ProofLabel) -> bool {
@@ -116,7 +119,8 @@ pub(super) fn holds(relation: Relation, first: &ProofLabel, second: &ProofLabel)
 
 pub(super) fn derive(relation: Relation, first: &ProofLabel, second: &ProofLabel) -> Option<Derivation> {
     let proof = proof(relation, first, second)?;
-    let (first, second) = (first.clone(), second.clone());
+    let first = first.clone();
+    let second = second.clone();
     Some(Derivation::new(proof.iter().map(|&(rule, depth, _)| (rule, depth)).collect(), move |at| {
         let (relation, x, y) = proof[at].2;
         let mut out = Vec::new();

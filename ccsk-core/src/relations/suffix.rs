@@ -40,7 +40,7 @@ impl Suffix {
     pub fn of(self, label: &CcsLabel) -> CcsLabel {
         CcsLabel {
             trunk: self.turns(label).to_vec(),
-            branches: label.branches.clone().filter(|_| self.branch.is_none()),
+            branches: if self.branch.is_none() { label.branches.clone() } else { None },
             first: label.action_on(self.branch.unwrap_or(Side::Left)),
         }
     }

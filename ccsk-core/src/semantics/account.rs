@@ -23,9 +23,12 @@ impl Transition {
 impl Tree {
     /// The name that a synchronisation is on, or that a relabelling hides.
     pub(crate) fn channel(&self, firing: Firing) -> Option<Name> {
+        if firing.port(&self.net) != Port::TAU {
+            return None;
+        }
         let port = self.net.port(firing.first);
         let action = if port.shown() == port { self.action(port) } else { self.written(firing.first) };
-        action.name().filter(|_| firing.port(&self.net) == Port::TAU).cloned()
+        action.name().cloned()
     }
 
     pub(crate) fn action_glyphs(&self, firing: Firing) -> Vec<Glyph> {
@@ -117,7 +120,9 @@ pub(crate) fn state_by_state(start: &str, moves: &[(String, String)]) -> String 
 pub(crate) fn wrapped(text: &str, indent: &str, most: usize) -> String {
     let room = WIDTH - indent.len();
     let letters: Vec<char> = abridge(text, most * (room - 12)).chars().collect();
-    let (breaks, mut lines, mut start) = (breaks(&letters), Vec::new(), 0);
+    let breaks = breaks(&letters);
+    let mut lines = Vec::new();
+    let mut start = 0;
     while letters.len() - start > room {
         let is_gap = |at: &usize| " ⟨[(".contains(letters[*at]) && !"⟨[".contains(letters[at - 1]);
         let gaps = || (start + 1..start + room).filter(is_gap);

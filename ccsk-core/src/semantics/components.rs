@@ -30,10 +30,12 @@ pub(super) fn owner(components: &[NodeId], node: NodeId) -> usize {
 impl Process {
     /// The operands of the outermost parallel composition, in order.
     pub(crate) fn components(&self) -> Vec<NodeId> {
-        let (net, mut found, mut open) = (self.net(), Vec::new(), vec![NodeId::ROOT]);
+        let net = self.net();
+        let mut found = Vec::new();
+        let mut open = vec![NodeId::ROOT];
         let forks = |node: NodeId| {
             std::iter::successors(Some(node), |above| {
-                net.children(*above).next().filter(|_| net.kind(*above) == Kind::Par)
+                if net.kind(*above) == Kind::Par { net.children(*above).next() } else { None }
             })
             .any(|each| net.kind(each) == Kind::Par && net.children(each).count() > 1)
         };
@@ -47,7 +49,8 @@ impl Process {
     /// What is left of a subterm to run, without the parts that have finished.
     /// In brief, a relabelling that has a name, or is of a name, is not spelt out.
     pub(crate) fn told(&self, root: NodeId, length: Length) -> String {
-        let (mut pieces, mut glyphs) = (Vec::new(), Vec::new());
+        let mut pieces = Vec::new();
+        let mut glyphs = Vec::new();
         let is_named = |node: NodeId| length == Length::Brief && self.tree().name_at(node).is_some();
         for part in self.remainder(root) {
             match part {
@@ -60,9 +63,11 @@ impl Process {
                 Remainder::Untouched(node) => pieces.extend(self.folded(node)),
             }
         }
-        for at in (1..pieces.len()).filter(|_| length == Length::Brief) {
-            if let [Piece::Relabel(list), Piece::Local(_)] = &mut pieces[at - 1..=at] {
-                *list = Relabelling::elided();
+        if length == Length::Brief {
+            for at in 1..pieces.len() {
+                if let [Piece::Relabel(list), Piece::Local(_)] = &mut pieces[at - 1..=at] {
+                    *list = Relabelling::elided();
+                }
             }
         }
         typeset(without_finished(pieces), &self.tree().definitions, &mut glyphs);
@@ -73,7 +78,8 @@ impl Process {
     /// and those that have moved or are stuck do so last.
     pub(crate) fn state_in_brief(&self, indent: &str, lines: usize, length: Length) -> String {
         let lines = length.at_most(lines);
-        let (room, components) = (lines * (WIDTH - indent.len() - 12), self.components());
+        let room = lines * (WIDTH - indent.len() - 12);
+        let components = self.components();
         let whole = self.told(NodeId::ROOT, length);
         let text = match columns(&whole) <= room.min(length.at_most(WIDTH - 6)) || components.len() == 1 {
             true => whole,
@@ -92,14 +98,16 @@ impl Process {
             (false, false) => Interest::Stuck,
             (false, true) => Interest::Idle,
         };
-        let (mut order, mut texts) = ((0..components.len()).collect::<Vec<_>>(), vec![None; components.len()]);
+        let mut order = (0..components.len()).collect::<Vec<_>>();
+        let mut texts = vec![None; components.len()];
         order.sort_by_key(|at| interest(*at));
         for at in order {
             let text = abridge(&self.told(components[at], Length::Brief), WIDTH - 30);
             let text = if text.contains(" + ") { format!("({text})") } else { text };
             // Each may need a bar and a gap beside it.
             let Some(left) = room.checked_sub(if text == "0" { 0 } else { columns(&text) + 5 }) else { break };
-            (room, texts[at]) = (left, Some(text));
+            room = left;
+            texts[at] = Some(text);
         }
         let mut shown: Vec<&str> =
             texts.iter().map(|text| text.as_deref().unwrap_or("…")).filter(|text| *text != "0").collect();

@@ -160,7 +160,9 @@ impl Transition {
     /// The one derivation of this transition.
     pub fn derivation(&self) -> Derivation {
         let net = &self.tree().net;
-        let (mut inferences, mut nodes, mut open) = (Vec::new(), Vec::new(), vec![(NodeId::ROOT, 0)]);
+        let mut inferences = Vec::new();
+        let mut nodes = Vec::new();
+        let mut open = vec![(NodeId::ROOT, 0)];
         while let Some((node, depth)) = open.pop() {
             let takes_part = |child: &NodeId| self.firing.parts().any(|prefix| net.range(*child).contains(&prefix));
             let premises: Vec<NodeId> = net.children(node).filter(takes_part).collect();

@@ -65,7 +65,8 @@ pub(crate) enum Remainder {
 impl Net {
     /// What is left of a subtree when some prefixes, in textual order, have fired.
     pub fn remainder(&self, root: NodeId, fired: &[NodeId]) -> Vec<Remainder> {
-        let (mut left, mut open) = (Vec::new(), vec![root]);
+        let mut left = Vec::new();
+        let mut open = vec![root];
         while let Some(node) = open.pop() {
             let first_fired = fired.get(fired.partition_point(|prefix| *prefix < node));
             match (self.kind(node), first_fired.filter(|prefix| **prefix < self.end(node))) {
@@ -101,7 +102,8 @@ impl Net {
         let in_order: Vec<T> = candidates.iter().copied().filter(|item| self.has_partner(item.prefix())).collect();
         let mut by_port = in_order.clone();
         by_port.sort_unstable_by_key(place);
-        let (mut firsts, mut current) = (in_order.into_iter(), None::<(T, usize)>);
+        let mut firsts = in_order.into_iter();
+        let mut current = None::<(T, usize)>;
         std::iter::from_fn(move || {
             loop {
                 let Some((first, at)) = current.take() else {
@@ -188,7 +190,9 @@ impl Net {
 
     /// The prefixes enabled when those of `fired`, in textual order, have fired.
     pub fn enabled(&self, fired: impl Iterator<Item = NodeId>) -> Vec<NodeId> {
-        let (mut enabled, mut at, mut fired) = (Vec::new(), NodeId::ROOT, fired.peekable());
+        let mut enabled = Vec::new();
+        let mut at = NodeId::ROOT;
+        let mut fired = fired.peekable();
         // The ends of the summands that have fired, each with the end of its sum.
         let mut exits: Vec<(NodeId, NodeId)> = Vec::new();
         while at.index() < self.len() {

@@ -92,7 +92,8 @@ impl Tree {
         let net = &self.net;
         // Stops at the prefix, or where the way to `other` parts from it.
         let walk = |top: NodeId, prefix: NodeId, other: NodeId| {
-            let (mut turns, mut relabellings) = (Vec::new(), Vec::new());
+            let mut turns = Vec::new();
+            let mut relabellings = Vec::new();
             let above: Vec<NodeId> = self.operators_above(prefix).take_while(|node| *node >= top).collect();
             for node in above.into_iter().rev() {
                 let child = net.child_towards(node, prefix);

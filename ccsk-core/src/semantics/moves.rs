@@ -117,7 +117,8 @@ impl Process {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn rollback(&self, key: &Key) -> Result<Path, UndoError> {
-        let (order, mut is_effect) = (self.key_order(), Vec::new());
+        let order = self.key_order();
+        let mut is_effect = Vec::new();
         let first = order.place(key).ok_or_else(|| UndoError::UnknownKey(key.clone()))?;
         for (place, entry) in order.entries.iter().enumerate() {
             is_effect.push(place == first || entry.guards.iter().any(|guard| is_effect[*guard]));
@@ -184,7 +185,8 @@ impl Process {
 
     /// Each key with what it fired, in the order that the keys are written.
     pub(crate) fn firings(&self) -> Vec<(&Key, Firing)> {
-        let (mut firings, mut places) = (Vec::<(&Key, Firing)>::new(), FxHashMap::default());
+        let mut firings = Vec::<(&Key, Firing)>::new();
+        let mut places = FxHashMap::default();
         for (node, key) in self.fired() {
             let place = *places.entry(key).or_insert(firings.len());
             match firings.get_mut(place) {

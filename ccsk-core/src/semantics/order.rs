@@ -129,7 +129,8 @@ impl KeyOrder {
 
     /// The entries at or below one.
     pub(crate) fn below(&self, place: usize) -> FixedBitSet {
-        let (mut seen, mut open) = (FixedBitSet::with_capacity(place + 1), vec![place]);
+        let mut seen = FixedBitSet::with_capacity(place + 1);
+        let mut open = vec![place];
         while let Some(next) = open.pop() {
             if !seen.put(next) {
                 open.extend(&self.entries[next].guards);

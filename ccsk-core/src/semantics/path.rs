@@ -95,7 +95,8 @@ impl Path {
     /// `None` for an empty run.
     pub(crate) fn of_run(run: &[Transition]) -> Option<Self> {
         let mut path = Self::empty(&run.first()?.source());
-        run.iter().try_for_each(|next| path.push(next.clone())).ok().map(|()| path)
+        run.iter().try_for_each(|next| path.push(next.clone())).ok()?;
+        Some(path)
     }
 
     /// The empty path at a process.
@@ -159,11 +160,14 @@ impl Path {
     #[must_use]
     pub fn parabolic(&self) -> Self {
         // An undo cancels the forward transition with its key, and commutes with the others.
-        let (mut backward, mut forward) = (Vec::new(), Vec::<&Transition>::new());
+        let mut backward = Vec::new();
+        let mut forward = Vec::<&Transition>::new();
         for transition in &self.transitions {
             match (transition.direction, forward.iter().position(|done| done.key == transition.key)) {
                 (Direction::Forward, _) => forward.push(transition),
-                (Direction::Backward, Some(done)) => drop(forward.remove(done)),
+                (Direction::Backward, Some(done)) => {
+                    forward.remove(done);
+                }
                 (Direction::Backward, None) => backward.push(transition),
             }
         }

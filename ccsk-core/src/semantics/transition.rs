@@ -151,7 +151,8 @@ impl Transition {
     /// The transition that leads back, which the Loop Lemma guarantees.
     #[must_use]
     pub fn inverse(&self) -> Self {
-        let (key, direction) = (self.key.clone(), self.direction.inverse());
+        let key = self.key.clone();
+        let direction = self.direction.inverse();
         if let Source::After { history, steps } = &self.source {
             // This is the next step of the history, or else the inverse of the last.
             let is_as_recorded = history.steps.get(*steps).is_some_and(|next| {
@@ -217,7 +218,8 @@ impl Transition {
 impl PartialEq for Transition {
     fn eq(&self, other: &Self) -> bool {
         (&self.key, self.direction) == (&other.key, other.direction) && {
-            let (own, its) = (self.source(), other.source());
+            let own = self.source();
+            let its = other.source();
             own == its && self.firing.map(Some) == other.firing.map(own.counterparts(&its))
         }
     }

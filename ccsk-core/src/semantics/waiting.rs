@@ -88,8 +88,8 @@ impl Round<'_> {
     }
 
     fn why(&self, prefix: NodeId) -> (Reason, String) {
-        let (net, waits) =
-            (self.end.net(), format!("{} is kept waiting for {}", self.component(prefix), self.action(prefix)));
+        let net = self.end.net();
+        let waits = format!("{} is kept waiting for {}", self.component(prefix), self.action(prefix));
         let ends = self.events.iter().filter_map(|event| Some((event.first, event.second?)));
         let ends = ends.flat_map(|(one, other)| [(one, other), (other, one)]);
         let (rivals, partners): (Vec<_>, Vec<_>) = ends
@@ -116,7 +116,8 @@ impl Round<'_> {
 
     /// The partners of a prefix that the round discards, each with the prefix that was chosen in its place.
     fn passed_over(&self, prefix: NodeId) -> Vec<(NodeId, NodeId)> {
-        let (net, mut found) = (self.end.net(), Vec::new());
+        let net = self.end.net();
+        let mut found = Vec::new();
         for chosen in self.events.iter().flat_map(|event| event.parts()) {
             for choice in net.choices(chosen) {
                 let discarded = net.initials(choice.sum).filter(|other| !net.range(choice.summand).contains(other));

@@ -60,7 +60,8 @@ pub(crate) struct Top {
 impl Top {
     /// The parts of the walk that make up the subtree at an operator of it.
     fn parts_under(&self, operator: NodeId) -> impl Iterator<Item = Part> {
-        let (net, mut next) = (&self.tree.net, operator);
+        let net = &self.tree.net;
+        let mut next = operator;
         std::iter::from_fn(move || {
             let part = (next < net.end(operator)).then(|| self.parts[next.index()])?;
             next = if let Part::Operator(_) = part { next.next() } else { net.end(next) };
@@ -110,7 +111,9 @@ impl Walker {
     }
 
     pub fn top(&mut self, walk: &Walk, meter: &mut Meter) -> Metered<Top> {
-        let (mut pieces, mut spots, mut parts) = (Vec::new(), Vec::new(), Vec::new());
+        let mut pieces = Vec::new();
+        let mut spots = Vec::new();
+        let mut parts = Vec::new();
         let copies_before = self.copies.len();
         for &part in &walk.parts {
             let mut open = match part {
@@ -143,7 +146,8 @@ impl Walker {
 
     /// The walk one step on, from its top.
     pub fn after(&mut self, walk: &Walk, top: &Top, firing: Firing, meter: &mut Meter) -> Metered<Walk> {
-        let (net, steps) = (&top.tree.net, walk.steps + 1);
+        let net = &top.tree.net;
+        let steps = walk.steps + 1;
         let part = |remainder| match remainder {
             Remainder::Operator(node) => Part::Operator(top.spots[node.index()][1].place),
             Remainder::Untouched(node) => {
@@ -179,7 +183,8 @@ impl Walker {
             Part::Untouched { spot, .. } if matches!(tree.operator_at(spot.place).0, Piece::Nil) => Piece::Nil,
             Part::Untouched { .. } => Piece::Splice(0),
         };
-        let (pieces, mut restricted) = (Vec::from_iter(parts.iter().map(piece)), FxHashSet::default());
+        let pieces = Vec::from_iter(parts.iter().map(piece));
+        let mut restricted = FxHashSet::default();
         let kept = parts.into_iter().zip(&pieces).zip(unfinished(&pieces)).filter(|(_, is_kept)| *is_kept);
         let is_needed = |((_, piece), _): &((Part, &Piece), bool)| match piece {
             Piece::Restrict(name) => restricted.insert(name.clone()),
@@ -215,11 +220,14 @@ impl Walker {
     /// The tree in which the calls that these prefixes uncover are unfolded. It fills in the node of each.
     fn unfolded_under(&self, fired: &mut FxHashMap<Spot, NodeId>, meter: &mut Meter) -> Metered<Tree> {
         const UNVISITED: CopyId = CopyId(u32::MAX);
-        let (tree, mut pieces, mut names) = (self.start.tree(), Vec::new(), Vec::new());
+        let tree = self.start.tree();
+        let mut pieces = Vec::new();
+        let mut names = Vec::new();
         let mut open = vec![(Spot { copy: CopyId(0), place: Place(0) }, false)];
         while let Some((spot, mut is_guarded)) = open.pop() {
-            let (piece, node) = (tree.piece_at(spot.place), NodeId::new(pieces.len()));
-            let unfolded = piece.local().filter(|_| !is_guarded);
+            let piece = tree.piece_at(spot.place);
+            let node = NodeId::new(pieces.len());
+            let unfolded = if !is_guarded { piece.local() } else { None };
             let name = tree.node_at(spot.place).and_then(|own| tree.name_at(own)).or(unfolded);
             // Of several names for one subtree, the outermost is kept.
             if names.last().is_none_or(|(named, _)| *named != node) {

@@ -37,7 +37,8 @@ impl Machine {
         let mut open = vec![Place { state: root, is_guarded: false, restrictions: Vec::new() }];
         while let Some(place) = open.pop() {
             meter.work(64)?;
-            let (state, is_root) = (place.state, body.pieces.is_empty());
+            let state = place.state;
+            let is_root = body.pieces.is_empty();
             if !is_root && self.is_hole(&place, meter)? {
                 body.pieces.push(Piece::Splice(body.holes.len()));
                 body.holes.push(state);
@@ -79,7 +80,8 @@ impl Machine {
     }
 
     fn is_short(&self, state: State, meter: &mut Meter) -> Metered<bool> {
-        let (mut nodes, mut open) = (1, vec![state]);
+        let mut nodes = 1;
+        let mut open = vec![state];
         while let Some(state) = open.pop() {
             meter.work(2)?;
             nodes += self.operands(state).len();

@@ -77,18 +77,22 @@ impl Machine {
         meter: &mut Meter,
     ) -> Metered<(Aligned<2>, Vec<Maximality>)> {
         let at_first = if tracking == Tracking::Dependence { Maximality::NEITHER } else { Maximality::BOTH };
-        let (mut states, mut past) = ([State::NIL; 2], vec![at_first; pairs.len()]);
+        let mut states = [State::NIL; 2];
+        let mut past = vec![at_first; pairs.len()];
         for (side, process) in Side::BOTH.into_iter().zip(processes) {
             let keys = pairs.iter().map(|pair| [&pair.0, &pair.1][side.index()]);
             let columns: FxHashMap<&Key, u32> = keys.zip(0..).collect();
             let column = |key: &Key| columns.get(key).copied();
             states[side.index()] = self.load_past(process, tracking, column, &Default::default(), meter)?;
             let maximal = process.firings().into_iter().filter(|(_, firing)| process.is_undoable(*firing));
-            maximal.filter_map(|(key, _)| column(key)).for_each(|column| past[column as usize].set(side, true));
+            for column in maximal.filter_map(|(key, _)| column(key)) {
+                past[column as usize].set(side, true);
+            }
         }
         let aligned = self.aligned(states, |column| past[column as usize].kind());
         let past = aligned.columns.iter().map(|merged| past[merged[0] as usize]).collect();
-        self.pay(meter).map(|()| (aligned, past))
+        self.pay(meter)?;
+        Ok((aligned, past))
     }
 
     /// The state with each thread's tag changed. `None` is no tag.
@@ -103,7 +107,8 @@ impl Machine {
     /// As `retagged`, where the change may depend on the thread. Threads always come in the same order.
     pub fn with_threads_retagged(&mut self, state: State, change: Retagging<'_>) -> State {
         // A state, and once its operands are under way, where they begin in `done`.
-        let (mut open, mut done) = (vec![(state, None)], Vec::new());
+        let mut open = vec![(state, None)];
+        let mut done = Vec::new();
         while let Some((state, start)) = open.pop() {
             let (tag, thread) = match (self.head(state), start) {
                 (Head::Group(map), Some(start)) => {
@@ -210,22 +215,26 @@ impl Machine {
 
         // Two rounds of colour refinement. A tie that is left is nearly always a
         // symmetry, and then either order gives the same states.
-        let (mut weights, mut colours) =
-            (tags.iter().map(|entry| entry.1).collect::<Vec<u64>>(), vec![0; classes.len()]);
+        let mut weights = tags.iter().map(|entry| entry.1).collect::<Vec<u64>>();
+        let mut colours = vec![0; classes.len()];
         for _ in 0..2 {
             let before = weights.clone();
             for (colour, class) in colours.iter_mut().zip(&classes) {
                 let (kind, members) = &class[0].0;
                 *colour =
                     members.iter().map(|at| scatter(before[*at])).fold(scatter((*kind).into()), u64::wrapping_add);
-                members.iter().for_each(|at| weights[*at] = weights[*at].wrapping_add(scatter(*colour)));
+                for at in members.iter() {
+                    weights[*at] = weights[*at].wrapping_add(scatter(*colour));
+                }
             }
         }
         let order = tied_together(&colours, |class| &classes[class][0].0.1, tags.len());
 
         let mut renumbered = vec![Vec::new(); tags.len()];
         for (column, &class) in (0..).zip(&order) {
-            classes[class][0].0.1.iter().for_each(|at| renumbered[*at].push(column));
+            for at in classes[class][0].0.1.iter() {
+                renumbered[*at].push(column);
+            }
         }
         let changes: FxHashMap<SetId, SetId> =
             tags.iter().zip(renumbered).map(|(tag, columns)| (tag.0, self.sets.of(columns))).collect();
@@ -244,11 +253,14 @@ impl Machine {
 fn tied_together<'c>(colours: &[u64], tags_of: impl Fn(usize) -> &'c [usize], tags: usize) -> Vec<usize> {
     let mut order: Vec<usize> = (0..colours.len()).collect();
     order.sort_by_key(|class| colours[*class]);
-    let (mut first_class, mut placed) = (vec![usize::MAX; tags], 0);
+    let mut first_class = vec![usize::MAX; tags];
+    let mut placed = 0;
     for tie in order.chunk_by_mut(|one, other| colours[*one] == colours[*other]) {
         tie.sort_by_cached_key(|class| tags_of(*class).iter().map(|tag| first_class[*tag]).min());
         for class in tie {
-            tags_of(*class).iter().for_each(|tag| first_class[*tag] = first_class[*tag].min(placed));
+            for tag in tags_of(*class).iter() {
+                first_class[*tag] = first_class[*tag].min(placed);
+            }
             placed += 1;
         }
     }

@@ -12,8 +12,12 @@ impl Machine {
     /// Whether some state leads to itself with more components beside it. It can
     /// do so again and again, so the graph is infinite. `false` proves nothing.
     pub fn is_endless(&mut self, start: State, meter: &mut Meter) -> Metered<bool> {
-        let (mut found, mut seen, mut next) = (vec![(start, 0)], rustc_hash::FxHashSet::from_iter([start]), 0);
-        while let Some(&(state, _)) = found.get(next).filter(|_| next < MOST_SEARCHED.get()) {
+        let mut found = vec![(start, 0)];
+        let mut seen = rustc_hash::FxHashSet::from_iter([start]);
+        let mut next = 0;
+        while let Some(&(state, _)) = found.get(next)
+            && next < MOST_SEARCHED.get()
+        {
             for target in self.moves(state, meter)?.iter().map(|next| next.target).collect::<Vec<_>>() {
                 if seen.insert(target) {
                     let ancestors = std::iter::successors(Some(next), |at| (*at > 0).then(|| found[*at].1));
@@ -31,7 +35,8 @@ impl Machine {
 
     /// Whether a state is another with more components beside it.
     pub fn is_part_of(&self, part: State, whole: State) -> bool {
-        let ((inner, few), (outer, many)) = (self.components(part), self.components(whole));
+        let (inner, few) = self.components(part);
+        let (outer, many) = self.components(whole);
         let mut rest = many.iter();
         let is_within =
             inner == outer && few.len() < many.len() && few.iter().all(|own| rest.any(|other| other == own));

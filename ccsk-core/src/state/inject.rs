@@ -33,7 +33,9 @@ impl Machine {
             states.push(self.sum(summands));
             self.pay_if_due(meter)?;
         }
-        prefixes.into_iter().for_each(|(edge, prefix)| self.tie(prefix, states[edge.target as usize]));
+        for (edge, prefix) in prefixes {
+            self.tie(prefix, states[edge.target as usize]);
+        }
         Ok(states)
     }
 }

@@ -29,7 +29,10 @@ impl ListedGraph {
 
 impl Machine {
     pub(super) fn add_listed(&mut self, definitions: &Arc<Definitions>, meter: &mut Meter) -> Metered<()> {
-        let Some(listed) = definitions.listed.as_ref().filter(|_| self.number_of(definitions).is_none()) else {
+        if self.number_of(definitions).is_some() {
+            return Ok(());
+        }
+        let Some(listed) = definitions.listed.as_ref() else {
             return Ok(());
         };
         meter.work(16 * listed.actions.len())?;

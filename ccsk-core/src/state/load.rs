@@ -153,7 +153,8 @@ impl Machine {
         (marks, tentative): (&Marks, &BTreeMap<NodeId, Event>),
         meter: &mut Meter,
     ) -> Metered<State> {
-        let (order, mut work) = (process.key_order(), 96 * process.fired().len());
+        let order = process.key_order();
+        let mut work = 96 * process.fired().len();
         let mut columns = |guard: NodeId| -> Vec<u32> {
             work += 4 * process.fired().len();
             if tracking == Tracking::Dependence {
@@ -168,9 +169,10 @@ impl Machine {
                 .unwrap_or_default();
             causes.ones().filter_map(|place| column(&order.entries[place].key)).collect()
         };
-        let state = match marks.is_empty() && tentative.is_empty() {
-            true => self.load_with(process, Task::Visit(Place(0), Above::Nothing), Some(&mut columns), meter),
-            false => self.read(
+        let state = if marks.is_empty() && tentative.is_empty() {
+            self.load_with(process, Task::Visit(Place(0), Above::Nothing), Some(&mut columns), meter)
+        } else {
+            self.read(
                 process,
                 Task::Visit(Place(0), Above::Nothing),
                 &mut Reading {
@@ -181,7 +183,7 @@ impl Machine {
                     untied: Vec::new(),
                 },
                 meter,
-            ),
+            )
         };
         meter.work(work).and(state)
     }
@@ -236,15 +238,16 @@ impl Machine {
         meter: &mut Meter,
     ) -> Metered<State> {
         let Reading { known, columns, marks, tentative, untied } = reading;
-        let (tree, source) = (process.tree(), self.sources.number(&process.tree().definitions));
-        let (mut tasks, mut done) = (vec![first], Vec::<State>::new());
+        let tree = process.tree();
+        let source = self.sources.number(&process.tree().definitions);
+        let mut tasks = vec![first];
+        let mut done = Vec::<State>::new();
         let has_keys = |place| tree.node_at(place).is_some_and(|node| process.has_fired_in(node));
         // A sum keeps its other summands while all that has fired in it can be undone.
-        let lasting: Vec<NodeId> = match tentative.is_empty() {
-            true => Vec::new(),
-            false => {
-                process.fired().iter().map(|(node, _)| *node).filter(|node| !tentative.contains_key(node)).collect()
-            }
+        let lasting: Vec<NodeId> = if tentative.is_empty() {
+            Vec::new()
+        } else {
+            process.fired().iter().map(|(node, _)| *node).filter(|node| !tentative.contains_key(node)).collect()
         };
         let has_chosen = |sum: NodeId| {
             tentative.is_empty()
@@ -263,10 +266,10 @@ impl Machine {
                     (done.len() - 1, *known.entry(place).insert_entry(self.prefix(port, last)).get())
                 }
                 Task::Tag(guard) => {
-                    let tag = guard
-                        .zip(columns.as_mut())
-                        .filter(|_| last != State::NIL)
-                        .map_or(SetId::EMPTY, |(guard, columns)| self.sets.of(columns(guard)));
+                    let tag = match guard.zip(columns.as_mut()) {
+                        Some((guard, columns)) if last != State::NIL => self.sets.of(columns(guard)),
+                        _ => SetId::EMPTY,
+                    };
                     (done.len() - 1, self.retagged(last, |_, _| Some(tag)))
                 }
                 Task::Memory(event) => {
@@ -285,14 +288,16 @@ impl Machine {
                     continue;
                 }
                 Task::Visit(place, above @ (Above::Nothing | Above::Fired(_))) if !has_keys(place) => {
-                    tasks.extend(columns.is_some().then_some(Task::Tag(above.prefix())));
+                    if columns.is_some() {
+                        tasks.push(Task::Tag(above.prefix()));
+                    }
                     tasks.push(Task::Visit(place, Above::Past));
                     continue;
                 }
                 Task::Visit(place, guard) => {
                     let name =
                         tree.node_at(place).map_or_else(|| tree.piece_at(place).local(), |node| tree.name_at(node));
-                    let name = name.filter(|_| guard == Above::Past && !self.is_raw);
+                    let name = if guard == Above::Past && !self.is_raw { name } else { None };
                     if let Some(listed) = name.and_then(|id| self.listed_state_of(&tree.definitions, id)) {
                         done.push(listed);
                         continue;
@@ -310,7 +315,8 @@ impl Machine {
                         },
                         Piece::Prefix(..) if guard != Above::Past => {
                             if let Some(event) = tentative.get(&NodeId(place.0)) {
-                                let (both, tag) = (Task::Group(MapId::IDENTITY, done.len()), Task::Tag(guard.prefix()));
+                                let both = Task::Group(MapId::IDENTITY, done.len());
+                                let tag = Task::Tag(guard.prefix());
                                 tasks.extend([both, Task::Visit(inner, Above::Fired(NodeId(place.0)))]);
                                 tasks.extend([Task::Memory(*event), tag, Task::Visit(place, Above::Past)]);
                             } else {
@@ -360,7 +366,8 @@ impl Machine {
                             }
                         }
                         Piece::Restrict(_) => {
-                            let (mut ports, mut inner) = (Vec::new(), place);
+                            let mut ports = Vec::new();
+                            let mut inner = place;
                             while let Piece::Restrict(name) = tree.piece_at(inner) {
                                 ports.push(self.alphabet.port(&Action::Name(name)));
                                 inner.0 += 1;
@@ -384,6 +391,7 @@ impl Machine {
             done.truncate(start);
             done.push(state);
         }
-        self.pay(meter).map(|()| done[0])
+        self.pay(meter)?;
+        Ok(done[0])
     }
 }

@@ -26,7 +26,8 @@ impl Machine {
             written.into_iter().try_for_each(|process| machine.load_definitions(process, meter))?;
             machine.is_raw = false;
             let mut classes: Vec<u32> = (0..machine.len() as u32).collect();
-            for _ in 0..if machine.sources.bodies.is_empty() { 0 } else { MOST_PASSES.get() } {
+            let passes = if machine.sources.bodies.is_empty() { 0 } else { MOST_PASSES.get() };
+            for _ in 0..passes {
                 let before = machine.len();
                 machine = machine.rebuilt(&classes, meter)?;
                 classes = machine.classes(meter)?;
@@ -40,7 +41,8 @@ impl Machine {
         })?;
         machine.forget_payments();
         listed.into_iter().try_for_each(|process| machine.add_listed(&process.tree().definitions, meter))?;
-        machine.pay(meter).map(|()| machine)
+        machine.pay(meter)?;
+        Ok(machine)
     }
 
     /// A machine for two processes, with their states.
@@ -94,7 +96,9 @@ impl Machine {
                 for part in members.rchunks(if has_map { 1 } else { members.len().max(1) }) {
                     let sort = self.sort_of(part, &sorts);
                     is_changing |= has_map && members.len() > 1 && sorts[part[0].index()] != sort;
-                    part.iter().for_each(|state| sorts[state.index()] = sort);
+                    for state in part.iter() {
+                        sorts[state.index()] = sort;
+                    }
                     self.pay_if_due(meter)?;
                 }
             }
@@ -128,10 +132,14 @@ impl Machine {
 
     /// The same terms in normal form, with one prefix for each port and class of continuation.
     fn rebuilt(&mut self, classes: &[u32], meter: &mut Meter) -> Metered<Self> {
-        let (sorts, mut machine) = (self.sorts(meter)?, Self::default());
-        (machine.alphabet, machine.sets, machine.maps) = (self.alphabet.clone(), self.sets.clone(), self.maps.clone());
-        let (mut prefixes, mut images, mut untied) =
-            (rustc_hash::FxHashMap::default(), Vec::<State>::new(), Vec::new());
+        let sorts = self.sorts(meter)?;
+        let mut machine = Self::default();
+        machine.alphabet = self.alphabet.clone();
+        machine.sets = self.sets.clone();
+        machine.maps = self.maps.clone();
+        let mut prefixes = rustc_hash::FxHashMap::default();
+        let mut images = Vec::<State>::new();
+        let mut untied = Vec::new();
         for state in self.states() {
             let operands = self.operands(state);
             let image = match self.head(state) {
@@ -145,7 +153,9 @@ impl Machine {
             images.push(image);
             machine.pay_if_due(meter)?;
         }
-        untied.into_iter().for_each(|(prefix, then)| machine.tie(prefix, images[then.index()]));
+        for (prefix, then) in untied {
+            machine.tie(prefix, images[then.index()]);
+        }
         let mut names: Vec<_> = self.names.drain().collect();
         names.sort_unstable();
         machine.names.extend(
@@ -156,7 +166,9 @@ impl Machine {
                 .filter(|entry| entry.0 != State::NIL),
         );
         machine.sources = std::mem::take(&mut self.sources);
-        machine.sources.bodies.values_mut().for_each(|body| *body = images[body.index()]);
+        for body in machine.sources.bodies.values_mut() {
+            *body = images[body.index()];
+        }
         Ok(machine)
     }
 }

@@ -226,7 +226,9 @@ impl Machine {
     }
 
     fn node(&mut self, head: Head, operands: &[State]) -> State {
-        operands.iter().for_each(|operand| self.learn(*operand));
+        for operand in operands.iter() {
+            self.learn(*operand);
+        }
         self.intern(&[&words(head), operands].concat()).0
     }
 
@@ -308,8 +310,8 @@ impl Machine {
     }
 
     fn derive(&mut self, state: State) -> Facts {
-        let (head, operands) =
-            (self.head(state), self.operands(state).iter().map(|each| self.facts(*each)).collect::<Vec<_>>());
+        let head = self.head(state);
+        let operands = self.operands(state).iter().map(|each| self.facts(*each)).collect::<Vec<_>>();
         let shape = |salt: u64| scatter(operands.iter().map(|each| scatter(each.shape)).fold(salt, u64::wrapping_add));
         let map = match head {
             Head::Tagged(tag) => return Facts { is_thread: false, is_pinned: self.sets.has(tag, NEW), ..operands[0] },
@@ -328,8 +330,8 @@ impl Machine {
             }
             Head::Listed(graph, id) => {
                 let graph = &self.sources.listed[graph as usize];
-                let (sort, initials) =
-                    (graph.sort, Some(self.sets.of(graph.moves(id).map(|(port, _)| port.0).collect())));
+                let sort = graph.sort;
+                let initials = Some(self.sets.of(graph.moves(id).map(|(port, _)| port.0).collect()));
                 return Facts::of_thread(sort, initials, state.0.into());
             }
             Head::Sum => MapId::IDENTITY,
@@ -340,7 +342,9 @@ impl Machine {
             let mut sets = operands.iter().map(select).collect::<Option<Vec<SetId>>>()?;
             sets.sort_unstable();
             sets.dedup();
-            sets.into_iter().for_each(|set| ports.extend(self.sets.get(set).iter().map(|port| Port(*port))));
+            for set in sets {
+                ports.extend(self.sets.get(set).iter().map(|port| Port(*port)));
+            }
             self.owed_work += 8 + 4 * ports.len();
             ports.sort_unstable();
             let may_meet = now && head != Head::Sum && ports.windows(2).any(|pair| pair[0].complement() == pair[1]);
@@ -351,11 +355,12 @@ impl Machine {
             shown.dedup();
             (shown.len() <= MOST_PORTS.get()).then(|| self.sets.of(shown))
         };
-        let (sort, initials) = (gather(|facts| facts.sort, false), gather(|facts| facts.initials, true));
+        let sort = gather(|facts| facts.sort, false);
+        let initials = gather(|facts| facts.initials, true);
         let is_thread = head == Head::Sum && operands.iter().all(|each| each.is_thread);
         let shape = shape(u64::from(map.0) << 2 | if head == Head::Sum { 1 } else { 2 });
-        let (is_pinned, remembers) =
-            (operands.iter().any(|each| each.is_pinned), operands.iter().any(|each| each.remembers));
+        let is_pinned = operands.iter().any(|each| each.is_pinned);
+        let remembers = operands.iter().any(|each| each.remembers);
         Facts { sort, initials, shape, is_thread, is_pinned, remembers }
     }
 }

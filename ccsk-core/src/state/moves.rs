@@ -43,7 +43,8 @@ impl Machine {
     }
 
     pub(super) fn listed_moves(&mut self, state: State, meter: &mut Meter) -> Metered<Range<usize>> {
-        let (mut open, mut found) = (Vec::new(), Vec::new());
+        let mut open = Vec::new();
+        let mut found = Vec::new();
         loop {
             if let Some(list) = self.known_moves(state) {
                 return Ok(list);
@@ -77,7 +78,9 @@ impl Machine {
         let operands = self.operands(state).to_vec();
         match self.head(state) {
             Head::Prefix(port) => {
-                out.extend(wanted(port).then_some(Move { port, causes: SetId::EMPTY, target: operands[0] }))
+                if wanted(port) {
+                    out.push(Move { port, causes: SetId::EMPTY, target: operands[0] });
+                }
             }
             Head::Sum => {
                 for summand in operands {
@@ -116,7 +119,8 @@ impl Machine {
         out: &mut Vec<Move>,
         meter: &mut Meter,
     ) -> Metered<()> {
-        let (mut offers, silent) = (Vec::<(Move, usize)>::new(), wanted(Port::TAU));
+        let mut offers = Vec::<(Move, usize)>::new();
+        let silent = wanted(Port::TAU);
         for (place, &component) in components.iter().enumerate() {
             if (place > 0 && components[place - 1] == component) || !chosen(place) {
                 continue;
@@ -129,7 +133,9 @@ impl Machine {
                     out.push(Move { port, target: self.replaced(map, components, &[(place, own.target)]), ..own });
                     self.pay_if_due(meter)?;
                 }
-                offers.extend((silent && own.port != Port::TAU).then_some((own, place)));
+                if silent && own.port != Port::TAU {
+                    offers.push((own, place));
+                }
             }
         }
         if !offers.iter().any(|offer| offer.0.port.is_co()) {
@@ -171,7 +177,9 @@ impl Machine {
     ) -> Metered<Vec<Step>> {
         // Tags mark what the step has enabled, which may not take part in it.
         let mut found = vec![(Vec::new(), self.retagged(state, |_, _| Some(SetId::EMPTY)))];
-        let (mut seen, mut moves, mut next) = (FxHashSet::default(), Vec::new(), 0);
+        let mut seen = FxHashSet::default();
+        let mut moves = Vec::new();
+        let mut next = 0;
         while let Some((ports, state)) = found.get(next).cloned() {
             next += 1;
             self.moves_where(

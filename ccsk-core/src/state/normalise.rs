@@ -81,7 +81,9 @@ impl Machine {
         let components = components.into_iter();
         let mut row = Vec::with_capacity(2 + components.size_hint().0);
         row.extend(words(Head::Group(map)));
-        components.for_each(|component| self.push_component(component, &mut row));
+        for component in components {
+            self.push_component(component, &mut row);
+        }
         row[2..].sort_unstable();
         self.finish_group(map, &row)
     }
@@ -105,9 +107,13 @@ impl Machine {
         row.clear();
         row.extend(words(Head::Group(map)));
         row.extend_from_slice(components);
-        changes.iter().for_each(|&(place, new)| row[2 + place] = new);
+        for &(place, new) in changes.iter() {
+            row[2 + place] = new;
+        }
         if changes.iter().any(|change| self.head(change.1) == Head::Group(MapId::IDENTITY)) {
-            row.split_off(2).into_iter().for_each(|component| self.push_component(component, &mut row));
+            for component in row.split_off(2) {
+                self.push_component(component, &mut row);
+            }
         }
         // All but one or two are in order, which this sort makes use of.
         row[2..].sort();
@@ -127,9 +133,13 @@ impl Machine {
         if !is_new || self.is_raw {
             return state;
         }
-        row[2..].iter().for_each(|component| self.learn(*component));
+        for component in row[2..].iter() {
+            self.learn(*component);
+        }
         let normal = if map == MapId::IDENTITY { None } else { self.simplified(map, &row[2..]) };
-        normal.inspect(|normal| self.redirect(state, *normal)).unwrap_or(state)
+        let Some(normal) = normal else { return state };
+        self.redirect(state, normal);
+        normal
     }
 
     /// A simpler term for a group, if there is one.
@@ -137,7 +147,8 @@ impl Machine {
         if let [only] = *components
             && let Head::Group(inner) = self.head(only)
         {
-            let (both, components) = (self.maps.compose(inner, map), self.operands(only).to_vec());
+            let both = self.maps.compose(inner, map);
+            let components = self.operands(only).to_vec();
             self.owed_work += 8 * self.maps.get(both).len();
             return Some(self.group(both, components));
         }
@@ -196,7 +207,8 @@ impl Machine {
             Some(())
         };
         let found = search();
-        (self.scratch, self.owed_work) = (scratch, self.owed_work + work);
+        self.scratch = scratch;
+        self.owed_work += work;
         found
     }
 }

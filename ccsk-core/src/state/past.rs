@@ -67,7 +67,8 @@ pub(crate) struct Past {
 impl Machine {
     /// The memory of a thread with some causes, which an event consumes.
     pub(super) fn remembered(&mut self, thread: State, causes: SetId, event: Event) -> State {
-        let (tag, memory) = (self.sets.with(causes, MEMORY_OF + event.column), self.memory(event.port, thread));
+        let tag = self.sets.with(causes, MEMORY_OF + event.column);
+        let memory = self.memory(event.port, thread);
         self.tagged(tag, memory)
     }
 
@@ -150,7 +151,9 @@ impl Past {
         let mut holders = FxHashMap::<u32, usize>::default();
         let visible = || self.threads.iter().filter_map(|thread| Some((thread.visible_event()?, thread)));
         for (event, memory) in visible() {
-            memory.causes.iter().chain([&event.column]).for_each(|column| *holders.entry(*column).or_default() += 1);
+            for column in memory.causes.iter().chain([&event.column]) {
+                *holders.entry(*column).or_default() += 1;
+            }
         }
         let undo = |(event, memory): (Event, &Thread)| {
             // A visible cause holds itself, so those that only this event holds are silent.
@@ -221,7 +224,10 @@ impl Past {
         let events = || self.threads.iter().filter_map(|thread| thread.event);
         let silent: BTreeSet<u32> =
             events().filter(|event| event.port == Port::TAU).map(|event| event.column).collect();
-        let at_first = |column: u32| silent.first().copied().filter(|_| silent.contains(&column)).unwrap_or(column);
+        let at_first = |column: u32| match silent.first() {
+            Some(first) if silent.contains(&column) => *first,
+            _ => column,
+        };
         let mut lumps: FxHashMap<u32, u32> = events().map(|event| (event.column, at_first(event.column))).collect();
         let holders = |column: u32| {
             self.threads.iter().filter(|thread| thread.visible_event().is_some() && thread.has_cause(column)).count()
@@ -258,7 +264,8 @@ impl Past {
             Some(event) => [machine.memory(event.port, thread.term).0, 0],
             None => [thread.term.0, machine.sets.of(thread.marks.clone()).0],
         };
-        let (mut graph, mut vertices) = (self.layout.as_graph(self.threads.iter().map(colour)), FxHashMap::default());
+        let mut graph = self.layout.as_graph(self.threads.iter().map(colour));
+        let mut vertices = FxHashMap::default();
         for (at, thread) in self.threads.iter().enumerate() {
             for (column, is_own) in
                 thread.causes.iter().map(|cause| (*cause, false)).chain(thread.event.map(|event| (event.column, true)))

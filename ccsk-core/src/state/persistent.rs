@@ -119,7 +119,9 @@ impl Machine {
         let mut set = PersistentSet { has: vec![false; crowd.kinds.len()], move_count: crowd.move_counts[seed] };
         let mut open = vec![seed];
         set.has[seed] = true;
-        while let Some(kind) = open.pop().filter(|_| set.move_count < bound) {
+        while let Some(kind) = open.pop()
+            && set.move_count < bound
+        {
             for wanted in crowd.offers[kind].iter().map(|port| port.complement()) {
                 for other in crowd.users.of(wanted) {
                     meter.work(4)?;
@@ -146,7 +148,8 @@ impl Machine {
         is_free: impl Fn(&Self, Port) -> bool,
         meter: &mut Meter,
     ) -> Metered<bool> {
-        let (mut found, mut next) = (vec![component], 0);
+        let mut found = vec![component];
+        let mut next = 0;
         while let Some(&state) = found.get(next) {
             let list = self.listed_moves(state, meter)?;
             meter.work(8 + 16 * list.len())?;
@@ -174,7 +177,8 @@ impl Machine {
                 .copied()
                 .filter(|only| only.port == Port::TAU && self.known_moves(state).is_some_and(|list| list.len() == 1)));
         };
-        let (components, mut ready) = (self.operands(state).to_vec(), Vec::new());
+        let components = self.operands(state).to_vec();
+        let mut ready = Vec::new();
         for (place, &component) in components.iter().enumerate() {
             let list = self.listed_moves(component, meter)?;
             let [only] = self.moves[list] else { continue };
@@ -207,7 +211,9 @@ impl Machine {
             return Ok(*end);
         }
         // The bound matters only where inert moves spawn components for ever.
-        let (mut state, mut seen, most) = (start, FxHashSet::default(), 64 + 4 * self.operands(start).len());
+        let mut state = start;
+        let mut seen = FxHashSet::default();
+        let most = 64 + 4 * self.operands(start).len();
         while seen.len() < most && seen.insert(state) {
             let Some(next) = self.inert_move(state, meter)? else { break };
             state = if self.has_tags(state) { self.after(next, Tracking::VisibleCauses, NEW) } else { next.target };

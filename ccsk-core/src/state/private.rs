@@ -38,7 +38,8 @@ pub(crate) fn canonical_naming(machine: &Machine, root: State, meter: &mut Meter
         ends: FxHashMap::default(),
         open: Vec::new(),
     };
-    let (top, first) = (shape.graph.add_vertex(Colour::Root.words()), shape.vertex(root));
+    let top = shape.graph.add_vertex(Colour::Root.words());
+    let first = shape.vertex(root);
     shape.graph.add_arc(top, first);
     while let Some(state) = shape.open.pop() {
         let edges = shape.add_edges(state);
@@ -129,14 +130,19 @@ impl Shape<'_> {
 
     /// Gives about how many it added.
     fn add_edges(&mut self, state: State) -> usize {
-        let (machine, own) = (self.machine, self.vertices[&state]);
+        let machine = self.machine;
+        let own = self.vertices[&state];
         for &operand in machine.operands(state) {
             let operand = self.vertex(operand);
             self.graph.add_arc(own, operand);
         }
         let mut entries: &[Entry] = &[];
         match machine.head(state) {
-            Head::Prefix(port) => self.end(port).into_iter().for_each(|end| self.graph.add_arc(own, end)),
+            Head::Prefix(port) => {
+                if let Some(end) = self.end(port) {
+                    self.graph.add_arc(own, end);
+                }
+            }
             Head::Group(map) => entries = machine.maps.get(map),
             _ => {}
         }
@@ -154,7 +160,11 @@ impl Shape<'_> {
         let colour = new.map_or(Colour::Restricts, |new| Colour::Renames(self.if_free(new)));
         let entry = self.graph.add_vertex(colour.words());
         self.graph.add_arc(group, entry);
-        self.end(old).into_iter().for_each(|end| self.graph.add_link(entry, end));
-        new.and_then(|new| self.end(new)).into_iter().for_each(|end| self.graph.add_arc(entry, end));
+        if let Some(end) = self.end(old) {
+            self.graph.add_link(entry, end);
+        }
+        if let Some(end) = new.and_then(|new| self.end(new)) {
+            self.graph.add_arc(entry, end);
+        }
     }
 }

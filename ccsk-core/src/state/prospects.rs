@@ -34,16 +34,23 @@ impl Prospects {
         let mut joined = UnionFind::new(machine.alphabet.names().len() + 1);
         let mut ports = FxHashSet::default();
         ports.extend(machine.sources.listed.iter().flat_map(|graph| graph.ports.iter()));
-        let (mut maps, mut barred) = (FxHashSet::default(), Vec::new());
+        let mut maps = FxHashSet::default();
+        let mut barred = Vec::new();
         for state in (0..machine.len()).map(State::new) {
             match machine.head(state) {
-                Head::Prefix(port) => _ = ports.insert(port),
-                Head::Group(map) => _ = maps.insert(map),
+                Head::Prefix(port) => {
+                    ports.insert(port);
+                }
+                Head::Group(map) => {
+                    maps.insert(map);
+                }
                 _ => {}
             }
         }
         for &(old, new) in maps.into_iter().flat_map(|map| machine.maps.get(map)) {
-            new.into_iter().for_each(|new| _ = joined.union(channel(old), channel(new)));
+            if let Some(new) = new {
+                joined.union(channel(old), channel(new));
+            }
             // A relabelling that adds a bar can make two like ends meet.
             barred.extend(new.filter(|new| new.is_co()));
         }
@@ -86,8 +93,9 @@ impl Prospects {
         offered: &mut FixedBitSet,
         meter: &mut Meter,
     ) -> Metered<Option<Vec<Port>>> {
-        let (mut open, mut blocked, mut ports) =
-            (Vec::with_capacity(64), Vec::with_capacity(64), Vec::with_capacity(64));
+        let mut open = Vec::with_capacity(64);
+        let mut blocked = Vec::with_capacity(64);
+        let mut ports = Vec::with_capacity(64);
         open.extend(threads);
         let most = MOST_FORESEEN.get() * open.len();
         offered.grow(2 * self.plain_classes.len());
@@ -100,7 +108,9 @@ impl Prospects {
                     Head::Prefix(port) => {
                         let then = machine.operands(state)[0];
                         ports.push(port);
-                        self.end(port).inspect(|end| offered.insert(*end));
+                        if let Some(end) = &self.end(port) {
+                            offered.insert(*end);
+                        }
                         if self.has_a_partner(port, offered) { open.push(then) } else { blocked.push((port, then)) }
                     }
                     Head::Sum | Head::Group(MapId::IDENTITY) if ports.len() < most => {
@@ -115,7 +125,8 @@ impl Prospects {
                 blocked.retain(|(port, _)| !self.has_a_partner(*port, offered));
             }
         }
-        meter.work(4 * ports.len()).map(|()| Some(ports))
+        meter.work(4 * ports.len())?;
+        Ok(Some(ports))
     }
 
     pub fn may_be_silent(&self, port: Port) -> bool {
@@ -127,7 +138,9 @@ impl Prospects {
         if let Some(known) = self.known.get(&start) {
             return Ok(*known);
         }
-        let (mut open, mut seen, mut ports) = (vec![start], FxHashSet::from_iter([start]), Some(Vec::new()));
+        let mut open = vec![start];
+        let mut seen = FxHashSet::from_iter([start]);
+        let mut ports = Some(Vec::new());
         while let (Some(state), Some(found)) = (open.pop(), &mut ports) {
             meter.work(32)?;
             let head = machine.head(state);
@@ -140,7 +153,9 @@ impl Prospects {
                 continue;
             }
             if let Head::Prefix(port) = head {
-                found.extend((port != Port::TAU).then_some(port.0));
+                if port != Port::TAU {
+                    found.push(port.0);
+                }
                 if !self.may_be_silent(port) {
                     continue;
                 }
@@ -149,6 +164,7 @@ impl Prospects {
         }
         let ports = ports.map(|ports| machine.sets.of(ports));
         self.known.insert(start, ports);
-        meter.keep(24).map(|()| ports)
+        meter.keep(24)?;
+        Ok(ports)
     }
 }

@@ -59,7 +59,8 @@ pub(crate) fn realise(
     let (mut walker, first) = Walker::new(start);
     let mut walks = vec![first];
     for (number, leg) in legs.iter().enumerate() {
-        let (action, mut others) = (guide.machine().alphabet.action(leg.port), Vec::new());
+        let action = guide.machine().alphabet.action(leg.port);
+        let mut others = Vec::new();
         let mut exact = None;
         'walks: for walk in &walks {
             let top = walker.top(walk, meter)?;
@@ -111,7 +112,8 @@ impl Machine {
         }
         let components = self.closed(operands.pop().unwrap_or_default());
         let state = self.par(components);
-        self.pay(meter).map(|()| state)
+        self.pay(meter)?;
+        Ok(state)
     }
 
     /// Applies an operator to the last operands. A chain of like operators becomes one group, as in `load`.

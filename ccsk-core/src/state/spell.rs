@@ -32,8 +32,8 @@ impl Machine {
         let named = self.to_be_named(roots);
         let ids: FxHashMap<State, DefinitionId> = named.iter().copied().zip((0..).map(DefinitionId::new)).collect();
         let users: FxHashSet<&str> = self.names.values().map(|name| &**name).collect();
-        let (mut invented, mut taken) =
-            ((1..).map(|number| format!("X{number}")).filter(|name| !users.contains(&**name)), FxHashSet::default());
+        let mut invented = (1..).map(|number| format!("X{number}")).filter(|name| !users.contains(&**name));
+        let mut taken = FxHashSet::default();
         let mut definition = |&state: &State| {
             let own = self.names.get(&state).filter(|name| taken.insert(*name)).map(|name| name.to_string());
             (
@@ -76,7 +76,9 @@ impl Machine {
                         );
                     }
                     Some(Some(length)) if state == start || *length <= LONGEST.get() => {}
-                    Some(_) => drop(named.insert(state)),
+                    Some(_) => {
+                        named.insert(state);
+                    }
                 }
             }
         }
@@ -85,9 +87,12 @@ impl Machine {
 
     /// The term of a state. Its operands go by name where they have one, and so does it if `by_name`.
     fn pieces(&self, root: State, by_name: bool, ids: &FxHashMap<State, DefinitionId>) -> Vec<Piece> {
-        let (mut pieces, mut open) = (Vec::new(), vec![root]);
+        let mut pieces = Vec::new();
+        let mut open = vec![root];
         while let Some(state) = open.pop() {
-            if let Some(id) = ids.get(&state).filter(|_| by_name || !pieces.is_empty()) {
+            if let Some(id) = ids.get(&state)
+                && (by_name || !pieces.is_empty())
+            {
                 pieces.push(Piece::Local(*id));
                 continue;
             }

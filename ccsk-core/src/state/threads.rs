@@ -33,8 +33,8 @@ impl Layout {
     /// Also gives each thread with its tag, which is empty if it has none.
     pub fn of(machine: &mut Machine, state: State) -> (Self, Vec<(State, SetId)>) {
         let top = Operator { map: Some(MapId::IDENTITY), parent: 0, is_in_a_sum: false };
-        let (mut layout, mut threads) =
-            (Self { operators: vec![top], parents: Vec::new(), is_idle: Vec::new() }, Vec::new());
+        let mut layout = Self { operators: vec![top], parents: Vec::new(), is_idle: Vec::new() };
+        let mut threads = Vec::new();
         let mut open = vec![(state, 0, false)];
         machine.learn(state);
         while let Some((state, parent, is_idle)) = open.pop() {
@@ -69,13 +69,18 @@ impl Layout {
 
     /// A vertex for each thread, with its colour, and then those of the operators.
     pub fn as_graph(&self, colours: impl Iterator<Item = [u32; 2]>) -> Graph {
-        let (mut graph, first) = (Graph::default(), self.parents.len());
-        colours.for_each(|[one, other]| _ = graph.add_vertex([0, one, other]));
+        let mut graph = Graph::default();
+        let first = self.parents.len();
+        for [one, other] in colours {
+            graph.add_vertex([0, one, other]);
+        }
         for (at, Operator { map, parent, .. }) in self.operators.iter().enumerate() {
             graph.add_vertex([1, map.map_or(u32::MAX, |map| map.0), u32::from(at == 0)]);
             graph.add_arc(first + parent, first + at);
         }
-        self.parents.iter().enumerate().for_each(|(thread, parent)| graph.add_arc(first + parent, thread));
+        for (thread, parent) in self.parents.iter().enumerate() {
+            graph.add_arc(first + parent, thread);
+        }
         graph
     }
 
@@ -105,7 +110,8 @@ impl Layout {
 
     /// Whether two threads can synchronise by these ports.
     pub fn meet(&self, machine: &Machine, one: (usize, Port), other: (usize, Port)) -> bool {
-        let (mut one, mut other) = ((self.parents[one.0], one.1), (self.parents[other.0], other.1));
+        let mut one = (self.parents[one.0], one.1);
+        let mut other = (self.parents[other.0], other.1);
         while one.0 != other.0 {
             let later = if one.0 > other.0 { &mut one } else { &mut other };
             let Some(lifted) = self.lift(machine, *later) else { return false };
@@ -118,16 +124,20 @@ impl Layout {
     pub fn state(&self, machine: &mut Machine, threads: impl Iterator<Item = State>, fired: &[usize]) -> State {
         let mut chosen = vec![None; self.operators.len()];
         for &thread in fired.iter().filter(|thread| self.is_in_a_sum(**thread)) {
-            let (mut operand, mut operator) = (Operand::Thread(thread), self.parents[thread]);
+            let mut operand = Operand::Thread(thread);
+            let mut operator = self.parents[thread];
             while operator > 0 {
-                chosen[operator] = Some(operand).filter(|_| self.operators[operator].map.is_none());
-                (operand, operator) = (Operand::Operator(operator), self.operators[operator].parent);
+                chosen[operator] = if self.operators[operator].map.is_none() { Some(operand) } else { None };
+                operand = Operand::Operator(operator);
+                operator = self.operators[operator].parent;
             }
         }
         let is_kept = |operand, parent: usize| chosen[parent].is_none_or(|chosen| chosen == operand);
         let mut operands = vec![Vec::new(); self.operators.len()];
         for (thread, (state, &parent)) in threads.zip(&self.parents).enumerate() {
-            operands[parent].extend(is_kept(Operand::Thread(thread), parent).then_some(state));
+            if is_kept(Operand::Thread(thread), parent) {
+                operands[parent].push(state);
+            }
         }
         for (at, operator) in self.operators.iter().enumerate().skip(1).rev() {
             let own = std::mem::take(&mut operands[at]);
@@ -135,7 +145,9 @@ impl Layout {
                 Some(map) => machine.group(map, own),
                 None => machine.sum(own),
             };
-            operands[operator.parent].extend(is_kept(Operand::Operator(at), operator.parent).then_some(state));
+            if is_kept(Operand::Operator(at), operator.parent) {
+                operands[operator.parent].push(state);
+            }
         }
         machine.par(operands.swap_remove(0))
     }

@@ -136,9 +136,21 @@ impl Transactions {
         state: State,
         meter: &mut Meter,
     ) -> Metered<Vec<Move>> {
-        let (prospects, (shortest_pasts, layouts, seen, open, found)) = (&mut self.prospects, Default::default());
+        let prospects = &mut self.prospects;
         let mut found = meter.briefly(|meter| {
-            Search { machine, prospects, meter, tagging, goals, shortest_pasts, layouts, seen, open, found }.run(state)
+            Search {
+                machine,
+                prospects,
+                meter,
+                tagging,
+                goals,
+                shortest_pasts: Default::default(),
+                layouts: Default::default(),
+                seen: Default::default(),
+                open: Default::default(),
+                found: Default::default(),
+            }
+            .run(state)
         })?;
         found.sort_unstable();
         found.dedup();
@@ -166,7 +178,9 @@ impl Search<'_> {
     fn run(mut self, state: State) -> Metered<Vec<Move>> {
         let start = self.lay_out(state)?;
         self.focus_on_any(start)?;
-        let (mut tries, mut offered, mut last) = (0, None, None::<Rc<Partial>>);
+        let mut tries = 0;
+        let mut offered = None;
+        let mut last = None::<Rc<Partial>>;
         while let Some((partial, thread)) = self.open.pop() {
             tries += 1;
             self.prospects.needs_a_closer_look |= tries > TRIES_A_THREAD.get() * partial.threads.len();
@@ -212,8 +226,8 @@ impl Search<'_> {
     fn can_lead_on(&mut self, partial: &Partial, own: Half, offered: &mut Option<Offered>) -> Metered<bool> {
         if offered.is_none() && self.prospects.needs_a_closer_look {
             let is_free = |at: &usize| partial.is_free(*at);
-            let (free, mut ends) =
-                ((0..partial.threads.len()).filter(is_free).map(|at| partial.threads[at].state), FixedBitSet::new());
+            let free = (0..partial.threads.len()).filter(is_free).map(|at| partial.threads[at].state);
+            let mut ends = FixedBitSet::new();
             *offered = Some(self.prospects.among(self.machine, free, &mut ends, self.meter)?.map(|_| ends));
         }
         let Some(Some(offered)) = offered else { return Ok(true) };
@@ -257,7 +271,8 @@ impl Search<'_> {
     /// Tries each thread that is free and promising. Of like ones the first is enough.
     fn focus_on_any(&mut self, partial: Partial) -> Metered<()> {
         self.meter.work(16 + partial.threads.len())?;
-        let (partial, mut last) = (Rc::new(partial), None::<usize>);
+        let partial = Rc::new(partial);
+        let mut last = None::<usize>;
         for (at, thread) in partial.threads.iter().enumerate() {
             let is_twin = |other: usize| {
                 let Thread { state, tag, .. } = partial.threads[other];
@@ -337,7 +352,9 @@ impl Search<'_> {
         let Some(waiting) = partial.waiting.iter().zip(WAITING..).map(find).collect() else { return Ok(()) };
         let foci = marked_with(NEXT_FOCUS);
         next.waiting = waiting;
-        next.threads.iter_mut().for_each(|thread| thread.tag = self.below(NEXT_FOCUS, thread.tag));
+        for thread in next.threads.iter_mut() {
+            thread.tag = self.below(NEXT_FOCUS, thread.tag);
+        }
         self.go_on(next, &foci)
     }
 
@@ -372,7 +389,8 @@ impl Search<'_> {
         if let Some(known) = self.layouts.get(&state) {
             return Ok(known.clone());
         }
-        let ((layout, tagged), mut threads) = (Layout::of(self.machine, state), Vec::new());
+        let (layout, tagged) = Layout::of(self.machine, state);
+        let mut threads = Vec::new();
         self.meter.work(32 + 4 * tagged.len())?;
         self.meter.store(128 + 32 * tagged.len())?;
         for (state, tag) in tagged {
@@ -394,13 +412,16 @@ impl Search<'_> {
         let mut terms: Vec<State> = partial.threads.iter().map(term).collect();
         self.meter.work(terms.len())?;
         let state = if self.tagging == Tagging::Remembering {
-            fired.iter().for_each(|&at| terms[at] = self.machine.par([terms[at], partial.threads[at].memory]));
+            for &at in fired.iter() {
+                terms[at] = self.machine.par([terms[at], partial.threads[at].memory]);
+            }
             let with_all_summands = partial.layout.state(self.machine, terms.into_iter(), &[]);
             self.machine.tidied(with_all_summands)
         } else {
             partial.layout.state(self.machine, terms.into_iter(), fired)
         };
-        self.machine.pay(self.meter).map(|()| state)
+        self.machine.pay(self.meter)?;
+        Ok(state)
     }
 
     fn memory_of(&mut self, consumed: Thread, port: Port) -> State {
@@ -411,7 +432,8 @@ impl Search<'_> {
     }
 
     fn finish(&mut self, partial: &Partial, own: Half, port: Port) -> Metered<()> {
-        let (mut next, causes) = (partial.clone(), self.below(LEFT_BEHIND, partial.threads[own.thread].tag));
+        let mut next = partial.clone();
+        let causes = self.below(LEFT_BEHIND, partial.threads[own.thread].tag);
         let tag = match self.tagging {
             Tagging::Untagged | Tagging::Committing => SetId::EMPTY,
             Tagging::Causes | Tagging::Leftovers => self.machine.sets.with(causes, NEW),

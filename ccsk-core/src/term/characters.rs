@@ -60,7 +60,8 @@ pub(crate) fn look_alikes(text: &str) -> Option<FxHashMap<String, String>> {
     if text.is_ascii() || text.chars().all(|letter| letter.is_ascii() || twin(letter) == letter) {
         return None;
     }
-    let (mut words, mut rest) = (std::collections::BTreeSet::new(), text);
+    let mut words = std::collections::BTreeSet::new();
+    let mut rest = text;
     while let Some(start) = rest.find(|letter| letter == '"' || is_word_part(fold_symbol(letter))) {
         rest = &rest[start..];
         if rest.starts_with('"') {
@@ -115,7 +116,9 @@ pub(crate) fn unbar(word: &str) -> Result<(String, bool), &'static str> {
             folded.push(letter);
         }
     }
-    let (mut bare, mut bars, mut barred) = (String::new(), 0, false);
+    let mut bare = String::new();
+    let mut bars = 0;
+    let mut barred = false;
     for letter in folded.nfd() {
         if matches!(letter, '\u{304}' | '\u{305}') {
             if std::mem::replace(&mut barred, true) {

@@ -23,7 +23,8 @@ impl Context {
         let mut context = Self { pieces: Vec::new(), parts: vec![Vec::new(); terms.len()] };
         let mut open = vec![vec![NodeId::ROOT; terms.len()]];
         while let Some(nodes) = open.pop() {
-            let (piece, places) = (first.piece(nodes[0]), || terms.iter().zip(&nodes));
+            let piece = first.piece(nodes[0]);
+            let places = || terms.iter().zip(&nodes);
             let is_static = matches!(piece, Piece::Infix(Operator::Par) | Piece::Restrict(_) | Piece::Relabel(_));
             if is_static && places().all(|(term, node)| term.piece(*node).is_like(&piece)) {
                 for operand in (0..piece.arity()).rev() {
@@ -32,7 +33,9 @@ impl Context {
                 context.pieces.push(piece);
             } else {
                 context.pieces.push(Piece::Splice(context.parts[0].len()));
-                context.parts.iter_mut().zip(nodes).for_each(|(parts, node)| parts.push(node));
+                for (parts, node) in context.parts.iter_mut().zip(nodes) {
+                    parts.push(node);
+                }
             }
         }
         let has_scope = context.pieces.iter().any(|piece| matches!(piece, Piece::Restrict(_) | Piece::Relabel(_)));
@@ -41,7 +44,8 @@ impl Context {
 
     /// With a hole for each part, and several restrictions in a row as one set.
     pub fn glyphs(&self) -> Vec<Glyph> {
-        let (mut spelt, mut glyphs) = (Vec::new(), Vec::new());
+        let mut spelt = Vec::new();
+        let mut glyphs = Vec::new();
         typeset(self.pieces.iter().cloned(), &Definitions::default(), &mut spelt);
         let mut rest = &spelt[..];
         while let Some(next) = rest.first() {

@@ -108,13 +108,15 @@ impl Linker {
             return;
         }
         let known = self.bodies[..self.own.len() + self.gathered].iter().map(|(name, _)| name.clone());
-        let (mut taken, mut copies) = (FxHashSet::from_iter(known), FxHashMap::<Arc<str>, usize>::default());
+        let mut taken = FxHashSet::from_iter(known);
+        let mut copies = FxHashMap::<Arc<str>, usize>::default();
         while let Some((source, id)) = self.sources.get(self.gathered).cloned() {
             let copy = |(piece, _): &(Piece, Span)| match piece {
                 Piece::Local(used) => (Piece::Local(self.import(&source, *used)), Span::default()),
                 other => (other.clone(), Span::default()),
             };
-            let (body, written) = (source.body(id).iter().map(copy).collect(), Arc::<str>::from(source.name(id)));
+            let body = source.body(id).iter().map(copy).collect();
+            let written = Arc::<str>::from(source.name(id));
             let mut name = written.clone();
             while !taken.insert(name.clone()) {
                 let count = copies.entry(written.clone()).or_insert(1);
@@ -169,7 +171,8 @@ impl Definitions {
         all.measure_steps(&guarded);
         for id in all.ordered(|id| all.uses(id).collect()).0 {
             let size = all.size_of(all.body(id).iter().map(|(piece, _)| piece));
-            (all.entries[id.index()].size, all.entries[id.index()].is_recursive) = (size, false);
+            all.entries[id.index()].size = size;
+            all.entries[id.index()].is_recursive = false;
         }
         all.inherit();
         let keyed = |id| all.uses(id).filter(|(used, _)| all.get(*used).has_keys).collect();
@@ -194,16 +197,21 @@ impl Definitions {
         let uses: Vec<_> = self.ids().map(uses).collect();
         let users = self.users(|id| uses[id.index()].iter().map(|(used, _)| *used).collect());
         let mut waiting: Vec<usize> = uses.iter().map(Vec::len).collect();
-        let (mut order, mut next) = (self.ids().filter(|id| waiting[id.index()] == 0).collect::<Vec<_>>(), 0);
+        let mut order = self.ids().filter(|id| waiting[id.index()] == 0).collect::<Vec<_>>();
+        let mut next = 0;
         while let Some(done) = order.get(next) {
             for user in users.row(done.index()) {
                 waiting[user.index()] -= 1;
-                order.extend((waiting[user.index()] == 0).then_some(*user));
+                if waiting[user.index()] == 0 {
+                    order.push(*user);
+                }
             }
             next += 1;
         }
         let Some(mut at) = self.ids().find(|id| waiting[id.index()] > 0) else { return (order, None) };
-        let (mut path, mut seen, mut span) = (Vec::new(), FxHashSet::default(), Span::default());
+        let mut path = Vec::new();
+        let mut seen = FxHashSet::default();
+        let mut span = Span::default();
         while seen.insert(at) {
             path.push(at);
             let onward = uses[at.index()].iter().find(|(used, _)| waiting[used.index()] > 0);
@@ -227,7 +235,8 @@ impl Definitions {
             heads[id.index()] = inner.fold(self.body(id).len(), |sum, size| (sum + size).min(OVERSIZE));
         }
         for id in self.ids() {
-            let (mut operands, mut largest) = (Vec::<usize>::new(), heads[id.index()]);
+            let mut operands = Vec::<usize>::new();
+            let mut largest = heads[id.index()];
             for (piece, _) in self.body(id).iter().rev() {
                 let below: usize = operands.drain(operands.len() - piece.arity()..).sum();
                 largest = largest.max(below);
@@ -246,7 +255,8 @@ impl Definitions {
         let users = self.users(|id| self.uses(id).map(|(used, _)| used).collect());
         let mut open: Vec<DefinitionId> = self.ids().collect();
         while let Some(id) = open.pop() {
-            let (has_keys, is_oversized) = (self.get(id).has_keys, self.get(id).largest_step == OVERSIZE);
+            let has_keys = self.get(id).has_keys;
+            let is_oversized = self.get(id).largest_step == OVERSIZE;
             for &user in users.row(id.index()) {
                 let entry = &mut self.entries[user.index()];
                 if (has_keys && !entry.has_keys) || (is_oversized && entry.largest_step < OVERSIZE) {
@@ -308,7 +318,8 @@ impl Definitions {
     }
 
     fn unguarded_uses(&self, id: DefinitionId) -> Vec<(DefinitionId, Span)> {
-        let (mut at, mut uses) = (self.get(id).start, Vec::new());
+        let mut at = self.get(id).start;
+        let mut uses = Vec::new();
         let end = self.end(at);
         while at < end {
             if let (Piece::Local(used), span) = self.pieces[at] {
@@ -322,7 +333,8 @@ impl Definitions {
     /// These definitions and all that they use, in order of discovery.
     pub fn closure(&self, roots: impl IntoIterator<Item = DefinitionId>) -> Vec<DefinitionId> {
         let mut seen = FixedBitSet::with_capacity(self.len());
-        let (mut found, mut next) = (roots.into_iter().filter(|id| !seen.put(id.index())).collect::<Vec<_>>(), 0);
+        let mut found = roots.into_iter().filter(|id| !seen.put(id.index())).collect::<Vec<_>>();
+        let mut next = 0;
         while let Some(&id) = found.get(next) {
             found.extend(self.uses(id).map(|(used, _)| used).filter(|used| !seen.put(used.index())));
             next += 1;

@@ -206,7 +206,8 @@ impl Glyph {
 }
 
 pub(crate) fn spell(glyphs: &[Glyph], notation: Notation) -> String {
-    let (mut out, ascii) = (String::new(), notation == Notation::Ascii);
+    let mut out = String::new();
+    let ascii = notation == Notation::Ascii;
     let confusable = confusable(glyphs.iter().filter_map(Glyph::word));
     for glyph in glyphs {
         let is_confusable = glyph.word().is_some_and(|word| confusable.contains(word));
@@ -214,7 +215,11 @@ pub(crate) fn spell(glyphs: &[Glyph], notation: Notation) -> String {
             Glyph::Action(action) => out.push_str(&notation.action(action, is_confusable)),
             Glyph::Key(key) => out.push_str(key.as_str()),
             Glyph::Constant(name) => out.push_str(&notation.process_name(name, is_confusable)),
-            Glyph::Quote => out.extend((notation == Notation::Pictured).then_some('"')),
+            Glyph::Quote => {
+                if notation == Notation::Pictured {
+                    out.push('"');
+                }
+            }
             Glyph::Equals => out.push_str(" = "),
             Glyph::Semicolon => out.push_str("; "),
             Glyph::Quad => out.push_str("    "),
@@ -264,7 +269,8 @@ pub(crate) fn restricted(term: &[Glyph]) -> (&[Glyph], &[Glyph]) {
 
 /// Bars every letter, after the accents that it already has.
 fn overlined(name: &str) -> String {
-    let (mut out, mut letters) = (String::new(), name.chars().peekable());
+    let mut out = String::new();
+    let mut letters = name.chars().peekable();
     while let Some(letter) = letters.next() {
         out.push(letter);
         if letter != '-' && !letters.peek().is_some_and(|next| is_combining_mark(*next)) {
@@ -282,7 +288,9 @@ pub(crate) fn columns(text: &str) -> usize {
 /// For each place in a text, its end included, whether it lies outside every name. A name may be quoted or have values.
 pub(crate) fn breaks(letters: &[char]) -> Vec<bool> {
     let in_word = |letter: char| letter.is_alphanumeric() || is_combining_mark(letter) || "_'-!?#^".contains(letter);
-    let (mut is_quoted, mut depth, mut breaks) = (false, 0, vec![true]);
+    let mut is_quoted = false;
+    let mut depth = 0;
+    let mut breaks = vec![true];
     for (at, &letter) in letters.iter().enumerate() {
         let before = at.checked_sub(1).map(|before| letters[before]);
         match letter {
@@ -307,8 +315,11 @@ pub(crate) fn abridge(text: &str, most: usize) -> String {
     if letters.len() <= most {
         return text.to_owned();
     }
-    let (breaks, count) = (breaks(&letters), letters.len());
-    let (head, tail, is_break) = (most - most / 3, count - most / 3, |at: &usize| breaks[*at]);
+    let breaks = breaks(&letters);
+    let count = letters.len();
+    let head = most - most / 3;
+    let tail = count - most / 3;
+    let is_break = |at: &usize| breaks[*at];
     let head = (1..=head).rfind(is_break).or((head..=count).take(LONGEST_NAME).find(is_break)).unwrap_or(head);
     let tail = (tail..count).find(is_break).or((0..tail).rev().take(LONGEST_NAME).find(is_break)).unwrap_or(tail);
     if head >= tail {

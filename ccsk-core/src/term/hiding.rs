@@ -45,13 +45,15 @@ impl Process {
 
     /// Every piece of the term and of the definitions that it uses. A ready-made graph gives a prefix for each action.
     pub(crate) fn all_pieces(&self) -> impl Iterator<Item = Piece> {
-        let (definitions, own) = (&self.tree().definitions, || self.net().nodes().map(|node| self.piece(node)));
-        let (mut used, mut labels) = (definitions.closure(own().filter_map(|piece| piece.local())), Vec::new());
+        let definitions = &self.tree().definitions;
+        let own = || self.net().nodes().map(|node| self.piece(node));
+        let mut used = definitions.closure(own().filter_map(|piece| piece.local()));
+        let mut labels = Vec::new();
         if let Some(listed) = &definitions.listed {
             let mut is_used = vec![false; listed.actions.len()];
-            used.drain(..)
-                .flat_map(|id| listed.moves.row(id.index()))
-                .for_each(|link| is_used[link.label as usize] = true);
+            for link in used.drain(..).flat_map(|id| listed.moves.row(id.index())) {
+                is_used[link.label as usize] = true;
+            }
             let actions = listed.actions.iter().zip(is_used).filter(|(_, is_used)| *is_used);
             labels.extend(actions.map(|(action, _)| Piece::Prefix(action.clone(), None)));
         }
@@ -63,7 +65,9 @@ impl Process {
         let mut actions = BTreeSet::new();
         for piece in self.all_pieces() {
             match piece {
-                Piece::Prefix(action, _) => drop(actions.insert(action)),
+                Piece::Prefix(action, _) => {
+                    actions.insert(action);
+                }
                 Piece::Relabel(relabelling) => {
                     actions.extend(relabelling.pairs().iter().flat_map(|(new, _)| [new.clone(), new.complement()]))
                 }
@@ -159,7 +163,8 @@ pub(crate) fn sorted_parts(name: &Name) -> Vec<&str> {
 
 /// The parts between the bars that stand outside all brackets and quotation marks.
 pub(crate) fn parts(label: &str) -> impl Iterator<Item = &str> {
-    let (mut depth, mut is_quoted) = (0, false);
+    let mut depth = 0;
+    let mut is_quoted = false;
     label.split(move |letter| {
         match letter {
             '"' => is_quoted = !is_quoted,

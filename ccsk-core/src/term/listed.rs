@@ -38,7 +38,9 @@ impl StateNames {
 impl<N: Display> FromIterator<N> for StateNames {
     fn from_iter<I: IntoIterator<Item = N>>(names: I) -> Self {
         let mut all = Self::default();
-        names.into_iter().for_each(|name| all.push(name));
+        for name in names {
+            all.push(name);
+        }
         all
     }
 }
@@ -102,7 +104,8 @@ impl Listed {
 
     pub(super) fn definition(&self, id: DefinitionId) -> Definition {
         let size = self.sizes.get(id.index()).copied().unwrap_or(ENDLESS);
-        let (start, largest_step) = (self.start(id.index()), self.largest_step);
+        let start = self.start(id.index());
+        let largest_step = self.largest_step;
         Definition {
             start,
             size: OVERSIZE.min(size as usize),
@@ -119,7 +122,8 @@ impl Listed {
 
     /// The piece at a place, and where its subterm ends.
     pub(super) fn piece(&self, at: usize) -> (Piece, usize) {
-        let (mut state, mut after) = (0, self.moves.len());
+        let mut state = 0;
+        let mut after = self.moves.len();
         while after - state > 1 {
             let middle = state.midpoint(after);
             if self.start(middle) <= at { state = middle } else { after = middle }
@@ -142,15 +146,20 @@ impl Listed {
 
 /// A state counts as endless while the search is below it, and rightly so for whatever leads back to it.
 fn sizes(moves: &Rows<Link>) -> Vec<u32> {
-    let (mut sizes, mut path) = (vec![0; moves.len()], Vec::<(u32, u32)>::new());
+    let mut sizes = vec![0; moves.len()];
+    let mut path = Vec::<(u32, u32)>::new();
     for root in 0..moves.len() as u32 {
-        path.extend((sizes[root as usize] == 0).then_some((root, 0)));
+        if sizes[root as usize] == 0 {
+            path.push((root, 0));
+        }
         while let Some((state, done)) = path.pop() {
             sizes[state as usize] = ENDLESS;
             let row = moves.row(state as usize);
             if let Some(link) = row.get(done as usize) {
                 path.push((state, done + 1));
-                path.extend((sizes[link.target as usize] == 0).then_some((link.target, 0)));
+                if sizes[link.target as usize] == 0 {
+                    path.push((link.target, 0));
+                }
             } else if row.iter().all(|link| sizes[link.target as usize] != ENDLESS) {
                 let below: usize = row.iter().map(|link| 2 + sizes[link.target as usize] as usize).sum();
                 sizes[state as usize] = below.saturating_sub(1).clamp(1, OVERSIZE) as u32;

@@ -176,7 +176,8 @@ impl Net {
             nodes[at].end = (0..children).fold(NodeId::new(at + 1), |child, _| nodes[child.index()].end);
         }
         for at in 0..nodes.len() {
-            let (parent, Node { kind, end, guard, choice }) = (NodeId::new(at), nodes[at].clone());
+            let parent = NodeId::new(at);
+            let Node { kind, end, guard, choice } = nodes[at].clone();
             let mut child = parent.next();
             while child < end {
                 let node = &mut nodes[child.index()];
@@ -197,15 +198,20 @@ impl Net {
             nodes.iter().filter_map(port).filter(|port| co_names.contains(&port.complement())).collect();
         let has_partner =
             nodes.iter().map(|node| port(node).is_some_and(|own| paired.contains(&own.channel()))).collect();
-        let (can_synchronise, lanes, lane_of) = (!paired.is_empty(), Vec::new(), Vec::new());
+        let can_synchronise = !paired.is_empty();
+        let lanes = Vec::new();
+        let lane_of = Vec::new();
         Self { nodes, has_partner, can_synchronise, private_channels: 0, lanes, lane_of }.with_channels_counted()
     }
 
     /// `travellers` are the prefixes that have a lane.
     pub fn with_lanes(mut self, lanes: Vec<Lane>, travellers: Vec<(NodeId, LaneId)>) -> Self {
         if !travellers.is_empty() {
-            (self.lanes, self.lane_of) = (lanes, vec![None; self.len()]);
-            travellers.into_iter().for_each(|(prefix, lane)| self.lane_of[prefix.index()] = Some(lane));
+            self.lanes = lanes;
+            self.lane_of = vec![None; self.len()];
+            for (prefix, lane) in travellers {
+                self.lane_of[prefix.index()] = Some(lane);
+            }
         }
         self
     }
@@ -352,7 +358,8 @@ impl Net {
     /// The unguarded prefixes of a subtree, in order.
     #[inline]
     pub fn initials(&self, root: NodeId) -> impl Iterator<Item = NodeId> {
-        let (mut at, end) = (root, self.end(root));
+        let mut at = root;
+        let end = self.end(root);
         std::iter::from_fn(move || {
             while at < end {
                 let node = at;

@@ -29,7 +29,8 @@ enum Task {
 }
 
 pub(crate) fn typeset(pieces: impl Iterator<Item = Piece>, definitions: &Definitions, out: &mut Vec<Glyph>) {
-    let (mut pieces, mut tasks) = (pieces.peekable(), vec![Task::Operand(Binding::Sum)]);
+    let mut pieces = pieces.peekable();
+    let mut tasks = vec![Task::Operand(Binding::Sum)];
     while let Some(task) = tasks.pop() {
         let least = match task {
             Task::Operand(least) => least,
@@ -49,7 +50,8 @@ pub(crate) fn typeset(pieces: impl Iterator<Item = Piece>, definitions: &Definit
             out.push(Glyph::Punct('('));
             tasks.push(Task::Glyph(Glyph::Punct(')')));
         }
-        let (first, mut postfix) = (Task::Operand(binding), Vec::new());
+        let first = Task::Operand(binding);
+        let mut postfix = Vec::new();
         match piece {
             Piece::Nil => out.push(Glyph::Nil),
             Piece::Splice(_) => out.push(Glyph::Hole),
@@ -81,7 +83,9 @@ pub(crate) fn typeset(pieces: impl Iterator<Item = Piece>, definitions: &Definit
                     postfix.extend([Glyph::Action(new.clone()), Glyph::Punct('/')]);
                     old.typeset(&mut postfix);
                 }
-                postfix.extend(postfix.is_empty().then(|| Glyph::Text("[…".into())));
+                if postfix.is_empty() {
+                    postfix.push(Glyph::Text("[…".into()));
+                }
                 postfix.push(Glyph::Punct(']'));
                 tasks.extend(postfix.into_iter().rev().map(Task::Glyph).chain([first]));
             }
@@ -96,7 +100,8 @@ pub(crate) fn typeset(pieces: impl Iterator<Item = Piece>, definitions: &Definit
 /// For each piece, whether it stays when each `0` beside a `|` goes, and each restriction or relabelling of a `0`.
 pub(crate) fn unfinished(pieces: &[Piece]) -> Vec<bool> {
     // For each operand that waits for its operator, the place of its `0` if that is all it comes to.
-    let (mut nils, mut is_kept) = (Vec::<Option<usize>>::new(), vec![true; pieces.len()]);
+    let mut nils = Vec::<Option<usize>>::new();
+    let mut is_kept = vec![true; pieces.len()];
     for (at, piece) in pieces.iter().enumerate().rev() {
         let operands = nils.len() - piece.arity();
         let nil = match (piece, &nils[operands..]) {
@@ -106,7 +111,8 @@ pub(crate) fn unfinished(pieces: &[Piece]) -> Vec<bool> {
                 Some(nil)
             }
             (Piece::Infix(Operator::Par), &[Some(nil), other] | &[other, Some(nil)]) => {
-                (is_kept[at], is_kept[nil]) = (false, false);
+                is_kept[at] = false;
+                is_kept[nil] = false;
                 other
             }
             _ => None,
@@ -136,9 +142,10 @@ fn typeset_model(pieces: Vec<Piece>, definitions: &Definitions, out: &mut Vec<Gl
 impl Process {
     /// A subterm without the definitions. Only a recursive process shows its names.
     pub(crate) fn typeset_subterm(&self, root: NodeId, out: &mut Vec<Glyph>) {
-        match self.tree().is_whole() {
-            true => typeset(self.net().subtree(root).map(|node| self.piece(node)), &self.tree().definitions, out),
-            false => out.extend(self.named_glyphs(root)),
+        if self.tree().is_whole() {
+            typeset(self.net().subtree(root).map(|node| self.piece(node)), &self.tree().definitions, out)
+        } else {
+            out.extend(self.named_glyphs(root))
         }
     }
 
@@ -208,9 +215,10 @@ fn quote_values(glyphs: &mut [Glyph]) {
 
 impl Typeset for Process {
     fn typeset(&self, out: &mut Vec<Glyph>) {
-        match self.tree().is_whole() {
-            true => self.typeset_subterm(NodeId::ROOT, out),
-            false => typeset_model(self.folded(NodeId::ROOT).collect(), &self.tree().definitions, out),
+        if self.tree().is_whole() {
+            self.typeset_subterm(NodeId::ROOT, out)
+        } else {
+            typeset_model(self.folded(NodeId::ROOT).collect(), &self.tree().definitions, out)
         }
         quote_values(out);
     }

@@ -127,7 +127,7 @@ impl Process {
         let mut at = root;
         std::iter::from_fn(move || {
             let node = Some(at).filter(|node| *node < self.net().end(root))?;
-            let name = self.tree.name_at(node).filter(|_| !self.has_fired_in(node));
+            let name = if !self.has_fired_in(node) { self.tree.name_at(node) } else { None };
             at = if name.is_some() { self.net().end(node) } else { node.next() };
             Some(name.map_or_else(|| self.piece(node), Piece::Local))
         })
@@ -205,6 +205,8 @@ impl Hash for Process {
                 ways[child.index()] = scatter(ways[node.index()] ^ turn);
             }
         }
-        self.keys.iter().for_each(|(node, key)| (ways[node.index()], key).hash(state));
+        for (node, key) in self.keys.iter() {
+            (ways[node.index()], key).hash(state);
+        }
     }
 }

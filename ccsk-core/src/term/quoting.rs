@@ -29,7 +29,9 @@ pub(crate) fn confusable<'w>(words: impl Iterator<Item = &'w str> + Clone) -> Fx
         return FxHashSet::default();
     }
     let mut spellings = FxHashMap::<String, FxHashSet<&str>>::default();
-    words.for_each(|word| _ = spellings.entry(skeleton(word.trim_end_matches('\''))).or_default().insert(word));
+    for word in words {
+        spellings.entry(skeleton(word.trim_end_matches('\''))).or_default().insert(word);
+    }
     let all: FxHashSet<&str> = spellings.values().flatten().copied().collect();
     let binders = all.iter().copied().filter(|word| word.strip_prefix('ν').is_some_and(|bound| all.contains(bound)));
     spellings
@@ -63,7 +65,8 @@ pub(crate) fn quote(text: &str) -> String {
 
 /// Reads the quotation that a text starts with, and gives its length too. A faulty one ends with its line at the latest.
 pub(crate) fn unquote(text: &str) -> (usize, Result<String, &'static str>) {
-    let (mut rest, mut name) = (text[1..].chars(), Some(String::new()));
+    let mut rest = text[1..].chars();
+    let mut name = Some(String::new());
     loop {
         let read = text.len() - rest.as_str().len();
         let letter = match rest.next().filter(|letter| !is_line_break(*letter)) {
@@ -94,5 +97,6 @@ fn escaped(rest: &mut std::str::Chars<'_>) -> Option<char> {
     }
     let known = [('"', '"'), ('\\', '\\'), ('\'', '\''), ('n', '\n'), ('r', '\r'), ('t', '\t'), ('0', '\0')];
     let (_, meant) = known.into_iter().find(|(written, _)| text.starts_with(*written))?;
-    rest.next().map(|_| meant)
+    rest.next()?;
+    Some(meant)
 }

@@ -39,11 +39,19 @@ struct Renamer<'p, F> {
 impl Process {
     /// The process with the binder of each number on the given channel. No two may share one, and none may be in use.
     pub(crate) fn with_binders_on(&self, channel: impl Fn(usize) -> Action, meter: &mut Meter) -> Metered<Self> {
-        let (binders, scope_numbers, copies, copy_numbers) = Default::default();
         let scopes = vec![Scope::new()];
-        let mut renamer =
-            Renamer { process: self, channel, binder_count: 0, binders, scopes, scope_numbers, copies, copy_numbers };
-        let (main, mut bodies) = (renamer.rename(Place(0), 0, meter)?, Vec::new());
+        let mut renamer = Renamer {
+            process: self,
+            channel,
+            binder_count: 0,
+            binders: Default::default(),
+            scopes,
+            scope_numbers: Default::default(),
+            copies: Default::default(),
+            copy_numbers: Default::default(),
+        };
+        let main = renamer.rename(Place(0), 0, meter)?;
+        let mut bodies = Vec::new();
         while let Some(&(id, scope)) = renamer.copies.get(bodies.len()) {
             let body = renamer.rename(self.tree().body_of(id), scope, meter)?;
             bodies.push((format!("D{}", bodies.len()), Span::default(), Term::from_pieces(body)));
@@ -56,7 +64,9 @@ impl Process {
 
 impl<F: Fn(usize) -> Action> Renamer<'_, F> {
     fn rename(&mut self, root: Place, scope: usize, meter: &mut Meter) -> Metered<Vec<Piece>> {
-        let (tree, mut pieces, mut open) = (self.process.tree(), Vec::new(), vec![(root, scope)]);
+        let tree = self.process.tree();
+        let mut pieces = Vec::new();
+        let mut open = vec![(root, scope)];
         while let Some((mut place, mut scope)) = open.pop() {
             meter.work(64 + 4 * self.scopes[scope].len())?;
             meter.store(2 * size_of::<(Piece, Span)>())?;
@@ -73,7 +83,8 @@ impl<F: Fn(usize) -> Action> Renamer<'_, F> {
                     pieces.extend(channels.filter_map(|channel| channel.name().cloned()).map(Piece::Restrict));
                 }
                 Piece::Relabel(relabelling) => {
-                    let (outer, olds) = (scope, relabelling.pairs().iter().map(|(_, old)| old.clone()));
+                    let outer = scope;
+                    let olds = relabelling.pairs().iter().map(|(_, old)| old.clone());
                     scope = self.enter(outer, place, &olds.collect::<Vec<_>>(), meter)?;
                     let pair = |(new, old): &(Action, Name)| match self.action(&Action::Name(old.clone()), scope) {
                         Action::Name(old) => Some((self.action(new, outer), old)),

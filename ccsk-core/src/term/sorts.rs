@@ -83,7 +83,8 @@ impl Sorts {
                 }
             }
         }
-        sorts.propagate(pending).map(|()| sorts)
+        sorts.propagate(pending)?;
+        Some(sorts)
     }
 
     /// The actions that the whole term may show.
@@ -105,7 +106,8 @@ impl Sorts {
 
     fn read(&mut self, pieces: impl Iterator<Item = Piece>, body: Option<DefinitionId>, outermost: usize) {
         // The region of each operand that is still to come.
-        let (mut owed, mut is_in_a_row) = (vec![outermost], false);
+        let mut owed = vec![outermost];
+        let mut is_in_a_row = false;
         for (at, piece) in pieces.enumerate() {
             let mut region = owed.pop().unwrap_or(outermost);
             let follows_restriction = std::mem::take(&mut is_in_a_row);
@@ -152,7 +154,8 @@ impl Sorts {
 
     fn propagate(&mut self, mut pending: impl FnMut(usize, &Action) -> Option<Action>) -> Option<()> {
         // For each scope, those that it lies directly in.
-        let (mut outer, mut open) = (vec![Vec::new(); self.scopes.len()], Vec::new());
+        let mut outer = vec![Vec::new(); self.scopes.len()];
+        let mut open = Vec::new();
         let mut visited_for = vec![usize::MAX; self.regions.len()];
         for number in 0..self.scopes.len() {
             let mut regions = vec![self.scopes[number].region];
@@ -163,7 +166,9 @@ impl Sorts {
                 let Region { actions, calls, scopes } = &self.regions[at];
                 let new = actions.iter().filter(|action| self.scopes[number].inside.insert((*action).clone()));
                 open.extend(new.map(|action| (number, action.clone())));
-                scopes.iter().for_each(|inner| outer[*inner].push(number));
+                for inner in scopes.iter() {
+                    outer[*inner].push(number);
+                }
                 regions.extend(calls.iter().map(|id| self.bodies[id]));
                 self.charge(1 + actions.len() + calls.len() + 4 * scopes.len())?;
             }
@@ -184,7 +189,9 @@ impl Sorts {
             };
             let Some(shown) = shown else { continue };
             for &above in &outer[number] {
-                open.extend(self.scopes[above].inside.insert(shown.clone()).then(|| (above, shown.clone())));
+                if self.scopes[above].inside.insert(shown.clone()) {
+                    open.push((above, shown.clone()));
+                }
             }
         }
         Some(())

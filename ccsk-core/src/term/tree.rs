@@ -61,12 +61,19 @@ impl Tree {
         definitions: Arc<Definitions>,
         names: Sparse<DefinitionId>,
     ) -> (Self, Keys) {
-        let (mut shape, mut keys, mut free) = (Vec::new(), Vec::new(), Alphabet::default());
-        let (mut restrictions, mut relabellings, mut written, mut calls) = (vec![], vec![], vec![], vec![]);
-        let (mut lanes, mut travellers) = (Vec::<Lane>::new(), Vec::new());
+        let mut shape = Vec::new();
+        let mut keys = Vec::new();
+        let mut free = Alphabet::default();
+        let mut restrictions = vec![];
+        let mut relabellings = vec![];
+        let mut written = vec![];
+        let mut calls = vec![];
+        let mut lanes = Vec::<Lane>::new();
+        let mut travellers = Vec::new();
         let mut in_scope: FxHashMap<&Name, Vec<Meaning>> = FxHashMap::default();
         // A scope ends when the operands still owed drop to its count.
-        let (mut scopes, mut owed) = (Vec::new(), 1);
+        let mut scopes = Vec::new();
+        let mut owed = 1;
         for piece in pieces {
             let node = NodeId::new(shape.len());
             owed -= 1;
@@ -124,7 +131,9 @@ impl Tree {
         for (parent, (_, arity)) in net.nodes().zip(shape) {
             let is_seen = arity == 2 || look_up(&relabellings, parent).is_some();
             let above = if is_seen { Some(parent) } else { operators[parent.index()] };
-            net.children(parent).for_each(|child| operators[child.index()] = above);
+            for child in net.children(parent) {
+                operators[child.index()] = above;
+            }
         }
         let remarks = Remarks::default();
         (

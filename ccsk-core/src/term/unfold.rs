@@ -39,11 +39,17 @@ impl Expansion {
     /// hold keys or that no unfired prefix guards. It stops at `most` pieces.
     pub fn push(&mut self, term: &[(Piece, Span)], definitions: &Definitions, all: bool, most: usize) {
         // The guard in force ends when the operands still owed drop to its count.
-        let (mut open, mut owed, mut guard) = (vec![(Cow::from(term), 0)], 1, None);
-        while let Some((body, next)) = open.last_mut().filter(|_| self.pieces.len() < most) {
+        let mut open = vec![(Cow::from(term), 0)];
+        let mut owed = 1;
+        let mut guard = None;
+        while self.pieces.len() < most
+            && let Some((body, next)) = open.last_mut()
+        {
             *next += 1;
             match body.get(*next - 1) {
-                None => drop(open.pop()),
+                None => {
+                    open.pop();
+                }
                 Some(&(Piece::Local(id), _)) if all || guard.is_none() || definitions.get(id).has_keys => {
                     if !definitions.get(id).has_keys {
                         self.name_next(id);
@@ -85,7 +91,8 @@ impl Tree {
 
     /// The tree with some calls unfolded, and the new number of each node.
     fn grown(&self, calls: &[NodeId]) -> (Self, Vec<NodeId>) {
-        let (mut expansion, mut moved) = (Expansion::default(), Vec::with_capacity(self.net.len()));
+        let mut expansion = Expansion::default();
+        let mut moved = Vec::with_capacity(self.net.len());
         expansion.pieces.reserve(self.net.len() + 16);
         let mut names = self.names.iter().peekable();
         for node in self.net.nodes() {
@@ -144,7 +151,9 @@ impl Tree {
 
     /// For each node of a tree with the same unfolding, the node here, if this tree reaches that far.
     pub fn counterparts(&self, other: &Self) -> Vec<Option<NodeId>> {
-        let (mut found, mut own, mut its) = (vec![None; other.net.len()], NodeId::ROOT, NodeId::ROOT);
+        let mut found = vec![None; other.net.len()];
+        let mut own = NodeId::ROOT;
+        let mut its = NodeId::ROOT;
         while its.index() < other.net.len() {
             found[its.index()] = Some(own);
             let is_call = look_up(&self.calls, own).is_some() || look_up(&other.calls, its).is_some();
@@ -166,9 +175,11 @@ impl PartialEq for Tree {
                     == (&other.restrictions, &other.relabellings, &other.written);
         }
         let is_shared = Arc::ptr_eq(&self.definitions, &other.definitions);
-        let (mut open, mut assumed) = (vec![(Place(0), Place(0))], FxHashSet::default());
+        let mut open = vec![(Place(0), Place(0))];
+        let mut assumed = FxHashSet::default();
         while let Some(pair) = open.pop() {
-            let ((own, here), (its, there)) = (self.operator_at(pair.0), other.operator_at(pair.1));
+            let (own, here) = self.operator_at(pair.0);
+            let (its, there) = other.operator_at(pair.1);
             let offset = |tree: &Self, place: Place| place.index().checked_sub(tree.net.len());
             let is_same_body = is_shared && offset(self, here).is_some() && offset(self, here) == offset(other, there);
             if is_same_body || ((here, there) != pair && !assumed.insert((here, there))) {
@@ -240,7 +251,9 @@ impl Process {
 
     /// As [`unroll`](Self::unroll), with an error if the result is too large.
     pub fn try_unroll(&self, depth: usize) -> Result<Self, BuildError> {
-        let (tree, mut pieces, mut open) = (self.tree(), Vec::new(), vec![(Place(0), depth)]);
+        let tree = self.tree();
+        let mut pieces = Vec::new();
+        let mut open = vec![(Place(0), depth)];
         while let Some((place, left)) = open.pop() {
             if pieces.len() > MAX_SIZE {
                 return Err(Fault::too_large().error);

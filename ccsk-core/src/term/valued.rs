@@ -18,7 +18,8 @@ pub(crate) fn split_values(text: &str) -> (&str, Vec<&str>) {
     let Some((gate, inside)) = text.strip_suffix(')').and_then(|text| text.split_once('(')) else {
         return (text, Vec::new());
     };
-    let (mut depth, mut closes_early) = (0, false);
+    let mut depth = 0;
+    let mut closes_early = false;
     let values = inside.split(|letter| {
         depth += i32::from("([{".contains(letter)) - i32::from(")]}".contains(letter));
         closes_early |= depth < 0;

@@ -30,7 +30,8 @@ const COMMANDS: &str = "prop checkprop checkpropold cp eq strongeq weakeq branch
 
 /// Skips such a statement, if one follows. An action with values is told from one by the operator after it.
 pub(super) fn skip_command(cursor: &mut Cursor<'_>) -> Result<bool, ParseError> {
-    let (start, mut next) = (cursor.span(), cursor.ahead());
+    let start = cursor.span();
+    let mut next = cursor.ahead();
     let has_operand = next.at('(') || matches!(next.token(), Token::Word(_) | Token::Quoted(_) | Token::Invalid(_));
     if !has_operand || !COMMANDS.split(' ').any(|command| cursor.at_word(command)) {
         return Ok(false);
@@ -57,7 +58,10 @@ pub(super) fn skip_command(cursor: &mut Cursor<'_>) -> Result<bool, ParseError> 
 
 /// Says of a name that is not defined that it may be in the file of a skipped `input`.
 pub(super) fn with_skipped_input(error: ParseError, text: &str, input: Option<Span>) -> ParseError {
-    let Some(input) = input.filter(|_| error.kind() == ParseErrorKind::Undefined) else { return error };
+    if error.kind() != ParseErrorKind::Undefined {
+        return error;
+    }
+    let Some(input) = input else { return error };
     let command = abridge(text[input.range()].trim_end_matches(';'), 80);
     error.with_help(format!("`{command}` was skipped; if the name is defined there, put both files into one"))
 }
@@ -88,11 +92,10 @@ pub(super) fn refuse_foreign_definition(cursor: &Cursor<'_>) -> Result<(), Parse
             next.advance();
         }
     }
-    match next.at(':') && next.ahead().at('=') {
-        true => {
-            Err(cursor.syntax(next.span().to(next.ahead().span()), "`:=` is pseuCo's dialect of CCS").with_help(PSEUCO))
-        }
-        false => Ok(()),
+    if next.at(':') && next.ahead().at('=') {
+        Err(cursor.syntax(next.span().to(next.ahead().span()), "`:=` is pseuCo's dialect of CCS").with_help(PSEUCO))
+    } else {
+        Ok(())
     }
 }
 

@@ -13,7 +13,8 @@ use crate::term::span::Span;
 /// Reads UTF-8 or UTF-16 text, as [`Model::read`](crate::Model::read) does, for
 /// a formula or any other input. Errors call the source `name`.
 pub fn read_text(source: impl Read, name: impl AsRef<Path>) -> Result<String, LoadError> {
-    let (name, mut bytes) = (name.as_ref(), Vec::new());
+    let name = name.as_ref();
+    let mut bytes = Vec::new();
     source
         .take(MAX_TEXT as u64 + 1)
         .read_to_end(&mut bytes)
@@ -25,7 +26,7 @@ pub fn read_text(source: impl Read, name: impl AsRef<Path>) -> Result<String, Lo
 /// Decodes UTF-8 or UTF-16. Anything else would be a guess, and is refused.
 fn decode(bytes: &[u8]) -> Result<String, ParseError> {
     // No model holds a NUL, so where the zero bytes fall shows unmarked UTF-16.
-    let first_zero = bytes.iter().position(|byte| *byte == 0).filter(|_| bytes.len().is_multiple_of(2));
+    let first_zero = if bytes.len().is_multiple_of(2) { bytes.iter().position(|byte| *byte == 0) } else { None };
     let zeros = bytes.iter().filter(|byte| **byte == 0).count();
     match (bytes, first_zero) {
         ([0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] | [_, 0, 0, 0, ..] | [0, 0, 0, _, ..], _) => {
@@ -41,7 +42,8 @@ fn decode(bytes: &[u8]) -> Result<String, ParseError> {
 
 /// A comment is never read, so it may hold any bytes.
 fn utf8(bytes: &[u8]) -> Result<String, ParseError> {
-    let (mut text, mut in_comment) = (String::with_capacity(bytes.len()), false);
+    let mut text = String::with_capacity(bytes.len());
+    let mut in_comment = false;
     for chunk in bytes.utf8_chunks() {
         text.push_str(chunk.valid());
         let Some(byte) = chunk.invalid().first() else { break };

@@ -119,8 +119,10 @@ impl ParseError {
     /// For an error that was placed in one line: moves it past the lines and the bytes before that.
     pub(crate) fn after(mut self, lines: usize, bytes: usize) -> Self {
         if let Some(place) = &mut self.0.place {
-            let (start, end) = (place.span.start as usize + bytes, place.span.end as usize + bytes);
-            (place.line, place.span) = (place.line + lines, Span::new(start..end));
+            let start = place.span.start as usize + bytes;
+            let end = place.span.end as usize + bytes;
+            place.line += lines;
+            place.span = Span::new(start..end);
         }
         self
     }

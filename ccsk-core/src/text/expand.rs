@@ -106,8 +106,11 @@ impl Script {
         let mut instantiator = Instantiator::new(self, environment, operands);
         let (term, bodies) = calls.instantiate_all(root, &mut instantiator).map_err(|failure| calls.error(failure))?;
         let told = |fault: Fault| {
-            let cycle = if let Cause::Unguarded(id) = fault.error.cause { Some(id.index()) } else { None };
-            self.told(fault).with_note(cycle.filter(|_| self.has_values).and_then(|call| calls.way_to(call)))
+            let way = match fault.error.cause {
+                Cause::Unguarded(id) if self.has_values => calls.way_to(id.index()),
+                _ => None,
+            };
+            self.told(fault).with_note(way)
         };
         let mut linker = Linker::of(bodies).map_err(told)?;
         let mut pieces = linker.localise(term).map_err(told)?;
@@ -144,8 +147,10 @@ type Bodies = Vec<(String, Span, Term)>;
 impl<'s> Calls<'s> {
     fn instantiate_all(&mut self, root: &Template, instantiator: &mut Instantiator<'s>) -> Evaluated<(Term, Bodies)> {
         let script = self.script;
-        for Definition { name, span, .. } in script.definitions.iter().filter(|_| !script.has_values) {
-            self.name(name, Vec::new(), &mut instantiator.environment, *span)?;
+        if !script.has_values {
+            for Definition { name, span, .. } in script.definitions.iter() {
+                self.name(name, Vec::new(), &mut instantiator.environment, *span)?;
+            }
         }
         let mut instantiate = |calls: &mut Self, template, arguments| {
             let mut name = |callee: &Arc<str>, values, environment: &mut Environment, span| {
@@ -153,9 +158,11 @@ impl<'s> Calls<'s> {
             };
             Ok(Term::new(instantiator.instantiate(template, arguments, &mut name)?.into()))
         };
-        let (term, mut bodies) = (instantiate(self, root, Vec::new())?, Bodies::new());
+        let term = instantiate(self, root, Vec::new())?;
+        let mut bodies = Bodies::new();
         while let Some(call) = self.all.get_mut(bodies.len()) {
-            let (name, arguments) = (call.name.to_string(), std::mem::take(&mut call.arguments));
+            let name = call.name.to_string();
+            let arguments = std::mem::take(&mut call.arguments);
             let Definition { span, body, .. } = &script.definitions[call.definition];
             self.current = Some(bodies.len());
             bodies.push((name, *span, instantiate(self, body, arguments)?));
@@ -216,7 +223,8 @@ impl<'s> Calls<'s> {
                 .at(span));
             }
         }
-        (environment.variables, environment.splices) = (callers_variables, callers_splices);
+        environment.variables = callers_variables;
+        environment.splices = callers_splices;
         Ok(())
     }
 
@@ -239,14 +247,16 @@ impl<'s> Calls<'s> {
 
     fn error(&self, failure: Failure) -> ParseError {
         let is_growth = matches!(failure.trouble, Trouble::TooLarge(_));
-        let current = self.current.filter(|_| self.script.has_values);
+        let current = if self.script.has_values { self.current } else { None };
         let context = current.map(|call| format!(", in `{}`", abridge(&self.all[call].name, 60))).unwrap_or_default();
         let error = failure.in_text(&self.script.text, &context).with_note(current.and_then(|call| self.way_to(call)));
         if !is_growth {
             return error;
         }
         let mut counts = vec![0; self.script.definitions.len()];
-        self.all.iter().for_each(|call| counts[call.definition] += 1);
+        for call in self.all.iter() {
+            counts[call.definition] += 1;
+        }
         error.with_help(match self.script.definitions.iter().zip(counts).max_by_key(|(_, count)| *count) {
             Some((Definition { name, parameters, .. }, count @ 8..)) => format!(
                 "`{name}` grows: it has {count} different calls so far; bound `{}` with a guard, as in `if … {{ … {name}(…) }}`",

@@ -55,7 +55,11 @@ impl Script {
         for (node, _) in self.templates().flat_map(|template| &template.nodes) {
             match node {
                 Node::Each(_, domain) => habits.extend(self.habit_in_domain(domain)),
-                Node::Restrict(labels) => labels.iter().for_each(|label| self.add_habits_in_label(label, &mut habits)),
+                Node::Restrict(labels) => {
+                    for label in labels.iter() {
+                        self.add_habits_in_label(label, &mut habits);
+                    }
+                }
                 Node::Prefix(label, key) => {
                     self.add_habits_in_label(label, &mut habits);
                     if let Some(key) = key

@@ -73,19 +73,18 @@ pub(super) struct Instantiator<'s> {
 impl<'s> Instantiator<'s> {
     pub fn new(script: &'s Script, environment: Environment, operands: &'s [Operand]) -> Self {
         let covers_values = script.has_values || operands.iter().any(Operand::has_values);
-        let (scopes, pieces_before, bytes, out, tasks, results) = Default::default();
         Self {
             script,
             environment,
-            scopes,
+            scopes: Default::default(),
             reached: FixedBitSet::with_capacity(script.text.len() + 1),
             remarks: Remarks::default(),
             covers_values,
-            pieces_before,
-            bytes,
-            out,
-            tasks,
-            results,
+            pieces_before: Default::default(),
+            bytes: Default::default(),
+            out: Default::default(),
+            tasks: Default::default(),
+            results: Default::default(),
             current: operands,
             outermost: operands,
         }
@@ -169,7 +168,8 @@ impl<'s> Instantiator<'s> {
     }
 
     fn visit(&mut self, template: &Template, place: Place<'s>, name: Namer<'_>) -> Evaluated<()> {
-        let (node, span) = (&template.nodes[place.node].0, template.nodes[place.node].1);
+        let node = &template.nodes[place.node].0;
+        let span = template.nodes[place.node].1;
         let first = Place { node: place.node + 1, ..place };
         let second = || Place { node: template.second(place.node), ..place };
         self.environment.charge(2, span)?;
@@ -225,7 +225,8 @@ impl<'s> Instantiator<'s> {
                     .extend(rounds.iter().rev().map(|operands| Task::Visit(Place { operands, ..first }, Vec::new())));
             }
             Node::Prefix(label, key) => {
-                let (gate, instances) = (only_gate(label, place.operands)?, label.instances(&mut self.environment)?);
+                let gate = only_gate(label, place.operands)?;
+                let instances = label.instances(&mut self.environment)?;
                 self.join(Operator::Sum, instances.len(), span)?;
                 for instance in instances.into_iter().rev() {
                     self.reached.insert(label.span.start as usize);
@@ -259,7 +260,8 @@ impl<'s> Instantiator<'s> {
         operand: Place<'s>,
         span: Span,
     ) -> Evaluated<()> {
-        let (mut starts, mut is_exact) = (Vec::new(), !self.covers_values);
+        let mut starts = Vec::new();
+        let mut is_exact = !self.covers_values;
         for (new, old) in labels {
             is_exact &= old.arguments.is_empty();
             self.add_starts(new, old, self.current, &mut starts)?;
@@ -305,7 +307,7 @@ impl<'s> Instantiator<'s> {
                 (if let Action::CoName(_) = gate { new.complement() } else { new }, values)
             };
             for instance in old.instances(&mut self.environment)? {
-                let plain = instance.action(&gate).name().filter(|_| is_one_name).cloned();
+                let plain = if is_one_name { instance.action(&gate).name().cloned() } else { None };
                 starts.push(Start {
                     pattern: instance.pattern(name, true),
                     new: replacement.clone().map(same_end),

@@ -141,7 +141,8 @@ impl<'t> Cursor<'t> {
     pub fn whole<T>(text: &'t str, parse: impl FnOnce(&mut Self) -> Result<T, ParseError>) -> Result<T, ParseError> {
         let mut cursor = Self::new(text, Dialect::Term)?;
         let value = parse(&mut cursor)?;
-        cursor.end("the end of the text").map(|()| value)
+        cursor.end("the end of the text")?;
+        Ok(value)
     }
 
     /// Refuses anything more, saying what might have come.
@@ -215,7 +216,8 @@ impl<'t> Cursor<'t> {
 
     /// From an opening bracket of values to just past its closing one.
     pub fn skip_brackets(&mut self) {
-        let (outer, mut depth) = (self.dialect, 0);
+        let outer = self.dialect;
+        let mut depth = 0;
         self.switch_to(Dialect::Expression);
         loop {
             depth += i32::from(self.at('(')) - i32::from(self.at(')'));
@@ -259,7 +261,8 @@ impl<'t> Cursor<'t> {
         let start = self.text.len() - rest.len();
         let Some(first) = rest.chars().next() else {
             // The end is shown after the last token, not on a blank line below it.
-            (self.token, self.span) = (Token::End, Span::new(offset..offset));
+            self.token = Token::End;
+            self.span = Span::new(offset..offset);
             return;
         };
         if first == '"' || rest.starts_with("#\"") {

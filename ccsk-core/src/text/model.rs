@@ -78,7 +78,8 @@ impl Model {
 
     /// Reads UTF-8 or UTF-16 from any source. Errors call it `name`.
     pub fn read(source: impl Read, name: impl AsRef<Path>) -> Result<Self, LoadError> {
-        let (text, file) = (read_text(source, name.as_ref())?, Some(name.as_ref().display().to_string()));
+        let text = read_text(source, name.as_ref())?;
+        let file = Some(name.as_ref().display().to_string());
         let model: Self = text.parse().map_err(|error: ParseError| error.in_file(file.as_deref()))?;
         Ok(Self { file, ..model })
     }
@@ -124,9 +125,10 @@ impl Model {
             return Err(mistake);
         }
         // A constant that is being replaced need not have a value yet.
-        let mut environment = match names.globals.is_empty() {
-            true => Default::default(),
-            false => self.script.environment(&self.replacements, &[]).map_err(|error| self.in_file(error))?,
+        let mut environment = if names.globals.is_empty() {
+            Default::default()
+        } else {
+            self.script.environment(&self.replacements, &[]).map_err(|error| self.in_file(error))?
         };
         expressions.iter().map(|each| environment.value(each).map_err(|failure| failure.in_text(text, ""))).collect()
     }
@@ -152,14 +154,16 @@ impl Model {
     fn call(&self, text: &str) -> Result<(usize, Vec<Value>), ParseError> {
         let missing =
             |name: &str| self.in_file(self.script.with_skipped_input(undefined("process", name, self.names())));
-        let (mut cursor, mut names) = (Cursor::new(text, Dialect::Model)?, Names::default());
+        let mut cursor = Cursor::new(text, Dialect::Model)?;
+        let mut names = Names::default();
         let name = cursor.capitalised().ok_or_else(|| missing(text))?.to_owned();
         cursor.advance();
         let arguments =
             cursor.at('(').then(|| bracketed_list(&mut cursor, |cursor| names.expression(cursor))).transpose()?;
         cursor.end("").map_err(|_| missing(text))?;
         let number = *self.script.numbers.get(&*name).ok_or_else(|| missing(&name))?;
-        let (arguments, definition) = (arguments.unwrap_or_default(), &self.script.definitions[number]);
+        let arguments = arguments.unwrap_or_default();
+        let definition = &self.script.definitions[number];
         if arguments.len() != definition.parameters.len() {
             let error = wrong_count(&name, definition.parameters.len(), arguments.len());
             return Err(self.in_file(error.at(&self.script.text, definition.span)));

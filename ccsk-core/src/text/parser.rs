@@ -169,13 +169,16 @@ impl Parser {
 
     /// Reads what opens a bracket or a brace, if that follows.
     fn opening(&mut self, cursor: &mut Cursor<'_>, pending: &mut Vec<Pending>) -> Result<bool, ParseError> {
-        let (start, outer) = (cursor.span(), self.names.variables.len());
+        let start = cursor.span();
+        let outer = self.names.variables.len();
         let each = [("sum", Operator::Sum), ("par", Operator::Par)].into_iter().find(|(word, _)| cursor.at_word(word));
         if cursor.eat('(') {
             pending.push(Pending::Open(start));
         } else if self.at_if(cursor) {
             self.condition(cursor, pending)?;
-        } else if let Some((_, operator)) = each.filter(|_| matches!(cursor.ahead().token(), Token::Word(_))) {
+        } else if matches!(cursor.ahead().token(), Token::Word(_))
+            && let Some((_, operator)) = each
+        {
             cursor.advance();
             pending.push(Pending::Body(Node::Each(operator, self.names.binder(cursor)?), start, outer));
             self.has_values = true;
@@ -195,7 +198,8 @@ impl Parser {
     /// Reads brackets and prefixes up to an atom, and tells if that is a bare action.
     fn operand(&mut self, cursor: &mut Cursor<'_>, pending: &mut Vec<Pending>) -> Result<(Draft, bool), ParseError> {
         loop {
-            let (start, outer) = (cursor.span(), self.names.variables.len());
+            let start = cursor.span();
+            let outer = self.names.variables.len();
             self.grow(cursor, 1)?;
             if self.opening(cursor, pending)? {
                 continue;
@@ -249,7 +253,8 @@ impl Parser {
             let is_action = after.at('.') || after.at('(') || (after.at('[') && !at_relabelling(&after));
             return (!is_action).then(|| self.names.splice(Role::Term, cursor).map(Node::Splice)).transpose();
         }
-        let (Some(name), start) = (cursor.capitalised().map(Into::into), cursor.clone()) else { return Ok(None) };
+        let Some(name) = cursor.capitalised().map(Into::into) else { return Ok(None) };
+        let start = cursor.clone();
         cursor.advance();
         let mut arguments = Vec::new();
         if cursor.at('(') {
@@ -290,7 +295,8 @@ impl Parser {
                 return Ok(term);
             };
             self.grow(cursor, size)?;
-            (term, bare) = (term.under(operator, cursor.since(start)), false);
+            term = term.under(operator, cursor.since(start));
+            bare = false;
         }
     }
 
@@ -319,7 +325,9 @@ impl Parser {
     }
 
     fn restricted_name(&mut self, cursor: &mut Cursor<'_>) -> Result<Label, ParseError> {
-        let (start, text, outer) = (cursor.span(), cursor.text(), self.names.variables.len());
+        let start = cursor.span();
+        let text = cursor.text();
+        let outer = self.names.variables.len();
         if !matches!(cursor.token(), Token::Word(_) | Token::Quoted(_) | Token::Symbol('\'' | '~' | '#')) {
             return Err(cursor.expected("a name to restrict"));
         }
@@ -359,8 +367,12 @@ impl Parser {
                 Some((name, _)) if self.relabellings.contains_key(&name) => {
                     return Err(redefined(&name).at(cursor.text(), start));
                 }
-                Some((name, pairs)) => _ = self.relabellings.insert(name, pairs),
-                None => _ = cursor.advance(),
+                Some((name, pairs)) => {
+                    self.relabellings.insert(name, pairs);
+                }
+                None => {
+                    cursor.advance();
+                }
             }
         }
         Ok(())
@@ -379,8 +391,11 @@ impl Parser {
 
     /// `[new/old, …]`
     fn relabelling(&mut self, cursor: &mut Cursor<'_>) -> Result<Pairs, ParseError> {
-        let (mut pairs, open) = (Vec::new(), cursor.advance());
-        if let Some(name) = cursor.capitalised().filter(|_| cursor.ahead().at(']')) {
+        let mut pairs = Vec::new();
+        let open = cursor.advance();
+        if cursor.ahead().at(']')
+            && let Some(name) = cursor.capitalised()
+        {
             let message = format!("`{name}` is no relabelling, and only an action can have a key");
             let error = cursor.syntax(cursor.span(), message);
             return Err(error.with_help(format!("define it with `relabel {name} = [new/old];`")));
@@ -415,7 +430,11 @@ impl Parser {
 fn at_relabelling(cursor: &Cursor<'_>) -> bool {
     cursor.at('[') && {
         let mut inside = cursor.ahead();
-        let _ = (inside.eat('\'') || inside.eat('~'), inside.eat('#'), inside.advance());
+        if !inside.eat('\'') {
+            inside.eat('~');
+        }
+        inside.eat('#');
+        inside.advance();
         inside.at('/') || inside.at('(')
     }
 }

@@ -52,9 +52,12 @@ impl Script {
 
     /// Each word that expressions may use, with the place of its declaration if it is a constant. Also gives the clashes.
     pub fn declared(&self) -> (FxHashMap<&str, Option<Span>>, Vec<ParseError>) {
-        let (mut declared, mut clashes) = (FxHashMap::default(), Vec::new());
+        let mut declared = FxHashMap::default();
+        let mut clashes = Vec::new();
         let mut clash = |name: &str, span| {
-            clashes.extend((clashes.len() < MOST_MISTAKES).then(|| redefined(name).at(&self.text, span)))
+            if clashes.len() < MOST_MISTAKES {
+                clashes.push(redefined(name).at(&self.text, span));
+            }
         };
         for (name, span, declaration) in &self.declarations {
             if declared.insert(&**name, matches!(declaration, Declaration::Constant(_)).then_some(*span)).is_some() {
@@ -91,17 +94,17 @@ impl Script {
                 return Some(error.with_help(help));
             }
             let near = nearest(name, declared.keys()).filter(|near| 2 * strsim::osa_distance(near, name) < name.len());
+            // Any two single letters are near each other.
+            let near_variable = if name.len() > 1 { near_variable } else { None };
             let splice = if self.source == Source::Tokens {
                 format!(", or write `#{name}` for a Rust value")
             } else {
                 String::new()
             };
-            return Some(error.with_help(
-                match near.or(near_variable.filter(|_| name.len() > 1).map(|near| near.to_string())) {
-                    Some(near) => format!("the nearest name is `{near}`"),
-                    None => format!("bind it as in `get({name}: 0..3)`, or declare it with `const` or `enum`{splice}"),
-                },
-            ));
+            return Some(error.with_help(match near.or(near_variable.map(|near| near.to_string())) {
+                Some(near) => format!("the nearest name is `{near}`"),
+                None => format!("bind it as in `get({name}: 0..3)`, or declare it with `const` or `enum`{splice}"),
+            }));
         };
         // The declaration that the word stands in, if it stands in one.
         let before = self.declarations.partition_point(|(_, declared, _)| declared.start <= span.start);

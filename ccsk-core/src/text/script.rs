@@ -76,28 +76,29 @@ impl Script {
             _ if has_statements && source != Source::Tokens => Dialect::Statements,
             _ => Dialect::Term,
         };
-        let (mut cursor, mut parser) = (Cursor::new(text, dialect)?, Parser::new(source == Source::Tokens));
-        let (definitions, numbers, declarations, sets, commands) = Default::default();
+        let mut cursor = Cursor::new(text, dialect)?;
+        let mut parser = Parser::new(source == Source::Tokens);
         let mut script = Self {
             text: text.to_owned(),
             source,
-            definitions,
-            numbers,
-            declarations,
-            sets,
+            definitions: Default::default(),
+            numbers: Default::default(),
+            declarations: Default::default(),
+            sets: Default::default(),
             last: None,
             has_values: false,
-            commands,
+            commands: Default::default(),
             declaration_numbers: FxHashMap::default(),
             keys_named_after_variables: Vec::new(),
             defines_divergence: false,
         };
-        let read = match has_statements {
-            true => script.statements(&mut cursor, &mut parser),
-            false => parser.term(&mut cursor).and_then(|term| {
+        let read = if has_statements {
+            script.statements(&mut cursor, &mut parser)
+        } else {
+            parser.term(&mut cursor).and_then(|term| {
                 script.last = Some((Span::new(0..text.len()), term));
                 cursor.end("`.`, `|`, `+`, `\\` or the end of the term")
-            }),
+            })
         };
         script.has_values = parser.has_values || !script.declarations.is_empty();
         if source == Source::Text && !parser.suspects.is_empty() {
@@ -115,7 +116,9 @@ impl Script {
             let names = script.gates();
             parser.binders.iter().try_for_each(|(name, span)| dialects::refuse_binder(text, name, *span, &names))?;
         }
-        if let Some(command) = script.commands.first().filter(|_| script.has_values) {
+        if script.has_values
+            && let Some(command) = script.commands.first()
+        {
             let error =
                 cursor.syntax(*command, "this reads as a command of the Concurrency Workbench, and would be skipped");
             return Err(error.with_help("remove it or, if it is an action, put it in brackets"));
@@ -193,7 +196,8 @@ impl Script {
         let is_enum = cursor.at_word("enum");
         cursor.advance();
         let declared = cursor.within(Dialect::Expression, |cursor| {
-            let (span, name) = (cursor.span(), identifier(cursor, "a name")?);
+            let span = cursor.span();
+            let name = identifier(cursor, "a name")?;
             if !is_enum {
                 cursor.expect('=').map_err(|error| error.with_help("a constant has no type: write `const N = 3;`"))?;
                 return Ok((name, span, Declaration::Constant(parser.names.expression(cursor)?)));
@@ -229,7 +233,10 @@ impl Script {
 
     /// The Concurrency Workbench's `@` diverges, so it is a loop of `τ`s.
     fn define_divergence(&mut self, first_use: Option<Span>) {
-        let Some(span) = first_use.filter(|_| !self.numbers.contains_key(DIVERGENCE)) else { return };
+        if self.numbers.contains_key(DIVERGENCE) {
+            return;
+        }
+        let Some(span) = first_use else { return };
         let tau = Node::Prefix(Label { gate: Action::Tau, arguments: Vec::new(), span }, None);
         let body = Draft::atom(Node::Call(DIVERGENCE.into(), Vec::new()), span).under(tau, span).finish();
         self.numbers.insert(DIVERGENCE.into(), self.definitions.len());

@@ -64,12 +64,19 @@ impl Scope {
     fn pieces(&self, names: &BTreeSet<&Name>) -> Evaluated<Vec<Piece>> {
         let mut covered = vec![Vec::new(); self.starts.len()];
         for &name in names {
-            self.covering(name)
-                .for_each(|(at, rest)| covered[at].push((name.clone(), self.starts[at].new_action(&rest))));
+            for (at, rest) in self.covering(name) {
+                covered[at].push((name.clone(), self.starts[at].new_action(&rest)));
+            }
         }
-        let (mut restricted, mut pairs, mut spans) = (Vec::new(), Vec::new(), Vec::new());
+        let mut restricted = Vec::new();
+        let mut pairs = Vec::new();
+        let mut spans = Vec::new();
         for (start, mut names) in self.starts.iter().zip(covered) {
-            names.extend(start.plain.clone().filter(|_| names.is_empty()).map(|name| (name, start.new_action(&[]))));
+            if names.is_empty()
+                && let Some(name) = &start.plain
+            {
+                names.push((name.clone(), start.new_action(&[])));
+            }
             for (old, new) in names {
                 match new {
                     None => restricted.push(Piece::Restrict(old)),
@@ -94,7 +101,8 @@ pub(super) struct Scopes(Vec<Scope>);
 impl Scopes {
     /// For at least one start. Gives the piece that stands for it until then.
     pub fn add(&mut self, starts: Vec<Start>) -> Piece {
-        let (mut by_name, mut lengths) = (FxHashMap::<_, Vec<_>>::default(), BTreeSet::new());
+        let mut by_name = FxHashMap::<_, Vec<_>>::default();
+        let mut lengths = BTreeSet::new();
         for (at, Start { pattern, .. }) in starts.iter().enumerate() {
             let known: Vec<&String> = pattern.values.iter().map_while(Option::as_ref).collect();
             by_name.entry(applied(pattern.gate.as_str(), &known)).or_default().push(at);

@@ -59,8 +59,8 @@ impl Draft {
     }
 
     pub fn finish(self) -> Template {
-        let (nodes, mut ends) = (Vec::from(self.0), Vec::new());
-        ends.resize(nodes.len(), 0);
+        let nodes = Vec::from(self.0);
+        let mut ends = vec![0; nodes.len()];
         for (at, (node, _)) in nodes.iter().enumerate().rev() {
             ends[at] = (0..node.arity()).fold(at as u32 + 1, |operand, _| ends[operand as usize]);
         }

@@ -65,7 +65,8 @@ pub fn holds_out(kind: &str, pair: &Pair, rounds: usize) -> bool {
 
 /// As `bijections`, for some of the keys.
 fn bijections_of(keys: fn(&Term) -> Vec<Key>, x: &Term, y: &Term) -> Vec<Term> {
-    let (from, to) = (keys(y), keys(x));
+    let from = keys(y);
+    let to = keys(x);
     let mut maps = if from.len() == to.len() { vec![BTreeMap::<Key, Key>::new()] } else { vec![] };
     for key in &from {
         let extend = |map: &BTreeMap<Key, Key>| {
@@ -151,7 +152,8 @@ fn obligations(kind: &str, pair: &Pair) -> Vec<Vec<Pair>> {
     }
     let mut all = Vec::new();
     for side in 0..2 {
-        let (own, other) = (&pair[side], &pair[1 - side]);
+        let own = &pair[side];
+        let other = &pair[1 - side];
         let arrange = |x: &Term, y: &Term| if side == 0 { [x.clone(), y.clone()] } else { [y.clone(), x.clone()] };
         if let "weak" | "step" = kind {
             let single = || {
@@ -186,7 +188,8 @@ fn obligations(kind: &str, pair: &Pair) -> Vec<Vec<Pair>> {
 /// The visible events must have the same actions and order. A visible move and its answer take the key `new`.
 fn weak_kp_obligations(pair: &Pair) -> Vec<Vec<Pair>> {
     let [left, right] = pair.each_ref().map(|term| {
-        let (visible, mut order) = (visible_keys(term), term.order());
+        let visible = visible_keys(term);
+        let mut order = term.order();
         order.retain(|(cause, effect)| visible.contains(cause) && visible.contains(effect));
         let events = term.past().into_iter().filter(|label| label.action() != "tau");
         (order, events.map(|label| (label.key().clone(), label.action().to_owned())).collect::<BTreeMap<_, _>>())
@@ -200,7 +203,8 @@ fn weak_kp_obligations(pair: &Pair) -> Vec<Vec<Pair>> {
     };
     let mut all = Vec::new();
     for side in 0..2 {
-        let (own, other) = (&pair[side], &pair[1 - side]);
+        let own = &pair[side];
+        let other = &pair[1 - side];
         let answers = weak_moves(other, Term::clone);
         for (label, x) in own.forward_fresh() {
             let like = answers
@@ -215,7 +219,8 @@ fn weak_kp_obligations(pair: &Pair) -> Vec<Vec<Pair>> {
 
 /// The side condition of `def:Dsim`.
 fn keeps_dependence(own: &Term, t: &Label, other: &Term, u: &Label) -> bool {
-    let (order, images) = (own.order(), other.past());
+    let order = own.order();
+    let images = other.past();
     let mut maximal = own.past().into_iter().filter(|event| !order.iter().any(|(earlier, _)| earlier == event.key()));
     maximal
         .all(|event| event.dependent(t) == images.iter().find(|image| image.key() == event.key()).unwrap().dependent(u))
@@ -239,7 +244,8 @@ pub(crate) fn steps(term: &Term, done: &[Label]) -> Vec<(Vec<Action>, Term)> {
 
 /// `τ* a τ*`, and `τ*` under the label `tau`. Targets that `rename` makes equal count once.
 pub(crate) fn weak_moves(term: &Term, rename: fn(&Term) -> Term) -> Vec<(Vec<Action>, Term)> {
-    let (mut all, mut next) = (vec![(vec!["tau".to_owned()], term.clone())], 0);
+    let mut all = vec![(vec!["tau".to_owned()], term.clone())];
+    let mut next = 0;
     while let Some((shown, state)) = all.get(next).cloned() {
         next += 1;
         for (label, target) in

@@ -16,12 +16,19 @@ pub(crate) type Set = BTreeSet<usize>;
 impl Graph {
     /// `None` if there are more than `most` states, or if they keep growing. No two terms are taken to be the same.
     pub fn of(terms: &[Term], most: usize) -> Option<Self> {
-        let (mut states, mut numbers, mut edges) = (Vec::new(), HashMap::new(), Vec::new());
+        let mut states = Vec::new();
+        let mut numbers = HashMap::new();
+        let mut edges = Vec::new();
         let mut number = |term: Term, states: &mut Vec<Term>| {
-            *numbers.entry(term.clone()).or_insert_with(|| (states.len(), states.push(term)).0)
+            *numbers.entry(term.clone()).or_insert_with(|| {
+                states.push(term);
+                states.len() - 1
+            })
         };
         let roots = terms.iter().map(|term| number(term.pruned(), &mut states)).collect();
-        while let Some(state) = states.get(edges.len()).cloned().filter(|_| states.len() <= most) {
+        while let Some(state) = states.get(edges.len()).cloned()
+            && states.len() <= most
+        {
             if state.to_string().len() > 300 {
                 return None;
             }
@@ -65,7 +72,8 @@ impl Graph {
             let colours = self.colours();
             return colours.iter().map(|own| colours.iter().map(|its| own == its).collect()).collect();
         }
-        let (count, is_weak) = (self.states.len(), kind.starts_with("weak"));
+        let count = self.states.len();
+        let is_weak = kind.starts_with("weak");
         let mut related = vec![vec![true; count]; count];
         let closures: Vec<Set> = (0..count).map(|state| self.silently([state].into())).collect();
         let mut answers = HashMap::<_, Set>::new();
@@ -145,8 +153,8 @@ impl Graph {
                     .map(|offer| BTreeSet::from_iter(actions.iter().filter(|action| !offer.contains(action.as_str())))),
             )
         };
-        let (mut level, mut seen) =
-            (vec![[0, 1].map(|side| self.silently([self.roots[side]].into()))], BTreeSet::new());
+        let mut level = vec![[0, 1].map(|side| self.silently([self.roots[side]].into()))];
+        let mut seen = BTreeSet::new();
         for length in 0.. {
             level.retain(|[own, its]| {
                 !own.is_empty() && its.is_disjoint(&divergent) && seen.insert([own.clone(), its.clone()])
@@ -178,7 +186,8 @@ impl Graph {
     pub fn missing_trace(&self, weak: bool) -> Option<usize> {
         let actions: BTreeSet<&Action> =
             self.edges.iter().flatten().map(|edge| &edge.0).filter(|action| !weak || *action != "tau").collect();
-        let (mut level, mut seen) = (vec![[0, 1].map(|side| Set::from([self.roots[side]]))], BTreeSet::new());
+        let mut level = vec![[0, 1].map(|side| Set::from([self.roots[side]]))];
+        let mut seen = BTreeSet::new();
         for length in 1.. {
             let follow = |sets: &[Set; 2], action: &str| {
                 sets.each_ref().map(|set| if weak { self.weakly(set, action) } else { self.after(set, action) })

@@ -25,7 +25,8 @@ fn keyed(label: &Label, key: &str) -> Label {
 pub fn justly(term: &Term, is_met: impl Fn(&Term) -> bool, actions: &[&str]) -> Option<bool> {
     // A state, with the debts that are unpaid since the last time that there were none.
     let mut nodes = vec![(term.pruned(), BTreeSet::<Label>::new())];
-    let (mut numbers, mut edges) = (HashMap::from([(nodes[0].clone(), 0)]), Vec::<Vec<usize>>::new());
+    let mut numbers = HashMap::from([(nodes[0].clone(), 0)]);
+    let mut edges = Vec::<Vec<usize>>::new();
     while let Some((state, debts)) = nodes.get(edges.len()).cloned() {
         let moves = if is_met(&state) { Vec::new() } else { state.ccs_moves() };
         if nodes.len() > 3000 || state.to_string().len() > 300 {
@@ -37,15 +38,20 @@ pub fn justly(term: &Term, is_met: impl Fn(&Term) -> bool, actions: &[&str]) -> 
             if debts.is_empty() { moves.iter().map(|(label, _)| keyed(label, "debt")).collect() } else { debts };
         let onward = moves.into_iter().filter(|(label, _)| !actions.contains(&label.action())).map(|(label, next)| {
             let unpaid = debts.iter().filter(|debt| !debt.dependent(&keyed(&label, "move"))).cloned().collect();
-            *numbers.entry((next, unpaid)).or_insert_with_key(|node| (nodes.len(), nodes.push(node.clone())).0)
+            *numbers.entry((next, unpaid)).or_insert_with_key(|node| {
+                nodes.push(node.clone());
+                nodes.len() - 1
+            })
         });
         edges.push(onward.collect());
     }
     let is_on_a_cycle = |start: usize| {
-        let (mut open, mut seen) = (edges[start].clone(), BTreeSet::new());
+        let mut open = edges[start].clone();
+        let mut seen = BTreeSet::new();
         while let Some(node) = open.pop() {
-            open.extend(edges[node].iter().filter(|_| !seen.contains(&node)));
-            seen.insert(node);
+            if seen.insert(node) {
+                open.extend(&edges[node]);
+            }
         }
         seen.contains(&start)
     };

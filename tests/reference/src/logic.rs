@@ -37,8 +37,10 @@ impl Formula {
     /// A formula in the fragment of the equivalence with this index. FR's may
     /// use the keys `z0` and `z1` free, and rebind them.
     pub fn random(rng: &mut Rng, fragment: usize, depth: usize, bound: &[Key]) -> Self {
-        let known: Vec<Key> =
-            bound.iter().cloned().chain(["z0", "z1"].map(Key::from).into_iter().filter(|_| fragment == 6)).collect();
+        let mut known = bound.to_vec();
+        if fragment == 6 {
+            known.extend(["z0", "z1"].map(Key::from));
+        }
         let [first, second] = [(); 2].map(|()| rng.choice(&known).cloned());
         let inner = |rng: &mut Rng| Self::random(rng, fragment, depth.saturating_sub(1), bound);
         let modality = match (rng.u8(..14), first.zip(second)) {
@@ -54,7 +56,8 @@ impl Formula {
             (6, _) if fragment >= 5 => Modality::UndoAny(action(rng)),
             (8.., keys) if fragment >= 1 => {
                 let guard = keys.filter(|_| fragment >= 3 && rng.bool()).map(|(key, _)| (key, rng.bool()));
-                let (binds, action) = (["k", "m", "z0"][rng.usize(..3)].to_owned(), action(rng));
+                let binds = ["k", "m", "z0"][rng.usize(..3)].to_owned();
+                let action = action(rng);
                 let body = Self::random(rng, fragment, depth - 1, &[bound, std::slice::from_ref(&binds)].concat());
                 return Self::Modal(rng.u8(..4) > 0, Modality::Do(action, binds, guard), body.into());
             }
@@ -74,7 +77,8 @@ impl Formula {
     /// A formula of the directional fragment or of the mixed one. It may use the keys `z0` and `z1` free.
     pub fn weakly_undoing(rng: &mut Rng, is_mixed: bool, depth: usize, bound: &[Key]) -> Self {
         let inner = |rng: &mut Rng, bound: &[Key]| Box::new(Self::weakly_undoing(rng, is_mixed, depth - 1, bound));
-        let (some, known) = (rng.u8(..3) > 0, [bound, &["z0".into(), "z1".into()]].concat());
+        let some = rng.u8(..3) > 0;
+        let known = [bound, &["z0".into(), "z1".into()]].concat();
         match rng.u8(..10) {
             _ if depth == 0 && bound.len() > 1 && rng.bool() => Self::Before(bound[0].clone(), bound[1].clone()),
             _ if depth == 0 => Self::True,
@@ -118,8 +122,8 @@ impl Formula {
         let targets: Vec<Term> = match modality {
             Modality::Weak(action, None) => shown(weak_moves(term, Term::clone), vec![action.clone()]),
             Modality::Weak(action, Some(binds)) => {
-                let (silently, fresh) =
-                    (|term: &Term| shown(weak_moves(term, Term::clone), vec!["tau".into()]), format!("bound_{depth}"));
+                let silently = |term: &Term| shown(weak_moves(term, Term::clone), vec!["tau".into()]);
+                let fresh = format!("bound_{depth}");
                 names.insert(binds.clone(), fresh.clone());
                 let before: Vec<Term> = silently(term);
                 before

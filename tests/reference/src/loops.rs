@@ -86,7 +86,8 @@ pub fn pair(rng: &mut Rng, spawns: bool) -> [Term; 2] {
         .collect();
     let originals = Definitions(bodies.clone().into());
     for (name, body) in bodies.clone() {
-        let (copy, is_unsound) = (unrolled(rng, &body, &bodies).with(&originals), rng.u8(..5) == 0);
+        let copy = unrolled(rng, &body, &bodies).with(&originals);
+        let is_unsound = rng.u8(..5) == 0;
         let changed =
             Some(if spawns || is_unsound { rewrite(rng, &copy, is_unsound) } else { copy.clone() }).filter(is_guarded);
         bodies.insert(format!("{name}2"), primed(&changed.unwrap_or(copy)));
@@ -120,7 +121,8 @@ pub fn spinning_pair(rng: &mut Rng) -> [Term; 2] {
         };
         bodies.extend([(own.to_string(), changed()), (format!("{own}2"), primed(&changed()))]);
     }
-    let (components, definitions) = (rng.usize(1..=3), Definitions(bodies.into()));
+    let components = rng.usize(1..=3);
+    let definitions = Definitions(bodies.into());
     let left = system(rng, components);
     [left.with(&definitions), primed(&left).with(&definitions)]
 }

@@ -62,9 +62,10 @@ impl Graph {
 
     /// The states where a formula holds. Each fixpoint is iterated afresh, from nothing or from everything.
     pub fn meaning(&self, formula: &Mu, variables: &HashMap<String, Set>) -> Set {
-        let (all, of) = (|| 0..self.states.len(), |inner: &Mu| self.meaning(inner, variables));
+        let all = || 0..self.states.len();
+        let of = |inner: &Mu| self.meaning(inner, variables);
         let iterate = |is_greatest: bool, step: &dyn Fn(&Set) -> Set| {
-            let mut set: Set = all().filter(|_| is_greatest).collect();
+            let mut set: Set = if is_greatest { all().collect() } else { Set::new() };
             loop {
                 let next = step(&set);
                 if next == set {
@@ -76,7 +77,8 @@ impl Graph {
         let next = |state: &usize| self.targets(*state, "-", false);
         let reach = |state: usize| iterate(false, &|set| &self.after(set, "-") | &[state].into());
         match formula {
-            Mu::Constant(value) => all().filter(|_| *value).collect(),
+            Mu::Constant(true) => all().collect(),
+            Mu::Constant(false) => Set::new(),
             Mu::Deadlock => all().filter(|state| next(state).is_empty()).collect(),
             Mu::Variable(name) => variables[name].clone(),
             Mu::Not(inner) => &all().collect::<Set>() - &of(inner),
@@ -211,7 +213,8 @@ impl Mu {
                 Self::Word(word, inner(rng, &within(word == "always")).into())
             }
             8..11 => {
-                let (name, sign) = (format!("X{}", rng.u32(..)), rng.bool());
+                let name = format!("X{}", rng.u32(..));
+                let sign = rng.bool();
                 Self::Fixpoint(name.clone(), sign, inner(rng, &[within(sign), vec![(name, sign)]].concat()).into())
             }
             _ => {

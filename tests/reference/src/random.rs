@@ -73,7 +73,8 @@ pub fn run(rng: &mut Rng, mut term: Term, steps: usize) -> Term {
 }
 
 pub fn reachable(rng: &mut Rng, size: usize) -> Term {
-    let (origin, steps) = (standard(rng, size), rng.usize(..=size));
+    let origin = standard(rng, size);
+    let steps = rng.usize(..=size);
     run(rng, origin, steps)
 }
 
@@ -88,7 +89,8 @@ pub fn label(rng: &mut Rng) -> Label {
         }
         label
     }
-    let (action, key) = (action(rng), pick(rng, &["k", "m", "n"]).to_owned());
+    let action = action(rng);
+    let key = pick(rng, &["k", "m", "n"]).to_owned();
     let tip = match complement(&action).filter(|_| rng.bool()) {
         Some(other) => Label::Syn([action, other].map(|action| under(rng, Label::Act(action, key.clone()))).into()),
         None => Label::Act(action, key),
@@ -108,7 +110,8 @@ fn rename(term: &Term, from: &str, to: &[Action; 2]) -> Term {
 
 /// One rewrite at the root. Most keep FR; `unsound` allows those that keep less, or nothing.
 fn rewrite_root(rng: &mut Rng, term: &Term, unsound: bool) -> Term {
-    let (t, fresh) = (|| term.clone(), format!("x{}", rng.u16(..)));
+    let t = || term.clone();
+    let fresh = format!("x{}", rng.u16(..));
     let own = |x: &Term| x.clone();
     match (rng.u8(if unsound { 10..20 } else { 0..10 }), term) {
         (0..=2, Sum(x, y)) => sum(own(y), own(x)),
@@ -169,7 +172,8 @@ const SEPARATING: [[&str; 2]; 4] = [
 
 /// Whether the reference can play on a term in a few milliseconds.
 fn is_small(term: &Term) -> bool {
-    let (mut level, mut states) = (BTreeSet::from([term.clone()]), 0);
+    let mut level = BTreeSet::from([term.clone()]);
+    let mut states = 0;
     while !level.is_empty() && states <= 48 {
         states += level.len();
         level = level.iter().flat_map(Term::forward_fresh).map(|(_, next)| next.canonical()).collect();
@@ -192,7 +196,8 @@ fn any_pair(rng: &mut Rng) -> [Term; 2] {
     if rng.bool() {
         pair[1] = rewrite(rng, &pair[1], true);
     }
-    let (context, name) = (standard(rng, if pair[0].prefixes() > 5 { 1 } else { 2 }), action(rng));
+    let context = standard(rng, if pair[0].prefixes() > 5 { 1 } else { 2 });
+    let name = action(rng);
     pair = match rng.u8(..8) {
         0 | 1 => pair.map(|term| par(term, context.clone())),
         2 => pair.map(|term| sum(context.clone(), term)),

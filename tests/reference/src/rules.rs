@@ -64,7 +64,9 @@ fn moves(term: &Term, system: System<'_>) -> Vec<Move> {
             }
         }
         Par(x, y) => {
-            let (lefts, rights, keys) = (moves(x, system), moves(y, system), [x.keys(), y.keys()]);
+            let lefts = moves(x, system);
+            let rights = moves(y, system);
+            let keys = [x.keys(), y.keys()];
             for (label, next) in lefts.iter().filter(|(label, _)| !keys[1].contains(label.key())) {
                 all.push((Label::Par(0, label.clone().into()), par(next.clone(), (**y).clone())));
             }

@@ -75,10 +75,14 @@ pub fn transactions(term: &Term) -> Graph {
 }
 
 fn graph(start: Term, moves: impl Fn(&Term) -> Vec<(Action, Term)>) -> Graph {
-    let (mut states, mut edges) = (vec![start], Vec::new());
+    let mut states = vec![start];
+    let mut edges = Vec::new();
     while let Some(state) = states.get(edges.len()).cloned() {
         let mut number = |next: Term| {
-            states.iter().position(|known| *known == next).unwrap_or_else(|| (states.len(), states.push(next)).0)
+            states.iter().position(|known| *known == next).unwrap_or_else(|| {
+                states.push(next);
+                states.len() - 1
+            })
         };
         edges.push(moves(&state).into_iter().map(|(action, next)| (action, number(next))).collect());
     }

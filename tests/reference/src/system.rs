@@ -9,7 +9,8 @@ use crate::term::Term;
 pub fn counts(term: &Term) -> [u64; 6] {
     let mut states = vec![term.origin()];
     let mut numbers = HashMap::from([(term.origin(), 0)]);
-    let (mut transitions, mut outgoing) = (Vec::new(), Vec::<Vec<usize>>::new());
+    let mut transitions = Vec::new();
+    let mut outgoing = Vec::<Vec<usize>>::new();
     while let Some(state) = states.get(outgoing.len()).cloned() {
         let start = transitions.len();
         for (label, next) in state.forward_fresh() {
@@ -31,8 +32,11 @@ pub fn counts(term: &Term) -> [u64; 6] {
         if let (true, Some(u2), Some(t2)) = (t != u, after(t, u), after(u, t))
             && transitions[u2].2 == transitions[t2].2
         {
-            let (from, to) = (class[t2], class[t]);
-            class.iter_mut().filter(|own| **own == from).for_each(|own| *own = to);
+            let from = class[t2];
+            let to = class[t];
+            for own in class.iter_mut().filter(|own| **own == from) {
+                *own = to;
+            }
             squares.push((t, u));
         }
     }

@@ -174,7 +174,8 @@ impl Term {
 
     /// The transitive closure of ord.
     pub fn order(&self) -> BTreeSet<(Key, Key)> {
-        let (mut pairs, keys) = (self.ord(), self.keys());
+        let mut pairs = self.ord();
+        let keys = self.keys();
         for middle in &keys {
             for first in &keys {
                 for last in &keys {
@@ -221,18 +222,29 @@ impl Term {
         }
         fn unary(rest: &mut &str) -> Term {
             let mut term = if eat(rest, '(') {
-                (infix(rest, 0), eat(rest, ')')).0
+                let inside = infix(rest, 0);
+                eat(rest, ')');
+                inside
             } else if eat(rest, '0') {
                 Nil
             } else if rest.trim_start().starts_with(|first: char| first.is_ascii_uppercase()) {
                 call(&word(rest))
             } else {
-                let (action, key) = (word(rest), eat(rest, '[').then(|| (word(rest), eat(rest, ']')).0));
+                let action = word(rest);
+                let key = eat(rest, '[').then(|| {
+                    let key = word(rest);
+                    eat(rest, ']');
+                    key
+                });
                 Prefix(action, key, if eat(rest, '.') { unary(rest) } else { Nil }.into())
             };
             loop {
                 term = if eat(rest, '[') {
-                    let pair = |rest: &mut &str| (word(rest), (eat(rest, '/'), word(rest)).1);
+                    let pair = |rest: &mut &str| {
+                        let new = word(rest);
+                        eat(rest, '/');
+                        (new, word(rest))
+                    };
                     Relabel(term.into(), list(rest, pair, ']'))
                 } else if eat(rest, '\\') {
                     let names = if eat(rest, '{') { list(rest, word, '}') } else { vec![word(rest)] };

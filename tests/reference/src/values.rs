@@ -110,9 +110,12 @@ impl Model {
                 shown.map(|(action, next)| (action, State::Restricted(next.into(), starts.clone()))).collect()
             }
             State::Relabelled(inner, new, old) => {
-                let rename = |(is_co, name): (bool, Name)| match starts_with(&name, old) {
-                    true => (is_co, (new.0, [&new.1, &name.1[old.1.len()..]].concat())),
-                    false => (is_co, name),
+                let rename = |(is_co, name): (bool, Name)| {
+                    if starts_with(&name, old) {
+                        (is_co, (new.0, [&new.1, &name.1[old.1.len()..]].concat()))
+                    } else {
+                        (is_co, name)
+                    }
                 };
                 let after = |next: State<'m>| State::Relabelled(next.into(), new.clone(), old.clone());
                 self.moves(inner).into_iter().map(|(action, next)| (action.map(rename), after(next))).collect()
@@ -122,7 +125,8 @@ impl Model {
 
     fn moves_in_parallel<'m>(&'m self, parts: &[State<'m>]) -> Vec<(Action, State<'m>)> {
         let of_part = |at: usize| self.moves(&parts[at]).into_iter().map(move |(action, next)| (at, action, next));
-        let (own, mut all): (Vec<_>, _) = ((0..parts.len()).flat_map(of_part).collect(), Vec::new());
+        let own: Vec<_> = (0..parts.len()).flat_map(of_part).collect();
+        let mut all = Vec::new();
         for (first, action, next) in &own {
             let mut after = parts.to_vec();
             after[*first] = next.clone();
@@ -176,12 +180,16 @@ impl Model {
     /// All that it can do, as a model without values that has a definition for each state. `None` if there are more than `most`.
     pub fn listed(&self, most: usize) -> Option<String> {
         let mut states = vec![State::At(&self.main, Environment::new())];
-        let (mut numbers, mut text) = (HashMap::from([(states[0].clone(), 0)]), String::new());
+        let mut numbers = HashMap::from([(states[0].clone(), 0)]);
+        let mut text = String::new();
         for number in 0..=most {
             let Some(state) = states.get(number).cloned() else { return Some(text + "S0") };
             text += &format!("S{number} = 0");
             for (action, next) in self.moves(&state) {
-                let target = *numbers.entry(next.clone()).or_insert_with(|| (states.len(), states.push(next)).0);
+                let target = *numbers.entry(next.clone()).or_insert_with(|| {
+                    states.push(next);
+                    states.len() - 1
+                });
                 let spelt = |(is_co, (gate, values)): (bool, Name)| {
                     format!("{}\"{}\"", if is_co { "'" } else { "" }, syntax::applied(gate, &values))
                 };

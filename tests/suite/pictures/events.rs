@@ -15,7 +15,8 @@ type Runs = BTreeMap<Vec<String>, usize>;
 
 /// Counts the runs of at most `depth` moves.
 fn runs<S>(start: S, depth: usize, moves: impl Fn(&S) -> Vec<(String, S)>) -> Runs {
-    let (mut counts, mut open) = (Runs::new(), vec![(Vec::new(), start)]);
+    let mut counts = Runs::new();
+    let mut open = vec![(Vec::new(), start)];
     while let Some((actions, state)) = open.pop() {
         let onward = if actions.len() < depth { moves(&state) } else { Vec::new() };
         open.extend(onward.into_iter().map(|(action, next)| ([&actions[..], &[action]].concat(), next)));
@@ -49,9 +50,12 @@ fn enabled_events(picture: &Picture, done: &BTreeSet<usize>) -> Vec<(String, BTr
 
 #[test]
 fn an_event_structure_has_the_runs_of_its_process() {
-    let (mut whole, mut cut) = (0, 0);
+    let mut whole = 0;
+    let mut cut = 0;
     for mut rng in random::seeds(100) {
-        let (term, options, depth) = (input(&mut rng), options(&mut rng), [1, 2, 5][rng.usize(..3)]);
+        let term = input(&mut rng);
+        let options = options(&mut rng);
+        let depth = [1, 2, 5][rng.usize(..3)];
         let limits = Limits::default().with_events(30);
         let Ok(events) = process(term.model()).event_structure_to_depth(depth, limits) else { continue };
         for picture in Picture::both(&events.diagram_with(&options).unwrap()) {
@@ -92,9 +96,11 @@ fn order(picture: &Picture) -> BTreeSet<(usize, usize)> {
 fn an_order_and_a_run_show_the_causes_of_the_past() {
     let mut ordered = 0;
     for mut rng in random::seeds(100) {
-        let (origin, options) = (input(&mut rng), options(&mut rng));
+        let origin = input(&mut rng);
+        let options = options(&mut rng);
         let term = random::run(&mut rng, origin, 4);
-        let (given, past) = (process(term.model()), term.past());
+        let given = process(term.model());
+        let past = term.past();
         let action_of = |key: &String| past.iter().find(|label| label.key() == key).unwrap().action().to_owned();
         for picture in Picture::both(&given.key_order_diagram_with(&options)) {
             let key = |node: usize| key(&picture.nodes[node].text).unwrap();
@@ -107,9 +113,12 @@ fn an_order_and_a_run_show_the_causes_of_the_past() {
         expected.sort();
         for picture in Picture::both(&given.rooted_path().diagram(&options)) {
             let meetings = || picture.edges.iter().filter(|edge| edge.look == Look::DoubleLine);
-            let action = |node: usize| match meetings().any(|edge| edge.from == node) {
-                true => "tau".to_owned(),
-                false => action(&picture.nodes[node].text),
+            let action = |node: usize| {
+                if meetings().any(|edge| edge.from == node) {
+                    "tau".to_owned()
+                } else {
+                    action(&picture.nodes[node].text)
+                }
             };
             let mut drawn: Vec<_> = order(&picture).into_iter().map(|(x, y)| (action(x), action(y))).collect();
             drawn.sort();

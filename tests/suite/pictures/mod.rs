@@ -20,7 +20,8 @@ fn options(rng: &mut Rng) -> DiagramOptions {
 
 /// A finite term, a keyed one or a recursive one, which may have keys too.
 fn input(rng: &mut Rng) -> Term {
-    let (spawns, steps) = (rng.bool(), rng.usize(..3));
+    let spawns = rng.bool();
+    let steps = rng.usize(..3);
     match rng.u8(..4) {
         0 => random::standard(rng, 5),
         1 => random::reachable(rng, 5),

@@ -50,7 +50,8 @@ impl Picture {
     }
 
     pub fn of_dot(dot: &str) -> Self {
-        let (mut nodes, mut edges) = (Vec::new(), Vec::new());
+        let mut nodes = Vec::new();
+        let mut edges = Vec::new();
         let members = |cluster: &str| {
             Vec::from_iter(
                 cluster
@@ -124,7 +125,8 @@ impl Picture {
                 .map_or_else(|| vec![nearest(&frames, |frame| gap(end, frame))], |group| groups[group].clone())
         };
 
-        let (mut edges, mut paths) = (Vec::new(), Vec::new());
+        let mut edges = Vec::new();
+        let mut paths = Vec::new();
         for (style, path) in lines(EDGE).map(|line| line.split_once("] ").unwrap()) {
             let path = crate::figures::trace(path);
             let mut ends = [path[0], path[path.len() - 1]].map(at_end);
@@ -174,7 +176,7 @@ impl Picture {
             || self.caption.iter().filter_map(|line| line.strip_prefix("the parts of ")?.split_once(" fill "));
         let is_numbered = self.nodes.iter().any(|node| node.text == "1") && text != "0"
             || self.caption.iter().any(|line| line.starts_with("0: "));
-        let (parts, context) = if let Some(number) = text.parse::<usize>().ok().filter(|_| is_numbered) {
+        let (parts, context) = if is_numbered && let Some(number) = text.parse::<usize>().ok() {
             let covers = |states: &str| {
                 let (first, last) = states.split_once(" to ").unwrap_or((states, states));
                 (first.parse().unwrap()..=last.parse().unwrap()).contains(&number)

@@ -70,9 +70,13 @@ pub fn is_equivalent_to_its_terms(picture: &Picture, terms: &[Term], kind: &str)
 
 #[test]
 fn a_state_graph_shows_the_moves_of_its_terms() {
-    let (mut whole, mut cut, mut with_context) = (0, 0, 0);
+    let mut whole = 0;
+    let mut cut = 0;
+    let mut with_context = 0;
     for mut rng in random::seeds(120) {
-        let (term, options, depth) = (input(&mut rng), options(&mut rng), rng.usize(..8));
+        let term = input(&mut rng);
+        let options = options(&mut rng);
+        let depth = rng.usize(..8);
         let options = if depth < 3 { options.depth(depth) } else { options };
         let Ok(diagram) = process(term.model()).state_graph_diagram(&options) else { continue };
         for picture in Picture::both(&diagram) {
@@ -101,7 +105,9 @@ fn a_reduced_graph_is_equivalent_to_its_terms() {
         [(Interleaving::Strong, "strong"), (Interleaving::Branching, "branching"), (Interleaving::Weak, "weak")];
     let mut checked = 0;
     for mut rng in random::seeds(60) {
-        let (term, options, (equivalence, kind)) = (input(&mut rng), options(&mut rng), kinds[rng.usize(..3)]);
+        let term = input(&mut rng);
+        let options = options(&mut rng);
+        let (equivalence, kind) = kinds[rng.usize(..3)];
         let Ok(graph) = process(term.model()).state_graph_within(Limits::default().with_states(14)) else { continue };
         for picture in Picture::both(&graph.reduce(equivalence).unwrap().diagram(&options).unwrap()) {
             let mut terms: Vec<Term> = picture.terms(&[&term]).into_iter().flatten().collect();
@@ -142,7 +148,8 @@ pub fn assert_is_lts(picture: &Picture, terms: &[Option<Term>]) {
         let [source, target] = [edge.from, edge.to].map(|end| terms[end].as_ref().unwrap());
         let moves = match target.keys().into_iter().find(|key| !source.keys().contains(key)) {
             Some(key) if edge.look == Look::Arrow => source.forward(&key),
-            _ => source.backward().into_iter().filter(|_| edge.look == Look::DashedArrow).collect(),
+            _ if edge.look == Look::DashedArrow => source.backward(),
+            _ => Vec::new(),
         };
         let is_move = moves.iter().any(|(label, next)| is_same(next, target, 8) && is_spelt(label, &edge.label));
         assert!(is_move, "{edge:?} in {picture:?}");
@@ -159,10 +166,13 @@ pub fn assert_is_lts(picture: &Picture, terms: &[Option<Term>]) {
 
 #[test]
 fn a_transition_system_shows_the_transitions_of_its_terms() {
-    let (mut checked, mut with_context) = (0, 0);
+    let mut checked = 0;
+    let mut with_context = 0;
     for mut rng in random::seeds(100) {
-        let (term, is_backward) = (input(&mut rng), rng.u8(..4) == 0);
-        let (given, options) = (process(term.model()), options(&mut rng).backward_arrows(is_backward));
+        let term = input(&mut rng);
+        let is_backward = rng.u8(..4) == 0;
+        let given = process(term.model());
+        let options = options(&mut rng).backward_arrows(is_backward);
         let options = if given.is_recursive() || rng.bool() { options.depth(2) } else { options };
         let Ok(diagram) = given.lts_diagram(&options) else { continue };
         for picture in Picture::both(&diagram) {
@@ -176,7 +186,8 @@ fn a_transition_system_shows_the_transitions_of_its_terms() {
             }
             let count = |look| picture.edges.iter().filter(|edge| edge.look == look).count();
             assert_eq!(count(Look::DashedArrow), if is_backward { count(Look::Arrow) } else { 0 });
-            (checked, with_context) = (checked + 1, with_context + usize::from(picture.says("•")));
+            checked += 1;
+            with_context += usize::from(picture.says("•"));
         }
     }
     assert!(checked > random::share(120) && with_context > random::share(10), "{checked} {with_context}");
@@ -209,7 +220,8 @@ fn a_depth_bounds_the_search_of_an_endless_graph() {
 #[test]
 fn a_reduced_graph_has_a_legend_only_on_request() {
     let graph = ccsk::include_ccsk!("examples/models/mutex.ccsk").state_graph().unwrap();
-    let (reduced, narrow) = (graph.reduce(Interleaving::Weak).unwrap(), DiagramOptions::default().width_cm(3.0));
+    let reduced = graph.reduce(Interleaving::Weak).unwrap();
+    let narrow = DiagramOptions::default().width_cm(3.0);
     let lines = |options| Picture::both(&reduced.diagram(&options).unwrap()).map(|picture| picture.caption.len());
     assert_eq!((lines(narrow.clone()), lines(narrow.legend(true))), ([0, 0], [5, 5]));
 }

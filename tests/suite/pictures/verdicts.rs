@@ -98,7 +98,8 @@ fn assert_follows_play(picture: &Picture, play: &[Line], starts: [usize; 2], is_
 /// Gives how many pairs of states share a mark, and how many moves are bold.
 fn assert_is_true(verdict: &Verdict, given: [&Term; 2], options: &DiagramOptions, has_loops: bool) -> [usize; 2] {
     let Ok(diagram) = verdict.diagram(options) else { return [0, 0] };
-    let (kind, mut counts) = (format!("{:#}", verdict.equivalence()), [0, 0]);
+    let kind = format!("{:#}", verdict.equivalence());
+    let mut counts = [0, 0];
     let message = verdict.explanation().unwrap().map(|why| why.to_string()).unwrap_or_default();
     for picture in Picture::both(&diagram) {
         let terms = picture.terms(&given);
@@ -133,17 +134,22 @@ fn assert_is_true(verdict: &Verdict, given: [&Term; 2], options: &DiagramOptions
 fn stars_join_equivalent_states_and_bold_edges_follow_the_play() {
     let mut counts = [[0; 2]; 2];
     for mut rng in random::seeds(150) {
-        let (kind, spawns, steps) = (KINDS[rng.usize(..KINDS.len())], rng.bool(), rng.usize(..4) / 3);
+        let kind = KINDS[rng.usize(..KINDS.len())];
+        let spawns = rng.bool();
+        let steps = rng.usize(..4) / 3;
         let pair = match rng.u8(..4) {
             0 => random::standard_pair(&mut rng),
             1 => random::keyed_pair(&mut rng),
             _ => loops::pair(&mut rng, spawns).map(|term| random::run(&mut rng, term, steps)),
         };
         let [p, q] = pair.each_ref().map(|term| process(term.model()));
-        let (has_loops, limits) = (p.is_recursive() || q.is_recursive(), ccsk::Limits::default().with_work(3_000_000));
+        let has_loops = p.is_recursive() || q.is_recursive();
+        let limits = ccsk::Limits::default().with_work(3_000_000);
         let Ok(verdict) = ccsk::check_within(&p, &q, kind.parse().unwrap(), limits) else { continue };
         let found = assert_is_true(&verdict, pair.each_ref(), &options(&mut rng), has_loops);
-        [0, 1].into_iter().for_each(|at| counts[usize::from(has_loops)][at] += found[at]);
+        for at in [0, 1] {
+            counts[usize::from(has_loops)][at] += found[at];
+        }
     }
     assert!(counts.as_flattened().iter().all(|count| *count > random::share(30)), "{counts:?}");
 }

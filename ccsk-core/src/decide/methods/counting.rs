@@ -32,7 +32,8 @@ impl Attempt for Counting {
     }
 
     fn attempt(&self, context: &Context, meter: &mut Meter) -> Metered<Option<Answer>> {
-        let (alphabet, equivalence) = (&mut Alphabet::default(), context.question.equivalence);
+        let alphabet = &mut Alphabet::default();
+        let equivalence = context.question.equivalence;
         let found = surplus(equivalence, self.0.nets(alphabet).each_ref(), meter)?;
         Ok(found
             .map(|Surplus { side, trace }| Answer::No(Some(FormulaStore::trace(side, &trace, equivalence, alphabet)))))
@@ -47,7 +48,8 @@ struct Surplus {
 
 fn surplus(equivalence: Equivalence, nets: [&Net; 2], meter: &mut Meter) -> Metered<Option<Surplus>> {
     for side in Side::BOTH {
-        let (net, bounds) = (nets[side.index()], most_occurrences(nets[side.opposite().index()]));
+        let net = nets[side.index()];
+        let bounds = most_occurrences(nets[side.opposite().index()]);
         // A free prefix fires alone or in a synchronisation, so one run cannot serve both counts.
         let preferences: &[bool] = if net.can_synchronise() { &[true, false] } else { &[false] };
         for &synchronise in preferences {
@@ -67,7 +69,8 @@ fn overrun(
     mut allowed: FxHashMap<Port, usize>,
     meter: &mut Meter,
 ) -> Metered<Option<Vec<Port>>> {
-    let (mut enabled, mut run) = (net.initials(NodeId::ROOT).collect::<Vec<_>>(), Vec::new());
+    let mut enabled = net.initials(NodeId::ROOT).collect::<Vec<_>>();
+    let mut run = Vec::new();
     loop {
         meter.work(16 + 8 * enabled.len())?;
         let preferred = if synchronise { net.synchronisations(&enabled).next() } else { None };
@@ -85,7 +88,8 @@ fn overrun(
 
 /// The trace of the events with this label and of their causes.
 fn causes_of(port: Port, run: &[Firing], net: &Net) -> Vec<Port> {
-    let (mut guards, mut trace) = (FxHashSet::default(), Vec::new());
+    let mut guards = FxHashSet::default();
+    let mut trace = Vec::new();
     for firing in run.iter().rev() {
         if firing.port(net) == port || firing.parts().any(|prefix| guards.contains(&prefix)) {
             guards.extend(firing.parts().filter_map(|prefix| net.guard(prefix)));
@@ -100,7 +104,9 @@ fn causes_of(port: Port, run: &[Firing], net: &Net) -> Vec<Port> {
 /// uses up a prefix on each end of its channel.
 fn most_occurrences(net: &Net) -> FxHashMap<Port, usize> {
     let mut counts: FxHashMap<Port, usize> = FxHashMap::default();
-    net.prefixes(NodeId::ROOT).for_each(|(_, port)| *counts.entry(port).or_default() += 1);
+    for (_, port) in net.prefixes(NodeId::ROOT) {
+        *counts.entry(port).or_default() += 1;
+    }
     let pairs = |(port, &count): (&Port, &usize)| Some(count.min(*counts.get(&port.complement())?));
     let synchronisations: usize = counts.iter().filter(|(port, _)| port.is_co()).filter_map(pairs).sum();
     *counts.entry(Port::TAU).or_default() += synchronisations;

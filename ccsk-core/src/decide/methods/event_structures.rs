@@ -32,7 +32,8 @@ impl Attempt for EventStructures {
     }
 
     fn attempt(&self, context: &Context, meter: &mut Meter) -> Metered<Option<Answer>> {
-        let (alphabet, equivalence) = (&mut Alphabet::default(), context.question.equivalence);
+        let alphabet = &mut Alphabet::default();
+        let equivalence = context.question.equivalence;
         let nets = self.0.nets(alphabet);
         Ok(match unmatched_event(equivalence, nets.each_ref(), meter)? {
             (sides, Some((side, last))) => {
@@ -84,9 +85,13 @@ impl<'n> Unfolded<'n> {
         let mut graph = Graph::default();
         for event in self.unfolding.events() {
             graph.add_vertex([self.port(event).0, 0, 0]);
-            self.immediate_causes(event).iter().for_each(|cause| graph.add_arc(cause.index(), event.index()));
+            for cause in self.immediate_causes(event).iter() {
+                graph.add_arc(cause.index(), event.index());
+            }
         }
-        conflicts.into_iter().for_each(|(one, other)| graph.add_link(one.index(), other.index()));
+        for (one, other) in conflicts {
+            graph.add_link(one.index(), other.index());
+        }
         Ok(graph)
     }
 }
@@ -118,9 +123,11 @@ fn unmatched_event<'n>(
         };
         Ok((sides, Side::BOTH.into_iter().filter_map(first_unmatched).min_by_key(|(_, event)| *event)))
     };
-    for depth in EARLY_DEPTHS.into_iter().filter(|_| equivalence.implies(Equivalence::Kp)) {
-        if let found @ (_, Some(_)) = meter.scoped(|meter| compare(depth, meter))? {
-            return Ok(found);
+    if equivalence.implies(Equivalence::Kp) {
+        for depth in EARLY_DEPTHS {
+            if let found @ (_, Some(_)) = meter.scoped(|meter| compare(depth, meter))? {
+                return Ok(found);
+            }
         }
     }
     compare(usize::MAX, meter)
@@ -142,7 +149,9 @@ fn history(
     meter: &mut Meter,
 ) -> Metered<Formula> {
     // Each event right after its causes, so that wrong answers fail early.
-    let (mut events, mut levels, mut open) = (Vec::new(), FxHashMap::<EventId, usize>::default(), vec![last]);
+    let mut events = Vec::new();
+    let mut levels = FxHashMap::<EventId, usize>::default();
+    let mut open = vec![last];
     while let Some(&event) = open.last() {
         match unfolded.immediate_causes(event).iter().find(|cause| !levels.contains_key(cause)) {
             Some(cause) => open.push(*cause),

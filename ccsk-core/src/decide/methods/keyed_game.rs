@@ -39,7 +39,8 @@ impl Method for KeyedGame {
     }
 
     fn resume(&self, search: &mut Search, context: &Context, meter: &mut Meter) -> Metered<Option<Answer>> {
-        let (processes, mut is_open) = (context.processes(), false);
+        let processes = context.processes();
+        let mut is_open = false;
         let wins = |pairs: &Bijection, meter: &mut Meter| {
             let (outcome, _) = search.solver.solve_matched(processes, pairs, meter)?;
             let may_be_cut = outcome.is_won && search.has_horizon;

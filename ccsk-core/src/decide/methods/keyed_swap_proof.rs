@@ -40,7 +40,8 @@ impl Method for KeyedSwapProof {
     }
 
     fn resume(&self, search: &mut Search, context: &Context, meter: &mut Meter) -> Metered<Option<Answer>> {
-        let (processes, mut is_ever_won) = (context.processes(), false);
+        let processes = context.processes();
+        let mut is_ever_won = false;
         let proves = |pairs: &Bijection, meter: &mut Meter| {
             let is_won = search.solver.solve_matched(processes, pairs, meter)?.0.is_won;
             is_ever_won |= is_won;

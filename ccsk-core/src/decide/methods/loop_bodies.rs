@@ -50,7 +50,8 @@ impl Attempt for LoopBodies {
 
     fn attempt(&self, context: &Context, meter: &mut Meter) -> Metered<Option<Answer>> {
         let loaded = context.loaded(meter)?;
-        let ([left, right], machine) = (loaded.states, &loaded.machine);
+        let [left, right] = loaded.states;
+        let machine = &loaded.machine;
         let Some(bodies) = bodies_from([left, right], machine, meter)? else { return Ok(None) };
         let new_names = (0..).map(|number| Name::new(&format!("hole{number}")));
         let names: Vec<Name> = new_names.filter(|name| !machine.alphabet.contains(name)).take(bodies.len()).collect();
@@ -69,7 +70,8 @@ impl Attempt for LoopBodies {
 
 /// The states and, in turn, those in their holes. `None` if there are too many, or if one of the first has no body.
 fn bodies_from(roots: [State; 2], machine: &Machine, meter: &mut Meter) -> Metered<Option<Bodies>> {
-    let (mut bodies, mut open) = (Bodies::new(), VecDeque::from(roots));
+    let mut bodies = Bodies::new();
+    let mut open = VecDeque::from(roots);
     while let Some(state) = open.pop_front() {
         if bodies.iter().any(|(known, _)| *known == state) {
             continue;
@@ -88,7 +90,8 @@ fn bodies_from(roots: [State; 2], machine: &Machine, meter: &mut Meter) -> Meter
 fn split(classes: &Classes, bodies: &Bodies, names: &[Name], context: &Context, meter: &mut Meter) -> Metered<Classes> {
     let equivalence = context.question.equivalence.join(Equivalence::Kp);
     // For each new class, the class that it came from and its first body.
-    let (mut firsts, mut finer) = (Vec::<(usize, Option<Process>)>::new(), Classes::default());
+    let mut firsts = Vec::<(usize, Option<Process>)>::new();
+    let mut finer = Classes::default();
     for (state, body) in bodies {
         let filled = body.as_ref().map(|body| body.filled(|hole| names[classes[&hole]].clone()));
         meter.work(256 + filled.as_ref().map_or(0, |filled| 64 * filled.net().len()))?;

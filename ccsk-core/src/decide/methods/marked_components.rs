@@ -40,7 +40,8 @@ impl Attempt for MarkedComponents {
         let store = &mut Store::default();
         let excess = self.excess(store, equivalence == Equivalence::Fr, meter)?;
         let (keyed, standard) = excess.into_iter().partition(|(component, _)| has_marks(store, *component));
-        let (keyed, standard) = (composed(store, &keyed), composed(store, &standard));
+        let keyed = composed(store, &keyed);
+        let standard = composed(store, &standard);
         let Some(keyed) = with_keys(store, keyed) else { return Ok(None) };
         let standard = Question::new(standard.map(|form| store.process(form)), equivalence);
         let is_proved = context.asker.answer(standard, meter)?.is_yes()
@@ -51,7 +52,8 @@ impl Attempt for MarkedComponents {
 
 impl MarkedComponents {
     fn excess(&self, store: &mut Store, names_matter: bool, meter: &mut Meter) -> Metered<Excess> {
-        let (mut numbers, mut excess) = (FxHashMap::default(), Excess::new());
+        let mut numbers = FxHashMap::default();
+        let mut excess = Excess::new();
         for (process, sign) in self.0.processes().into_iter().zip([1, -1]) {
             let mut marks: FxHashMap<NodeId, Mark> = FxHashMap::default();
             for (key, firing) in process.firings() {

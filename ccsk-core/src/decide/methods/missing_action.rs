@@ -30,7 +30,8 @@ impl Attempt for MissingAction {
     }
 
     fn attempt(&self, context: &Context, meter: &mut Meter) -> Metered<Option<Answer>> {
-        let (loaded, question) = (context.loaded(meter)?, &context.question);
+        let loaded = context.loaded(meter)?;
+        let question = &context.question;
         let Some(horizon) = loaded.horizon else { return Ok(None) };
         let machine = &mut loaded.machine.fork();
         for side in Side::BOTH.into_iter().filter(|side| *side == Side::Left || question.preorder.is_none()) {

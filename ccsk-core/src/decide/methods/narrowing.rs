@@ -71,12 +71,15 @@ impl Method for Narrowing {
 }
 
 fn smaller_questions(context: &Rc<Context>, meter: &mut Meter) -> Metered<Lineup> {
-    let (loaded, whole, mut lineup) = (context.loaded(meter)?, &context.question, Lineup::new(context));
+    let loaded = context.loaded(meter)?;
+    let whole = &context.question;
+    let mut lineup = Lineup::new(context);
     if loaded.is_one_state() {
         lineup.add(EachPart { questions: Vec::new(), lead: Vec::new() });
         return Ok(lineup);
     }
-    let (machine, equivalence) = (&mut loaded.machine.fork(), whole.equivalence);
+    let machine = &mut loaded.machine.fork();
+    let equivalence = whole.equivalence;
     let (lead, states) = past_common_prefixes(machine, loaded.states, equivalence);
     let splittings =
         [independent_parts(machine, states, equivalence), differing_operands(machine, states, equivalence)];
@@ -85,7 +88,7 @@ fn smaller_questions(context: &Rc<Context>, meter: &mut Meter) -> Metered<Lineup
     if splittings.is_empty() && !lead.is_empty() {
         splittings.push(Parts { pairs: vec![states], equivalence });
     }
-    let focus = focused(machine, states).filter(|_| lead.is_empty());
+    let focus = if lead.is_empty() { focused(machine, states) } else { None };
     meter.work(64 * machine.len())?;
 
     let roots: Vec<State> = splittings.iter().flat_map(|parts| &parts.pairs).chain(&focus).flatten().copied().collect();
@@ -154,10 +157,15 @@ impl Method for EachPart {
     }
 
     fn resume(&self, progress: &mut Progress, context: &Context, meter: &mut Meter) -> Metered<Option<Answer>> {
-        while let Some(question) = self.questions.get(progress.answered).filter(|_| progress.guess.is_none()) {
+        while let Some(question) = self.questions.get(progress.answered)
+            && progress.guess.is_none()
+        {
             let decision = progress.current.get_or_insert_with(|| context.asker.open(question.clone()));
             match decision.run(meter)?.answer {
-                Answer::Yes => (progress.answered, progress.current) = (progress.answered + 1, None),
+                Answer::Yes => {
+                    progress.answered += 1;
+                    progress.current = None;
+                }
                 no => progress.guess = Some(no.into_formula().expect("one was asked for").after(self.lead.clone())),
             }
         }
@@ -171,7 +179,9 @@ impl Method for EachPart {
 fn without_common(sides: [Vec<State>; 2]) -> [Vec<State>; 2] {
     let mut excess = BTreeMap::<State, isize>::new();
     for (states, sign) in sides.into_iter().zip([1, -1]) {
-        states.into_iter().for_each(|state| *excess.entry(state).or_default() += sign);
+        for state in states {
+            *excess.entry(state).or_default() += sign;
+        }
     }
     [1, -1].map(|sign| {
         excess.iter().flat_map(|(state, count)| std::iter::repeat_n(*state, (count * sign).max(0) as usize)).collect()
@@ -210,17 +220,18 @@ fn focused(machine: &mut Machine, states: [State; 2]) -> Option<[State; 2]> {
 
 /// Sorts states into sets such that no channel is used in two.
 fn by_channels<T: Copy>(machine: &mut Machine, items: &[(State, T)]) -> Option<Vec<Vec<(State, T)>>> {
-    let (mut linked, mut first_user) = (UnionFind::new(items.len()), FxHashMap::default());
+    let mut linked = UnionFind::new(items.len());
+    let mut first_user = FxHashMap::default();
     for (at, (state, _)) in items.iter().enumerate() {
         let sort = machine.sort(*state)?;
-        machine
-            .sets
-            .get(sort)
-            .iter()
-            .for_each(|port| _ = linked.union(at, *first_user.entry(Port(*port).channel()).or_insert(at)));
+        for port in machine.sets.get(sort).iter() {
+            linked.union(at, *first_user.entry(Port(*port).channel()).or_insert(at));
+        }
     }
     let mut sets = BTreeMap::<usize, Vec<_>>::new();
-    linked.into_labeling().into_iter().zip(items).for_each(|(set, item)| sets.entry(set).or_default().push(*item));
+    for (set, item) in linked.into_labeling().into_iter().zip(items) {
+        sets.entry(set).or_default().push(*item);
+    }
     Some(sets.into_values().collect())
 }
 
@@ -244,7 +255,9 @@ fn independent_parts(machine: &mut Machine, states: [State; 2], equivalence: Equ
     let mut pairs = Vec::new();
     for set in by_channels(machine, &clusters)? {
         let pair = [0, 1].map(|side| machine.par(set.iter().filter(|entry| entry.1 == side).map(|entry| entry.0)));
-        pairs.extend((pair[0] != pair[1]).then_some(pair));
+        if pair[0] != pair[1] {
+            pairs.push(pair);
+        }
     }
     Some(Parts { pairs, equivalence })
 }

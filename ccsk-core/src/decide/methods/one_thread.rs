@@ -54,7 +54,8 @@ impl Method for OneThread {
 }
 
 fn are_branching_bisimilar(left: &Graph, right: &Graph, meter: &mut Meter) -> Metered<bool> {
-    let (mut both, shift) = (left.clone(), left.len() as u32);
+    let mut both = left.clone();
+    let shift = left.len() as u32;
     for row in (0..right.len()).map(|source| right.row(source)) {
         both.push_row(row.iter().map(|edge| Edge { target: edge.target + shift, ..*edge }));
     }

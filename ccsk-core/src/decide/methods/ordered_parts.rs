@@ -35,7 +35,8 @@ impl Method for OrderedParts {
     }
 
     fn start(&self, context: &Rc<Context>, meter: &mut Meter) -> Metered<Option<Decision>> {
-        let (loaded, question) = (context.loaded(meter)?, &context.question);
+        let loaded = context.loaded(meter)?;
+        let question = &context.question;
         let Some(narrowings) = question.narrowings.checked_sub(1) else { return Ok(None) };
         let mut flattener = Flattener::new(loaded.machine.fork(), moves_by_transactions(question));
         flattener.parts = self.0;

@@ -69,7 +69,9 @@ impl Joined {
     /// The smaller graph is the one to be copied.
     fn of(mut graphs: [Graph; 2], alphabet: Alphabet) -> Self {
         let larger = usize::from(graphs[0].items().len() < graphs[1].items().len());
-        let (mut graph, smaller, mut starts) = (std::mem::take(&mut graphs[larger]), &graphs[1 - larger], [0; 2]);
+        let mut graph = std::mem::take(&mut graphs[larger]);
+        let smaller = &graphs[1 - larger];
+        let mut starts = [0; 2];
         starts[1 - larger] = graph.len();
         for row in (0..smaller.len()).map(|source| smaller.row(source)) {
             graph.push_row(row.iter().map(|edge| Edge { target: edge.target + starts[1 - larger] as u32, ..*edge }));
@@ -96,9 +98,12 @@ impl Reduction {
 
     fn list(&self, listing: &mut Listing, meter: &mut Meter) -> Metered<Joined> {
         let Listing { loaded: Loaded { machine, states, .. }, composer, explorers } = listing;
-        let (mut roots, skips_inert_taus) = (*states, Shortcut::SkipInertTaus.is_sound_for(self.relation));
-        for root in roots.iter_mut().filter(|_| self.goes_by_parts) {
-            *root = composer.reduce(machine, *root, meter)?;
+        let mut roots = *states;
+        let skips_inert_taus = Shortcut::SkipInertTaus.is_sound_for(self.relation);
+        if self.goes_by_parts {
+            for root in roots.iter_mut() {
+                *root = composer.reduce(machine, *root, meter)?;
+            }
         }
         for (side, root) in roots.into_iter().enumerate() {
             if explorers.len() == side {

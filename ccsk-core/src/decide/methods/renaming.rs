@@ -23,13 +23,17 @@ impl Attempt for Renaming {
     }
 
     fn attempt(&self, context: &Context, meter: &mut Meter) -> Metered<Option<Answer>> {
-        let ([left, right], equivalence) = (context.processes(), context.question.equivalence);
+        let [left, right] = context.processes();
+        let equivalence = context.question.equivalence;
         if !has_private_channels(left) || !has_private_channels(right) {
             return Ok(None);
         }
-        let are_alike = |processes: [&Process; 2], meter: &mut Meter| match context.question.is_keyed() {
-            true => are_marked_alike(processes, equivalence, meter),
-            false => Machine::of_pair(processes, meter).map(|(_, states)| states[0] == states[1]),
+        let are_alike = |processes: [&Process; 2], meter: &mut Meter| {
+            if context.question.is_keyed() {
+                are_marked_alike(processes, equivalence, meter)
+            } else {
+                Machine::of_pair(processes, meter).map(|(_, states)| states[0] == states[1])
+            }
         };
         // The order of the text is enough for a plain copy.
         let apart = [renamed(left, &Naming::default(), meter)?, renamed(right, &Naming::default(), meter)?];

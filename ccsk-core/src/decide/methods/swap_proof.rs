@@ -61,7 +61,8 @@ impl Method for SwapProof {
     }
 
     fn resume(&self, search: &mut Search, context: &Context, meter: &mut Meter) -> Metered<Option<Answer>> {
-        let (Search { solver, swaps, has_horizon }, loaded) = (search, context.loaded(meter)?);
+        let Search { solver, swaps, has_horizon } = search;
+        let loaded = context.loaded(meter)?;
         if loaded.is_one_state() {
             return Ok(Some(Answer::Yes));
         }

@@ -20,7 +20,8 @@ pub(crate) fn towards(from: Point, to: Point, length: f64) -> Point {
 /// The point of a line that is nearest to another.
 pub(super) fn nearest(line: &[Point], point: Point) -> Point {
     let foot = |ends: &[Point]| {
-        let ([x, y], [end_x, end_y]) = (ends[0], ends[1]);
+        let [x, y] = ends[0];
+        let [end_x, end_y] = ends[1];
         let along = (point[0] - x) * (end_x - x) + (point[1] - y) * (end_y - y);
         between(ends[0], ends[1], (along / distance(ends[0], ends[1]).powi(2).max(1e-9)).clamp(0.0, 1.0))
     };
@@ -36,7 +37,8 @@ pub(crate) struct Frame {
 
 impl Frame {
     pub fn around(points: impl IntoIterator<Item = Point>) -> Self {
-        let (mut low, mut high) = ([f64::MAX; 2], [f64::MIN; 2]);
+        let mut low = [f64::MAX; 2];
+        let mut high = [f64::MIN; 2];
         for point in points {
             low = [low[0].min(point[0]), low[1].min(point[1])];
             high = [high[0].max(point[0]), high[1].max(point[1])];
@@ -48,7 +50,8 @@ impl Frame {
     }
 
     pub fn corners(self) -> [Point; 2] {
-        let ([x, y], [width, height]) = (self.centre, self.size);
+        let [x, y] = self.centre;
+        let [width, height] = self.size;
         [[x - width / 2.0, y - height / 2.0], [x + width / 2.0, y + height / 2.0]]
     }
 
@@ -68,10 +71,12 @@ impl Frame {
 
     /// The shares of the way between two points at which it enters and leaves the frame.
     pub fn passage(self, from: Point, to: Point) -> Option<[f64; 2]> {
-        let ([low, high], mut shares) = (self.corners(), [0.0_f64, 1.0]);
+        let [low, high] = self.corners();
+        let mut shares = [0.0_f64, 1.0];
         for axis in [0, 1] {
             let step = if to[axis] == from[axis] { 1e-9 } else { to[axis] - from[axis] };
-            let (one, other) = ((low[axis] - from[axis]) / step, (high[axis] - from[axis]) / step);
+            let one = (low[axis] - from[axis]) / step;
+            let other = (high[axis] - from[axis]) / step;
             shares = [shares[0].max(one.min(other)), shares[1].min(one.max(other))];
         }
         (shares[0] < shares[1]).then_some(shares)
@@ -88,7 +93,8 @@ pub(super) fn length_beside(line: &[Point], other: &[Point], gap: f64) -> f64 {
         let length = distance(base[0], base[1]).max(1e-9);
         let [x, y] = [0, 1].map(|axis| (base[1][axis] - base[0][axis]) / length);
         let local = |point: Point| {
-            let (right, up) = (point[0] - base[0][0], point[1] - base[0][1]);
+            let right = point[0] - base[0][0];
+            let up = point[1] - base[0][1];
             [right * x + up * y, up * x - right * y]
         };
         let strip = Frame { centre: [length / 2.0, 0.0], size: [length, 2.0 * gap] };
@@ -154,10 +160,12 @@ impl Curve {
 
 /// A line with its corners rounded. It starts and ends straight, for the sake of arrowheads.
 pub(super) fn rounded(line: &[Point], radius: f64) -> Vec<Curve> {
-    let (mut curves, mut last) = (Vec::new(), line[0]);
+    let mut curves = Vec::new();
+    let mut last = line[0];
     for (at, &corner) in line.iter().enumerate().take(line.len() - 1).skip(1) {
         let [start, end] = [at - 1, at + 1].map(|next| {
-            let (length, is_end) = (distance(corner, line[next]), next == 0 || next == line.len() - 1);
+            let length = distance(corner, line[next]);
+            let is_end = next == 0 || next == line.len() - 1;
             towards(corner, line[next], radius.min(if is_end { (length - 4.5).max(0.0) } else { length / 2.0 }))
         });
         let bend = Curve([start, between(start, corner, 2.0 / 3.0), between(end, corner, 2.0 / 3.0), end]);

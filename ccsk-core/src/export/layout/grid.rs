@@ -91,10 +91,14 @@ impl Grid {
 
     pub fn arrange(&mut self, order: &OnceCell<Order>, panel_gap: f64) {
         let Order(rows) = order.get_or_init(|| self.best_order()).clone();
-        rows.into_iter().enumerate().for_each(|(at, row)| self.set_row(at, row));
+        for (at, row) in rows.into_iter().enumerate() {
+            self.set_row(at, row);
+        }
         for slot in 0..self.slots.len() {
             let mut neighbours = std::mem::take(&mut self.slots[slot].neighbours);
-            neighbours.iter_mut().for_each(|side| side.sort_by_key(|other| self.slots[*other].place));
+            for side in neighbours.iter_mut() {
+                side.sort_by_key(|other| self.slots[*other].place);
+            }
             self.slots[slot].neighbours = neighbours;
             self.slots[slot].size[1] = self.slots[slot].size[1].max(PORT * self.degree(slot).saturating_sub(1) as f64);
         }
@@ -106,10 +110,12 @@ impl Grid {
     fn best_order(&mut self) -> Order {
         let mut best = (usize::MAX, Order(self.rows.clone()));
         for start in 0..(STARTS_BY_SLOTS / self.slots.len().max(1)).clamp(1, 40) as u64 {
-            for at in (0..self.rows.len()).filter(|_| start > 0) {
-                let mut row = self.rows[at].clone();
-                row.sort_by_key(|slot| scatter(start << 32 | *slot as u64));
-                self.set_row(at, row);
+            if start > 0 {
+                for at in 0..self.rows.len() {
+                    let mut row = self.rows[at].clone();
+                    row.sort_by_key(|slot| scatter(start << 32 | *slot as u64));
+                    self.set_row(at, row);
+                }
             }
             for sweep in 0..=if start == 0 { SWEEPS } else { SWEEPS / 3 } {
                 self.sweep(sweep);
@@ -146,18 +152,22 @@ impl Grid {
 
     fn set_row(&mut self, at: usize, row: Vec<usize>) {
         for (place, &slot) in row.iter().enumerate() {
-            (self.slots[slot].place, self.slots[slot].across) = (place, (place as f64 + 0.5) / row.len() as f64);
+            self.slots[slot].place = place;
+            self.slots[slot].across = (place as f64 + 0.5) / row.len() as f64;
         }
         self.rows[at] = row;
     }
 
     /// The crossings between a row and the next layer.
     fn crossings(&self, row: &[usize]) -> usize {
-        let (mut ends, mut crossings) = (Vec::new(), 0);
+        let mut ends = Vec::new();
+        let mut crossings = 0;
         for &slot in row {
             let places = || self.slots[slot].neighbours[1].iter().map(|next| self.slots[*next].place);
             crossings += places().map(|place| ends.len() - ends.partition_point(|end| *end <= place)).sum::<usize>();
-            places().for_each(|place| ends.insert(ends.partition_point(|end| *end <= place), place));
+            for place in places() {
+                ends.insert(ends.partition_point(|end| *end <= place), place);
+            }
         }
         crossings
     }
@@ -168,7 +178,9 @@ impl Grid {
             for at in 0..self.rows.len() {
                 let row = &self.rows[if sweep % 2 == 0 { at } else { self.rows.len() - 1 - at }];
                 // Slots that push against each other move as a block, to their mean wish.
-                let (mut blocks, mut offsets, mut end) = (Vec::<(f64, usize)>::new(), Vec::new(), 0.0);
+                let mut blocks = Vec::<(f64, usize)>::new();
+                let mut offsets = Vec::new();
+                let mut end = 0.0;
                 for &slot in row {
                     let Slot { size, lead, ref neighbours, .. } = self.slots[slot];
                     offsets.push(end + lead + size[1] / 2.0);
@@ -191,7 +203,8 @@ impl Grid {
 
     /// Sets the panels side by side, and the layers one after another.
     fn space(&mut self, panel_gap: f64) {
-        let (mut spans, mut end) = (vec![[f64::MAX, f64::MIN]; self.panels], 0.0);
+        let mut spans = vec![[f64::MAX, f64::MIN]; self.panels];
+        let mut end = 0.0;
         for slot in &self.slots {
             let [low, high] = spans[slot.panel];
             spans[slot.panel] =
@@ -199,7 +212,9 @@ impl Grid {
         }
         let shift = |[low, high]: [f64; 2]| (end - low, end += high - low + panel_gap).0;
         let shifts: Vec<f64> = spans.into_iter().map(shift).collect();
-        self.slots.iter_mut().for_each(|slot| slot.across += shifts[slot.panel]);
+        for slot in self.slots.iter_mut() {
+            slot.across += shifts[slot.panel];
+        }
 
         end = 0.0;
         for (layer, rows) in self.rows.chunks(self.panels).enumerate() {

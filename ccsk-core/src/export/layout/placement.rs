@@ -65,7 +65,8 @@ pub(in crate::export) struct Placement<'d> {
 
 /// The size of each unit, with the groups first, and the place of each node in its unit.
 fn units(diagram: &Diagram, sizes: &[Point]) -> (Vec<Point>, Vec<(usize, Frame)>) {
-    let (mut units, mut nodes) = (Vec::new(), vec![None; sizes.len()]);
+    let mut units = Vec::new();
+    let mut nodes = vec![None; sizes.len()];
     for group in &diagram.groups {
         let members = || group.iter().map(|member| (member.index(), sizes[member.index()]));
         let breadth = members().map(|(_, size)| size[1] + GROUP_GAP).sum::<f64>() - GROUP_GAP;
@@ -97,13 +98,18 @@ impl<'d> Placement<'d> {
         let ends = |edge: &Edge| edge.ends().map(|end| nodes[end].0);
 
         // A unit has more room where an edge may join it to its neighbour, and for its loop.
-        let (mut rooms, mut leads) = (sizes.clone(), vec![0.0; sizes.len()]);
+        let mut rooms = sizes.clone();
+        let mut leads = vec![0.0; sizes.len()];
         for (edge, label) in diagram.edges.iter().zip(&label_sizes) {
-            let (label, [from, to]) = (label.unwrap_or_default(), ends(edge));
+            let label = label.unwrap_or_default();
+            let [from, to] = ends(edge);
             if edge.from == edge.to {
-                (rooms[from][0], leads[from]) = (rooms[from][0].max(label[0]), LOOP + label[1]);
+                rooms[from][0] = rooms[from][0].max(label[0]);
+                leads[from] = LOOP + label[1];
             } else if diagram.node(edge.from).rank == diagram.node(edge.to).rank && edge.line != Line::Handshake {
-                [from, to].into_iter().for_each(|end| rooms[end][1] = sizes[end][1] + 14.0);
+                for end in [from, to] {
+                    rooms[end][1] = sizes[end][1] + 14.0;
+                }
             }
         }
         let mut grid = Grid::new(diagram.nodes.iter().map(|node| node.panel + 1).max().unwrap_or(1));
@@ -158,7 +164,8 @@ impl<'d> Placement<'d> {
         let circles = self.circles().zip(0..).map(|(units, step)| (units, 0.1 * f64::from(step)));
         let spreads =
             SPREADS.into_iter().map(|[along, across]| (self.spread([along, across]), (along * across - 1.0).abs()));
-        let (mut best, mut least) = (None, f64::MAX);
+        let mut best = None;
+        let mut least = f64::MAX;
         for (units, stretch) in circles.chain(spreads) {
             let is_hopeless = STRETCH * stretch >= least || !fits(self.size_on_page(units.iter().copied()));
             if is_hopeless || self.is_cramped(&units) {
@@ -168,7 +175,8 @@ impl<'d> Placement<'d> {
             let is_large = self.chains.len() > MOST_POLISHED;
             let layout = Layout { is_neat: is_neat || is_large, cost, ..self.layout(&units, routes) };
             if cost + STRETCH * stretch < least && fits(layout.extent().size) {
-                (best, least) = (Some(layout), cost + STRETCH * stretch);
+                best = Some(layout);
+                least = cost + STRETCH * stretch;
                 if is_large || (is_neat && !has_circles) {
                     break;
                 }
@@ -192,8 +200,8 @@ impl<'d> Placement<'d> {
 
     /// Conflicts alone would all lie along one rank, so a few units are tried on wider and wider circles.
     fn circles(&self) -> impl Iterator<Item = Vec<Frame>> {
-        let (count, between_units) =
-            (self.units.len(), self.chains.iter().filter(|chain| chain[0] != chain[chain.len() - 1]));
+        let count = self.units.len();
+        let between_units = self.chains.iter().filter(|chain| chain[0] != chain[chain.len() - 1]);
         let is_circular = (3..=MOST_IN_A_CIRCLE).contains(&count)
             && between_units.count() >= count
             && self.diagram.edges.iter().all(|edge| edge.line == Line::Conflict);
@@ -232,7 +240,8 @@ impl<'d> Placement<'d> {
 
     /// What lies outside some room on the page, which is centred on the units.
     fn margins(&self, units: &[Frame], room: Point) -> [Frame; 4] {
-        let (middle, room) = (Frame::around(units.iter().flat_map(|unit| unit.corners())).centre, self.on_page(room));
+        let middle = Frame::around(units.iter().flat_map(|unit| unit.corners())).centre;
+        let room = self.on_page(room);
         [(0, -1.0), (0, 1.0), (1, -1.0), (1, 1.0)].map(|(axis, side)| {
             let mut centre = middle;
             centre[axis] += side * (room[axis].abs().min(FAR) + FAR) / 2.0;
@@ -241,13 +250,17 @@ impl<'d> Placement<'d> {
     }
 
     fn wishes(&self, units: &[Frame], room: Point) -> Vec<Wish> {
-        let (nodes, groups) = (self.node_frames(units), &units[..self.diagram.groups.len()]);
-        let (pair, mut counts) =
-            (|edge: &Edge| [edge.from.min(edge.to), edge.from.max(edge.to)], FxHashMap::<_, usize>::default());
-        self.diagram.edges.iter().for_each(|edge| *counts.entry(pair(edge)).or_default() += 1);
+        let nodes = self.node_frames(units);
+        let groups = &units[..self.diagram.groups.len()];
+        let pair = |edge: &Edge| [edge.from.min(edge.to), edge.from.max(edge.to)];
+        let mut counts = FxHashMap::<_, usize>::default();
+        for edge in self.diagram.edges.iter() {
+            *counts.entry(pair(edge)).or_default() += 1;
+        }
         let undos = self.diagram.edges.iter().filter(|edge| edge.line == Line::Backward);
         let is_undone: FxHashSet<_> = undos.map(pair).collect();
-        let (territories, margins) = (self.territories(&nodes), self.margins(units, room));
+        let territories = self.territories(&nodes);
+        let margins = self.margins(units, room);
         let wish = |(edge, label): (&Edge, &Option<Point>)| {
             let own_units = edge.ends().map(|end| self.nodes[end].0);
             let end = |node: usize| match self.nodes[node].0 {
@@ -285,7 +298,8 @@ impl<'d> Placement<'d> {
             curves: curves.iter().map(|curve| Curve(curve.0.map(|point| self.on_page(point)))).collect(),
             label: label.map(|label| self.frame_on_page(label)),
         };
-        let (nodes, groups) = (turned(&self.node_frames(units)), turned(&units[..self.diagram.groups.len()]));
+        let nodes = turned(&self.node_frames(units));
+        let groups = turned(&units[..self.diagram.groups.len()]);
         Layout { nodes, groups, routes: routes.into_iter().map(route).collect(), is_neat: true, cost: 0.0 }
     }
 }
@@ -302,13 +316,18 @@ impl Grid {
         };
         let mut chain = vec![from];
         for (at, &layer) in layers.iter().enumerate() {
-            let [length, lead] = label
-                .filter(|_| at == label_place(layers.len()))
-                .map_or([0.0; 2], |[length, breadth]| [length, breadth + LABEL_GAP]);
+            let [length, lead] = match label {
+                Some([length, breadth]) if at == label_place(layers.len()) => [length, breadth + LABEL_GAP],
+                _ => [0.0; 2],
+            };
             chain.push(self.add(layer, self.slots[from].panel, [length, 0.0], lead));
         }
         chain.push(to);
-        chain.windows(2).filter(|_| !layers.is_empty()).for_each(|pair| self.join(pair[0], pair[1]));
+        if !layers.is_empty() {
+            for pair in chain.windows(2) {
+                self.join(pair[0], pair[1]);
+            }
+        }
         chain
     }
 }

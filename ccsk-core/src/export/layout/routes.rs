@@ -57,7 +57,8 @@ pub(super) struct Routes {
 pub(super) fn routes(wishes: &[Wish]) -> Option<Routes> {
     let strokes = wishes.iter().map(|wish| wish.strokes(false)).collect();
     let middle = Frame::around(wishes.iter().flat_map(|wish| wish.ends.map(|end| end.centre))).centre;
-    let (count, edges) = (wishes.len(), 0..wishes.len());
+    let count = wishes.len();
+    let edges = 0..wishes.len();
     let mut router = Router {
         wishes,
         strokes,
@@ -93,7 +94,9 @@ pub(super) fn routes(wishes: &[Wish]) -> Option<Routes> {
     for edge in edges.clone().chain(edges.clone()) {
         router.pick(edge, true)?;
     }
-    edges.clone().for_each(|edge| router.straighten(edge));
+    for edge in edges.clone() {
+        router.straighten(edge);
+    }
     let chosen = |edge: usize| router.drawn(edge).expect("each edge has been picked");
     let routes = edges.clone().map(chosen).map(|(stroke, label)| Route { curves: vec![stroke.curve], label });
     let is_neat = !edges.clone().any(|edge| router.is_needlessly_bent(edge));
@@ -126,10 +129,7 @@ fn label_cost(own: Option<Frame>, (other, label): (&Stroke, Option<Frame>)) -> O
 
 fn crowding(label: Frame, stroke: &Stroke) -> Option<f64> {
     let is_within = |room: f64| label.grown(room).overlaps(stroke.extent) && label.grown(room).meets(&stroke.outline);
-    match is_within(LABEL_ROOM[1]) {
-        true => (!is_within(LABEL_ROOM[0])).then_some(3.0),
-        false => Some(0.0),
-    }
+    if is_within(LABEL_ROOM[1]) { (!is_within(LABEL_ROOM[0])).then_some(3.0) } else { Some(0.0) }
 }
 
 impl Router<'_> {
@@ -154,7 +154,9 @@ impl Router<'_> {
         if !self.is_needlessly_bent(edge) {
             return;
         }
-        let (before, cost, others) = (self.picks.clone(), self.cost(), 0..self.picks.len());
+        let before = self.picks.clone();
+        let cost = self.cost();
+        let others = 0..self.picks.len();
         for stroke in
             (0..self.strokes[edge].len()).take_while(|at| self.strokes[edge][*at].cost < BEND).collect::<Vec<_>>()
         {
@@ -202,7 +204,8 @@ impl Router<'_> {
 
     /// `None` if its label has no place beside any stroke.
     fn pick(&mut self, edge: usize, with_label: bool) -> Option<()> {
-        let (mut best, mut least) = (None, f64::MAX);
+        let mut best = None;
+        let mut least = f64::MAX;
         for (at, stroke) in self.strokes[edge].iter().enumerate() {
             if stroke.cost >= least {
                 break;
@@ -213,7 +216,8 @@ impl Router<'_> {
             let labels = if with_label { self.wishes[edge].labels(stroke, self.middle) } else { vec![(None, 0.0)] };
             for (label, cost) in labels {
                 if let Some(total) = self.total(edge, so_far + cost, least, |other| label_cost(label, other)) {
-                    (best, least) = (Some(Pick { stroke: at, label }), total);
+                    best = Some(Pick { stroke: at, label });
+                    least = total;
                 }
             }
         }

@@ -73,20 +73,27 @@ impl Wish {
 
     /// Each aims at the centres of its nodes or, if those are long, at their nearer parts.
     fn arcs(&self, are_bent: bool) -> Vec<(Curve, f64)> {
-        let ([from, to], mut arcs) = (self.ends, Vec::new());
+        let [from, to] = self.ends;
+        let mut arcs = Vec::new();
         let pulls: &[f64] = if self.ends.iter().any(|end| spine(*end) != [0.0; 2]) { &[0.0, 0.5, 1.0] } else { &[0.0] };
         for &pull in pulls {
             let [start, end] = [(from, to), (to, from)].map(|(own, other)| anchor(own, other.centre, pull));
-            let (length, normal) = (distance(start, end), normal(start, end));
-            arcs.extend((!are_bent).then(|| (Curve::straight(start, end), pull)));
-            for (points, share) in BULGES.into_iter().filter(|_| are_bent) {
-                for ((shares, cost), side) in SHAPES.into_iter().flat_map(|shape| [(shape, 1.0), (shape, -1.0)]) {
-                    let bulge = points + share * length.min(150.0);
-                    let [first, second] = shares.map(|share| moved(between(start, end, share), normal, side * bulge));
-                    arcs.push((
-                        Curve([start, first, second, end]),
-                        BEND + cost + pull + bulge * (0.4 + bulge / length.max(40.0)),
-                    ));
+            let length = distance(start, end);
+            let normal = normal(start, end);
+            if !are_bent {
+                arcs.push((Curve::straight(start, end), pull));
+            }
+            if are_bent {
+                for (points, share) in BULGES {
+                    for ((shares, cost), side) in SHAPES.into_iter().flat_map(|shape| [(shape, 1.0), (shape, -1.0)]) {
+                        let bulge = points + share * length.min(150.0);
+                        let [first, second] =
+                            shares.map(|share| moved(between(start, end, share), normal, side * bulge));
+                        arcs.push((
+                            Curve([start, first, second, end]),
+                            BEND + cost + pull + bulge * (0.4 + bulge / length.max(40.0)),
+                        ));
+                    }
                 }
             }
         }
@@ -101,10 +108,12 @@ impl Wish {
     /// The side that is further from `middle` comes first, and so does the outside of an arc.
     pub fn labels(&self, stroke: &Stroke, middle: Point) -> Vec<(Option<Frame>, f64)> {
         let Some(size) = self.label else { return vec![(None, 0.0)] };
-        let (curve, mut labels) = (stroke.curve, Vec::new());
+        let curve = stroke.curve;
+        let mut labels = Vec::new();
         let inside = if curve.is_straight() { middle } else { between(curve.0[0], curve.0[3], 0.5) };
         for share in [0.5, 0.4, 0.6, 0.3, 0.7, 0.2, 0.8] {
-            let (point, normal) = (curve.at(share), normal(curve.at(share - 0.01), curve.at(share + 0.01)));
+            let point = curve.at(share);
+            let normal = normal(curve.at(share - 0.01), curve.at(share + 0.01));
             let mut sides = [-1.0, 1.0].map(|side| beside(point, normal.map(|part| side * part), size));
             let remoteness = |side: usize| distance(moved(point, normal, 2.0 * side as f64 - 1.0), inside);
             if remoteness(1) > remoteness(0) + 0.2 {
@@ -181,9 +190,12 @@ impl Stroke {
         let is_near = |point: Point, room: f64| {
             self.extent.grown(room).contains(point) && distance(point, nearest(&self.outline, point)) < room
         };
-        let crowds = |end: usize| match other.is_marked[end] {
-            true => is_near(other.tip(end), 4.2) || is_near(other.curve.0[3 * end], 3.0),
-            false => is_near(other.tip(end), if self.is_marked == [false; 2] { 1.5 } else { 3.0 }),
+        let crowds = |end: usize| {
+            if other.is_marked[end] {
+                is_near(other.tip(end), 4.2) || is_near(other.curve.0[3 * end], 3.0)
+            } else {
+                is_near(other.tip(end), if self.is_marked == [false; 2] { 1.5 } else { 3.0 })
+            }
         };
         crowds(0) || crowds(1)
     }

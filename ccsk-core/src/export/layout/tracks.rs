@@ -47,7 +47,8 @@ impl Track<'_> {
     }
 
     fn corners(&self) -> Vec<Point> {
-        let (grid, chain) = (self.grid, self.chain);
+        let grid = self.grid;
+        let chain = self.chain;
         let gates = |pair: &[usize]| [grid.gate(pair[0], pair[1]), grid.gate(pair[1], pair[0])];
         let mut corners: Vec<Point> = chain.windows(2).flat_map(gates).collect();
         let stop = |node: usize, Frame { centre, size }: Frame, gate: Point| {

@@ -18,7 +18,8 @@ impl Store {
             return Ok(vec![form]);
         }
         let operands: Vec<NodeId> = net.children(NodeId::ROOT).collect();
-        let (mut linked, mut first_user) = (UnionFind::new(operands.len()), FxHashMap::default());
+        let mut linked = UnionFind::new(operands.len());
+        let mut first_user = FxHashMap::default();
         for (at, &operand) in operands.iter().enumerate() {
             for (_, port) in net.prefixes(operand).filter(|(node, port)| port.is_private() || net.has_partner(*node)) {
                 linked.union(at, *first_user.entry(port.channel()).or_insert(at));
@@ -39,7 +40,9 @@ impl Store {
                     .map_or(port, |channel| Port::private(*numbers.entry(channel).or_insert(next), port.is_co()))
             };
             let mut shape = vec![(Kind::Par, group.len())];
-            group.iter().for_each(|operand| shape.extend(net.renamed_shape(*operand, &mut renumber)));
+            for operand in group.iter() {
+                shape.extend(net.renamed_shape(*operand, &mut renumber));
+            }
             components.push(self.intern(&Net::new(&shape)));
         }
         Ok(components)

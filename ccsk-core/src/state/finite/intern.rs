@@ -35,7 +35,8 @@ impl Store {
 
     pub(super) fn intern(&mut self, net: &Net) -> Form {
         let channels = net.channel_extents();
-        let (mut forms, mut extents) = (vec![Form(0); net.len()], vec![Extent::NONE; net.len()]);
+        let mut forms = vec![Form(0); net.len()];
+        let mut extents = vec![Extent::NONE; net.len()];
         for node in net.nodes().rev() {
             let kind = net.kind(node);
             let own = if let Kind::Prefix(port, _) = kind {
@@ -64,11 +65,13 @@ impl Store {
     /// the bar, come from the shape alone, so renamed terms get one form.
     fn close(&mut self, root: Form) -> Form {
         // The open part as a tree, breadth first, with the range of each node's children.
-        let (mut skeleton, mut children) = (vec![root], Vec::new());
+        let mut skeleton = vec![root];
+        let mut children = Vec::new();
         let mut graph = Graph::default();
         let mut uses: Vec<(usize, Port)> = Vec::new();
         while let Some(&form) = skeleton.get(children.len()) {
-            let (vertex, start) = (children.len(), skeleton.len());
+            let vertex = children.len();
+            let start = skeleton.len();
             graph.add_vertex(match self.head(form) {
                 _ if !self.is_open(form) => [0, form.0, 0],
                 Head::Node(Kind::Prefix(port, mark)) if port.is_private() => {
@@ -82,7 +85,9 @@ impl Store {
             if self.is_open(form) {
                 skeleton.extend(self.children(form));
             }
-            (start..skeleton.len()).for_each(|child| graph.add_arc(vertex, child));
+            for child in start..skeleton.len() {
+                graph.add_arc(vertex, child);
+            }
             children.push(start..skeleton.len());
         }
         let mut ends: FxHashMap<Port, [usize; 2]> = FxHashMap::default();
@@ -123,7 +128,9 @@ impl Store {
 fn distinct_summands(net: &Net, sum: NodeId, channels: &[Extent], is_open: impl Fn(NodeId) -> bool) -> Vec<NodeId> {
     let size = |node: NodeId| net.end(node).0 - node.0;
     let mut sizes: FxHashMap<u32, usize> = FxHashMap::default();
-    net.children(sum).filter(|child| is_open(*child)).for_each(|child| *sizes.entry(size(child)).or_default() += 1);
+    for child in net.children(sum).filter(|child| is_open(*child)) {
+        *sizes.entry(size(child)).or_default() += 1;
+    }
     let spelling = |summand: NodeId| -> Vec<(Kind, usize)> {
         let respell = |port: Port| match port.private_channel().map(|channel| channels[channel]) {
             // Named after the place of its first use, above all real channels.

@@ -30,9 +30,11 @@ fn live_prefixes(net: &Net) -> (Vec<Fate>, Vec<[Vec<NodeId>; 2]>) {
     let mut reached: Vec<[Vec<NodeId>; 2]> = vec![Default::default(); net.private_channels()];
     let mut open: Vec<NodeId> = net.initials(NodeId::ROOT).collect();
     while let Some(prefix) = open.pop() {
-        let (port, mut woken) = (net.port(prefix), &[][..]);
+        let port = net.port(prefix);
+        let mut woken = &[][..];
         if let Some(channel) = port.private_channel() {
-            let (own, other) = (usize::from(port.is_co()), usize::from(!port.is_co()));
+            let own = usize::from(port.is_co());
+            let other = usize::from(!port.is_co());
             reached[channel][own].push(prefix);
             if reached[channel][other].is_empty() {
                 continue;
@@ -61,7 +63,10 @@ fn live_prefixes(net: &Net) -> (Vec<Fate>, Vec<[Vec<NodeId>; 2]>) {
 /// that it did not already depend on. A cycle of joins would have each sender
 /// under the next receiver, and prefixes that wait for each other are not live.
 fn join(net: &Net, receivers: &[NodeId], senders: &[NodeId], fates: &mut [Fate]) -> bool {
-    let Some(&first) = receivers.first().filter(|_| !senders.is_empty() && receivers.len() >= senders.len()) else {
+    if senders.is_empty() || receivers.len() < senders.len() {
+        return false;
+    }
+    let Some(&first) = receivers.first() else {
         return false;
     };
     let waits = |receiver: &NodeId| net.choices(*receiver).next().is_none() && net.guard(*receiver) == net.guard(first);
@@ -71,8 +76,12 @@ fn join(net: &Net, receivers: &[NodeId], senders: &[NodeId], fates: &mut [Fate])
         && net.guard(first).is_none_or(|guard| senders.iter().all(|sender| net.range(guard).contains(sender)))
         && (receivers.len() == 1 || (net.subtree(first).all(is_plain) && receivers.iter().all(is_copy)));
     if is_forced {
-        receivers.iter().for_each(|receiver| fates[receiver.index()] = Fate::Gone);
-        senders.iter().zip(receivers).for_each(|(sender, receiver)| fates[sender.index()] = Fate::Joined(*receiver));
+        for receiver in receivers.iter() {
+            fates[receiver.index()] = Fate::Gone;
+        }
+        for (sender, receiver) in senders.iter().zip(receivers) {
+            fates[sender.index()] = Fate::Joined(*receiver);
+        }
     }
     is_forced
 }
@@ -87,7 +96,9 @@ fn rebuild(net: &Net, fates: &[Fate]) -> Net {
             _ => operands.next().map(|only| if operands.next().is_some() { node } else { only }),
         };
     }
-    let (mut shape, mut open, mut nested) = (Vec::new(), Vec::new(), Vec::new());
+    let mut shape = Vec::new();
+    let mut open = Vec::new();
+    let mut nested = Vec::new();
     let mut gather =
         |kind: Kind, roots: &mut dyn Iterator<Item = NodeId>, shape: &mut Vec<_>, open: &mut Vec<NodeId>| {
             let start = open.len();

@@ -122,11 +122,16 @@ impl Store {
 
     /// A closed form as a net, with channels of its own for each scope.
     pub fn net(&self, form: Form) -> Net {
-        let (mut shape, mut open, mut channels) = (Vec::new(), vec![(form, 0)], 0);
+        let mut shape = Vec::new();
+        let mut open = vec![(form, 0)];
+        let mut channels = 0;
         while let Some((form, mut base)) = open.pop() {
             let children = self.children(form);
             match self.head(form) {
-                Head::Scope(count) => (base, channels) = (channels, channels + count),
+                Head::Scope(count) => {
+                    base = channels;
+                    channels += count;
+                }
                 Head::Node(Kind::Prefix(port, mark)) => {
                     let port =
                         port.private_channel().map_or(port, |channel| Port::private(base + channel, port.is_co()));

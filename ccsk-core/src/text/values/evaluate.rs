@@ -103,7 +103,8 @@ impl Environment {
     /// A value that can be compared, or be part of a name.
     pub fn listed(&mut self, expression: &Expression) -> Evaluated<Value> {
         let value = self.value(expression)?.listed().map_err(|trouble| trouble.at(expression.span))?;
-        self.charge(value.size(), expression.span).map(|()| value)
+        self.charge(value.size(), expression.span)?;
+        Ok(value)
     }
 
     pub fn holds(&mut self, condition: &Expression) -> Evaluated<bool> {
@@ -177,10 +178,12 @@ fn overflow() -> Trouble {
 }
 
 fn are_equal(left: &Value, right: &Value) -> Result<bool, Trouble> {
-    let (left, right) = (left.clone().listed()?, right.clone().listed()?);
-    match left.is_like(&right) {
-        true => Ok(left == right),
-        false => Err(Trouble::Wrong(format!("cannot compare {} with {}", left.described(), right.described()))),
+    let left = left.clone().listed()?;
+    let right = right.clone().listed()?;
+    if left.is_like(&right) {
+        Ok(left == right)
+    } else {
+        Err(Trouble::Wrong(format!("cannot compare {} with {}", left.described(), right.described())))
     }
 }
 

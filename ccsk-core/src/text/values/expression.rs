@@ -152,7 +152,9 @@ impl Names {
         cursor.advance();
         let number = cursor.text()[cursor.span().range()].parse().map_err(|_| cursor.expected("a splice"))?;
         cursor.advance();
-        self.roles.iter_mut().for_each(|roles| roles.push(role));
+        for roles in self.roles.iter_mut() {
+            roles.push(role);
+        }
         Ok(number)
     }
 
@@ -163,8 +165,8 @@ impl Names {
 
     /// Whether an expression and a `{` follow the token at the cursor.
     pub fn sees_condition(&self, cursor: &Cursor<'_>) -> bool {
-        let (mut trial, mut ahead) =
-            (Self { roles: self.roles.as_ref().map(|_| Vec::new()), ..Self::default() }, cursor.ahead());
+        let mut trial = Self { roles: self.roles.as_ref().map(|_| Vec::new()), ..Self::default() };
+        let mut ahead = cursor.ahead();
         ahead.skip_placing_errors();
         trial.expression(&mut ahead).is_ok() && ahead.at('{')
     }
@@ -184,7 +186,8 @@ impl Names {
     }
 
     fn infix(&mut self, looser: Binding, cursor: &mut Cursor<'_>) -> Result<Expression, ParseError> {
-        let (start, mut last) = (cursor.span(), None);
+        let start = cursor.span();
+        let mut last = None;
         let mut left = self.unary(cursor)?;
         while let Some((spelling, operation, binding)) = next_infix(cursor)? {
             // In `xs[a..]` the range has no end.
@@ -207,16 +210,16 @@ impl Names {
             return Err(too_deep(cursor, cursor.span()));
         }
         self.depth += 1;
-        let (start, is_negative_number) =
-            (cursor.span(), cursor.at('-') && is_number(&cursor.ahead()) && !cursor.ahead().ahead().at('.'));
+        let start = cursor.span();
+        let is_negative_number = cursor.at('-') && is_number(&cursor.ahead()) && !cursor.ahead().ahead().at('.');
         let operation =
             [('-', Operation::Negate), ('!', Operation::Not)].into_iter().find(|prefix| cursor.at(prefix.0));
-        let read = match operation.filter(|_| !is_negative_number) {
-            Some((_, operation)) => {
+        let read = match operation {
+            Some((_, operation)) if !is_negative_number => {
                 cursor.advance();
                 self.unary(cursor).and_then(|operand| apply(operation, vec![operand], start, cursor))
             }
-            None => self.atom(cursor).and_then(|atom| self.postfixes(atom, cursor)),
+            _ => self.atom(cursor).and_then(|atom| self.postfixes(atom, cursor)),
         };
         self.depth -= 1;
         read
@@ -284,7 +287,8 @@ impl Names {
     fn block(&mut self, cursor: &mut Cursor<'_>) -> Result<Expression, ParseError> {
         cursor.expect('{')?;
         let inner = self.infix(Binding::Nothing, cursor)?;
-        cursor.expect('}').map(|()| inner)
+        cursor.expect('}')?;
+        Ok(inner)
     }
 
     fn postfixes(&mut self, mut operand: Expression, cursor: &mut Cursor<'_>) -> Result<Expression, ParseError> {
@@ -316,12 +320,14 @@ impl Names {
                 index = apply(range, vec![index, self.infix(Binding::Range, cursor)?], start, cursor)?;
             }
         }
-        cursor.expect(']').map(|()| (operation, vec![index]))
+        cursor.expect(']')?;
+        Ok((operation, vec![index]))
     }
 
     /// After `.`.
     fn method(&mut self, cursor: &mut Cursor<'_>) -> Result<(Operation, Vec<Expression>), ParseError> {
-        let (start, name) = (cursor.span(), identifier(cursor, "a method such as `len()`")?);
+        let start = cursor.span();
+        let name = identifier(cursor, "a method such as `len()`")?;
         let Some(&(_, operation, count)) = METHODS.iter().find(|method| *method.0 == *name) else {
             let near = nearest(&name, METHODS.iter().map(|method| method.0)).unwrap_or_default();
             let error = cursor.error(ParseErrorKind::Undefined, start, format!("there is no method `{name}`"));
@@ -391,7 +397,8 @@ fn is_number(cursor: &Cursor<'_>) -> bool {
 }
 
 fn number(cursor: &mut Cursor<'_>) -> Result<i64, ParseError> {
-    let (start, sign) = (cursor.span(), if cursor.eat('-') { "-" } else { "" });
+    let start = cursor.span();
+    let sign = if cursor.eat('-') { "-" } else { "" };
     let digits = match cursor.token() {
         Token::Word(word) if word.text.bytes().all(|byte| byte.is_ascii_digit() || byte == b'_') => {
             word.text.replace('_', "")
@@ -409,7 +416,8 @@ fn apply(
     start: Span,
     cursor: &Cursor<'_>,
 ) -> Result<Expression, ParseError> {
-    let (span, depth) = (cursor.since(start), 1 + operands.iter().map(|operand| operand.depth).max().unwrap_or(0));
+    let span = cursor.since(start);
+    let depth = 1 + operands.iter().map(|operand| operand.depth).max().unwrap_or(0);
     if depth > MOST_DEPTH {
         Err(too_deep(cursor, span))
     } else {

@@ -59,12 +59,11 @@ impl Names {
         if is_barred {
             cursor.advance();
         }
-        let gate = match self.at_splice(cursor) {
-            true => {
-                let name = Name::internal(Internal::Splice, self.splice(Role::Name, cursor)?);
-                if is_barred { Action::CoName(name) } else { Action::Name(name) }
-            }
-            false => cursor.gate()?,
+        let gate = if self.at_splice(cursor) {
+            let name = Name::internal(Internal::Splice, self.splice(Role::Name, cursor)?);
+            if is_barred { Action::CoName(name) } else { Action::Name(name) }
+        } else {
+            cursor.gate()?
         };
         let mut arguments = Vec::new();
         if cursor.at('(') {
@@ -118,7 +117,8 @@ impl Label {
 
     /// In order, with the first input changing most slowly.
     pub fn instances(&self, environment: &mut Environment) -> Evaluated<Vec<Instance>> {
-        let (outer, mut instances) = (environment.variables.len(), vec![Instance::default()]);
+        let outer = environment.variables.len();
+        let mut instances = vec![Instance::default()];
         for argument in &self.arguments {
             let mut longer = Vec::new();
             for mut instance in instances {

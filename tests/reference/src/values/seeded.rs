@@ -31,7 +31,8 @@ fn literal(number: i64) -> Expression {
 impl Scope {
     /// With one more variable, which may hide another.
     fn binding(&self, rng: &mut Rng) -> (String, Self) {
-        let (variable, mut inner) = (["x", "y", "n"][rng.usize(..3)].to_owned(), self.clone());
+        let variable = ["x", "y", "n"][rng.usize(..3)].to_owned();
+        let mut inner = self.clone();
         inner.numbers.push(variable.clone());
         (variable, inner)
     }
@@ -97,11 +98,13 @@ impl Scope {
 
     /// With the scope after its inputs.
     fn label(&self, rng: &mut Rng, most: usize, has_inputs: bool) -> (Label, Self) {
-        let (mut scope, mut arguments) = (self.clone(), Vec::new());
+        let mut scope = self.clone();
+        let mut arguments = Vec::new();
         for _ in 0..rng.usize(..=most) {
             arguments.push(match rng.u8(..12) {
                 0..=4 if has_inputs => {
-                    let (domain, (variable, inner)) = (scope.list(rng, 1), scope.binding(rng));
+                    let domain = scope.list(rng, 1);
+                    let (variable, inner) = scope.binding(rng);
                     scope = inner;
                     Argument::Input(variable, domain)
                 }
@@ -120,7 +123,8 @@ impl Scope {
     }
 
     fn each(&self, rng: &mut Rng, is_par: bool, body: impl FnOnce(&mut Rng, Self) -> Process) -> Process {
-        let (domain, (variable, inner)) = (self.list(rng, 1), self.binding(rng));
+        let domain = self.list(rng, 1);
+        let (variable, inner) = self.binding(rng);
         Process::Each { is_par, variable, domain, body: body(rng, inner).into() }
     }
 

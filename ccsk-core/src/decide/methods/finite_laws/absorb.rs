@@ -31,7 +31,9 @@ pub(crate) fn absorb(net: &Net, equivalence: Equivalence, asker: Asker, meter: &
     let extents = net.channel_extents();
     // Sums that differ only in their names are tried once.
     let mut known: FxHashMap<Shape, Vec<bool>> = FxHashMap::default();
-    let (mut dropped, mut shape, mut at) = (vec![false; net.len()], Shape::new(), NodeId::ROOT);
+    let mut dropped = vec![false; net.len()];
+    let mut shape = Shape::new();
+    let mut at = NodeId::ROOT;
     while at.index() < net.len() {
         if dropped[at.index()] {
             shape.push((Kind::Par, 0));
@@ -53,7 +55,9 @@ pub(crate) fn absorb(net: &Net, equivalence: Equivalence, asker: Asker, meter: &
             };
             let sum = net.renamed_shape(at, rename).collect();
             let covered = known.entry(sum).or_insert_with_key(|sum| covered_summands(sum, equivalence, asker, meter));
-            net.children(at).zip(covered).for_each(|(summand, covered)| dropped[summand.index()] = *covered);
+            for (summand, covered) in net.children(at).zip(covered) {
+                dropped[summand.index()] = *covered;
+            }
         }
         shape.push((net.kind(at), net.children(at).count()));
         at = at.next();
@@ -62,8 +66,12 @@ pub(crate) fn absorb(net: &Net, equivalence: Equivalence, asker: Asker, meter: &
 }
 
 fn covered_summands(sum: &Shape, equivalence: Equivalence, asker: Asker, meter: &mut Meter) -> Vec<bool> {
-    let (whole, mut alphabet, mut covered) = (Net::new(sum), Alphabet::default(), vec![false; sum[0].1]);
-    (0..sum.len()).for_each(|number| _ = alphabet.port(&Action::Name(Name::new(&format!("a{number}")))));
+    let whole = Net::new(sum);
+    let mut alphabet = Alphabet::default();
+    let mut covered = vec![false; sum[0].1];
+    for number in 0..sum.len() {
+        alphabet.port(&Action::Name(Name::new(&format!("a{number}"))));
+    }
     let process = |net: &Net| alphabet.term(net, |_| None).build_part(Unfold::Finite);
     let all = process(&whole);
     for at in 0..covered.len() {

@@ -77,8 +77,16 @@ impl Comparison {
                 start[side] = store.normalise(&smaller, meter)?;
             }
         }
-        let (known, searches) = Default::default();
-        Ok(Self { store, equivalence, asker, start, known, searches, patience, depth: 0 })
+        Ok(Self {
+            store,
+            equivalence,
+            asker,
+            start,
+            known: Default::default(),
+            searches: Default::default(),
+            patience,
+            depth: 0,
+        })
     }
 
     /// A work error can mean only that this round's patience has run out. The next has twice as much.

@@ -61,7 +61,8 @@ impl Method for FiniteLaws {
             if search.sites.len() == 1 || guess.distinguishes(self.0.processes(), meter)? {
                 return Ok(Some(Answer::No(Some(guess))));
             }
-            (search.guess, search.decision) = (None, None);
+            search.guess = None;
+            search.decision = None;
             search.sites.pop();
         }
         Ok(None)

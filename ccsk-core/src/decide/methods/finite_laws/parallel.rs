@@ -55,10 +55,9 @@ impl Comparison {
     pub(super) fn parallel(&mut self, forms: [Form; 2], meter: &mut Meter) -> Metered<Split> {
         let mut tally = Tally::new();
         for (side, form) in forms.into_iter().enumerate() {
-            self.store
-                .components(form, meter)?
-                .into_iter()
-                .for_each(|component| tally.entry(component).or_default()[side] += 1);
+            for component in self.store.components(form, meter)? {
+                tally.entry(component).or_default()[side] += 1;
+            }
         }
         if is_one_pair(&tally) {
             return self.whole(forms, meter).map(Split::Decided);
@@ -85,7 +84,8 @@ impl Comparison {
 
     /// Splits components into groups with no label in common. Smaller groups come first.
     fn groups(&self, tally: &Tally, meter: &mut Meter) -> Metered<Vec<Tally>> {
-        let (mut linked, mut first_user) = (UnionFind::new(tally.len()), FxHashMap::default());
+        let mut linked = UnionFind::new(tally.len());
+        let mut first_user = FxHashMap::default();
         for (at, &component) in tally.keys().enumerate() {
             for label in self.store.labels(component, meter)? {
                 if label != Port::TAU || self.equivalence.observes_tau() {
@@ -104,7 +104,8 @@ impl Comparison {
 
     /// Compares one group. `all` holds the forms being compared if the group is all of them.
     fn group(&mut self, mut tally: Tally, all: Option<[Form; 2]>, meter: &mut Meter) -> Outcome {
-        let (before, forms) = (tally.clone(), self.compose(&tally));
+        let before = tally.clone();
+        let forms = self.compose(&tally);
         if self.equivalence.laws().cancels {
             reduce(&mut tally);
             if !is_one_pair(&tally) {
@@ -134,7 +135,8 @@ impl Comparison {
         let on = |side: usize| {
             tally.iter().filter(|(_, counts)| counts[side] > 0).map(|(form, _)| *form).collect::<Vec<_>>()
         };
-        let (lefts, alike) = (on(0), self.by_visible_labels(&on(1), meter)?);
+        let lefts = on(0);
+        let alike = self.by_visible_labels(&on(1), meter)?;
         for left in lefts {
             for &right in alike.get(&self.visible_labels(left, meter)?).into_iter().flatten() {
                 let common = tally[&left][0].min(tally[&right][1]);
@@ -165,5 +167,7 @@ fn reduce(tally: &mut Tally) {
         }
         *counts != [0, 0]
     });
-    tally.values_mut().flatten().for_each(|count| *count /= factor);
+    for count in tally.values_mut().flatten() {
+        *count /= factor;
+    }
 }

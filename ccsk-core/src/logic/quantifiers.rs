@@ -3,6 +3,7 @@
 use super::actions::Actions;
 use crate::term::name::Action;
 use crate::term::remarks::Remarks;
+use crate::term::value::Value;
 use crate::term::valued::ActionPattern;
 use crate::text::error::ParseError;
 use crate::text::habits::list_of_one_range;
@@ -10,7 +11,6 @@ use crate::text::lexer::{Cursor, Token};
 use crate::text::values::evaluate::{Environment, Failure};
 use crate::text::values::expression::Names;
 use crate::text::values::label::{Allowed, Argument, Instance, Label};
-use crate::text::values::value::Value;
 
 /// The variables of the quantifiers around the cursor.
 #[derive(Default)]

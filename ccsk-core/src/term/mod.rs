@@ -22,4 +22,5 @@ pub(crate) mod sorts;
 pub(crate) mod span;
 pub(crate) mod tree;
 pub(crate) mod unfold;
+pub(crate) mod value;
 pub(crate) mod valued;

@@ -11,12 +11,12 @@ use super::script::{Declaration, Definition, Script};
 use super::template::Template;
 use super::values::evaluate::{Environment, Evaluated, Failure};
 use super::values::expression::wrong_count;
-use super::values::value::{Trouble, Value};
 use crate::term::builder::{Cause, Fault, Term};
 use crate::term::definitions::{Definitions, Linker};
 use crate::term::glyph::abridge;
 use crate::term::process::Process;
 use crate::term::span::Span;
+use crate::term::value::{Trouble, Value};
 use crate::term::valued::applied;
 
 /// The most plain definitions that one script expands into.

@@ -10,13 +10,13 @@ use super::starts::{Scopes, Start};
 use super::template::{Node, Template};
 use super::values::evaluate::{Environment, Evaluated, Failure};
 use super::values::label::{Argument, Label};
-use super::values::value::{Trouble, Value};
 use crate::term::definitions::Pieces;
 use crate::term::glyph::Operator;
 use crate::term::name::{Action, Internal, Name};
 use crate::term::piece::{Piece, Relabelling};
 use crate::term::remarks::Remarks;
 use crate::term::span::Span;
+use crate::term::value::{Trouble, Value};
 
 /// The most operators, prefixes and nils in all the definitions of one expansion, and the most bytes in their names.
 const MOST_PIECES: usize = 4_000_000;

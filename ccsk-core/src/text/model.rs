@@ -14,13 +14,13 @@ use super::script::{Declaration, Script, Source};
 use super::template::Template;
 use super::values::data::Data;
 use super::values::expression::{Expression, Names, bracketed_list, wrong_count};
-use super::values::value::Value;
 use crate::term::builder::{Fault, Term};
 use crate::term::definitions::DefinitionId;
 use crate::term::glyph::{abridge, debug_as_display};
 use crate::term::piece::Piece;
 use crate::term::process::Process;
 use crate::term::span::Span;
+use crate::term::value::Value;
 
 /// The contents of a `.ccsk` file.
 ///

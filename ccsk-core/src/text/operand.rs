@@ -4,13 +4,13 @@ use std::fmt::Display;
 use std::sync::Arc;
 
 use super::values::data::Data;
-use super::values::value::{Trouble, Value};
 use crate::term::builder::Term;
 use crate::term::glyph::abridge;
 use crate::term::name::{Action, Name};
 use crate::term::piece::Piece;
 use crate::term::process::Process;
 use crate::term::quoting::{is_plain_name, quote};
+use crate::term::value::{Trouble, Value};
 
 /// A value that can follow `#` where a process stands.
 #[diagnostic::on_unimplemented(

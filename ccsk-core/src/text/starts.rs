@@ -7,12 +7,12 @@ use std::collections::BTreeSet;
 use rustc_hash::FxHashMap;
 
 use super::values::evaluate::Evaluated;
-use super::values::value::Trouble;
 use crate::term::definitions::{DefinitionId, Linker, Pieces};
 use crate::term::name::{Action, Internal, Name};
 use crate::term::piece::{Piece, Relabelling};
 use crate::term::sorts::{Filter, Sorts};
 use crate::term::span::Span;
+use crate::term::value::Trouble;
 use crate::term::valued::{Pattern, applied, split_values};
 
 /// The names that start in one way, and what becomes of them.

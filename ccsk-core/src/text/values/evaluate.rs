@@ -5,8 +5,8 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::expression::{Expression, Form, Names, Operation};
-use super::value::{MOST_ITEMS, Trouble, Value};
 use crate::term::span::Span;
+use crate::term::value::{MOST_ITEMS, Trouble, Value};
 use crate::text::error::{ParseError, ParseErrorKind};
 use crate::text::lexer::Cursor;
 

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use super::foreign;
-use super::value::Value;
 use crate::term::span::Span;
+use crate::term::value::Value;
 use crate::text::error::{ParseError, ParseErrorKind};
 use crate::text::faults::nearest;
 use crate::text::lexer::{Cursor, Dialect, Token};

@@ -2,9 +2,9 @@
 
 use super::evaluate::{Environment, Evaluated, MOST_IN_DOMAIN};
 use super::expression::{Expression, Names, Role, bracketed_list, identifier};
-use super::value::{Trouble, Value};
 use crate::term::name::{Action, Internal, Name};
 use crate::term::span::Span;
+use crate::term::value::{Trouble, Value};
 use crate::term::valued::Pattern;
 use crate::text::error::ParseError;
 use crate::text::lexer::Cursor;

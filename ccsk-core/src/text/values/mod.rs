@@ -5,4 +5,3 @@ pub(crate) mod evaluate;
 pub(crate) mod expression;
 pub(crate) mod foreign;
 pub(crate) mod label;
-pub(crate) mod value;

@@ -4,7 +4,7 @@ use std::fmt;
 use std::ops::Range;
 use std::sync::Arc;
 
-use crate::term::glyph::abridge;
+use super::glyph::abridge;
 
 /// The most items in a value, those of its inner lists included.
 pub(crate) const MOST_ITEMS: usize = 1 << 16;

@@ -44,7 +44,7 @@ fn marked_up(glyph: &Glyph) -> String {
         Glyph::Action(Action::CoName(name)) => {
             let text = pictured_name(name);
             // A bar goes on the gate alone.
-            let (gate, values) = text.split_at(text.find('(').filter(|_| name.looks_valued()).unwrap_or(text.len()));
+            let (gate, values) = text.split_at(if name.looks_valued() { name.gate().len() } else { text.len() });
             format!("<O>{}</O>{}", escaped(gate), escaped(values))
         }
         Glyph::Turn(turn) => format!("{}<SUB>{}</SUB>", turn.operator.symbol(), turn.side.letter()),

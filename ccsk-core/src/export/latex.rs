@@ -13,7 +13,8 @@ use crate::term::glyph::{Glyph, Operator, Typeset, pictured, pictured_name};
 use crate::term::name::{Action, Name};
 use crate::term::process::Process;
 use crate::term::quoting::is_plain_process_name;
-use crate::term::valued::{applied, spelt_values};
+use crate::term::value::Value;
+use crate::term::valued::{Application, applied};
 
 /// pdflatex has no Greek letters in text, so they come from mathematics, or from the Latin letters that look the same.
 fn greek(letter: char) -> Option<String> {
@@ -69,20 +70,26 @@ fn verbatim(text: &str) -> String {
 }
 
 fn channel(name: &Name, is_barred: bool) -> String {
-    let (gate, values) = match spelt_values(name.as_str()).filter(|_| name.looks_valued()) {
-        Some((gate, values)) => (word(gate), values),
-        None if name.needs_quotes() => (verbatim(&pictured_name(name)), Vec::new()),
-        None => (word(name.as_str()), Vec::new()),
+    let (gate, values) = if name.looks_valued() {
+        (word(name.gate()), name.values())
+    } else if name.needs_quotes() {
+        (verbatim(&pictured_name(name)), &[][..])
+    } else {
+        (word(name.as_str()), &[][..])
     };
-    with_values(&if is_barred { format!(r"\overline{{{gate}}}") } else { gate }, &values)
+    with_values(&if is_barred { format!(r"\overline{{{gate}}}") } else { gate }, values)
 }
 
-fn with_values(head: &str, values: &[&str]) -> String {
-    let item = |item: &str| {
-        let atom = item.trim_start_matches('[').trim_end_matches(']');
-        if atom.is_empty() || atom.parse::<i64>().is_ok() { item.to_owned() } else { item.replace(atom, &word(atom)) }
-    };
-    applied(head, &Vec::from_iter(values.iter().map(|value| Vec::from_iter(value.split(", ").map(item)).join(", "))))
+fn with_values(head: &str, values: &[Value]) -> String {
+    applied(head, &Vec::from_iter(values.iter().map(value)))
+}
+
+fn value(of: &Value) -> String {
+    match of {
+        Value::Int(_) | Value::Range(..) => of.to_string(),
+        Value::Bool(_) | Value::Symbol(_) => word(&of.to_string()),
+        Value::List(items) => format!("[{}]", Vec::from_iter(items.iter().map(value)).join(", ")),
+    }
 }
 
 /// An identifier, which holds no special character but `_` and `-`.
@@ -111,8 +118,8 @@ pub(super) fn math(glyphs: &[Glyph]) -> String {
         Glyph::Action(Action::Tau) => r"\tau ".to_owned(),
         Glyph::Key(key) => word(key.as_str()),
         Glyph::Constant(name) if is_plain_process_name(name) => word(name),
-        Glyph::Constant(name) => match spelt_values(name).filter(|(head, _)| is_plain_process_name(head)) {
-            Some((head, values)) => with_values(&word(head), &values),
+        Glyph::Constant(name) => match Application::read_ours(name).filter(|call| is_plain_process_name(call.head)) {
+            Some(call) => with_values(&word(call.head), &call.values),
             None => verbatim(&pictured(std::slice::from_ref(glyph))),
         },
         // The font already sets the name apart.

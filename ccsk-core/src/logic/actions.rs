@@ -3,7 +3,7 @@
 use crate::term::alphabet::Alphabet;
 use crate::term::name::Action;
 use crate::term::net::Port;
-use crate::term::valued::ActionPattern;
+use crate::term::pattern::ActionPattern;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Actions {

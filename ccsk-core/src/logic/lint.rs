@@ -9,10 +9,10 @@ use crate::term::characters::skeleton;
 use crate::term::hiding::sorted_parts;
 use crate::term::name::{Action, Name};
 use crate::term::net::NodeId;
+use crate::term::pattern::ActionPattern;
 use crate::term::piece::Piece;
 use crate::term::process::Process;
-use crate::term::sorts::{Filter, Scope, Sorts};
-use crate::term::valued::{ActionPattern, split_values};
+use crate::term::sorts::{Barrier, Scope, Sorts};
 use crate::text::faults::nearest;
 
 impl Process {
@@ -58,7 +58,7 @@ impl Process {
     fn idle_relabellings(&self, sorts: &Sorts, used: &BTreeSet<Name>) -> Vec<String> {
         let mut idle = BTreeSet::new();
         for Scope { filter, inside, .. } in &sorts.scopes {
-            let Filter::Relabelling(pairs) = filter else { continue };
+            let Barrier::Relabelling(pairs) = filter else { continue };
             let is_there =
                 |old: &Name| [Action::Name, Action::CoName].iter().any(|end| inside.contains(&end(old.clone())));
             idle.extend(pairs.keys().filter(|old| !is_there(old)));
@@ -137,7 +137,7 @@ fn spelt_out(name: &Name) -> String {
 const MOST_WARNINGS: usize = 8;
 
 fn suggestion(name: &Name, known: &BTreeSet<Name>) -> String {
-    let has_the_gate = |other: &&Name| split_values(other.as_str()).0 == name.as_str();
+    let has_the_gate = |other: &&Name| other.gate() == name.as_str();
     if let Some(valued) = known.iter().find(has_the_gate) {
         return format!("; it has values, as in `{valued}`, so write `{name}(..)`");
     }
@@ -244,7 +244,7 @@ fn one_order_of_each<'a>(actions: BTreeSet<&'a Action>, may_show: &dyn Fn(&Actio
 
 /// Whether an action is `bare` with values.
 fn has_the_gate(action: &Action, bare: &Action) -> bool {
-    action.name().is_some_and(|name| action.on(Name::new(split_values(name.as_str()).0)) == *bare)
+    *action != Action::Tau && action.without_values() == *bare
 }
 
 fn idle_pattern(

@@ -2,9 +2,9 @@
 
 use super::actions::Actions;
 use crate::term::name::Action;
+use crate::term::pattern::ActionPattern;
 use crate::term::remarks::Remarks;
 use crate::term::value::Value;
-use crate::term::valued::ActionPattern;
 use crate::text::error::ParseError;
 use crate::text::habits::list_of_one_range;
 use crate::text::lexer::{Cursor, Token};

@@ -13,9 +13,8 @@ use crate::term::name::{Action, Internal, Name};
 use crate::term::net::NodeId;
 use crate::term::piece::{Piece, Relabelling};
 use crate::term::process::Process;
-use crate::term::sorts::{Filter, Position, Scope, Sorts};
+use crate::term::sorts::{Barrier, Position, Scope, Sorts};
 use crate::term::span::Span;
-use crate::term::valued::split_values;
 
 /// The work that is spent on finding runs. A send that is not reached by then brings no warning.
 const MOST_WORK: u64 = 1 << 25;
@@ -89,7 +88,7 @@ fn inputs_of(scope: &Scope) -> BTreeMap<&str, BTreeSet<&Name>> {
     let mut inputs: BTreeMap<&str, BTreeSet<&Name>> = BTreeMap::new();
     for action in &scope.inside {
         if let Action::Name(name) = action {
-            inputs.entry(split_values(name.as_str()).0).or_default().insert(name);
+            inputs.entry(name.gate()).or_default().insert(name);
         }
     }
     inputs
@@ -97,7 +96,7 @@ fn inputs_of(scope: &Scope) -> BTreeMap<&str, BTreeSet<&Name>> {
 
 /// In the order of their names.
 fn sends_without_input(scope: &Scope) -> Vec<Send<'_>> {
-    let Filter::Restricting(private) = &scope.filter else { return Vec::new() };
+    let Barrier::Restricting(private) = &scope.filter else { return Vec::new() };
     if !scope.inside.iter().any(Action::has_values) {
         return Vec::new();
     }
@@ -105,7 +104,7 @@ fn sends_without_input(scope: &Scope) -> Vec<Send<'_>> {
     let mut sends = Vec::new();
     for action in &scope.inside {
         let Action::CoName(name) = action else { continue };
-        let gate = split_values(name.as_str()).0;
+        let gate = name.gate();
         let Some(taken) = inputs.get(gate) else { continue };
         let is_about_values = name.has_values() || taken.iter().any(|input| input.has_values());
         if private.contains(name) && !taken.contains(name) && is_about_values {
@@ -119,7 +118,7 @@ fn sends_without_input(scope: &Scope) -> Vec<Send<'_>> {
 impl Send<'_> {
     fn warning(&self) -> String {
         let inputs = &inputs_of(self.scope)[self.gate];
-        let count = |name: &Name| split_values(name.as_str()).1.len();
+        let count = |name: &Name| name.values().len();
         let alike = inputs.iter().filter(|input| count(input) == count(self.name));
         let alike: Vec<String> = alike.map(|input| format!("`{input}`")).collect();
         let reason = match inputs.first() {

@@ -157,7 +157,7 @@ impl Notation {
         let shows_values = (name.has_values() || matches!(self, Self::Spoken | Self::Pictured)) && name.looks_valued();
         if shows_values && !is_confusable {
             // A bar goes on the gate alone.
-            let (gate, values) = name.as_str().split_at(name.as_str().find('(').unwrap_or(0));
+            let (gate, values) = name.as_str().split_at(name.gate().len());
             return self.action(&action.on(Name::new(gate)), false) + values;
         }
         let is_quoted = self != Self::Pictured && (is_confusable || name.needs_quotes());

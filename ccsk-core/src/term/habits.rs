@@ -11,8 +11,7 @@ use super::net::NodeId;
 use super::piece::Piece;
 use super::process::Process;
 use super::remarks::MOST_HINTS;
-use super::sorts::{Filter, Scope};
-use super::valued::split_values;
+use super::sorts::{Barrier, Scope};
 
 /// The gates that are looked into for a forgotten quote. Each takes a pass over the term.
 const MOST_SUSPECTS: usize = 4 * MOST_HINTS;
@@ -65,14 +64,13 @@ impl Process {
     /// The private actions of each gate whose other end is nowhere in the scope.
     fn gates_with_one_end<'s>(&self, scope: &'s Scope) -> BTreeMap<Action, FxHashSet<&'s Action>> {
         let mut gates: BTreeMap<Action, FxHashSet<&Action>> = BTreeMap::new();
-        let Filter::Restricting(private) = &scope.filter else { return gates };
-        let gate_of = |action: &Action| Some(action.on(Name::new(split_values(action.name()?.as_str()).0)));
-        let mut ends: FxHashSet<Action> = scope.inside.iter().filter_map(gate_of).collect();
+        let Barrier::Restricting(private) = &scope.filter else { return gates };
+
+        let mut ends: FxHashSet<Action> = scope.inside.iter().map(Action::without_values).collect();
         ends.extend(self.remarks().dead_patterns().map(|dead| dead.gate()));
         for action in scope.inside.iter().filter(|action| action.name().is_some_and(|name| private.contains(name))) {
-            if let Some(gate) = gate_of(action)
-                && !ends.contains(&gate.complement())
-            {
+            let gate = action.without_values();
+            if !ends.contains(&gate.complement()) {
                 gates.entry(gate).or_default().insert(action);
             }
         }

@@ -6,9 +6,9 @@ use rustc_hash::FxHashSet;
 
 use super::builder::{Term, Unfold};
 use super::name::{Action, Name};
+use super::pattern::{Pattern, Patterns};
 use super::piece::Piece;
 use super::process::Process;
-use super::valued::{applied, split_values};
 
 impl Process {
     /// Makes some actions silent, with their co-names. `send` also hides `send(1)` and `send !1`, and `send(1)`
@@ -94,17 +94,16 @@ impl Name {
 #[derive(Clone, Default)]
 pub(crate) struct Gates {
     written: FxHashSet<String>,
-    /// Those with values, spaced as we space them.
-    with_values: FxHashSet<String>,
+    /// Those with values, however they are spaced.
+    starts: Patterns,
 }
 
 impl<G: AsRef<str>> Extend<G> for Gates {
     fn extend<I: IntoIterator<Item = G>>(&mut self, gates: I) {
         for gate in gates {
             self.written.insert(gate.as_ref().to_owned());
-            let (head, values) = split_values(gate.as_ref());
-            if !values.is_empty() {
-                self.with_values.insert(applied(head, &values));
+            if gate.as_ref().ends_with(')') {
+                self.starts.push(Pattern::starting_with(&Name::new(gate.as_ref())));
             }
         }
     }
@@ -120,17 +119,21 @@ impl<G: AsRef<str>> FromIterator<G> for Gates {
 
 impl Gates {
     pub fn cover(&self, name: &Name) -> bool {
-        parts(name.as_str()).chain([name.as_str()]).any(|part| self.cover_part(part))
+        let is_multi_action = name.as_str().contains('|');
+        self.cover_text(name.as_str())
+            || !self.starts.matching(name).is_empty()
+            || (is_multi_action && parts(name.as_str()).any(|part| self.cover_part(part)))
     }
 
+    /// Other tools write values in other ways, as in `send !1`.
+    fn cover_text(&self, label: &str) -> bool {
+        gates_of(label).any(|gate| self.written.contains(gate))
+    }
+
+    /// For one action of a label such as `a(1)|b`.
     fn cover_part(&self, part: &str) -> bool {
-        if gates_of(part).any(|gate| self.written.contains(gate)) {
-            return true;
-        } else if self.with_values.is_empty() {
-            return false;
-        }
-        let (head, values) = split_values(part.trim());
-        (1..=values.len()).any(|count| self.with_values.contains(&applied(head, &values[..count])))
+        let has_a_start = || !self.starts.is_empty() && !self.starts.matching(&Name::new(part.trim())).is_empty();
+        self.cover_text(part) || has_a_start()
     }
 
     /// What is left of an action when they are hidden.

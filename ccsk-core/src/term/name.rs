@@ -1,13 +1,13 @@
 //! Names, actions and keys (`def:co-names`).
 
 use std::cmp::Ordering;
-use std::fmt::Display;
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 use super::glyph::{Glyph, Typeset, notation};
 use super::quoting::is_plain_name;
-use super::valued::{applied, spelt_values};
+use super::value::Value;
+use super::valued::{Application, applied};
 
 /// The name of a channel: any text that is not empty.
 ///
@@ -25,8 +25,28 @@ use super::valued::{applied, spelt_values};
 #[derive(Clone)]
 pub struct Name {
     text: Arc<str>,
-    /// Whether it was written as `send(1)`, and not in quotes. That is the same name, but it prints as it was written.
-    has_values: bool,
+    /// `None` if it has no values.
+    parts: Option<Arc<Parts>>,
+}
+
+/// A name as a gate with values.
+#[derive(Clone)]
+struct Parts {
+    /// The bytes of the gate, at the start of the text.
+    gate_length: usize,
+    values: Box<[Value]>,
+    spelling: Spelling,
+}
+
+/// How a name with values was written. It is the same name either way, but it prints as it was written.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Spelling {
+    /// `send(1, 2)`
+    WithValues,
+    /// `"send(1, 2)"`
+    Quoted,
+    /// `"send(1,2)"`, or anything else that we would spell in another way. That is another name.
+    Foreign,
 }
 
 impl PartialEq for Name {
@@ -77,35 +97,67 @@ pub(crate) enum Internal {
 impl Name {
     /// For text that is not empty.
     pub(crate) fn new(text: &str) -> Self {
+        let parts = Application::read(text).map(|Application { head, values, is_ours }| {
+            let spelling = if is_ours { Spelling::Quoted } else { Spelling::Foreign };
+            Parts { gate_length: head.len(), values: values.into(), spelling }
+        });
+        Self::from_parts(text, parts)
+    }
+
+    fn from_parts(text: &str, parts: Option<Parts>) -> Self {
         let text = if text.starts_with(INTERNAL) { format!("{INTERNAL}{text}").into() } else { text.into() };
-        Self { text, has_values: false }
+        Self { text, parts: parts.map(Arc::new) }
     }
 
     /// `gate(values)`, or the gate alone if there are none.
-    pub(crate) fn with_values(gate: &Self, values: &[impl Display]) -> Self {
+    pub(crate) fn with_values(gate: &Self, values: Vec<Value>) -> Self {
         if values.is_empty() {
             return gate.clone();
         }
-        Self { has_values: true, ..Self::new(&applied(gate.as_str(), values)) }
+        let text = applied(gate.as_str(), &values);
+        let spelling = if values.iter().all(Value::is_ours) { Spelling::WithValues } else { Spelling::Foreign };
+        Self::from_parts(&text, Some(Parts { gate_length: gate.as_str().len(), values: values.into(), spelling }))
     }
 
     /// The name with some text before it, which prints in the same way.
     pub(crate) fn after(&self, start: &str) -> Self {
-        Self { has_values: self.has_values, ..Self::new(&format!("{start}{}", self.as_str())) }
+        let parts = self.parts.as_deref().cloned();
+        let parts = parts.map(|parts| Parts { gate_length: start.len() + parts.gate_length, ..parts });
+        Self::from_parts(&format!("{start}{}", self.as_str()), parts)
     }
 
+    /// The text before its values.
+    pub(crate) fn gate(&self) -> &str {
+        self.parts.as_ref().map_or(self.as_str(), |parts| &self.as_str()[..parts.gate_length])
+    }
+
+    pub(crate) fn values(&self) -> &[Value] {
+        self.parts.as_ref().map_or(&[], |parts| &parts.values)
+    }
+
+    fn spelling(&self) -> Option<Spelling> {
+        self.parts.as_ref().map(|parts| parts.spelling)
+    }
+
+    /// Whether it was written as `send(1)`, and not in quotes.
     pub(crate) fn has_values(&self) -> bool {
-        self.has_values
+        self.spelling() == Some(Spelling::WithValues)
     }
 
     /// The same name, as if it had been written in quotes.
     pub(crate) fn as_if_quoted(&self) -> Self {
-        Self { has_values: false, ..self.clone() }
+        let mut quoted = self.clone();
+        if self.has_values()
+            && let Some(parts) = &mut quoted.parts
+        {
+            Arc::make_mut(parts).spelling = Spelling::Quoted;
+        }
+        quoted
     }
 
     /// A name for the library's own use, which differs from each that a user can write. It prints as `#3`, say.
     pub(crate) fn internal(purpose: Internal, number: usize) -> Self {
-        Self { text: format!("{INTERNAL}{}{number}", purpose as u8 as char).into(), has_values: false }
+        Self { text: format!("{INTERNAL}{}{number}", purpose as u8 as char).into(), parts: None }
     }
 
     /// The inverse of `internal`.
@@ -124,7 +176,7 @@ impl Name {
 
     /// Whether it reads as a plain name with values, however it was written.
     pub(crate) fn looks_valued(&self) -> bool {
-        spelt_values(&self.text).is_some_and(|(gate, _)| is_plain_name(gate))
+        self.spelling().is_some_and(|spelling| spelling != Spelling::Foreign) && is_plain_name(self.gate())
     }
 
     /// The text, without quotation marks. A name that was written without them is in Unicode normal form C.
@@ -179,6 +231,20 @@ impl Action {
             Self::CoName(_) => Self::CoName(name),
             Self::Tau => Self::Tau,
         }
+    }
+
+    /// For an action that stands for a gate. `τ` stays as it is.
+    pub(crate) fn with_values(&self, values: Vec<Value>) -> Self {
+        self.name().map_or(Self::Tau, |gate| self.on(Name::with_values(gate, values)))
+    }
+
+    /// The same end of its gate.
+    pub(crate) fn without_values(&self) -> Self {
+        self.name().map_or(Self::Tau, |name| self.on(Name::new(name.gate())))
+    }
+
+    pub(crate) fn has_values(&self) -> bool {
+        self.name().is_some_and(Name::has_values)
     }
 
     pub(crate) fn synchronises_with(&self, other: &Self) -> bool {

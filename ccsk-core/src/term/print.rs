@@ -11,7 +11,7 @@ use super::glyph::{
 use super::net::NodeId;
 use super::piece::Piece;
 use super::process::Process;
-use super::valued::spelt_values;
+use super::valued::Application;
 
 /// How tightly an operator binds, loosest first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -195,7 +195,7 @@ impl Process {
     /// ```
     pub fn without_definitions(&self) -> impl fmt::Display {
         let bare = |glyph| match glyph {
-            Glyph::Constant(call) if spelt_values(&call).is_some() => Glyph::Text(call.to_string()),
+            Glyph::Constant(call) if Application::read_ours(&call).is_some() => Glyph::Text(call.to_string()),
             other => other,
         };
         fmt::from_fn(move |f| f.pad(&spell(&Vec::from_iter(self.bare_glyphs().into_iter().map(bare)), Notation::of(f))))

@@ -5,7 +5,7 @@ use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 use super::name::{Action, Name};
-use super::valued::ActionPattern;
+use super::pattern::ActionPattern;
 
 /// More would bury the first.
 pub(crate) const MOST_HINTS: usize = 8;

@@ -12,7 +12,7 @@ use super::process::Process;
 const MOST_STEPS: usize = 1 << 26;
 
 /// What stands between a part of a term and the outside.
-pub(crate) enum Filter {
+pub(crate) enum Barrier {
     /// A row of restrictions. An empty one stands over the whole term.
     Restricting(FxHashSet<Name>),
     /// The new action of each old name.
@@ -22,7 +22,7 @@ pub(crate) enum Filter {
 }
 
 pub(crate) struct Scope {
-    pub filter: Filter,
+    pub filter: Barrier,
     /// The actions that come up to the filter.
     pub inside: FxHashSet<Action>,
     /// Where the term under the filter starts.
@@ -70,7 +70,7 @@ impl Sorts {
         pending: impl FnMut(usize, &Action) -> Option<Action>,
     ) -> Option<Self> {
         let mut sorts = Self::default();
-        let whole = sorts.open_scope(Filter::Restricting(FxHashSet::default()));
+        let whole = sorts.open_scope(Barrier::Restricting(FxHashSet::default()));
         sorts.read(term, None, whole);
         let mut next = 0;
         while let Some(calls) = sorts.regions.get(next).map(|region| region.calls.clone()) {
@@ -93,7 +93,7 @@ impl Sorts {
     }
 
     /// Gives the region under the filter.
-    fn open_scope(&mut self, filter: Filter) -> usize {
+    fn open_scope(&mut self, filter: Barrier) -> usize {
         self.scopes.push(Scope {
             filter,
             inside: FxHashSet::default(),
@@ -113,18 +113,18 @@ impl Sorts {
             let follows_restriction = std::mem::take(&mut is_in_a_row);
             let filter = match &piece {
                 Piece::Restrict(name) => match (name.internal_number(Internal::Scope), self.scopes.last_mut()) {
-                    (Some(number), _) => Some(Filter::Pending(number)),
-                    (None, Some(Scope { filter: Filter::Restricting(row), .. })) if follows_restriction => {
+                    (Some(number), _) => Some(Barrier::Pending(number)),
+                    (None, Some(Scope { filter: Barrier::Restricting(row), .. })) if follows_restriction => {
                         is_in_a_row = true;
                         row.insert(name.clone());
                         None
                     }
                     (None, _) => {
                         is_in_a_row = true;
-                        Some(Filter::Restricting(FxHashSet::from_iter([name.clone()])))
+                        Some(Barrier::Restricting(FxHashSet::from_iter([name.clone()])))
                     }
                 },
-                Piece::Relabel(list) => Some(Filter::Relabelling(
+                Piece::Relabel(list) => Some(Barrier::Relabelling(
                     list.pairs().iter().map(|(new, old)| (old.clone(), new.clone())).collect(),
                 )),
                 Piece::Prefix(action, _) => {
@@ -180,12 +180,12 @@ impl Sorts {
             let Some(name) = action.name() else { continue };
             self.charge(16 + name.as_str().len() + outer[number].len())?;
             let shown = match &self.scopes[number].filter {
-                Filter::Restricting(names) => (!names.contains(name)).then_some(action),
-                Filter::Relabelling(new) => Some(match (new.get(name), &action) {
+                Barrier::Restricting(names) => (!names.contains(name)).then_some(action),
+                Barrier::Relabelling(new) => Some(match (new.get(name), &action) {
                     (Some(new), Action::CoName(_)) => new.complement(),
                     (new, _) => new.unwrap_or(&action).clone(),
                 }),
-                Filter::Pending(filter) => pending(*filter, &action),
+                Barrier::Pending(filter) => pending(*filter, &action),
             };
             let Some(shown) = shown else { continue };
             for &above in &outer[number] {

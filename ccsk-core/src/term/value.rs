@@ -1,7 +1,7 @@
 //! Numbers, booleans, symbols and lists.
 
 use std::fmt;
-use std::ops::Range;
+use std::ops::{Deref, Range};
 use std::sync::Arc;
 
 use super::glyph::abridge;
@@ -10,23 +10,74 @@ use super::glyph::abridge;
 pub(crate) const MOST_ITEMS: usize = 1 << 16;
 
 /// Values are printed and compared by recursion, so this bounds the stack.
-const MOST_NESTING: usize = 32;
+pub(super) const MOST_NESTING: usize = 32;
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Value {
-    Number(i64),
-    Boolean(bool),
+/// What an action carries, as the `1` and the `Tea` of `send(1, Tea)`.
+///
+/// `Display` prints it as a model writes it.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum Value {
+    /// A number.
+    Int(i64),
+    /// `true` or `false`.
+    Bool(bool),
+    /// A symbol such as `Tea`. In a label from elsewhere, any item that is no other value is one too.
     Symbol(Arc<str>),
-    List(Arc<List>),
-    /// A list that is not written out yet. It is `listed` before it is compared or becomes part of a name.
-    Range(Range<i64>),
+    /// `[1, 2]`
+    List(Items),
+    /// The numbers from one to just before another. It is `listed` before it is compared or becomes part of a name.
+    #[doc(hidden)]
+    Range(i64, i64),
 }
 
-#[derive(Debug, PartialEq, Eq, Hash)]
-pub(crate) struct List {
-    pub items: Vec<Value>,
+/// The items of a compound [`Value`]. It derefs to a slice.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Items(Arc<Measured>);
+
+#[derive(PartialEq, Eq, PartialOrd, Ord, Hash)]
+struct Measured {
+    values: Vec<Value>,
+    /// The items at all depths.
     size: usize,
     nesting: usize,
+}
+
+impl Items {
+    pub(crate) fn new(items: impl IntoIterator<Item = Value>) -> Result<Self, Trouble> {
+        let mut values = Vec::new();
+        let mut size = 0;
+        let mut nesting = 1;
+        for item in items {
+            let item = item.listed()?;
+            size += item.size();
+            if let Value::List(inner) = &item {
+                nesting = nesting.max(inner.0.nesting + 1);
+            }
+            if size > MOST_ITEMS {
+                return Err(Trouble::too_many_items());
+            } else if nesting > MOST_NESTING {
+                return Err(Trouble::TooLarge(format!("lists would nest deeper than the limit of {MOST_NESTING}")));
+            }
+            values.push(item);
+        }
+        Ok(Self(Arc::new(Measured { values, size, nesting })))
+    }
+}
+
+impl Deref for Items {
+    type Target = [Value];
+
+    #[inline]
+    fn deref(&self) -> &[Value] {
+        &self.0.values
+    }
+}
+
+impl fmt::Debug for Items {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_list().entries(self.iter()).finish()
+    }
 }
 
 /// Why an operation has no result.
@@ -38,37 +89,23 @@ pub(crate) enum Trouble {
 }
 
 impl Trouble {
-    pub fn too_many_items() -> Self {
+    pub(crate) fn too_many_items() -> Self {
         Self::TooLarge(format!("a list would have more than the limit of {MOST_ITEMS} items"))
     }
 }
 
 impl Value {
-    pub fn list(items: impl IntoIterator<Item = Self>) -> Result<Self, Trouble> {
-        let mut list = List { items: Vec::new(), size: 0, nesting: 1 };
-        for item in items {
-            let item = item.listed()?;
-            list.size += item.size();
-            if let Self::List(inner) = &item {
-                list.nesting = list.nesting.max(inner.nesting + 1);
-            }
-            if list.size > MOST_ITEMS {
-                return Err(Trouble::too_many_items());
-            } else if list.nesting > MOST_NESTING {
-                return Err(Trouble::TooLarge(format!("lists would nest deeper than the limit of {MOST_NESTING}")));
-            }
-            list.items.push(item);
-        }
-        Ok(Self::List(list.into()))
+    pub(crate) fn list(items: impl IntoIterator<Item = Self>) -> Result<Self, Trouble> {
+        Items::new(items).map(Self::List)
     }
 
-    pub fn listed(self) -> Result<Self, Trouble> {
-        if let Self::Range(range) = self { Self::list(range.map(Self::Number)) } else { Ok(self) }
+    pub(crate) fn listed(self) -> Result<Self, Trouble> {
+        if let Self::Range(start, end) = self { Self::list((start..end).map(Self::Int)) } else { Ok(self) }
     }
 
     /// What it costs to copy or to print.
-    pub fn size(&self) -> usize {
-        if let Self::List(list) = self { 1 + list.size } else { 1 }
+    pub(crate) fn size(&self) -> usize {
+        if let Self::List(list) = self { 1 + list.0.size } else { 1 }
     }
 
     fn is_not(&self, wanted: &str) -> Trouble {
@@ -76,54 +113,54 @@ impl Value {
     }
 
     /// As in "the symbol `Tea`".
-    pub fn described(&self) -> String {
+    pub(crate) fn described(&self) -> String {
         let kind = match self {
-            Self::Number(_) => "number",
-            Self::Boolean(_) => "boolean",
+            Self::Int(_) => "number",
+            Self::Bool(_) => "boolean",
             Self::Symbol(_) => "symbol",
-            Self::List(_) | Self::Range(_) => "list",
+            Self::List(_) | Self::Range(..) => "list",
         };
         format!("the {kind} `{}`", abridge(&self.to_string(), 60))
     }
 
-    pub fn number(&self) -> Result<i64, Trouble> {
-        if let Self::Number(number) = self { Ok(*number) } else { Err(self.is_not("a number")) }
+    pub(crate) fn number(&self) -> Result<i64, Trouble> {
+        if let Self::Int(number) = self { Ok(*number) } else { Err(self.is_not("a number")) }
     }
 
-    pub fn boolean(&self) -> Result<bool, Trouble> {
-        if let Self::Boolean(truth) = self { Ok(*truth) } else { Err(self.is_not("a boolean")) }
+    pub(crate) fn boolean(&self) -> Result<bool, Trouble> {
+        if let Self::Bool(truth) = self { Ok(*truth) } else { Err(self.is_not("a boolean")) }
     }
 
-    pub fn len(&self) -> Result<u64, Trouble> {
+    pub(crate) fn len(&self) -> Result<u64, Trouble> {
         match self {
-            Self::List(list) => Ok(list.items.len() as u64),
-            Self::Range(range) if range.is_empty() => Ok(0),
-            Self::Range(range) => Ok(range.end.abs_diff(range.start)),
+            Self::List(list) => Ok(list.len() as u64),
+            Self::Range(start, end) if end <= start => Ok(0),
+            Self::Range(start, end) => Ok(end.abs_diff(*start)),
             _ => Err(self.is_not("a list")),
         }
     }
 
     /// The items of a list at some places, which it must have.
-    pub fn items_at(&self, places: Range<u64>) -> impl DoubleEndedIterator<Item = Self> {
+    pub(crate) fn items_at(&self, places: Range<u64>) -> impl DoubleEndedIterator<Item = Self> {
         places.map(move |place| match self {
-            Self::List(list) => list.items[place as usize].clone(),
-            Self::Range(range) => Self::Number(range.start.wrapping_add_unsigned(place)),
+            Self::List(list) => list[place as usize].clone(),
+            Self::Range(start, _) => Self::Int(start.wrapping_add_unsigned(place)),
             single => single.clone(),
         })
     }
 
-    pub fn items(&self) -> Result<impl DoubleEndedIterator<Item = Self>, Trouble> {
+    pub(crate) fn items(&self) -> Result<impl DoubleEndedIterator<Item = Self>, Trouble> {
         Ok(self.items_at(0..self.len()?))
     }
 
-    pub fn contains(&self, item: &Self) -> Result<bool, Trouble> {
+    pub(crate) fn contains(&self, item: &Self) -> Result<bool, Trouble> {
         match (self, item) {
-            (Self::Range(range), _) => Ok(range.contains(&item.number()?)),
+            (Self::Range(start, end), _) => Ok((*start..*end).contains(&item.number()?)),
             (Self::List(list), _) => {
                 let item = item.clone().listed()?;
-                let is_comparable = list.items.is_empty() || list.items.iter().any(|own| own.is_like(&item));
+                let is_comparable = list.is_empty() || list.iter().any(|own| own.is_like(&item));
                 if is_comparable {
-                    Ok(list.items.contains(&item))
+                    Ok(list.contains(&item))
                 } else {
                     Err(item.is_not(&format!("an item like those of {}", self.described())))
                 }
@@ -133,7 +170,7 @@ impl Value {
     }
 
     /// Whether two listed values have one type.
-    pub fn is_like(&self, other: &Self) -> bool {
+    pub(crate) fn is_like(&self, other: &Self) -> bool {
         std::mem::discriminant(self) == std::mem::discriminant(other)
     }
 }
@@ -141,13 +178,13 @@ impl Value {
 impl fmt::Display for Value {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Number(number) => write!(f, "{number}"),
-            Self::Boolean(truth) => write!(f, "{truth}"),
+            Self::Int(number) => write!(f, "{number}"),
+            Self::Bool(truth) => write!(f, "{truth}"),
             Self::Symbol(symbol) => f.write_str(symbol),
-            Self::Range(range) => write!(f, "{range:?}"),
+            Self::Range(start, end) => write!(f, "{start}..{end}"),
             Self::List(list) => {
                 f.write_str("[")?;
-                for (at, item) in list.items.iter().enumerate() {
+                for (at, item) in list.iter().enumerate() {
                     write!(f, "{}{item}", if at == 0 { "" } else { ", " })?;
                 }
                 f.write_str("]")

@@ -1,8 +1,11 @@
-//! Names that spell out values, as `send(1, [Tea])` does. Here they are only text.
+//! The text of a name with values, as `send(1, [Tea])`.
+//!
+//! A name in quotes is the same name as one that is written with values, so its text is taken apart, once, when the
+//! name is made. Nothing else reads values from a name.
 
 use std::fmt::{Display, Write};
 
-use super::name::{Action, Name};
+use super::value::{MOST_NESTING, Value};
 
 /// `head(first, second)`
 pub(crate) fn applied(head: &str, values: &[impl Display]) -> String {
@@ -13,100 +16,93 @@ pub(crate) fn applied(head: &str, values: &[impl Display]) -> String {
     if values.is_empty() { text } else { text + ")" }
 }
 
-/// What stands before the brackets, and each value in them. A text of any other shape has no values.
-pub(crate) fn split_values(text: &str) -> (&str, Vec<&str>) {
-    let Some((gate, inside)) = text.strip_suffix(')').and_then(|text| text.split_once('(')) else {
-        return (text, Vec::new());
-    };
+/// A text that ends in a bracket, taken apart.
+pub(crate) struct Application<'t> {
+    pub head: &'t str,
+    pub values: Vec<Value>,
+    /// Whether it is spelt just as we would spell it.
+    pub is_ours: bool,
+}
+
+impl<'t> Application<'t> {
+    pub fn read(text: &'t str) -> Option<Self> {
+        let (head, inside) = last_bracket(text)?;
+        let mut values = Vec::new();
+        let mut are_ours = true;
+        for item in items(inside) {
+            let value = spelt_as(item, 0);
+            are_ours &= value.is_some();
+            values.push(value.unwrap_or_else(|| Value::Symbol(item.into())));
+        }
+        let is_ours = are_ours && applied(head, &values) == text;
+        Some(Self { head, values, is_ours })
+    }
+
+    /// As `read`, for a text that we might have spelt.
+    pub fn read_ours(text: &'t str) -> Option<Self> {
+        Self::read(text).filter(|application| application.is_ours)
+    }
+}
+
+/// How a character changes the depth in brackets.
+fn depth_change(letter: char) -> i32 {
+    i32::from("([{".contains(letter)) - i32::from(")]}".contains(letter))
+}
+
+/// What stands before the round brackets at the end of a text, and what stands in them.
+fn last_bracket(text: &str) -> Option<(&str, &str)> {
+    let open = text.strip_suffix(')')?;
     let mut depth = 0;
-    let mut closes_early = false;
-    let values = inside.split(|letter| {
-        depth += i32::from("([{".contains(letter)) - i32::from(")]}".contains(letter));
-        closes_early |= depth < 0;
+    for (at, letter) in open.char_indices().rev() {
+        depth += depth_change(letter);
+        if depth > 0 {
+            return (letter == '(' && at > 0).then(|| (&open[..at], &open[at + 1..]));
+        }
+    }
+    None
+}
+
+/// The parts between the commas that stand outside all brackets.
+fn items(list: &str) -> impl Iterator<Item = &str> {
+    let mut depth = 0;
+    let is_separator = move |letter| {
+        depth += depth_change(letter);
         letter == ',' && depth == 0
-    });
-    let values = values.map(str::trim).collect();
-    if closes_early || depth != 0 { (text, Vec::new()) } else { (gate, values) }
-}
-
-/// As `split_values`, if there are values and they are spelt just as we would spell them.
-pub(crate) fn spelt_values(text: &str) -> Option<(&str, Vec<&str>)> {
-    let (gate, values) = split_values(text);
-    let is_symbol =
-        |word: &str| word.starts_with(unicode_ident::is_xid_start) && word.chars().all(unicode_ident::is_xid_continue);
-    let is_atom = |item: &str| match item.trim_start_matches('[').trim_end_matches(']') {
-        "" => item.contains("[]"),
-        atom => is_symbol(atom) || atom.parse::<i64>().is_ok_and(|number| number.to_string() == atom),
     };
-    let is_ours = values.iter().flat_map(|value| value.split(", ")).all(is_atom) && applied(gate, &values) == text;
-    (is_ours && !values.is_empty()).then_some((gate, values))
+    list.split(is_separator).map(str::trim)
 }
 
-/// The names with one gate and some of their values.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) struct Pattern {
-    pub gate: Name,
-    /// `None` stands for any one value.
-    pub values: Vec<Option<String>>,
-    /// Whether more values may follow.
-    pub is_open: bool,
+/// The value that prints as this very text, if there is one.
+fn spelt_as(text: &str, nesting: usize) -> Option<Value> {
+    let value = if let Some(inside) = text.strip_prefix('[').and_then(|rest| rest.strip_suffix(']')) {
+        Value::list(values_in(inside, nesting)?).ok()?
+    } else if let Ok(truth) = text.parse() {
+        Value::Bool(truth)
+    } else if is_symbol(text) {
+        Value::Symbol(text.into())
+    } else {
+        Value::Int(text.parse().ok()?)
+    };
+    (value.to_string() == text).then_some(value)
 }
 
-impl Pattern {
-    /// For a name that it matches, the values after its own.
-    pub fn rest<'n>(&self, name: &'n Name) -> Option<Vec<&'n str>> {
-        let after_gate = name.as_str().strip_prefix(self.gate.as_str())?;
-        let (between, mut values) = split_values(after_gate);
-        let has_enough = values.len() == self.values.len() || (self.is_open && values.len() > self.values.len());
-        let mut pairs = self.values.iter().zip(&values);
-        let is_match =
-            between.is_empty() && has_enough && pairs.all(|(own, its)| own.as_ref().is_none_or(|own| own == its));
-        is_match.then(|| values.split_off(self.values.len()))
+fn values_in(list: &str, nesting: usize) -> Option<Vec<Value>> {
+    if nesting == MOST_NESTING {
+        return None;
+    } else if list.is_empty() {
+        return Some(Vec::new());
     }
+    items(list).map(|item| spelt_as(item, nesting + 1)).collect()
+}
 
-    /// Whether some name may match both.
-    pub fn overlaps(&self, other: &Self) -> bool {
-        let has_room = |short: &Self, long: &Self| short.is_open || short.values.len() >= long.values.len();
-        let agree = |(own, its): (&Option<String>, &Option<String>)| own.is_none() || its.is_none() || own == its;
-        self.gate == other.gate
-            && has_room(self, other)
-            && has_room(other, self)
-            && self.values.iter().zip(&other.values).all(agree)
-    }
-
-    /// `end` is the gate, with a bar if the pattern is for co-names.
-    pub fn spelt(&self, end: &str) -> String {
-        let values = self.values.iter().map(|value| value.as_deref().unwrap_or("_"));
-        applied(end, &Vec::from_iter(values.chain(self.is_open.then_some(".."))))
+impl Value {
+    /// Otherwise it is an item of a label from elsewhere, which no model could write.
+    pub(crate) fn is_ours(&self) -> bool {
+        !matches!(self, Self::Symbol(text) if !is_symbol(text))
     }
 }
 
-/// `send(_, Tea)` or `'send(..)`.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) struct ActionPattern {
-    pub is_co: bool,
-    pub names: Pattern,
-}
-
-impl ActionPattern {
-    pub fn matches(&self, action: &Action) -> bool {
-        matches!(action, Action::CoName(_)) == self.is_co
-            && action.name().is_some_and(|name| self.names.rest(name).is_some())
-    }
-
-    pub fn gate(&self) -> Action {
-        let name = self.names.gate.clone();
-        if self.is_co { Action::CoName(name) } else { Action::Name(name) }
-    }
-
-    /// `spell` is for its gate.
-    pub fn spelt(&self, spell: &dyn Fn(&Action) -> String) -> String {
-        self.names.spelt(&spell(&self.gate()))
-    }
-}
-
-impl Action {
-    pub(crate) fn has_values(&self) -> bool {
-        self.name().is_some_and(Name::has_values)
-    }
+fn is_symbol(word: &str) -> bool {
+    let can_start = |first| unicode_ident::is_xid_start(first) || (first == '_' && word.len() > 1);
+    word.starts_with(can_start) && word.chars().all(unicode_ident::is_xid_continue)
 }

@@ -9,8 +9,8 @@ use super::values::evaluate::Environment;
 use super::values::expression::{Expression, Form};
 use super::values::label::{Argument, Label};
 use crate::term::name::Action;
+use crate::term::pattern::{ActionPattern, Pattern};
 use crate::term::remarks::Remarks;
-use crate::term::valued::{ActionPattern, Pattern};
 
 impl Script {
     /// `reached` has the start in the text of each prefix that was expanded.
@@ -69,7 +69,7 @@ impl Script {
 /// A value that depends on a variable may be any.
 fn pattern_of(label: &Label, environment: &mut Environment) -> Option<ActionPattern> {
     let mut value_of = |argument: &Argument| match argument {
-        Argument::Value(expression) if is_closed(expression) => Some(environment.listed(expression).ok()?.to_string()),
+        Argument::Value(expression) if is_closed(expression) => environment.listed(expression).ok(),
         _ => None,
     };
     let values = label.arguments.iter().map(&mut value_of).collect();

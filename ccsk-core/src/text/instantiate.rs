@@ -11,6 +11,7 @@ use super::template::{Node, Template};
 use super::values::evaluate::{Environment, Evaluated, Failure};
 use super::values::label::{Argument, Label};
 use crate::term::definitions::Pieces;
+use crate::term::filter::Replacement;
 use crate::term::glyph::Operator;
 use crate::term::name::{Action, Internal, Name};
 use crate::term::piece::{Piece, Relabelling};
@@ -276,7 +277,7 @@ impl<'s> Instantiator<'s> {
             return self.emit(pending, span);
         }
         let pairs: Vec<_> =
-            starts.iter().filter_map(|start| Some((start.new.clone()?.0, start.pattern.gate.clone()))).collect();
+            starts.iter().filter_map(|start| Some((start.new.clone()?.gate, start.pattern.gate.clone()))).collect();
         if pairs.is_empty() {
             return starts.into_iter().rev().try_for_each(|start| self.emit(Piece::Restrict(start.pattern.gate), span));
         }
@@ -296,15 +297,16 @@ impl<'s> Instantiator<'s> {
         if let Some(new) = new {
             let values = new.instances(&mut self.environment)?.swap_remove(0).values;
             replacement =
-                Some((only_gate(new, operands)?, Vec::from_iter(values.iter().flatten().map(Value::to_string))));
+                Some(Replacement { gate: only_gate(new, operands)?, values: values.into_iter().flatten().collect() });
         }
         // A range may well run past the names that there are, but any other name is meant to be there.
         let is_one_name = old.arguments.iter().all(|argument| matches!(argument, Argument::Value(_) | Argument::Rest));
         for gate in if new.is_some() { vec![only_gate(old, operands)?] } else { gates(old, operands)? } {
             let silent = || Trouble::Wrong("`τ` cannot be restricted or relabelled".into()).at(old.span);
             let name = gate.name().ok_or_else(silent)?;
-            let same_end = |(new, values): (Action, _)| {
-                (if let Action::CoName(_) = gate { new.complement() } else { new }, values)
+            let same_end = |new: Replacement| match gate {
+                Action::CoName(_) => Replacement { gate: new.gate.complement(), ..new },
+                _ => new,
             };
             for instance in old.instances(&mut self.environment)? {
                 let plain = if is_one_name { instance.action(&gate).name().cloned() } else { None };

@@ -4,78 +4,51 @@
 
 use std::collections::BTreeSet;
 
-use rustc_hash::FxHashMap;
-
 use super::values::evaluate::Evaluated;
 use crate::term::definitions::{DefinitionId, Linker, Pieces};
+use crate::term::filter::{Filter, Replacement};
 use crate::term::name::{Action, Internal, Name};
+use crate::term::pattern::Pattern;
 use crate::term::piece::{Piece, Relabelling};
-use crate::term::sorts::{Filter, Sorts};
+use crate::term::sorts::{Barrier, Sorts};
 use crate::term::span::Span;
 use crate::term::value::Trouble;
-use crate::term::valued::{Pattern, applied, split_values};
 
 /// The names that start in one way, and what becomes of them.
 pub(super) struct Start {
     pub pattern: Pattern,
-    /// The gate and the first values that take its place. `None` restricts.
-    pub new: Option<(Action, Vec<String>)>,
+    /// `None` restricts.
+    pub new: Option<Replacement>,
     /// What stands for it if it covers nothing, so that the usual warning is given.
     pub plain: Option<Name>,
     pub span: Span,
 }
 
-impl Start {
-    fn new_action(&self, rest: &[&str]) -> Option<Action> {
-        let (gate, first) = self.new.as_ref()?;
-        let values: Vec<&str> = first.iter().map(String::as_str).chain(rest.iter().copied()).collect();
-        Some(gate.name().map_or(Action::Tau, |name| gate.on(Name::with_values(name, &values))))
-    }
-}
-
 /// One restriction or relabelling.
 struct Scope {
     starts: Vec<Start>,
-    /// The places of the starts, by the name that each spells up to its first wildcard.
-    by_name: FxHashMap<String, Vec<usize>>,
-    /// How many values those names have.
-    lengths: BTreeSet<usize>,
+    /// It has a rule for each start.
+    filter: Filter,
 }
 
 impl Scope {
-    /// The starts that cover a name, each with the values that follow it.
-    fn covering<'s>(&'s self, name: &'s Name) -> impl Iterator<Item = (usize, Vec<&'s str>)> {
-        let (gate, values) = split_values(name.as_str());
-        let beginnings = self.lengths.range(..=values.len()).map(move |count| applied(gate, &values[..*count]));
-        let beginnings: BTreeSet<String> = beginnings.chain([name.as_str().to_owned()]).collect();
-        let candidates = beginnings.into_iter().filter_map(|beginning| self.by_name.get(&beginning)).flatten();
-        candidates.filter_map(|at| Some((*at, self.starts[*at].pattern.rest(name)?)))
-    }
-
-    fn apply(&self, action: &Action) -> Option<Action> {
-        let Some((at, rest)) = action.name().and_then(|name| self.covering(name).next()) else {
-            return Some(action.clone());
-        };
-        let new = self.starts[at].new_action(&rest)?;
-        Some(if let Action::CoName(_) = action { new.complement() } else { new })
-    }
-
     /// The operators that it comes to over these names, outermost first.
     fn pieces(&self, names: &BTreeSet<&Name>) -> Evaluated<Vec<Piece>> {
         let mut covered = vec![Vec::new(); self.starts.len()];
         for &name in names {
-            for (at, rest) in self.covering(name) {
-                covered[at].push((name.clone(), self.starts[at].new_action(&rest)));
+            for (rule, outcome) in self.filter.rules_for(name) {
+                covered[rule].push((name.clone(), outcome));
             }
         }
         let mut restricted = Vec::new();
         let mut pairs = Vec::new();
         let mut spans = Vec::new();
-        for (start, mut names) in self.starts.iter().zip(covered) {
+        for (rule, mut names) in covered.into_iter().enumerate() {
+            let start = &self.starts[rule];
             if names.is_empty()
                 && let Some(name) = &start.plain
             {
-                names.push((name.clone(), start.new_action(&[])));
+                names.push((name.clone(), self.filter.outcome(rule, &[])));
             }
             for (old, new) in names {
                 match new {
@@ -101,14 +74,11 @@ pub(super) struct Scopes(Vec<Scope>);
 impl Scopes {
     /// For at least one start. Gives the piece that stands for it until then.
     pub fn add(&mut self, starts: Vec<Start>) -> Piece {
-        let mut by_name = FxHashMap::<_, Vec<_>>::default();
-        let mut lengths = BTreeSet::new();
-        for (at, Start { pattern, .. }) in starts.iter().enumerate() {
-            let known: Vec<&String> = pattern.values.iter().map_while(Option::as_ref).collect();
-            by_name.entry(applied(pattern.gate.as_str(), &known)).or_default().push(at);
-            lengths.extend([known.len(), split_values(pattern.gate.as_str()).1.len()]);
+        let mut filter = Filter::default();
+        for start in &starts {
+            filter.push(start.pattern.clone(), start.new.clone());
         }
-        self.0.push(Scope { starts, by_name, lengths });
+        self.0.push(Scope { starts, filter });
         Piece::Restrict(Name::internal(Internal::Scope, self.0.len() - 1))
     }
 
@@ -119,12 +89,12 @@ impl Scopes {
         let pieces = |pieces: &'_ Pieces| pieces.iter().map(|(piece, _)| piece.clone()).collect::<Vec<_>>().into_iter();
         let all = (0..linker.bodies.len()).map(|id| Piece::Local(DefinitionId::new(id)));
         let body = |id: DefinitionId| pieces(&linker.bodies[id.index()].1);
-        let sorts = Sorts::new(pieces(term).chain(all), body, |number, action| self.0[number].apply(action));
+        let sorts = Sorts::new(pieces(term).chain(all), body, |number, action| self.0[number].filter.apply(action));
         let message = "the restrictions and relabellings cover too many names, or make ever longer ones";
         let sorts = sorts.ok_or_else(|| Trouble::TooLarge(message.into()).at(first.span))?;
         let mut filled = vec![Vec::new(); self.0.len()];
         for scope in &sorts.scopes {
-            if let Filter::Pending(number) = scope.filter {
+            if let Barrier::Pending(number) = scope.filter {
                 filled[number] = self.0[number].pieces(&scope.inside.iter().filter_map(Action::name).collect())?;
             }
         }

@@ -83,8 +83,8 @@ impl Environment {
             Form::Apply(operation, operands) => (*operation, operands),
         };
         match (operation, &operands[..]) {
-            (Operation::And, [left, right]) => Ok(Value::Boolean(self.holds(left)? && self.holds(right)?)),
-            (Operation::Or, [left, right]) => Ok(Value::Boolean(self.holds(left)? || self.holds(right)?)),
+            (Operation::And, [left, right]) => Ok(Value::Bool(self.holds(left)? && self.holds(right)?)),
+            (Operation::Or, [left, right]) => Ok(Value::Bool(self.holds(left)? || self.holds(right)?)),
             (Operation::If, [condition, then, otherwise]) => {
                 let chosen = if self.holds(condition)? { then } else { otherwise };
                 self.value(chosen)
@@ -127,11 +127,11 @@ impl Environment {
 /// For an operation that needs all of its operands.
 fn applied(operation: Operation, operands: &[Value]) -> Result<Value, Trouble> {
     let number = |place: usize| operands[place].number();
-    let checked = |result: Option<i64>| result.map(Value::Number).ok_or_else(overflow);
-    let compared = |holds: fn(&i64, &i64) -> bool| Ok(Value::Boolean(holds(&number(0)?, &number(1)?)));
+    let checked = |result: Option<i64>| result.map(Value::Int).ok_or_else(overflow);
+    let compared = |holds: fn(&i64, &i64) -> bool| Ok(Value::Bool(holds(&number(0)?, &number(1)?)));
     match operation {
         Operation::Negate => checked(number(0)?.checked_neg()),
-        Operation::Not => Ok(Value::Boolean(!operands[0].boolean()?)),
+        Operation::Not => Ok(Value::Bool(!operands[0].boolean()?)),
         Operation::Add if operands[0].len().is_ok() => Value::list(operands[0].items()?.chain(operands[1].items()?)),
         Operation::Add => checked(number(0)?.checked_add(number(1)?)),
         Operation::Subtract => checked(number(0)?.checked_sub(number(1)?)),
@@ -139,16 +139,16 @@ fn applied(operation: Operation, operands: &[Value]) -> Result<Value, Trouble> {
         Operation::Divide | Operation::Remainder if number(1)? == 0 => Err(Trouble::Wrong("division by zero".into())),
         Operation::Divide => checked(number(0)?.checked_div_euclid(number(1)?)),
         Operation::Remainder => checked(number(0)?.checked_rem_euclid(number(1)?)),
-        Operation::Equal => are_equal(&operands[0], &operands[1]).map(Value::Boolean),
-        Operation::Unequal => are_equal(&operands[0], &operands[1]).map(|equal| Value::Boolean(!equal)),
+        Operation::Equal => are_equal(&operands[0], &operands[1]).map(Value::Bool),
+        Operation::Unequal => are_equal(&operands[0], &operands[1]).map(|equal| Value::Bool(!equal)),
         Operation::Less => compared(i64::lt),
         Operation::AtMost => compared(i64::le),
         Operation::Greater => compared(i64::gt),
         Operation::AtLeast => compared(i64::ge),
-        Operation::Min => Ok(Value::Number(number(0)?.min(number(1)?))),
-        Operation::Max => Ok(Value::Number(number(0)?.max(number(1)?))),
-        Operation::Range => Ok(Value::Range(number(0)?..number(1)?)),
-        Operation::InclusiveRange => Ok(Value::Range(number(0)?..number(1)?.checked_add(1).ok_or_else(overflow)?)),
+        Operation::Min => Ok(Value::Int(number(0)?.min(number(1)?))),
+        Operation::Max => Ok(Value::Int(number(0)?.max(number(1)?))),
+        Operation::Range => Ok(Value::Range(number(0)?, number(1)?)),
+        Operation::InclusiveRange => Ok(Value::Range(number(0)?, number(1)?.checked_add(1).ok_or_else(overflow)?)),
         Operation::List => Value::list(operands.iter().cloned()),
         Operation::Repeat => match usize::try_from(number(1)?) {
             Ok(count) if count > MOST_ITEMS => Err(Trouble::too_many_items()),
@@ -156,10 +156,10 @@ fn applied(operation: Operation, operands: &[Value]) -> Result<Value, Trouble> {
             Err(_) => Err(Trouble::Wrong(format!("a list cannot have {} items", operands[1]))),
         },
         Operation::Len => checked(operands[0].len()?.try_into().ok()),
-        Operation::IsEmpty => Ok(Value::Boolean(operands[0].len()? == 0)),
-        Operation::Contains => operands[0].contains(&operands[1]).map(Value::Boolean),
+        Operation::IsEmpty => Ok(Value::Bool(operands[0].len()? == 0)),
+        Operation::Contains => operands[0].contains(&operands[1]).map(Value::Bool),
         Operation::Index => match &operands[1] {
-            Value::Range(range) => slice(&operands[0], range.start, Some(range.end)),
+            Value::Range(start, end) => slice(&operands[0], *start, Some(*end)),
             index => Ok(operands[0].items_at(place(&operands[0], index)?..u64::MAX).next().expect("it has that place")),
         },
         Operation::Suffix => slice(&operands[0], number(1)?, None),

@@ -230,7 +230,7 @@ impl Names {
         let form = if self.at_splice(cursor) {
             Form::Splice(self.splice(Role::Value, cursor)?)
         } else if cursor.at('-') || is_number(cursor) {
-            Form::Literal(Value::Number(number(cursor)?))
+            Form::Literal(Value::Int(number(cursor)?))
         } else if cursor.eat('(') {
             let inner = self.infix(Binding::Nothing, cursor)?;
             cursor.expect(')')?;
@@ -240,7 +240,7 @@ impl Names {
         } else if cursor.eat_word("if") {
             return self.conditional(start, cursor);
         } else if let Some(truth) = [true, false].into_iter().find(|truth| cursor.eat_word(&truth.to_string())) {
-            Form::Literal(Value::Boolean(truth))
+            Form::Literal(Value::Bool(truth))
         } else {
             foreign::refuse_not(cursor)?;
             let name = identifier(cursor, "a value")?;
@@ -310,7 +310,7 @@ impl Names {
     /// After `[`. A missing start of a range is 0.
     fn index(&mut self, cursor: &mut Cursor<'_>) -> Result<(Operation, Vec<Expression>), ParseError> {
         let start = cursor.span();
-        let zero = Expression::literal(Value::Number(0), start);
+        let zero = Expression::literal(Value::Int(0), start);
         let mut index = if cursor.at_symbols("..") { zero } else { self.infix(Binding::Nothing, cursor)? };
         let mut operation = Operation::Index;
         if let Some(&(_, range, _)) = INFIXES[..2].iter().find(|range| cursor.eat_symbols(range.0)) {

@@ -3,9 +3,9 @@
 use super::evaluate::{Environment, Evaluated, MOST_IN_DOMAIN};
 use super::expression::{Expression, Names, Role, bracketed_list, identifier};
 use crate::term::name::{Action, Internal, Name};
+use crate::term::pattern::Pattern;
 use crate::term::span::Span;
 use crate::term::value::{Trouble, Value};
-use crate::term::valued::Pattern;
 use crate::text::error::ParseError;
 use crate::text::lexer::Cursor;
 
@@ -159,13 +159,11 @@ impl Instance {
 
     /// For one without wildcards.
     pub fn action(&self, gate: &Action) -> Action {
-        let values: Vec<&Value> = self.values.iter().flatten().collect();
-        gate.name().map_or(Action::Tau, |name| gate.on(Name::with_values(name, &values)))
+        gate.with_values(self.values.iter().flatten().cloned().collect())
     }
 
     pub fn pattern(&self, gate: &Name, is_open: bool) -> Pattern {
-        let values = self.values.iter().map(|value| value.as_ref().map(Value::to_string)).collect();
-        Pattern { gate: gate.clone(), values, is_open }
+        Pattern { gate: gate.clone(), values: self.values.clone(), is_open }
     }
 }
 

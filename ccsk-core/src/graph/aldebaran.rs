@@ -11,8 +11,8 @@ use super::aut_reader::{Contents, read};
 use super::foreign::MachineError;
 use crate::limits::{Limits, Meter};
 use crate::term::definitions::Definitions;
+use crate::term::gates::Gates;
 use crate::term::glyph::abridge;
-use crate::term::hiding::Gates;
 use crate::term::listed::Listed;
 use crate::term::name::{Action, Name};
 use crate::term::process::Process;
@@ -110,8 +110,8 @@ impl Aut {
     /// The first state as a sequential process. It fails if one state has more moves than a term can hold.
     pub fn process(&self) -> Result<Process, MachineError> {
         let actions: Vec<Action> = self.unhidden_actions().map(|action| self.hidden.hide(&action)).collect();
-        let listed = Listed::new(self.contents.moves.clone(), actions);
-        Ok(Definitions::of_graph(self.contents.names.clone(), listed).into_first()?)
+        let listed = Listed::new(self.contents.names.clone(), self.contents.moves.clone(), actions);
+        Ok(Definitions::first_state_of(listed)?)
     }
 }
 

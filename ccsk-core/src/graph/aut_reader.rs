@@ -187,10 +187,7 @@ impl Numbering {
             Written::Error => &mut self.error,
         };
         if *entry == 0 {
-            match state {
-                Written::Number(state) => self.names.push(format_args!("S{state}")),
-                Written::Error => self.names.push("ERROR"),
-            }
+            self.names.push_from_file(if let Written::Number(number) = state { Some(number) } else { None });
             meter.states(self.names.len())?;
             meter.store(STATE_BYTES)?;
             *entry = self.names.len() as u32;

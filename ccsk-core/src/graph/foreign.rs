@@ -8,8 +8,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::index::Rows;
 use crate::limits::{LimitError, Limits, Meter};
-use crate::term::builder::BuildError;
 use crate::term::definitions::Definitions;
+use crate::term::fault::BuildError;
 use crate::term::glyph::debug_as_display;
 use crate::term::listed::{Link, Listed, StateNames};
 use crate::term::name::{Action, Name};
@@ -110,10 +110,10 @@ impl Process {
         A: Display,
         M: IntoIterator<Item = (A, S)>,
     {
-        let (names, mut listed) = Self::explored(initial, moves, |number, _| format!("S{number}"), limits)?;
+        let mut listed = Self::explored(initial, moves, |number, _| format!("S{number}"), limits)?;
         // These names say nothing, so states that unfold alike may be merged.
         listed.keeps_identity = false;
-        Ok(Definitions::of_graph(names.into(), listed).into_first()?)
+        Ok(Definitions::first_state_of(listed)?)
     }
 
     /// As [`from_machine`](Self::from_machine), with each state named by its `Debug` text,
@@ -156,8 +156,8 @@ impl Process {
             }
             name
         };
-        let (names, listed) = Self::explored(initial, moves, name, limits)?;
-        Ok(Definitions::of_graph(names.into(), listed).into_first()?)
+        let listed = Self::explored(initial, moves, name, limits)?;
+        Ok(Definitions::first_state_of(listed)?)
     }
 
     fn explored<S, A, M>(
@@ -165,7 +165,7 @@ impl Process {
         mut moves: impl FnMut(&S) -> M,
         mut name: impl FnMut(usize, &S) -> String,
         limits: Limits,
-    ) -> Result<(StateNames, Listed), MachineError>
+    ) -> Result<Listed, MachineError>
     where
         S: Clone + Eq + Hash,
         A: Display,
@@ -195,6 +195,6 @@ impl Process {
             names.push(name);
             graph.push_row(row);
         }
-        Ok((names, Listed::new(graph.into(), labels.actions)))
+        Ok(Listed::new(names.into(), graph.into(), labels.actions))
     }
 }

@@ -12,8 +12,9 @@ use crate::partition::Graph;
 use crate::semantics::transition::Transition;
 use crate::state::machine::{Machine, State};
 use crate::state::spell::Spelling;
-use crate::term::builder::Unfold;
+use crate::term::expansion::Unfold;
 use crate::term::glyph::Glyph;
+use crate::term::listed::Listed;
 use crate::term::name::{Action, Name};
 use crate::term::net::NodeId;
 use crate::term::process::Process;
@@ -68,17 +69,25 @@ impl Listing {
         self.start.is_listed_state()
     }
 
+    /// The ready-made graph that a state is of, and its place there.
+    fn in_ready_made(&self, state: StateId) -> Option<(&Listed, usize)> {
+        if !self.is_ready_made() {
+            return None;
+        }
+        let (definitions, id) = self.machine.listed_definition(self.states[state.index()])?;
+        Some((definitions.ready_made()?, id.index()))
+    }
+
     /// For a state of a ready-made graph that came from a term: what it has left to run, and a remark on it.
     pub fn source_term(&self, state: StateId) -> Option<&(Process, Vec<Glyph>)> {
-        let definitions = &self.start.tree().definitions;
-        let terms = &definitions.listed.as_ref().filter(|_| self.is_ready_made())?.terms;
-        let name = self.name(state)?;
-        terms.iter().zip(definitions.ids()).find(|(_, id)| definitions.name(*id) == name).map(|(term, _)| term)
+        let (graph, place) = self.in_ready_made(state)?;
+        graph.terms.get(place)
     }
 
     /// The number that a state has in the file that it was read from.
     pub fn number_in_file(&self, state: StateId) -> Option<u64> {
-        self.name(state).filter(|_| self.is_ready_made())?.strip_prefix('S')?.parse().ok()
+        let (graph, place) = self.in_ready_made(state)?;
+        graph.names.number_in_file(place)
     }
 
     /// Whether the process or one of its definitions is so long that a term for each state would take quadratic space.

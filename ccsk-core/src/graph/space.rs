@@ -10,9 +10,9 @@ use crate::partition::Edge;
 use crate::state::machine::{Head, Machine, State};
 use crate::state::moves::Move;
 use crate::state::sets::MapId;
-use crate::term::definitions::DefinitionId;
 use crate::term::listed::Link;
 use crate::term::net::Port;
+use crate::term::shape::DefinitionId;
 
 /// The first state is number 0. After a limit was reached, it can go on.
 pub(crate) trait Space {

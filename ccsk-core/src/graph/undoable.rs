@@ -15,8 +15,8 @@ use crate::state::transactions::{Tagging, Transactions};
 use crate::tables::Map;
 use crate::term::alphabet::Alphabet;
 use crate::term::definitions::Definitions;
+use crate::term::gates::Gates;
 use crate::term::glyph::{Glyph, Typeset, debug_as_display, spoken};
-use crate::term::hiding::Gates;
 use crate::term::listed::{Link, Listed, Origin, StateNames};
 use crate::term::name::{Action, Key, Name};
 use crate::term::net::Port;
@@ -240,12 +240,12 @@ impl Lister {
         let listed = list_by(self.start, |state, meter| self.moves(state, meter).map(Some), meter)?;
         let (states, graph) = listed.expect("each state has its moves");
         let (graph, actions) = with_numbered_actions(graph, &self.machine.alphabet);
-        let mut listed = Listed::new(graph.into(), actions);
+        let mut listed = Listed::new(Default::default(), graph.into(), actions);
         listed.origin = Origin::Undoing;
         listed.warnings = warnings;
-        let names = self.names(&states, &mut listed, meter)?;
+        listed.names = self.names(&states, &mut listed, meter)?.into();
         // It fails only if one state has more moves than a term can hold.
-        Definitions::of_graph(names.into(), listed).into_first().map_err(|_| meter.reached(Limit::Memory))
+        Definitions::first_state_of(listed).map_err(|_| meter.reached(Limit::Memory))
     }
 
     fn residual(&self, state: State) -> State {

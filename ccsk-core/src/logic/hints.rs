@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::formula::Formula;
-use crate::term::hiding::sorted_parts;
+use crate::term::gates::sorted_parts;
 use crate::term::name::Name;
 use crate::term::process::Process;
 use crate::term::remarks::MOST_HINTS;

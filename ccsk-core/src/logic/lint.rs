@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 
 use super::formula::{Formula, Mention, Node};
 use crate::term::characters::skeleton;
-use crate::term::hiding::sorted_parts;
+use crate::term::gates::sorted_parts;
 use crate::term::name::{Action, Name};
 use crate::term::net::NodeId;
 use crate::term::pattern::ActionPattern;
@@ -22,7 +22,7 @@ impl Process {
     /// or the name of a definition in the wrong case.
     pub fn warnings(&self) -> Vec<String> {
         if self.is_listed_state() {
-            return self.tree().definitions.listed.iter().flat_map(|listed| listed.warnings.clone()).collect();
+            return self.tree().definitions.ready_made().iter().flat_map(|listed| listed.warnings.clone()).collect();
         }
         let used = self.names();
         let restricted: BTreeSet<Name> = self
@@ -104,7 +104,7 @@ impl Process {
     fn quoted_whole(&self) -> Option<String> {
         let Piece::Prefix(Action::Name(name), None) = self.piece(NodeId::ROOT) else { return None };
         let is_term = self.net().len() == 2
-            && self.tree().definitions.len() == 0
+            && self.tree().definitions.count() == 0
             && name.as_str().parse::<Self>().is_ok_and(|inside| inside.net().len() > 2);
         is_term.then(|| format!("`{name}` is read as one action; for a term, remove the quotation marks"))
     }

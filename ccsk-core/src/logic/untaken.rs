@@ -7,12 +7,15 @@ use rustc_hash::FxHashMap;
 use super::formula::{Actions, Formula, Modality, Node};
 use crate::limits::{Limits, Meter};
 use crate::term::builder::Term;
-use crate::term::definitions::{DefinitionId, Linker, Pieces};
+use crate::term::definitions::Pieces;
 use crate::term::glyph::abridge;
+use crate::term::linker::Linker;
 use crate::term::name::{Action, Internal, Name};
 use crate::term::net::NodeId;
-use crate::term::piece::{Piece, Relabelling};
+use crate::term::piece::Piece;
 use crate::term::process::Process;
+use crate::term::relabelling::Relabelling;
+use crate::term::shape::DefinitionId;
 use crate::term::sorts::{Barrier, Position, Scope, Sorts};
 use crate::term::span::Span;
 

@@ -3,7 +3,8 @@
 use super::suffix::{Head, Suffix};
 use crate::semantics::label::{CcsLabel, ProofLabel};
 use crate::semantics::transition::Transition;
-use crate::term::builder::{BuildError, Term};
+use crate::term::builder::Term;
+use crate::term::fault::BuildError;
 use crate::term::glyph::{Operator, Side};
 use crate::term::name::Key;
 use crate::term::piece::Piece;

@@ -4,7 +4,7 @@
 use super::firing::Remainder;
 use super::label::CcsLabel;
 use super::transition::{Direction, Transition};
-use crate::term::builder::Unfold;
+use crate::term::expansion::Unfold;
 use crate::term::glyph::{Glyph, Typeset, notation, typeset_keyed};
 use crate::term::name::{Action, Key};
 use crate::term::net::{Kind, NodeId};

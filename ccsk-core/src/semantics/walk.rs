@@ -14,6 +14,7 @@ use crate::term::net::NodeId;
 use crate::term::piece::Piece;
 use crate::term::print::unfinished;
 use crate::term::process::Process;
+use crate::term::shape::Shaped;
 use crate::term::tree::Tree;
 use crate::term::unfold::Place;
 
@@ -141,7 +142,7 @@ impl Walker {
         }
         meter.work(64 + 32 * pieces.len())?;
         meter.store(32 * (self.copies.len() - copies_before))?;
-        Ok(Top { tree: Tree::new(pieces.iter(), Default::default(), Vec::new()).0, spots, parts })
+        Ok(Top { tree: Tree::new(&mut pieces.iter(), Default::default(), Vec::new()).0, spots, parts })
     }
 
     /// The walk one step on, from its top.
@@ -246,6 +247,6 @@ impl Walker {
             meter.work(32)?;
             meter.store(96)?;
         }
-        Ok(Tree::new(pieces.iter(), tree.definitions.clone(), names).0)
+        Ok(Tree::new(&mut pieces.iter(), tree.definitions.clone(), names).0)
     }
 }

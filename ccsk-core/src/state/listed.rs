@@ -8,9 +8,10 @@ use std::sync::Arc;
 use super::machine::{Head, MOST_PORTS, Machine, Ports, State, words};
 use crate::index::Rows;
 use crate::limits::{Meter, Metered};
-use crate::term::definitions::{DefinitionId, Definitions};
+use crate::term::definitions::Definitions;
 use crate::term::listed::Link;
 use crate::term::net::Port;
+use crate::term::shape::DefinitionId;
 
 #[derive(Clone)]
 pub(crate) struct ListedGraph {
@@ -32,7 +33,7 @@ impl Machine {
         if self.number_of(definitions).is_some() {
             return Ok(());
         }
-        let Some(listed) = definitions.listed.as_ref() else {
+        let Some(listed) = definitions.ready_made() else {
             return Ok(());
         };
         meter.work(16 * listed.actions.len())?;
@@ -70,7 +71,7 @@ impl Machine {
     }
 
     /// The definition that a listed state came from.
-    pub(super) fn listed_definition(&self, state: State) -> Option<(&Arc<Definitions>, DefinitionId)> {
+    pub fn listed_definition(&self, state: State) -> Option<(&Arc<Definitions>, DefinitionId)> {
         let Head::Listed(graph, id) = self.head(state) else { return None };
         Some((&self.listed_graph(graph).definitions, id))
     }

@@ -12,12 +12,14 @@ use super::past::Event;
 use super::sets::{MapId, SetId};
 use crate::limits::{Meter, Metered};
 use crate::stress::Threshold;
-use crate::term::definitions::{DefinitionId, Definitions};
+use crate::term::definitions::Definitions;
 use crate::term::glyph::Operator;
 use crate::term::name::{Action, Internal, Key, Name};
 use crate::term::net::{NodeId, Port};
-use crate::term::piece::{Piece, Relabelling};
+use crate::term::piece::Piece;
 use crate::term::process::Process;
+use crate::term::relabelling::Relabelling;
+use crate::term::shape::{DefinitionId, Shaped};
 use crate::term::unfold::Place;
 
 /// What a machine has read.
@@ -36,7 +38,7 @@ const MOST_TREES: Threshold = Threshold { usual: 4, tiny: 1 };
 impl Sources {
     pub fn number(&mut self, definitions: &Arc<Definitions>) -> usize {
         // Each term without definitions has an empty set of its own, which nothing refers to.
-        if definitions.len() > 0 && !self.definitions.iter().rev().any(|known| Arc::ptr_eq(known, definitions)) {
+        if definitions.count() > 0 && !self.definitions.iter().rev().any(|known| Arc::ptr_eq(known, definitions)) {
             self.definitions.push(definitions.clone());
         }
         Arc::as_ptr(definitions).addr()
@@ -308,7 +310,7 @@ impl Machine {
                         Piece::Local(id) => match self.sources.bodies.get(&(source, id)) {
                             Some(body) => done.push(*body),
                             None => {
-                                let can_read = self.is_raw || !tree.definitions.get(id).is_recursive;
+                                let can_read = self.is_raw || !tree.definitions.definition(id).is_recursive;
                                 assert!(can_read, "a machine reads only the loops that it was made for");
                                 tasks.extend([Task::Body(id), Task::Visit(tree.body_of(id), Above::Past)])
                             }

@@ -21,8 +21,8 @@ use crate::index::{Interner, index_type, scatter};
 use crate::limits::{Meter, Metered};
 use crate::stress::Threshold;
 use crate::term::alphabet::Alphabet;
-use crate::term::definitions::DefinitionId;
 use crate::term::net::Port;
+use crate::term::shape::DefinitionId;
 
 index_type! {
     /// A term of a [`Machine`]. Its operands have lower numbers, but a continuation need not.

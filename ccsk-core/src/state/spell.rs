@@ -6,14 +6,19 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::machine::{Head, Machine, State};
 use crate::stress::Threshold;
-use crate::term::builder::{BuildError, Term, Unfold};
-use crate::term::definitions::{DefinitionId, Definitions, Linker};
+use crate::term::builder::Term;
+use crate::term::definitions::Definitions;
+use crate::term::expansion::Unfold;
+use crate::term::fault::BuildError;
 use crate::term::glyph::{Operator, spoken};
+use crate::term::linker::Linker;
 use crate::term::name::Name;
 use crate::term::net::Port;
-use crate::term::piece::{Piece, Relabelling};
+use crate::term::piece::Piece;
 use crate::term::print::typeset;
 use crate::term::process::Process;
+use crate::term::relabelling::Relabelling;
+use crate::term::shape::DefinitionId;
 use crate::term::span::Span;
 
 /// A shared term that is longer than this gets a name, or its copies could add up exponentially.

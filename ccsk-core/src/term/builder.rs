@@ -4,29 +4,21 @@ use std::collections::VecDeque;
 use std::ops::{Add, BitOr};
 use std::sync::Arc;
 
-use super::definitions::{DefinitionId, Definitions, Linker, Pieces};
-use super::glyph::{Notation, Operator, Typeset, debug_as_display, spell};
+use super::definitions::{Definitions, Pieces};
+use super::expansion::{Expansion, Unfold};
+use super::fault::{BuildError, Cause, Fault, MAX_SIZE};
+use super::glyph::{Notation, Operator, Typeset, spell};
+use super::linker::Linker;
 use super::name::{Action, Key, Name};
 use super::net::NodeId;
-use super::piece::{Piece, Relabelling};
+use super::piece::Piece;
 use super::process::Process;
-use super::reachability::{self, Unreachable};
+use super::queues::concatenate;
+use super::reachability::check_keys;
+use super::relabelling::Relabelling;
 use super::remarks::Remarks;
 use super::span::Span;
 use super::tree::Tree;
-use super::unfold::Expansion;
-
-/// The most operators, prefixes and nils in one process.
-pub(crate) const MAX_SIZE: usize = 1_000_000;
-
-/// Which names a new process has unfolded.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Unfold {
-    /// All, if the result is within the size limit. Equal terms then agree on whether they have calls.
-    Finite,
-    /// Only those that the next move needs. Such a process is cheap to make, but cannot be compared.
-    Unguarded,
-}
 
 /// A term whose keys have not been checked yet: the builder for [`Process`].
 ///
@@ -82,7 +74,7 @@ impl Term {
     /// `X[new/old, …]`, from pairs of `new` and `old`. It fails if an `old` is repeated.
     pub fn relabel(self, pairs: impl IntoIterator<Item = (Action, Name)>) -> Result<Self, BuildError> {
         let relabelling = Relabelling::new(pairs.into_iter().collect());
-        let relabelling = relabelling.map_err(|(_, message)| BuildError { cause: Cause::Relabelling, message })?;
+        let relabelling = relabelling.map_err(|(_, message)| Fault::new(Cause::Relabelling, message, None))?;
         Ok(if relabelling.pairs().is_empty() { self } else { self.under(Piece::Relabel(relabelling), Span::default()) })
     }
 
@@ -112,41 +104,20 @@ impl Term {
     }
 
     fn check_within(&self, most: usize, unfold: Unfold) -> Result<Process, Fault> {
-        let (definitions, expansion) = self.unfolded(most, unfold)?;
-        let (mut tree, keys) = match &expansion {
-            Some(Expansion { pieces, .. }) if pieces.len() > most => return Err(Fault::too_large()),
-            Some(Expansion { pieces, names }) => {
-                Tree::new(pieces.iter().map(|entry| &entry.0), definitions, names.clone())
-            }
-            None if self.pieces.len() > most => return Err(Fault::too_large()),
-            None => Tree::new(self.pieces.iter().map(|entry| &entry.0), definitions, Vec::new()),
+        let has_names = self.pieces.iter().any(|(piece, _)| matches!(piece, Piece::Call(..) | Piece::Named(_)));
+        let (definitions, expansion) = if has_names {
+            let (definitions, pieces) = self.linked()?;
+            let expansion = Expansion::of(&pieces, &**definitions, unfold, most)?;
+            (definitions, expansion)
+        } else if self.pieces.len() > most {
+            return Err(Fault::too_large());
+        } else {
+            (Arc::default(), Expansion { pieces: self.pieces.iter().cloned().collect(), names: Vec::new() })
         };
-        let span = |node: NodeId| {
-            expansion.as_ref().map_or_else(|| self.pieces[node.index()].1, |all| all.pieces[node.index()].1)
-        };
-        reachability::check(&tree, &keys).map_err(|fault| Fault {
-            related: Some(span(fault.related)),
-            ..Fault::new(Cause::Unreachable(fault.kind), fault.message, Some(span(fault.at)))
-        })?;
+        check_keys(&expansion.pieces)?;
+        let (mut tree, keys) = Tree::of_expansion(&expansion, definitions);
         tree.remarks = self.remarks.clone();
         Ok(Process::trusted(tree.into(), keys))
-    }
-
-    /// The definitions and, if the term uses any, the pieces of its tree.
-    fn unfolded(&self, most: usize, unfold: Unfold) -> Result<(Arc<Definitions>, Option<Expansion>), Fault> {
-        if !self.pieces.iter().any(|(piece, _)| matches!(piece, Piece::Call(..) | Piece::Named(_))) {
-            return Ok((Arc::default(), None));
-        }
-        let (definitions, pieces) = self.linked()?;
-        let is_oversized =
-            |piece: &Piece| matches!(piece, Piece::Local(id) if definitions.get(*id).largest_step > MAX_SIZE);
-        if pieces.iter().any(|(piece, _)| is_oversized(piece)) {
-            return Err(Fault::too_large());
-        }
-        let all = unfold == Unfold::Finite && definitions.size_of(pieces.iter().map(|entry| &entry.0)) <= MAX_SIZE;
-        let mut expansion = Expansion::default();
-        expansion.push(&pieces, &definitions, all, most + 1);
-        Ok((definitions, Some(expansion)))
     }
 
     /// The pieces, with each name local to one set of definitions.
@@ -196,18 +167,6 @@ impl Term {
         self.pieces = concatenate(self.pieces, right.pieces);
         self.with_remarks(right.remarks).under(Piece::Infix(operator), Span::default())
     }
-}
-
-/// Moves the shorter queue only, so that any nesting takes O(n log n) in all.
-pub(crate) fn concatenate<T>(mut left: VecDeque<T>, mut right: VecDeque<T>) -> VecDeque<T> {
-    if left.len() >= right.len() {
-        left.append(&mut right);
-        return left;
-    }
-    while let Some(last) = left.pop_back() {
-        right.push_front(last);
-    }
-    right
 }
 
 impl<T: Into<Self>> BitOr<T> for Term {
@@ -272,53 +231,3 @@ impl std::fmt::Display for Term {
         f.pad(&spell(&self.glyphs(), Notation::of(f)))
     }
 }
-
-/// A [`BuildError`] with its places in the text.
-pub(crate) struct Fault {
-    pub error: BuildError,
-    pub at: Option<Span>,
-    /// Another piece that takes part.
-    pub related: Option<Span>,
-}
-
-impl Fault {
-    pub fn new(cause: Cause, message: String, at: Option<Span>) -> Self {
-        Self { error: BuildError { cause, message }, at, related: None }
-    }
-
-    pub fn too_large() -> Self {
-        let message = format!("the term is larger than the limit of {MAX_SIZE} operators, prefixes and nils");
-        Self::new(Cause::TooLarge, message, None)
-    }
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) enum Cause {
-    Unreachable(Unreachable),
-    TooLarge,
-    Undefined(Arc<str>),
-    Redefined,
-    /// With one definition of the cycle.
-    Unguarded(DefinitionId),
-    RepeatedKey,
-    Relabelling,
-    BadName,
-}
-
-/// Why a [`Term`] is not a process: it is unreachable or too large, or a
-/// definition or a relabelling in it is at fault.
-#[derive(Clone, PartialEq, Eq, thiserror::Error)]
-#[error("{message}")]
-pub struct BuildError {
-    pub(crate) cause: Cause,
-    message: String,
-}
-
-impl BuildError {
-    /// The way in which the term is unreachable, if that is the fault.
-    pub fn unreachable(&self) -> Option<Unreachable> {
-        if let Cause::Unreachable(kind) = self.cause { Some(kind) } else { None }
-    }
-}
-
-debug_as_display!(BuildError);

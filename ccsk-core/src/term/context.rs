@@ -8,6 +8,7 @@ use super::net::NodeId;
 use super::piece::Piece;
 use super::print::typeset;
 use super::process::Process;
+use super::shape::Shaped;
 
 pub(crate) struct Context {
     pieces: Vec<Piece>,

@@ -4,13 +4,13 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::definitions::DefinitionId;
 use super::glyph::Operator;
 use super::name::{Action, Name};
 use super::net::NodeId;
 use super::piece::Piece;
 use super::process::Process;
 use super::remarks::MOST_HINTS;
+use super::shape::{DefinitionId, Shaped};
 use super::sorts::{Barrier, Scope};
 
 /// The gates that are looked into for a forgotten quote. Each takes a pass over the term.
@@ -33,7 +33,7 @@ impl Process {
     fn ends_in_nil(&self) -> bool {
         let nil = Action::Name(Name::new("nil"));
         let mut pairs = self.all_pieces().zip(self.all_pieces().skip(1));
-        self.tree().definitions.listed.is_none()
+        self.tree().definitions.ready_made().is_none()
             && pairs.any(|pair| matches!(pair, (Piece::Prefix(action, _), Piece::Nil) if action == nil))
             && !self.actions().contains(&nil.complement())
     }

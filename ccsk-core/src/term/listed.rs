@@ -2,14 +2,16 @@
 //!
 //! Each is a sum of prefixes. The pieces of those are not stored, but worked out from the moves when they are asked for.
 
+use std::borrow::Cow;
 use std::fmt::{Display, Write};
 use std::sync::Arc;
 
-use super::definitions::{Definition, DefinitionId, OVERSIZE, Pieces};
+use super::bodies::{BodySource, Definition, OVERSIZE};
 use super::glyph::{Glyph, Operator};
 use super::name::Action;
 use super::piece::Piece;
 use super::process::Process;
+use super::shape::DefinitionId;
 use super::span::Span;
 use crate::index::Rows;
 
@@ -18,6 +20,8 @@ use crate::index::Rows;
 pub(crate) struct StateNames {
     text: String,
     ends: Vec<usize>,
+    /// The number that each state has in its file. It is empty if they come from no file.
+    numbers: Vec<Option<u64>>,
 }
 
 impl StateNames {
@@ -26,22 +30,25 @@ impl StateNames {
         self.ends.push(self.text.len());
     }
 
+    /// For a state of a file. Only LTSA's error state has no number there.
+    pub fn push_from_file(&mut self, number: Option<u64>) {
+        match number {
+            Some(number) => self.push(format_args!("S{number}")),
+            None => self.push("ERROR"),
+        }
+        self.numbers.push(number);
+    }
+
+    pub fn number_in_file(&self, state: usize) -> Option<u64> {
+        *self.numbers.get(state)?
+    }
+
     pub fn len(&self) -> usize {
         self.ends.len()
     }
 
     pub fn get(&self, number: usize) -> &str {
         &self.text[number.checked_sub(1).map_or(0, |before| self.ends[before])..self.ends[number]]
-    }
-}
-
-impl<N: Display> FromIterator<N> for StateNames {
-    fn from_iter<I: IntoIterator<Item = N>>(names: I) -> Self {
-        let mut all = Self::default();
-        for name in names {
-            all.push(name);
-        }
-        all
     }
 }
 
@@ -65,6 +72,7 @@ pub(crate) enum Origin {
 #[derive(Debug)]
 pub(crate) struct Listed {
     pub origin: Origin,
+    pub names: Arc<StateNames>,
     pub moves: Arc<Rows<Link>>,
     pub actions: Vec<Action>,
     /// Otherwise states that unfold alike may be merged.
@@ -81,12 +89,13 @@ pub(crate) struct Listed {
 const ENDLESS: u32 = u32::MAX;
 
 impl Listed {
-    pub fn new(moves: Arc<Rows<Link>>, actions: Vec<Action>) -> Self {
+    pub fn new(names: Arc<StateNames>, moves: Arc<Rows<Link>>, actions: Vec<Action>) -> Self {
         let lengths = || (0..moves.len()).map(|state| moves.row(state).len());
         let sizes = if lengths().any(|length| length == 0) { sizes(&moves) } else { Vec::new() };
         let largest_step = 3 * lengths().max().unwrap_or(0);
         Self {
             origin: Origin::Foreign,
+            names,
             moves,
             actions,
             keeps_identity: true,
@@ -102,26 +111,8 @@ impl Listed {
         3 * self.moves.start(state) + state
     }
 
-    pub(super) fn definition(&self, id: DefinitionId) -> Definition {
-        let size = self.sizes.get(id.index()).copied().unwrap_or(ENDLESS);
-        let start = self.start(id.index());
-        let largest_step = self.largest_step;
-        Definition {
-            start,
-            size: OVERSIZE.min(size as usize),
-            is_recursive: size == ENDLESS,
-            has_keys: false,
-            largest_step,
-        }
-    }
-
-    pub(super) fn body(&self, id: DefinitionId) -> Pieces {
-        let length = self.piece_of(id.index(), 0).1;
-        (0..length).map(|at| (self.piece_of(id.index(), at).0, Span::default())).collect()
-    }
-
     /// The piece at a place, and where its subterm ends.
-    pub(super) fn piece(&self, at: usize) -> (Piece, usize) {
+    fn piece_and_end(&self, at: usize) -> (Piece, usize) {
         let mut state = 0;
         let mut after = self.moves.len();
         while after - state > 1 {
@@ -140,6 +131,48 @@ impl Listed {
             None => (Piece::Infix(Operator::Sum), sums + 2 * (row.len() - at)),
             Some((link, 0)) => (Piece::Prefix(self.actions[link.label as usize].clone(), None), at + 2),
             Some((link, _)) => (Piece::Local(DefinitionId(link.target)), at + 1),
+        }
+    }
+}
+
+impl BodySource<Piece> for Listed {
+    fn count(&self) -> usize {
+        self.names.len()
+    }
+
+    fn name(&self, id: DefinitionId) -> &str {
+        self.names.get(id.index())
+    }
+
+    fn definition(&self, id: DefinitionId) -> Definition {
+        let size = self.sizes.get(id.index()).copied().unwrap_or(ENDLESS);
+        let start = self.start(id.index());
+        let largest_step = self.largest_step;
+        Definition {
+            start,
+            size: OVERSIZE.min(size as usize),
+            is_recursive: size == ENDLESS,
+            has_keys: false,
+            largest_step,
+        }
+    }
+
+    fn body(&self, id: DefinitionId) -> Cow<'_, [(Piece, Span)]> {
+        let length = self.piece_of(id.index(), 0).1;
+        (0..length).map(|at| (self.piece_of(id.index(), at).0, Span::default())).collect()
+    }
+
+    fn piece(&self, at: usize) -> Piece {
+        self.piece_and_end(at).0
+    }
+
+    fn end(&self, at: usize) -> usize {
+        self.piece_and_end(at).1
+    }
+
+    fn visit_uses(&self, id: DefinitionId, visit: &mut dyn FnMut(DefinitionId)) {
+        for link in self.moves.row(id.index()) {
+            visit(DefinitionId(link.target));
         }
     }
 }

@@ -2,9 +2,11 @@
 
 use std::sync::Arc;
 
-use super::definitions::{DefinitionId, Definitions};
+use super::definitions::Definitions;
 use super::glyph::Operator;
 use super::name::{Action, Key, Name};
+use super::relabelling::Relabelling;
+use super::shape::{DefinitionId, Shape, Shaped};
 
 #[derive(Clone, Debug)]
 pub(crate) enum Piece {
@@ -24,14 +26,6 @@ pub(crate) enum Piece {
 }
 
 impl Piece {
-    pub fn arity(&self) -> usize {
-        match self {
-            Self::Prefix(..) | Self::Restrict(_) | Self::Relabel(_) => 1,
-            Self::Infix(_) => 2,
-            _ => 0,
-        }
-    }
-
     /// Whether it has a name that was written with values.
     pub fn has_values(&self) -> bool {
         match self {
@@ -39,10 +33,6 @@ impl Piece {
             Self::Relabel(relabelling) => relabelling.pairs().iter().any(|(new, _)| new.has_values()),
             _ => false,
         }
-    }
-
-    pub fn local(&self) -> Option<DefinitionId> {
-        if let Self::Local(id) = self { Some(*id) } else { None }
     }
 
     /// Whether two operators are the same, keys aside.
@@ -58,34 +48,16 @@ impl Piece {
     }
 }
 
-/// `[new/old, …]`, as written. No `old` occurs twice.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Relabelling(Arc<[(Action, Name)]>);
-
-impl Relabelling {
-    /// The error is the place of the first pair whose `old` is a repeat, and the message.
-    pub fn new(pairs: Vec<(Action, Name)>) -> Result<Self, (usize, String)> {
-        let mut seen = rustc_hash::FxHashSet::default();
-        match pairs.iter().position(|(_, old)| !seen.insert(old)) {
-            Some(at) => Err((at, format!("`{}` is relabelled twice", pairs[at].1))),
-            None => Ok(Self(pairs.into())),
-        }
-    }
-
-    /// For a message: it prints as `[…]`.
-    pub fn elided() -> Self {
-        Self([].into())
-    }
-
-    pub fn pairs(&self) -> &[(Action, Name)] {
-        &self.0
-    }
-
-    pub fn apply(&self, action: Action) -> Action {
-        match self.0.iter().find(|(_, old)| action.name() == Some(old)) {
-            Some((new, _)) if matches!(action, Action::CoName(_)) => new.complement(),
-            Some((new, _)) => new.clone(),
-            None => action,
+impl Shaped for Piece {
+    #[inline]
+    fn shape(&self) -> Shape<'_> {
+        match self {
+            Self::Prefix(action, key) => Shape::Prefix(action, key.as_ref()),
+            Self::Restrict(name) => Shape::Restrict(name),
+            Self::Relabel(relabelling) => Shape::Relabel(relabelling),
+            Self::Infix(operator) => Shape::Infix(*operator),
+            Self::Local(id) => Shape::Use(*id),
+            Self::Nil | Self::Call(..) | Self::Named(_) | Self::Splice(_) => Shape::Leaf,
         }
     }
 }

@@ -11,6 +11,7 @@ use super::glyph::{
 use super::net::NodeId;
 use super::piece::Piece;
 use super::process::Process;
+use super::shape::Shaped;
 use super::valued::Application;
 
 /// How tightly an operator binds, loosest first.

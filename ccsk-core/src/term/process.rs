@@ -87,7 +87,7 @@ impl Process {
 
     /// Whether its definitions are the states of a ready-made graph.
     pub(crate) fn is_listed(&self) -> bool {
-        self.tree.definitions.listed.as_ref().is_some_and(|listed| listed.keeps_identity)
+        self.tree.definitions.ready_made().is_some_and(|listed| listed.keeps_identity)
     }
 
     /// Whether it is one state of such a graph, and so has no concurrency.
@@ -98,12 +98,12 @@ impl Process {
     /// Whether it is a state of any ready-made graph, with nothing beside it.
     pub(crate) fn is_one_listed_thread(&self) -> bool {
         let is_par = |node| matches!(self.piece(node), Piece::Infix(Operator::Par));
-        self.tree.definitions.listed.is_some() && !self.net().nodes().any(is_par)
+        self.tree.definitions.ready_made().is_some() && !self.net().nodes().any(is_par)
     }
 
     /// What the graph was made from, if the process is such a state.
     pub(crate) fn origin_of_one_thread(&self) -> Option<Origin> {
-        let listed = self.tree.definitions.listed.as_ref()?;
+        let listed = self.tree.definitions.ready_made()?;
         self.is_one_listed_thread().then_some(listed.origin)
     }
 

@@ -10,11 +10,15 @@
 
 use rustc_hash::FxHashMap;
 
-use super::builder::{BuildError, Term, Unfold};
-use super::definitions::{DefinitionId, Linker};
+use super::builder::Term;
+use super::expansion::Unfold;
+use super::fault::BuildError;
+use super::linker::Linker;
 use super::name::{Action, Name};
-use super::piece::{Piece, Relabelling};
+use super::piece::Piece;
 use super::process::Process;
+use super::relabelling::Relabelling;
+use super::shape::DefinitionId;
 use super::span::Span;
 use super::unfold::Place;
 use crate::limits::{Meter, Metered};

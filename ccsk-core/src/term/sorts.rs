@@ -2,11 +2,11 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::definitions::DefinitionId;
 use super::name::{Action, Internal, Name};
 use super::net::NodeId;
 use super::piece::Piece;
 use super::process::Process;
+use super::shape::{DefinitionId, Shaped};
 
 /// The steps that are taken for one term.
 const MOST_STEPS: usize = 1 << 26;

@@ -9,12 +9,15 @@ use std::sync::Arc;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::alphabet::{Alphabet, action_on};
-use super::definitions::{DefinitionId, Definitions};
+use super::definitions::Definitions;
+use super::expansion::Expansion;
 use super::glyph::Operator;
 use super::name::{Action, Key, Name};
 use super::net::{Kind, Lane, LaneId, Mark, Net, NodeId, Port};
-use super::piece::{Piece, Relabelling};
+use super::piece::Piece;
+use super::relabelling::Relabelling;
 use super::remarks::Remarks;
+use super::shape::{DefinitionId, Shaped};
 
 /// The keys on a tree's prefixes, in the order of the nodes.
 pub(crate) type Keys = Vec<(NodeId, Key)>;
@@ -55,9 +58,14 @@ struct Meaning {
 }
 
 impl Tree {
+    pub fn of_expansion(expansion: &Expansion<Piece>, definitions: Arc<Definitions>) -> (Self, Keys) {
+        let names = expansion.names.iter().map(|&(place, id)| (NodeId::new(place), id)).collect();
+        Self::new(&mut expansion.pieces.iter().map(|(piece, _)| piece), definitions, names)
+    }
+
     /// Splices count as `0`.
-    pub fn new<'p>(
-        pieces: impl Iterator<Item = &'p Piece>,
+    pub fn new(
+        pieces: &mut dyn Iterator<Item = &Piece>,
         definitions: Arc<Definitions>,
         names: Sparse<DefinitionId>,
     ) -> (Self, Keys) {
@@ -191,7 +199,7 @@ impl Tree {
     }
 
     pub fn is_recursive(&self) -> bool {
-        self.calls.iter().any(|(_, id)| self.definitions.get(*id).is_recursive)
+        self.calls.iter().any(|(_, id)| self.definitions.definition(*id).is_recursive)
     }
 
     pub fn has_relabelling(&self) -> bool {

@@ -1,19 +1,20 @@
 //! Unfolding names, and comparing terms by their unfoldings.
 
-use std::borrow::Cow;
 use std::collections::VecDeque;
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use super::builder::{BuildError, Fault, MAX_SIZE, Term};
-use super::definitions::{DefinitionId, Definitions};
+use super::builder::Term;
+use super::expansion::Expansion;
+use super::fault::{BuildError, Fault, MAX_SIZE};
 use super::net::NodeId;
 use super::piece::Piece;
 use super::process::Process;
+use super::shape::{DefinitionId, Shaped};
 use super::span::Span;
-use super::tree::{Sparse, Tree, look_up};
+use super::tree::{Tree, look_up};
 use crate::index::index_type;
 
 index_type! {
@@ -24,56 +25,6 @@ index_type! {
 impl From<NodeId> for Place {
     fn from(node: NodeId) -> Self {
         Self(node.0)
-    }
-}
-
-/// The pieces of a tree in the making.
-#[derive(Default)]
-pub(super) struct Expansion {
-    pub pieces: Vec<(Piece, Span)>,
-    pub names: Sparse<DefinitionId>,
-}
-
-impl Expansion {
-    /// Appends a term. It unfolds every name if `all`, and otherwise those that
-    /// hold keys or that no unfired prefix guards. It stops at `most` pieces.
-    pub fn push(&mut self, term: &[(Piece, Span)], definitions: &Definitions, all: bool, most: usize) {
-        // The guard in force ends when the operands still owed drop to its count.
-        let mut open = vec![(Cow::from(term), 0)];
-        let mut owed = 1;
-        let mut guard = None;
-        while self.pieces.len() < most
-            && let Some((body, next)) = open.last_mut()
-        {
-            *next += 1;
-            match body.get(*next - 1) {
-                None => {
-                    open.pop();
-                }
-                Some(&(Piece::Local(id), _)) if all || guard.is_none() || definitions.get(id).has_keys => {
-                    if !definitions.get(id).has_keys {
-                        self.name_next(id);
-                    }
-                    open.push((definitions.body(id), 0));
-                }
-                Some(entry) => {
-                    if let (Piece::Prefix(_, None), None) = (&entry.0, guard) {
-                        guard = Some(owed - 1);
-                    }
-                    owed = owed + entry.0.arity() - 1;
-                    guard = guard.filter(|count| *count != owed);
-                    self.pieces.push(entry.clone());
-                }
-            }
-        }
-    }
-
-    /// Of several names for one subtree, the outermost is kept.
-    fn name_next(&mut self, id: DefinitionId) {
-        let node = NodeId::new(self.pieces.len());
-        if self.names.last().is_none_or(|last| last.0 != node) {
-            self.names.push((node, id));
-        }
     }
 }
 
@@ -102,19 +53,19 @@ impl Tree {
             }
             match self.piece(node) {
                 call @ Piece::Local(_) if calls.binary_search(&node).is_ok() => {
-                    expansion.push(&[(call, Span::default())], &self.definitions, false, usize::MAX)
+                    expansion.push(&[(call, Span::default())], &**self.definitions, false, usize::MAX)
                 }
                 piece => expansion.pieces.push((piece, Span::default())),
             }
         }
-        let pieces = expansion.pieces.iter().map(|(piece, _)| piece);
-        let (mut tree, _) = Self::new(pieces, self.definitions.clone(), expansion.names);
+
+        let (mut tree, _) = Self::of_expansion(&expansion, self.definitions.clone());
         tree.remarks = self.remarks.clone();
         (tree, moved)
     }
 
     pub fn body_of(&self, id: DefinitionId) -> Place {
-        Place::new(self.net.len() + self.definitions.get(id).start)
+        Place::new(self.net.len() + self.definitions.definition(id).start)
     }
 
     /// The node at a place, unless that lies in a definition.

@@ -11,9 +11,11 @@ use super::script::{Declaration, Definition, Script};
 use super::template::Template;
 use super::values::evaluate::{Environment, Evaluated, Failure};
 use super::values::expression::wrong_count;
-use crate::term::builder::{Cause, Fault, Term};
-use crate::term::definitions::{Definitions, Linker};
+use crate::term::builder::Term;
+use crate::term::definitions::Definitions;
+use crate::term::fault::{Cause, Fault};
 use crate::term::glyph::abridge;
+use crate::term::linker::Linker;
 use crate::term::process::Process;
 use crate::term::span::Span;
 use crate::term::value::{Trouble, Value};
@@ -106,7 +108,7 @@ impl Script {
         let mut instantiator = Instantiator::new(self, environment, operands);
         let (term, bodies) = calls.instantiate_all(root, &mut instantiator).map_err(|failure| calls.error(failure))?;
         let told = |fault: Fault| {
-            let way = match fault.error.cause {
+            let way = match *fault.error.cause() {
                 Cause::Unguarded(id) if self.has_values => calls.way_to(id.index()),
                 _ => None,
             };
@@ -133,7 +135,7 @@ impl Script {
     }
 
     pub fn told(&self, fault: Fault) -> ParseError {
-        let is_about_keys = matches!(fault.error.cause, Cause::Unreachable(_) | Cause::RepeatedKey);
+        let is_about_keys = matches!(fault.error.cause(), Cause::Unreachable(_) | Cause::RepeatedKey);
         let error = fault.in_text(&self.text, self.source, &Vec::from_iter(self.names()));
         match self.keys_named_after_variables.first() {
             Some(habit) if is_about_keys => error.with_help(habit),

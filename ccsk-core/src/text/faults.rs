@@ -2,14 +2,14 @@
 
 use super::error::{ParseError, ParseErrorKind};
 use super::script::Source;
-use crate::term::builder::{Cause, Fault};
+use crate::term::fault::{Cause, Fault};
 use crate::term::glyph::abridge;
 
 impl Fault {
     /// `known` are the names that the text defines.
     pub(super) fn in_text(self, text: &str, source: Source, known: &[impl AsRef<str>]) -> ParseError {
         let error = |kind, help: &str| ParseError::new(kind, self.error.to_string()).with_help(help);
-        let error = match &self.error.cause {
+        let error = match self.error.cause() {
             Cause::Unreachable(kind) => error(ParseErrorKind::Unreachable(*kind), kind.mend()),
             Cause::TooLarge if known.is_empty() => too_large(),
             Cause::TooLarge => too_large().with_help("each use of a definition is a copy of it, and the copies add up"),

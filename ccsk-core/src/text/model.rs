@@ -14,11 +14,12 @@ use super::script::{Declaration, Script, Source};
 use super::template::Template;
 use super::values::data::Data;
 use super::values::expression::{Expression, Names, bracketed_list, wrong_count};
-use crate::term::builder::{Fault, Term};
-use crate::term::definitions::DefinitionId;
+use crate::term::builder::Term;
+use crate::term::fault::Fault;
 use crate::term::glyph::{abridge, debug_as_display};
 use crate::term::piece::Piece;
 use crate::term::process::Process;
+use crate::term::shape::DefinitionId;
 use crate::term::span::Span;
 use crate::term::value::Value;
 

@@ -10,7 +10,7 @@ use super::lexer::{Cursor, Token};
 use super::template::{Draft, Node, Template};
 use super::values::expression::{Expression, Names, Role, bracketed_list};
 use super::values::label::{Allowed, Argument, Label};
-use crate::term::builder::MAX_SIZE;
+use crate::term::fault::MAX_SIZE;
 use crate::term::glyph::Operator;
 use crate::term::name::{Action, Name};
 use crate::term::span::Span;

@@ -10,7 +10,7 @@ use super::script::{Declaration, Script, Source};
 use super::template::{Node, Template};
 use super::values::expression::{Names, Role, wrong_count};
 use super::values::foreign::domain_for_type;
-use crate::term::builder::Fault;
+use crate::term::fault::Fault;
 use crate::term::span::Span;
 
 /// Placing a mistake takes time in proportion to the text.

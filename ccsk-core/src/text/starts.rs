@@ -5,11 +5,14 @@
 use std::collections::BTreeSet;
 
 use super::values::evaluate::Evaluated;
-use crate::term::definitions::{DefinitionId, Linker, Pieces};
+use crate::term::definitions::Pieces;
 use crate::term::filter::{Filter, Replacement};
+use crate::term::linker::Linker;
 use crate::term::name::{Action, Internal, Name};
 use crate::term::pattern::Pattern;
-use crate::term::piece::{Piece, Relabelling};
+use crate::term::piece::Piece;
+use crate::term::relabelling::Relabelling;
+use crate::term::shape::DefinitionId;
 use crate::term::sorts::{Barrier, Sorts};
 use crate::term::span::Span;
 use crate::term::value::Trouble;

@@ -5,9 +5,9 @@ use std::sync::Arc;
 
 use super::values::expression::Expression;
 use super::values::label::Label;
-use crate::term::builder::concatenate;
 use crate::term::glyph::Operator;
 use crate::term::name::{Key, Name};
+use crate::term::queues::concatenate;
 use crate::term::span::Span;
 
 #[derive(Clone, Debug)]

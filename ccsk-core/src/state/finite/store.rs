@@ -2,10 +2,10 @@
 
 use crate::index::{Interner, index_type};
 use crate::term::alphabet::{Alphabet, action_on};
-use crate::term::builder::{Term, Unfold};
+use crate::term::builder::Term;
+use crate::term::expansion::Unfold;
 use crate::term::glyph::Operator;
-use crate::term::name::Key;
-use crate::term::name::Name;
+use crate::term::name::{Key, Name};
 use crate::term::net::{Kind, Mark, Net, NodeId, Port};
 use crate::term::piece::Piece;
 use crate::term::process::Process;

@@ -13,7 +13,7 @@ use crate::equivalence::Equivalence;
 use crate::limits::{Meter, Metered};
 use crate::stress::Threshold;
 use crate::term::alphabet::Alphabet;
-use crate::term::builder::Unfold;
+use crate::term::expansion::Unfold;
 use crate::term::name::{Action, Name};
 use crate::term::net::{Kind, Net, NodeId, Port};
 

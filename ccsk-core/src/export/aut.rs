@@ -5,7 +5,8 @@ use std::io::Write;
 
 use rustc_hash::FxHashMap;
 
-use super::file::{ExportError, Format, Warnings};
+use super::diagram::Warnings;
+use super::file::{ExportError, Format};
 use crate::events::lts::{Lts, StateId};
 use crate::graph::quotient::Quotient;
 use crate::graph::state_graph::StateGraph;

@@ -2,15 +2,15 @@
 
 use super::layout::geometry::Point;
 use super::layout::metrics::Type;
+use super::sign::{Role, Sign};
 use super::versions::Version;
-use crate::term::glyph::Glyph;
 
 /// The room between two columns, in points.
 pub(super) const COLUMN_GAP: f64 = 10.0;
 
 /// Lines one under another.
 pub(super) struct Column {
-    pub lines: Vec<Vec<Glyph>>,
+    pub lines: Vec<Vec<Sign>>,
     pub width: f64,
 }
 
@@ -61,24 +61,24 @@ struct Setter {
 }
 
 impl Setter {
-    fn measure(&self, glyphs: &[Glyph]) -> f64 {
-        self.kind.font.width(glyphs, self.kind.label)
+    fn measure(&self, signs: &[Sign]) -> f64 {
+        self.kind.font.width(signs, self.kind.label)
     }
 
-    fn column(&self, lines: Vec<Vec<Glyph>>) -> Column {
+    fn column(&self, lines: Vec<Vec<Sign>>) -> Column {
         Column { width: lines.iter().map(|line| self.measure(line)).fold(0.0, f64::max), lines }
     }
 
     /// Some words, and then a term.
-    fn paragraph(&self, words: &str, term: &[Glyph]) -> Block {
+    fn paragraph(&self, words: &str, term: &[Sign]) -> Block {
         let words = if term.is_empty() { words.to_owned() } else { format!("{words} ") };
-        let words = words.split_inclusive(' ').map(|word| Glyph::Text(word.to_owned()));
-        let glyphs: Vec<Glyph> = words.chain(term.iter().cloned()).collect();
-        Block(vec![self.column(self.wrapped(&glyphs, !term.is_empty()))])
+        let words = words.split_inclusive(' ').map(|word| Sign::Text(word.to_owned()));
+        let signs: Vec<Sign> = words.chain(term.iter().cloned()).collect();
+        Block(vec![self.column(self.wrapped(&signs, !term.is_empty()))])
     }
 
     /// The entries in as many columns as fit, read downwards.
-    fn table(&self, entries: &[Vec<Glyph>]) -> Block {
+    fn table(&self, entries: &[Vec<Sign>]) -> Block {
         let in_columns = |count: usize| {
             Block(entries.chunks(entries.len().div_ceil(count)).map(|chunk| self.column(chunk.to_vec())).collect())
         };
@@ -88,18 +88,18 @@ impl Setter {
         })
     }
 
-    fn wrapped(&self, glyphs: &[Glyph], indents: bool) -> Vec<Vec<Glyph>> {
+    fn wrapped(&self, signs: &[Sign], indents: bool) -> Vec<Vec<Sign>> {
         let mut lines = Vec::new();
         let mut line = Vec::new();
         let mut used = 0.0;
-        for piece in glyphs.chunk_by(|before, after| !can_break(before, after)) {
+        for piece in signs.chunk_by(|before, after| !can_break(before, after)) {
             if used + self.measure(piece) > self.width && used > 0.0 {
-                lines.push(std::mem::replace(&mut line, Vec::from_iter(indents.then_some(Glyph::Quad))));
+                lines.push(std::mem::replace(&mut line, Vec::from_iter(indents.then_some(Sign::Quad))));
                 used = self.measure(&line);
             }
             used += self.measure(piece);
             match (&mut line[..], piece) {
-                ([.., Glyph::Text(words)], [Glyph::Text(word)]) => words.push_str(word),
+                ([.., Sign::Text(words)], [Sign::Text(word)]) => words.push_str(word),
                 _ => line.extend_from_slice(piece),
             }
         }
@@ -108,7 +108,7 @@ impl Setter {
     }
 }
 
-/// A restriction stays with its name, so a line may end before a `\` and not after one.
-fn can_break(before: &Glyph, after: &Glyph) -> bool {
-    matches!(before, Glyph::Text(_) | Glyph::Infix(_) | Glyph::Comma | Glyph::Punct('.')) || *after == Glyph::Backslash
+fn can_break(before: &Sign, after: &Sign) -> bool {
+    let can_end = matches!(before, Sign::Text(_)) || matches!(before.role(), Some(Role::Infix | Role::Separator));
+    can_end || before.is_among(&["."]) || after.role() == Some(Role::Postfix)
 }

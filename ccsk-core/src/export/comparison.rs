@@ -3,16 +3,20 @@
 use petgraph::unionfind::UnionFind;
 use rustc_hash::FxHashMap;
 
-use super::diagram::{Diagram, Edge, Line, NodeRef};
+use super::diagram::{Edge, Line, NodeRef};
+use super::drawing::Diagram;
 use super::file::ExportError;
-use super::options::{DiagramOptions, Orientation};
+use super::options::DiagramOptions;
+use super::sign::Sign;
+use super::signs::signs;
+use super::style::Orientation;
 use crate::decide::verdict::{Verdict, check_within};
 use crate::equivalence::Equivalence;
 use crate::evidence::bisimulation::Bisimulation;
 use crate::evidence::explanation::Difference;
 use crate::limits::Meter;
 use crate::semantics::transition::{Direction, Transition};
-use crate::term::glyph::{Glyph, Side, typeset_keyed};
+use crate::term::glyph::{Side, typeset_keyed};
 use crate::term::name::Key;
 use crate::term::process::Process;
 
@@ -28,7 +32,7 @@ impl Verdict {
         let mut diagram = Diagram::new(&options, Orientation::TopToBottom);
         let mut sides =
             [self.draw(Side::Left, &mut diagram, &options)?, self.draw(Side::Right, &mut diagram, &options)?];
-        let mut remarks = Vec::from_iter(diagram.note.take());
+        let mut remarks = Vec::from_iter(diagram.figure.note.take());
 
         if let Some(relation) = self.finite_bisimulation()? {
             diagram.mark_classes(&relation, &mut sides);
@@ -48,8 +52,9 @@ impl Verdict {
                 }
             }
         }
-        let note = (!remarks.is_empty()).then(|| remarks.join("; "));
-        Ok(Diagram { note, comment: Some(self.to_string()), ..diagram })
+        diagram.figure.note = (!remarks.is_empty()).then(|| remarks.join("; "));
+        diagram.figure.comment = Some(self.to_string());
+        Ok(diagram)
     }
 
     fn has_loops(&self) -> bool {
@@ -72,7 +77,7 @@ impl Verdict {
         let mut state_of = graph.listing.locator();
         let mut locate = move |process: &Process| nodes.get(state_of(process)?);
         if is_from_origin && let Some(given) = locate(process) {
-            diagram.nodes[given.index()].shaded = true;
+            diagram.figure.nodes[given.index()].shaded = true;
         }
         Ok(Box::new(locate))
     }
@@ -92,8 +97,8 @@ impl Verdict {
 impl Diagram {
     /// Gives related states one mark. Lines between them would cross everything.
     fn mark_classes(&mut self, relation: &Bisimulation, [left, right]: &mut [Locator; 2]) {
-        let mut classes = UnionFind::new(self.nodes.len());
-        let mut is_related = vec![false; self.nodes.len()];
+        let mut classes = UnionFind::new(self.figure.nodes.len());
+        let mut is_related = vec![false; self.figure.nodes.len()];
         for triple in relation.triples() {
             if let (Some(one), Some(other)) = (left(&triple.left), right(&triple.right)) {
                 classes.union(one.index(), other.index());
@@ -102,7 +107,7 @@ impl Diagram {
             }
         }
         let mut numbers = FxHashMap::default();
-        for (at, node) in self.nodes.iter_mut().enumerate().filter(|(at, _)| is_related[*at]) {
+        for (at, node) in self.figure.nodes.iter_mut().enumerate().filter(|(at, _)| is_related[*at]) {
             let next = numbers.len() + 1;
             node.class = Some(*numbers.entry(classes.find_mut(at)).or_insert(next));
         }
@@ -114,27 +119,29 @@ impl Diagram {
         let forward = transition.to_forward();
         let action = transition.action();
         let Some((from, to)) = locate(&forward.source()).zip(locate(&forward.target())) else { return };
-        let find = |edges: &[Edge], direction: Direction| {
-            edges.iter().position(|edge| {
-                (edge.from, edge.to, edge.action.as_ref()) == (from, to, Some(&action))
+        let find = |diagram: &Self, direction: Direction| {
+            diagram.figure.edges.iter().enumerate().position(|(at, edge)| {
+                (edge.from, edge.to) == (from, to)
+                    && diagram.moves.get(&at).is_some_and(|drawn| drawn.action == action)
                     && (edge.line == Line::Backward) == (direction == Direction::Backward)
             })
         };
         // An undo is drawn only as the way back along an edge that is there.
-        let Some(ahead) = find(&self.edges, Direction::Forward) else { return };
+        let Some(ahead) = find(self, Direction::Forward) else { return };
         let mut keyed = Vec::new();
-        typeset_keyed(&action, Some(self.edges[ahead].key.as_ref().unwrap_or(transition.key())), &mut keyed);
-        let at = find(&self.edges, transition.direction).unwrap_or_else(|| {
-            let label = [vec![Glyph::Text("undo ".into())], keyed.clone()].concat();
-            self.edges.push(Edge { label, action: Some(action.clone()), ..Edge::new(from, to, Line::Backward) });
-            self.edges.len() - 1
+        typeset_keyed(&action, Some(self.moves[&ahead].key.as_ref().unwrap_or(transition.key())), &mut keyed);
+        let keyed = signs(&keyed);
+        let at = find(self, transition.direction).unwrap_or_else(|| {
+            let label = [vec![Sign::text("undo ")], keyed.clone()].concat();
+            self.add_move(Edge { label, ..Edge::new(from, to, Line::Backward) }, action.clone(), None);
+            self.figure.edges.len() - 1
         });
-        let edge = &mut self.edges[at];
+        let edge = &mut self.figure.edges[at];
         for label in edge.shorter.iter_mut().chain([&mut edge.label]) {
             if is_undone && label.len() == 1 {
                 label.clone_from(&keyed);
             }
-            label.push(Glyph::Text(format!(" ({number})")));
+            label.push(Sign::Text(format!(" ({number})")));
         }
         edge.bold = true;
     }

@@ -1,34 +1,14 @@
 //! A drawing, before it has a format.
 
-use super::options::{DiagramOptions, Orientation, StateStyle};
-use crate::events::lts::StateId;
-use crate::limits::{Meter, Metered};
-use crate::term::context::Context;
-use crate::term::glyph::Glyph;
-use crate::term::name::{Action, Key};
-use crate::term::net::NodeId;
-use crate::term::process::Process;
-
-/// What a node or an edge takes, with its line of output and without its text.
-pub(super) const ITEM_BYTES: usize = 256;
+use super::sign::Sign;
+use super::style::{Orientation, StateStyle};
 
 /// No page holds more nodes, so nothing is spent on making such a picture read well.
 pub(super) const MOST_ON_A_PAGE: usize = 400;
 
-/// A picture of an LTS, an event structure, an order or a comparison.
-///
-/// The same diagram always gives the same bytes.
-///
-/// ```
-/// use ccsk::{DiagramOptions, LabelStyle, ccsk};
-///
-/// let diagram = ccsk! { a | 'a }.lts_diagram(&DiagramOptions::default().labels(LabelStyle::Plain))?;
-/// assert!(diagram.to_dot().starts_with("digraph"));
-/// assert!(diagram.to_tikz().contains(r"\overline{a}"));
-/// # Ok::<(), ccsk::ExportError>(())
-/// ```
+/// Nodes with ranks, and edges between them.
 #[derive(Clone, Debug)]
-pub struct Diagram {
+pub(crate) struct Diagram {
     pub(super) nodes: Vec<Node>,
     pub(super) edges: Vec<Edge>,
     /// Nodes of one rank that share a frame.
@@ -45,7 +25,7 @@ pub struct Diagram {
     /// Whether numbered states must have a legend, or must not.
     pub(super) has_legend: Option<bool>,
     /// For a panel, what its states have in common around their parts.
-    pub(super) contexts: [Option<Vec<Glyph>>; 2],
+    pub(super) contexts: [Option<Vec<Sign>>; 2],
     /// A line under the picture, for what it leaves out.
     pub(super) note: Option<String>,
     /// A line for the author's caption, which the file has as a comment.
@@ -62,26 +42,11 @@ impl NodeRef {
     }
 }
 
-/// The node of each state of one system. A state beyond a cut has none.
-#[derive(Default)]
-pub(super) struct StateNodes(Vec<Option<NodeRef>>);
-
-impl StateNodes {
-    pub fn get(&self, state: StateId) -> Option<NodeRef> {
-        self.0.get(state.index()).copied().flatten()
-    }
-
-    pub fn set(&mut self, state: StateId, node: NodeRef) {
-        self.0.resize(self.0.len().max(state.index() + 1), None);
-        self.0[state.index()] = Some(node);
-    }
-}
-
 #[derive(Clone, Debug, Default)]
 pub(super) struct Node {
-    pub text: Vec<Glyph>,
+    pub text: Vec<Sign>,
     /// If a number may stand for the text, what the legend then says: the parts of a state, or the text.
-    pub entry: Option<Vec<Glyph>>,
+    pub entry: Option<Vec<Sign>>,
     /// The number that it shares with the related states of a comparison.
     pub class: Option<usize>,
     pub rank: usize,
@@ -119,15 +84,11 @@ pub(super) struct Edge {
     pub from: NodeRef,
     pub to: NodeRef,
     pub line: Line,
-    /// The action of a transition, whatever its label shows.
-    pub action: Option<Action>,
-    pub label: Vec<Glyph>,
+    pub label: Vec<Sign>,
     /// What may stand for the label, shorter and shorter.
-    pub shorter: Vec<Vec<Glyph>>,
+    pub shorter: Vec<Vec<Sign>>,
     pub colour: Option<[u8; 3]>,
     pub bold: bool,
-    /// The key of its event, in an LTS.
-    pub key: Option<Key>,
     /// Whether an end that is in a group stands for all of that.
     pub joins_groups: bool,
 }
@@ -138,12 +99,12 @@ impl Edge {
             from,
             to,
             line,
-            action: Default::default(),
+
             label: Default::default(),
             shorter: Default::default(),
             colour: Default::default(),
             bold: false,
-            key: Default::default(),
+
             joins_groups: false,
         }
     }
@@ -155,20 +116,17 @@ impl Edge {
 }
 
 impl Diagram {
-    /// `orientation` is the one to use unless the options set another.
-    pub(super) fn new(options: &DiagramOptions, orientation: Orientation) -> Self {
-        let can_turn = options.orientation.is_none();
-        let orientation = options.orientation.unwrap_or(orientation);
+    pub fn new(orientation: Orientation) -> Self {
         Self {
             nodes: Vec::new(),
             edges: Vec::new(),
             groups: Vec::new(),
             orientation,
-            can_turn,
-            width: options.width,
+            can_turn: true,
+            width: None,
             has_lanes: false,
-            states: options.states,
-            has_legend: options.legend,
+            states: None,
+            has_legend: None,
             contexts: [None, None],
             note: None,
             comment: None,
@@ -188,27 +146,11 @@ impl Diagram {
         (0..self.nodes.len()).map(NodeRef)
     }
 
-    /// Gives the context of some states once, so that a legend needs only their parts.
-    pub(super) fn share_context(
-        &mut self,
-        states: Vec<(NodeRef, Process)>,
-        spell: impl Fn(&Process, NodeId) -> Vec<Glyph>,
-    ) {
-        let (nodes, terms): (Vec<NodeRef>, Vec<Process>) = states.into_iter().unzip();
-        let Some(context) = Context::of(&terms) else { return };
-        for ((node, term), parts) in nodes.iter().zip(&terms).zip(&context.parts) {
-            let parts: Vec<Vec<Glyph>> = parts.iter().map(|part| spell(term, *part)).collect();
-            self.nodes[node.0].entry = Some(parts.join(&Glyph::Comma));
-        }
-        let panel = self.node(nodes[0]).panel;
-        self.contexts[panel] = Some(context.glyphs());
-    }
-
     /// Adds dots after each of these nodes, or by themselves, and a note.
     pub(super) fn mark_cut(&mut self, nodes: impl Iterator<Item = Option<NodeRef>>, depth: usize) {
         for node in nodes {
             let (rank, panel) = node.map_or((0, 0), |node| (self.node(node).rank + 1, self.node(node).panel));
-            let dots = self.add(Node { text: vec![Glyph::Text("...".into())], rank, panel, ..Node::default() });
+            let dots = self.add(Node { text: vec![Sign::Text("...".into())], rank, panel, ..Node::default() });
             self.edges.extend(node.map(|node| Edge::new(node, dots, Line::Cut)));
             self.note = Some(format!("cut at depth {depth}"));
         }
@@ -221,13 +163,6 @@ impl Diagram {
             self.nodes[to].rank = self.nodes[to].rank.max(self.nodes[from].rank + 1);
         }
     }
-
-    /// Accounts for the slot that a layout gives each edge in each rank it crosses.
-    pub(super) fn with_room_for_layout(self, meter: &mut Meter) -> Metered<Self> {
-        let crossed = |edge: &Edge| self.node(edge.to).rank.abs_diff(self.node(edge.from).rank);
-        meter.store(self.edges.iter().map(crossed).sum::<usize>().saturating_mul(2 * ITEM_BYTES))?;
-        Ok(self)
-    }
 }
 
 /// Dark colours that stay apart for most colour-blind readers. They repeat after eight.
@@ -236,3 +171,6 @@ pub(super) fn colour(number: usize) -> [u8; 3] {
     let [_, red, green, blue] = COLOURS[number % COLOURS.len()].to_be_bytes();
     [red, green, blue]
 }
+
+/// What the user should know about output that was written all the same, a line each.
+pub(crate) type Warnings = Vec<String>;

@@ -6,15 +6,13 @@
 use dot_writer::{Attributes, DotWriter, Scope};
 
 use super::caption::{Block, COLUMN_GAP, Caption, Column};
-use super::diagram::{Diagram, Edge, Line, Node, NodeRef};
-use super::file::Warnings;
+use super::diagram::{Diagram, Edge, Line, Node, NodeRef, Warnings};
 use super::fit::{Figure, Routing};
 use super::layout::geometry::{Curve, Frame, Point, distance};
 use super::layout::metrics::{Font, Type};
-use super::options::Orientation;
+use super::sign::{Role, Sign, Symbol};
+use super::style::Orientation;
 use super::versions::Naming;
-use crate::term::glyph::{Glyph, pictured, pictured_name};
-use crate::term::name::Action;
 
 /// The length of an arrowhead, in points.
 const ARROW: f64 = 4.0;
@@ -39,37 +37,37 @@ fn escaped(text: &str) -> String {
     entities.iter().fold(text.to_owned(), |text, (letter, entity)| text.replace(letter, entity))
 }
 
-fn marked_up(glyph: &Glyph) -> String {
-    match glyph {
-        Glyph::Action(Action::CoName(name)) => {
-            let text = pictured_name(name);
-            // A bar goes on the gate alone.
-            let (gate, values) = text.split_at(if name.looks_valued() { name.gate().len() } else { text.len() });
-            format!("<O>{}</O>{}", escaped(gate), escaped(values))
+fn marked_up(sign: &Sign) -> String {
+    match sign {
+        Sign::Name(name) if name.barred > 0 => {
+            let (barred, rest) = name.plain.split_at(name.barred);
+            format!("<O>{}</O>{}", escaped(barred), escaped(rest))
         }
-        Glyph::Turn(turn) => format!("{}<SUB>{}</SUB>", turn.operator.symbol(), turn.side.letter()),
-        Glyph::Quad => "&nbsp;".repeat(4),
-        other => escaped(&pictured(std::slice::from_ref(other))),
+        Sign::Symbol(Symbol { plain, role: Role::Subscripted, .. }) => {
+            let (operator, letter) = plain.trim_end().split_at(1);
+            format!("{operator}<SUB>{letter}</SUB>")
+        }
+        Sign::Quad => "&nbsp;".repeat(4),
+        other => escaped(&other.plain()),
     }
 }
 
 /// Names are italic, and operators upright. The dots and brackets between names go with them, so that `a[k].b` stays
 /// one piece of text for whoever edits the file.
-fn html(glyphs: &[Glyph]) -> String {
-    let is_name = |glyph: &Glyph| matches!(glyph, Glyph::Action(_) | Glyph::Key(_) | Glyph::Constant(_));
-    let is_italic =
-        |glyph: &Glyph| is_name(glyph) || matches!(glyph, Glyph::Quote | Glyph::Punct('.' | '[' | ']' | '/'));
-    let spell = |run: &[Glyph]| {
+fn html(signs: &[Sign]) -> String {
+    let is_name = |sign: &Sign| matches!(sign, Sign::Name(_));
+    let is_italic = |sign: &Sign| is_name(sign) || sign.is_among(&["\"", ".", "[", "]", "/"]);
+    let spell = |run: &[Sign]| {
         let text: String = run.iter().map(marked_up).collect();
         if run.iter().any(is_name) { format!("<I>{text}</I>") } else { text }
     };
-    let markup: String = glyphs.chunk_by(|one, next| is_italic(one) && is_italic(next)).map(spell).collect();
+    let markup: String = signs.chunk_by(|one, next| is_italic(one) && is_italic(next)).map(spell).collect();
     // Graphviz trips over a `]` that follows a tag.
     markup.replace(">]", ">&#93;")
 }
 
-fn set_label(subject: &mut impl Attributes, glyphs: &[Glyph]) {
-    match html(glyphs) {
+fn set_label(subject: &mut impl Attributes, signs: &[Sign]) {
+    match html(signs) {
         text if text.contains('<') => subject.set_html(&format!("<{text}>")),
         text => subject.set_label(&text),
     };
@@ -291,13 +289,8 @@ impl Writer<'_> {
 }
 
 impl Diagram {
-    /// The diagram in Graphviz's DOT language, fitted to its width if any version fits.
-    /// [`write_to`](Self::write_to) also gives the warnings.
-    pub fn to_dot(&self) -> String {
-        self.dot().0
-    }
-
-    pub(super) fn dot(&self) -> (String, Warnings) {
+    /// In the DOT language, fitted to its width if any version fits.
+    pub fn dot(&self) -> (String, Warnings) {
         let smallest = || (!self.is_beyond_any_page()).then(|| self.smallest(Font::Graphviz, Routing::Arcs))?;
         let Some((figure, warnings)) = self.fitting(Font::Graphviz).or_else(smallest) else {
             return self.unplaced_dot();

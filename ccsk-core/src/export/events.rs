@@ -2,10 +2,13 @@
 
 use rustc_hash::FxHashMap;
 
-use super::diagram::{Diagram, Edge, ITEM_BYTES, Line, Node, NodeRef};
+use super::diagram::{Edge, Line, Node, NodeRef};
+use super::drawing::{Diagram, ITEM_BYTES};
 use super::file::ExportError;
 use super::lts::bytes;
-use super::options::{DiagramOptions, Orientation};
+use super::options::DiagramOptions;
+use super::signs::signs;
+use super::style::Orientation;
 use crate::events::erased::Outline;
 use crate::events::structure::EventStructure;
 use crate::events::unfolding::EventId;
@@ -19,7 +22,7 @@ use crate::term::process::Process;
 pub(super) fn event(process: &Process, firing: Firing, key: Option<&Key>) -> Node {
     let mut text = process.tree().action_glyphs(firing);
     text.extend(key.into_iter().flat_map(|key| [Glyph::Punct('['), Glyph::Key(key.clone()), Glyph::Punct(']')]));
-    Node { text, shaded: key.is_some(), ..Node::default() }
+    Node { text: signs(&text), shaded: key.is_some(), ..Node::default() }
 }
 
 impl EventStructure {
@@ -37,26 +40,28 @@ impl EventStructure {
         meter.store(ITEM_BYTES * (self.event_count() + self.minimal_conflicts().len()))?;
         let outline = if options.visible_only { self.visible_outline(meter)? } else { self.outline() };
         let diagram = self.draw(&outline, options);
-        meter.store(diagram.nodes.iter().map(|node| bytes(&node.text)).sum())?;
+        meter.store(diagram.figure.nodes.iter().map(|node| bytes(&node.text)).sum())?;
         Ok(diagram.with_room_for_layout(meter)?)
     }
 
     fn draw(&self, outline: &Outline, options: &DiagramOptions) -> Diagram {
         let mut diagram = Diagram::new(options, Orientation::TopToBottom);
-        let add = |&id: &EventId| (id, diagram.add(event(&self.process, self.unfolding.firing(id), self.key(id))));
+        let add =
+            |&id: &EventId| (id, diagram.figure.add(event(&self.process, self.unfolding.firing(id), self.key(id))));
         let nodes: FxHashMap<EventId, NodeRef> = outline.events.iter().map(add).collect();
         let node = |event: EventId| nodes[&event];
         diagram
+            .figure
             .edges
             .extend(outline.causes.iter().map(|&[cause, effect]| Edge::new(node(cause), node(effect), Line::Cause)));
         if let Some((depth, _)) = self.cut {
-            diagram.mark_cut(outline.before_cut.iter().map(|cause| cause.map(node)), depth);
+            diagram.figure.mark_cut(outline.before_cut.iter().map(|cause| cause.map(node)), depth);
         }
-        diagram.rank_by_longest_path();
+        diagram.figure.rank_by_longest_path();
         for conflict in &outline.conflicts {
             let mut ends = conflict.map(node);
-            ends.sort_by_key(|end| diagram.node(*end).rank);
-            diagram.edges.push(Edge::new(ends[0], ends[1], Line::Conflict));
+            ends.sort_by_key(|end| diagram.figure.node(*end).rank);
+            diagram.figure.edges.push(Edge::new(ends[0], ends[1], Line::Conflict));
         }
         diagram
     }
@@ -85,11 +90,11 @@ impl Process {
         let mut diagram = Diagram::new(options, Orientation::TopToBottom);
         let mut nodes = Vec::new();
         for (place, entry) in order.entries.iter().enumerate() {
-            nodes.push(diagram.add(event(self, entry.firing, Some(&entry.key))));
+            nodes.push(diagram.figure.add(event(self, entry.firing, Some(&entry.key))));
             let causes = order.covers(place).iter().map(|cause| nodes[*cause]);
-            diagram.edges.extend(causes.map(|cause| Edge::new(cause, nodes[place], Line::Cause)));
+            diagram.figure.edges.extend(causes.map(|cause| Edge::new(cause, nodes[place], Line::Cause)));
         }
-        diagram.rank_by_longest_path();
+        diagram.figure.rank_by_longest_path();
         diagram
     }
 }

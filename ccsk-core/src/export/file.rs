@@ -1,10 +1,11 @@
 //! Formats, and writing a value in one.
 
-use std::io::{self, Write};
+use std::io;
+use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
-use super::diagram::Diagram;
+use super::drawing::Diagram;
 use super::options::DiagramOptions;
 use super::replace::replace;
 use crate::events::lts::Lts;
@@ -14,9 +15,6 @@ use crate::graph::state_graph::StateGraph;
 use crate::limits::LimitError;
 use crate::term::glyph::debug_as_display;
 use crate::term::name::Action;
-
-/// What the user should know about output that was written all the same, a line each.
-pub(super) type Warnings = Vec<String>;
 
 /// A file format. It parses from its extension, or from `aut-mcrl2`.
 ///

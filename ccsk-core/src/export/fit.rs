@@ -3,8 +3,7 @@
 use std::cell::OnceCell;
 
 use super::caption::Caption;
-use super::diagram::{Diagram, MOST_ON_A_PAGE};
-use super::file::Warnings;
+use super::diagram::{Diagram, MOST_ON_A_PAGE, Warnings};
 use super::layout::geometry::Point;
 use super::layout::metrics::{Font, Type};
 use super::layout::{Layout, Order, Placement};
@@ -80,7 +79,10 @@ impl Diagram {
         routings.into_iter().flatten().find_map(|routing| {
             let whole = self.namings().into_iter().find_map(|naming| fitter.fitting(naming, routing));
             whole.map(|figure| (figure, Vec::new())).or_else(|| {
-                let figure = can_drop_legend.then(|| fitter.fitting(Naming::Numbers, routing))??;
+                if !can_drop_legend {
+                    return None;
+                }
+                let figure = fitter.fitting(Naming::Numbers, routing)?;
                 Some((figure, vec!["the legend does not fit the page and is left out; `--legend` keeps it".into()]))
             })
         })

@@ -4,10 +4,14 @@ use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
 
-use super::diagram::{Diagram, Edge, ITEM_BYTES, Line, MOST_ON_A_PAGE, Node, StateNodes};
+use super::diagram::{Edge, Line, MOST_ON_A_PAGE, Node};
+use super::drawing::{Diagram, ITEM_BYTES, StateNodes};
 use super::file::ExportError;
 use super::lts::bytes;
-use super::options::{DiagramOptions, Orientation, StateStyle};
+use super::options::DiagramOptions;
+use super::sign::Sign;
+use super::signs::signs;
+use super::style::{Orientation, StateStyle};
 use crate::events::lts::StateId;
 use crate::graph::listing::SilentMove;
 use crate::graph::quotient::Quotient;
@@ -25,7 +29,7 @@ impl StateGraph {
     pub fn diagram(&self, options: &DiagramOptions) -> Result<Diagram, ExportError> {
         let meter = &mut Meter::new(options.limits);
         let mut diagram = Diagram::new(options, Orientation::LeftToRight);
-        diagram.has_legend = options.legend.or(self.is_reduced().then_some(false));
+        diagram.figure.has_legend = options.legend.or(self.is_reduced().then_some(false));
         self.draw(&mut diagram, 0, options, meter)?;
         Ok(diagram.with_room_for_layout(meter)?)
     }
@@ -71,11 +75,11 @@ impl StateGraph {
             let number = self.listing.number_in_file(self.listed(state));
             let shown = match number {
                 Some(number) if options.states == Some(StateStyle::Numbers) => {
-                    Node { text: vec![Glyph::Text(number.to_string())], ..Node::default() }
+                    Node { text: vec![Sign::text(number)], ..Node::default() }
                 }
                 _ => options.state(text, meter)?,
             };
-            let node = diagram.add(Node { rank, panel, framed: rank == 0, ..shown });
+            let node = diagram.figure.add(Node { rank, panel, framed: rank == 0, ..shown });
             nodes.set(state, node);
             if let Some((term, remark)) = source {
                 terms.push((node, term.clone()));
@@ -85,9 +89,9 @@ impl StateGraph {
             }
         }
         diagram.share_context(terms, Process::running_glyphs);
-        if diagram.contexts[panel].is_some() {
+        if diagram.figure.contexts[panel].is_some() {
             for (node, remark) in remarks {
-                diagram.nodes[node.index()].entry.get_or_insert_default().extend_from_slice(remark);
+                diagram.figure.nodes[node.index()].entry.get_or_insert_default().extend(signs(remark));
             }
         }
 
@@ -99,18 +103,18 @@ impl StateGraph {
                     cut.push(from);
                     continue;
                 };
-                let mut edge = Edge { label: action.glyphs(), ..Edge::new(from, to, Line::Move) };
+                let mut edge = Edge { label: signs(&action.glyphs()), ..Edge::new(from, to, Line::Move) };
                 if let Some(names) = channels.get(&[source, target])
                     && action == Action::Tau
                 {
-                    edge.shorter.push(std::mem::replace(&mut edge.label, silent_label(names)));
+                    edge.shorter.push(std::mem::replace(&mut edge.label, signs(&silent_label(names))));
                 }
                 meter.store(ITEM_BYTES + bytes(&edge.label))?;
-                diagram.edges.push(Edge { action: Some(action), ..edge });
+                diagram.add_move(edge, action, None);
             }
         }
         cut.dedup();
-        diagram.mark_cut(cut.into_iter().map(Some), depth);
+        diagram.figure.mark_cut(cut.into_iter().map(Some), depth);
         Ok(nodes)
     }
 
@@ -158,16 +162,16 @@ impl Quotient {
         meter.store(ITEM_BYTES * (self.state_count() + self.transitions().len()))?;
         let mut nodes = Vec::new();
         for class in 0..self.state_count() {
-            let text = vec![Glyph::Text(class.to_string())];
+            let text = vec![Sign::text(class)];
             let shaded = class == self.current.index();
-            nodes.push(diagram.add(Node { text, framed: class == 0, shaded, ..Node::default() }));
+            nodes.push(diagram.figure.add(Node { text, framed: class == 0, shaded, ..Node::default() }));
         }
         for (source, action, target) in self.transitions() {
-            meter.store(bytes(&action.glyphs()))?;
+            meter.store(bytes(&signs(&action.glyphs())))?;
             let edge = Edge::new(nodes[source.index()], nodes[target.index()], Line::Forward);
-            diagram.edges.push(Edge { label: action.glyphs(), ..edge });
+            diagram.figure.edges.push(Edge { label: signs(&action.glyphs()), ..edge });
         }
-        diagram.rank_by_longest_path();
+        diagram.figure.rank_by_longest_path();
         Ok(diagram.with_room_for_layout(meter)?)
     }
 }

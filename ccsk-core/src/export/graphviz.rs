@@ -1,17 +1,19 @@
 //! Pictures through Graphviz's `dot` command.
 
-use std::io::{self, ErrorKind, Write};
+use std::io;
+use std::io::{ErrorKind, Write};
 use std::process::{Command, Stdio};
 
-use super::diagram::Diagram;
-use super::file::{ExportError, Format, Warnings};
+use super::diagram::Warnings;
+use super::drawing::Diagram;
+use super::file::{ExportError, Format};
 
 /// The nodes and edges above which Graphviz would take minutes over a picture.
 const MOST_DRAWN: usize = 6000;
 
 impl Diagram {
     pub(super) fn through_graphviz(&self, format: Format) -> Result<(Vec<u8>, Warnings), ExportError> {
-        let items = self.nodes.len() + self.edges.len();
+        let items = self.figure.nodes.len() + self.figure.edges.len();
         if items > MOST_DRAWN {
             return Err(ExportError::TooLarge(items));
         }

@@ -3,7 +3,6 @@
 use rustc_hash::FxHashSet;
 
 use super::diagram::{Diagram, Edge, Line, MOST_ON_A_PAGE, NodeRef};
-use crate::index::reached;
 
 /// Frames are more to read, so they must save this many lines.
 const LEAST_SAVING: usize = 3;
@@ -13,16 +12,20 @@ fn components(nodes: &[NodeRef], are_related: impl Fn(NodeRef, NodeRef) -> bool)
     let mut seen = FxHashSet::default();
     let mut components = Vec::new();
     for &start in nodes {
-        if !seen.contains(&start) {
-            let next = |&node: &NodeRef| {
-                Ok::<_, ()>(Vec::from_iter(
-                    nodes.iter().copied().filter(|other| *other != node && are_related(node, *other)),
-                ))
-            };
-            let component = reached(vec![start], Clone::clone, next).unwrap_or_default();
-            seen.extend(component.iter().copied());
-            components.push(component);
+        if !seen.insert(start) {
+            continue;
         }
+        let mut component = vec![start];
+        let mut next = 0;
+        while let Some(&node) = component.get(next) {
+            for &other in nodes {
+                if are_related(node, other) && seen.insert(other) {
+                    component.push(other);
+                }
+            }
+            next += 1;
+        }
+        components.push(component);
     }
     components
 }

@@ -2,9 +2,13 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::diagram::{Diagram, Edge, ITEM_BYTES, Line, MOST_ON_A_PAGE, Node, NodeRef, StateNodes, colour};
+use super::diagram::{Edge, Line, MOST_ON_A_PAGE, Node, NodeRef, colour};
+use super::drawing::{Diagram, ITEM_BYTES, StateNodes};
 use super::file::ExportError;
-use super::options::{DiagramOptions, LabelStyle, Orientation, StateStyle};
+use super::options::{DiagramOptions, LabelStyle};
+use super::sign::Sign;
+use super::signs::signs;
+use super::style::{Orientation, StateStyle};
 use crate::events::lts::{Lts, StateId};
 use crate::limits::{Limits, Meter, Metered};
 use crate::semantics::label::ProofLabel;
@@ -12,16 +16,13 @@ use crate::semantics::transition::{Direction, Transition};
 use crate::term::glyph::{Glyph, Typeset, typeset_keyed};
 use crate::term::process::Process;
 
-/// What text takes as glyphs and again as output.
-pub(super) fn bytes(glyphs: &[Glyph]) -> usize {
-    let letters = |glyph: &Glyph| match glyph {
-        Glyph::Action(action) => action.name().map_or(0, |name| name.as_str().len()),
-        Glyph::Key(key) => key.as_str().len(),
-        Glyph::Constant(name) => name.len(),
-        _ => 0,
-    };
-    glyphs.iter().map(|glyph| size_of::<Glyph>() + 24 + 2 * letters(glyph)).sum()
+/// What text takes as signs and again as output.
+pub(super) fn bytes(signs: &[Sign]) -> usize {
+    let letters = |sign: &Sign| if let Sign::Name(name) = sign { name.plain.len() } else { 0 };
+    signs.iter().map(|sign| SIGN_BYTES + 2 * letters(sign)).sum()
 }
+
+const SIGN_BYTES: usize = 72;
 
 impl DiagramOptions {
     /// Whether a picture may show the terms of its states at all.
@@ -30,7 +31,7 @@ impl DiagramOptions {
     }
 
     pub(super) fn state(&self, term: impl FnOnce() -> Vec<Glyph>, meter: &mut Meter) -> Metered<Node> {
-        let text = if self.needs_terms() { term() } else { Vec::new() };
+        let text = if self.needs_terms() { signs(&term()) } else { Vec::new() };
         meter.store(ITEM_BYTES + 2 * bytes(&text))?;
         Ok(Node { entry: Some(text.clone()), text, ..Node::default() })
     }
@@ -50,8 +51,7 @@ impl DiagramOptions {
         meter: &mut Meter,
     ) -> Metered<Edge> {
         let colour = self.colour.then(|| colour(event));
-        let mut edge =
-            Edge { colour, action: Some(label.action()), key: Some(label.key().clone()), ..Edge::new(from, to, line) };
+        let mut edge = Edge { colour, ..Edge::new(from, to, line) };
         let spell = |style| {
             let mut glyphs = Vec::new();
             match style {
@@ -60,7 +60,7 @@ impl DiagramOptions {
                     typeset_keyed(&label.action(), (style == LabelStyle::Keyed).then_some(label.key()), &mut glyphs)
                 }
             }
-            glyphs
+            signs(&glyphs)
         };
         let styles =
             self.labels.map_or(vec![LabelStyle::Proved, LabelStyle::Keyed, LabelStyle::Plain], |set| vec![set]);
@@ -124,7 +124,7 @@ impl Lts {
             };
             let is_cut = node.rank == depth && goes_on();
             let shaded = state == self.current() && process == self.given;
-            let node = diagram.add(Node { shaded, panel, ..node });
+            let node = diagram.figure.add(Node { shaded, panel, ..node });
             nodes.set(state, node);
             if is_cut {
                 cut.push(node);
@@ -155,11 +155,15 @@ impl Lts {
             let label = transition.label();
             for (line, direction) in lines.into_iter().take(1 + usize::from(options.backward)) {
                 let edge = options.edge([from, to], line, &label, transition.link.event.index(), meter)?;
-                diagram.edges.push(Edge { bold: bold.contains(&(ends, direction)), ..edge });
+                diagram.add_move(
+                    Edge { bold: bold.contains(&(ends, direction)), ..edge },
+                    label.action(),
+                    Some(label.key().clone()),
+                );
             }
         }
 
-        diagram.mark_cut(cut.into_iter().map(Some), depth);
+        diagram.figure.mark_cut(cut.into_iter().map(Some), depth);
         Ok(nodes)
     }
 
@@ -207,14 +211,14 @@ impl Diagram {
                     return Ok(*known);
                 }
                 let node = Node { shaded: process == *marked, ..options.node(&process, meter)? };
-                Ok(*states.entry(process).or_insert(diagram.add(node)))
+                Ok(*states.entry(process).or_insert(diagram.figure.add(node)))
             };
             let ends = [node(forward.source())?, node(forward.target())?];
             let line = if transition.direction == Direction::Forward { Line::Forward } else { Line::Backward };
             let next = events.len();
             let edge =
                 options.edge(ends, line, &transition.label(), *events.entry(forward.event()).or_insert(next), meter)?;
-            diagram.edges.push(Edge { bold: path.contains(transition), ..edge });
+            diagram.figure.edges.push(Edge { bold: path.contains(transition), ..edge });
         }
         Ok(diagram)
     }

@@ -1,5 +1,6 @@
 //! Choices for drawing.
 
+use super::style::{Orientation, StateStyle};
 use crate::limits::Limits;
 use crate::semantics::path::Path;
 
@@ -14,27 +15,6 @@ pub enum LabelStyle {
     Keyed,
     /// The action alone.
     Plain,
-}
-
-/// What is written on a state.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum StateStyle {
-    /// Its term.
-    #[default]
-    Terms,
-    /// Its number.
-    Numbers,
-}
-
-/// The way in which forward transitions point.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Orientation {
-    /// The default for one system.
-    LeftToRight,
-    /// The default for two systems side by side.
-    TopToBottom,
 }
 
 /// How to draw. The default reads well in black and white.

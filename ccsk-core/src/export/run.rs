@@ -2,9 +2,12 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::diagram::{Diagram, Edge, Line, Node};
+use super::diagram::{Edge, Line, Node};
+use super::drawing::Diagram;
 use super::events::event;
-use super::options::{DiagramOptions, Orientation};
+use super::options::DiagramOptions;
+use super::signs::signs;
+use super::style::Orientation;
 use crate::logic::evaluation::Evaluation;
 use crate::semantics::path::Path;
 use crate::term::glyph::Typeset;
@@ -20,15 +23,23 @@ impl Path {
 
     fn chart(&self, options: &DiagramOptions, is_shaded: impl Fn(&Key) -> bool) -> Diagram {
         let end = self.target();
-        let mut diagram = Diagram { has_lanes: true, states: None, ..Diagram::new(options, Orientation::TopToBottom) };
+        let mut diagram = Diagram::new(options, Orientation::TopToBottom);
+        diagram.figure.has_lanes = true;
+        diagram.figure.states = None;
         let origin = end.origin();
         let roots = end.components();
         let order = end.key_order();
         let lane = |prefix: NodeId| roots.partition_point(|root| *root <= prefix) - 1;
         let mut titles = Vec::new();
         for (panel, &root) in roots.iter().enumerate() {
-            let text = origin.named_glyphs(root);
-            titles.push(diagram.add(Node { entry: Some(text.clone()), text, panel, framed: true, ..Node::default() }));
+            let text = signs(&origin.named_glyphs(root));
+            titles.push(diagram.figure.add(Node {
+                entry: Some(text.clone()),
+                text,
+                panel,
+                framed: true,
+                ..Node::default()
+            }));
         }
         // The first free rank of each lane, and the node of each prefix that has fired.
         let mut free = vec![1; roots.len()];
@@ -45,21 +56,27 @@ impl Path {
                 let text = if is_local {
                     event(&end, entry.firing, None).text
                 } else {
-                    end.tree().action(end.net().port(prefix)).glyphs()
+                    signs(&end.tree().action(end.net().port(prefix)).glyphs())
                 };
-                diagram.add(Node { text, rank, panel: lane(prefix), shaded: is_shaded(&entry.key), ..Node::default() })
+                diagram.figure.add(Node {
+                    text,
+                    rank,
+                    panel: lane(prefix),
+                    shaded: is_shaded(&entry.key),
+                    ..Node::default()
+                })
             };
             let first = add(entry.firing.first);
             let second = if is_local { first } else { entry.firing.second.map_or(first, add) };
             for (prefix, own) in entry.firing.parts().zip([first, second]) {
                 let cause = end.net().guard(prefix).map_or(titles[lane(prefix)], |guard| nodes[&guard]);
-                if diagram.edges.last().is_none_or(|last| (last.from, last.to) != (cause, own)) {
-                    diagram.edges.push(Edge::new(cause, own, Line::Cause));
+                if diagram.figure.edges.last().is_none_or(|last| (last.from, last.to) != (cause, own)) {
+                    diagram.figure.edges.push(Edge::new(cause, own, Line::Cause));
                 }
                 nodes.insert(prefix, own);
             }
             if !is_local {
-                diagram.edges.push(Edge::new(first, second, Line::Handshake));
+                diagram.figure.edges.push(Edge::new(first, second, Line::Handshake));
             }
         }
         diagram
@@ -81,6 +98,8 @@ impl Evaluation {
             }
             None => (FxHashSet::default(), None),
         };
-        Some(Diagram { note: note.map(str::to_owned), ..run.chart(options, |key| shaded.contains(key)) })
+        let mut diagram = run.chart(options, |key| shaded.contains(key));
+        diagram.figure.note = note.map(str::to_owned);
+        Some(diagram)
     }
 }

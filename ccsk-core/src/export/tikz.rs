@@ -1,14 +1,12 @@
 //! Diagrams as TikZ.
 
 use super::caption::COLUMN_GAP;
-use super::diagram::{Diagram, Edge, Line};
-use super::file::Warnings;
+use super::diagram::{Diagram, Edge, Line, Warnings};
 use super::fit::{Figure, Routing};
-use super::latex::{latex_warnings, math};
 use super::layout::Route;
 use super::layout::geometry::{Curve, Frame, Point};
 use super::layout::metrics::Font;
-use crate::term::glyph::Glyph;
+use super::sign::{Sign, math};
 
 /// TeX's largest dimension, in points.
 const MOST_POINTS: f64 = 16_383.0;
@@ -23,7 +21,7 @@ impl Figure {
     }
 
     /// Each line of the caption, with the place where it starts.
-    fn caption_lines(&self) -> Vec<(Point, &[Glyph])> {
+    fn caption_lines(&self) -> Vec<(Point, &[Sign])> {
         let drawing = self.layout.extent();
         let step = self.kind.line_height();
         let mut placed = Vec::new();
@@ -114,13 +112,8 @@ fn colour(option: &str, edge: &Edge) -> String {
 }
 
 impl Diagram {
-    /// The diagram as a `tikzpicture` that fits its width, if any version does. It needs the
-    /// `tikz` package and no library. [`write_to`](Self::write_to) also gives the warnings.
-    pub fn to_tikz(&self) -> String {
-        self.tikz().0
-    }
-
-    pub(super) fn tikz(&self) -> (String, Warnings) {
+    /// As a `tikzpicture`, fitted to its width if any version fits.
+    pub fn tikz(&self) -> (String, Warnings) {
         let smallest =
             || [Routing::Arcs, Routing::Tracks].into_iter().find_map(|routing| self.smallest(Font::Tex, routing));
         let (figure, mut warnings) = self.fitting(Font::Tex).or_else(smallest).expect("tracks are always clear");
@@ -128,7 +121,7 @@ impl Diagram {
         if figure.size().iter().any(|side| *side > MOST_POINTS) {
             warnings.push("TeX cannot set a picture of this size at all".into());
         }
-        warnings.splice(0..0, latex_warnings(&text));
+
         (text, warnings)
     }
 }

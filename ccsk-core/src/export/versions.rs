@@ -3,9 +3,8 @@
 use rustc_hash::FxHashMap;
 
 use super::diagram::{Diagram, Node, NodeRef};
-use super::options::{Orientation, StateStyle};
-use crate::term::glyph::{Glyph, columns, pictured};
-use crate::term::quoting::is_plain_process_name;
+use super::sign::{Role, Sign, columns};
+use super::style::{Orientation, StateStyle};
 
 /// A longer term would dwarf the edges around it, even where it fits.
 const LONGEST_IN_A_NODE: usize = 60;
@@ -22,14 +21,14 @@ pub(super) enum Naming {
 }
 
 /// A number, and what it stands for.
-type Entry = (usize, Vec<Glyph>);
+type Entry = (usize, Vec<Sign>);
 
 /// The legend of one panel.
 #[derive(Clone)]
 pub(super) struct Section {
     /// Words, and then the context that they speak of.
-    pub heading: Option<(String, Vec<Glyph>)>,
-    pub entries: Vec<Vec<Glyph>>,
+    pub heading: Option<(String, Vec<Sign>)>,
+    pub entries: Vec<Vec<Sign>>,
 }
 
 /// A diagram whose nodes and edges have the text that will be set.
@@ -48,7 +47,7 @@ impl Diagram {
         } else if !self.nodes.iter().any(|node| self.is_numbered(node)) {
             return vec![Naming::Terms];
         }
-        let is_small = |glyphs: &Vec<Glyph>| columns(&pictured(glyphs)) <= LONGEST_IN_A_NODE;
+        let is_small = |signs: &Vec<Sign>| columns(signs) <= LONGEST_IN_A_NODE;
         let has_terms = self.nodes.iter().all(|node| is_small(&node.text));
         let has_parts = self.contexts.iter().any(Option::is_some)
             && self.has_legend != Some(false)
@@ -91,14 +90,14 @@ impl Diagram {
         };
         legend.retain(|_| naming != Naming::Numbers);
         for node in &mut diagram.nodes {
-            node.text.extend(node.class.take().map(Glyph::Class));
+            node.text.extend(node.class.take().map(Sign::Class));
         }
         Version { diagram, legend }
     }
 
     /// An identifier is as short as a number, so it stays unless the user asked for numbers.
     fn is_numbered(&self, node: &Node) -> bool {
-        let is_short = matches!(&node.text[..], [only] if is_identifier(only));
+        let is_short = matches!(&node.text[..], [only] if only.is_title());
         node.entry.is_some() && (self.states.is_some() || !is_short)
     }
 
@@ -108,7 +107,7 @@ impl Diagram {
         }
         let is_shared = self.contexts[0] == self.contexts[1];
         let is_comparison = !is_shared && self.nodes.iter().any(|node| node.panel > 0);
-        let section = |(context, which): (&Option<Vec<Glyph>>, &str)| {
+        let section = |(context, which): (&Option<Vec<Sign>>, &str)| {
             let of_system = if is_comparison { format!(" of the {which} system") } else { String::new() };
             let words = format!("the parts of each state{of_system} fill");
             Some(Section { heading: Some((words, context.clone()?)), entries: Vec::new() })
@@ -121,7 +120,10 @@ impl Diagram {
     /// Unless the user asked for numbers, a legend starts at 1, and the process `0` stands for itself.
     fn show_numbers(&mut self, has_legend: bool) -> Vec<Section> {
         let keeps_nil = has_legend && self.states.is_none();
-        let is_numbered = |node: &Node| self.is_numbered(node) && !(keeps_nil && node.text == [Glyph::Nil]);
+        let is_numbered = |node: &Node| {
+            self.is_numbered(node)
+                && !(keeps_nil && matches!(&node.text[..], [only] if only.role() == Some(Role::Zero)))
+        };
         let numbered: Vec<usize> = (0..self.nodes.len()).filter(|at| is_numbered(&self.nodes[*at])).collect();
         let mut next = usize::from(keeps_nil || self.has_lanes || numbered.first() != Some(&0));
         let is_one_section = self.has_lanes || self.contexts[0] == self.contexts[1];
@@ -135,8 +137,8 @@ impl Diagram {
             let number = known.unwrap_or(next);
             node.text = match node.text.first() {
                 // A lane keeps the name of the process that it relabels.
-                Some(name) if self.has_lanes && is_identifier(name) => vec![tag(number), name.clone()],
-                _ => vec![Glyph::Text(number.to_string())],
+                Some(name) if self.has_lanes && name.is_title() => vec![tag(number), name.clone()],
+                _ => vec![Sign::Text(number.to_string())],
             };
             if known.is_none() {
                 if can_share && node.panel == 0 {
@@ -146,7 +148,7 @@ impl Diagram {
                 next += 1;
             }
         }
-        let section = |(entries, context): (Vec<Entry>, &Option<Vec<Glyph>>)| {
+        let section = |(entries, context): (Vec<Entry>, &Option<Vec<Sign>>)| {
             let first = entries.first()?.0;
             let last = entries.last()?.0;
             let range = if first == last { first.to_string() } else { format!("{first} to {last}") };
@@ -164,7 +166,7 @@ impl Diagram {
             if let Some(&first) = loops.get(&edge.from)
                 && edge.from == edge.to
             {
-                self.edges[first].label.extend([Glyph::Comma].into_iter().chain(edge.label));
+                self.edges[first].label.extend([Sign::COMMA].into_iter().chain(edge.label));
                 self.edges[first].bold |= edge.bold;
             } else {
                 if edge.from == edge.to {
@@ -177,11 +179,6 @@ impl Diagram {
     }
 }
 
-/// The name of a process, without arguments or quotes.
-fn is_identifier(glyph: &Glyph) -> bool {
-    matches!(glyph, Glyph::Constant(name) if is_plain_process_name(name))
-}
-
-fn tag(number: usize) -> Glyph {
-    Glyph::Text(format!("{number}: "))
+fn tag(number: usize) -> Sign {
+    Sign::Text(format!("{number}: "))
 }

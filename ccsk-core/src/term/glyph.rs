@@ -72,7 +72,9 @@ impl Operator {
     }
 }
 
-/// A relation symbol in each spelling.
+const PUNCTUATION: &str = ".()[]/";
+
+/// A symbol in each spelling.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Symbol {
     pub paper: &'static str,
@@ -108,10 +110,6 @@ pub(crate) enum Glyph {
     /// Stands on both sides of a prefix whose name needs quotes. Only a picture shows it,
     /// since there names stand as they are.
     Quote,
-    /// The mark of a class of related states.
-    Class(usize),
-    /// A wide space.
-    Quad,
     /// Words and numbers of a caption.
     Text(String),
 }
@@ -194,6 +192,35 @@ pub(crate) fn is_quoted_in_pictures(name: &Name) -> bool {
 }
 
 impl Glyph {
+    /// Its spellings, unless it holds a name or other text.
+    pub fn symbol(&self) -> Option<Symbol> {
+        use {Operator::*, Side::*};
+        let (paper, latex) = match self {
+            Self::Equals => (" = ", " = "),
+            Self::Semicolon => ("; ", r";\ "),
+            Self::Nil => ("0", r"\mathbf{0}"),
+            Self::Hole => ("•", r"{\bullet}"),
+            Self::Infix(Par) => (" | ", r" \mid "),
+            Self::Infix(Sum) => (" + ", " + "),
+            Self::Turn(Turn { operator: Par, side: Left }) => ("|L ", r"{\mid_{\mathrm{L}}}"),
+            Self::Turn(Turn { operator: Par, side: Right }) => ("|R ", r"{\mid_{\mathrm{R}}}"),
+            Self::Turn(Turn { operator: Sum, side: Left }) => ("+L ", r"{+_{\mathrm{L}}}"),
+            Self::Turn(Turn { operator: Sum, side: Right }) => ("+R ", r"{+_{\mathrm{R}}}"),
+            Self::Backslash => ("\\", r"\backslash "),
+            Self::OpenPair => return Some(Symbol { paper: "⟨", ascii: "<", latex: r"\langle " }),
+            Self::ClosePair => return Some(Symbol { paper: "⟩", ascii: ">", latex: r"\rangle " }),
+            Self::Comma => (", ", ", "),
+            Self::Punct('{') => ("{", r"\{"),
+            Self::Punct('}') => ("}", r"\}"),
+            Self::Punct(letter) => {
+                let at = PUNCTUATION.find(*letter)?;
+                (&PUNCTUATION[at..=at], &PUNCTUATION[at..=at])
+            }
+            _ => return None,
+        };
+        Some(Symbol { paper, ascii: paper, latex })
+    }
+
     /// The name of a channel, a key or a process.
     pub fn word(&self) -> Option<&str> {
         match self {
@@ -220,25 +247,13 @@ pub(crate) fn spell(glyphs: &[Glyph], notation: Notation) -> String {
                     out.push('"');
                 }
             }
-            Glyph::Equals => out.push_str(" = "),
-            Glyph::Semicolon => out.push_str("; "),
-            Glyph::Quad => out.push_str("    "),
-            Glyph::Class(number) => out.push_str(&format!(" ★{number}")),
-            Glyph::Nil => out.push('0'),
-            Glyph::Hole => out.push('•'),
-            Glyph::Infix(operator) => out.extend([' ', operator.symbol(), ' ']),
-            Glyph::Turn(turn) => out.extend([turn.operator.symbol(), turn.side.letter(), ' ']),
-            Glyph::Backslash => out.push('\\'),
-            Glyph::OpenPair => out.push(if ascii { '<' } else { '⟨' }),
-            Glyph::ClosePair => out.push(if ascii { '>' } else { '⟩' }),
-            Glyph::Comma => out.push_str(", "),
-            Glyph::Punct(symbol) => out.push(*symbol),
             Glyph::Arrow { backward, label } => {
                 let (tail, head) = if *backward { (" ~~ ", " ~~> ") } else { (" -- ", " --> ") };
                 out.extend([tail, &spell(label, notation), head]);
             }
             Glyph::Relation(symbol) => out.extend(["  ", if ascii { symbol.ascii } else { symbol.paper }, "  "]),
             Glyph::Text(text) => out.push_str(text),
+            other => out.extend(other.symbol().map(|symbol| if ascii { symbol.ascii } else { symbol.paper })),
         }
     }
     out

@@ -13,6 +13,7 @@ pub(crate) mod gates;
 pub(crate) mod glyph;
 mod habits;
 pub(crate) mod hiding;
+pub(crate) mod latex;
 pub(crate) mod linker;
 pub(crate) mod listed;
 pub(crate) mod name;

@@ -179,10 +179,6 @@ impl Tree {
         &self.free
     }
 
-    /// The restriction that makes a port private.
-    pub fn binder(&self, port: Port) -> Option<NodeId> {
-        port.private_channel().map(|channel| self.restrictions[channel].0)
-    }
 
     /// The operators above a node that a proof label can see, innermost first.
     pub fn operators_above(&self, node: NodeId) -> impl Iterator<Item = NodeId> {

@@ -3,7 +3,6 @@
 use std::cell::OnceCell;
 
 use super::geometry::{Frame, Point};
-use crate::index::scatter;
 
 /// The room between slots, and between the lines at one slot.
 const GAP: f64 = 8.0;
@@ -210,8 +209,11 @@ impl Grid {
             spans[slot.panel] =
                 [low.min(slot.across - slot.size[1] / 2.0 - slot.lead), high.max(slot.across + slot.size[1] / 2.0)];
         }
-        let shift = |[low, high]: [f64; 2]| (end - low, end += high - low + panel_gap).0;
-        let shifts: Vec<f64> = spans.into_iter().map(shift).collect();
+        let mut shifts = Vec::new();
+        for [low, high] in spans {
+            shifts.push(end - low);
+            end += high - low + panel_gap;
+        }
         for slot in self.slots.iter_mut() {
             slot.across += shifts[slot.panel];
         }
@@ -246,4 +248,12 @@ impl Grid {
         let (centre, thickness) = self.layers[self.slots[slot].layer];
         [centre + (self.side(slot, neighbour) as f64 - 0.5) * thickness, self.port(slot, neighbour)]
     }
+}
+
+/// A number that looks random, and is the same on every machine (SplitMix64).
+fn scatter(seed: u64) -> u64 {
+    let mut bits = seed.wrapping_add(0x9e37_79b9_7f4a_7c15);
+    bits = (bits ^ (bits >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    bits = (bits ^ (bits >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
+    bits ^ (bits >> 31)
 }

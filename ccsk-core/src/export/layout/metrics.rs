@@ -1,9 +1,7 @@
 //! The size of text, never too small and seldom a tenth too large.
 
 use super::geometry::Point;
-use crate::term::glyph::{Glyph, Operator, columns, pictured, pictured_name};
-use crate::term::name::Action;
-use crate::term::quoting::is_plain_process_name;
+use crate::export::sign::{Role, Sign, has_width};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Font {
@@ -32,13 +30,13 @@ impl Font {
     /// The empty row that DOT has above a caption.
     pub const SPACER: f64 = 10.0;
 
-    pub fn width(self, glyphs: &[Glyph], points: f64) -> f64 {
-        glyphs.iter().map(if self == Self::Tex { tex_glyph } else { graphviz_glyph }).sum::<f64>() * points / 10.0
+    pub fn width(self, signs: &[Sign], points: f64) -> f64 {
+        signs.iter().map(if self == Self::Tex { tex_sign } else { graphviz_sign }).sum::<f64>() * points / 10.0
     }
 
     /// Text of so many points, with a margin on each side.
-    pub fn size(self, glyphs: &[Glyph], points: f64, margin: f64) -> Point {
-        [self.width(glyphs, points), points].map(|side| side + 2.0 * margin)
+    pub fn size(self, signs: &[Sign], points: f64, margin: f64) -> Point {
+        [self.width(signs, points), points].map(|side| side + 2.0 * margin)
     }
 
     /// The room around a whole picture.
@@ -65,7 +63,8 @@ fn tex_letter(letter: char) -> f64 {
         'M' | 'W' => 10.0,
         _ if letter.is_uppercase() => 7.6,
         _ if letter.is_ascii() => 5.1,
-        _ => 6.0 * columns(letter.encode_utf8(&mut [0; 4])) as f64,
+        _ if has_width(letter) => 6.0,
+        _ => 0.0,
     }
 }
 
@@ -73,25 +72,27 @@ fn typewriter(text: &str) -> f64 {
     text.chars().map(|letter| if letter.is_ascii() { 5.25 } else { tex_letter(letter) }).sum()
 }
 
-fn tex_glyph(glyph: &Glyph) -> f64 {
-    match glyph {
-        Glyph::Punct('(' | ')') | Glyph::OpenPair | Glyph::ClosePair => 3.9,
-        Glyph::Punct('/' | '{' | '}') | Glyph::Backslash | Glyph::Comma => 5.0,
-        Glyph::Punct(_) => 2.8,
-        Glyph::Infix(Operator::Par) => 8.4,
-        Glyph::Infix(Operator::Sum) => 12.3,
-        Glyph::Turn(turn) => 6.3 + if turn.operator == Operator::Par { 2.8 } else { 7.8 },
-        Glyph::Quote => 0.0,
-        Glyph::Class(number) => 7.8 + 5.0 * number.to_string().len() as f64,
-        Glyph::Action(Action::Name(name) | Action::CoName(name)) if name.needs_quotes() => {
-            typewriter(&pictured_name(name))
-        }
-        Glyph::Constant(name) if !is_plain_process_name(name) => typewriter(&pictured(std::slice::from_ref(glyph))),
-        Glyph::Action(action) => {
-            0.9 + action.name().map_or(4.7, |name| pictured_name(name).chars().map(tex_letter).sum())
-        }
-        other => 0.9 + pictured(std::slice::from_ref(other)).chars().map(tex_letter).sum::<f64>(),
+fn tex_sign(sign: &Sign) -> f64 {
+    match sign {
+        Sign::Symbol(symbol) => match (symbol.role, symbol.plain) {
+            _ if symbol.tex.is_empty() => 0.0,
+            (Role::Punctuation, "(" | ")" | "⟨" | "⟩") => 3.9,
+            (Role::Punctuation, "/" | "{" | "}") | (Role::Postfix | Role::Separator, _) => 5.0,
+            (Role::Punctuation, _) => 2.8,
+            (Role::Infix, " | ") => 8.4,
+            (Role::Infix, _) => 12.3,
+            (Role::Subscripted, plain) => 6.3 + if plain.starts_with('|') { 2.8 } else { 7.8 },
+            (Role::Zero | Role::Other, plain) => tex_word(plain),
+        },
+        Sign::Class(number) => 7.8 + 5.0 * number.to_string().len() as f64,
+        Sign::Name(name) if name.is_typewriter => typewriter(&name.plain),
+        Sign::Name(name) if name.plain == "τ" => 0.9 + 4.7,
+        other => tex_word(&other.plain()),
     }
+}
+
+fn tex_word(text: &str) -> f64 {
+    0.9 + text.chars().map(tex_letter).sum::<f64>()
 }
 
 fn graphviz_letter(letter: char) -> f64 {
@@ -105,18 +106,20 @@ fn graphviz_letter(letter: char) -> f64 {
         '%' | '@' | 'm' | 'M' | 'W' => 10.2,
         'A'..='Z' => 7.7,
         _ if letter.is_ascii() => 6.5,
+        _ if !has_width(letter) => 0.0,
+        ..'\u{530}' => 7.7,
         // Scripts beyond Cyrillic may have square letters.
-        _ => (if letter < '\u{530}' { 7.7 } else { 10.2 }) * columns(letter.encode_utf8(&mut [0; 4])) as f64,
+        _ => 10.2,
     }
 }
 
-fn graphviz_glyph(glyph: &Glyph) -> f64 {
+fn graphviz_sign(sign: &Sign) -> f64 {
     let width = |text: &str| text.chars().map(graphviz_letter).sum::<f64>();
     // Graphviz rounds each stretch of text up, and a bar, a subscript or a change of font starts a new one.
-    match glyph {
-        Glyph::Turn(turn) => 1.5 + graphviz_letter(turn.operator.symbol()) + graphviz_letter(turn.side.letter()),
-        Glyph::Action(Action::CoName(name)) => 1.5 + width(&pictured_name(name)),
-        Glyph::Infix(_) | Glyph::Backslash | Glyph::Comma => 1.5 + width(&pictured(std::slice::from_ref(glyph))),
-        other => width(&pictured(std::slice::from_ref(other))),
+    match (sign, sign.role()) {
+        (_, Some(Role::Subscripted)) => 1.5 + width(sign.plain().trim_end()),
+        (_, Some(Role::Infix | Role::Postfix | Role::Separator)) => 1.5 + width(&sign.plain()),
+        (Sign::Name(name), _) if name.barred > 0 => 1.5 + width(&name.plain),
+        _ => width(&sign.plain()),
     }
 }

@@ -13,7 +13,7 @@ use super::routes::{Route, Routes, routes};
 use super::strokes::{Form, LABEL_GAP, LOOP, Wish};
 use super::tracks::{Track, label_place};
 use crate::export::diagram::{Diagram, Edge, Line};
-use crate::export::options::Orientation;
+use crate::export::style::Orientation;
 
 /// The most slots for which single arcs are sought. The time for that is quadratic.
 const MOST_ROUTED: usize = 220;

@@ -72,8 +72,8 @@ pub use term::latex::latex_warnings;
 pub use term::name::{Action, Key, Name};
 pub use term::process::Process;
 pub use term::reachability::Unreachable;
-pub use text::encoding::read_text;
+pub use text::encoding::{LoadError, read_text};
 pub use text::error::{ParseError, ParseErrorKind};
-pub use text::model::{LoadError, Model};
+pub use text::model::Model;
 #[doc(hidden)]
 pub use text::{macro_support, repetition};

@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
-use ccsk_core::Model;
 use ccsk_core::macro_support::check_model;
+use ccsk_core::read_text;
 use proc_macro2::{Ident, TokenStream, TokenTree};
 use quote::quote;
 use syn::parse::{ParseStream, Parser};
@@ -13,8 +13,8 @@ pub fn model(krate: &TokenTree, input: TokenStream) -> syn::Result<TokenStream> 
     let (written, name) = arguments.parse2(input)?;
     let error = |message: String| syn::Error::new(written.span(), message);
     let (file, path) = open(&written).map_err(error)?;
-    let model = Model::read(file, written.value()).map_err(|fault| error(fault.to_string()))?;
-    check_model(&model, name.as_deref()).map_err(|fault| error(fault.to_string()))?;
+    let text = read_text(file, written.value()).map_err(|fault| error(fault.to_string()))?;
+    check_model(&text, &written.value(), name.as_deref()).map_err(|fault| error(fault.to_string()))?;
     let path = path.to_str().ok_or_else(|| error("the path of the file is not Unicode".into()))?;
     let name = name.map_or(quote!(None), |name| quote!(Some(#name)));
     // Including the bytes tells Cargo to rebuild when the file changes.

@@ -179,7 +179,6 @@ impl Tree {
         &self.free
     }
 
-
     /// The operators above a node that a proof label can see, innermost first.
     pub fn operators_above(&self, node: NodeId) -> impl Iterator<Item = NodeId> {
         std::iter::successors(self.operators[node.index()], |operator| self.operators[operator.index()])

@@ -89,6 +89,10 @@ pub(crate) enum Trouble {
 }
 
 impl Trouble {
+    pub(crate) fn overflow() -> Self {
+        Self::Wrong("the result overflows 64 bits".into())
+    }
+
     pub(crate) fn too_many_items() -> Self {
         Self::TooLarge(format!("a list would have more than the limit of {MOST_ITEMS} items"))
     }
@@ -97,6 +101,14 @@ impl Trouble {
 impl Value {
     pub(crate) fn list(items: impl IntoIterator<Item = Self>) -> Result<Self, Trouble> {
         Items::new(items).map(Self::List)
+    }
+
+    pub(crate) fn range(start: &Self, end: &Self) -> Result<Self, Trouble> {
+        Ok(Self::Range(start.number()?, end.number()?))
+    }
+
+    pub(crate) fn inclusive_range(start: &Self, last: &Self) -> Result<Self, Trouble> {
+        Ok(Self::Range(start.number()?, last.number()?.checked_add(1).ok_or_else(Trouble::overflow)?))
     }
 
     pub(crate) fn listed(self) -> Result<Self, Trouble> {

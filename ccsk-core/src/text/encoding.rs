@@ -1,16 +1,17 @@
 //! Bytes to text: the one place that knows about encodings.
 
+use std::fmt;
 use std::io::Read;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::error::{ParseError, ParseErrorKind};
 use super::lexer::{MAX_TEXT, too_long};
-use super::model::LoadError;
 use crate::term::characters::is_line_break;
+use crate::term::glyph::debug_as_display;
 use crate::term::quoting::unquote;
 use crate::term::span::Span;
 
-/// Reads UTF-8 or UTF-16 text, as [`Model::read`](crate::Model::read) does, for
+/// Reads UTF-8 or UTF-16 text, as `Model::read` does, for
 /// a formula or any other input. Errors call the source `name`.
 pub fn read_text(source: impl Read, name: impl AsRef<Path>) -> Result<String, LoadError> {
     let name = name.as_ref();
@@ -87,4 +88,44 @@ fn refuse(read: &str, message: &str) -> ParseError {
     ParseError::new(ParseErrorKind::Encoding, message)
         .at(read, Span::new(read.len()..read.len()))
         .with_help("save the file as UTF-8")
+}
+
+/// Why a model could not be loaded.
+#[non_exhaustive]
+pub enum LoadError {
+    /// The file could not be read.
+    #[non_exhaustive]
+    Io {
+        /// The file.
+        path: PathBuf,
+        /// What the system said.
+        error: std::io::Error,
+    },
+    /// The contents are not a model.
+    Parse(ParseError),
+}
+
+impl fmt::Display for LoadError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Io { path, error } => write!(f, "cannot read {}: {error}", path.display()),
+            Self::Parse(error) => write!(f, "{error}"),
+        }
+    }
+}
+
+debug_as_display!(LoadError);
+
+impl std::error::Error for LoadError {}
+
+impl From<ParseError> for LoadError {
+    fn from(error: ParseError) -> Self {
+        Self::Parse(error)
+    }
+}
+
+impl LoadError {
+    pub(crate) fn unreadable(path: &Path, error: std::io::Error) -> Self {
+        Self::Io { path: path.into(), error }
+    }
 }

@@ -59,10 +59,20 @@ struct Details {
 #[derive(Clone, PartialEq, Eq)]
 struct Place {
     span: Span,
+    related: Option<Span>,
     line: usize,
     column: usize,
+    /// Whether the line is one of a Rust file. The text of a macro is spaced anew, so the column is not.
+    is_in_rust: bool,
     excerpt: String,
     marks: String,
+}
+
+/// From a byte of a macro's text on, it stands on this line of the Rust file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct RustLine {
+    pub start: u32,
+    pub number: u32,
 }
 
 /// Characters of a long line that are shown on each side of the place.
@@ -98,7 +108,7 @@ impl Place {
         }
         excerpt.push_str(if keep < after.len() { "…" } else { "" });
         marks.truncate(marks.trim_end().len());
-        Self { span, line, column: columns(before) + 1, excerpt, marks }
+        Self { span, related, line, column: columns(before) + 1, is_in_rust: false, excerpt, marks }
     }
 }
 
@@ -124,6 +134,21 @@ impl ParseError {
             place.line += lines;
             place.span = Span::new(start..end);
         }
+        self
+    }
+
+    /// For an error in the text of a macro: shows just its line of the Rust file, under that number.
+    pub(crate) fn on_lines(mut self, text: &str, lines: &[RustLine]) -> Self {
+        let Some(Place { span, related, .. }) = self.0.place else { return self };
+        let after = lines.partition_point(|line| line.start <= span.start);
+        let Some(line) = lines[..after].last() else { return self };
+        let end = lines.get(after).map_or(text.len(), |next| next.start as usize);
+        let within = |span: Span| Span {
+            start: span.start.saturating_sub(line.start),
+            end: span.end.saturating_sub(line.start),
+        };
+        let shown = Place::new(&text[line.start as usize..end], within(span), related.map(within));
+        self.0.place = Some(Place { span, related, line: line.number as usize, is_in_rust: true, ..shown });
         self
     }
 
@@ -174,6 +199,7 @@ impl fmt::Display for ParseError {
         let Details { message, note, help, file, place, .. } = &*self.0;
         f.write_str(message)?;
         match (file, place) {
+            (Some(file), Some(at)) if at.is_in_rust => write!(f, "\n --> {file}:{}", at.line)?,
             (Some(file), Some(at)) => write!(f, "\n --> {file}:{}:{}", at.line, at.column)?,
             (None, Some(at)) => write!(f, "\n --> line {}, column {}", at.line, at.column)?,
             (Some(file), None) => write!(f, "\n --> {file}")?,

@@ -4,12 +4,14 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::dead_text::add_dead_actions;
+use super::entry::Replacements;
 use super::error::ParseError;
 use super::instantiate::Instantiator;
 use super::operand::Operand;
-use super::script::{Declaration, Definition, Script};
+use super::script::{Definition, Script};
 use super::template::Template;
-use super::values::evaluate::{Environment, Evaluated, Failure};
+use super::values::evaluate::{Environment, Evaluated, Failure, Splices};
 use super::values::expression::wrong_count;
 use crate::term::builder::Term;
 use crate::term::definitions::Definitions;
@@ -26,9 +28,6 @@ const MOST_CALLS: usize = 500_000;
 
 /// The calls that an error lists at each end of the way to it.
 const CALLS_SHOWN: usize = 3;
-
-/// Values that take the place of some constants.
-pub(super) type Replacements = FxHashMap<Arc<str>, Value>;
 
 /// A definition, with values for its parameters.
 struct Call {
@@ -47,7 +46,7 @@ struct Calls<'s> {
     /// The one whose body is being expanded.
     current: Option<usize>,
     /// The values of the splices outside all repetitions, which domains may use.
-    splices: Arc<[Option<Value>]>,
+    splices: Splices,
 }
 
 /// A script without its values.
@@ -58,96 +57,57 @@ pub(super) struct Expanded {
     pub term: Term,
 }
 
-impl Script {
-    /// The constants and the enums.
-    pub fn environment(&self, replacements: &Replacements, operands: &[Operand]) -> Result<Environment, ParseError> {
-        let mut environment = Environment::default();
-        environment.splices = Operand::values(operands);
-        let is_constant = |declaration: &Declaration| matches!(declaration, Declaration::Constant(_));
-        let (constants, enums): (Vec<_>, Vec<_>) = self.declarations.iter().partition(|entry| is_constant(&entry.2));
-        for (name, span, declaration) in enums.into_iter().chain(constants) {
-            let value = match (replacements.get(name), declaration) {
-                (Some(value), _) => Ok(value.clone()),
-                (None, Declaration::Constant(expression)) => environment.value(expression),
-                (None, Declaration::Enum(symbols)) => {
-                    Value::list(symbols.iter().map(|(symbol, _)| Value::Symbol(symbol.clone())))
-                        .map_err(|trouble| trouble.at(*span))
-                }
-            };
-            let value = value.map_err(|failure| failure.in_text(&self.text, &format!(", in `{name}`")))?;
-            environment.globals.insert(name.clone(), value);
-        }
-        Ok(environment)
-    }
-
-    /// The last term or, without one, a call of the first definition.
-    pub fn main(&self) -> Result<Template, ParseError> {
-        match (&self.last, self.definitions.first()) {
-            (Some((_, last)), _) => Ok(last.clone()),
-            (None, Some(Definition { name, span, parameters, .. })) if !parameters.is_empty() => {
-                let error = wrong_count(name, parameters.len(), 0).at(&self.text, *span);
-                Err(error.with_help(format!("end with the call that you mean, as in `{name}(…)`")))
-            }
-            (None, first) => Ok(Template::of_call(first.map(|first| (first.name.clone(), first.span)), Vec::new())),
-        }
-    }
-
-    pub fn expand(
-        &self,
-        root: &Template,
-        environment: Environment,
-        operands: &[Operand],
-    ) -> Result<Expanded, ParseError> {
-        let mut calls = Calls {
-            script: self,
-            all: Vec::new(),
-            numbers: FxHashMap::default(),
-            current: None,
-            splices: environment.splices.clone(),
+pub(super) fn expand(
+    script: &Script,
+    root: &Template,
+    replacements: &Replacements,
+    operands: &[Operand],
+) -> Result<Expanded, ParseError> {
+    let environment = script.environment(replacements, Operand::values(operands))?;
+    let mut calls = Calls {
+        script,
+        all: Vec::new(),
+        numbers: FxHashMap::default(),
+        current: None,
+        splices: environment.splices.clone(),
+    };
+    let mut instantiator = Instantiator::new(script, environment, operands);
+    let (term, bodies) = calls.instantiate_all(root, &mut instantiator).map_err(|failure| calls.error(failure))?;
+    let told = |fault: Fault| {
+        let way = match *fault.error.cause() {
+            Cause::Unguarded(id) if script.has_values => calls.way_to(id.index()),
+            _ => None,
         };
-        let mut instantiator = Instantiator::new(self, environment, operands);
-        let (term, bodies) = calls.instantiate_all(root, &mut instantiator).map_err(|failure| calls.error(failure))?;
-        let told = |fault: Fault| {
-            let way = match *fault.error.cause() {
-                Cause::Unguarded(id) if self.has_values => calls.way_to(id.index()),
-                _ => None,
-            };
-            self.told(fault).with_note(way)
-        };
-        let mut linker = Linker::of(bodies).map_err(told)?;
-        let mut pieces = linker.localise(term).map_err(told)?;
-        instantiator.scopes.fill_in(&mut pieces, &mut linker).map_err(|failure| failure.in_text(&self.text, ""))?;
-        let definitions = linker.finish().map_err(told)?;
-        let Instantiator { mut remarks, reached, mut environment, .. } = instantiator;
-        for habit in self.habits() {
-            remarks.add_habit(habit);
-        }
-        if self.has_values {
-            self.add_dead_actions(root, &reached, &mut environment, &mut remarks);
-        }
-        Ok(Expanded { term: Term::using(&definitions, pieces).with_remarks(remarks), definitions })
+        script.told(fault).with_note(way)
+    };
+    let mut linker = Linker::of(bodies).map_err(told)?;
+    let mut pieces = linker.localise(term).map_err(told)?;
+    instantiator.scopes.fill_in(&mut pieces, &mut linker).map_err(|failure| failure.in_text(&script.text, ""))?;
+    let definitions = linker.finish().map_err(told)?;
+    let Instantiator { mut remarks, reached, mut environment, .. } = instantiator;
+    for habit in script.habits() {
+        remarks.add_habit(habit);
     }
-
-    /// The process of the last term.
-    pub fn process(&self, operands: &[Operand]) -> Result<Process, ParseError> {
-        let expanded = self.expand(&self.main()?, self.environment(&Replacements::default(), operands)?, operands)?;
-        expanded.term.check().map_err(|fault| self.told(fault))
+    if script.has_values {
+        add_dead_actions(script, root, &reached, &mut environment, &mut remarks);
     }
-
-    pub fn told(&self, fault: Fault) -> ParseError {
-        let is_about_keys = matches!(fault.error.cause(), Cause::Unreachable(_) | Cause::RepeatedKey);
-        let error = fault.in_text(&self.text, self.source, &Vec::from_iter(self.names()));
-        match self.keys_named_after_variables.first() {
-            Some(habit) if is_about_keys => error.with_help(habit),
-            _ => error,
-        }
-    }
+    Ok(Expanded { term: Term::using(&definitions, pieces).with_remarks(remarks), definitions })
 }
 
-type Bodies = Vec<(String, Span, Term)>;
+/// The process of the last term.
+pub(super) fn process_of(script: &Script, operands: &[Operand]) -> Result<Process, ParseError> {
+    let expanded = expand(script, &script.main()?, &Replacements::default(), operands)?;
+    expanded.term.check().map_err(|fault| script.told(fault))
+}
+
+type Instances = Vec<(String, Span, Term)>;
 
 impl<'s> Calls<'s> {
-    fn instantiate_all(&mut self, root: &Template, instantiator: &mut Instantiator<'s>) -> Evaluated<(Term, Bodies)> {
+    fn instantiate_all(
+        &mut self,
+        root: &Template,
+        instantiator: &mut Instantiator<'s>,
+    ) -> Evaluated<(Term, Instances)> {
         let script = self.script;
         if !script.has_values {
             for Definition { name, span, .. } in script.definitions.iter() {
@@ -161,7 +121,7 @@ impl<'s> Calls<'s> {
             Ok(Term::new(instantiator.instantiate(template, arguments, &mut name)?.into()))
         };
         let term = instantiate(self, root, Vec::new())?;
-        let mut bodies = Bodies::new();
+        let mut bodies = Instances::new();
         while let Some(call) = self.all.get_mut(bodies.len()) {
             let name = call.name.to_string();
             let arguments = std::mem::take(&mut call.arguments);

@@ -4,16 +4,18 @@
 
 use std::fmt::Display;
 
-use super::error::{ParseError, ParseErrorKind};
-use super::expand::Replacements;
-use super::model::{LoadError, Model};
-pub use super::operand::{AsName, Operand, PrintsAsName};
+use super::encoding::LoadError;
+use super::entry::Replacements;
+use super::error::ParseError;
+use super::expand::{expand, process_of};
+use super::model::Model;
 use super::script::{Script, Source};
-pub use super::values::expression::Role;
 use crate::term::builder::Term;
 use crate::term::process::Process;
 use crate::term::quoting::quote;
-use crate::term::reachability::Unreachable;
+
+pub use super::operand::{AsName, Operand, PrintsAsName};
+pub use super::values::expression::Role;
 
 /// Whether a macro was given a string or bare tokens.
 #[derive(Clone, Copy)]
@@ -35,22 +37,12 @@ impl From<Written> for Source {
 
 /// Checks the text of a macro, and gives the role of each splice in the order of the text.
 pub fn check(text: &str, written: Written) -> Result<Vec<Role>, Vec<ParseError>> {
-    let (script, roles) = Script::checked(text, written.into())?;
-    // A splice may bring the missing partner, or the name on which two prefixes meet.
-    let may_mend = |error: &ParseError| match error.kind() {
-        ParseErrorKind::Unreachable(Unreachable::Restricted) => !roles.is_empty(),
-        ParseErrorKind::Unreachable(Unreachable::SharedKey) => roles.iter().any(|role| *role != Role::Term),
-        _ => false,
-    };
-    match if script.has_values { script.main().map(drop) } else { script.process(&[]).map(drop) } {
-        Err(error) if !may_mend(&error) => Err(vec![error]),
-        _ => Ok(roles),
-    }
+    Script::of_macro(text, written.into()).map(|(_, roles)| roles)
 }
 
 /// Checks that a model has the process that `include_ccsk!` asks for.
-pub fn check_model(model: &Model, name: Option<&str>) -> Result<(), ParseError> {
-    model.check(name)
+pub fn check_model(text: &str, file: &str, name: Option<&str>) -> Result<(), ParseError> {
+    Script::of_included(text, file, name).map(drop)
 }
 
 /// A string among the tokens of a macro, as a quoted name.
@@ -62,14 +54,14 @@ pub fn quoted(text: &str) -> String {
 #[track_caller]
 pub fn assemble(text: &str, written: Written, operands: &[Operand]) -> Process {
     let script = script(text, written);
-    or_panic(script.process(operands), &script)
+    or_panic(process_of(&script, operands), &script)
 }
 
 /// As `assemble`, for the body of a repetition that has definitions of its own.
 #[track_caller]
 pub fn assemble_term(text: &str, written: Written, operands: &[Operand]) -> Term {
     let script = script(text, written);
-    let expand = || script.expand(&script.main()?, script.environment(&Replacements::default(), operands)?, operands);
+    let expand = || expand(&script, &script.main()?, &Replacements::default(), operands);
     or_panic(expand(), &script).term
 }
 

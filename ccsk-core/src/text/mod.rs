@@ -5,7 +5,9 @@
 
 mod dead_text;
 pub(crate) mod dialects;
+mod early;
 pub(crate) mod encoding;
+mod entry;
 pub(crate) mod error;
 mod expand;
 pub(crate) mod faults;
@@ -16,6 +18,7 @@ pub(crate) mod lexer;
 pub mod macro_support;
 pub(crate) mod model;
 mod operand;
+mod parse_names;
 mod parser;
 pub mod repetition;
 mod resolve;

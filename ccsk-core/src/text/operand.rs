@@ -1,9 +1,9 @@
 //! What a macro splices into its text.
 
 use std::fmt::Display;
-use std::sync::Arc;
 
 use super::values::data::Data;
+use super::values::evaluate::Splices;
 use crate::term::builder::Term;
 use crate::term::glyph::abridge;
 use crate::term::name::{Action, Name};
@@ -94,7 +94,7 @@ impl Operand {
     /// In an expression. It panics if the value is too large.
     #[track_caller]
     pub fn value<T: Data + ?Sized>(value: &T) -> Self {
-        match Value::parse(&value.spelt()) {
+        match value.value(&Value::parse) {
             Ok(value) => Self(Content::Value(value)),
             Err(error) => panic!("the spliced value cannot stand in an expression: {error}"),
         }
@@ -105,7 +105,7 @@ impl Operand {
         Self(Content::Rounds(rounds))
     }
 
-    pub(super) fn values(operands: &[Self]) -> Arc<[Option<Value>]> {
+    pub(super) fn values(operands: &[Self]) -> Splices {
         operands
             .iter()
             .map(|operand| if let Content::Value(value) = &operand.0 { Some(value.clone()) } else { None })
@@ -129,21 +129,24 @@ impl Operand {
 /// A value that is spliced in where a name stands.
 pub struct AsName<'v, T: ?Sized>(pub &'v T);
 
-/// The text of such a value.
-pub struct SplicedName {
-    text: String,
-    /// Whether the value is a process, and more than one action.
-    is_a_model: bool,
+/// Such a value, once its type is known.
+pub enum SplicedName {
+    /// An action, a name, or a process that is one action.
+    Action(Action),
+    /// What any other process prints as.
+    Model(String),
+    /// What anything else prints as.
+    Text(String),
 }
 
 /// An inherent method comes before that of a trait, so a process gets this one.
 impl<T: Splice + Display + ?Sized> AsName<'_, T> {
-    /// Its text.
+    /// Its action.
     pub fn spliced_name(&self) -> SplicedName {
-        let pieces = self.0.term().pieces;
-        let is_one_action =
-            pieces.len() == 2 && matches!(pieces[0].0, Piece::Prefix(_, None)) && matches!(pieces[1].0, Piece::Nil);
-        SplicedName { text: self.0.to_string(), is_a_model: !is_one_action }
+        match &Vec::from(self.0.term().pieces)[..] {
+            [(Piece::Prefix(action, None), _), (Piece::Nil, _)] => SplicedName::Action(action.clone()),
+            _ => SplicedName::Model(self.0.to_string()),
+        }
     }
 }
 
@@ -155,35 +158,35 @@ pub trait PrintsAsName {
 
 impl<T: Display + ?Sized> PrintsAsName for AsName<'_, T> {
     fn spliced_name(&self) -> SplicedName {
-        SplicedName { text: self.0.to_string(), is_a_model: false }
+        SplicedName::Text(self.0.to_string())
     }
 }
 
 impl SplicedName {
     pub(super) fn action(&self, is_barred: bool) -> Result<Action, Trouble> {
-        if self.is_a_model {
-            return Err(Trouble::Wrong(format!(
-                "the process `{}` is spliced in where the name of an action stands; a process takes no values, no key \
-                 and no continuation, so build it with a Rust function and splice that in alone",
-                abridge(&self.text, 60)
-            )));
+        let action = match self {
+            Self::Action(action) => action.clone(),
+            Self::Text(label) => action_of(label).map_err(Trouble::Wrong)?,
+            Self::Model(text) => {
+                return Err(Trouble::Wrong(format!(
+                    "the process `{}` is spliced in where the name of an action stands; a process takes no values, \
+                     no key and no continuation, so build it with a Rust function and splice that in alone",
+                    abridge(text, 60)
+                )));
+            }
+        };
+        match action {
+            Action::Tau if is_barred => Err(Trouble::Wrong("`τ` has no complement".into())),
+            _ if is_barred => Ok(action.complement()),
+            _ => Ok(action),
         }
-        spliced_action(&self.text, is_barred)
     }
 }
 
 /// Any label, except a row of names with spaces between them, which is far more often a slip than a label.
-fn spliced_action(label: &str, is_barred: bool) -> Result<Action, Trouble> {
-    let refuse = |message| Err(Trouble::Wrong(message));
+fn action_of(label: &str) -> Result<Action, String> {
     if label.contains(' ') && label.split(' ').all(is_plain_name) {
-        return refuse(format!(
-            "`{label}` is not an action, but several; if it is one label, splice `{}`",
-            quote(label)
-        ));
+        return Err(format!("`{label}` is not an action, but several; if it is one label, splice `{}`", quote(label)));
     }
-    match Action::from_label(label) {
-        Err(error) => refuse(format!("`{label}` is not an action: {error}")),
-        Ok(Action::Tau) if is_barred => refuse("`τ` has no complement".into()),
-        Ok(action) => Ok(if is_barred { action.complement() } else { action }),
-    }
+    Action::from_label(label).map_err(|error| format!("`{label}` is not an action: {error}"))
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::dialects;
-use super::error::{ParseError, ParseErrorKind};
+use super::error::{ParseError, ParseErrorKind, RustLine};
 use super::faults::redefined;
 use super::lexer::{Cursor, Dialect, Token};
 use super::parser::{DIVERGENCE, Parser};
@@ -48,6 +48,10 @@ pub(super) enum Declaration {
 pub(super) struct Script {
     pub text: String,
     pub source: Source,
+    /// What errors call the text.
+    pub file: Option<String>,
+    /// For the text of a macro, where its parts stand in the Rust file.
+    pub lines: Vec<RustLine>,
     pub definitions: Vec<Definition>,
     pub numbers: FxHashMap<Arc<str>, usize>,
     /// In the order of the text.
@@ -62,10 +66,29 @@ pub(super) struct Script {
     /// A line for each, which only the parser can see.
     pub keys_named_after_variables: Vec<String>,
     /// Whether the last definition is that of `@`, which is not in the text.
-    defines_divergence: bool,
+    pub defines_divergence: bool,
 }
 
 impl Script {
+    pub fn empty(text: &str, source: Source) -> Self {
+        Self {
+            text: text.to_owned(),
+            source,
+            file: None,
+            lines: Vec::new(),
+            definitions: Vec::new(),
+            numbers: FxHashMap::default(),
+            declarations: Vec::new(),
+            declaration_numbers: FxHashMap::default(),
+            sets: FxHashMap::default(),
+            last: None,
+            has_values: false,
+            commands: Vec::new(),
+            keys_named_after_variables: Vec::new(),
+            defines_divergence: false,
+        }
+    }
+
     /// Also gives the names that the text uses, which are not checked yet.
     pub fn parse(text: &str, source: Source) -> Result<(Self, Names), ParseError> {
         let has_definitions = text.contains(['=', '＝']);
@@ -78,20 +101,7 @@ impl Script {
         };
         let mut cursor = Cursor::new(text, dialect)?;
         let mut parser = Parser::new(source == Source::Tokens);
-        let mut script = Self {
-            text: text.to_owned(),
-            source,
-            definitions: Default::default(),
-            numbers: Default::default(),
-            declarations: Default::default(),
-            sets: Default::default(),
-            last: None,
-            has_values: false,
-            commands: Default::default(),
-            declaration_numbers: FxHashMap::default(),
-            keys_named_after_variables: Vec::new(),
-            defines_divergence: false,
-        };
+        let mut script = Self::empty(text, source);
         let read = if has_statements {
             script.statements(&mut cursor, &mut parser)
         } else {

@@ -28,22 +28,30 @@ impl Trouble {
     pub fn at(self, span: Span) -> Failure {
         Failure { trouble: self, span }
     }
+
+    pub fn without_place(self) -> ParseError {
+        self.with_context("")
+    }
+
+    fn with_context(self, context: &str) -> ParseError {
+        match self {
+            Self::Wrong(message) => ParseError::new(ParseErrorKind::Value, message + context),
+            Self::TooLarge(message) => ParseError::new(ParseErrorKind::TooLarge, message + context),
+            Self::Relabelling(message) => ParseError::new(ParseErrorKind::Relabelling, message + context)
+                .with_help("the new name comes first, and each old name has one"),
+        }
+    }
 }
 
 impl Failure {
     /// `context` follows the message, as in " in `Queue([])`".
     pub fn in_text(self, text: &str, context: &str) -> ParseError {
-        let (kind, message) = match self.trouble {
-            Trouble::Wrong(message) => (ParseErrorKind::Value, message),
-            Trouble::TooLarge(message) => (ParseErrorKind::TooLarge, message),
-            Trouble::Relabelling(message) => {
-                let error = ParseError::new(ParseErrorKind::Relabelling, message + context).at(text, self.span);
-                return error.with_help("the new name comes first, and each old name has one");
-            }
-        };
-        ParseError::new(kind, message + context).at(text, self.span)
+        self.trouble.with_context(context).at(text, self.span)
     }
 }
+
+/// The value of each splice that stands in an expression, by its number.
+pub(crate) type Splices = Arc<[Option<Value>]>;
 
 /// What the words of expressions stand for.
 #[derive(Default)]
@@ -52,13 +60,13 @@ pub(crate) struct Environment {
     pub globals: FxHashMap<Arc<str>, Value>,
     pub variables: Vec<Value>,
     /// The values of the splices, by their numbers.
-    pub splices: Arc<[Option<Value>]>,
+    pub splices: Splices,
     steps: usize,
 }
 
 impl Value {
     /// The value of a text in which each word is a symbol.
-    pub fn parse(text: &str) -> Result<Self, ParseError> {
+    pub(crate) fn parse(text: &str) -> Result<Self, ParseError> {
         let expression = Cursor::whole(text, |cursor| Names::default().expression(cursor))?;
         Environment::default().value(&expression).map_err(|failure| failure.in_text(text, ""))
     }
@@ -127,7 +135,7 @@ impl Environment {
 /// For an operation that needs all of its operands.
 fn applied(operation: Operation, operands: &[Value]) -> Result<Value, Trouble> {
     let number = |place: usize| operands[place].number();
-    let checked = |result: Option<i64>| result.map(Value::Int).ok_or_else(overflow);
+    let checked = |result: Option<i64>| result.map(Value::Int).ok_or_else(Trouble::overflow);
     let compared = |holds: fn(&i64, &i64) -> bool| Ok(Value::Bool(holds(&number(0)?, &number(1)?)));
     match operation {
         Operation::Negate => checked(number(0)?.checked_neg()),
@@ -147,8 +155,8 @@ fn applied(operation: Operation, operands: &[Value]) -> Result<Value, Trouble> {
         Operation::AtLeast => compared(i64::ge),
         Operation::Min => Ok(Value::Int(number(0)?.min(number(1)?))),
         Operation::Max => Ok(Value::Int(number(0)?.max(number(1)?))),
-        Operation::Range => Ok(Value::Range(number(0)?, number(1)?)),
-        Operation::InclusiveRange => Ok(Value::Range(number(0)?, number(1)?.checked_add(1).ok_or_else(overflow)?)),
+        Operation::Range => Value::range(&operands[0], &operands[1]),
+        Operation::InclusiveRange => Value::inclusive_range(&operands[0], &operands[1]),
         Operation::List => Value::list(operands.iter().cloned()),
         Operation::Repeat => match usize::try_from(number(1)?) {
             Ok(count) if count > MOST_ITEMS => Err(Trouble::too_many_items()),
@@ -171,10 +179,6 @@ fn applied(operation: Operation, operands: &[Value]) -> Result<Value, Trouble> {
         }
         Operation::And | Operation::Or | Operation::If => unreachable!("these leave an operand alone"),
     }
-}
-
-fn overflow() -> Trouble {
-    Trouble::Wrong("the result overflows 64 bits".into())
 }
 
 fn are_equal(left: &Value, right: &Value) -> Result<bool, Trouble> {

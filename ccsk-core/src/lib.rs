@@ -31,6 +31,7 @@ mod tables;
 mod term;
 mod text;
 
+pub use ccsk_figures::style::{Orientation, StateStyle};
 pub use decide::refinement::{Refinement, refines, refines_within};
 pub use decide::verdict::{Verdict, bisimilar, check, check_within, compare, compare_each, compare_within};
 pub use equivalence::{Equivalence, Preorder};
@@ -45,7 +46,6 @@ pub use evidence::verify::VerifyError;
 pub use export::drawing::Diagram;
 pub use export::file::{ExportError, Format};
 pub use export::options::{DiagramOptions, LabelStyle};
-pub use export::style::{Orientation, StateStyle};
 pub use graph::aldebaran::Aut;
 pub use graph::foreign::MachineError;
 pub use graph::quotient::Quotient;

@@ -3,9 +3,9 @@
 
 use std::io::Write;
 
+use ccsk_figures::diagram::Warnings;
 use rustc_hash::FxHashMap;
 
-use super::diagram::Warnings;
 use super::file::{ExportError, Format};
 use crate::events::lts::{Lts, StateId};
 use crate::graph::quotient::Quotient;

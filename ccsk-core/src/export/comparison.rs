@@ -1,15 +1,15 @@
 //! Draws two systems side by side, with the evidence for their verdict.
 
+use ccsk_figures::diagram::{Edge, Line, NodeRef};
+use ccsk_figures::sign::Sign;
+use ccsk_figures::style::Orientation;
 use petgraph::unionfind::UnionFind;
 use rustc_hash::FxHashMap;
 
-use super::diagram::{Edge, Line, NodeRef};
 use super::drawing::Diagram;
 use super::file::ExportError;
 use super::options::DiagramOptions;
-use super::sign::Sign;
 use super::signs::signs;
-use super::style::Orientation;
 use crate::decide::verdict::{Verdict, check_within};
 use crate::equivalence::Equivalence;
 use crate::evidence::bisimulation::Bisimulation;

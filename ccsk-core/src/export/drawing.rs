@@ -1,12 +1,12 @@
 //! A diagram as users hold it, and what the ways of drawing one share.
 
+use ccsk_figures::diagram;
+use ccsk_figures::diagram::{Edge, NodeRef, Warnings};
+use ccsk_figures::style::Orientation;
 use rustc_hash::FxHashMap;
 
-use super::diagram;
-use super::diagram::{Edge, NodeRef, Warnings};
 use super::options::DiagramOptions;
 use super::signs::signs;
-use super::style::Orientation;
 use crate::events::lts::StateId;
 use crate::limits::{Meter, Metered};
 use crate::term::context::Context;

@@ -1,14 +1,14 @@
 //! Draws event structures and orders on keys.
 
+use ccsk_figures::diagram::{Edge, Line, Node, NodeRef};
+use ccsk_figures::style::Orientation;
 use rustc_hash::FxHashMap;
 
-use super::diagram::{Edge, Line, Node, NodeRef};
 use super::drawing::{Diagram, ITEM_BYTES};
 use super::file::ExportError;
 use super::lts::bytes;
 use super::options::DiagramOptions;
 use super::signs::signs;
-use super::style::Orientation;
 use crate::events::erased::Outline;
 use crate::events::structure::EventStructure;
 use crate::events::unfolding::EventId;

@@ -2,16 +2,16 @@
 
 use std::collections::BTreeSet;
 
+use ccsk_figures::diagram::{Edge, Line, MOST_ON_A_PAGE, Node};
+use ccsk_figures::sign::Sign;
+use ccsk_figures::style::{Orientation, StateStyle};
 use rustc_hash::FxHashMap;
 
-use super::diagram::{Edge, Line, MOST_ON_A_PAGE, Node};
 use super::drawing::{Diagram, ITEM_BYTES, StateNodes};
 use super::file::ExportError;
 use super::lts::bytes;
 use super::options::DiagramOptions;
-use super::sign::Sign;
 use super::signs::signs;
-use super::style::{Orientation, StateStyle};
 use crate::events::lts::StateId;
 use crate::graph::listing::SilentMove;
 use crate::graph::quotient::Quotient;

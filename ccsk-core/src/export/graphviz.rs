@@ -4,7 +4,8 @@ use std::io;
 use std::io::{ErrorKind, Write};
 use std::process::{Command, Stdio};
 
-use super::diagram::Warnings;
+use ccsk_figures::diagram::Warnings;
+
 use super::drawing::Diagram;
 use super::file::{ExportError, Format};
 

@@ -1,14 +1,14 @@
 //! Draws transition systems: whole, sampled or reduced.
 
+use ccsk_figures::diagram::{Edge, Line, MOST_ON_A_PAGE, Node, NodeRef, colour};
+use ccsk_figures::sign::Sign;
+use ccsk_figures::style::{Orientation, StateStyle};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::diagram::{Edge, Line, MOST_ON_A_PAGE, Node, NodeRef, colour};
 use super::drawing::{Diagram, ITEM_BYTES, StateNodes};
 use super::file::ExportError;
 use super::options::{DiagramOptions, LabelStyle};
-use super::sign::Sign;
 use super::signs::signs;
-use super::style::{Orientation, StateStyle};
 use crate::events::lts::{Lts, StateId};
 use crate::limits::{Limits, Meter, Metered};
 use crate::semantics::label::ProofLabel;

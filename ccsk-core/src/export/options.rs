@@ -1,6 +1,7 @@
 //! Choices for drawing.
 
-use super::style::{Orientation, StateStyle};
+use ccsk_figures::style::{Orientation, StateStyle};
+
 use crate::limits::Limits;
 use crate::semantics::path::Path;
 

@@ -1,13 +1,13 @@
 //! Draws a run as a sequence chart: its events in causal order, with a lane for each component.
 
+use ccsk_figures::diagram::{Edge, Line, Node};
+use ccsk_figures::style::Orientation;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::diagram::{Edge, Line, Node};
 use super::drawing::Diagram;
 use super::events::event;
 use super::options::DiagramOptions;
 use super::signs::signs;
-use super::style::Orientation;
 use crate::logic::evaluation::Evaluation;
 use crate::semantics::path::Path;
 use crate::term::glyph::Typeset;

@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use super::sign::{Name, Role, Sign, Symbol};
+use ccsk_figures::sign::{Name, Role, Sign, Symbol};
+
 use crate::term::glyph::{Glyph, pictured, pictured_name};
 use crate::term::latex::latex_of;
 use crate::term::name::Action;

@@ -1,21 +1,21 @@
 //! The note and the legend under a picture, set in lines and columns.
 
-use super::layout::geometry::Point;
-use super::layout::metrics::Type;
-use super::sign::{Role, Sign};
-use super::versions::Version;
+use crate::layout::geometry::Point;
+use crate::layout::metrics::Type;
+use crate::sign::{Role, Sign};
+use crate::versions::Version;
 
 /// The room between two columns, in points.
-pub(super) const COLUMN_GAP: f64 = 10.0;
+pub(crate) const COLUMN_GAP: f64 = 10.0;
 
 /// Lines one under another.
-pub(super) struct Column {
+pub(crate) struct Column {
     pub lines: Vec<Vec<Sign>>,
     pub width: f64,
 }
 
 /// Columns side by side.
-pub(super) struct Block(pub Vec<Column>);
+pub(crate) struct Block(pub Vec<Column>);
 
 impl Block {
     fn width(&self) -> f64 {
@@ -29,7 +29,7 @@ impl Block {
 }
 
 /// Blocks one under another.
-pub(super) struct Caption {
+pub(crate) struct Caption {
     pub blocks: Vec<Block>,
     pub size: Point,
 }

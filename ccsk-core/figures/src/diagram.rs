@@ -1,40 +1,40 @@
 //! A drawing, before it has a format.
 
-use super::sign::Sign;
-use super::style::{Orientation, StateStyle};
+use crate::sign::Sign;
+use crate::style::{Orientation, StateStyle};
 
 /// No page holds more nodes, so nothing is spent on making such a picture read well.
-pub(super) const MOST_ON_A_PAGE: usize = 400;
+pub const MOST_ON_A_PAGE: usize = 400;
 
 /// Nodes with ranks, and edges between them.
 #[derive(Clone, Debug)]
-pub(crate) struct Diagram {
-    pub(super) nodes: Vec<Node>,
-    pub(super) edges: Vec<Edge>,
+pub struct Diagram {
+    pub nodes: Vec<Node>,
+    pub edges: Vec<Edge>,
     /// Nodes of one rank that share a frame.
-    pub(super) groups: Vec<Vec<NodeRef>>,
-    pub(super) orientation: Orientation,
+    pub groups: Vec<Vec<NodeRef>>,
+    pub orientation: Orientation,
     /// Whether the orientation may give way to the width.
-    pub(super) can_turn: bool,
+    pub can_turn: bool,
     /// In centimetres.
-    pub(super) width: Option<f64>,
+    pub width: Option<f64>,
     /// Whether each node stays in a lane of its own `panel`, in the order of the ranks.
-    pub(super) has_lanes: bool,
+    pub has_lanes: bool,
     /// How states must be shown, unless that is left to the fitting.
-    pub(super) states: Option<StateStyle>,
+    pub states: Option<StateStyle>,
     /// Whether numbered states must have a legend, or must not.
-    pub(super) has_legend: Option<bool>,
+    pub has_legend: Option<bool>,
     /// For a panel, what its states have in common around their parts.
-    pub(super) contexts: [Option<Vec<Sign>>; 2],
+    pub contexts: [Option<Vec<Sign>>; 2],
     /// A line under the picture, for what it leaves out.
-    pub(super) note: Option<String>,
+    pub note: Option<String>,
     /// A line for the author's caption, which the file has as a comment.
-    pub(super) comment: Option<String>,
+    pub comment: Option<String>,
 }
 
 /// A node of a diagram. Only [`Diagram::add`] makes one, so the number of a state cannot pass for it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(super) struct NodeRef(usize);
+pub struct NodeRef(usize);
 
 impl NodeRef {
     pub fn index(self) -> usize {
@@ -43,7 +43,7 @@ impl NodeRef {
 }
 
 #[derive(Clone, Debug, Default)]
-pub(super) struct Node {
+pub struct Node {
     pub text: Vec<Sign>,
     /// If a number may stand for the text, what the legend then says: the parts of a state, or the text.
     pub entry: Option<Vec<Sign>>,
@@ -58,7 +58,7 @@ pub(super) struct Node {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Line {
+pub enum Line {
     Forward,
     /// It points from `to` back to `from`.
     Backward,
@@ -80,7 +80,7 @@ impl Line {
 
 /// `from` has a lower rank than `to`, except on a conflict, a handshake or an edge of a state graph.
 #[derive(Clone, Debug)]
-pub(super) struct Edge {
+pub struct Edge {
     pub from: NodeRef,
     pub to: NodeRef,
     pub line: Line,
@@ -133,21 +133,21 @@ impl Diagram {
         }
     }
 
-    pub(super) fn add(&mut self, node: Node) -> NodeRef {
+    pub fn add(&mut self, node: Node) -> NodeRef {
         self.nodes.push(node);
         NodeRef(self.nodes.len() - 1)
     }
 
-    pub(super) fn node(&self, node: NodeRef) -> &Node {
+    pub fn node(&self, node: NodeRef) -> &Node {
         &self.nodes[node.0]
     }
 
-    pub(super) fn node_refs(&self) -> impl Iterator<Item = NodeRef> + use<> {
+    pub fn node_refs(&self) -> impl Iterator<Item = NodeRef> + use<> {
         (0..self.nodes.len()).map(NodeRef)
     }
 
     /// Adds dots after each of these nodes, or by themselves, and a note.
-    pub(super) fn mark_cut(&mut self, nodes: impl Iterator<Item = Option<NodeRef>>, depth: usize) {
+    pub fn mark_cut(&mut self, nodes: impl Iterator<Item = Option<NodeRef>>, depth: usize) {
         for node in nodes {
             let (rank, panel) = node.map_or((0, 0), |node| (self.node(node).rank + 1, self.node(node).panel));
             let dots = self.add(Node { text: vec![Sign::Text("...".into())], rank, panel, ..Node::default() });
@@ -158,7 +158,7 @@ impl Diagram {
 
     /// Gives each node a rank above those of its sources. Edges must be in
     /// order of their sources or of their targets, and lead to later nodes.
-    pub(super) fn rank_by_longest_path(&mut self) {
+    pub fn rank_by_longest_path(&mut self) {
         for [from, to] in self.edges.iter().map(Edge::ends) {
             self.nodes[to].rank = self.nodes[to].rank.max(self.nodes[from].rank + 1);
         }
@@ -166,11 +166,11 @@ impl Diagram {
 }
 
 /// Dark colours that stay apart for most colour-blind readers. They repeat after eight.
-pub(super) fn colour(number: usize) -> [u8; 3] {
+pub fn colour(number: usize) -> [u8; 3] {
     const COLOURS: [u32; 8] = [0x0072b2, 0xd55e00, 0x007a5a, 0xaa4499, 0x8c6d00, 0x332288, 0x882255, 0x555555];
     let [_, red, green, blue] = COLOURS[number % COLOURS.len()].to_be_bytes();
     [red, green, blue]
 }
 
 /// What the user should know about output that was written all the same, a line each.
-pub(crate) type Warnings = Vec<String>;
+pub type Warnings = Vec<String>;

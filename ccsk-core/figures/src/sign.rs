@@ -5,7 +5,7 @@ use std::sync::Arc;
 use unicode_normalization::char::is_combining_mark;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Sign {
+pub enum Sign {
     Name(Arc<Name>),
     Symbol(Symbol),
     /// Words and numbers, in upright type.
@@ -18,7 +18,7 @@ pub(crate) enum Sign {
 
 /// It is set in italics.
 #[derive(Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Name {
+pub struct Name {
     pub plain: String,
     pub tex: String,
     /// How many bytes at the start of `plain` have a bar.
@@ -30,7 +30,7 @@ pub(crate) struct Name {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Symbol {
+pub struct Symbol {
     pub plain: &'static str,
     pub tex: &'static str,
     pub role: Role,
@@ -38,7 +38,7 @@ pub(crate) struct Symbol {
 
 /// How a symbol is spaced, and where a line may break around it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Role {
+pub enum Role {
     /// It stands between spaces, and a line may end after it.
     Infix,
     /// The same, with no space before it.
@@ -97,16 +97,16 @@ impl Sign {
 }
 
 /// As mathematics, without `$`.
-pub(super) fn math(signs: &[Sign]) -> String {
+pub fn math(signs: &[Sign]) -> String {
     signs.iter().map(Sign::tex).collect::<String>().trim_end().to_owned()
 }
 
 /// Accents take no room.
-pub(super) fn has_width(letter: char) -> bool {
+pub fn has_width(letter: char) -> bool {
     !is_combining_mark(letter)
 }
 
 /// The characters that take room.
-pub(super) fn columns(signs: &[Sign]) -> usize {
+pub fn columns(signs: &[Sign]) -> usize {
     signs.iter().map(|sign| sign.plain().chars().filter(|letter| has_width(*letter)).count()).sum()
 }

@@ -1,7 +1,7 @@
 //! The size of text, never too small and seldom a tenth too large.
 
 use super::geometry::Point;
-use crate::export::sign::{Role, Sign, has_width};
+use crate::sign::{Role, Sign, has_width};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Font {

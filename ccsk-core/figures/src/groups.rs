@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::diagram::{Diagram, Edge, Line, MOST_ON_A_PAGE, NodeRef};
+use crate::diagram::{Diagram, Edge, Line, MOST_ON_A_PAGE, NodeRef};
 
 /// Frames are more to read, so they must save this many lines.
 const LEAST_SAVING: usize = 3;
@@ -31,13 +31,13 @@ fn components(nodes: &[NodeRef], are_related: impl Fn(NodeRef, NodeRef) -> bool)
 }
 
 impl Diagram {
-    pub(super) fn has_conflicts(&self) -> bool {
+    pub(crate) fn has_conflicts(&self) -> bool {
         self.edges.iter().any(|edge| edge.line == Line::Conflict)
     }
 
     /// Among events that conflicts connect, the groups are the sets that the *absence* of a conflict connects. So each
     /// event of one excludes each event of every other. A group must lie in one rank.
-    pub(super) fn with_groups(self) -> Self {
+    pub(crate) fn with_groups(self) -> Self {
         if !self.has_conflicts() || self.nodes.len() > MOST_ON_A_PAGE {
             return self;
         }

@@ -12,8 +12,8 @@ use super::metrics::Type;
 use super::routes::{Route, Routes, routes};
 use super::strokes::{Form, LABEL_GAP, LOOP, Wish};
 use super::tracks::{Track, label_place};
-use crate::export::diagram::{Diagram, Edge, Line};
-use crate::export::style::Orientation;
+use crate::diagram::{Diagram, Edge, Line};
+use crate::style::Orientation;
 
 /// The most slots for which single arcs are sought. The time for that is quadratic.
 const MOST_ROUTED: usize = 220;
@@ -52,7 +52,7 @@ const GROUP_MARGIN: f64 = 4.0;
 /// A diagram whose nodes have their places. It must have one loop at most on each node.
 ///
 /// A *unit* is a group of nodes, or a node that is in none. Each has one slot. Points are `[along, across]` the ranks.
-pub(in crate::export) struct Placement<'d> {
+pub(crate) struct Placement<'d> {
     diagram: &'d Diagram,
     grid: Grid,
     units: Vec<Frame>,

@@ -2,12 +2,12 @@
 
 use std::cell::OnceCell;
 
-use super::caption::Caption;
-use super::diagram::{Diagram, MOST_ON_A_PAGE, Warnings};
-use super::layout::geometry::Point;
-use super::layout::metrics::{Font, Type};
-use super::layout::{Layout, Order, Placement};
-use super::versions::{Naming, Version};
+use crate::caption::Caption;
+use crate::diagram::{Diagram, MOST_ON_A_PAGE, Warnings};
+use crate::layout::geometry::Point;
+use crate::layout::metrics::{Font, Type};
+use crate::layout::{Layout, Order, Placement};
+use crate::versions::{Naming, Version};
 
 /// TeX points to a centimetre.
 const CM: f64 = 28.452_756;
@@ -28,7 +28,7 @@ const MANY_EDGES: usize = 30;
 const MOST_EDGES: usize = 3 * MOST_ON_A_PAGE;
 
 /// A version of a diagram with everything in its place.
-pub(super) struct Figure {
+pub(crate) struct Figure {
     pub diagram: Diagram,
     pub kind: Type,
     pub layout: Layout,
@@ -58,12 +58,12 @@ impl Diagram {
     }
 
     /// Whether it is not worth trying to fit.
-    pub(super) fn is_beyond_any_page(&self) -> bool {
+    pub(crate) fn is_beyond_any_page(&self) -> bool {
         self.nodes.len() > MOST_ON_A_PAGE || self.edges.len() > MOST_EDGES
     }
 
     /// The fullest version that fits, with a warning if that has lost its legend.
-    pub(super) fn fitting(&self, font: Font) -> Option<(Figure, Warnings)> {
+    pub(crate) fn fitting(&self, font: Font) -> Option<(Figure, Warnings)> {
         let fitter = Fitter::new(self, font);
         if self.is_beyond_any_page() {
             return None;
@@ -89,7 +89,7 @@ impl Diagram {
     }
 
     /// The plainest version, in the direction that comes nearest to fitting. With `Arcs`, only if it can have those.
-    pub(super) fn smallest(&self, font: Font, routing: Routing) -> Option<(Figure, Warnings)> {
+    pub(crate) fn smallest(&self, font: Font, routing: Routing) -> Option<(Figure, Warnings)> {
         let fitter = Fitter::new(self, font);
         let kind = fitter.least_kind();
         let versions = fitter.plainest_versions(routing);
@@ -107,7 +107,7 @@ impl Diagram {
 
 /// How edges are drawn.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Routing {
+pub(crate) enum Routing {
     /// Each as one line or arc.
     Arcs,
     /// With corners, which always works.

@@ -1,12 +1,12 @@
 //! Diagrams as TikZ.
 
-use super::caption::COLUMN_GAP;
-use super::diagram::{Diagram, Edge, Line, Warnings};
-use super::fit::{Figure, Routing};
-use super::layout::Route;
-use super::layout::geometry::{Curve, Frame, Point};
-use super::layout::metrics::Font;
-use super::sign::{Sign, math};
+use crate::caption::COLUMN_GAP;
+use crate::diagram::{Diagram, Edge, Line, Warnings};
+use crate::fit::{Figure, Routing};
+use crate::layout::Route;
+use crate::layout::geometry::{Curve, Frame, Point};
+use crate::layout::metrics::Font;
+use crate::sign::{Sign, math};
 
 /// TeX's largest dimension, in points.
 const MOST_POINTS: f64 = 16_383.0;

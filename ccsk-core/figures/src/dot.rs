@@ -5,14 +5,14 @@
 
 use dot_writer::{Attributes, DotWriter, Scope};
 
-use super::caption::{Block, COLUMN_GAP, Caption, Column};
-use super::diagram::{Diagram, Edge, Line, Node, NodeRef, Warnings};
-use super::fit::{Figure, Routing};
-use super::layout::geometry::{Curve, Frame, Point, distance};
-use super::layout::metrics::{Font, Type};
-use super::sign::{Role, Sign, Symbol};
-use super::style::Orientation;
-use super::versions::Naming;
+use crate::caption::{Block, COLUMN_GAP, Caption, Column};
+use crate::diagram::{Diagram, Edge, Line, Node, NodeRef, Warnings};
+use crate::fit::{Figure, Routing};
+use crate::layout::geometry::{Curve, Frame, Point, distance};
+use crate::layout::metrics::{Font, Type};
+use crate::sign::{Role, Sign, Symbol};
+use crate::style::Orientation;
+use crate::versions::Naming;
 
 /// The length of an arrowhead, in points.
 const ARROW: f64 = 4.0;

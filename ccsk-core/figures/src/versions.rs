@@ -2,16 +2,16 @@
 
 use rustc_hash::FxHashMap;
 
-use super::diagram::{Diagram, Node, NodeRef};
-use super::sign::{Role, Sign, columns};
-use super::style::{Orientation, StateStyle};
+use crate::diagram::{Diagram, Node, NodeRef};
+use crate::sign::{Role, Sign, columns};
+use crate::style::{Orientation, StateStyle};
 
 /// A longer term would dwarf the edges around it, even where it fits.
 const LONGEST_IN_A_NODE: usize = 60;
 
 /// What the states show.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Naming {
+pub(crate) enum Naming {
     Terms,
     /// Their parts, with the context under the picture.
     Parts,
@@ -25,7 +25,7 @@ type Entry = (usize, Vec<Sign>);
 
 /// The legend of one panel.
 #[derive(Clone)]
-pub(super) struct Section {
+pub(crate) struct Section {
     /// Words, and then the context that they speak of.
     pub heading: Option<(String, Vec<Sign>)>,
     pub entries: Vec<Vec<Sign>>,
@@ -33,14 +33,14 @@ pub(super) struct Section {
 
 /// A diagram whose nodes and edges have the text that will be set.
 #[derive(Clone)]
-pub(super) struct Version {
+pub(crate) struct Version {
     pub diagram: Diagram,
     pub legend: Vec<Section>,
 }
 
 impl Diagram {
     /// The namings that the options allow, fullest first.
-    pub(super) fn namings(&self) -> Vec<Naming> {
+    pub(crate) fn namings(&self) -> Vec<Naming> {
         let numbers = |by_default| if self.has_legend.unwrap_or(by_default) { Naming::Listed } else { Naming::Numbers };
         if let Some(style) = self.states {
             return vec![if style == StateStyle::Numbers { numbers(false) } else { Naming::Terms }];
@@ -58,17 +58,17 @@ impl Diagram {
             .collect()
     }
 
-    pub(super) fn plainest_naming(&self) -> Naming {
+    pub(crate) fn plainest_naming(&self) -> Naming {
         self.namings().pop().unwrap_or(Naming::Terms)
     }
 
     /// How many times the labels can be shortened.
-    pub(super) fn shortenings(&self) -> usize {
+    pub(crate) fn shortenings(&self) -> usize {
         self.edges.iter().map(|edge| edge.shorter.len()).max().unwrap_or(0)
     }
 
     /// The directions that the options allow, the preferred one first.
-    pub(super) fn orientations(&self) -> Vec<Orientation> {
+    pub(crate) fn orientations(&self) -> Vec<Orientation> {
         match self.orientation {
             set if !self.can_turn => vec![set],
             Orientation::LeftToRight => vec![Orientation::LeftToRight, Orientation::TopToBottom],
@@ -76,7 +76,7 @@ impl Diagram {
         }
     }
 
-    pub(super) fn version(&self, naming: Naming, shortenings: usize) -> Version {
+    pub(crate) fn version(&self, naming: Naming, shortenings: usize) -> Version {
         let mut diagram = self.clone();
         for edge in &mut diagram.edges {
             if let Some(shorter) = edge.shorter.drain(..).take(shortenings).next_back() {
@@ -160,7 +160,7 @@ impl Diagram {
     }
 
     /// With one loop for all the loops of a node.
-    pub(super) fn with_single_loops(mut self) -> Self {
+    pub(crate) fn with_single_loops(mut self) -> Self {
         let mut loops = FxHashMap::<NodeRef, usize>::default();
         for edge in std::mem::take(&mut self.edges) {
             if let Some(&first) = loops.get(&edge.from)

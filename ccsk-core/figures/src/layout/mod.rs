@@ -13,6 +13,7 @@ mod strokes;
 mod tracks;
 
 use self::geometry::Frame;
+
 pub(super) use self::grid::Order;
 pub(super) use self::placement::Placement;
 pub(crate) use self::routes::Route;

@@ -8,6 +8,9 @@ use std::panic::Location;
 use std::sync::{Mutex, Once, PoisonError};
 use std::time::{Duration, Instant};
 
+use ccsk_syntax::notation::glyph::abridge;
+use ccsk_syntax::text::error::ParseError;
+
 use crate::decide::refinement::refines_within;
 use crate::decide::verdict::check_within;
 use crate::equivalence::{Equivalence, Preorder};
@@ -17,9 +20,7 @@ use crate::limits::{LimitError, Limits, Meter};
 use crate::logic::formula::Formula;
 use crate::logic::hints::hints;
 use crate::semantics::account::{WIDTH, state_by_state, wrapped};
-use crate::term::glyph::abridge;
 use crate::term::process::Process;
-use crate::text::error::ParseError;
 
 #[track_caller]
 fn fail(headline: fmt::Arguments<'_>, message: Option<String>, details: &str) -> ! {

@@ -32,6 +32,13 @@ mod term;
 mod text;
 
 pub use ccsk_figures::style::{Orientation, StateStyle};
+pub use ccsk_syntax::check::fault::BuildError;
+pub use ccsk_syntax::check::reachability::Unreachable;
+pub use ccsk_syntax::label::name::{Action, Key, Name};
+pub use ccsk_syntax::notation::glyph::Side;
+pub use ccsk_syntax::notation::latex::latex_warnings;
+pub use ccsk_syntax::text::encoding::{LoadError, read_text};
+pub use ccsk_syntax::text::error::{ParseError, ParseErrorKind};
 pub use decide::refinement::{Refinement, refines, refines_within};
 pub use decide::verdict::{Verdict, bisimilar, check, check_within, compare, compare_each, compare_within};
 pub use equivalence::{Equivalence, Preorder};
@@ -66,14 +73,7 @@ pub use semantics::order::KeyOrder;
 pub use semantics::path::{NotComposable, Path};
 pub use semantics::transition::{Direction, Transition};
 pub use term::builder::Term;
-pub use term::fault::BuildError;
-pub use term::glyph::Side;
-pub use term::latex::latex_warnings;
-pub use term::name::{Action, Key, Name};
 pub use term::process::Process;
-pub use term::reachability::Unreachable;
-pub use text::encoding::{LoadError, read_text};
-pub use text::error::{ParseError, ParseErrorKind};
 pub use text::model::Model;
 #[doc(hidden)]
 pub use text::{macro_support, repetition};

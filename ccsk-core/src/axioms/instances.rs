@@ -2,12 +2,13 @@
 
 use std::hash::Hash;
 
+use ccsk_syntax::label::name::{Action, Key};
+
 use super::combined::{CombinedLts, TransitionId};
 use super::ltsi::{Independence, Ltsi};
 use crate::events::lts::Lts;
 use crate::limits::{LimitError, Limits, Meter};
 use crate::semantics::label::ProofLabel;
-use crate::term::name::{Action, Key};
 use crate::term::process::Process;
 
 impl Lts {

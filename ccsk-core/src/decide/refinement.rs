@@ -1,11 +1,12 @@
 //! The preorders: whether one process can do all that another does.
 
+use ccsk_syntax::label::name::Action;
+
 use super::question::{Answer, Question};
 use super::table::ASKER;
 use crate::equivalence::Preorder;
 use crate::game::flaw::Flaw;
 use crate::limits::{Effort, LimitError, Limits, Meter};
-use crate::term::name::Action;
 use crate::term::process::Process;
 
 /// Whether the right process can do all that the left does. Only what is left to run counts.

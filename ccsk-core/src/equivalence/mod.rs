@@ -7,12 +7,13 @@ pub(crate) mod table;
 use std::fmt;
 use std::str::FromStr;
 
-pub use self::kinds::{Equivalence, Preorder};
+use Equivalence::*;
+use ccsk_syntax::text::error::{ParseError, ParseErrorKind};
+
 use self::table::{Criterion, Past, Row, Taus};
 use crate::state::causes::Tracking;
-use crate::text::error::{ParseError, ParseErrorKind};
 
-use Equivalence::*;
+pub use self::kinds::{Equivalence, Preorder};
 
 impl Equivalence {
     /// The seven equivalences that form a chain, coarsest first. The others are not among them.

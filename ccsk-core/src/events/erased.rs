@@ -1,11 +1,11 @@
 //! An event structure with its silent events erased.
 
+use ccsk_syntax::label::name::Action;
 use fixedbitset::FixedBitSet;
 
 use super::structure::{EventRelation, EventStructure};
 use super::unfolding::EventId;
 use crate::limits::{Meter, Metered};
-use crate::term::name::Action;
 
 /// The events that a picture shows, and their relations.
 pub(crate) struct Outline {

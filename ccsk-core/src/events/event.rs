@@ -1,9 +1,10 @@
 //! Events by their keys (`def:event-key`, `def:key ind`, `def:events process`).
 
+use ccsk_syntax::label::name::{Action, Key};
+
 use crate::semantics::label::ProofLabel;
 use crate::semantics::path::Path;
 use crate::semantics::transition::{Direction, Transition};
-use crate::term::name::{Action, Key};
 use crate::term::process::Process;
 
 /// An event of the paper's LTS: a class of transitions under squares.

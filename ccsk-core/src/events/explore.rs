@@ -5,6 +5,7 @@
 //! the square property gives every other transition into it, and these are
 //! filled in at once; so a transition that is still open leads somewhere new.
 
+use ccsk_syntax::label::name::Key;
 use rustc_hash::FxHashMap;
 
 use super::lts::{Link, Lts, StateId};
@@ -12,7 +13,6 @@ use super::unfolding::{ConditionId, EventId, Unfolding};
 use crate::index::{Blocks, Rows};
 use crate::limits::{LimitError, Limits, Meter, Metered};
 use crate::semantics::firing::Firing;
-use crate::term::name::Key;
 use crate::term::net::{Net, NodeId};
 use crate::term::process::Process;
 

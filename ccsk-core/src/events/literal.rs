@@ -1,12 +1,12 @@
 //! The paper's LTS over a finite set of keys, with no renaming.
 
+use ccsk_syntax::label::name::Key;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::lts::{Link, Lts, StateId};
 use super::unfolding::EventId;
 use crate::index::Blocks;
 use crate::limits::{LimitError, Limits, Meter};
-use crate::term::name::Key;
 use crate::term::process::Process;
 
 impl Process {

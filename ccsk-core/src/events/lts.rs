@@ -1,5 +1,6 @@
 //! The labelled transition system of a process.
 
+use ccsk_syntax::label::name::{Action, Key};
 use petgraph::graph::{DiGraph, NodeIndex};
 
 use super::unfolding::EventId;
@@ -7,7 +8,6 @@ use crate::index::{Blocks, index_type};
 use crate::semantics::firing::Firing;
 use crate::semantics::label::ProofLabel;
 use crate::semantics::transition::{Direction, Transition};
-use crate::term::name::{Action, Key};
 use crate::term::process::Process;
 
 index_type! {

@@ -1,5 +1,6 @@
 //! The event structure of a process (`def:event-general`, `def:event relations`).
 
+use ccsk_syntax::label::name::{Action, Key};
 use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::FxHashMap;
 
@@ -8,7 +9,6 @@ use super::unfolding::{EventId, Unfolding};
 use crate::index::Rows;
 use crate::limits::{LimitError, Limits, Meter};
 use crate::semantics::label::CcsLabel;
-use crate::term::name::{Action, Key};
 use crate::term::process::Process;
 
 /// How two forward events stand to each other. Exactly one holds (`prop:poly`).

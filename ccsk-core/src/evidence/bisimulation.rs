@@ -1,7 +1,8 @@
 //! Relations on states.
 
+use ccsk_syntax::label::name::Key;
+
 use crate::equivalence::Equivalence;
-use crate::term::name::Key;
 use crate::term::process::Process;
 
 /// Two related states, and which of their past events correspond.

@@ -2,17 +2,19 @@
 
 use std::fmt;
 
+use ccsk_syntax::notation::glyph::Side;
+
 use super::failure::Failure;
 use super::play::play;
 use super::shorten::shorten;
-use super::wording::{self, Play};
+use super::wording;
+use super::wording::Play;
 use crate::equivalence::Equivalence;
 use crate::game::flaw::Flaw;
 use crate::limits::Meter;
 use crate::logic::formula::Formula;
 use crate::semantics::account::{Length, WIDTH, moves_in_brief, wrapped};
 use crate::semantics::path::Path;
-use crate::term::glyph::Side;
 use crate::term::process::Process;
 
 /// What an [`Explanation`] found to differ.

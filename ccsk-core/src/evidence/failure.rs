@@ -3,12 +3,13 @@
 use std::collections::BTreeSet;
 use std::fmt;
 
+use ccsk_syntax::label::name::Action;
+use ccsk_syntax::notation::glyph::{Typeset, abridge, spoken};
+
 use crate::game::flaw::{Flaw, FlawKind};
 use crate::logic::outline::Shown;
 use crate::semantics::account::{Length, WIDTH, moves_in_brief, with_its_end, wrapped};
 use crate::semantics::path::Path;
-use crate::term::glyph::{Typeset, abridge, spoken};
-use crate::term::name::Action;
 use crate::term::process::Process;
 
 #[derive(Clone, Debug)]

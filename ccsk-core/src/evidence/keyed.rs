@@ -2,16 +2,20 @@
 
 #![deny(clippy::wildcard_enum_match_arm, clippy::match_wildcard_for_single_variants)]
 
+use ccsk_syntax::label::name::Key;
+use ccsk_syntax::notation::glyph::{Side, Typeset, abridge, spoken};
 use rustc_hash::FxHashMap;
 
 use super::explanation::{Difference, Explanation, POLISH};
 use super::unwinding::by_undos;
 use crate::decide::question::Question;
 use crate::decide::table::ASKER;
-use crate::equivalence::Equivalence::{self, Directional, Dp, Fr, Hhp, Kp, Mixed, Weak};
+use crate::equivalence::Equivalence;
+use crate::equivalence::Equivalence::{Directional, Dp, Fr, Hhp, Kp, Mixed, Weak};
 use crate::equivalence::table::Rules;
 use crate::game::deepening::{Bounded, Deepening, Played};
-use crate::game::forward::{self, Attacker};
+use crate::game::forward;
+use crate::game::forward::Attacker;
 use crate::game::pasts::{Bijection, find_bijection, have_same_actions};
 use crate::limits::{Meter, Metered};
 use crate::logic::formula::{Formula, Modality, Node};
@@ -19,8 +23,6 @@ use crate::semantics::account::WIDTH;
 use crate::semantics::transition::Transition;
 use crate::state::causes::Tracking;
 use crate::state::machine::Machine;
-use crate::term::glyph::{Side, Typeset, abridge, spoken};
-use crate::term::name::Key;
 use crate::term::process::Process;
 
 /// The work spent on a kind of explanation that there are others for.

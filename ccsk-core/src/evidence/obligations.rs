@@ -4,6 +4,8 @@
 
 use std::collections::VecDeque;
 
+use ccsk_syntax::label::name::{Action, Key};
+use ccsk_syntax::notation::glyph::Side;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::bisimulation::Triple;
@@ -14,8 +16,6 @@ use crate::semantics::run::{Run, end_of};
 use crate::semantics::transition::{Direction, Transition};
 use crate::state::causes::{Maximality, Tracking};
 use crate::state::machine::{Machine, State};
-use crate::term::glyph::Side;
-use crate::term::name::{Action, Key};
 use crate::term::process::Process;
 
 /// What a triple stands for.

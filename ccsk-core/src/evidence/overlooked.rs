@@ -1,5 +1,7 @@
 //! A livelock that a yes says nothing about.
 
+use ccsk_syntax::notation::glyph::{Side, abridge};
+
 use crate::decide::refinement::Refinement;
 use crate::decide::verdict::Verdict;
 use crate::equivalence::table::{Criterion, Past, Taus};
@@ -7,7 +9,6 @@ use crate::equivalence::{Equivalence, Preorder};
 use crate::limits::{Effort, Limits, Meter, Metered};
 use crate::logic::formula::{Formula, Node};
 use crate::semantics::account::{Length, moves_in_brief};
-use crate::term::glyph::{Side, abridge};
 use crate::term::process::Process;
 
 /// The least work that is spent on looking. Beyond that it gets a quarter of what the answer took.

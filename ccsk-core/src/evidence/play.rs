@@ -1,5 +1,8 @@
 //! Turns a distinguishing formula into a play on the terms as they were written.
 
+use ccsk_syntax::label::name::Action;
+use ccsk_syntax::notation::glyph::{Side, abridge};
+
 use super::wording::{Line, Play, Said, event, wanted};
 use crate::limits::{Meter, Metered};
 use crate::logic::evaluator::Evaluator;
@@ -9,8 +12,6 @@ use crate::logic::program::OpId;
 use crate::logic::runs::Runs;
 use crate::semantics::run::{Run, end_of};
 use crate::semantics::transition::Transition;
-use crate::term::glyph::{Side, abridge};
-use crate::term::name::Action;
 use crate::term::process::Process;
 
 /// Answers shown for one move, and levels of nested answers that branch.

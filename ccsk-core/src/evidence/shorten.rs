@@ -1,8 +1,9 @@
 //! Drops the parts of a distinguishing formula that it can do without.
 
+use ccsk_syntax::label::name::Action;
+
 use crate::limits::{Meter, Metered};
 use crate::logic::formula::{Actions, Formula, Modality, Node};
-use crate::term::name::Action;
 use crate::term::process::Process;
 
 /// The formula distinguishes at every step, so a limit leaves it usable. One with equations is left as it is.

@@ -3,13 +3,14 @@
 //! A past is turned into a process that does its events backwards: each waits for a signal from
 //! those that it caused. The signals decide nothing, so a weak move of that process is an undo.
 
+use ccsk_syntax::label::name::{Action, Name};
+
 use crate::decide::question::Question;
 use crate::decide::table::ASKER;
 use crate::equivalence::Equivalence;
 use crate::limits::{Meter, Metered};
 use crate::logic::formula::{Formula, Modality, Node};
 use crate::term::builder::Term;
-use crate::term::name::{Action, Name};
 use crate::term::process::Process;
 
 /// An action is written as its place in `actions`, since `τ` and co-names are undone like any other.

@@ -2,6 +2,9 @@
 //!
 //! It plays no game and refines no graph, so that it can vouch for those.
 
+use ccsk_syntax::debug_as_display;
+use ccsk_syntax::label::name::Key;
+use ccsk_syntax::notation::glyph::Side;
 use rustc_hash::FxHashMap;
 
 use super::bisimulation::{Bisimulation, Triple};
@@ -11,8 +14,6 @@ use crate::equivalence::table::Past;
 use crate::index::{Rows, strong_components};
 use crate::limits::{LimitError, Limits, Meter, Metered};
 use crate::state::causes::Tracking;
-use crate::term::glyph::{Side, debug_as_display};
-use crate::term::name::Key;
 use crate::term::process::Process;
 
 /// Why a relation was not accepted as a bisimulation.

@@ -1,20 +1,20 @@
 //! The bisimulation behind a "yes": for each move, the first answer that keeps the processes equivalent.
 
+use ccsk_syntax::notation::glyph::Side;
 use rustc_hash::FxHashSet;
 
 use super::bisimulation::{Bisimulation, Triple};
 use super::obligations::{Identity, Obligations};
 use crate::decide::verdict::Verdict;
 use crate::equivalence::Equivalence;
-use crate::game::forward::{self, Attacker};
+use crate::game::forward::Attacker;
 use crate::game::pasts::find_bijection;
-use crate::game::undoing;
+use crate::game::{forward, undoing};
 use crate::graph::explore::Explorer;
 use crate::graph::refine::classes;
 use crate::graph::space::Space;
 use crate::limits::{LimitError, Meter, Metered};
 use crate::state::machine::Machine;
-use crate::term::glyph::Side;
 use crate::term::process::Process;
 
 impl Verdict {

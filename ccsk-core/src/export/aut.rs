@@ -4,22 +4,22 @@
 use std::io::Write;
 
 use ccsk_figures::diagram::Warnings;
+use ccsk_syntax::label::name::Action;
+use ccsk_syntax::notation::glyph::abridge;
 use rustc_hash::FxHashMap;
 
 use super::file::{ExportError, Format};
 use crate::events::lts::{Lts, StateId};
 use crate::graph::quotient::Quotient;
 use crate::graph::state_graph::StateGraph;
-use crate::term::glyph::abridge;
-use crate::term::name::Action;
 
 /// CADP writes the silent action as `i`, and mCRL2 as `tau`. The format has no escapes.
 fn label(action: &Action, format: Format) -> Result<String, ExportError> {
     let is_mcrl2 = format == Format::AutMcrl2;
     let label = match action {
-        Action::Tau => return Ok((if is_mcrl2 { "tau" } else { "i" }).into()),
         Action::Name(name) => name.as_str().to_owned(),
         Action::CoName(name) => format!("'{}", name.as_str()),
+        _ => return Ok((if is_mcrl2 { "tau" } else { "i" }).into()),
     };
     let reason = match &*label {
         "i" if !is_mcrl2 => return Err(ExportError::SilentName),

@@ -3,6 +3,8 @@
 use ccsk_figures::diagram::{Edge, Line, NodeRef};
 use ccsk_figures::sign::Sign;
 use ccsk_figures::style::Orientation;
+use ccsk_syntax::label::name::Key;
+use ccsk_syntax::notation::glyph::{Side, typeset_keyed};
 use petgraph::unionfind::UnionFind;
 use rustc_hash::FxHashMap;
 
@@ -16,8 +18,6 @@ use crate::evidence::bisimulation::Bisimulation;
 use crate::evidence::explanation::Difference;
 use crate::limits::Meter;
 use crate::semantics::transition::{Direction, Transition};
-use crate::term::glyph::{Side, typeset_keyed};
-use crate::term::name::Key;
 use crate::term::process::Process;
 
 /// Finds the node of a process, if it is drawn.

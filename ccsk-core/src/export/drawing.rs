@@ -3,6 +3,9 @@
 use ccsk_figures::diagram;
 use ccsk_figures::diagram::{Edge, NodeRef, Warnings};
 use ccsk_figures::style::Orientation;
+use ccsk_syntax::label::name::{Action, Key};
+use ccsk_syntax::notation::glyph::Glyph;
+use ccsk_syntax::notation::latex::latex_warnings;
 use rustc_hash::FxHashMap;
 
 use super::options::DiagramOptions;
@@ -10,9 +13,6 @@ use super::signs::signs;
 use crate::events::lts::StateId;
 use crate::limits::{Meter, Metered};
 use crate::term::context::Context;
-use crate::term::glyph::Glyph;
-use crate::term::latex::latex_warnings;
-use crate::term::name::{Action, Key};
 use crate::term::net::NodeId;
 use crate::term::process::Process;
 

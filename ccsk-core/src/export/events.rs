@@ -2,6 +2,8 @@
 
 use ccsk_figures::diagram::{Edge, Line, Node, NodeRef};
 use ccsk_figures::style::Orientation;
+use ccsk_syntax::label::name::Key;
+use ccsk_syntax::notation::glyph::Glyph;
 use rustc_hash::FxHashMap;
 
 use super::drawing::{Diagram, ITEM_BYTES};
@@ -14,8 +16,6 @@ use crate::events::structure::EventStructure;
 use crate::events::unfolding::EventId;
 use crate::limits::Meter;
 use crate::semantics::firing::Firing;
-use crate::term::glyph::Glyph;
-use crate::term::name::Key;
 use crate::term::process::Process;
 
 /// A synchronisation shows its channel.

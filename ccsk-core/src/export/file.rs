@@ -5,6 +5,9 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
+use ccsk_syntax::debug_as_display;
+use ccsk_syntax::label::name::Action;
+
 use super::drawing::Diagram;
 use super::options::DiagramOptions;
 use super::replace::replace;
@@ -13,8 +16,6 @@ use crate::events::structure::EventStructure;
 use crate::graph::quotient::Quotient;
 use crate::graph::state_graph::StateGraph;
 use crate::limits::LimitError;
-use crate::term::glyph::debug_as_display;
-use crate::term::name::Action;
 
 /// A file format. It parses from its extension, or from `aut-mcrl2`.
 ///

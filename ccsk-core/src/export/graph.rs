@@ -5,6 +5,8 @@ use std::collections::BTreeSet;
 use ccsk_figures::diagram::{Edge, Line, MOST_ON_A_PAGE, Node};
 use ccsk_figures::sign::Sign;
 use ccsk_figures::style::{Orientation, StateStyle};
+use ccsk_syntax::label::name::{Action, Name};
+use ccsk_syntax::notation::glyph::{Glyph, Typeset};
 use rustc_hash::FxHashMap;
 
 use super::drawing::{Diagram, ITEM_BYTES, StateNodes};
@@ -18,8 +20,6 @@ use crate::graph::quotient::Quotient;
 use crate::graph::state_graph::StateGraph;
 use crate::limits::{Meter, Metered};
 use crate::semantics::account::on_channel;
-use crate::term::glyph::{Glyph, Typeset};
-use crate::term::name::{Action, Name};
 use crate::term::net::NodeId;
 use crate::term::process::Process;
 

@@ -2,12 +2,13 @@
 
 use std::cell::RefCell;
 
+use ccsk_syntax::notation::glyph::Typeset;
+use ccsk_syntax::notation::latex::{math, verbatim, word};
+
 use crate::logic::formula::Formula;
 use crate::semantics::derivation::Derivation;
 use crate::semantics::label::{CcsLabel, ProofLabel};
 use crate::semantics::transition::Transition;
-use crate::term::glyph::Typeset;
-use crate::term::latex::{math, verbatim, word};
 use crate::term::process::Process;
 
 macro_rules! to_latex {

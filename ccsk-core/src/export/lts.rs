@@ -3,6 +3,7 @@
 use ccsk_figures::diagram::{Edge, Line, MOST_ON_A_PAGE, Node, NodeRef, colour};
 use ccsk_figures::sign::Sign;
 use ccsk_figures::style::{Orientation, StateStyle};
+use ccsk_syntax::notation::glyph::{Glyph, Typeset, typeset_keyed};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::drawing::{Diagram, ITEM_BYTES, StateNodes};
@@ -13,7 +14,6 @@ use crate::events::lts::{Lts, StateId};
 use crate::limits::{Limits, Meter, Metered};
 use crate::semantics::label::ProofLabel;
 use crate::semantics::transition::{Direction, Transition};
-use crate::term::glyph::{Glyph, Typeset, typeset_keyed};
 use crate::term::process::Process;
 
 /// What text takes as signs and again as output.

@@ -2,6 +2,8 @@
 
 use ccsk_figures::diagram::{Edge, Line, Node};
 use ccsk_figures::style::Orientation;
+use ccsk_syntax::label::name::Key;
+use ccsk_syntax::notation::glyph::Typeset;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::drawing::Diagram;
@@ -10,8 +12,6 @@ use super::options::DiagramOptions;
 use super::signs::signs;
 use crate::logic::evaluation::Evaluation;
 use crate::semantics::path::Path;
-use crate::term::glyph::Typeset;
-use crate::term::name::Key;
 use crate::term::net::NodeId;
 
 impl Path {

@@ -3,11 +3,10 @@
 use std::sync::Arc;
 
 use ccsk_figures::sign::{Name, Role, Sign, Symbol};
-
-use crate::term::glyph::{Glyph, pictured, pictured_name};
-use crate::term::latex::latex_of;
-use crate::term::name::Action;
-use crate::term::quoting::is_plain_process_name;
+use ccsk_syntax::label::name::Action;
+use ccsk_syntax::notation::glyph::{Glyph, pictured, pictured_name};
+use ccsk_syntax::notation::latex::latex_of;
+use ccsk_syntax::notation::quoting::is_plain_process_name;
 
 pub(super) fn signs(glyphs: &[Glyph]) -> Vec<Sign> {
     glyphs.iter().map(sign).collect()

@@ -3,6 +3,8 @@
 //! An answer is some `τ`s and then a move. The attacker goes on from the states after the two
 //! moves, or from those just before them. Where livelocks count, a state on a cycle of `τ`s has one more move, to itself.
 
+use ccsk_syntax::notation::glyph::Side;
+
 use super::moves::Moves;
 use super::round::{Playable, Round};
 use super::rules::{Attack, Game, Label, Packed, Pair, Reply};
@@ -10,7 +12,6 @@ use crate::limits::{Meter, Metered};
 use crate::state::machine::State;
 use crate::state::moves::Move;
 use crate::term::alphabet::Alphabet;
-use crate::term::glyph::Side;
 use crate::term::net::Port;
 
 #[derive(Clone, Copy)]

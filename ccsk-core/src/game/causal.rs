@@ -3,6 +3,8 @@
 //! Each thread is tagged with the past events that bear on it, as in `state::causes`. A move
 //! has the tags of its threads as its causes, and its answer must have the same.
 
+use ccsk_syntax::notation::glyph::Side;
+
 use super::moves::{Attacker, FRESH, Moves};
 use super::round::Round;
 use super::rules::{Attack, Game, Packed, Pair, Refusal, Reply};
@@ -13,7 +15,6 @@ use crate::state::causes::{Maximality, Tracking};
 use crate::state::machine::Machine;
 use crate::state::moves::Move;
 use crate::term::alphabet::Alphabet;
-use crate::term::glyph::Side;
 
 #[derive(Clone)]
 pub(crate) struct Position {

@@ -5,12 +5,14 @@
 
 use std::cell::Cell;
 
+use ccsk_syntax::label::name::Key;
+
 use super::solver::{Outcome, PositionId};
-use super::undoing::{self, UndoingSolver};
+use super::undoing;
+use super::undoing::UndoingSolver;
 use crate::equivalence::Equivalence;
 use crate::limits::{Limit, Meter, Metered};
 use crate::logic::formula::Formula;
-use crate::term::name::Key;
 use crate::term::process::Process;
 
 /// The game on trees that hold every past within one bound.

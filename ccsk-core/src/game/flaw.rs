@@ -1,9 +1,9 @@
 //! What the left does after a trace, and the right does not allow.
 
+use ccsk_syntax::label::name::Action;
 use rustc_hash::FxHashSet;
 
 use crate::logic::formula::{Actions, Formula, Modality, Node};
-use crate::term::name::Action;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Flaw {

@@ -2,10 +2,11 @@
 
 #![deny(clippy::wildcard_enum_match_arm, clippy::match_wildcard_for_single_variants)]
 
+use ccsk_syntax::label::name::Key;
+
 use super::branching::Branching;
 use super::causal::{Causal, Position};
 use super::interleaved::Interleaved;
-pub(crate) use super::moves::Attacker;
 use super::moves::Moves;
 use super::rules::{Game, Pair};
 use super::solver::{Outcome, PositionId, Solver};
@@ -16,8 +17,9 @@ use crate::equivalence::table::Rules;
 use crate::limits::{Meter, Metered};
 use crate::logic::formula::Formula;
 use crate::state::machine::{Machine, State};
-use crate::term::name::Key;
 use crate::term::process::Process;
+
+pub(crate) use super::moves::Attacker;
 
 /// A solver for the game of an equivalence that never undoes.
 ///

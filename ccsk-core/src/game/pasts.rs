@@ -1,13 +1,14 @@
 //! The bijections between two pasts that a game may start from (`def:ord-pres`).
 
+use ccsk_syntax::label::name::{Action, Key};
+use ccsk_syntax::notation::glyph::{Notation, Operator, spell};
 use rustc_hash::FxHashMap;
 
-use crate::equivalence::Equivalence::{self, Dp};
+use crate::equivalence::Equivalence;
+use crate::equivalence::Equivalence::Dp;
 use crate::index::scatter;
 use crate::limits::{Meter, Metered};
 use crate::stress::Threshold;
-use crate::term::glyph::{Notation, Operator, spell};
-use crate::term::name::{Action, Key};
 use crate::term::net::{Kind, NodeId};
 use crate::term::piece::Piece;
 use crate::term::process::Process;
@@ -112,7 +113,7 @@ impl<'p> Twins<'p> {
             return None;
         }
         let mut glyphs = process.named_glyphs(prefix);
-        glyphs.retain(|glyph| !matches!(glyph, crate::term::glyph::Glyph::Key(_)));
+        glyphs.retain(|glyph| !matches!(glyph, ccsk_syntax::notation::glyph::Glyph::Key(_)));
         self.last.insert((chain, spell(&glyphs, Notation::Ascii)), number)
     }
 }

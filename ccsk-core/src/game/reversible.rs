@@ -4,14 +4,14 @@
 //! events are matched. Any event can be undone in time, so nothing may be
 //! forgotten: a position has all the matched pairs.
 
+use ccsk_syntax::label::name::Key;
+use ccsk_syntax::notation::glyph::Side;
 use rustc_hash::FxHashMap;
 
 use super::rules::{Attack, Game, Label, Packed, Reply};
 use crate::limits::{Meter, Metered};
 use crate::semantics::firing::Firing;
 use crate::term::alphabet::Alphabet;
-use crate::term::glyph::Side;
-use crate::term::name::Key;
 use crate::term::net::{Mark, Net, NodeId, Port};
 use crate::term::process::Process;
 

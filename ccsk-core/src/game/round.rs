@@ -1,9 +1,10 @@
 //! One round of a forward game: each attack, with the answers that have its label.
 
+use ccsk_syntax::notation::glyph::Side;
+
 use super::rules::{Attack, Label};
 use crate::limits::{Meter, Metered};
 use crate::state::moves::Move;
-use crate::term::glyph::Side;
 use crate::term::net::Port;
 
 /// A move of some game.

@@ -5,10 +5,11 @@
 
 use std::ops::Range;
 
+use ccsk_syntax::notation::glyph::Side;
+
 use crate::limits::{Meter, Metered};
 use crate::state::machine::State;
 use crate::term::alphabet::Alphabet;
-use crate::term::glyph::Side;
 use crate::term::net::Port;
 
 pub(crate) trait Game {

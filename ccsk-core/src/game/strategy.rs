@@ -1,5 +1,6 @@
 //! The attacker's strategy as a formula that holds on the left and not on the right.
 
+use ccsk_syntax::label::name::Key;
 use rustc_hash::FxHashMap;
 
 use super::rules::{Attack, Game, Label, Refusal, Reply};
@@ -7,7 +8,6 @@ use super::solver::{PositionId, Solver, Status};
 use crate::limits::{Meter, Metered};
 use crate::logic::formula::Formula;
 use crate::logic::store::{Connective, FormulaId, FormulaStore};
-use crate::term::name::Key;
 use crate::term::net::Port;
 
 /// A lost position, and how long ago each of its past events was played.

@@ -11,6 +11,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use ccsk_syntax::notation::glyph::Side;
+
 use super::rules::{Attack, Game, Label, Pair, Reply};
 use super::swaps::{Exchanges, FIRST_COLUMNS, SECOND_COLUMNS, is_new, matching_moves};
 use crate::limits::{Meter, Metered};
@@ -19,7 +21,6 @@ use crate::state::machine::{Machine, Ports, State};
 use crate::state::moves::Move;
 use crate::state::transactions::{LEFT_BEHIND, Transactions};
 use crate::term::alphabet::Alphabet;
-use crate::term::glyph::Side;
 
 /// An exchange whose new threads can be paired in more ways is given up.
 const MOST_PAIRINGS: usize = 24;

@@ -2,16 +2,18 @@
 
 #![deny(clippy::wildcard_enum_match_arm, clippy::match_wildcard_for_single_variants)]
 
-use super::reversible::{self, Reversible};
+use ccsk_syntax::label::name::Key;
+
+use super::reversible::Reversible;
 use super::rules::Game;
 use super::solver::{Outcome, PositionId, Solver};
 use super::strategy::formula_of;
-use super::weak_reversible::{self, WeakReversible};
+use super::weak_reversible::WeakReversible;
+use super::{reversible, weak_reversible};
 use crate::equivalence::Equivalence;
 use crate::equivalence::table::Rules;
 use crate::limits::{Meter, Metered};
 use crate::logic::formula::Formula;
-use crate::term::name::Key;
 use crate::term::process::Process;
 
 /// A solver for HHP, FR, directional or mixed bisimilarity on the trees of two processes,

@@ -7,15 +7,16 @@
 //! A loop of `τ`s gives an attack endlessly many answers. An attack is left out if the bound cuts its list
 //! of answers short, so that a win of the attacker is always a true one.
 
+use ccsk_syntax::label::name::Key;
+use ccsk_syntax::notation::glyph::Side;
 use rustc_hash::FxHashSet;
 
-use super::reversible::{self, pack_firing, unpack_firing};
+use super::reversible;
+use super::reversible::{pack_firing, unpack_firing};
 use super::rules::{Attack, Game, Label, Packed, Reply};
 use crate::limits::{Meter, Metered};
 use crate::semantics::firing::Firing;
 use crate::term::alphabet::Alphabet;
-use crate::term::glyph::Side;
-use crate::term::name::Key;
 use crate::term::net::{Mark, Net, NodeId, Port};
 use crate::term::process::Process;
 

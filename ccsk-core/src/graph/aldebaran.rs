@@ -5,16 +5,16 @@ use std::io::{BufReader, Read};
 use std::path::Path;
 use std::sync::OnceLock;
 
+use ccsk_syntax::label::gates::Gates;
+use ccsk_syntax::label::name::{Action, Name};
+use ccsk_syntax::notation::glyph::abridge;
 use rustc_hash::FxHashMap;
 
 use super::aut_reader::{Contents, read};
 use super::foreign::MachineError;
 use crate::limits::{Limits, Meter};
 use crate::term::definitions::Definitions;
-use crate::term::gates::Gates;
-use crate::term::glyph::abridge;
 use crate::term::listed::Listed;
-use crate::term::name::{Action, Name};
 use crate::term::process::Process;
 
 /// The labels that tools use for the silent action. A file's is guessed to be the first of these that it has.

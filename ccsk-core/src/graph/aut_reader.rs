@@ -5,16 +5,16 @@ use std::io::{BufRead, ErrorKind};
 use std::ops::Range;
 use std::sync::Arc;
 
+use ccsk_syntax::notation::quoting::EMPTY_NAME;
+use ccsk_syntax::text::error::{ParseError, ParseErrorKind};
+use ccsk_syntax::text::lexer::MAX_TEXT;
+use ccsk_syntax::text::span::Span;
 use rustc_hash::FxHashMap;
 
 use super::foreign::MachineError;
 use crate::index::{Interner, Rows};
 use crate::limits::{Meter, Metered};
 use crate::term::listed::{Link, StateNames};
-use crate::term::quoting::EMPTY_NAME;
-use crate::term::span::Span;
-use crate::text::error::{ParseError, ParseErrorKind};
-use crate::text::lexer::MAX_TEXT;
 
 /// What a state and a move take while they are read.
 const STATE_BYTES: usize = 32;

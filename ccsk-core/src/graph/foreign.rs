@@ -4,17 +4,17 @@ use std::collections::VecDeque;
 use std::fmt::{Debug, Display};
 use std::hash::Hash;
 
+use ccsk_syntax::check::fault::BuildError;
+use ccsk_syntax::debug_as_display;
+use ccsk_syntax::label::name::{Action, Name};
+use ccsk_syntax::text::error::{ParseError, ParseErrorKind};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::index::Rows;
 use crate::limits::{LimitError, Limits, Meter};
 use crate::term::definitions::Definitions;
-use crate::term::fault::BuildError;
-use crate::term::glyph::debug_as_display;
 use crate::term::listed::{Link, Listed, StateNames};
-use crate::term::name::{Action, Name};
 use crate::term::process::Process;
-use crate::text::error::{ParseError, ParseErrorKind};
 
 /// Why a state machine did not become a process.
 #[derive(Clone, PartialEq, Eq, thiserror::Error)]

@@ -3,6 +3,9 @@
 //! A state of the machine has its components sorted. To show one, a shortest run to it
 //! is replayed on the process itself, which leaves each component in its place.
 
+use ccsk_syntax::check::expansion::Unfold;
+use ccsk_syntax::label::name::{Action, Name};
+use ccsk_syntax::notation::glyph::Glyph;
 use rustc_hash::FxHashMap;
 
 use super::explore::Explorer;
@@ -12,10 +15,7 @@ use crate::partition::Graph;
 use crate::semantics::transition::Transition;
 use crate::state::machine::{Machine, State};
 use crate::state::spell::Spelling;
-use crate::term::expansion::Unfold;
-use crate::term::glyph::Glyph;
 use crate::term::listed::Listed;
-use crate::term::name::{Action, Name};
 use crate::term::net::NodeId;
 use crate::term::process::Process;
 

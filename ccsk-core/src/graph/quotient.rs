@@ -1,11 +1,12 @@
 //! Comparing and reducing LTSs that are already built.
 
+use ccsk_syntax::label::name::Action;
+
 use super::refine::{Interleaving, classes, quotient};
 use crate::events::lts::{Lts, StateId};
 use crate::limits::{LimitError, Limits, Meter, Metered};
 use crate::partition::{Edge, Graph};
 use crate::term::alphabet::Alphabet;
-use crate::term::name::Action;
 
 /// An LTS with one state for each class of bisimilar states.
 ///

@@ -1,16 +1,17 @@
 //! Labels respelt as identifiers, for programs and scripts that know them by those.
 
+use ccsk_syntax::label::name::{Action, Name};
+use ccsk_syntax::notation::characters::is_word_part;
+use ccsk_syntax::notation::glyph::abridge;
+use ccsk_syntax::text::error::{ParseError, ParseErrorKind};
+use ccsk_syntax::text::span::Span;
 use rustc_hash::FxHashMap;
 
 use super::aldebaran::Aut;
 use super::aut_reader::read;
 use super::foreign::MachineError;
 use crate::limits::{Limits, Meter};
-use crate::term::glyph::abridge;
-use crate::term::name::{Action, Name};
 use crate::term::process::Process;
-use crate::term::span::Span;
-use crate::text::error::{ParseError, ParseErrorKind};
 
 impl Process {
     /// Reads a transition system in the `.aut` format into a sequential process, with its labels respelt.
@@ -91,7 +92,7 @@ fn respelt(label: &str) -> Option<Action> {
     let as_written = if label.contains(['"', '(']) { None } else { label.parse().ok() };
     as_written.or_else(|| {
         let name = label
-            .split(|letter: char| !unicode_ident::is_xid_continue(letter))
+            .split(|letter: char| !is_word_part(letter))
             .filter(|word| !word.is_empty())
             .collect::<Vec<_>>()
             .join("_");

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use ccsk_syntax::check::shape::DefinitionId;
 use rustc_hash::FxHashMap;
 
 use crate::index::Rows;
@@ -12,7 +13,6 @@ use crate::state::moves::Move;
 use crate::state::sets::MapId;
 use crate::term::listed::Link;
 use crate::term::net::Port;
-use crate::term::shape::DefinitionId;
 
 /// The first state is number 0. After a limit was reached, it can go on.
 pub(crate) trait Space {

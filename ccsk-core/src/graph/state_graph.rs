@@ -4,6 +4,7 @@ use std::collections::VecDeque;
 use std::fmt;
 use std::sync::Arc;
 
+use ccsk_syntax::label::name::Action;
 use petgraph::graph::{DiGraph, NodeIndex};
 
 use super::listing::Listing;
@@ -11,7 +12,6 @@ use super::refine::{Interleaving, classes, quotient};
 use crate::events::lts::StateId;
 use crate::limits::{LimitError, Limits, Meter, Metered};
 use crate::partition::Graph;
-use crate::term::name::Action;
 use crate::term::net::Port;
 use crate::term::process::Process;
 

@@ -2,6 +2,11 @@
 
 use std::collections::BTreeSet;
 
+use ccsk_syntax::debug_as_display;
+use ccsk_syntax::label::gates::Gates;
+use ccsk_syntax::label::name::{Action, Key, Name};
+use ccsk_syntax::notation::glyph::{Glyph, Typeset, spoken};
+use ccsk_syntax::text::faults::nearest;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::explore::list_by;
@@ -15,14 +20,10 @@ use crate::state::transactions::{Tagging, Transactions};
 use crate::tables::Map;
 use crate::term::alphabet::Alphabet;
 use crate::term::definitions::Definitions;
-use crate::term::gates::Gates;
-use crate::term::glyph::{Glyph, Typeset, debug_as_display, spoken};
 use crate::term::listed::{Link, Listed, Origin, StateNames};
-use crate::term::name::{Action, Key, Name};
 use crate::term::net::Port;
 use crate::term::process::Process;
 use crate::term::remarks::Remarks;
-use crate::text::faults::nearest;
 
 /// No page holds the terms of more states.
 const MOST_TERMS: usize = 100;

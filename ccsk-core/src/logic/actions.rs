@@ -1,9 +1,10 @@
 //! Sets of actions, as modalities name them.
 
+use ccsk_syntax::label::name::Action;
+use ccsk_syntax::label::pattern::ActionPattern;
+
 use crate::term::alphabet::Alphabet;
-use crate::term::name::Action;
 use crate::term::net::Port;
-use crate::term::pattern::ActionPattern;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Actions {

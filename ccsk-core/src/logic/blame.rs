@@ -1,5 +1,6 @@
 //! Which events of a run bring its end about.
 
+use ccsk_syntax::label::name::Key;
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashSet;
 
@@ -9,7 +10,6 @@ use super::program::{Op, OpId};
 use crate::limits::{Meter, Metered};
 use crate::semantics::path::Path;
 use crate::semantics::transition::{Direction, Transition};
-use crate::term::name::Key;
 use crate::term::process::Process;
 
 /// The work that is spent on trying the run without one event after another.

@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use ccsk_syntax::label::name::Key;
+use ccsk_syntax::notation::glyph::spoken;
 use rustc_hash::FxHashSet;
 
 use super::blame::{Causes, causes};
@@ -19,9 +21,7 @@ use crate::semantics::path::Path;
 use crate::semantics::transition::{Direction, Transition};
 use crate::state::machine::Machine;
 use crate::stress::Threshold;
-use crate::term::glyph::spoken;
 use crate::term::listed::Origin;
-use crate::term::name::Key;
 use crate::term::net::NodeId;
 use crate::term::process::Process;
 

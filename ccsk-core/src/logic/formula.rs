@@ -2,14 +2,15 @@
 
 use std::sync::Arc;
 
+use ccsk_syntax::label::name::{Action, Key};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-pub(crate) use super::actions::Actions;
 use super::regular::Regular;
 use crate::graph::aldebaran::Aut;
 use crate::semantics::transition::Transition;
-use crate::term::name::{Action, Key};
 use crate::term::remarks::Remarks;
+
+pub(crate) use super::actions::Actions;
 
 /// A formula of the modal logic with keys.
 ///

@@ -1,9 +1,10 @@
 //! Which equivalence keeps a formula.
 
+use ccsk_syntax::label::name::Action;
+
 use super::formula::{Actions, Assumption, Formula, Mention, Modality, Node};
 use crate::equivalence::Equivalence;
 use crate::equivalence::table::Rules;
-use crate::term::name::Action;
 
 impl Modality {
     /// The modalities that say in the fragment of an equivalence that an action is possible.

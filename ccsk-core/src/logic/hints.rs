@@ -2,9 +2,10 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use ccsk_syntax::label::gates::sorted_parts;
+use ccsk_syntax::label::name::Name;
+
 use super::formula::Formula;
-use crate::term::gates::sorted_parts;
-use crate::term::name::Name;
 use crate::term::process::Process;
 use crate::term::remarks::MOST_HINTS;
 

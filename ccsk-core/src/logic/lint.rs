@@ -2,18 +2,18 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use ccsk_syntax::label::gates::sorted_parts;
+use ccsk_syntax::label::name::{Action, Name};
+use ccsk_syntax::label::pattern::ActionPattern;
+use ccsk_syntax::notation::characters::skeleton;
+use ccsk_syntax::text::faults::nearest;
 use rustc_hash::FxHashSet;
 
 use super::formula::{Formula, Mention, Node};
-use crate::term::characters::skeleton;
-use crate::term::gates::sorted_parts;
-use crate::term::name::{Action, Name};
 use crate::term::net::NodeId;
-use crate::term::pattern::ActionPattern;
 use crate::term::piece::Piece;
 use crate::term::process::Process;
 use crate::term::sorts::{Barrier, Scope, Sorts};
-use crate::text::faults::nearest;
 
 impl Process {
     /// A line for each likely slip: a name that is restricted but occurs nowhere, an action that looks like a

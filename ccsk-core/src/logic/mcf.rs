@@ -1,10 +1,11 @@
 //! The words of mCRL2's formulas, without data variables and time.
 
+use ccsk_syntax::label::name::{Action, Name};
+use ccsk_syntax::text::error::ParseError;
+use ccsk_syntax::text::lexer::{Cursor, Token};
+
 use super::formula::{Actions, Equation, Modality, Node};
 use super::regular::{Notation, Regular};
-use crate::term::name::{Action, Name};
-use crate::text::error::ParseError;
-use crate::text::lexer::{Cursor, Token};
 
 /// The words that are refused, with what they are about.
 const UNSUPPORTED: [(&[&str], &str); 3] = [

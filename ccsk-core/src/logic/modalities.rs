@@ -1,12 +1,13 @@
 //! Reads what stands between the brackets of a modality.
 
+use ccsk_syntax::label::name::Action;
+use ccsk_syntax::text::error::ParseError;
+use ccsk_syntax::text::lexer::{Cursor, Dialect, Token};
+use ccsk_syntax::text::span::Span;
+
 use super::formula::{Actions, Guard, Modality};
 use super::quantifiers::Values;
 use super::regular::{Notation, Regular};
-use crate::term::name::Action;
-use crate::term::span::Span;
-use crate::text::error::ParseError;
-use crate::text::lexer::{Cursor, Dialect, Token};
 
 /// Reads the inside of a modality, and its closing bracket.
 pub(super) fn bracketed<'t, T>(

@@ -5,11 +5,12 @@
 
 use std::rc::Rc;
 
+use ccsk_syntax::label::name::{Action, Key};
+
 use super::formula::{Modality, Node};
 use crate::limits::{Meter, Metered};
 use crate::semantics::order::KeyOrder;
 use crate::state::load::Marks;
-use crate::term::name::{Action, Key};
 use crate::term::process::Process;
 
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]

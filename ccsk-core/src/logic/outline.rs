@@ -1,5 +1,6 @@
 //! A run of states that shows an answer, and its check on the process as it was written.
 
+use ccsk_syntax::label::name::Key;
 use rustc_hash::FxHashMap;
 
 use super::evaluator::Evaluator;
@@ -10,7 +11,6 @@ use crate::semantics::path::Path;
 use crate::semantics::transition::Transition;
 use crate::state::machine::{Machine, State};
 use crate::state::realise::{Guide, Leg, realise};
-use crate::term::name::Key;
 use crate::term::process::Process;
 
 #[derive(Clone, Default)]

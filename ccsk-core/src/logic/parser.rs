@@ -3,22 +3,22 @@
 use std::collections::VecDeque;
 use std::str::FromStr;
 
+use ccsk_syntax::check::fault::MAX_SIZE;
+use ccsk_syntax::model::queues::concatenate;
+use ccsk_syntax::notation::characters::is_line_break;
+use ccsk_syntax::text::dialects::{COMMENT, blaming_a_comment};
+use ccsk_syntax::text::error::{ParseError, ParseErrorKind};
+use ccsk_syntax::text::faults::nearest;
+use ccsk_syntax::text::lexer::{Cursor, Dialect, Token};
+use ccsk_syntax::text::span::Span;
+use ccsk_syntax::text::stars::StarBeforeBracket;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::formula::{Assumption, Equation, Formula, Node};
 use super::mcf;
 use super::modalities::bracketed;
 use super::quantifiers::{Quantifier, Values};
-use crate::term::characters::is_line_break;
-use crate::term::fault::MAX_SIZE;
-use crate::term::queues::concatenate;
 use crate::term::remarks::Remarks;
-use crate::term::span::Span;
-use crate::text::dialects::{COMMENT, blaming_a_comment};
-use crate::text::error::{ParseError, ParseErrorKind};
-use crate::text::faults::nearest;
-use crate::text::lexer::{Cursor, Dialect, Token};
-use crate::text::stars::StarBeforeBracket;
 
 const GENERAL_HELP: &str = "write `true`, `false`, `deadlock`, `k < m`, `!φ`, `φ & ψ`, `φ | ψ`, `φ -> ψ`, `<a>φ`, `[a]φ`, \
     `<<a>>φ`, `<undo k>φ`, `<a dep k ind m>φ`, `φ until <a>ψ`, `always φ`, `possibly φ`, `eventually φ`, `justly φ`, \

@@ -2,10 +2,12 @@
 
 use std::fmt;
 
+use ccsk_syntax::debug_as_display;
+use ccsk_syntax::label::name::{Action, Key, Name};
+use ccsk_syntax::notation::glyph::Notation;
+use ccsk_syntax::notation::quoting::confusable;
+
 use super::formula::{Actions, Equation, Formula, Modality, Node};
-use crate::term::glyph::{Notation, debug_as_display};
-use crate::term::name::{Action, Key, Name};
-use crate::term::quoting::confusable;
 
 enum Task {
     /// Print a subformula, in brackets if it binds more loosely than this.

@@ -2,6 +2,7 @@
 
 use std::cmp::Ordering;
 
+use ccsk_syntax::label::name::{Action, Key};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::formula::{Actions, Assumption, Formula, Mention, Modality, Node};
@@ -11,7 +12,6 @@ use super::recursion::Cycles;
 use super::regular::{Part, Regular};
 use crate::index::{Rows, index_type, strong_components};
 use crate::limits::{Meter, Metered};
-use crate::term::name::{Action, Key};
 use crate::term::process::Process;
 
 index_type! {

@@ -1,16 +1,17 @@
 //! The values in a formula. A quantifier is written out as it is read: its body is read once for each value.
 
+use ccsk_syntax::label::name::Action;
+use ccsk_syntax::label::pattern::ActionPattern;
+use ccsk_syntax::label::value::Value;
+use ccsk_syntax::model::habits::list_of_one_range;
+use ccsk_syntax::text::error::ParseError;
+use ccsk_syntax::text::lexer::{Cursor, Token};
+use ccsk_syntax::values::evaluate::{Environment, Failure};
+use ccsk_syntax::values::expression::Names;
+use ccsk_syntax::values::label::{Allowed, Argument, Instance, Label};
+
 use super::actions::Actions;
-use crate::term::name::Action;
-use crate::term::pattern::ActionPattern;
 use crate::term::remarks::Remarks;
-use crate::term::value::Value;
-use crate::text::error::ParseError;
-use crate::text::habits::list_of_one_range;
-use crate::text::lexer::{Cursor, Token};
-use crate::text::values::evaluate::{Environment, Failure};
-use crate::text::values::expression::Names;
-use crate::text::values::label::{Allowed, Argument, Instance, Label};
 
 /// The variables of the quantifiers around the cursor.
 #[derive(Default)]

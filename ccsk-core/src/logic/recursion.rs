@@ -1,10 +1,10 @@
 //! The fixpoints that can be solved: each is monotone, and none looks into the past.
 
+use ccsk_syntax::label::name::{Action, Key, Name};
 use rustc_hash::FxHashSet;
 
 use super::formula::{Assumption, Formula, Mention, Modality, Node};
 use crate::index::strong_components;
-use crate::term::name::{Action, Key, Name};
 
 pub(super) struct Fault {
     pub node: usize,

@@ -1,10 +1,11 @@
 //! Paths: regular expressions over sets of actions.
 
+use ccsk_syntax::label::name::Action;
+use ccsk_syntax::text::error::ParseError;
+use ccsk_syntax::text::lexer::Cursor;
+
 use super::actions::Actions;
 use crate::index::index_type;
-use crate::term::name::Action;
-use crate::text::error::ParseError;
-use crate::text::lexer::Cursor;
 
 index_type! {
     pub(crate) PartId

@@ -2,6 +2,7 @@
 
 use std::collections::VecDeque;
 
+use ccsk_syntax::label::name::{Action, Key};
 use rustc_hash::FxHashSet;
 
 use super::formula::{Actions, Modality};
@@ -14,7 +15,6 @@ use crate::semantics::transition::{Direction, Transition};
 use crate::state::causes::Tracking;
 use crate::state::load::Marks;
 use crate::state::machine::State;
-use crate::term::name::{Action, Key};
 use crate::term::process::Process;
 
 /// Runs, each with a claim about its end.

@@ -3,6 +3,8 @@
 //! The age of an event is the number of events after it on the way from the
 //! root. Keys are chosen last, so that symmetric answers give equal conjuncts.
 
+use ccsk_syntax::label::name::Key;
+use ccsk_syntax::notation::glyph::Side;
 use rustc_hash::FxHashMap;
 
 use super::formula::{Actions, Equation, Formula, Guard, Modality, Node};
@@ -11,8 +13,6 @@ use crate::index::index_type;
 use crate::limits::{Meter, Metered};
 use crate::stress::Threshold;
 use crate::term::alphabet::Alphabet;
-use crate::term::glyph::Side;
-use crate::term::name::Key;
 use crate::term::net::Port;
 
 index_type! {

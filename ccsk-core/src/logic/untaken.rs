@@ -2,22 +2,22 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use ccsk_syntax::check::shape::DefinitionId;
+use ccsk_syntax::label::name::{Action, Internal, Name};
+use ccsk_syntax::label::relabelling::Relabelling;
+use ccsk_syntax::notation::glyph::abridge;
+use ccsk_syntax::text::span::Span;
 use rustc_hash::FxHashMap;
 
 use super::formula::{Actions, Formula, Modality, Node};
 use crate::limits::{Limits, Meter};
 use crate::term::builder::Term;
 use crate::term::definitions::Pieces;
-use crate::term::glyph::abridge;
 use crate::term::linker::Linker;
-use crate::term::name::{Action, Internal, Name};
 use crate::term::net::NodeId;
 use crate::term::piece::Piece;
 use crate::term::process::Process;
-use crate::term::relabelling::Relabelling;
-use crate::term::shape::DefinitionId;
 use crate::term::sorts::{Barrier, Position, Scope, Sorts};
-use crate::term::span::Span;
 
 /// The work that is spent on finding runs. A send that is not reached by then brings no warning.
 const MOST_WORK: u64 = 1 << 25;

@@ -2,20 +2,19 @@
 
 use std::rc::Rc;
 
+use ccsk_syntax::label::name::{Action, Key};
 use rustc_hash::FxHashMap;
 
 use super::actions::PortSet;
 use super::formula::{Formula, Modality, Node};
 use super::program::{Op, OpId, Program};
-use crate::index::reached;
-use crate::index::{Interner, strong_components};
+use crate::index::{Interner, reached, strong_components};
 use crate::limits::{Meter, Metered};
 use crate::state::causes::Tracking;
 use crate::state::machine::{Machine, State};
 use crate::state::moves::Move;
 use crate::state::spell::Spelling;
 use crate::state::transactions::Transactions;
-use crate::term::name::{Action, Key};
 use crate::term::net::Port;
 use crate::term::process::Process;
 

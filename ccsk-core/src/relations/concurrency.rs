@@ -1,9 +1,10 @@
 //! The concurrency relation ⌣ of proved CCS (`ssec:conservativity`).
 
+use ccsk_syntax::notation::glyph::Operator::Par;
+
 use super::suffix::{Head, Suffix};
 use crate::semantics::calculi::CcsTransition;
 use crate::semantics::label::CcsLabel;
-use crate::term::glyph::Operator::Par;
 
 impl CcsLabel {
     /// Whether the two labels are concurrent, by rules A1 to A4.

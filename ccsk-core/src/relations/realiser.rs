@@ -1,12 +1,13 @@
 //! Processes that perform given labels (`prop:realis`, `prop:connectednessadequacy`).
 
+use ccsk_syntax::check::fault::BuildError;
+use ccsk_syntax::label::name::Key;
+use ccsk_syntax::notation::glyph::{Operator, Side};
+
 use super::suffix::{Head, Suffix};
 use crate::semantics::label::{CcsLabel, ProofLabel};
 use crate::semantics::transition::Transition;
 use crate::term::builder::Term;
-use crate::term::fault::BuildError;
-use crate::term::glyph::{Operator, Side};
-use crate::term::name::Key;
 use crate::term::piece::Piece;
 use crate::term::process::Process;
 

@@ -1,10 +1,12 @@
 //! The rules of `fig:pccsk-relations`, one function for each relation.
 
-use super::Relation::{self, Connected, Dependent, Independent};
+use ccsk_syntax::notation::glyph::{Glyph, Operator, Symbol};
+
+use super::Relation;
+use super::Relation::{Connected, Dependent, Independent};
 use super::suffix::{Head, Suffix};
 use crate::semantics::derivation::{Derivation, Rule};
 use crate::semantics::label::ProofLabel;
-use crate::term::glyph::{Glyph, Operator, Symbol};
 
 /// A claim that two suffixes are related.
 type Goal = (Relation, Suffix, Suffix);

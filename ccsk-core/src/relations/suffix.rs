@@ -1,7 +1,8 @@
 //! A proof label read from the outside in, without copying it.
 
+use ccsk_syntax::notation::glyph::{Side, Turn};
+
 use crate::semantics::label::CcsLabel;
-use crate::term::glyph::{Side, Turn};
 
 /// What is left of a label after some turns.
 #[derive(Clone, Copy, Default)]

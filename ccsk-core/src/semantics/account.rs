@@ -1,9 +1,10 @@
 //! Moves as a message tells them.
 
+use ccsk_syntax::label::name::{Action, Name};
+use ccsk_syntax::notation::glyph::{Glyph, Typeset, abridge, breaks, columns, spoken};
+
 use super::firing::Firing;
 use super::transition::{Direction, Transition};
-use crate::term::glyph::{Glyph, Typeset, abridge, breaks, columns, spoken};
-use crate::term::name::{Action, Name};
 use crate::term::net::Port;
 use crate::term::tree::Tree;
 

@@ -1,12 +1,14 @@
 //! The two calculi that proved CCSK projects onto: CCSK without proofs
 //! (`def:ccsk`) and proved CCS (`def:pccs`).
 
+use ccsk_syntax::check::expansion::Unfold;
+use ccsk_syntax::display_in_notation;
+use ccsk_syntax::label::name::{Action, Key};
+use ccsk_syntax::notation::glyph::{Glyph, Typeset, typeset_keyed};
+
 use super::firing::Remainder;
 use super::label::CcsLabel;
 use super::transition::{Direction, Transition};
-use crate::term::expansion::Unfold;
-use crate::term::glyph::{Glyph, Typeset, notation, typeset_keyed};
-use crate::term::name::{Action, Key};
 use crate::term::net::{Kind, NodeId};
 use crate::term::process::Process;
 
@@ -161,4 +163,4 @@ impl Typeset for CcsTransition {
     }
 }
 
-notation!(CcskTransition, CcsTransition);
+display_in_notation!(CcskTransition, CcsTransition);

@@ -1,15 +1,15 @@
 //! The components of a process, as a message tells of them.
 
+use ccsk_syntax::label::relabelling::Relabelling;
+use ccsk_syntax::notation::glyph::{abridge, columns, spoken};
 use rustc_hash::FxHashSet;
 
 use super::account::{Length, WIDTH, wrapped};
 use super::firing::Remainder;
-use crate::term::glyph::{abridge, columns, spoken};
 use crate::term::net::{Kind, NodeId};
 use crate::term::piece::Piece;
 use crate::term::print::{typeset, without_finished};
 use crate::term::process::Process;
-use crate::term::relabelling::Relabelling;
 
 /// The moves that are looked at, to find the components that are not stuck.
 const MOST_MOVES: usize = 100_000;

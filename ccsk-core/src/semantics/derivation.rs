@@ -3,8 +3,9 @@
 use std::fmt;
 use std::sync::Arc;
 
+use ccsk_syntax::notation::glyph::{Glyph, Notation, Operator, Side, spell};
+
 use super::transition::{Direction, Transition};
-use crate::term::glyph::{Glyph, Notation, Operator, Side, spell};
 use crate::term::net::NodeId;
 use crate::term::piece::Piece;
 

@@ -1,8 +1,10 @@
 //! Proof labels (`def:proof-keyed-labels`), with and without keys.
 
+use ccsk_syntax::display_in_notation;
+use ccsk_syntax::label::name::{Action, Key};
+use ccsk_syntax::notation::glyph::{Glyph, Operator, Side, Turn, Typeset, typeset_keyed};
+
 use super::firing::Firing;
-use crate::term::glyph::{Glyph, Operator, Side, Turn, Typeset, notation, typeset_keyed};
-use crate::term::name::{Action, Key};
 use crate::term::net::NodeId;
 use crate::term::piece::Piece;
 use crate::term::tree::Tree;
@@ -133,4 +135,4 @@ impl Typeset for ProofLabel {
     }
 }
 
-notation!(CcsLabel, ProofLabel);
+display_in_notation!(CcsLabel, ProofLabel);

@@ -2,11 +2,12 @@
 
 use std::str::FromStr;
 
+use ccsk_syntax::label::name::Action;
+use ccsk_syntax::notation::glyph::{Operator, Side, Turn};
+use ccsk_syntax::text::error::ParseError;
+use ccsk_syntax::text::lexer::{Cursor, Token};
+
 use super::label::{CcsLabel, ProofLabel};
-use crate::term::glyph::{Operator, Side, Turn};
-use crate::term::name::Action;
-use crate::text::error::ParseError;
-use crate::text::lexer::{Cursor, Token};
 
 /// Reads the key after an action, for labels that have one.
 type ReadKey<K> = fn(&mut Cursor<'_>) -> Result<K, ParseError>;

@@ -3,14 +3,14 @@
 //! On a reachable process the side conditions of the rules come to this: a
 //! forward key is new to the whole process, and an undone key has none below it.
 
+use ccsk_syntax::debug_as_display;
+use ccsk_syntax::label::name::{Action, Key};
 use rustc_hash::FxHashMap;
 
 use super::firing::Firing;
 use super::label::{CcsLabel, ProofLabel};
 use super::path::Path;
 use super::transition::{Direction, Source, Step, Transition};
-use crate::term::glyph::debug_as_display;
-use crate::term::name::{Action, Key};
 use crate::term::net::NodeId;
 use crate::term::process::Process;
 

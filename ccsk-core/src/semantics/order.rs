@@ -1,10 +1,10 @@
 //! The partial order on keys (`def:partial-order-on-keys`).
 
+use ccsk_syntax::label::name::Key;
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
 use super::firing::Firing;
-use crate::term::name::Key;
 use crate::term::net::Port;
 use crate::term::process::Process;
 

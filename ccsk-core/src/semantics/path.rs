@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
+use ccsk_syntax::label::name::Key;
+use ccsk_syntax::notation::glyph::{Notation, spell};
 use rustc_hash::FxHashMap;
 
 use super::firing::Firing;
 use super::transition::{Direction, History, Source, Step, Transition};
-use crate::term::glyph::{Notation, spell};
-use crate::term::name::Key;
 use crate::term::net::NodeId;
 use crate::term::process::Process;
 use crate::term::tree::Tree;

@@ -3,12 +3,13 @@
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
+use ccsk_syntax::display_in_notation;
+use ccsk_syntax::label::name::{Action, Key};
+use ccsk_syntax::notation::glyph::{Glyph, Typeset};
 use rustc_hash::FxHashMap;
 
 use super::firing::Firing;
 use super::label::ProofLabel;
-use crate::term::glyph::{Glyph, Typeset, notation};
-use crate::term::name::{Action, Key};
 use crate::term::net::NodeId;
 use crate::term::process::Process;
 use crate::term::tree::Tree;
@@ -240,4 +241,4 @@ impl Typeset for Transition {
     }
 }
 
-notation!(Transition);
+display_in_notation!(Transition);

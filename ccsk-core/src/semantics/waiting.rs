@@ -3,14 +3,14 @@
 use std::collections::BTreeSet;
 use std::ops::Range;
 
+use ccsk_syntax::label::name::Key;
+use ccsk_syntax::notation::glyph::{Typeset, abridge, spoken};
 use rustc_hash::FxHashMap;
 
 use super::account::{Length, wrapped};
 use super::components::owner;
 use super::firing::Firing;
 use super::transition::Transition;
-use crate::term::glyph::{Typeset, abridge, spoken};
-use crate::term::name::Key;
 use crate::term::net::NodeId;
 use crate::term::process::Process;
 

@@ -3,18 +3,18 @@
 //! A `Process` unfolds its whole tree again for each step. A walk keeps only the top of what is left to run, and
 //! points into the process and its definitions for the rest. The tree is built once, at the end.
 
+use ccsk_syntax::check::shape::Shaped;
+use ccsk_syntax::label::name::Action;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::firing::{Firing, Remainder};
 use super::path::Path;
 use super::transition::{Direction, Step};
 use crate::limits::{Meter, Metered};
-use crate::term::name::Action;
 use crate::term::net::NodeId;
 use crate::term::piece::Piece;
 use crate::term::print::unfinished;
 use crate::term::process::Process;
-use crate::term::shape::Shaped;
 use crate::term::tree::Tree;
 use crate::term::unfold::Place;
 

@@ -1,12 +1,13 @@
 //! The top of a state as a finite term, with holes where its loops go on.
 
+use ccsk_syntax::check::expansion::Unfold;
+use ccsk_syntax::label::name::{Action, Name};
+
 use super::machine::{Head, Machine, State};
 use super::sets::MapId;
 use crate::limits::{Meter, Metered};
 use crate::stress::Threshold;
 use crate::term::builder::Term;
-use crate::term::expansion::Unfold;
-use crate::term::name::{Action, Name};
 use crate::term::net::Port;
 use crate::term::piece::Piece;
 use crate::term::process::Process;

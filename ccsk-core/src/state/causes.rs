@@ -9,6 +9,8 @@
 //! After `a`, the process `a.b | c` is `b{0} | c{}`: column 0 stands for the `a`, which bears on `b`
 //! and not on `c`. Once `c` has run too, column 0 bears on every thread, and is dropped.
 
+use ccsk_syntax::label::name::Key;
+use ccsk_syntax::notation::glyph::Side;
 use rustc_hash::FxHashMap;
 
 use super::machine::{Head, Machine, State};
@@ -16,8 +18,6 @@ use super::moves::Move;
 use super::sets::{SetId, Sets};
 use crate::index::scatter;
 use crate::limits::{Meter, Metered};
-use crate::term::glyph::Side;
-use crate::term::name::Key;
 use crate::term::net::Port;
 use crate::term::process::Process;
 

@@ -5,13 +5,14 @@
 
 use std::sync::Arc;
 
+use ccsk_syntax::check::shape::DefinitionId;
+
 use super::machine::{Head, MOST_PORTS, Machine, Ports, State, words};
 use crate::index::Rows;
 use crate::limits::{Meter, Metered};
 use crate::term::definitions::Definitions;
 use crate::term::listed::Link;
 use crate::term::net::Port;
-use crate::term::shape::DefinitionId;
 
 #[derive(Clone)]
 pub(crate) struct ListedGraph {

@@ -3,6 +3,10 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use ccsk_syntax::check::shape::{DefinitionId, Shaped};
+use ccsk_syntax::label::name::{Action, Internal, Key, Name};
+use ccsk_syntax::label::relabelling::Relabelling;
+use ccsk_syntax::notation::glyph::Operator;
 use rustc_hash::FxHashMap;
 
 use super::causes::Tracking;
@@ -13,13 +17,9 @@ use super::sets::{MapId, SetId};
 use crate::limits::{Meter, Metered};
 use crate::stress::Threshold;
 use crate::term::definitions::Definitions;
-use crate::term::glyph::Operator;
-use crate::term::name::{Action, Internal, Key, Name};
 use crate::term::net::{NodeId, Port};
 use crate::term::piece::Piece;
 use crate::term::process::Process;
-use crate::term::relabelling::Relabelling;
-use crate::term::shape::{DefinitionId, Shaped};
 use crate::term::unfold::Place;
 
 /// What a machine has read.

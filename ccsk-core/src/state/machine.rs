@@ -9,6 +9,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use ccsk_syntax::check::shape::DefinitionId;
 use rustc_hash::FxHashMap;
 
 use super::causes::NEW;
@@ -22,7 +23,6 @@ use crate::limits::{Meter, Metered};
 use crate::stress::Threshold;
 use crate::term::alphabet::Alphabet;
 use crate::term::net::Port;
-use crate::term::shape::DefinitionId;
 
 index_type! {
     /// A term of a [`Machine`]. Its operands have lower numbers, but a continuation need not.

@@ -4,13 +4,13 @@
 //! a graph of terms in which those channels are nameless vertices. Its canonical order numbers them,
 //! and says which end of each has the bar.
 
+use ccsk_syntax::label::name::{Action, Internal, Name};
 use rustc_hash::FxHashMap;
 
 use super::machine::{Head, Machine, State};
 use super::sets::Entry;
 use crate::labelling::Graph;
 use crate::limits::{Meter, Metered};
-use crate::term::name::{Action, Internal, Name};
 use crate::term::net::Port;
 use crate::term::piece::Piece;
 use crate::term::process::Process;

@@ -4,6 +4,7 @@
 //! be none, but only one that leads to a twin of that state. Then every move with the right action is followed
 //! until one comes back to the states of the run.
 
+use ccsk_syntax::label::name::Action;
 use rustc_hash::FxHashSet;
 
 use super::machine::{Machine, State};
@@ -11,7 +12,6 @@ use super::sets::SetId;
 use crate::limits::{Meter, Metered};
 use crate::semantics::path::Path;
 use crate::semantics::walk::{Part, Walk, Walker};
-use crate::term::name::Action;
 use crate::term::net::Port;
 use crate::term::piece::Piece;
 use crate::term::process::Process;

@@ -2,24 +2,24 @@
 
 use std::sync::Arc;
 
+use ccsk_syntax::check::expansion::Unfold;
+use ccsk_syntax::check::fault::BuildError;
+use ccsk_syntax::check::shape::DefinitionId;
+use ccsk_syntax::label::name::Name;
+use ccsk_syntax::label::relabelling::Relabelling;
+use ccsk_syntax::notation::glyph::{Operator, spoken};
+use ccsk_syntax::text::span::Span;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::machine::{Head, Machine, State};
 use crate::stress::Threshold;
 use crate::term::builder::Term;
 use crate::term::definitions::Definitions;
-use crate::term::expansion::Unfold;
-use crate::term::fault::BuildError;
-use crate::term::glyph::{Operator, spoken};
 use crate::term::linker::Linker;
-use crate::term::name::Name;
 use crate::term::net::Port;
 use crate::term::piece::Piece;
 use crate::term::print::typeset;
 use crate::term::process::Process;
-use crate::term::relabelling::Relabelling;
-use crate::term::shape::DefinitionId;
-use crate::term::span::Span;
 
 /// A shared term that is longer than this gets a name, or its copies could add up exponentially.
 const LONGEST: Threshold = Threshold { usual: 64, tiny: 1 };

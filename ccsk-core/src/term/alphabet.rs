@@ -1,6 +1,7 @@
 //! The names of channels, by number.
 
-use super::name::{Action, Name};
+use ccsk_syntax::label::name::{Action, Name};
+
 use super::net::{Mark, Net, NodeId, Port};
 use super::process::Process;
 use crate::index::Interner;

@@ -4,20 +4,21 @@ use std::collections::VecDeque;
 use std::ops::{Add, BitOr};
 use std::sync::Arc;
 
+use ccsk_syntax::check::expansion::{Expansion, Unfold};
+use ccsk_syntax::check::fault::{BuildError, Cause, Fault, MAX_SIZE};
+use ccsk_syntax::check::reachability::check_keys;
+use ccsk_syntax::label::name::{Action, Key, Name};
+use ccsk_syntax::label::relabelling::Relabelling;
+use ccsk_syntax::model::queues::concatenate;
+use ccsk_syntax::notation::glyph::{Notation, Operator, Typeset, spell};
+use ccsk_syntax::text::span::Span;
+
 use super::definitions::{Definitions, Pieces};
-use super::expansion::{Expansion, Unfold};
-use super::fault::{BuildError, Cause, Fault, MAX_SIZE};
-use super::glyph::{Notation, Operator, Typeset, spell};
 use super::linker::Linker;
-use super::name::{Action, Key, Name};
 use super::net::NodeId;
 use super::piece::Piece;
 use super::process::Process;
-use super::queues::concatenate;
-use super::reachability::check_keys;
-use super::relabelling::Relabelling;
 use super::remarks::Remarks;
-use super::span::Span;
 use super::tree::Tree;
 
 /// A term whose keys have not been checked yet: the builder for [`Process`].

@@ -2,13 +2,14 @@
 //!
 //! `(a.P | Q)\x` and `(P | x.R)\x` have the context `(• | •)\x`, and their parts are `a.P, Q` and `P, x.R`.
 
+use ccsk_syntax::check::shape::Shaped;
+use ccsk_syntax::notation::glyph::{Glyph, Operator};
+
 use super::definitions::Definitions;
-use super::glyph::{Glyph, Operator};
 use super::net::NodeId;
 use super::piece::Piece;
 use super::print::typeset;
 use super::process::Process;
-use super::shape::Shaped;
 
 pub(crate) struct Context {
     pieces: Vec<Piece>,

@@ -3,17 +3,17 @@
 use std::ops::Deref;
 use std::sync::Arc;
 
+use ccsk_syntax::check::bodies::{Bodies, BodySource};
+use ccsk_syntax::check::fault::BuildError;
+use ccsk_syntax::check::shape::DefinitionId;
+use ccsk_syntax::label::name::Action;
+use ccsk_syntax::text::span::Span;
 use fixedbitset::FixedBitSet;
 
-use super::bodies::{Bodies, BodySource};
 use super::builder::Term;
-use super::fault::BuildError;
 use super::listed::Listed;
-use super::name::Action;
 use super::piece::Piece;
 use super::process::Process;
-use super::shape::DefinitionId;
-use super::span::Span;
 
 pub(crate) type Pieces = Vec<(Piece, Span)>;
 

@@ -2,15 +2,15 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use ccsk_syntax::check::shape::{DefinitionId, Shaped};
+use ccsk_syntax::label::name::{Action, Name};
+use ccsk_syntax::notation::glyph::Operator;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::glyph::Operator;
-use super::name::{Action, Name};
 use super::net::NodeId;
 use super::piece::Piece;
 use super::process::Process;
 use super::remarks::MOST_HINTS;
-use super::shape::{DefinitionId, Shaped};
 use super::sorts::{Barrier, Scope};
 
 /// The gates that are looked into for a forgotten quote. Each takes a pass over the term.

@@ -2,13 +2,14 @@
 
 use std::collections::BTreeSet;
 
+use ccsk_syntax::check::expansion::Unfold;
+use ccsk_syntax::check::shape::Shaped;
+use ccsk_syntax::label::gates::Gates;
+use ccsk_syntax::label::name::{Action, Name};
+
 use super::builder::Term;
-use super::expansion::Unfold;
-use super::gates::Gates;
-use super::name::{Action, Name};
 use super::piece::Piece;
 use super::process::Process;
-use super::shape::Shaped;
 
 impl Process {
     /// Makes some actions silent, with their co-names. `send` also hides `send(1)` and `send !1`, and `send(1)`

@@ -2,15 +2,15 @@
 
 use std::sync::Arc;
 
+use ccsk_syntax::check::bodies::Bodies;
+use ccsk_syntax::check::fault::{Cause, Fault};
+use ccsk_syntax::check::shape::DefinitionId;
+use ccsk_syntax::text::span::Span;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::bodies::Bodies;
 use super::builder::Term;
 use super::definitions::{Definitions, Pieces};
-use super::fault::{Cause, Fault};
 use super::piece::Piece;
-use super::shape::DefinitionId;
-use super::span::Span;
 
 /// Gathers definitions from several sources, and keeps their names apart.
 #[derive(Default)]

@@ -6,13 +6,14 @@ use std::borrow::Cow;
 use std::fmt::{Display, Write};
 use std::sync::Arc;
 
-use super::bodies::{BodySource, Definition, OVERSIZE};
-use super::glyph::{Glyph, Operator};
-use super::name::Action;
+use ccsk_syntax::check::bodies::{BodySource, Definition, OVERSIZE};
+use ccsk_syntax::check::shape::DefinitionId;
+use ccsk_syntax::label::name::Action;
+use ccsk_syntax::notation::glyph::{Glyph, Operator};
+use ccsk_syntax::text::span::Span;
+
 use super::piece::Piece;
 use super::process::Process;
-use super::shape::DefinitionId;
-use super::span::Span;
 use crate::index::Rows;
 
 /// Names, end to end.

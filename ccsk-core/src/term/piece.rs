@@ -2,11 +2,12 @@
 
 use std::sync::Arc;
 
+use ccsk_syntax::check::shape::{DefinitionId, Shape, Shaped};
+use ccsk_syntax::label::name::{Action, Key, Name};
+use ccsk_syntax::label::relabelling::Relabelling;
+use ccsk_syntax::notation::glyph::Operator;
+
 use super::definitions::Definitions;
-use super::glyph::Operator;
-use super::name::{Action, Key, Name};
-use super::relabelling::Relabelling;
-use super::shape::{DefinitionId, Shape, Shaped};
 
 #[derive(Clone, Debug)]
 pub(crate) enum Piece {

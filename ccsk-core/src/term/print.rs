@@ -2,17 +2,19 @@
 
 use std::fmt;
 
-use super::builder::Term;
-use super::definitions::Definitions;
-use super::glyph::{
-    Glyph, Notation, Operator, Typeset, abridge, columns, is_quoted_in_pictures, notation, restricted, spell, spoken,
+use ccsk_syntax::check::shape::Shaped;
+use ccsk_syntax::display_in_notation;
+use ccsk_syntax::label::valued::Application;
+use ccsk_syntax::notation::glyph::{
+    Glyph, Notation, Operator, Typeset, abridge, columns, is_quoted_in_pictures, restricted, spell, spoken,
     typeset_keyed,
 };
+
+use super::builder::Term;
+use super::definitions::Definitions;
 use super::net::NodeId;
 use super::piece::Piece;
 use super::process::Process;
-use super::shape::Shaped;
-use super::valued::Application;
 
 /// How tightly an operator binds, loosest first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -238,4 +240,4 @@ impl Typeset for Term {
     }
 }
 
-notation!(Process);
+display_in_notation!(Process);

@@ -3,16 +3,16 @@
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
+use ccsk_syntax::label::name::Key;
+use ccsk_syntax::notation::glyph::Operator;
+use ccsk_syntax::text::span::Span;
 use rustc_hash::FxHashSet;
 
 use super::builder::Term;
-use super::glyph::Operator;
 use super::listed::Origin;
-use super::name::Key;
 use super::net::{Net, NodeId};
 use super::piece::Piece;
 use super::remarks::Remarks;
-use super::span::Span;
 use super::tree::{Keys, Tree};
 use crate::index::scatter;
 

@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
-use super::name::{Action, Name};
-use super::pattern::ActionPattern;
+use ccsk_syntax::label::name::{Action, Name};
+use ccsk_syntax::label::pattern::ActionPattern;
 
 /// More would bury the first.
 pub(crate) const MOST_HINTS: usize = 8;

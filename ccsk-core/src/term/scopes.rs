@@ -8,18 +8,18 @@
 //! operator stops or renames a move, exactly where that was so before. That holds too where recursion nests a
 //! binder in itself, since the inner one captures just what it captured by its old name.
 
+use ccsk_syntax::check::expansion::Unfold;
+use ccsk_syntax::check::fault::BuildError;
+use ccsk_syntax::check::shape::DefinitionId;
+use ccsk_syntax::label::name::{Action, Name};
+use ccsk_syntax::label::relabelling::Relabelling;
+use ccsk_syntax::text::span::Span;
 use rustc_hash::FxHashMap;
 
 use super::builder::Term;
-use super::expansion::Unfold;
-use super::fault::BuildError;
 use super::linker::Linker;
-use super::name::{Action, Name};
 use super::piece::Piece;
 use super::process::Process;
-use super::relabelling::Relabelling;
-use super::shape::DefinitionId;
-use super::span::Span;
 use super::unfold::Place;
 use crate::limits::{Meter, Metered};
 
@@ -93,7 +93,7 @@ impl<F: Fn(usize) -> Action> Renamer<'_, F> {
                     let pair = |(new, old): &(Action, Name)| match self.action(&Action::Name(old.clone()), scope) {
                         Action::Name(old) => Some((self.action(new, outer), old)),
                         Action::CoName(old) => Some((self.action(new, outer).complement(), old)),
-                        Action::Tau => None,
+                        _ => None,
                     };
                     let renamed = Relabelling::new(relabelling.pairs().iter().filter_map(pair).collect());
                     pieces.push(Piece::Relabel(renamed.expect("each binder has a channel of its own")));

@@ -1,12 +1,12 @@
 //! Which actions get out of a term, past its restrictions and relabellings. It reads the text, and runs nothing.
 
+use ccsk_syntax::check::shape::{DefinitionId, Shaped};
+use ccsk_syntax::label::name::{Action, Internal, Name};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::name::{Action, Internal, Name};
 use super::net::NodeId;
 use super::piece::Piece;
 use super::process::Process;
-use super::shape::{DefinitionId, Shaped};
 
 /// The steps that are taken for one term.
 const MOST_STEPS: usize = 1 << 26;

@@ -6,18 +6,18 @@
 use std::hash::BuildHasher;
 use std::sync::Arc;
 
+use ccsk_syntax::check::expansion::Expansion;
+use ccsk_syntax::check::shape::{DefinitionId, Shaped};
+use ccsk_syntax::label::name::{Action, Key, Name};
+use ccsk_syntax::label::relabelling::Relabelling;
+use ccsk_syntax::notation::glyph::Operator;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::alphabet::{Alphabet, action_on};
 use super::definitions::Definitions;
-use super::expansion::Expansion;
-use super::glyph::Operator;
-use super::name::{Action, Key, Name};
 use super::net::{Kind, Lane, LaneId, Mark, Net, NodeId, Port};
 use super::piece::Piece;
-use super::relabelling::Relabelling;
 use super::remarks::Remarks;
-use super::shape::{DefinitionId, Shaped};
 
 /// The keys on a tree's prefixes, in the order of the nodes.
 pub(crate) type Keys = Vec<(NodeId, Key)>;

@@ -4,16 +4,16 @@ use std::collections::VecDeque;
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
+use ccsk_syntax::check::expansion::Expansion;
+use ccsk_syntax::check::fault::{BuildError, Fault, MAX_SIZE};
+use ccsk_syntax::check::shape::{DefinitionId, Shaped};
+use ccsk_syntax::text::span::Span;
 use rustc_hash::FxHashSet;
 
 use super::builder::Term;
-use super::expansion::Expansion;
-use super::fault::{BuildError, Fault, MAX_SIZE};
 use super::net::NodeId;
 use super::piece::Piece;
 use super::process::Process;
-use super::shape::{DefinitionId, Shaped};
-use super::span::Span;
 use super::tree::{Tree, look_up};
 use crate::index::index_type;
 

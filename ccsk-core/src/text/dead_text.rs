@@ -1,15 +1,15 @@
 //! The actions that a text names and its expansion lacks, because a guard never holds or a domain is empty.
 
+use ccsk_syntax::label::name::Action;
+use ccsk_syntax::label::pattern::{ActionPattern, Pattern};
+use ccsk_syntax::model::script::Script;
+use ccsk_syntax::model::template::{Node, Template};
+use ccsk_syntax::values::evaluate::Environment;
+use ccsk_syntax::values::expression::{Expression, Form};
+use ccsk_syntax::values::label::{Argument, Label};
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashSet;
 
-use super::script::Script;
-use super::template::{Node, Template};
-use super::values::evaluate::Environment;
-use super::values::expression::{Expression, Form};
-use super::values::label::{Argument, Label};
-use crate::term::name::Action;
-use crate::term::pattern::{ActionPattern, Pattern};
 use crate::term::remarks::Remarks;
 
 /// `reached` has the start in the text of each prefix that was expanded.

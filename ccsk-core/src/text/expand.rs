@@ -2,26 +2,26 @@
 
 use std::sync::Arc;
 
+use ccsk_syntax::check::fault::{Cause, Fault};
+use ccsk_syntax::label::value::{Trouble, Value};
+use ccsk_syntax::label::valued::applied;
+use ccsk_syntax::model::entry::Replacements;
+use ccsk_syntax::model::script::{Definition, Script};
+use ccsk_syntax::model::template::Template;
+use ccsk_syntax::notation::glyph::abridge;
+use ccsk_syntax::text::error::ParseError;
+use ccsk_syntax::text::span::Span;
+use ccsk_syntax::values::evaluate::{Environment, Evaluated, Failure, Splices};
+use ccsk_syntax::values::expression::wrong_count;
 use rustc_hash::FxHashMap;
 
 use super::dead_text::add_dead_actions;
-use super::entry::Replacements;
-use super::error::ParseError;
 use super::instantiate::Instantiator;
 use super::operand::Operand;
-use super::script::{Definition, Script};
-use super::template::Template;
-use super::values::evaluate::{Environment, Evaluated, Failure, Splices};
-use super::values::expression::wrong_count;
 use crate::term::builder::Term;
 use crate::term::definitions::Definitions;
-use crate::term::fault::{Cause, Fault};
-use crate::term::glyph::abridge;
 use crate::term::linker::Linker;
 use crate::term::process::Process;
-use crate::term::span::Span;
-use crate::term::value::{Trouble, Value};
-use crate::term::valued::applied;
 
 /// The most plain definitions that one script expands into.
 const MOST_CALLS: usize = 500_000;

@@ -2,14 +2,15 @@
 
 use std::str::FromStr;
 
-use super::error::ParseError;
+use ccsk_syntax::check::fault::{BuildError, Cause, Fault};
+use ccsk_syntax::model::script::{Script, Source};
+use ccsk_syntax::text::error::ParseError;
+use ccsk_syntax::text::lexer::{Cursor, Dialect, Token};
+use ccsk_syntax::text::span::Span;
+
 use super::expand::process_of;
-use super::lexer::{Cursor, Dialect, Token};
-use super::script::{Script, Source};
 use crate::term::builder::Term;
-use crate::term::fault::{BuildError, Cause, Fault};
 use crate::term::process::Process;
-use crate::term::span::Span;
 
 /// Reads a term, after any definitions: `A = a.A; A | b`.
 impl FromStr for Process {

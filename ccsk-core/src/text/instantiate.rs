@@ -2,23 +2,23 @@
 
 use std::sync::Arc;
 
+use ccsk_syntax::label::filter::Replacement;
+use ccsk_syntax::label::name::{Action, Internal, Name};
+use ccsk_syntax::label::relabelling::Relabelling;
+use ccsk_syntax::label::value::{Trouble, Value};
+use ccsk_syntax::model::script::Script;
+use ccsk_syntax::model::template::{Node, Template};
+use ccsk_syntax::notation::glyph::Operator;
+use ccsk_syntax::text::span::Span;
+use ccsk_syntax::values::evaluate::{Environment, Evaluated, Failure};
+use ccsk_syntax::values::label::{Argument, Label};
 use fixedbitset::FixedBitSet;
 
 use super::operand::{Content, Operand, SplicedName};
-use super::script::Script;
 use super::starts::{Scopes, Start};
-use super::template::{Node, Template};
-use super::values::evaluate::{Environment, Evaluated, Failure};
-use super::values::label::{Argument, Label};
 use crate::term::definitions::Pieces;
-use crate::term::filter::Replacement;
-use crate::term::glyph::Operator;
-use crate::term::name::{Action, Internal, Name};
 use crate::term::piece::Piece;
-use crate::term::relabelling::Relabelling;
 use crate::term::remarks::Remarks;
-use crate::term::span::Span;
-use crate::term::value::{Trouble, Value};
 
 /// The most operators, prefixes and nils in all the definitions of one expansion, and the most bytes in their names.
 const MOST_PIECES: usize = 4_000_000;

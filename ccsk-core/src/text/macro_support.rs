@@ -4,18 +4,19 @@
 
 use std::fmt::Display;
 
-use super::encoding::LoadError;
-use super::entry::Replacements;
-use super::error::ParseError;
+use ccsk_syntax::model::entry::Replacements;
+use ccsk_syntax::model::script::{Script, Source};
+use ccsk_syntax::notation::quoting::quote;
+use ccsk_syntax::text::encoding::LoadError;
+use ccsk_syntax::text::error::ParseError;
+
 use super::expand::{expand, process_of};
 use super::model::Model;
-use super::script::{Script, Source};
 use crate::term::builder::Term;
 use crate::term::process::Process;
-use crate::term::quoting::quote;
 
 pub use super::operand::{AsName, Operand, PrintsAsName};
-pub use super::values::expression::Role;
+pub use ccsk_syntax::values::expression::Role;
 
 /// Whether a macro was given a string or bare tokens.
 #[derive(Clone, Copy)]

@@ -5,19 +5,20 @@ use std::path::Path;
 use std::str::FromStr;
 use std::sync::Arc;
 
-use super::encoding::{LoadError, read_text};
-use super::entry::{Replacements, Root};
-use super::error::ParseError;
+use ccsk_syntax::check::fault::Fault;
+use ccsk_syntax::check::shape::DefinitionId;
+use ccsk_syntax::model::entry::{Replacements, Root};
+use ccsk_syntax::model::script::{Declaration, Script, Source};
+use ccsk_syntax::model::template::Node;
+use ccsk_syntax::text::encoding::{LoadError, read_text};
+use ccsk_syntax::text::error::ParseError;
+use ccsk_syntax::text::faults::undefined;
+
+use super::data::Data;
 use super::expand::{Expanded, expand};
-use super::faults::undefined;
-use super::script::{Declaration, Script, Source};
-use super::template::Node;
-use super::values::data::Data;
 use crate::term::builder::Term;
-use crate::term::fault::Fault;
 use crate::term::piece::Piece;
 use crate::term::process::Process;
-use crate::term::shape::DefinitionId;
 
 /// The contents of a `.ccsk` file.
 ///

@@ -2,15 +2,16 @@
 
 use std::fmt::Display;
 
-use super::values::data::Data;
-use super::values::evaluate::Splices;
+use ccsk_syntax::label::name::{Action, Name};
+use ccsk_syntax::label::value::{Trouble, Value};
+use ccsk_syntax::notation::glyph::abridge;
+use ccsk_syntax::notation::quoting::{is_plain_name, quote};
+use ccsk_syntax::values::evaluate::Splices;
+
+use super::data::Data;
 use crate::term::builder::Term;
-use crate::term::glyph::abridge;
-use crate::term::name::{Action, Name};
 use crate::term::piece::Piece;
 use crate::term::process::Process;
-use crate::term::quoting::{is_plain_name, quote};
-use crate::term::value::{Trouble, Value};
 
 /// A value that can follow `#` where a process stands.
 #[diagnostic::on_unimplemented(

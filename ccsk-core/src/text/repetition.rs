@@ -5,8 +5,9 @@
 
 use std::collections::{BTreeSet, HashSet, VecDeque};
 
+use ccsk_syntax::label::name::{Action, Name};
+
 use crate::term::builder::Term;
-use crate::term::name::{Action, Name};
 use crate::term::process::Process;
 
 /// What a variable stands for in each round.

@@ -4,18 +4,19 @@
 
 use std::collections::BTreeSet;
 
-use super::values::evaluate::Evaluated;
+use ccsk_syntax::check::shape::DefinitionId;
+use ccsk_syntax::label::filter::{Filter, Replacement};
+use ccsk_syntax::label::name::{Action, Internal, Name};
+use ccsk_syntax::label::pattern::Pattern;
+use ccsk_syntax::label::relabelling::Relabelling;
+use ccsk_syntax::label::value::Trouble;
+use ccsk_syntax::text::span::Span;
+use ccsk_syntax::values::evaluate::Evaluated;
+
 use crate::term::definitions::Pieces;
-use crate::term::filter::{Filter, Replacement};
 use crate::term::linker::Linker;
-use crate::term::name::{Action, Internal, Name};
-use crate::term::pattern::Pattern;
 use crate::term::piece::Piece;
-use crate::term::relabelling::Relabelling;
-use crate::term::shape::DefinitionId;
 use crate::term::sorts::{Barrier, Sorts};
-use crate::term::span::Span;
-use crate::term::value::Trouble;
 
 /// The names that start in one way, and what becomes of them.
 pub(super) struct Start {

@@ -1,5 +1,6 @@
 //! Refutes by counting: one side shows a label more often than the other ever can.
 
+use ccsk_syntax::notation::glyph::Side;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::decide::context::Context;
@@ -11,7 +12,6 @@ use crate::logic::store::FormulaStore;
 use crate::semantics::firing::Firing;
 use crate::state::finite::pair::Finite;
 use crate::term::alphabet::Alphabet;
-use crate::term::glyph::Side;
 use crate::term::net::{Net, NodeId, Port};
 
 /// Makes a greedy run of each side, and counts its labels against the prefixes of the other.

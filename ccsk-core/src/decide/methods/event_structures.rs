@@ -1,5 +1,6 @@
 //! Shortcuts on event structures, which can be small where state spaces are not.
 
+use ccsk_syntax::notation::glyph::Side;
 use fixedbitset::FixedBitSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -15,7 +16,6 @@ use crate::logic::formula::Formula;
 use crate::logic::store::{Connective, FormulaStore};
 use crate::state::finite::pair::Finite;
 use crate::term::alphabet::Alphabet;
-use crate::term::glyph::Side;
 use crate::term::net::{Net, Port};
 
 /// Unfolds both terms into their events.

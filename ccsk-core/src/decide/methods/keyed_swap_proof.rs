@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use ccsk_syntax::label::name::Key;
 use rustc_hash::FxHashSet;
 
 use super::swap_proof::Search;
@@ -13,7 +14,6 @@ use crate::equivalence::table::Rules;
 use crate::game::forward::ForwardSolver;
 use crate::game::pasts::{Bijection, find_bijection};
 use crate::limits::{Meter, Metered};
-use crate::term::name::Key;
 use crate::term::process::Process;
 
 /// As [`SwapProof`](super::swap_proof::SwapProof), for keyed processes.

@@ -14,6 +14,7 @@
 
 use std::collections::VecDeque;
 
+use ccsk_syntax::label::name::Name;
 use rustc_hash::FxHashMap;
 
 use crate::decide::context::Context;
@@ -23,7 +24,6 @@ use crate::equivalence::Equivalence;
 use crate::limits::{Meter, Metered};
 use crate::state::body::Body;
 use crate::state::machine::{Machine, State};
-use crate::term::name::Name;
 use crate::term::process::Process;
 
 /// Each body may be compared with every other, in each of as many rounds.

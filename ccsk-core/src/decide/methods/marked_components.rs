@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use ccsk_syntax::label::name::Key;
 use rustc_hash::FxHashMap;
 
 use super::keyed_game::KeyedGame;
@@ -14,7 +15,6 @@ use crate::limits::{Meter, Metered};
 use crate::race::Race;
 use crate::state::finite::pair::Finite;
 use crate::state::finite::store::{Form, Store};
-use crate::term::name::Key;
 use crate::term::net::{Kind, Mark, NodeId};
 use crate::term::process::Process;
 

@@ -1,5 +1,6 @@
 //! Keyed processes that are one term, up to normal form and the names of keys.
 
+use ccsk_syntax::label::name::Key;
 use rustc_hash::FxHashMap;
 
 use crate::decide::context::Context;
@@ -11,7 +12,6 @@ use crate::limits::{Meter, Metered};
 use crate::state::causes::Tracking;
 use crate::state::load::Marks;
 use crate::state::machine::{Machine, State};
-use crate::term::name::Key;
 use crate::term::process::Process;
 
 /// Marks the matched events alike in the two origins, and compares their normal forms.

@@ -1,5 +1,7 @@
 //! An action that only one side has.
 
+use ccsk_syntax::notation::glyph::Side;
+
 use crate::decide::context::Context;
 use crate::decide::method::{Attempt, Scope};
 use crate::decide::question::{Answer, Question};
@@ -11,7 +13,6 @@ use crate::limits::{Meter, Metered};
 use crate::logic::formula::{Formula, Modality, Node};
 use crate::state::machine::{Machine, State};
 use crate::state::moves::Move;
-use crate::term::glyph::Side;
 use crate::term::net::Port;
 
 /// Looks for a run of one side that ends in an action outside the sort of the other.

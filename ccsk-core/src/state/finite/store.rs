@@ -1,11 +1,12 @@
 //! Shared, sorted terms, in which equality is a comparison of numbers.
 
+use ccsk_syntax::check::expansion::Unfold;
+use ccsk_syntax::label::name::{Key, Name};
+use ccsk_syntax::notation::glyph::Operator;
+
 use crate::index::{Interner, index_type};
 use crate::term::alphabet::{Alphabet, action_on};
 use crate::term::builder::Term;
-use crate::term::expansion::Unfold;
-use crate::term::glyph::Operator;
-use crate::term::name::{Key, Name};
 use crate::term::net::{Kind, Mark, Net, NodeId, Port};
 use crate::term::piece::Piece;
 use crate::term::process::Process;

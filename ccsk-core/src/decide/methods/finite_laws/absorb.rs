@@ -5,6 +5,8 @@
 //! half, and its causes are those of its halves. So a sum may be replaced by an
 //! equivalent one anywhere. DP and those that hide `τ` use a finer one.
 
+use ccsk_syntax::check::expansion::Unfold;
+use ccsk_syntax::label::name::{Action, Name};
 use rustc_hash::FxHashMap;
 
 use crate::decide::context::Asker;
@@ -13,8 +15,6 @@ use crate::equivalence::Equivalence;
 use crate::limits::{Meter, Metered};
 use crate::stress::Threshold;
 use crate::term::alphabet::Alphabet;
-use crate::term::expansion::Unfold;
-use crate::term::name::{Action, Name};
 use crate::term::net::{Kind, Net, NodeId, Port};
 
 /// The nodes of the largest sum that is tried.

@@ -1,0 +1,10 @@
+//! Terms and models as they are written, before their values are worked out.
+
+pub mod early;
+pub mod entry;
+pub mod habits;
+pub mod parser;
+pub mod queues;
+pub mod resolve;
+pub mod script;
+pub mod template;

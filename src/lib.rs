@@ -65,7 +65,7 @@ pub use petgraph;
 #[doc(hidden)]
 pub mod __private {
     pub use ccsk_core::assertions;
-    pub use ccsk_core::macro_support::{AsName, Operand, PrintsAsName, Written, assemble, assemble_term, included};
+    pub use ccsk_core::macro_support::{AsName, Operand, PrintsAsName, assemble, assemble_term, compiled};
     pub use ccsk_core::repetition::{Collection, Sequence, Single, rounds};
     pub use ccsk_macros::{include, process};
 }

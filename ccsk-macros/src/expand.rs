@@ -3,15 +3,15 @@
 use proc_macro2::{TokenStream, TokenTree};
 use quote::quote;
 
-use crate::{literal, tokens};
+use crate::{emit, literal, tokens};
 
 pub fn process(krate: &TokenTree, input: TokenStream) -> syn::Result<TokenStream> {
     let input = tokens::without_angles(input)?;
     let Ok(literal) = syn::parse2::<syn::LitStr>(input.clone()) else {
         return tokens::expand(krate, input, quote!(assemble));
     };
-    let text = literal::checked(&literal)?;
-    Ok(quote!(#krate::__private::assemble(#text, #krate::__private::Written::AsString, &[])))
+    let compiled = emit::compiled(krate, &literal::checked(&literal)?);
+    Ok(quote!(#krate::__private::assemble(#compiled, &[])))
 }
 
 /// One error for each mistake.
@@ -30,9 +30,10 @@ mod tests {
     #[test]
     fn the_expansion_does_not_grow_with_the_values() {
         let krate = TokenTree::Ident(proc_macro2::Ident::new("k", proc_macro2::Span::call_site()));
-        let expansion = process(&krate, quote!(par i in 0..1000000 { go(i) })).unwrap();
-        let expected =
-            quote!(k::__private::assemble("par i in 0..1000000 { go(i) }", k::__private::Written::AsTokens, &[]));
-        assert_eq!(expansion.to_string(), expected.to_string());
+        let expansion = |count: u32| {
+            process(&krate, format!("par i in 0..{count} {{ go(i) }}").parse().unwrap()).unwrap().to_string()
+        };
+        assert_eq!(expansion(9_000_000).len(), expansion(1_000_000).len());
+        assert!(expansion(9_000_000).contains("Item :: Int (9000000i64)"));
     }
 }

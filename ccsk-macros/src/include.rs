@@ -2,23 +2,26 @@
 
 use std::path::PathBuf;
 
-use ccsk_core::macro_support::check_model;
-use ccsk_core::read_text;
+use ccsk_syntax::model::script::Script;
+use ccsk_syntax::text::encoding::read_text;
 use proc_macro2::{Ident, TokenStream, TokenTree};
 use quote::quote;
 use syn::parse::{ParseStream, Parser};
 use syn::{LitStr, Token};
+
+use crate::emit;
 
 pub fn model(krate: &TokenTree, input: TokenStream) -> syn::Result<TokenStream> {
     let (written, name) = arguments.parse2(input)?;
     let error = |message: String| syn::Error::new(written.span(), message);
     let (file, path) = open(&written).map_err(error)?;
     let text = read_text(file, written.value()).map_err(|fault| error(fault.to_string()))?;
-    check_model(&text, &written.value(), name.as_deref()).map_err(|fault| error(fault.to_string()))?;
+    let script =
+        Script::of_included(&text, &written.value(), name.as_deref()).map_err(|fault| error(fault.to_string()))?;
     let path = path.to_str().ok_or_else(|| error("the path of the file is not Unicode".into()))?;
-    let name = name.map_or(quote!(None), |name| quote!(Some(#name)));
+    let compiled = emit::compiled(krate, &script);
     // Including the bytes tells Cargo to rebuild when the file changes.
-    Ok(quote!(#krate::__private::included(::core::include_bytes!(#path), #written, ::core::option::Option::#name)))
+    Ok(quote!(#krate::__private::assemble({ const _: &[u8] = ::core::include_bytes!(#path); #compiled }, &[])))
 }
 
 fn arguments(input: ParseStream<'_>) -> syn::Result<(LitStr, Option<String>)> {

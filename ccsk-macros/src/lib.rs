@@ -3,8 +3,10 @@
 //!
 //! The façade passes its own path first, so expansions work under any name.
 
+mod emit;
 mod expand;
 mod include;
+mod lines;
 mod literal;
 mod repetition;
 mod tokens;

@@ -1,26 +1,27 @@
 //! A term in a string literal.
 
-use ccsk_core::macro_support::{self, Written};
+use ccsk_syntax::model::script::{Script, Source};
 use syn::LitStr;
 
 use crate::expand::all_of;
+use crate::lines;
 
-pub fn checked(literal: &LitStr) -> syn::Result<String> {
+pub fn checked(literal: &LitStr) -> syn::Result<Script> {
     let error = |message: String| syn::Error::new(literal.span(), message);
     if !literal.suffix().is_empty() {
         return Err(error(format!("the string has a suffix, `{}`", literal.suffix())));
     }
-    if let Some(name) = escaped_restriction(&literal.token().to_string()) {
+    let source = literal.token().to_string();
+    if let Some(name) = escaped_restriction(&source) {
         return Err(error(format!(
             "`\\{name}` starts an escape in a plain string, so it is not a restriction\n  = help: use a raw string, r\"…\", or write `/{name}`"
         )));
     }
     // Stable Rust cannot point inside a literal, so the message carries an excerpt.
-    let text = literal.value();
-    match macro_support::check(&text, Written::AsString) {
-        Ok(_) => Ok(text),
-        Err(faults) => Err(all_of(faults.iter().map(|fault| error(fault.to_string())))),
-    }
+    let (mut script, _) = Script::of_macro(&literal.value(), Source::Literal)
+        .map_err(|faults| all_of(faults.iter().map(|fault| error(fault.to_string()))))?;
+    lines::note_literal(&mut script, &source, literal.span());
+    Ok(script)
 }
 
 /// The name in the first escape that stands where a restriction could.

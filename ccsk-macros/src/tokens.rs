@@ -3,14 +3,17 @@
 
 use std::ops::Range;
 
-use ccsk_core::ParseError;
-use ccsk_core::macro_support::{self, Role, Written};
+use ccsk_syntax::model::script::{Script, Source};
+use ccsk_syntax::notation::quoting::quote;
+use ccsk_syntax::text::error::ParseError;
+use ccsk_syntax::values::expression::Role;
 use proc_macro2::token_stream::IntoIter;
 use proc_macro2::{Delimiter, Ident, Spacing, Span, TokenStream, TokenTree};
 use quote::quote;
 
 use crate::expand::all_of;
 use crate::repetition::{self, Repetition};
+use crate::{emit, lines};
 
 pub fn is_punct(token: Option<&TokenTree>, symbol: char) -> bool {
     matches!(token, Some(TokenTree::Punct(punct)) if punct.as_char() == symbol)
@@ -26,7 +29,7 @@ pub fn without_angles(input: TokenStream) -> syn::Result<TokenStream> {
 }
 
 #[derive(Default)]
-struct Source {
+struct Text {
     text: String,
     places: Vec<(Range<usize>, Span)>,
     /// Whether the last token is the start of an operator such as `..`.
@@ -45,13 +48,14 @@ enum Splice {
 
 /// A call of one of the library's assemblers.
 pub fn expand(krate: &TokenTree, input: TokenStream, assembler: TokenStream) -> syn::Result<TokenStream> {
-    let mut source = Source::default();
+    let mut source = Text::default();
     let splices = source.write(krate, input)?;
-    let roles = macro_support::check(&source.text, Written::AsTokens)
+    let (mut script, roles) = Script::of_macro(&source.text, Source::Tokens)
         .map_err(|errors| all_of(errors.iter().map(|error| source.locate(error))))?;
-    let text = &source.text;
+    lines::note_tokens(&mut script, source.places.iter().map(|(range, span)| (range.start, *span)));
+    let compiled = emit::compiled(krate, &script);
     let operands = operands(krate, splices, &mut roles.into_iter());
-    Ok(quote!(#krate::__private::#assembler(#text, #krate::__private::Written::AsTokens, &[#(#operands),*])))
+    Ok(quote!(#krate::__private::#assembler(#compiled, &[#(#operands),*])))
 }
 
 fn operands(krate: &TokenTree, splices: Vec<Splice>, roles: &mut dyn Iterator<Item = Role>) -> Vec<TokenStream> {
@@ -81,7 +85,7 @@ pub fn spliced_name(krate: &TokenTree, reference: &TokenStream) -> TokenStream {
     })
 }
 
-impl Source {
+impl Text {
     /// Writes some tokens out, and gives their splices.
     fn write(&mut self, krate: &TokenTree, input: TokenStream) -> syn::Result<Vec<Splice>> {
         // Each open group, with the bracket that will close it.
@@ -114,7 +118,7 @@ impl Source {
                 }
                 Some(token @ TokenTree::Literal(_)) if token.to_string().ends_with(['"', '#']) => {
                     let name: syn::LitStr = syn::parse2(token.into())?;
-                    self.push(&macro_support::quoted(&name.value()), name.span());
+                    self.push(&quote(&name.value()), name.span());
                 }
                 Some(token) => {
                     self.push(token.to_string().trim_start_matches("r#"), token.span());

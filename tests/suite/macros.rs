@@ -65,3 +65,37 @@ fn fragments_of_other_macros_pass_through() {
 fn each_mistake_is_one_compile_error() {
     trybuild::TestCases::new().compile_fail("tests/ui/*.rs");
 }
+
+/// What a closure panics with.
+fn panic_of(make: impl FnOnce() -> Process + std::panic::UnwindSafe) -> String {
+    *std::panic::catch_unwind(make).unwrap_err().downcast::<String>().unwrap()
+}
+
+#[test]
+fn a_mistake_at_run_time_names_its_line_of_the_rust_file() {
+    let line = line!();
+    let of_tokens = panic_of(|| {
+        ccsk! {
+            Count(n) = up.Count(n + 1)
+                + share(6 / (2 - n));
+            Count(0)
+        }
+    });
+    assert!(of_tokens.contains(&format!(" --> {}:{}\n  |  + share(6 / (2 - n));", file!(), line + 4)), "{of_tokens}");
+
+    let line = line!();
+    let of_a_string = panic_of(|| {
+        ccsk!(
+            "A(n) = up.A(n + 1) \
+                + share(1 / n);
+            A(0)"
+        )
+    });
+    assert!(of_a_string.contains(&format!(" --> {}:{}\n  |  + share(1 / n);", file!(), line + 4)), "{of_a_string}");
+}
+
+#[test]
+fn a_spliced_action_is_taken_as_it_is() {
+    let send: ccsk::Action = "'send(1, [Tea])".parse().unwrap();
+    assert_eq!(ccsk! { #send.done | ~#send.0 }, process(r#"'"send(1, [Tea])".done | "send(1, [Tea])""#));
+}

@@ -57,8 +57,9 @@ impl Model {
     pub fn read(source: impl Read, name: impl AsRef<Path>) -> Result<Self, LoadError> {
         let text = read_text(source, name.as_ref())?;
         let file = Some(name.as_ref().display().to_string());
-        let script = Script::read(&text, Source::File).map_err(|error| error.in_file(file.as_deref()))?;
-        Ok(Self::of_script(Script { file, ..script })?)
+        let mut script = Script::read(&text, Source::File).map_err(|error| error.in_file(file.as_deref()))?;
+        script.file = file;
+        Ok(Self::of_script(script)?)
     }
 
     pub(super) fn of_script(script: Script) -> Result<Self, ParseError> {

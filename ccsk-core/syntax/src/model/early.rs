@@ -62,14 +62,15 @@ impl Script {
 
     /// Reads a file that a macro includes. Its last term is the one that is asked for.
     pub fn of_included(text: &str, file: &str, call: Option<&str>) -> Result<Self, ParseError> {
-        let script = Self::read(text, Source::File).map_err(|error| error.in_file(Some(file)))?;
-        let script = Self { file: Some(file.to_owned()), ..script };
+        let mut script = Self::read(text, Source::File).map_err(|error| error.in_file(Some(file)))?;
+        script.file = Some(file.to_owned());
         let Root { template, span } = match call {
             Some(call) => script.root_of_call(call, &Default::default())?,
             None => script.main_root()?,
         };
         script.check_early(&template, Some(span)).map_err(|error| script.located(error))?;
-        Ok(Self { last: Some((span, template)), ..script })
+        script.last = Some((span, template));
+        Ok(script)
     }
 
     /// A fault that has no place of its own is shown at `span`.

@@ -66,7 +66,7 @@ pub struct Script {
     /// A line for each, which only the parser can see.
     pub keys_named_after_variables: Vec<String>,
     /// Whether the last definition is that of `@`, which is not in the text.
-    pub defines_divergence: bool,
+    defines_divergence: bool,
 }
 
 impl Script {
@@ -87,6 +87,16 @@ impl Script {
             keys_named_after_variables: Vec::new(),
             defines_divergence: false,
         }
+    }
+
+    pub fn define(&mut self, definition: Definition) {
+        self.numbers.insert(definition.name.clone(), self.definitions.len());
+        self.definitions.push(definition);
+    }
+
+    pub fn declare(&mut self, name: Arc<str>, span: Span, declaration: Declaration) {
+        self.declaration_numbers.insert(name.clone(), self.declarations.len());
+        self.declarations.push((name, span, declaration));
     }
 
     /// Also gives the names that the text uses, which are not checked yet.
@@ -186,7 +196,7 @@ impl Script {
                 .with_help("write, for example, `Spec = …;` or `P1 = …;`")
         };
         let name: Arc<str> = cursor.capitalised().ok_or_else(lower)?.into();
-        if let Some(earlier) = self.numbers.insert(name.clone(), self.definitions.len()) {
+        if let Some(&earlier) = self.numbers.get(&name) {
             return Err(redefined(&name).at_both(cursor.text(), span, Some(self.definitions[earlier].span)));
         }
         cursor.advance();
@@ -196,7 +206,7 @@ impl Script {
             parameters = bracketed_list(cursor, |cursor| parameter(&mut parser.names, cursor))?;
         }
         cursor.expect('=')?;
-        self.definitions.push(Definition { name, span, parameters, body: parser.term(cursor)? });
+        self.define(Definition { name, span, parameters, body: parser.term(cursor)? });
         parser.names.variables.clear();
         Ok(())
     }
@@ -205,7 +215,7 @@ impl Script {
     fn declaration(&mut self, cursor: &mut Cursor<'_>, parser: &mut Parser) -> Result<(), ParseError> {
         let is_enum = cursor.at_word("enum");
         cursor.advance();
-        let declared = cursor.within(Dialect::Expression, |cursor| {
+        let (name, span, declaration) = cursor.within(Dialect::Expression, |cursor| {
             let span = cursor.span();
             let name = identifier(cursor, "a name")?;
             if !is_enum {
@@ -223,8 +233,7 @@ impl Script {
             }
             Ok((name, span, Declaration::Enum(symbols)))
         })?;
-        self.declaration_numbers.insert(declared.0.clone(), self.declarations.len());
-        self.declarations.push(declared);
+        self.declare(name, span, declaration);
         if is_enum && !cursor.at(';') { Ok(()) } else { end_statement(cursor) }
     }
 
@@ -249,8 +258,7 @@ impl Script {
         let Some(span) = first_use else { return };
         let tau = Node::Prefix(Label { gate: Action::Tau, arguments: Vec::new(), span }, None);
         let body = Draft::atom(Node::Call(DIVERGENCE.into(), Vec::new()), span).under(tau, span).finish();
-        self.numbers.insert(DIVERGENCE.into(), self.definitions.len());
-        self.definitions.push(Definition { name: DIVERGENCE.into(), span, parameters: Vec::new(), body });
+        self.define(Definition { name: DIVERGENCE.into(), span, parameters: Vec::new(), body });
         self.defines_divergence = true;
     }
 

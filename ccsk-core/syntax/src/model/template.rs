@@ -32,6 +32,24 @@ pub enum Node {
 }
 
 impl Node {
+    pub fn labels(&self) -> &[Label] {
+        match self {
+            Self::Prefix(label, _) => std::slice::from_ref(label),
+            Self::Restrict(labels) => labels,
+            Self::Relabel(pairs) => pairs.as_flattened(),
+            _ => &[],
+        }
+    }
+
+    /// Those outside its labels.
+    pub fn expressions(&self) -> &[Expression] {
+        match self {
+            Self::Call(_, arguments) => arguments,
+            Self::If(only) | Self::Each(_, only) => std::slice::from_ref(only),
+            _ => &[],
+        }
+    }
+
     fn arity(&self) -> usize {
         match self {
             Self::Nil | Self::Nothing | Self::Call(..) | Self::Splice(_) => 0,
@@ -59,12 +77,7 @@ impl Draft {
     }
 
     pub fn finish(self) -> Template {
-        let nodes = Vec::from(self.0);
-        let mut ends = vec![0; nodes.len()];
-        for (at, (node, _)) in nodes.iter().enumerate().rev() {
-            ends[at] = (0..node.arity()).fold(at as u32 + 1, |operand, _| ends[operand as usize]);
-        }
-        Template { nodes, ends }
+        Template::new(self.0.into())
     }
 }
 
@@ -75,6 +88,14 @@ pub struct Template {
 }
 
 impl Template {
+    pub fn new(nodes: Vec<(Node, Span)>) -> Self {
+        let mut ends = vec![0; nodes.len()];
+        for (at, (node, _)) in nodes.iter().enumerate().rev() {
+            ends[at] = (0..node.arity()).fold(at as u32 + 1, |operand, _| ends[operand as usize]);
+        }
+        Self { nodes, ends }
+    }
+
     /// A name with these arguments, or `0` without a name.
     pub fn of_call(name: Option<(Arc<str>, Span)>, arguments: Vec<Expression>) -> Self {
         let (node, span) =

@@ -64,8 +64,14 @@ pub enum Operation {
 }
 
 impl Expression {
+    pub fn new(form: Form, span: Span) -> Self {
+        let operands = if let Form::Apply(_, operands) = &form { &operands[..] } else { &[] };
+        let depth = 1 + operands.iter().map(|operand| operand.depth).max().unwrap_or(0);
+        Self { form, span, depth }
+    }
+
     pub fn literal(value: Value, span: Span) -> Self {
-        Self { form: Form::Literal(value), span, depth: 1 }
+        Self::new(Form::Literal(value), span)
     }
 }
 
@@ -255,7 +261,7 @@ impl Names {
                 }
             }
         };
-        Ok(Expression { form, span: cursor.since(start), depth: 1 })
+        Ok(Expression::new(form, cursor.since(start)))
     }
 
     /// After `[`.
@@ -416,13 +422,8 @@ fn apply(
     start: Span,
     cursor: &Cursor<'_>,
 ) -> Result<Expression, ParseError> {
-    let span = cursor.since(start);
-    let depth = 1 + operands.iter().map(|operand| operand.depth).max().unwrap_or(0);
-    if depth > MOST_DEPTH {
-        Err(too_deep(cursor, span))
-    } else {
-        Ok(Expression { form: Form::Apply(operation, operands), span, depth })
-    }
+    let applied = Expression::new(Form::Apply(operation, operands), cursor.since(start));
+    if applied.depth > MOST_DEPTH { Err(too_deep(cursor, applied.span)) } else { Ok(applied) }
 }
 
 fn too_deep(cursor: &Cursor<'_>, span: Span) -> ParseError {

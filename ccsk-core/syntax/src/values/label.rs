@@ -28,6 +28,15 @@ pub enum Argument {
     Rest,
 }
 
+impl Argument {
+    pub fn expressions(&self) -> &[Expression] {
+        match self {
+            Self::Value(only) | Self::Input(only) => std::slice::from_ref(only),
+            Self::Any | Self::Rest => &[],
+        }
+    }
+}
+
 /// What may stand among the arguments, besides values.
 #[derive(Clone, Copy)]
 pub struct Allowed {

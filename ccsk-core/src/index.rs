@@ -62,6 +62,11 @@ impl<T> Rows<T> {
         self.starts.truncate(1);
     }
 
+    /// What a row of this length takes.
+    pub fn row_bytes(length: usize) -> usize {
+        size_of::<usize>() + length * size_of::<T>()
+    }
+
     pub fn bytes(&self) -> usize {
         8 * self.len() + size_of_val(self.items())
     }
@@ -305,21 +310,4 @@ pub(crate) fn strong_components<I: Iterator<Item = usize>>(count: usize, success
         }
     }
     components
-}
-
-/// Some things and all that steps lead to from them, nearer ones first. Of those with one `key`, the first is kept.
-pub(crate) fn reached<T, K: Eq + Hash, I: IntoIterator<Item = T>, E>(
-    mut found: Vec<T>,
-    key: impl Fn(&T) -> K,
-    mut step: impl FnMut(&T) -> Result<I, E>,
-) -> Result<Vec<T>, E> {
-    let mut seen = FxHashSet::default();
-    let mut next = 0;
-    found.retain(|start| seen.insert(key(start)));
-    while let Some(source) = found.get(next) {
-        let targets = step(source)?;
-        found.extend(targets.into_iter().filter(|target| seen.insert(key(target))));
-        next += 1;
-    }
-    Ok(found)
 }

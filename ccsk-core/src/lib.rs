@@ -7,7 +7,6 @@
 
 #![expect(clippy::implied_bounds_in_impls, reason = "rustdoc drops the `Item` of a subtrait from a re-export")]
 
-#[doc(hidden)]
 pub mod assertions;
 pub mod axioms;
 mod decide;
@@ -24,6 +23,8 @@ mod logic;
 mod partition;
 mod race;
 mod relations;
+#[doc(hidden)]
+mod search;
 mod semantics;
 mod state;
 mod stress;

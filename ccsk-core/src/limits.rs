@@ -124,13 +124,15 @@ enum Reach {
     Searched(u32),
     /// The pasts of a loop grow for ever, so no limit would be enough.
     Endless,
+    /// It is no limit: only the turn is over, and the search may go on. No user sees this.
+    EndOfTurn,
 }
 
 impl fmt::Display for LimitError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Self { limit, value, reach } = self;
         match reach {
-            Reach::Unknown => {}
+            Reach::Unknown | Reach::EndOfTurn => {}
             Reach::Searched(depth) => write!(f, "no proof was found, and no difference to depth {depth}: ")?,
             Reach::Endless => {
                 return f.write_str(
@@ -170,6 +172,10 @@ impl LimitError {
     /// For a comparison that was left open, the depth to which there is no difference.
     pub fn searched_depth(&self) -> Option<u64> {
         if let Reach::Searched(depth) = self.reach { Some(depth.into()) } else { None }
+    }
+
+    pub(crate) fn is_end_of_turn(&self) -> bool {
+        self.reach == Reach::EndOfTurn
     }
 
     pub(crate) fn after_searching(self, depth: u32) -> Self {
@@ -271,7 +277,13 @@ impl Meter {
         let work = self.work.saturating_add(steps as u64);
         // Work is often charged before it is done, and then a turn that it would overrun never does it.
         self.work = work.min(self.deadline.saturating_add(1)).max(self.work);
-        if work > self.deadline { Err(self.reached(Limit::Work)) } else { Ok(()) }
+        if work > self.deadline { Err(self.out_of_work()) } else { Ok(()) }
+    }
+
+    #[cold]
+    fn out_of_work(&self) -> LimitError {
+        let reach = if self.deadline < self.limits.work { Reach::EndOfTurn } else { Reach::Unknown };
+        LimitError { reach, ..self.reached(Limit::Work) }
     }
 
     /// Accounts for bytes that stay in use until the enclosing `briefly` or `scoped` ends.
@@ -327,7 +339,7 @@ impl Meter {
         outcome
     }
 
-    /// Gives a search a turn, which ends as the work limit would.
+    /// Gives a search a turn. When that is over, the search gets an error that `is_end_of_turn`.
     pub fn for_at_most<T>(&mut self, work: u64, search: impl FnOnce(&mut Self) -> T) -> T {
         self.until(self.deadline.min(self.work.saturating_add(work)), search)
     }

@@ -5,7 +5,7 @@ use crate::stress;
 
 /// One way to find an answer. It may find that it cannot.
 pub(crate) trait Runner<T> {
-    /// A turn ends with a work error, which leaves the runner ready to go on.
+    /// A turn ends with an error that `is_end_of_turn`, which leaves the runner ready to go on.
     fn turn(&mut self, meter: &mut Meter) -> Metered<Option<T>>;
 
     /// Drops what it has learned.
@@ -37,7 +37,7 @@ struct Lane<T> {
 }
 
 /// Runners in the middle of taking turns. The one that has worked least goes next, until its work has
-/// doubled, so one that overruns a turn waits the longer. After a work error it can be run again.
+/// doubled, so one that overruns a turn waits the longer. When its own turn is over, it can be run again.
 pub(crate) struct Race<T> {
     active: Vec<Lane<T>>,
     /// Those that ran out of memory beside others, and get a turn alone at the end.
@@ -71,11 +71,12 @@ impl<T> Race<T> {
             match self.give_turn(&mut lane, meter) {
                 Ok(Some(answer)) => return Ok(Some(answer)),
                 Ok(None) => meter.discard(lane.bytes as usize),
-                Err(error) if error.limit() == Limit::Work => {
+                Err(error) if error.is_end_of_turn() => {
                     self.active.push(lane);
                     // It may be the race's own turn that has ended.
                     meter.work(0)?;
                 }
+                Err(error) if error.limit() == Limit::Work => return Err(error),
                 Err(error) if error.limit() == Limit::Memory && self.is_crowding(&lane) => {
                     self.active.push(lane);
                     self.postpone_largest(meter);

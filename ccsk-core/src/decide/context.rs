@@ -86,7 +86,7 @@ impl Decision {
         let before = meter.kept();
         let outcome = self.race.run(meter).and_then(|found| found.ok_or_else(|| meter.reached(Limit::Depth)));
         self.bytes = (self.bytes + meter.kept()).saturating_sub(before);
-        let will_go_on = outcome.as_ref().is_err_and(|error| error.limit() == Limit::Work);
+        let will_go_on = outcome.as_ref().is_err_and(|error| error.is_end_of_turn());
         if !will_go_on {
             meter.discard(std::mem::take(&mut self.bytes) as usize);
         }

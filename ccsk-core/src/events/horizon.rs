@@ -16,7 +16,7 @@ impl Process {
         match depth {
             None if self.is_recursive() => {
                 match meter.for_at_most(QUICK_TRY, |meter| self.unfolded_to(Some(usize::MAX), meter)) {
-                    Err(error) if error.limit() == Limit::Work && meter.work(0).is_ok() => Err(meter.endless()),
+                    Err(error) if error.is_end_of_turn() && meter.work(0).is_ok() => Err(meter.endless()),
                     unfolded => unfolded,
                 }
             }

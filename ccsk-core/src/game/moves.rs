@@ -9,8 +9,9 @@ use super::rules::{Attack, Label, Pair};
 use crate::equivalence::Equivalence;
 use crate::equivalence::shortcut::Shortcut;
 use crate::equivalence::table::Rules;
-use crate::index::{Rows, reached, strong_components};
+use crate::index::{Rows, strong_components};
 use crate::limits::{Meter, Metered};
+use crate::search::closure;
 use crate::state::causes::{NEW, Tracking};
 use crate::state::machine::{Machine, State};
 use crate::state::moves::Move;
@@ -143,7 +144,7 @@ impl Moves {
         if let Some(known) = self.closures.recall(&start, meter)? {
             return Ok(known);
         }
-        let found = reached(vec![start], Clone::clone, |&state| self.after_a_tau(state, meter))?;
+        let found = closure(vec![start], Clone::clone, |&state| self.after_a_tau(state, meter))?;
         self.closures.remember(start, found, meter)
     }
 

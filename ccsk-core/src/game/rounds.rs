@@ -13,6 +13,7 @@ use crate::limits::{Meter, Metered};
 use crate::logic::formula::Formula;
 use crate::logic::store::{Connective, FormulaId, FormulaStore};
 use crate::partition::{Edge, Graph};
+use crate::search::closure;
 use crate::stress::Threshold;
 use crate::term::alphabet::Alphabet;
 use crate::term::net::Port;
@@ -102,19 +103,18 @@ pub(crate) fn shallow_difference(
 /// The weak class of one state in the next round.
 fn weakly_reached(graph: &Graph, start: usize, classes: &[u32], meter: &mut Meter) -> Metered<Vec<Edge>> {
     let mut row = Vec::new();
-    let mut open = BTreeMap::from([(Port::TAU, vec![start as u32])]);
-    let mut seen = vec![None; graph.len()];
-    while let Some((port, mut states)) = open.pop_first() {
-        while let Some(state) = states.pop().map(|state| state as usize) {
-            if seen[state].replace(port) != Some(port) {
-                meter.work(4 + graph.row(state).len())?;
-                row.push(Edge { port, target: classes[state] });
-                for edge in graph.row(state) {
-                    match edge.port {
-                        Port::TAU => states.push(edge.target),
-                        visible if port == Port::TAU => open.entry(visible).or_default().push(edge.target),
-                        _ => {}
-                    }
+    let mut targets = BTreeMap::from([(Port::TAU, vec![start as u32])]);
+    while let Some((port, states)) = targets.pop_first() {
+        let silent_moves = |&state: &u32| {
+            let edges = graph.row(state as usize);
+            meter.work(4 + edges.len())?;
+            Metered::Ok(edges.iter().filter(|edge| edge.port == Port::TAU).map(|edge| edge.target))
+        };
+        for state in closure(states, Clone::clone, silent_moves)? {
+            row.push(Edge { port, target: classes[state as usize] });
+            if port == Port::TAU {
+                for edge in graph.row(state as usize).iter().filter(|edge| edge.port != Port::TAU) {
+                    targets.entry(edge.port).or_default().push(edge.target);
                 }
             }
         }

@@ -6,9 +6,9 @@ use super::demands::Demands;
 use crate::equivalence::table::Observed;
 use crate::graph::livelock::Livelocks;
 use crate::graph::space::Space;
-use crate::index::reached;
 use crate::limits::{Meter, Metered};
 use crate::partition::Edge;
+use crate::search::closure;
 use crate::state::machine::Machine;
 use crate::state::sets::SetId;
 use crate::stress::Threshold;
@@ -107,7 +107,7 @@ impl Specification {
             }
         }
         if self.is_weak {
-            states = reached(states, Clone::clone, |&state| self.targets(state, Port::TAU, meter))?;
+            states = closure(states, Clone::clone, |&state| self.targets(state, Port::TAU, meter))?;
         }
         let allowed = if states.is_empty() { Allowed::Nothing } else { Allowed::As(self.machine.sets.of(states)) };
         self.machine.pay(meter)?;

@@ -1,12 +1,14 @@
 //! Lists the states that some states reach.
 
 use super::product::Product;
-use super::space::{Merged, ReadyMade, Space, Terms};
+use super::space::{InMachine, Merged, ReadyMade, Space, Terms};
 use crate::limits::{Meter, Metered};
 use crate::partition::{Edge, Graph};
+use crate::search::{BreadthFirst, Generated};
 use crate::state::machine::{Machine, State};
 use crate::state::moves::Move;
 use crate::tables::Map;
+use crate::term::net::Port;
 
 /// A space for a state that is quicker than its terms, if there is one. It is finite.
 pub(crate) fn quick_space(
@@ -32,10 +34,11 @@ pub(crate) fn terms_from(
     Ok(Box::new(terms) as _)
 }
 
-/// A breadth-first search that keeps the moves. It can go on after its turn has ended.
+/// A space, and the moves of the states that have been visited. It can go on after its turn has ended.
 pub(crate) struct Explorer<S: Space + ?Sized = dyn Space> {
     pub space: Box<S>,
     pub graph: Graph,
+    search: BreadthFirst,
 }
 
 impl Explorer<Terms> {
@@ -66,7 +69,7 @@ impl Explorer {
 
 impl<S: Space + ?Sized> Explorer<S> {
     pub fn new(space: Box<S>) -> Self {
-        Self { space, graph: Graph::default() }
+        Self { space, graph: Graph::default(), search: BreadthFirst::default() }
     }
 
     pub fn run(&mut self, machine: &mut Machine, meter: &mut Meter) -> Metered<()> {
@@ -85,13 +88,7 @@ impl<S: Space + ?Sized> Explorer<S> {
     }
 
     fn run_until(&mut self, rows: usize, machine: &mut Machine, meter: &mut Meter) -> Metered<()> {
-        let mut row = Vec::new();
-        while self.graph.len() < rows.min(self.space.len()) {
-            self.space.moves(self.graph.len(), &mut row, machine, meter)?;
-            meter.keep(8 + size_of_val(&row[..]))?;
-            self.graph.push_row(row.iter().copied());
-        }
-        Ok(())
+        self.search.list(&mut InMachine { space: &mut *self.space, machine }, &mut self.graph, rows, meter)
     }
 
     /// What was charged for its tables.
@@ -107,23 +104,23 @@ pub(super) fn list_by(
     mut moves: impl FnMut(State, &mut Meter) -> Metered<Option<Vec<Move>>>,
     meter: &mut Meter,
 ) -> Metered<Option<(Vec<State>, Graph)>> {
-    let mut states = vec![start];
-    let mut numbers = Map::default();
-    let mut graph = Graph::default();
-    numbers.insert(start, 0, meter)?;
-    while let Some(&state) = states.get(graph.len()) {
-        let Some(moves) = moves(state, meter)? else { return Ok(None) };
-        let mut row = Vec::new();
-        for Move { port, target, .. } in moves {
-            if !numbers.contains_key(&target) {
-                numbers.insert(target, states.len() as u32, meter)?;
-                states.push(target);
-                meter.states(states.len())?;
+    let mut has_given_up = false;
+    let generate = |state: &State, out: &mut Vec<(Port, State)>, meter: &mut Meter| {
+        if !has_given_up {
+            match moves(*state, meter)? {
+                Some(moves) => out.extend(moves.iter().map(|next| (next.port, next.target))),
+                None => has_given_up = true,
             }
-            row.push(Edge { port, target: numbers[&target] });
         }
-        meter.store(size_of_val(&row[..]))?;
-        graph.push_row(row);
+        Ok(())
+    };
+    let mut system = Generated::new(start, generate, meter)?;
+    let mut graph = Graph::default();
+    let mut search = BreadthFirst::default();
+    while let Some((_, row)) = search.visit(&mut system, meter)? {
+        graph.push_row(row.iter().copied());
+        meter.store(size_of_val(row))?;
     }
-    Ok(Some((states, graph)))
+    let states = system.into_states();
+    Ok((!has_given_up).then_some((states, graph)))
 }

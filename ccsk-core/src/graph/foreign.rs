@@ -12,8 +12,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::index::Rows;
 use crate::limits::{LimitError, Limits, Meter};
+use crate::search::{BreadthFirst, Generated};
 use crate::term::definitions::Definitions;
 use crate::term::listed::{Link, Listed, StateNames};
+use crate::term::net::Port;
 use crate::term::process::Process;
 
 /// Why a state machine did not become a process.
@@ -173,28 +175,43 @@ impl Process {
     {
         let meter = &mut Meter::new(limits);
         let mut labels = Labels::default();
-        let mut numbers = FxHashMap::from_iter([(initial.clone(), 0)]);
-        let mut open = VecDeque::from([initial]);
+        let mut refused = None;
+        // The port of a move is the place of its action.
+        let generate = |state: &S, out: &mut Vec<(Port, S)>, meter: &mut Meter| {
+            if refused.is_some() {
+                return Ok(());
+            }
+            for (label, target) in moves(state) {
+                match labels.number(label.to_string()) {
+                    Ok(number) => out.push((Port(number), target)),
+                    Err(error) => {
+                        refused = Some(error);
+                        break;
+                    }
+                }
+                meter.work(SPELLING_A_LABEL)?;
+                // One state may have endless moves.
+                meter.store(size_of::<Link>())?;
+                meter.states(out.len())?;
+            }
+            Ok(())
+        };
+        let mut system = Generated::new(initial, generate, meter)?;
+        let mut search = BreadthFirst::default();
         let mut names = StateNames::default();
         let mut graph = Rows::default();
-        while let Some(state) = open.pop_front() {
-            let mut row = Vec::new();
-            for (label, next) in moves(&state) {
-                let count = numbers.len();
-                let target = *numbers.entry(next).or_insert_with_key(|next| {
-                    open.push_back(next.clone());
-                    count
-                });
-                row.push(Link { label: labels.number(label.to_string())?, target: target as u32 });
-                meter.states(numbers.len())?;
-                meter.work(64)?;
-                meter.store(size_of::<Link>() + (numbers.len() - count) * (96 + 2 * size_of::<S>()))?;
-            }
-            let name = name(names.len(), &state);
-            meter.store(2 * name.len())?;
+        while let Some((source, row)) = search.visit(&mut system, meter)? {
+            graph.push_row(row.iter().map(|edge| Link { label: edge.port.0, target: edge.target }));
+            let name = name(source, &system.states()[source]);
+            meter.store(2 * name.len() + size_of::<S>() + STATE_BYTES)?;
             names.push(name);
-            graph.push_row(row);
         }
-        Ok(Listed::new(names.into(), graph.into(), labels.actions))
+        drop(system);
+        refused.map_or_else(|| Ok(Listed::new(names.into(), graph.into(), labels.actions)), Err)
     }
 }
+
+const SPELLING_A_LABEL: usize = 32;
+
+/// What a state takes in the graph, and as a definition.
+const STATE_BYTES: usize = 64;

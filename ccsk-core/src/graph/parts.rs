@@ -6,10 +6,11 @@
 use petgraph::unionfind::UnionFind;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::space::{Space, Terms};
+use super::space::{InMachine, Space, Terms};
 use crate::index::Rows;
 use crate::limits::{Meter, Metered};
 use crate::partition::{Edge, Graph};
+use crate::search::{BreadthFirst, LOOK_UP, Numbered, System};
 use crate::state::machine::{Head, Machine, State};
 use crate::state::sets::MapId;
 use crate::stress::Threshold;
@@ -17,6 +18,10 @@ use crate::term::net::Port;
 
 /// A component that spawns others may do so for ever, so only so many of its states may have several threads.
 const MOST_SPAWNING: Threshold = Threshold { usual: 256, tiny: 3 };
+
+/// What the tables of a kind take for each of its states, in bytes, and how often they hold each move.
+const TABLES_OF_A_STATE: usize = 64;
+const COPIES_OF_A_MOVE: usize = 4;
 
 /// A parallel composition under a map.
 pub(super) struct Group {
@@ -77,18 +82,17 @@ impl Locals {
     /// With the number of each component. `None` if they spawn too much.
     fn of(leaves: &[Leaf], machine: &mut Machine, meter: &mut Meter) -> Metered<Option<(Self, Vec<u32>)>> {
         let mut terms = Terms::default();
-        let mut graph = Graph::default();
-        let mut row = Vec::new();
-        let mut spawning = 0;
         let starts = leaves.iter().map(|leaf| terms.add(machine, leaf.state, meter)).collect::<Metered<_>>()?;
-        while graph.len() < terms.len() {
-            spawning += usize::from(has_threads(machine, terms.state(graph.len())));
+        let mut graph = Graph::default();
+        let mut search = BreadthFirst::default();
+        let mut spawning = 0;
+        while let Some((source, row)) = search.visit(&mut InMachine { space: &mut terms, machine }, meter)? {
+            graph.push_row(row.iter().copied());
+            meter.store(TABLES_OF_A_STATE + COPIES_OF_A_MOVE * size_of_val(row))?;
+            spawning += usize::from(has_threads(machine, terms.state(source)));
             if spawning > MOST_SPAWNING.get() {
                 return Ok(None);
             }
-            terms.moves(graph.len(), &mut row, machine, meter)?;
-            meter.store(64 + 4 * size_of_val(&row[..]))?;
-            graph.push_row(row.iter().copied());
         }
         Ok(Some((Self { terms, graph }, starts)))
     }
@@ -202,26 +206,35 @@ struct Draft {
 
 impl Draft {
     fn of(group: usize, starts: impl Iterator<Item = u32>, locals: &Locals, meter: &mut Meter) -> Metered<Self> {
-        let mut found = Vec::new();
-        let mut numbers = FxHashMap::default();
+        let mut system = Family { all: &locals.graph, members: Numbered::default() };
+        let starts = starts.map(|start| system.members.number(start, meter)).collect::<Metered<_>>()?;
         let mut graph = Graph::default();
-        let mut number = |local: u32, found: &mut Vec<u32>| {
-            *numbers.entry(local).or_insert_with(|| {
-                found.push(local);
-                found.len() as u32 - 1
-            })
-        };
-        let starts = starts.map(|start| number(start, &mut found)).collect();
-        while let Some(row) = found.get(graph.len()).map(|local| locals.graph.row(*local as usize)) {
-            meter.work(16 + 32 * row.len())?;
-            graph.push_row(row.iter().map(|edge| Edge { target: number(edge.target, &mut found), ..*edge }));
+        let mut search = BreadthFirst::default();
+        while let Some((_, row)) = search.visit(&mut system, meter)? {
+            graph.push_row(row.iter().copied());
         }
-        Ok(Self {
-            group,
-            states: found.iter().map(|local| locals.terms.state(*local as usize)).collect(),
-            starts,
-            graph,
-        })
+        let states = system.members.states().iter().map(|local| locals.terms.state(*local as usize)).collect();
+        Ok(Self { group, states, starts, graph })
+    }
+}
+
+/// The local states that some components reach, with numbers of their own.
+struct Family<'g> {
+    all: &'g Graph,
+    members: Numbered<u32>,
+}
+
+impl System for Family<'_> {
+    fn state_count(&self) -> usize {
+        self.members.states().len()
+    }
+
+    fn moves(&mut self, source: usize, row: &mut Vec<Edge>, meter: &mut Meter) -> Metered<()> {
+        row.clear();
+        for edge in self.all.row(self.members.states()[source] as usize) {
+            row.push(Edge { port: edge.port, target: self.members.number(edge.target, meter)? });
+        }
+        meter.work(LOOK_UP * (1 + 2 * row.len()))
     }
 }
 

@@ -9,18 +9,8 @@ use rustc_hash::FxBuildHasher;
 
 use crate::index::scatter;
 use crate::limits::{Meter, Metered};
-
-/// A state, and the place of the one from which it was found.
-struct Found<S> {
-    state: S,
-    source: u32,
-}
-
-/// The place of a state. With its hash at hand, the table grows and mostly misses without reading any state.
-struct Slot {
-    hash: u32,
-    place: u32,
-}
+use crate::search::{BreadthFirst, Generated, System};
+use crate::term::net::Port;
 
 /// A first state, and each move with its target, as text.
 pub(crate) struct Breach {
@@ -40,53 +30,45 @@ where
     A: Display,
     M: IntoIterator<Item = (A, S)>,
 {
-    let mut found = Vec::<Found<S>>::new();
-    let mut table = HashTable::<Slot>::new();
-    let mut targets = vec![initial];
-    let mut source = 0;
-    for next in 0.. {
-        meter.work(16 + 16 * targets.len())?;
-        for state in targets.drain(..) {
-            let hash = FxBuildHasher.hash_one(&state) as u32;
-            let is_same = |slot: &Slot| slot.hash == hash && found[slot.place as usize].state == state;
-            let Entry::Vacant(vacant) = table.entry(scatter(hash.into()), is_same, |slot| scatter(slot.hash.into()))
-            else {
-                continue;
-            };
-            vacant.insert(Slot { hash, place: found.len() as u32 });
-            let is_bad = !is_good(&state);
-            found.push(Found { state, source });
-            if is_bad {
-                return Ok(Some(way_to_the_last(&found, moves)));
-            }
-            meter.states(found.len())?;
-            meter.store(size_of::<Found<S>>() + size_of::<Slot>())?;
-        }
-        let Some(Found { state, .. }) = found.get(next as usize) else { break };
-        source = next;
+    let generate = |state: &S, out: &mut Vec<(Port, S)>, meter: &mut Meter| {
         for (_, target) in moves(state) {
-            targets.push(target);
+            out.push((Port::TAU, target));
             // One state may have endless moves.
-            meter.states(targets.len())?;
+            meter.states(out.len())?;
         }
-    }
-    Ok(None)
+        Ok(())
+    };
+    let mut system = Generated::new(initial, generate, meter)?;
+    let mut search = BreadthFirst::keeping_parents();
+    let mut checked = 0;
+    let bad = loop {
+        if let Some(at) = system.states()[checked..].iter().position(|state| !is_good(state)) {
+            break checked + at;
+        }
+        checked = system.state_count();
+        if search.visit(&mut system, meter)?.is_none() {
+            return Ok(None);
+        }
+    };
+    let states = system.into_states();
+    let way: Vec<&S> = search.way_to(bad).into_iter().map(|state| &states[state]).collect();
+    Ok(Some(run_through(&way, moves)))
 }
 
 /// The labels were not kept, so the machine is asked for them again.
-fn way_to_the_last<S, A, M>(found: &[Found<S>], mut moves: impl FnMut(&S) -> M) -> Breach
+fn run_through<S, A, M>(way: &[&S], mut moves: impl FnMut(&S) -> M) -> Breach
 where
     S: Eq + Debug,
     A: Display,
     M: IntoIterator<Item = (A, S)>,
 {
-    let places = std::iter::successors(Some(found.len() - 1), |at| Some(found[*at].source as usize));
-    let step = |Found { state, source }: &Found<S>| {
-        let label = moves(&found[*source as usize].state).into_iter().find(|(_, target)| target == state);
-        let label = label.map_or("(a move that the machine did not give again)".into(), |(label, _)| label.to_string());
-        (label, format!("{state:?}"))
-    };
-    let mut steps: Vec<_> = places.take_while(|at| *at > 0).map(|at| &found[at]).map(step).collect();
-    steps.reverse();
-    Breach { start: format!("{:?}", found[0].state), moves: steps }
+    let mut steps = Vec::new();
+    for pair in way.windows(2) {
+        let label = match moves(pair[0]).into_iter().find(|(_, target)| target == pair[1]) {
+            Some((label, _)) => label.to_string(),
+            None => "(a move that the machine did not give again)".to_owned(),
+        };
+        steps.push((label, format!("{:?}", pair[1])));
+    }
+    Breach { start: format!("{:?}", way[0]), moves: steps }
 }

@@ -5,7 +5,10 @@ use std::collections::VecDeque;
 use rustc_hash::FxHashMap;
 
 use crate::limits::{Meter, Metered};
+use crate::partition::Edge;
+use crate::search::{BreadthFirst, LOOK_UP, Numbered, System};
 use crate::state::machine::State;
+use crate::term::net::Port;
 
 /// A move that a run may take, with whatever the caller wants back for it.
 pub(crate) struct Candidate<M> {
@@ -21,24 +24,61 @@ pub(crate) fn shortest_run<M: Copy>(
     mut moves: impl FnMut(State, &mut Meter) -> Metered<Vec<Candidate<M>>>,
     meter: &mut Meter,
 ) -> Metered<Option<Vec<M>>> {
-    let mut open = VecDeque::from([(start, 0)]);
-    let mut found_by = FxHashMap::<State, (State, M)>::default();
-    meter.briefly(|meter| {
-        while let Some((source, depth)) = open.pop_front().filter(|(_, depth)| *depth < most_moves) {
-            for Candidate { label, target, ends_the_run } in moves(source, meter)? {
-                meter.work(16)?;
-                if ends_the_run {
-                    let back = std::iter::successors(Some((source, label)), |(state, _)| found_by.get(state).copied());
-                    let mut run: Vec<M> = back.map(|(_, label)| label).collect();
-                    run.reverse();
-                    return Ok(Some(run));
-                } else if target != start && !found_by.contains_key(&target) {
-                    meter.store(2 * size_of::<(State, State, M)>())?;
-                    found_by.insert(target, (source, label));
-                    open.push_back((target, depth + 1));
-                }
+    let mut search = BreadthFirst::keeping_parents();
+    let run = meter.briefly(|meter| {
+        let mut system = Runs { states: Numbered::default(), moves: &mut moves, ways_in: Vec::new(), last: None };
+        system.states.number(start, meter)?;
+        // The states before `end_of_level` are fewer than `length` moves away.
+        let mut end_of_level = 0;
+        let mut length = 0;
+        loop {
+            if search.visited() == end_of_level {
+                end_of_level = system.state_count();
+                length += 1;
+            }
+            if length > most_moves {
+                return Ok(None);
+            }
+            let Some((source, _)) = search.visit(&mut system, meter)? else { return Ok(None) };
+            if let Some(last) = system.last {
+                let way = search.way_to(source);
+                return Ok(Some(way[1..].iter().map(|state| system.ways_in[state - 1]).chain([last]).collect()));
             }
         }
-        Ok(None)
-    })
+    });
+    meter.discard(search.bytes());
+    run
+}
+
+struct Runs<'r, M> {
+    states: Numbered<State>,
+    moves: &'r mut dyn FnMut(State, &mut Meter) -> Metered<Vec<Candidate<M>>>,
+    /// For each state but the first, the move that first led to it.
+    ways_in: Vec<M>,
+    /// The move that ends the run, once it is found.
+    last: Option<M>,
+}
+
+impl<M: Copy> System for Runs<'_, M> {
+    fn state_count(&self) -> usize {
+        self.states.states().len()
+    }
+
+    fn moves(&mut self, source: usize, row: &mut Vec<Edge>, meter: &mut Meter) -> Metered<()> {
+        row.clear();
+        for Candidate { label, target, ends_the_run } in (self.moves)(self.states.states()[source], meter)? {
+            meter.work(LOOK_UP)?;
+            if ends_the_run {
+                self.last = Some(label);
+                break;
+            }
+            let target = self.states.number(target, meter)?;
+            if target as usize > self.ways_in.len() {
+                self.ways_in.push(label);
+                meter.store(size_of::<M>())?;
+                row.push(Edge { port: Port::TAU, target });
+            }
+        }
+        Ok(())
+    }
 }

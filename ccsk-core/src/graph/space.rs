@@ -1,4 +1,4 @@
-//! The states that one state reaches, numbered as they are found. Every search of a whole graph stands on this.
+//! Systems whose states stand for terms of a machine.
 
 use std::sync::Arc;
 
@@ -8,12 +8,14 @@ use rustc_hash::FxHashMap;
 use crate::index::Rows;
 use crate::limits::{Meter, Metered};
 use crate::partition::Edge;
+use crate::search::System;
 use crate::state::machine::{Head, Machine, State};
 use crate::state::moves::Move;
 use crate::state::sets::MapId;
 use crate::term::listed::Link;
 use crate::term::net::Port;
 
+/// A [`System`] that borrows the machine for each move, since formulas and games use that too.
 /// The first state is number 0. After a limit was reached, it can go on.
 pub(crate) trait Space {
     /// How many states have been found.
@@ -35,6 +37,22 @@ pub(crate) trait Space {
     /// Whether a state takes a few words, and no term.
     fn is_compact(&self) -> bool {
         false
+    }
+}
+
+/// A space with the machine that holds its terms, which together need nothing more.
+pub(crate) struct InMachine<'s, S: ?Sized = dyn Space> {
+    pub space: &'s mut S,
+    pub machine: &'s mut Machine,
+}
+
+impl<S: Space + ?Sized> System for InMachine<'_, S> {
+    fn state_count(&self) -> usize {
+        self.space.len()
+    }
+
+    fn moves(&mut self, source: usize, row: &mut Vec<Edge>, meter: &mut Meter) -> Metered<()> {
+        self.space.moves(source, row, self.machine, meter)
     }
 }
 

@@ -16,6 +16,7 @@ use crate::graph::space::Space;
 use crate::index::Interner;
 use crate::limits::{Meter, Metered};
 use crate::partition::Edge;
+use crate::search::{BreadthFirst, System};
 use crate::state::machine::Machine;
 use crate::state::realise::Leg;
 use crate::state::sets::{SetId, Sets};
@@ -161,7 +162,6 @@ impl Invariant {
 struct Visit {
     state: u32,
     duties: SetId,
-    source: u32,
 }
 
 /// Ports that no equation tells apart have one class.
@@ -193,7 +193,47 @@ impl Classes {
 }
 
 /// It can go on after its turn has ended.
-pub(super) struct Search {
+pub(super) struct InvariantSearch {
+    visits: Visits,
+    search: BreadthFirst,
+}
+
+impl InvariantSearch {
+    pub fn new(invariant: Invariant, space: Box<dyn Space>, world: &mut World, meter: &mut Meter) -> Metered<Self> {
+        Ok(Self { visits: Visits::new(invariant, space, world, meter)?, search: BreadthFirst::keeping_parents() })
+    }
+
+    pub fn breach(&mut self, machine: &mut Machine, meter: &mut Meter) -> Metered<Option<Breach>> {
+        loop {
+            let system = &mut VisitsInMachine { visits: &mut self.visits, machine };
+            let Some((visit, _)) = self.search.visit(system, meter)? else { return Ok(None) };
+            if self.visits.has_failed {
+                let way = self.search.way_to(visit);
+                return meter.without_a_break(|meter| self.visits.breach_along(&way, machine, meter)).map(Some);
+            }
+        }
+    }
+}
+
+struct VisitsInMachine<'v> {
+    visits: &'v mut Visits,
+    machine: &'v mut Machine,
+}
+
+/// Only the moves that bring a state new duties count.
+impl System for VisitsInMachine<'_> {
+    fn state_count(&self) -> usize {
+        self.visits.visits.len()
+    }
+
+    #[inline]
+    fn moves(&mut self, source: usize, row: &mut Vec<Edge>, meter: &mut Meter) -> Metered<()> {
+        self.visits.hand_on(source, row, self.machine, meter)
+    }
+}
+
+/// The states of a space, each with some duties.
+struct Visits {
     invariant: Invariant,
     space: Box<dyn Space>,
     classes: Classes,
@@ -206,15 +246,16 @@ pub(super) struct Search {
     additions: Map<[SetId; 2], [SetId; 2]>,
     had: Vec<SetId>,
     visits: List<Visit>,
-    next: usize,
+    /// Whether a duty has failed at the last visit.
+    has_failed: bool,
     row: Vec<Edge>,
     /// For each move of the row, the place of its class among those.
     places: Vec<usize>,
     situation: Vec<u32>,
 }
 
-impl Search {
-    pub fn new(invariant: Invariant, space: Box<dyn Space>, world: &mut World, meter: &mut Meter) -> Metered<Self> {
+impl Visits {
+    fn new(invariant: Invariant, space: Box<dyn Space>, world: &mut World, meter: &mut Meter) -> Metered<Self> {
         let with_moves =
             world.program.ops.iter().zip(0..).filter_map(|(op, number)| Some((OpId(number), op.step()?.1)));
         let sets = with_moves.map(|(op, actions)| (op, actions.ports(&mut world.machine.alphabet))).collect();
@@ -222,7 +263,7 @@ impl Search {
         let mut sets = Sets::default();
         let mut visits = List::default();
         let duties = sets.of(vec![invariant.root.packed()]);
-        visits.push(Visit { state: 0, duties, source: 0 }, meter)?;
+        visits.push(Visit { state: 0, duties }, meter)?;
         Ok(Self {
             invariant,
             space,
@@ -233,42 +274,52 @@ impl Search {
             additions: Default::default(),
             had: vec![duties],
             visits,
-            next: 0,
+            has_failed: false,
             row: Default::default(),
             places: Default::default(),
             situation: Default::default(),
         })
     }
 
-    pub fn breach(&mut self, machine: &mut Machine, meter: &mut Meter) -> Metered<Option<Breach>> {
-        while let Some(&visit) = self.visits.get(self.next) {
-            let situation = self.look_at(visit, machine, meter)?;
-            let Some(handed_on) = &self.handed_on[situation] else {
-                return meter.without_a_break(|meter| self.way_back(machine, meter)).map(Some);
-            };
-            meter.keep(size_of::<SetId>() * (self.space.len() - self.had.len()))?;
-            self.had.resize(self.space.len(), SetId::EMPTY);
-            for (edge, place) in self.row.iter().zip(&self.places) {
-                let had = &mut self.had[edge.target as usize];
-                let given = handed_on[*place];
-                let [all, new] = match self.additions.get(&[*had, given]) {
-                    _ if *had == given => continue,
-                    Some(known) => *known,
-                    None => {
-                        let new =
-                            self.sets.get(given).iter().copied().filter(|duty| !self.sets.has(*had, *duty)).collect();
-                        let both = [self.sets.union(*had, given), self.sets.of(new)];
-                        self.additions.insert([*had, given], both, meter).map(|_| both)?
-                    }
-                };
-                *had = all;
-                if new != SetId::EMPTY {
-                    self.visits.push(Visit { state: edge.target, duties: new, source: self.next as u32 }, meter)?;
-                }
+    /// Adds the visits that one leads to.
+    #[inline]
+    fn hand_on(
+        &mut self,
+        visit: usize,
+        onward: &mut Vec<Edge>,
+        machine: &mut Machine,
+        meter: &mut Meter,
+    ) -> Metered<()> {
+        onward.clear();
+        let situation = self.look_at(self.visits[visit], machine, meter)?;
+        let Some(handed_on) = &self.handed_on[situation] else {
+            self.has_failed = true;
+            return Ok(());
+        };
+        meter.keep(size_of::<SetId>() * (self.space.len() - self.had.len()))?;
+        self.had.resize(self.space.len(), SetId::EMPTY);
+        for (edge, place) in self.row.iter().zip(&self.places) {
+            let had = &mut self.had[edge.target as usize];
+            let given = handed_on[*place];
+            if *had == given {
+                continue;
             }
-            self.next += 1;
+            let [all, new] = match self.additions.get(&[*had, given]) {
+                Some(known) => *known,
+                None => {
+                    let new = self.sets.get(given).iter().copied().filter(|duty| !self.sets.has(*had, *duty)).collect();
+                    let both = [self.sets.union(*had, given), self.sets.of(new)];
+                    self.additions.insert([*had, given], both, meter)?;
+                    both
+                }
+            };
+            *had = all;
+            if new != SetId::EMPTY {
+                onward.push(Edge { port: edge.port, target: self.visits.len() as u32 });
+                self.visits.push(Visit { state: edge.target, duties: new }, meter)?;
+            }
         }
-        Ok(None)
+        Ok(())
     }
 
     /// Finds the moves of a visit, and gives the number of its situation.
@@ -314,16 +365,16 @@ impl Search {
     }
 
     /// From the visit at which a duty fails, through the duties that led to it.
-    fn way_back(&mut self, machine: &mut Machine, meter: &mut Meter) -> Metered<Breach> {
-        let mut at = self.next;
+    fn breach_along(&mut self, way: &[usize], machine: &mut Machine, meter: &mut Meter) -> Metered<Breach> {
+        let at = way[way.len() - 1];
         let mut steps = Vec::new();
         let failing =
             self.duties(self.visits[at]).into_iter().find_map(|duty| Some((duty, self.opened(vec![duty]).err()?)));
         let (mut duty, innermost) = failing.expect("one of the duties fails");
         let end = Claim::at(innermost.op, self.space.term(self.visits[at].state as usize, machine));
-        while at > 0 {
-            let target = self.visits[at].state;
-            let before = self.visits[self.visits[at].source as usize];
+        for pair in way.windows(2).rev() {
+            let target = self.visits[pair[1]].state;
+            let before = self.visits[pair[0]];
             self.look_at(before, machine, meter)?;
             let hands_it_on = |earlier: Duty| {
                 let opened = self.opened(vec![earlier]).unwrap_or_default();
@@ -338,7 +389,7 @@ impl Search {
             let (earlier, port) =
                 self.duties(before).into_iter().find_map(hands_it_on).expect("the visit came from there");
             steps.push((Leg::to(port, self.space.term(target as usize, machine)), duty));
-            at = self.visits[at].source as usize;
+
             duty = earlier;
         }
         steps.reverse();

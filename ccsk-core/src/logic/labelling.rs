@@ -47,7 +47,7 @@ struct Solver<'s> {
 pub(super) struct Labels(Vec<FixedBitSet>, FxHashMap<Block, Solved>);
 
 impl Labels {
-    pub fn of(Explorer { space, graph }: &mut Explorer, world: &mut World, meter: &mut Meter) -> Metered<Self> {
+    pub fn of(Explorer { space, graph, .. }: &mut Explorer, world: &mut World, meter: &mut Meter) -> Metered<Self> {
         let program = &*world.program;
         let mut blocks = FxHashMap::default();
         meter.store(program.ops.len() * graph.len() / 8)?;

@@ -7,7 +7,7 @@ use std::rc::Rc;
 
 use super::evaluator::Evaluator;
 use super::formula::{Assumption, Formula};
-use super::invariant::{Invariant, Lead, Search};
+use super::invariant::{Invariant, InvariantSearch, Lead};
 use super::labelling::{Labelling, Labels};
 use super::program::{Op, OpId};
 use super::world::{Claim, World};
@@ -110,14 +110,14 @@ struct Searching {
     world: Rc<World>,
     root: State,
     invariant: Invariant,
-    search: Option<(World, Search)>,
+    search: Option<(World, InvariantSearch)>,
 }
 
 impl Runner<Decided> for Searching {
     fn turn(&mut self, meter: &mut Meter) -> Metered<Option<Decided>> {
         if self.search.is_none() {
             let (mut world, space) = space_of(&self.world, self.root, meter)?;
-            let search = Search::new(self.invariant.clone(), space, &mut world, meter)?;
+            let search = InvariantSearch::new(self.invariant.clone(), space, &mut world, meter)?;
             self.search = Some((world, search));
         }
         let Some((world, search)) = &mut self.search else { return Ok(None) };

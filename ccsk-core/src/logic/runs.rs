@@ -8,8 +8,8 @@ use rustc_hash::FxHashSet;
 use super::formula::{Actions, Modality};
 use super::program::OpId;
 use super::world::{Claim, World};
-use crate::index::reached;
 use crate::limits::{Meter, Metered};
+use crate::search::closure;
 use crate::semantics::run::{Run, end_of};
 use crate::semantics::transition::{Direction, Transition};
 use crate::state::causes::Tracking;
@@ -133,7 +133,7 @@ impl World {
             }
             Ok(longer)
         };
-        reached(runs, |(_, claim)| *claim, onward)
+        closure(runs, |(_, claim)| *claim, onward)
     }
 
     fn weak_undos(
@@ -258,7 +258,7 @@ fn with_any_taus_undone(runs: Vec<Run>, start: &Process, meter: &mut Meter) -> M
         }
         Ok(longer)
     };
-    reached(runs, |run| end_of(run, start), onward)
+    closure(runs, |run| end_of(run, start), onward)
 }
 
 /// The same for each order in which the `τ`s could have been made.

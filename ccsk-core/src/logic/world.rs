@@ -8,8 +8,9 @@ use rustc_hash::FxHashMap;
 use super::actions::PortSet;
 use super::formula::{Formula, Modality, Node};
 use super::program::{Op, OpId, Program};
-use crate::index::{Interner, reached, strong_components};
+use crate::index::{Interner, strong_components};
 use crate::limits::{Meter, Metered};
+use crate::search::closure;
 use crate::state::causes::Tracking;
 use crate::state::machine::{Machine, State};
 use crate::state::moves::Move;
@@ -215,7 +216,7 @@ impl World {
     /// Finds the cycles of `τ`s from a claim on. One claim of each stands for it.
     fn condense(&mut self, root: Claim, then: OpId, meter: &mut Meter) -> Metered<()> {
         let mut rows = Vec::new();
-        let found = reached(vec![root], Clone::clone, |&claim| {
+        let found = closure(vec![root], Clone::clone, |&claim| {
             let targets = if self.silent.contains_key(&claim) {
                 Vec::new()
             } else {

@@ -3,6 +3,8 @@
 use super::machine::{Machine, State};
 use super::sets::MapId;
 use crate::limits::{Meter, Metered};
+use crate::partition::Edge;
+use crate::search::{BreadthFirst, Numbered, System};
 use crate::stress::Threshold;
 
 /// The states that are searched for a sign of an infinite graph.
@@ -12,23 +14,20 @@ impl Machine {
     /// Whether some state leads to itself with more components beside it. It can
     /// do so again and again, so the graph is infinite. `false` proves nothing.
     pub fn is_endless(&mut self, start: State, meter: &mut Meter) -> Metered<bool> {
-        let mut found = vec![(start, 0)];
-        let mut seen = rustc_hash::FxHashSet::from_iter([start]);
-        let mut next = 0;
-        while let Some(&(state, _)) = found.get(next)
-            && next < MOST_SEARCHED.get()
-        {
-            for target in self.moves(state, meter)?.iter().map(|next| next.target).collect::<Vec<_>>() {
-                if seen.insert(target) {
-                    let ancestors = std::iter::successors(Some(next), |at| (*at > 0).then(|| found[*at].1));
-                    meter.work(self.operands(target).len() * ancestors.clone().count())?;
-                    if ancestors.into_iter().any(|at| self.is_part_of(found[at].0, target)) {
-                        return Ok(true);
-                    }
-                    found.push((target, next));
+        let mut system = Growing { machine: self, states: Numbered::default() };
+        system.states.number(start, meter)?;
+        let mut search = BreadthFirst::keeping_parents();
+        while search.visited() < MOST_SEARCHED.get() {
+            let known = system.state_count();
+            let Some((source, _)) = search.visit(&mut system, meter)? else { break };
+            let states = system.states.states();
+            let way = search.way_to(source);
+            for &target in &states[known..] {
+                meter.work(system.machine.operands(target).len() * way.len())?;
+                if way.iter().any(|earlier| system.machine.is_part_of(states[*earlier], target)) {
+                    return Ok(true);
                 }
             }
-            next += 1;
         }
         Ok(false)
     }
@@ -41,5 +40,24 @@ impl Machine {
         let is_within =
             inner == outer && few.len() < many.len() && few.iter().all(|own| rest.any(|other| other == own));
         is_within || (outer == MapId::IDENTITY && many.len() > 1 && many.contains(&part))
+    }
+}
+
+struct Growing<'m> {
+    machine: &'m mut Machine,
+    states: Numbered<State>,
+}
+
+impl System for Growing<'_> {
+    fn state_count(&self) -> usize {
+        self.states.states().len()
+    }
+
+    fn moves(&mut self, source: usize, row: &mut Vec<Edge>, meter: &mut Meter) -> Metered<()> {
+        row.clear();
+        for next in self.machine.moves(self.states.states()[source], meter)? {
+            row.push(Edge { port: next.port, target: self.states.number(next.target, meter)? });
+        }
+        Ok(())
     }
 }

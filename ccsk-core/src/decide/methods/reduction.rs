@@ -133,7 +133,7 @@ impl Reduction {
                 let usual = USUAL_WORK * (joined.graph.len() + joined.graph.items().len());
                 let reduce = |meter: &mut Meter| joined.reduced(self.first_reduction(), needs_more || is_weak, meter);
                 let refined = meter.for_at_least(if *has_had_a_turn { 0 } else { usual as u64 }, reduce);
-                *has_had_a_turn |= refined.as_ref().is_err_and(|error| error.limit() == Limit::Work);
+                *has_had_a_turn |= refined.as_ref().is_err_and(|error| error.is_end_of_turn());
                 match refined? {
                     Refined::Answered(answer) => Break(answer),
                     Refined::Smaller(smaller) => {

@@ -72,12 +72,20 @@ impl fmt::Display for Axiom {
 /// assert_eq!(merging.violation(Axiom::Bti)?.unwrap().transitions().len(), 2);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{axiom} fails: {}", .axiom.words().1)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Violation {
     pub(super) axiom: Axiom,
     pub(super) transitions: Vec<TransitionId>,
 }
+
+impl fmt::Display for Violation {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { axiom, .. } = self;
+        write!(f, "{axiom} fails: {}", axiom.words().1)
+    }
+}
+
+impl std::error::Error for Violation {}
 
 impl Violation {
     /// The axiom that fails.

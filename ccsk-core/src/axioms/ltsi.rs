@@ -1,5 +1,6 @@
 //! LTSs with independence (`def:ltsi`, `def:LLG`, `def:admit-prever`).
 
+use std::fmt;
 use std::hash::Hash;
 
 use rustc_hash::FxHashMap;
@@ -83,21 +84,45 @@ pub struct Ltsi<S, L> {
 }
 
 /// Why a system is not an [`Ltsi`], or has no [`Events`].
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum LtsiError {
     /// The relation makes a transition independent of itself.
-    #[error("independence must be irreflexive, but transition {} is independent of itself", .0.index())]
     Reflexive(TransitionId),
     /// The relation holds from the first transition to the second, and not back.
-    #[error("independence must be symmetric, but holds from transition {} to {} only", .0.index(), .1.index())]
     Asymmetric(TransitionId, TransitionId),
     /// A basic axiom fails.
-    #[error("the system is not pre-reversible: {0}")]
     NotPreReversible(Violation),
     /// The system is too large.
-    #[error(transparent)]
-    Limit(#[from] LimitError),
+    Limit(LimitError),
+}
+
+impl fmt::Display for LtsiError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Reflexive(own) => {
+                write!(f, "independence must be irreflexive, but transition {} is independent of itself", own.index())
+            }
+            Self::Asymmetric(from, to) => {
+                write!(
+                    f,
+                    "independence must be symmetric, but holds from transition {} to {} only",
+                    from.index(),
+                    to.index()
+                )
+            }
+            Self::NotPreReversible(violation) => write!(f, "the system is not pre-reversible: {violation}"),
+            Self::Limit(error) => write!(f, "{error}"),
+        }
+    }
+}
+
+impl std::error::Error for LtsiError {}
+
+impl From<LimitError> for LtsiError {
+    fn from(error: LimitError) -> Self {
+        Self::Limit(error)
+    }
 }
 
 impl<S, L> Ltsi<S, L> {

@@ -2,6 +2,8 @@
 //!
 //! It plays no game and refines no graph, so that it can vouch for those.
 
+use std::fmt;
+
 use ccsk_syntax::debug_as_display;
 use ccsk_syntax::label::name::Key;
 use ccsk_syntax::notation::glyph::Side;
@@ -17,23 +19,42 @@ use crate::state::causes::Tracking;
 use crate::term::process::Process;
 
 /// Why a relation was not accepted as a bisimulation.
-#[derive(Clone, PartialEq, Eq, thiserror::Error)]
+#[derive(Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum VerifyError {
     /// The two processes, or the origins that KP and DP ask for, are not related.
-    #[error("the relation does not relate `{0}` and `{1}`")]
     Missing(Process, Process),
     /// The map of the triple at this index is not a bijection of the pasts
     /// that preserves labels and, for KP, the order.
-    #[error("the map of triple {0} is not a bijection of the kind required")]
     BadBijection(usize),
     /// A move from the triple at this index, on this side and to this state,
     /// has no answer that stays in the relation.
-    #[error("in triple {0}, the move of the {1} to `{2}` has no answer in the relation")]
     Unanswered(usize, Side, Process),
     /// The check is too large.
-    #[error(transparent)]
-    Limit(#[from] LimitError),
+    Limit(LimitError),
+}
+
+impl fmt::Display for VerifyError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Missing(left, right) => write!(f, "the relation does not relate `{left}` and `{right}`"),
+            Self::BadBijection(triple) => {
+                write!(f, "the map of triple {triple} is not a bijection of the kind required")
+            }
+            Self::Unanswered(triple, side, process) => {
+                write!(f, "in triple {triple}, the move of the {side} to `{process}` has no answer in the relation")
+            }
+            Self::Limit(error) => write!(f, "{error}"),
+        }
+    }
+}
+
+impl std::error::Error for VerifyError {}
+
+impl From<LimitError> for VerifyError {
+    fn from(error: LimitError) -> Self {
+        Self::Limit(error)
+    }
 }
 
 debug_as_display!(VerifyError);

@@ -1,9 +1,9 @@
 //! Formats, and writing a value in one.
 
-use std::io;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
+use std::{fmt, io};
 
 use ccsk_syntax::debug_as_display;
 use ccsk_syntax::label::name::Action;
@@ -76,20 +76,15 @@ impl Format {
 }
 
 /// Why a diagram or a file was not made. An existing file is left as it was.
-#[derive(thiserror::Error)]
 #[non_exhaustive]
 pub enum ExportError {
     /// The name or the extension is not that of a [`Format`].
-    #[error("`{0}` names no format; use dot, tikz, aut, svg, pdf or png")]
     UnknownFormat(String),
     /// Only a transition system can be written as `.aut`.
-    #[error("the aut format holds a transition system, not a picture; use dot, tikz, svg, pdf or png")]
     NotAnLts,
     /// The process has an action `i`, which `.aut` would make silent.
-    #[error("the action `i` is the silent action of the aut format; rename it, or use the format aut-mcrl2")]
     SilentName,
     /// The `.aut` format cannot hold the label of an action.
-    #[error("the aut format cannot hold the action `{action:#}`: {reason}")]
     #[non_exhaustive]
     Label {
         /// The action.
@@ -98,23 +93,14 @@ pub enum ExportError {
         reason: &'static str,
     },
     /// The highlighted path does not lie in the system.
-    #[error("the highlighted path does not lie in this transition system")]
     ForeignPath,
     /// Graphviz is not installed.
-    #[error(
-        "SVG, PDF and PNG need Graphviz, and its `dot` command was not found; install Graphviz, or use dot or tikz"
-    )]
     GraphvizMissing,
     /// The picture has this many nodes and edges, which nobody could read and Graphviz would take minutes over.
-    #[error(
-        "a picture of {0} nodes and edges is too large to read; draw less with `--reduce` or `--depth`, or use the dot format"
-    )]
     TooLarge(usize),
     /// Graphviz ran and failed, with this message.
-    #[error("Graphviz failed: {0}")]
     Graphviz(String),
     /// The file could not be written.
-    #[error("cannot write {}: {error}", path.display())]
     #[non_exhaustive]
     Io {
         /// The file.
@@ -123,8 +109,43 @@ pub enum ExportError {
         error: io::Error,
     },
     /// The system or the picture is too large.
-    #[error(transparent)]
-    Limit(#[from] LimitError),
+    Limit(LimitError),
+}
+
+impl fmt::Display for ExportError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::UnknownFormat(text) => write!(f, "`{text}` names no format; use dot, tikz, aut, svg, pdf or png"),
+            Self::NotAnLts => {
+                write!(f, "the aut format holds a transition system, not a picture; use dot, tikz, svg, pdf or png")
+            }
+            Self::SilentName => write!(
+                f,
+                "the action `i` is the silent action of the aut format; rename it, or use the format aut-mcrl2"
+            ),
+            Self::Label { action, reason } => write!(f, "the aut format cannot hold the action `{action:#}`: {reason}"),
+            Self::ForeignPath => write!(f, "the highlighted path does not lie in this transition system"),
+            Self::GraphvizMissing => write!(
+                f,
+                "SVG, PDF and PNG need Graphviz, and its `dot` command was not found; install Graphviz, or use dot or tikz"
+            ),
+            Self::TooLarge(count) => write!(
+                f,
+                "a picture of {count} nodes and edges is too large to read; draw less with `--reduce` or `--depth`, or use the dot format"
+            ),
+            Self::Graphviz(text) => write!(f, "Graphviz failed: {text}"),
+            Self::Io { path, error } => write!(f, "cannot write {}: {error}", path.display()),
+            Self::Limit(error) => write!(f, "{error}"),
+        }
+    }
+}
+
+impl std::error::Error for ExportError {}
+
+impl From<LimitError> for ExportError {
+    fn from(error: LimitError) -> Self {
+        Self::Limit(error)
+    }
 }
 
 debug_as_display!(ExportError);

@@ -1,8 +1,10 @@
 //! Files that are written whole or not at all.
 
-use std::fs::{self, File, Metadata, OpenOptions};
-use std::io::{self, BufWriter, Seek, Write};
+use std::fs::{File, Metadata, OpenOptions};
+use std::hash::{BuildHasher, RandomState};
+use std::io::{BufWriter, Seek, Write};
 use std::path::{Path, PathBuf};
+use std::{fs, io};
 
 use super::file::ExportError;
 
@@ -38,6 +40,31 @@ fn is_replaceable(_: &Metadata, _: &Metadata) -> bool {
     true
 }
 
+/// A new file, which is removed unless it has been renamed.
+struct Draft {
+    path: PathBuf,
+    file: File,
+}
+
+impl Draft {
+    fn in_folder(folder: &Path) -> io::Result<Self> {
+        loop {
+            // Each `RandomState` has new keys, so nobody can guess the name.
+            let path = folder.join(format!(".ccsk-{:016x}", RandomState::new().hash_one(())));
+            match OpenOptions::new().read(true).write(true).create_new(true).open(&path) {
+                Err(error) if error.kind() == io::ErrorKind::AlreadyExists => {}
+                opened => return opened.map(|file| Self { path, file }),
+            }
+        }
+    }
+}
+
+impl Drop for Draft {
+    fn drop(&mut self) {
+        _ = fs::remove_file(&self.path);
+    }
+}
+
 /// Writes beside the file and renames, so that a failure leaves it untouched. Where renaming would
 /// change more than the contents, they are copied in once complete. Devices and pipes are appended to.
 pub(super) fn replace<T>(
@@ -66,8 +93,7 @@ pub(super) fn replace<T>(
         .map(|metadata| OpenOptions::new().write(true).open(path).map(|file| (file, metadata)))
         .transpose()
         .map_err(failed)?;
-    let create = |path: &Path| OpenOptions::new().read(true).write(true).create_new(true).open(path);
-    let beside = tempfile::Builder::new().prefix(".ccsk-").make_in(target.parent().unwrap_or(Path::new("")), create);
+    let beside = Draft::in_folder(target.parent().unwrap_or(Path::new("")));
     let is_beside = beside.is_ok();
     // The error names the draft, which means nothing to the user.
     let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new(".")).display();
@@ -76,19 +102,19 @@ pub(super) fn replace<T>(
         kind => io::Error::new(kind, format!("no file can be made in the folder {folder}: {kind}")),
     };
     let mut draft = beside
-        .or_else(|error| if old.is_some() { tempfile::NamedTempFile::new() } else { Err(plainly(error)) })
+        .or_else(|error| if old.is_some() { Draft::in_folder(&std::env::temp_dir()) } else { Err(plainly(error)) })
         .map_err(failed)?;
-    let value = fill(draft.as_file())?;
+    let value = fill(&draft.file)?;
     let finish = || {
         if let Some((mut file, metadata)) = old {
-            if !is_beside || !is_replaceable(&metadata, &draft.as_file().metadata()?) {
-                draft.rewind()?;
-                return io::copy(&mut draft, &mut file).and_then(|length| file.set_len(length));
+            if !is_beside || !is_replaceable(&metadata, &draft.file.metadata()?) {
+                draft.file.rewind()?;
+                return io::copy(&mut draft.file, &mut file).and_then(|length| file.set_len(length));
             }
-            draft.as_file().set_permissions(metadata.permissions())?;
+            draft.file.set_permissions(metadata.permissions())?;
         }
-        draft.as_file().sync_all()?;
-        draft.persist(target).map(drop).map_err(|error| error.error)
+        draft.file.sync_all()?;
+        fs::rename(&draft.path, target)
     };
     finish().map_err(failed)?;
     Ok(value)

@@ -1,6 +1,7 @@
 //! Processes from state machines that are written in something else.
 
 use std::collections::VecDeque;
+use std::fmt;
 use std::fmt::{Debug, Display};
 use std::hash::Hash;
 
@@ -19,11 +20,10 @@ use crate::term::net::Port;
 use crate::term::process::Process;
 
 /// Why a state machine did not become a process.
-#[derive(Clone, PartialEq, Eq, thiserror::Error)]
+#[derive(Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum MachineError {
     /// A move's action does not display as one.
-    #[error("a move of the machine is labelled `{label}`, which is not an action: {error}")]
     #[non_exhaustive]
     Action {
         /// What it displays as.
@@ -32,17 +32,47 @@ pub enum MachineError {
         error: ParseError,
     },
     /// The text is not in the `.aut` format.
-    #[error(transparent)]
-    Parse(#[from] ParseError),
+    Parse(ParseError),
     /// The source of an `.aut` file failed, for this reason.
-    #[error("cannot read {0}")]
     Read(String),
     /// One state has more moves than a term can hold.
-    #[error(transparent)]
-    Build(#[from] BuildError),
+    Build(BuildError),
     /// The machine has too many states.
-    #[error(transparent)]
-    Limit(#[from] LimitError),
+    Limit(LimitError),
+}
+
+impl fmt::Display for MachineError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Action { label, error } => {
+                write!(f, "a move of the machine is labelled `{label}`, which is not an action: {error}")
+            }
+            Self::Parse(error) => write!(f, "{error}"),
+            Self::Read(text) => write!(f, "cannot read {text}"),
+            Self::Build(error) => write!(f, "{error}"),
+            Self::Limit(error) => write!(f, "{error}"),
+        }
+    }
+}
+
+impl std::error::Error for MachineError {}
+
+impl From<ParseError> for MachineError {
+    fn from(error: ParseError) -> Self {
+        Self::Parse(error)
+    }
+}
+
+impl From<BuildError> for MachineError {
+    fn from(error: BuildError) -> Self {
+        Self::Build(error)
+    }
+}
+
+impl From<LimitError> for MachineError {
+    fn from(error: LimitError) -> Self {
+        Self::Limit(error)
+    }
 }
 
 debug_as_display!(MachineError);

@@ -1,6 +1,7 @@
 //! The system in which `τ`s and some visible actions are tentative, and every other action commits its causes.
 
 use std::collections::BTreeSet;
+use std::fmt;
 
 use ccsk_syntax::debug_as_display;
 use ccsk_syntax::label::gates::Gates;
@@ -29,29 +30,50 @@ use crate::term::remarks::Remarks;
 const MOST_TERMS: usize = 100;
 
 /// Why [`Process::undoable`] gave no process.
-#[derive(Clone, PartialEq, Eq, thiserror::Error)]
+#[derive(Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum UndoableError {
     /// The process has the name that an undo would get.
-    #[error("the process already has the name `{0}`, which is needed for an undo; relabel it first")]
     NameTaken(Name),
     /// A loop does this action and commits nothing, so the result is infinite.
-    #[error(
-        "the undoable action `{0:#}` repeats with no commit, so the states would pass any limit; \
-         put an action that is not undoable after it in the loop"
-    )]
     Repeats(Action),
     /// It had been done several times with no commit when a limit was reached.
-    #[error("the undoable action `{0:#}` repeats with no commit, and {1}")]
     RepeatsToALimit(Action, LimitError),
     /// A silent loop before an undoable action can be undone turn by turn, and has reached the depth limit.
-    #[error(
-        "beside concurrent undoable actions, a silent loop can be undone turn by turn, so its pasts may have no end: {0}"
-    )]
     Spins(LimitError),
     /// The result is too large.
-    #[error(transparent)]
-    Limit(#[from] LimitError),
+    Limit(LimitError),
+}
+
+impl fmt::Display for UndoableError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::NameTaken(name) => {
+                write!(f, "the process already has the name `{name}`, which is needed for an undo; relabel it first")
+            }
+            Self::Repeats(action) => write!(
+                f,
+                "the undoable action `{action:#}` repeats with no commit, so the states would pass any limit; \
+         put an action that is not undoable after it in the loop"
+            ),
+            Self::RepeatsToALimit(action, error) => {
+                write!(f, "the undoable action `{action:#}` repeats with no commit, and {error}")
+            }
+            Self::Spins(error) => write!(
+                f,
+                "beside concurrent undoable actions, a silent loop can be undone turn by turn, so its pasts may have no end: {error}"
+            ),
+            Self::Limit(error) => write!(f, "{error}"),
+        }
+    }
+}
+
+impl std::error::Error for UndoableError {}
+
+impl From<LimitError> for UndoableError {
+    fn from(error: LimitError) -> Self {
+        Self::Limit(error)
+    }
 }
 
 debug_as_display!(UndoableError);

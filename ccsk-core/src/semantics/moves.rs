@@ -3,6 +3,8 @@
 //! On a reachable process the side conditions of the rules come to this: a
 //! forward key is new to the whole process, and an undone key has none below it.
 
+use std::fmt;
+
 use ccsk_syntax::debug_as_display;
 use ccsk_syntax::label::name::{Action, Key};
 use rustc_hash::FxHashMap;
@@ -15,22 +17,33 @@ use crate::term::net::NodeId;
 use crate::term::process::Process;
 
 /// Why a process cannot make a forward transition.
-#[derive(Clone, PartialEq, Eq, thiserror::Error)]
+#[derive(Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum MoveError {
     /// A forward transition needs a key that the process does not have.
-    #[error("key `{0}` is already in use; choose a fresh one")]
     KeyInUse(Key),
     /// No enabled prefix or synchronisation has this label.
-    #[error("the process has no forward transition labelled `{0}`")]
     NotEnabled(CcsLabel),
     /// No forward transition has this action.
-    #[error("the process cannot do `{0:#}` now")]
     NoSuchAction(Action),
     /// Several forward transitions have this action. These are their labels.
-    #[error("{} moves do `{:#}`; choose one by its label:{}", .1.len(), .0, listed(.1))]
     Ambiguous(Action, Vec<CcsLabel>),
 }
+
+impl fmt::Display for MoveError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::KeyInUse(key) => write!(f, "key `{key}` is already in use; choose a fresh one"),
+            Self::NotEnabled(label) => write!(f, "the process has no forward transition labelled `{label}`"),
+            Self::NoSuchAction(action) => write!(f, "the process cannot do `{action:#}` now"),
+            Self::Ambiguous(action, labels) => {
+                write!(f, "{} moves do `{action:#}`; choose one by its label:{}", labels.len(), listed(labels))
+            }
+        }
+    }
+}
+
+impl std::error::Error for MoveError {}
 
 fn listed(labels: &[CcsLabel]) -> String {
     labels.iter().map(|label| format!("\n  {label:#}")).collect()
@@ -39,14 +52,12 @@ fn listed(labels: &[CcsLabel]) -> String {
 debug_as_display!(MoveError, UndoError);
 
 /// Why a key cannot be undone.
-#[derive(Clone, PartialEq, Eq, thiserror::Error)]
+#[derive(Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum UndoError {
     /// The process does not have the key.
-    #[error("the process has no key `{0}`")]
     UnknownKey(Key),
     /// Something that the key caused is still in place.
-    #[error("key `{key}` caused `{effect}`, which must be undone first")]
     #[non_exhaustive]
     NotMaximal {
         /// The key to undo.
@@ -55,6 +66,17 @@ pub enum UndoError {
         effect: Key,
     },
 }
+
+impl fmt::Display for UndoError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::UnknownKey(key) => write!(f, "the process has no key `{key}`"),
+            Self::NotMaximal { key, effect } => write!(f, "key `{key}` caused `{effect}`, which must be undone first"),
+        }
+    }
+}
+
+impl std::error::Error for UndoError {}
 
 impl Process {
     /// The forward transitions, each with the [fresh key](Self::fresh_key).

@@ -1,5 +1,6 @@
 //! Paths (`def:transitions-paths`, `not:inv-path`, `lem:PL event`).
 
+use std::fmt;
 use std::sync::Arc;
 
 use ccsk_syntax::label::name::Key;
@@ -34,12 +35,20 @@ pub struct Path {
 }
 
 /// A transition does not start where the path ends.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("the path ends at `{end}`, but the transition starts at `{start}`")]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct NotComposable {
     end: Process,
     start: Process,
 }
+
+impl fmt::Display for NotComposable {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { end, start, .. } = self;
+        write!(f, "the path ends at `{end}`, but the transition starts at `{start}`")
+    }
+}
+
+impl std::error::Error for NotComposable {}
 
 /// Prints the moves, as in `a[k], τ(x)[m], undo τ(x)[m]`; `{:#}` prints ASCII.
 impl std::fmt::Display for Path {

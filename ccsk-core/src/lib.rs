@@ -26,6 +26,7 @@ mod relations;
 #[doc(hidden)]
 mod search;
 mod semantics;
+mod sorting;
 mod state;
 mod stress;
 mod tables;

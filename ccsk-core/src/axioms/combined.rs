@@ -8,6 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::index::{Rows, index_type};
 use crate::semantics::transition::Direction;
+use crate::sorting::Sorting;
 
 index_type! {
     /// A forward or backward transition of one [`CombinedLts`].
@@ -171,7 +172,7 @@ impl<S: Clone + Eq + Hash, L: Clone + Eq + Hash> CombinedLts<S, L> {
         }
         let mut shape = Shape { forward, outgoing: Rows::default(), component: components.into_labeling() };
         let mut by_label: Vec<_> = shape.transitions().map(|t| (shape.source(t).index(), t)).collect();
-        by_label.sort_by_key(|(_, t)| shape.label(*t));
+        by_label.order_by_key(|(_, t)| shape.label(*t));
         shape.outgoing = Rows::grouped(states.len(), by_label);
         Self { states, labels, shape }
     }

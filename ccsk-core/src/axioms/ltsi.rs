@@ -11,6 +11,7 @@ use super::combined::{CombinedLts, Shape, Step, TransitionId};
 use super::events::Events;
 use crate::index::Rows;
 use crate::limits::{LimitError, Limits, Meter, Metered};
+use crate::sorting::Sorting;
 
 /// An independence relation, stored once for transitions that it cannot tell apart.
 #[derive(Clone, Debug)]
@@ -240,7 +241,7 @@ impl<S: Clone, L: Clone> CombinedLts<S, L> {
             let mut row: Vec<TransitionId> = shape.from(shape.source(t)).collect();
             meter.work(8 * row.len())?;
             row.retain(|&u| shape.diamond(t, u).is_some());
-            row.sort_unstable();
+            row.order();
             meter.store(size_of_val(&row[..]))?;
             partners.push_row(row);
         }

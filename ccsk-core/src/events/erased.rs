@@ -6,6 +6,7 @@ use fixedbitset::FixedBitSet;
 use super::structure::{EventRelation, EventStructure};
 use super::unfolding::EventId;
 use crate::limits::{Meter, Metered};
+use crate::sorting::Sorting;
 
 /// The events that a picture shows, and their relations.
 pub(crate) struct Outline {
@@ -45,7 +46,7 @@ impl EventStructure {
                 own.insert(cause.index());
                 if is_visible(cause) { nearest.push(*cause) } else { nearest.extend(&covers[cause.index()]) }
             }
-            nearest.sort_unstable();
+            nearest.order();
             nearest.dedup();
             meter.work(event.index() / 16 + nearest.len().pow(2))?;
             let is_last = |cause: &&EventId| !nearest.iter().any(|other| below[other.index()].contains(cause.index()));
@@ -72,7 +73,7 @@ impl EventStructure {
             other => other,
         };
         let mut before_cut: Vec<_> = self.outline().before_cut.into_iter().map(last_visible).collect();
-        before_cut.sort_unstable();
+        before_cut.order();
         before_cut.dedup();
         Ok(Outline { causes: causes.collect(), events, conflicts, before_cut })
     }

@@ -13,6 +13,7 @@ use super::unfolding::{ConditionId, EventId, Unfolding};
 use crate::index::{Blocks, Rows};
 use crate::limits::{LimitError, Limits, Meter, Metered};
 use crate::semantics::firing::Firing;
+use crate::sorting::Sorting;
 use crate::term::net::{Net, NodeId};
 use crate::term::process::Process;
 
@@ -126,7 +127,7 @@ impl Search<'_> {
                     &mut offer,
                 );
                 self.list_events(&offer, &mut links, meter)?;
-                links.sort_unstable_by_key(|link| link.event);
+                links.order_by_key(|link| link.event);
                 meter.store(size_of_val(&offer[..]) + size_of_val(&links[..]))?;
                 meter.work(4 + offer.len() + 4 * links.len())?;
                 self.successors.push_row(&links);

@@ -1,7 +1,8 @@
 //! Unfolds a recursive process as far as its events reach.
 
 use super::unfolding::Unfolding;
-use crate::limits::{Limit, Meter, Metered};
+use crate::limits::{Meter, Metered};
+use crate::sorting::Sorting;
 use crate::term::process::Process;
 
 /// The work spent on showing that a recursive process stops after all.
@@ -29,7 +30,7 @@ impl Process {
                         Unfolding::to_depth(process.net(), depth.unwrap_or(usize::MAX), meter)
                     })?;
                     let mut prefixes: Vec<_> = events.events().flat_map(|event| events.firing(event).parts()).collect();
-                    prefixes.sort_unstable();
+                    prefixes.order();
                     prefixes.dedup();
                     let larger = process.opened(prefixes);
                     if larger.has_same_tree(&process) {

@@ -9,6 +9,7 @@ use super::unfolding::{EventId, Unfolding};
 use crate::index::Rows;
 use crate::limits::{LimitError, Limits, Meter};
 use crate::semantics::label::CcsLabel;
+use crate::sorting::Sorting;
 use crate::term::process::Process;
 
 /// How two forward events stand to each other. Exactly one holds (`prop:poly`).
@@ -74,7 +75,7 @@ impl Process {
         let (longer, causes) = Unfolding::to_depth(process.net(), depth.saturating_add(1), meter)?;
         let mut before: Vec<Option<EventId>> =
             (start.event_count()..longer.len()).map(|event| causes.row(event).last().copied()).collect();
-        before.sort_unstable();
+        before.order();
         before.dedup();
         Ok(EventStructure { cut: (!before.is_empty()).then_some((depth, before)), ..start })
     }

@@ -11,6 +11,7 @@ use super::claims::Claims;
 use crate::index::{Rows, index_type};
 use crate::limits::{Meter, Metered};
 use crate::semantics::firing::Firing;
+use crate::sorting::Sorting;
 use crate::term::net::{Net, NodeId, Port};
 
 index_type! {
@@ -174,7 +175,7 @@ impl Unfolding {
                     rivals.extend(consumers.row(condition).iter().filter(|rival| **rival > event));
                 }
             }
-            rivals.sort_unstable();
+            rivals.order();
             rivals.dedup();
             if !rivals.is_empty() {
                 claims.reset();

@@ -14,6 +14,7 @@ use crate::equivalence::table::{Past, Witness};
 use crate::limits::{Meter, Metered};
 use crate::semantics::run::{Run, end_of};
 use crate::semantics::transition::{Direction, Transition};
+use crate::sorting::Sorting;
 use crate::state::causes::{Maximality, Tracking};
 use crate::state::machine::{Machine, State};
 use crate::term::process::Process;
@@ -293,6 +294,6 @@ fn forward<'p>(process: &'p Process, other: &Process) -> impl Iterator<Item = Tr
 /// The multiset of actions that an observer sees.
 fn shown(run: &[Transition]) -> Vec<Action> {
     let mut actions: Vec<Action> = run.iter().map(Transition::action).collect();
-    actions.sort();
+    actions.order();
     actions
 }

@@ -9,6 +9,7 @@ use crate::logic::formula::{Formula, Modality, Node};
 use crate::semantics::account::{Length, WIDTH, with_its_end, wrapped};
 use crate::semantics::run::{Run, end_of};
 use crate::semantics::transition::{Direction, Transition};
+use crate::sorting::Sorting;
 use crate::term::process::Process;
 
 /// A longer play is cut down to its main line.
@@ -204,7 +205,7 @@ fn change(start: &Process, run: &[Transition], length: Length) -> String {
             parts.extend(rests.map(|rest| (rest, end.told(rest, length))));
         }
     }
-    parts.sort_by_key(|(place, _)| *place);
+    parts.order_by_key(|(place, _)| *place);
     Vec::from_iter(parts.into_iter().map(|(_, text)| text).filter(|text| text != "0")).join(" and ")
 }
 

@@ -16,6 +16,7 @@ use crate::events::structure::EventStructure;
 use crate::events::unfolding::EventId;
 use crate::limits::Meter;
 use crate::semantics::firing::Firing;
+use crate::sorting::Sorting;
 use crate::term::process::Process;
 
 /// A synchronisation shows its channel.
@@ -60,7 +61,7 @@ impl EventStructure {
         diagram.figure.rank_by_longest_path();
         for conflict in &outline.conflicts {
             let mut ends = conflict.map(node);
-            ends.sort_by_key(|end| diagram.figure.node(*end).rank);
+            ends.order_by_key(|end| diagram.figure.node(*end).rank);
             diagram.figure.edges.push(Edge::new(ends[0], ends[1], Line::Conflict));
         }
         diagram

@@ -12,6 +12,7 @@ use super::options::DiagramOptions;
 use super::signs::signs;
 use crate::logic::evaluation::Evaluation;
 use crate::semantics::path::Path;
+use crate::sorting::Sorting;
 use crate::term::net::NodeId;
 
 impl Path {
@@ -46,7 +47,7 @@ impl Path {
         let mut nodes = FxHashMap::default();
         let times: FxHashMap<&Key, usize> = self.transitions().iter().map(|next| next.key()).zip(1..).collect();
         let mut entries: Vec<_> = order.entries.iter().collect();
-        entries.sort_by_key(|entry| times.get(&entry.key));
+        entries.order_by_key(|entry| times.get(&entry.key));
         for entry in entries {
             let lanes = lane(entry.firing.first)..=lane(entry.firing.second.unwrap_or(entry.firing.first));
             let rank = free[lanes.clone()].iter().copied().max().unwrap_or(1);

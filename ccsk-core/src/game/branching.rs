@@ -9,6 +9,7 @@ use super::moves::Moves;
 use super::round::{Playable, Round};
 use super::rules::{Attack, Game, Label, Packed, Pair, Reply};
 use crate::limits::{Meter, Metered};
+use crate::sorting::Sorting;
 use crate::state::machine::State;
 use crate::state::moves::Move;
 use crate::term::alphabet::Alphabet;
@@ -93,7 +94,7 @@ impl Branching {
             answers.extend(lasts.map(|last| LastMove { has_taus_before: source != state, source, last }));
         }
         meter.work(8 * answers.len())?;
-        answers.sort_by_key(|answer| (answer.last.port, answer.has_taus_before));
+        answers.order_by_key(|answer| (answer.last.port, answer.has_taus_before));
         Ok(answers)
     }
 }

@@ -8,6 +8,7 @@ use crate::equivalence::Equivalence;
 use crate::equivalence::Equivalence::Dp;
 use crate::index::scatter;
 use crate::limits::{Meter, Metered};
+use crate::sorting::Sorting;
 use crate::stress::Threshold;
 use crate::term::net::{Kind, NodeId};
 use crate::term::piece::Piece;
@@ -41,7 +42,7 @@ fn events(process: &Process, equivalence: Equivalence, meter: &mut Meter) -> Met
         if equivalence != Dp {
             covers.extend(entry.guards.iter().flat_map(|guard| &tips[*guard]));
         }
-        covers.sort_unstable();
+        covers.order();
         covers.dedup();
         meter.work(covers.len().saturating_sub(1) * place)?;
         let below: Vec<_> = covers.iter().skip(1).map(|cover| (*cover, order.below(*cover))).collect();
@@ -125,7 +126,7 @@ pub(crate) fn have_same_actions(processes: [&Process; 2], equivalence: Equivalen
             process.firings().into_iter().map(|(_, firing)| process.tree().action(firing.port(process.net())));
         let mut actions: Vec<Action> =
             actions.filter(|action| equivalence.observes_tau() || *action != Action::Tau).collect();
-        actions.sort_unstable();
+        actions.order();
         actions
     });
     left == right
@@ -147,7 +148,7 @@ pub(crate) fn find_bijection(
     let [left, right] = [events(processes[0], equivalence, meter)?, events(processes[1], equivalence, meter)?];
     let [own, its] = [&left, &right].map(|events| {
         let mut colours: Vec<(u64, usize)> = events.iter().map(|event| event.colour).zip(0..).collect();
-        colours.sort_unstable();
+        colours.order();
         colours
     });
     if !own.iter().map(|entry| entry.0).eq(its.iter().map(|entry| entry.0)) {

@@ -11,6 +11,7 @@ use rustc_hash::FxHashMap;
 use super::rules::{Attack, Game, Label, Packed, Reply};
 use crate::limits::{Meter, Metered};
 use crate::semantics::firing::Firing;
+use crate::sorting::Sorting;
 use crate::term::alphabet::Alphabet;
 use crate::term::net::{Mark, Net, NodeId, Port};
 use crate::term::process::Process;
@@ -26,7 +27,7 @@ impl Position {
     pub fn of(processes: [&Process; 2], pairs: &[(Key, Key)]) -> (Self, Vec<Key>) {
         let [left, right] = processes.map(|process| process.firings().into_iter().collect::<FxHashMap<_, _>>());
         let mut columns: Vec<_> = pairs.iter().map(|(own, its)| ([left[own], right[its]], own.clone())).collect();
-        columns.sort_unstable();
+        columns.order();
         let (matched, keys) = columns.into_iter().unzip();
         (Self { matched }, keys)
     }
@@ -91,7 +92,7 @@ impl Reversible {
         let net = &self.nets[side.index()];
         let moves = &mut self.moves[side.index()];
         let mut fired: Vec<NodeId> = self.position.events(side).flat_map(Firing::parts).collect();
-        fired.sort_unstable();
+        fired.order();
         let enabled = net.enabled(fired.iter().copied());
         meter.work(32 + 16 * self.position.matched.len() + 2 * enabled.len())?;
         moves.clear();
@@ -106,7 +107,7 @@ impl Reversible {
         }
         let events = (0..).map(|column| Kind::Undo { column }).zip(self.position.events(side));
         moves.extend(events.filter(|(_, event)| net.is_maximal(*event, &fired)));
-        moves.sort_unstable();
+        moves.order();
         Ok(())
     }
 

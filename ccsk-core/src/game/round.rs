@@ -4,6 +4,7 @@ use ccsk_syntax::notation::glyph::Side;
 
 use super::rules::{Attack, Label};
 use crate::limits::{Meter, Metered};
+use crate::sorting::Sorting;
 use crate::state::moves::Move;
 use crate::term::net::Port;
 
@@ -60,7 +61,7 @@ impl<M: Playable> Round<M> {
 
     /// The attacks, with the visible ones first, since those make better explanations.
     pub fn take_attacks(&mut self) -> Vec<Attack> {
-        self.attacks.sort_by_key(|attack| matches!(attack.label, Label::Weak(Port::TAU) | Label::Until(Port::TAU)));
+        self.attacks.order_by_key(|attack| matches!(attack.label, Label::Weak(Port::TAU) | Label::Until(Port::TAU)));
         std::mem::take(&mut self.attacks)
     }
 

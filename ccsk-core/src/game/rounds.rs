@@ -14,6 +14,7 @@ use crate::logic::formula::Formula;
 use crate::logic::store::{Connective, FormulaId, FormulaStore};
 use crate::partition::{Edge, Graph};
 use crate::search::closure;
+use crate::sorting::Sorting;
 use crate::stress::Threshold;
 use crate::term::alphabet::Alphabet;
 use crate::term::net::Port;
@@ -35,7 +36,7 @@ pub(crate) fn shallow_difference(
     let heights = silent_cycles(graph);
     let is_weak = equivalence == Interleaving::Weak;
     let mut order: Vec<usize> = (0..graph.len()).collect();
-    order.sort_unstable_by_key(|state| heights[*state]);
+    order.order_by_key(|state| heights[*state]);
     let mut rounds = Vec::<Classes>::new();
     let mut classes = vec![0; graph.len()];
     while classes[starts[0]] == classes[starts[1]] {
@@ -126,7 +127,7 @@ fn weakly_reached(graph: &Graph, start: usize, classes: &[u32], meter: &mut Mete
 
 fn settle(row: &mut Vec<Edge>, meter: &mut Meter) -> Metered<()> {
     meter.work(24 + 4 * row.len())?;
-    row.sort();
+    row.order();
     row.dedup();
     Ok(())
 }

@@ -16,6 +16,7 @@ use super::reversible::{pack_firing, unpack_firing};
 use super::rules::{Attack, Game, Label, Packed, Reply};
 use crate::limits::{Meter, Metered};
 use crate::semantics::firing::Firing;
+use crate::sorting::Sorting;
 use crate::term::alphabet::Alphabet;
 use crate::term::net::{Mark, Net, NodeId, Port};
 use crate::term::process::Process;
@@ -55,7 +56,7 @@ impl Packed for Position {
 }
 
 fn sorted<T: Ord>(mut items: Vec<T>) -> Vec<T> {
-    items.sort_unstable();
+    items.order();
     items
 }
 
@@ -269,7 +270,7 @@ impl Game for WeakReversible {
             let (mut own, is_cut) = self.attacks(side, meter)?;
             self.is_cut |= is_cut;
             // Visible attacks make better explanations, and like ones share their answers.
-            own.sort_by_key(|(label, run)| (run.event.is_none(), label.clone()));
+            own.order_by_key(|(label, run)| (run.event.is_none(), label.clone()));
             for alike in own.chunk_by(|one, other| one.0 == other.0) {
                 let Some(runs) = self.answers(side.opposite(), &alike[0].0, meter)? else {
                     self.is_cut = true;

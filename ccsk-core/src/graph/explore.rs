@@ -3,11 +3,10 @@
 use super::product::Product;
 use super::space::{InMachine, Merged, ReadyMade, Space, Terms};
 use crate::limits::{Meter, Metered};
-use crate::partition::{Edge, Graph};
+use crate::partition::Graph;
 use crate::search::{BreadthFirst, Generated};
 use crate::state::machine::{Machine, State};
 use crate::state::moves::Move;
-use crate::tables::Map;
 use crate::term::net::Port;
 
 /// A space for a state that is quicker than its terms, if there is one. It is finite.

@@ -1,6 +1,5 @@
 //! Processes from state machines that are written in something else.
 
-use std::collections::VecDeque;
 use std::fmt;
 use std::fmt::{Debug, Display};
 use std::hash::Hash;

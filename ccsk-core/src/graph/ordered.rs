@@ -11,6 +11,7 @@ use super::explore::list_by;
 use super::refine::{Interleaving, classes, quotient};
 use crate::limits::{Meter, Metered};
 use crate::partition::Graph;
+use crate::sorting::Sorting;
 use crate::state::causes::{NEW, Tracking};
 use crate::state::machine::{Head, Machine, State};
 use crate::state::moves::Move;
@@ -138,7 +139,7 @@ impl Flattener {
             *next = Move { port: next.port, ..Move::staying_at(self.after(*next)) };
             self.machine.pay(meter)?;
         }
-        moves.sort_unstable();
+        moves.order();
         moves.dedup();
         Ok(Some(moves))
     }

@@ -6,11 +6,12 @@
 use petgraph::unionfind::UnionFind;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::space::{InMachine, Space, Terms};
+use super::space::{InMachine, Terms};
 use crate::index::Rows;
 use crate::limits::{Meter, Metered};
 use crate::partition::{Edge, Graph};
 use crate::search::{BreadthFirst, LOOK_UP, Numbered, System};
+use crate::sorting::Sorting;
 use crate::state::machine::{Head, Machine, State};
 use crate::state::sets::MapId;
 use crate::stress::Threshold;
@@ -131,7 +132,7 @@ impl Parts {
         let families = locals.families();
         let mut members: Vec<_> =
             leaves.iter().zip(starts).map(|(leaf, start)| (leaf.group, families[start as usize], start)).collect();
-        members.sort_unstable();
+        members.order();
 
         let mut wiring = Wiring { groups: &groups, fates: FxHashMap::default(), sources: FxHashMap::default() };
         let mut drafts = Vec::new();
@@ -172,7 +173,7 @@ impl Parts {
         };
         let mut kinds: Vec<Kind> = drafts.into_iter().map(kind).collect();
         // Moves that come out in order are quicker to sort.
-        kinds.sort_by_key(|kind| kind.alone.items().first().map(|edge| edge.port));
+        kinds.order_by_key(|kind| kind.alone.items().first().map(|edge| edge.port));
         Ok(Some(Self { groups, kinds, channels: channels.len() }))
     }
 }

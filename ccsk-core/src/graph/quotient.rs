@@ -6,6 +6,7 @@ use super::refine::{Interleaving, classes, quotient};
 use crate::events::lts::{Lts, StateId};
 use crate::limits::{LimitError, Limits, Meter, Metered};
 use crate::partition::{Edge, Graph};
+use crate::sorting::Sorting;
 use crate::term::alphabet::Alphabet;
 
 /// An LTS with one state for each class of bisimilar states.
@@ -106,7 +107,7 @@ impl Lts {
         let mut transitions: Vec<_> = edges
             .map(|(source, edge)| (StateId::new(source), alphabet.action(edge.port), StateId(edge.target)))
             .collect();
-        transitions.sort_unstable();
+        transitions.order();
         let classes: Vec<StateId> = classes.into_iter().map(StateId).collect();
         Ok(Quotient { current: classes[self.current().index()], classes, state_count, limits, transitions })
     }

@@ -1,13 +1,8 @@
 //! Looks for a state of a Rust machine that breaks a predicate. It keeps the states and no moves.
 
 use std::fmt::{Debug, Display};
-use std::hash::{BuildHasher, Hash};
+use std::hash::Hash;
 
-use hashbrown::HashTable;
-use hashbrown::hash_table::Entry;
-use rustc_hash::FxBuildHasher;
-
-use crate::index::scatter;
 use crate::limits::{Meter, Metered};
 use crate::search::{BreadthFirst, Generated, System};
 use crate::term::net::Port;

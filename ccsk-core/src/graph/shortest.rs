@@ -1,9 +1,5 @@
 //! A shortest run to some kind of move, in a graph that is not listed.
 
-use std::collections::VecDeque;
-
-use rustc_hash::FxHashMap;
-
 use crate::limits::{Meter, Metered};
 use crate::partition::Edge;
 use crate::search::{BreadthFirst, LOOK_UP, Numbered, System};

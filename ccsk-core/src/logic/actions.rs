@@ -3,6 +3,7 @@
 use ccsk_syntax::label::name::Action;
 use ccsk_syntax::label::pattern::ActionPattern;
 
+use crate::sorting::Sorting;
 use crate::term::alphabet::Alphabet;
 use crate::term::net::Port;
 
@@ -52,7 +53,7 @@ impl Actions {
             let matching = alphabet.names().iter().enumerate().filter(|(_, name)| names.rest(name).is_some());
             ports.extend(matching.map(|(number, _)| Port::free(number, *is_co)));
         }
-        ports.sort_unstable();
+        ports.order();
         PortSet { is_complement: self.is_complement, ports }
     }
 

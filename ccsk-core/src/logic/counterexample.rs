@@ -11,6 +11,7 @@ use super::program::{Op, OpId};
 use super::world::Claim;
 use crate::limits::{Meter, Metered};
 use crate::semantics::run::{Run, end_of};
+use crate::sorting::Sorting;
 use crate::state::realise::Leg;
 use crate::term::process::Process;
 
@@ -78,7 +79,7 @@ impl Evaluator {
         let truth = self.truth(claim, meter)?;
         let reason = self.reason(claim);
         let mut order: Vec<usize> = (0..targets.len()).collect();
-        order.sort_by_key(|at| (Some(targets[*at]) != reason, !seen.0.contains_key(&targets[*at])));
+        order.order_by_key(|at| (Some(targets[*at]) != reason, !seen.0.contains_key(&targets[*at])));
         for at in order {
             if self.truth(targets[at], meter)? == truth {
                 return Ok(at);

@@ -10,6 +10,7 @@ use ccsk_syntax::label::name::{Action, Key};
 use super::formula::{Modality, Node};
 use crate::limits::{Meter, Metered};
 use crate::semantics::order::KeyOrder;
+use crate::sorting::Sorting;
 use crate::state::load::Marks;
 use crate::term::process::Process;
 
@@ -61,7 +62,7 @@ impl PastNeeds {
         }
         meter.work(16 * events.len())?;
         meter.keep(size_of_val(&events[..]))?;
-        events.sort();
+        events.order();
         events.dedup();
         Ok(Self { events: events.into(), unnamed_undos })
     }

@@ -12,6 +12,7 @@ use super::recursion::Cycles;
 use super::regular::{Part, Regular};
 use crate::index::{Rows, index_type, strong_components};
 use crate::limits::{Meter, Metered};
+use crate::sorting::Sorting;
 use crate::term::process::Process;
 
 index_type! {
@@ -238,7 +239,7 @@ impl Program {
         // For each component, the sign of its outermost fixpoint and the priority of its innermost so far.
         let mut found = vec![None::<(bool, Priority)>; components.len()];
         self.priorities = vec![None; components.len()];
-        self.signs.sort_by_key(|sign| sign.depth);
+        self.signs.order_by_key(|sign| sign.depth);
         for &Sign { op, is_greatest, .. } in &self.signs {
             let own = components[op.index()];
             if self.ops[op.index()].operands().iter().any(|operand| components[operand.index()] == own) {

@@ -11,6 +11,7 @@ use super::formula::{Actions, Equation, Formula, Guard, Modality, Node};
 use crate::equivalence::Equivalence;
 use crate::index::index_type;
 use crate::limits::{Meter, Metered};
+use crate::sorting::Sorting;
 use crate::stress::Threshold;
 use crate::term::alphabet::Alphabet;
 use crate::term::net::Port;
@@ -86,7 +87,7 @@ impl FormulaStore {
             Connective::All(conjuncts) => {
                 // Small ones come first: they are the cheapest to check and the plainest to tell.
                 conjuncts.retain(|conjunct| self.entries[conjunct.index()].connective != Connective::All(Vec::new()));
-                conjuncts.sort_by_key(|conjunct| {
+                conjuncts.order_by_key(|conjunct| {
                     (!self.is_order(*conjunct), self.entries[conjunct.index()].size, *conjunct)
                 });
                 conjuncts.dedup();
@@ -101,7 +102,7 @@ impl FormulaStore {
             },
             Connective::Before(age) | Connective::Undo(_, age, _) | Connective::WeakUndo(Some(age), _) => *age + 1,
             Connective::Do(_, guards, _) => {
-                guards.sort_unstable();
+                guards.order();
                 guards.dedup();
                 guards.last().map_or(0, |(age, _)| age + 1)
             }

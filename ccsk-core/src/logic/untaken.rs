@@ -11,6 +11,7 @@ use rustc_hash::FxHashMap;
 
 use super::formula::{Actions, Formula, Modality, Node};
 use crate::limits::{Limits, Meter};
+use crate::sorting::Sorting;
 use crate::term::builder::Term;
 use crate::term::definitions::Pieces;
 use crate::term::linker::Linker;
@@ -114,7 +115,7 @@ fn sends_without_input(scope: &Scope) -> Vec<Send<'_>> {
             sends.push(Send { scope, name, gate });
         }
     }
-    sends.sort_by_key(|send| send.name);
+    sends.order_by_key(|send| send.name);
     sends
 }
 

@@ -11,6 +11,7 @@ use super::program::{Op, OpId, Program};
 use crate::index::{Interner, strong_components};
 use crate::limits::{Meter, Metered};
 use crate::search::closure;
+use crate::sorting::Sorting;
 use crate::state::causes::Tracking;
 use crate::state::machine::{Machine, State};
 use crate::state::moves::Move;
@@ -193,7 +194,7 @@ impl World {
         let Some(actions) = modality.set() else {
             let mut ports: Vec<Port> =
                 modality.actions().iter().map(|action| self.machine.alphabet.port(action)).collect();
-            ports.sort_unstable();
+            ports.order();
             let is_next = |done: &[Port], next: Port| ports.get(done.len()) == Some(&next);
             let steps = meter.briefly(|meter| self.machine.steps(state, is_next, meter))?;
             return Ok(steps

@@ -6,6 +6,7 @@ use rustc_hash::FxHashSet;
 
 use super::account::{Length, WIDTH, wrapped};
 use super::firing::Remainder;
+use crate::sorting::Sorting;
 use crate::term::net::{Kind, NodeId};
 use crate::term::piece::Piece;
 use crate::term::print::{typeset, without_finished};
@@ -43,7 +44,7 @@ impl Process {
         while let Some(node) = open.pop() {
             if forks(node) { open.extend(net.children(node)) } else { found.push(node) }
         }
-        found.sort_unstable();
+        found.order();
         found
     }
 
@@ -101,7 +102,7 @@ impl Process {
         };
         let mut order = (0..components.len()).collect::<Vec<_>>();
         let mut texts = vec![None; components.len()];
-        order.sort_by_key(|at| interest(*at));
+        order.order_by_key(|at| interest(*at));
         for at in order {
             let text = abridge(&self.told(components[at], Length::Brief), WIDTH - 30);
             let text = if text.contains(" + ") { format!("({text})") } else { text };

@@ -1,5 +1,6 @@
 //! What can fire in a net, and what is enabled afterwards.
 
+use crate::sorting::Sorting;
 use crate::term::net::{Choice, Kind, Net, NodeId, Port};
 
 /// The prefixes that one transition fires: one, or two that synchronise.
@@ -101,7 +102,7 @@ impl Net {
         let candidates = if self.can_synchronise() { enabled } else { &[] };
         let in_order: Vec<T> = candidates.iter().copied().filter(|item| self.has_partner(item.prefix())).collect();
         let mut by_port = in_order.clone();
-        by_port.sort_unstable_by_key(place);
+        by_port.order_by_key(place);
         let mut firsts = in_order.into_iter();
         let mut current = None::<(T, usize)>;
         std::iter::from_fn(move || {

@@ -5,6 +5,7 @@ use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
 use super::firing::Firing;
+use crate::sorting::Sorting;
 use crate::term::net::Port;
 use crate::term::process::Process;
 
@@ -48,7 +49,7 @@ impl Process {
             waiting.pop();
             if !order.places.contains_key(key) {
                 let mut guards: Vec<usize> = guards(key).map(|guard| order.places[guard]).collect();
-                guards.sort_unstable();
+                guards.order();
                 guards.dedup();
                 order.places.insert(key.clone(), order.entries.len());
                 order.entries.push(Entry { key: key.clone(), firing: firing_of[key], guards });

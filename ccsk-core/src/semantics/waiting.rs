@@ -11,6 +11,7 @@ use super::account::{Length, wrapped};
 use super::components::owner;
 use super::firing::Firing;
 use super::transition::Transition;
+use crate::sorting::Sorting;
 use crate::term::net::NodeId;
 use crate::term::process::Process;
 
@@ -56,7 +57,7 @@ impl Process {
         let round = Round { end: self, origin: self.origin(), components: self.components(), events, times, length };
         let waiting = self.enabled().into_iter().filter(|prefix| round.enabled_from(*prefix) == 0);
         let mut lines: Vec<(Reason, String)> = waiting.map(|prefix| round.why(prefix)).collect();
-        lines.sort_by(|one, other| one.0.cmp(&other.0));
+        lines.order_by(|one, other| one.0.cmp(&other.0));
         lines.dedup();
         let most = length.at_most(MOST_WAITING);
         let shown = lines.iter().take(most).map(|(_, line)| format!("\n{}", wrapped(line, "  ", length.at_most(2))));
@@ -133,7 +134,7 @@ impl Round<'_> {
 
 /// Whether some spans of time leave no gap before an end.
 fn covers(mut spans: Vec<Range<usize>>, end: usize) -> bool {
-    spans.sort_by_key(|span| span.start);
+    spans.order_by_key(|span| span.start);
     spans.into_iter().fold(0, |reached, span| if span.start <= reached { reached.max(span.end) } else { reached })
         >= end
 }

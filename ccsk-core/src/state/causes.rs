@@ -18,6 +18,7 @@ use super::moves::Move;
 use super::sets::{SetId, Sets};
 use crate::index::scatter;
 use crate::limits::{Meter, Metered};
+use crate::sorting::Sorting;
 use crate::term::net::Port;
 use crate::term::process::Process;
 
@@ -191,7 +192,7 @@ impl Machine {
             }
         }
         self.owed_work += 32 + 8 * tags.len();
-        tags.sort_unstable();
+        tags.order();
         let sum = |run: &[(SetId, u64)]| (run[0].0, run.iter().map(|entry| entry.1).fold(0, u64::wrapping_add));
         let tags: Vec<(SetId, u64)> = tags.chunk_by(|one, other| one.0 == other.0).map(sum).collect();
 
@@ -201,7 +202,7 @@ impl Machine {
             .flat_map(|(at, (tag, _))| self.sets.get(*tag).iter().map(move |column| (*column, at)))
             .collect();
         self.owed_work += 16 * uses.len();
-        uses.sort_unstable();
+        uses.order();
         let extent = |run: &[(u32, usize)]| {
             Some(((kind(run[0].0)?, run.iter().map(|entry| entry.1).collect::<Vec<_>>()), run[0].0))
         };
@@ -210,7 +211,7 @@ impl Machine {
             .filter(|run| run.len() < tags.len())
             .filter_map(extent)
             .collect();
-        extents.sort_unstable();
+        extents.order();
         let classes: Vec<_> = extents.chunk_by(|one, other| one.0 == other.0).collect();
 
         // Two rounds of colour refinement. A tie that is left is nearly always a
@@ -252,11 +253,11 @@ impl Machine {
 /// they share a tag with, so that copies of one cluster are numbered alike.
 fn tied_together<'c>(colours: &[u64], tags_of: impl Fn(usize) -> &'c [usize], tags: usize) -> Vec<usize> {
     let mut order: Vec<usize> = (0..colours.len()).collect();
-    order.sort_by_key(|class| colours[*class]);
+    order.order_by_key(|class| colours[*class]);
     let mut first_class = vec![usize::MAX; tags];
     let mut placed = 0;
     for tie in order.chunk_by_mut(|one, other| colours[*one] == colours[*other]) {
-        tie.sort_by_cached_key(|class| tags_of(*class).iter().map(|tag| first_class[*tag]).min());
+        tie.order_by_key(|class| tags_of(*class).iter().map(|tag| first_class[*tag]).min());
         for class in tie {
             for tag in tags_of(*class).iter() {
                 first_class[*tag] = first_class[*tag].min(placed);

@@ -9,6 +9,7 @@ use super::sets::{MapId, SetId};
 use crate::index::{Rows, strong_components};
 use crate::limits::{Meter, Metered};
 use crate::partition::{COUNTED, Edge, Graph, refine};
+use crate::sorting::Sorting;
 use crate::stress::Threshold;
 use crate::term::net::Port;
 use crate::term::process::Process;
@@ -118,7 +119,7 @@ impl Machine {
 
     pub(super) fn sort_from(&mut self, own: Vec<Port>, mut onward: Vec<SetId>, map: MapId) -> Ports {
         self.owed_work += 24 + 4 * onward.len();
-        onward.sort_unstable();
+        onward.order();
         onward.dedup();
         let ports = onward.into_iter().flat_map(|set| self.sets.get(set)).map(|port| Port(*port)).chain(own);
         let shown: Vec<u32> = ports
@@ -157,7 +158,7 @@ impl Machine {
             machine.tie(prefix, images[then.index()]);
         }
         let mut names: Vec<_> = self.names.drain().collect();
-        names.sort_unstable();
+        names.order();
         machine.names.extend(
             names
                 .into_iter()

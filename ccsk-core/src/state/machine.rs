@@ -20,6 +20,7 @@ use super::past::Lumping;
 use super::sets::{MapId, Maps, SetId, Sets};
 use crate::index::{Interner, index_type, scatter};
 use crate::limits::{Meter, Metered};
+use crate::sorting::Sorting;
 use crate::stress::Threshold;
 use crate::term::alphabet::Alphabet;
 use crate::term::net::Port;
@@ -340,13 +341,13 @@ impl Machine {
         let mut gather = |select: fn(&Facts) -> Ports, now: bool| {
             let mut ports = Vec::new();
             let mut sets = operands.iter().map(select).collect::<Option<Vec<SetId>>>()?;
-            sets.sort_unstable();
+            sets.order();
             sets.dedup();
             for set in sets {
                 ports.extend(self.sets.get(set).iter().map(|port| Port(*port)));
             }
             self.owed_work += 8 + 4 * ports.len();
-            ports.sort_unstable();
+            ports.order();
             let may_meet = now && head != Head::Sum && ports.windows(2).any(|pair| pair[0].complement() == pair[1]);
             let shown =
                 ports.into_iter().filter_map(|port| self.maps.apply(map, port)).chain(may_meet.then_some(Port::TAU));

@@ -8,6 +8,7 @@ use super::causes::NEW;
 use super::machine::{Head, Machine, State};
 use super::sets::{MapId, SetId};
 use crate::limits::{Meter, Metered};
+use crate::sorting::Sorting;
 use crate::term::net::Port;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -202,7 +203,7 @@ impl Machine {
             steps.push(Step { size: ports.len(), ports, target: self.untagged(tagged) });
             self.pay_if_due(meter)?;
         }
-        steps.sort_unstable();
+        steps.order();
         steps.dedup();
         Ok(steps)
     }

@@ -14,6 +14,7 @@ use super::machine::{Head, Machine, State};
 use super::sets::SetId;
 use super::threads::Layout;
 use super::transactions::LEFT_BEHIND;
+use crate::sorting::Sorting;
 use crate::term::net::Port;
 
 /// This plus a column marks a memory of that event.
@@ -124,7 +125,7 @@ impl Past {
     pub fn events(&self) -> Vec<Event> {
         let mut events: Vec<(usize, Event)> =
             self.threads.iter().filter_map(|thread| Some((thread.causes.len(), thread.visible_event()?))).collect();
-        events.sort_by_key(|(causes, event)| (*causes, event.port));
+        events.order_by_key(|(causes, event)| (*causes, event.port));
         events.into_iter().map(|(_, event)| event).collect()
     }
 
@@ -132,7 +133,7 @@ impl Past {
     pub fn is_a_chain(&self) -> bool {
         let mut memories: Vec<(Event, &Thread)> =
             self.threads.iter().filter_map(|thread| Some((thread.visible_event()?, thread))).collect();
-        memories.sort_by_key(|(_, memory)| memory.causes.len());
+        memories.order_by_key(|(_, memory)| memory.causes.len());
         memories.windows(2).all(|pair| pair[1].1.has_cause(pair[0].0.column))
     }
 

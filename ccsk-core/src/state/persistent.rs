@@ -11,6 +11,7 @@ use super::machine::{Head, Machine, State};
 use super::moves::Move;
 use super::sets::MapId;
 use crate::limits::{Meter, Metered};
+use crate::sorting::Sorting;
 use crate::stress::Threshold;
 use crate::term::net::Port;
 
@@ -64,7 +65,7 @@ impl Machine {
             users.extend(sort.iter().filter(|port| is_wanted(**port)).map(|port| (*port, place)));
         }
         self.owed_work += 4 * users.len();
-        users.sort_unstable();
+        users.order();
         Some(Users(users))
     }
 
@@ -189,7 +190,7 @@ impl Machine {
             }
         }
         self.owed_work += 8 * components.len();
-        ready.sort_unstable();
+        ready.order();
         let pairs: Vec<_> = ready.windows(2).filter(|pair| pair[0].0.port.complement() == pair[1].0.port).collect();
         let is_wanted = |port: u32| pairs.binary_search_by_key(&(port & !1), |pair| pair[0].0.port.0).is_ok();
         let Some(users) = (!pairs.is_empty()).then(|| self.users(&components, is_wanted)).flatten() else {

@@ -11,6 +11,7 @@ use super::machine::{Head, Machine, State};
 use super::sets::Entry;
 use crate::labelling::Graph;
 use crate::limits::{Meter, Metered};
+use crate::sorting::Sorting;
 use crate::term::net::Port;
 use crate::term::piece::Piece;
 use crate::term::process::Process;
@@ -49,7 +50,7 @@ pub(crate) fn canonical_naming(machine: &Machine, root: State, meter: &mut Meter
     let ranks = shape.graph.canonical_ranks();
     let mut channels: Vec<([usize; 2], usize)> =
         shape.ends.into_iter().map(|(binder, ends)| (ends.map(|end| ranks[end]), binder)).collect();
-    channels.sort_unstable_by_key(|([plain, barred], _)| *plain.min(barred));
+    channels.order_by_key(|([plain, barred], _)| *plain.min(barred));
     let named = channels.into_iter().enumerate().map(|(number, ([plain, barred], binder))| {
         let name = Name::internal(Internal::Private, number);
         (binder, if plain < barred { Action::Name(name) } else { Action::CoName(name) })

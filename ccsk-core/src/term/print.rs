@@ -15,6 +15,7 @@ use super::definitions::Definitions;
 use super::net::NodeId;
 use super::piece::Piece;
 use super::process::Process;
+use crate::sorting::Sorting;
 
 /// How tightly an operator binds, loosest first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -133,7 +134,7 @@ pub(crate) fn without_finished(pieces: Vec<Piece>) -> impl Iterator<Item = Piece
 /// The definitions that a term uses, and then the term.
 fn typeset_model(pieces: Vec<Piece>, definitions: &Definitions, out: &mut Vec<Glyph>) {
     let mut used = definitions.closure(pieces.iter().filter_map(Piece::local));
-    used.sort_unstable();
+    used.order();
     for id in used {
         out.extend([Glyph::Constant(definitions.name(id).into()), Glyph::Equals]);
         typeset(definitions.pieces_of(id), definitions, out);

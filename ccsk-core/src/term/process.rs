@@ -15,6 +15,7 @@ use super::piece::Piece;
 use super::remarks::Remarks;
 use super::tree::{Keys, Tree};
 use crate::index::scatter;
+use crate::sorting::Sorting;
 
 /// A CCSK process that is reachable from its origin.
 ///
@@ -40,7 +41,7 @@ pub struct Process {
 impl Process {
     /// For keys that are known to be reachable.
     pub(crate) fn trusted(tree: Arc<Tree>, mut keys: Keys) -> Self {
-        keys.sort_by_key(|(node, _)| *node);
+        keys.order_by_key(|(node, _)| *node);
         Self { tree, keys: keys.into() }
     }
 
@@ -73,7 +74,7 @@ impl Process {
 
     pub(crate) fn fresh_keys(&self) -> impl Iterator<Item = Key> {
         let mut used: Vec<usize> = self.keys.iter().filter_map(|(_, key)| key.number()).collect();
-        used.sort_unstable();
+        used.order();
         used.dedup();
         // The keys before the first gap are all in use.
         let first = (0..).zip(&used).take_while(|(number, used)| number == *used).count();

@@ -16,6 +16,7 @@ use super::piece::Piece;
 use super::process::Process;
 use super::tree::{Tree, look_up};
 use crate::index::index_type;
+use crate::sorting::Sorting;
 
 index_type! {
     /// A node of a tree or, past those, a piece of its definitions.
@@ -170,7 +171,7 @@ impl Process {
         if calls.is_empty() {
             return self.clone();
         }
-        calls.sort_unstable();
+        calls.order();
         let (tree, moved) = self.tree().grown(&calls);
         Self::trusted(tree.into(), self.fired().iter().map(|(node, key)| (moved[node.index()], key.clone())).collect())
     }

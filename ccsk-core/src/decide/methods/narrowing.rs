@@ -31,6 +31,7 @@ use crate::equivalence::Equivalence;
 use crate::limits::{Meter, Metered};
 use crate::logic::formula::{Formula, Modality, Node};
 use crate::race::Race;
+use crate::sorting::Sorting;
 use crate::state::machine::{Head, Machine, State};
 use crate::state::sets::MapId;
 use crate::term::net::Port;
@@ -100,7 +101,7 @@ fn smaller_questions(context: &Rc<Context>, meter: &mut Meter) -> Metered<Lineup
     };
     for Parts { pairs, equivalence } in splittings {
         let mut questions: Vec<_> = pairs.into_iter().map(|pair| question(pair, equivalence).with_formula()).collect();
-        questions.sort_by_key(|question| question.processes[0].net().len() + question.processes[1].net().len());
+        questions.order_by_key(|question| question.processes[0].net().len() + question.processes[1].net().len());
         lineup.add(EachPart { questions, lead: lead.clone() });
     }
     if let Some(pair) = focus {

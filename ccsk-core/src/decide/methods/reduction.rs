@@ -1,9 +1,11 @@
 //! Listing both graphs, and refining them together.
 
-use std::ops::ControlFlow::{self, Break, Continue};
+use std::ops::ControlFlow;
+use std::ops::ControlFlow::{Break, Continue};
 use std::rc::Rc;
 
-use super::game::{self, Play};
+use super::game;
+use super::game::Play;
 use crate::decide::context::Context;
 use crate::decide::loaded::{Loaded, QUICK_TRY};
 use crate::decide::method::{Method, Scope};
@@ -15,7 +17,7 @@ use crate::game::rounds::shallow_difference;
 use crate::graph::compose::Composer;
 use crate::graph::explore::Explorer;
 use crate::graph::refine::{Interleaving, classes, quotient};
-use crate::limits::{Limit, Meter, Metered};
+use crate::limits::{Meter, Metered};
 use crate::logic::formula::Formula;
 use crate::partition::{Edge, Graph};
 use crate::state::machine::Machine;

@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 use super::store::{Form, Store};
 use crate::index::Rows;
 use crate::limits::{Meter, Metered};
+use crate::sorting::Sorting;
 use crate::term::net::{Kind, Net, NodeId, Port};
 
 impl Store {
@@ -56,7 +57,7 @@ impl Store {
             [net.has_partner(node).then_some(Port::TAU), (!port.is_private()).then_some(port)]
         };
         let mut labels: Vec<Port> = net.prefixes(NodeId::ROOT).flat_map(shown).flatten().collect();
-        labels.sort_unstable();
+        labels.order();
         labels.dedup();
         Ok(labels)
     }

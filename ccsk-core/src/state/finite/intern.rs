@@ -6,6 +6,7 @@ use super::simplify::simplify;
 use super::store::{Form, Head, Store};
 use crate::labelling::Graph;
 use crate::limits::{Meter, Metered};
+use crate::sorting::Sorting;
 use crate::stress::Threshold;
 use crate::term::net::{Extent, Kind, Net, NodeId, Port};
 
@@ -105,7 +106,7 @@ impl Store {
             .iter()
             .map(|(port, pair)| (rank[pair[0]].min(rank[pair[1]]), *port, rank[pair[0]] > rank[pair[1]]))
             .collect();
-        order.sort_unstable();
+        order.order();
         let renaming: FxHashMap<Port, (usize, bool)> =
             order.iter().enumerate().map(|(number, &(_, port, flip))| (port, (number, flip))).collect();
         for vertex in (0..skeleton.len()).rev() {

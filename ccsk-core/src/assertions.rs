@@ -15,7 +15,7 @@ use crate::decide::refinement::refines_within;
 use crate::decide::verdict::check_within;
 use crate::equivalence::{Equivalence, Preorder};
 use crate::evidence::explanation::{Explanation, both};
-use crate::graph::rust_invariant::{Breach, breach};
+use crate::graph::rust_invariant::{BadRun, breach};
 use crate::limits::{LimitError, Limits, Meter};
 use crate::logic::formula::Formula;
 use crate::logic::hints::hints;
@@ -294,7 +294,7 @@ pub fn invariant<S, A, M>(
 {
     match breach(initial, moves, is_good, &mut Meter::new(options.limits)) {
         Ok(None) => {}
-        Ok(Some(Breach { start, moves })) => {
+        Ok(Some(BadRun { start, moves })) => {
             let place = if moves.is_empty() { "at the start" } else { "at the end of this run, and none is shorter" };
             let details = format!("it fails {place}:\n{}", state_by_state(&start, &moves));
             fail(format_args!("the invariant does not hold"), message(), &details)

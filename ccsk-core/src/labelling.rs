@@ -10,13 +10,13 @@ use std::collections::VecDeque;
 use crate::index::{Rows, scatter};
 
 #[derive(Default)]
-pub(crate) struct Graph {
+pub(crate) struct ColouredGraph {
     colours: Vec<[u32; 3]>,
     /// From a vertex, to a vertex, with the kind of the half edge.
     edges: Vec<(usize, (u32, u8))>,
 }
 
-impl Graph {
+impl ColouredGraph {
     pub fn add_vertex(&mut self, colour: [u32; 3]) -> usize {
         self.colours.push(colour);
         self.colours.len() - 1

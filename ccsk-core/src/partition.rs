@@ -24,9 +24,9 @@ pub(crate) type Graph = Rows<Edge>;
 pub(crate) const COUNTED: Port = Port(u32::MAX);
 
 /// A label and a class, packed to sort quickly.
-type Step = u64;
+type SignatureStep = u64;
 
-fn step(port: Port, class: u32) -> Step {
+fn step(port: Port, class: u32) -> SignatureStep {
     u64::from(port.0) << 32 | u64::from(class)
 }
 
@@ -45,7 +45,7 @@ struct Class {
     largest: u32,
 }
 
-struct Refinement<'g> {
+struct Refiner<'g> {
     graph: &'g Graph,
     is_branching: bool,
     heights: Option<&'g [u32]>,
@@ -59,7 +59,7 @@ struct Refinement<'g> {
     dirty: Vec<u32>,
     /// The states with one signature form a group.
     group_of: Vec<u32>,
-    signatures: Interner<Step>,
+    signatures: Interner<SignatureStep>,
 }
 
 /// The coarsest stable partition. It is that of branching bisimilarity if the states have `heights`:
@@ -80,7 +80,7 @@ pub(crate) fn refine(graph: &Graph, heights: Option<&[u32]>, meter: &mut Meter) 
     for (height, state) in heights.into_iter().flatten().zip(0..) {
         in_order[*height as usize] = state;
     }
-    let mut refinement = Refinement {
+    let mut refinement = Refiner {
         graph,
         is_branching: heights.is_some(),
         heights,
@@ -104,7 +104,7 @@ pub(crate) fn refine(graph: &Graph, heights: Option<&[u32]>, meter: &mut Meter) 
     Ok(refinement.class_of)
 }
 
-impl Refinement<'_> {
+impl Refiner<'_> {
     /// Puts each dirty state in a group, and gives the work done.
     ///
     /// Signatures are inductive (Blom and van de Pol): a state joins the group of

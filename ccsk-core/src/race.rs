@@ -26,7 +26,7 @@ pub(crate) trait Runner<T> {
 const FIRST_TURN: u64 = 1 << 14;
 
 /// A runner and what it has used.
-struct Lane<T> {
+struct Competitor<T> {
     runner: Box<dyn Runner<T>>,
     /// Its place in the list, which is its rank when all have failed.
     place: usize,
@@ -39,9 +39,9 @@ struct Lane<T> {
 /// Runners in the middle of taking turns. The one that has worked least goes next, until its work has
 /// doubled, so one that overruns a turn waits the longer. When its own turn is over, it can be run again.
 pub(crate) struct Race<T> {
-    active: Vec<Lane<T>>,
+    active: Vec<Competitor<T>>,
     /// Those that ran out of memory beside others, and get a turn alone at the end.
-    postponed: Vec<Lane<T>>,
+    postponed: Vec<Competitor<T>>,
     first_turn: u64,
     head_start: u64,
     /// The limit of the earliest runner that has reached one, with its place.
@@ -53,7 +53,7 @@ impl<T> Race<T> {
         let favourite = stress::mode::favourite(runners.len());
         let lane = |(place, runner)| {
             let handicap = if favourite.is_none_or(|favourite| favourite == place) { 0 } else { 1 << 18 };
-            Lane { runner, place, work: 0, handicap, bytes: 0 }
+            Competitor { runner, place, work: 0, handicap, bytes: 0 }
         };
         let first_turn = if favourite.is_some() { 4 } else { FIRST_TURN };
         let active = runners.into_iter().enumerate().map(lane).collect();
@@ -92,15 +92,15 @@ impl<T> Race<T> {
         self.failure.map_or(Ok(None), |(_, error)| Err(error))
     }
 
-    fn take_next(&mut self) -> Option<Lane<T>> {
-        let rank = |lane: &Lane<T>| (lane.work * lane.runner.weight() + lane.handicap, lane.place);
+    fn take_next(&mut self) -> Option<Competitor<T>> {
+        let rank = |lane: &Competitor<T>| (lane.work * lane.runner.weight() + lane.handicap, lane.place);
         match (0..self.active.len()).min_by_key(|at| rank(&self.active[*at])) {
             Some(next) => Some(self.active.swap_remove(next)),
             None => self.postponed.pop(),
         }
     }
 
-    fn give_turn(&mut self, lane: &mut Lane<T>, meter: &mut Meter) -> Metered<Option<T>> {
+    fn give_turn(&mut self, lane: &mut Competitor<T>, meter: &mut Meter) -> Metered<Option<T>> {
         let doubling = lane.work.max(self.first_turn) + std::mem::take(&mut self.head_start);
         let budget = if self.active.is_empty() { u64::MAX } else { doubling };
         let work_before = meter.work_done();
@@ -112,12 +112,12 @@ impl<T> Race<T> {
     }
 
     /// Whether the others hold enough memory that a runner might do better without them.
-    fn is_crowding(&self, lane: &Lane<T>) -> bool {
+    fn is_crowding(&self, lane: &Competitor<T>) -> bool {
         self.active.iter().map(|other| other.bytes).sum::<u64>() > lane.bytes / 4
     }
 
     fn postpone_largest(&mut self, meter: &mut Meter) {
-        let claim = |lane: &Lane<T>| if lane.runner.is_compact() { lane.bytes / 16 } else { lane.bytes };
+        let claim = |lane: &Competitor<T>| if lane.runner.is_compact() { lane.bytes / 16 } else { lane.bytes };
         let Some(largest) = (0..self.active.len()).max_by_key(|at| claim(&self.active[*at])) else { return };
         let mut lane = self.active.swap_remove(largest);
         stress::mode::note("postponed");

@@ -137,7 +137,7 @@ impl Places<'_> {
 }
 
 /// A diagram on its way to DOT.
-struct Writer<'w> {
+struct DotFigure<'w> {
     diagram: &'w Diagram,
     kind: Type,
     caption: &'w Caption,
@@ -145,7 +145,7 @@ struct Writer<'w> {
     places: Option<Places<'w>>,
 }
 
-impl Writer<'_> {
+impl DotFigure<'_> {
     fn text(&self) -> String {
         let mut bytes = Vec::new();
         self.graph(&mut DotWriter::from(&mut bytes).digraph());
@@ -296,7 +296,7 @@ impl Diagram {
             return self.unplaced_dot();
         };
         let places = Some(Places { figure: &figure, extent: figure.layout.extent() });
-        (Writer { diagram: &figure.diagram, kind: figure.kind, caption: &figure.caption, places }.text(), warnings)
+        (DotFigure { diagram: &figure.diagram, kind: figure.kind, caption: &figure.caption, places }.text(), warnings)
     }
 
     /// Nothing here has measured it, so the warning gives no size.
@@ -311,6 +311,6 @@ impl Diagram {
         let edges = self.edges.len();
         let warning =
             format!("{nodes} nodes and {edges} edges do not fit the page; draw less with `--reduce` or `--depth`");
-        (Writer { diagram: &version.diagram, kind, caption, places: None }.text(), vec![warning])
+        (DotFigure { diagram: &version.diagram, kind, caption, places: None }.text(), vec![warning])
     }
 }

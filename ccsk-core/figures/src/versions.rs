@@ -21,7 +21,7 @@ pub(crate) enum Naming {
 }
 
 /// A number, and what it stands for.
-type Entry = (usize, Vec<Sign>);
+type LegendEntry = (usize, Vec<Sign>);
 
 /// The legend of one panel.
 #[derive(Clone)]
@@ -127,7 +127,7 @@ impl Diagram {
         let numbered: Vec<usize> = (0..self.nodes.len()).filter(|at| is_numbered(&self.nodes[*at])).collect();
         let mut next = usize::from(keeps_nil || self.has_lanes || numbered.first() != Some(&0));
         let is_one_section = self.has_lanes || self.contexts[0] == self.contexts[1];
-        let mut panels = <[Vec<Entry>; 2]>::default();
+        let mut panels = <[Vec<LegendEntry>; 2]>::default();
         let mut of_the_first = FxHashMap::default();
         for at in numbered {
             let node = &mut self.nodes[at];
@@ -148,7 +148,7 @@ impl Diagram {
                 next += 1;
             }
         }
-        let section = |(entries, context): (Vec<Entry>, &Option<Vec<Sign>>)| {
+        let section = |(entries, context): (Vec<LegendEntry>, &Option<Vec<Sign>>)| {
             let first = entries.first()?.0;
             let last = entries.last()?.0;
             let range = if first == last { first.to_string() } else { format!("{first} to {last}") };

@@ -6,21 +6,21 @@ use petgraph::unionfind::UnionFind;
 use rustc_hash::FxHashMap;
 
 use super::axiom::Axiom;
-use super::combined::{Shape, TransitionId, Vertex};
+use super::combined::{CombinedShape, TransitionId, Vertex};
 use super::ltsi::Independence;
 use crate::limits::{Meter, Metered};
 use crate::semantics::transition::Direction::{Backward, Forward};
 
-type Witness = Option<Vec<TransitionId>>;
+type Violating = Option<Vec<TransitionId>>;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Checks<'l> {
-    pub shape: &'l Shape,
+    pub shape: &'l CombinedShape,
     pub independence: &'l Independence,
 }
 
 impl Checks<'_> {
-    pub fn run(self, axiom: Axiom, meter: &mut Meter) -> Metered<Witness> {
+    pub fn run(self, axiom: Axiom, meter: &mut Meter) -> Metered<Violating> {
         let shape = self.shape;
         let independent = |t, u| self.independence.holds(t, u);
         match axiom {
@@ -60,8 +60,8 @@ impl Checks<'_> {
     pub fn coinitial(
         self,
         meter: &mut Meter,
-        mut test: impl FnMut(TransitionId, TransitionId) -> Witness,
-    ) -> Metered<Witness> {
+        mut test: impl FnMut(TransitionId, TransitionId) -> Violating,
+    ) -> Metered<Violating> {
         for (t, u) in self.shape.coinitial_pairs() {
             meter.work(16)?;
             if let Some(witness) = test(t, u) {
@@ -85,7 +85,7 @@ impl Checks<'_> {
         Ok(self.shape.transitions().map(|t| *first.entry(classes.find_mut(t.0)).or_insert(t)).collect())
     }
 
-    fn independence_respects_events(self, meter: &mut Meter) -> Metered<Witness> {
+    fn independence_respects_events(self, meter: &mut Meter) -> Metered<Violating> {
         for (own, first) in self.shape.transitions().zip(self.classes(meter)?) {
             for (t, t2) in [(own, first), (first, own)] {
                 if let Some(u) = self.independence.difference(t2, t, meter)? {
@@ -97,7 +97,7 @@ impl Checks<'_> {
     }
 
     /// In a finite system, an endless reverse computation runs round a cycle.
-    fn backward_cycle(self) -> Witness {
+    fn backward_cycle(self) -> Violating {
         let shape = self.shape;
         let going = |vertex, direction| shape.from(vertex).filter(move |t| t.direction() == direction);
         // Peel off the states whose reverse computations all end.
@@ -124,7 +124,7 @@ impl Checks<'_> {
 
     /// Searches states paired with the count so far. The count of the inverse
     /// event is its negative, so the search can stop at 2 or -2.
-    fn repeated_event(self, meter: &mut Meter) -> Metered<Witness> {
+    fn repeated_event(self, meter: &mut Meter) -> Metered<Violating> {
         let shape = self.shape;
         let classes = self.classes(meter)?;
         let roots: Vec<Vertex> = shape.vertices().filter(|vertex| shape.is_root(*vertex)).collect();

@@ -37,14 +37,14 @@ pub(super) type DirectedLabel = (usize, Direction);
 
 /// The shape of a combined LTS, without the user's types.
 #[derive(Clone, Debug)]
-pub(super) struct Shape {
+pub(super) struct CombinedShape {
     forward: Vec<(Vertex, usize, Vertex)>,
     /// Sorted by directed label.
     outgoing: Rows<TransitionId>,
     component: Vec<usize>,
 }
 
-impl Shape {
+impl CombinedShape {
     pub fn vertices(&self) -> impl Iterator<Item = Vertex> + use<> {
         (0..self.outgoing.len()).map(Vertex::new)
     }
@@ -125,7 +125,7 @@ impl Shape {
 pub struct CombinedLts<S, L> {
     states: Vec<S>,
     labels: Vec<L>,
-    pub(super) shape: Shape,
+    pub(super) shape: CombinedShape,
 }
 
 /// A transition of a [`CombinedLts`], with the user's states and label.
@@ -170,7 +170,7 @@ impl<S: Clone + Eq + Hash, L: Clone + Eq + Hash> CombinedLts<S, L> {
         for (source, _, target) in &forward {
             components.union(source.index(), target.index());
         }
-        let mut shape = Shape { forward, outgoing: Rows::default(), component: components.into_labeling() };
+        let mut shape = CombinedShape { forward, outgoing: Rows::default(), component: components.into_labeling() };
         let mut by_label: Vec<_> = shape.transitions().map(|t| (shape.source(t).index(), t)).collect();
         by_label.order_by_key(|(_, t)| shape.label(*t));
         shape.outgoing = Rows::grouped(states.len(), by_label);

@@ -7,7 +7,7 @@ use fixedbitset::FixedBitSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::checks::Checks;
-use super::combined::{Shape, TransitionId};
+use super::combined::{CombinedShape, TransitionId};
 use crate::events::structure::EventRelation;
 use crate::limits::{Meter, Metered};
 use crate::semantics::transition::Direction;
@@ -46,7 +46,7 @@ impl EventClass {
 /// ```
 #[derive(Clone, Debug)]
 pub struct Events<'l> {
-    shape: &'l Shape,
+    shape: &'l CombinedShape,
     classes: Vec<TransitionId>,
     core_independent: FxHashSet<(EventClass, EventClass)>,
     /// For each forward event, the states whose rooted paths count it.

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::axiom::{Axiom, Violation};
 use super::checks::Checks;
-use super::combined::{CombinedLts, Shape, Step, TransitionId};
+use super::combined::{CombinedLts, CombinedShape, Step, TransitionId};
 use super::events::Events;
 use crate::index::Rows;
 use crate::limits::{LimitError, Limits, Meter, Metered};
@@ -26,7 +26,7 @@ pub(super) struct Independence {
 impl Independence {
     /// Asks `related` about one transition of each pair of classes.
     pub fn by_class<K: Eq + Hash>(
-        shape: &Shape,
+        shape: &CombinedShape,
         key: impl Fn(TransitionId) -> K,
         related: impl Fn(TransitionId, TransitionId) -> bool,
         meter: &mut Meter,

@@ -113,12 +113,12 @@ impl Lineup {
         let no_counts = refutes.is_some_and(|refuted| asked.implies(refuted));
         if yes_counts || no_counts {
             let context = self.context.clone();
-            self.runners.push(Box::new(Entry { method, yes_counts, no_counts, context, search: None }));
+            self.runners.push(Box::new(Entrant { method, yes_counts, no_counts, context, search: None }));
         }
     }
 }
 
-struct Entry<M: Method> {
+struct Entrant<M: Method> {
     method: M,
     yes_counts: bool,
     no_counts: bool,
@@ -126,7 +126,7 @@ struct Entry<M: Method> {
     search: Option<M::Search>,
 }
 
-impl<M: Method> Runner<Found> for Entry<M> {
+impl<M: Method> Runner<Found> for Entrant<M> {
     fn turn(&mut self, meter: &mut Meter) -> Metered<Option<Found>> {
         if self.search.is_none() {
             self.search = self.method.start(&self.context, meter)?;

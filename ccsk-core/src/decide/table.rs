@@ -29,7 +29,7 @@ use super::question::Question;
 use crate::equivalence::Equivalence::{self, *};
 use crate::equivalence::Preorder;
 use crate::equivalence::table::{Criterion, Rules};
-use crate::graph::ordered::Parts;
+use crate::graph::ordered::PartsToOrder;
 use crate::graph::refine::Interleaving;
 use crate::race::Race;
 use crate::state::finite::pair::Finite;
@@ -63,10 +63,10 @@ fn race(context: &Rc<Context>) -> Race<Found> {
         if !question.equivalence.observes_tau() {
             lineup.add(SeeingTaus);
         }
-        lineup.add(OrderedParts(Parts::Groups));
+        lineup.add(OrderedParts(PartsToOrder::Groups));
         // Under weak KP, the reduction by parts takes each thread by itself.
         if question.equivalence == Mixed {
-            lineup.add(OrderedParts(Parts::Threads));
+            lineup.add(OrderedParts(PartsToOrder::Threads));
         }
         lineup.add(OneThread);
     }

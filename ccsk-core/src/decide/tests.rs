@@ -28,7 +28,7 @@ use super::table::ASKER;
 use crate::equivalence::Equivalence::{self, *};
 use crate::game::rounds::shallow_difference;
 use crate::graph::explore::Explorer;
-use crate::graph::ordered::Parts;
+use crate::graph::ordered::PartsToOrder;
 use crate::graph::refine::{Interleaving, quotient, silent_cycles};
 use crate::limits::{Limit, Limits, Meter};
 use crate::state::finite::pair::Finite;
@@ -262,8 +262,9 @@ fn renaming_alone_agrees() {
 
 #[test]
 fn making_ordered_components_sequential_agrees() {
-    let ask =
-        |case: &mut Case, _: &mut Meter| count(&[WeakKp, Mixed], |kind| case.ask(kind, OrderedParts(Parts::Groups)));
+    let ask = |case: &mut Case, _: &mut Meter| {
+        count(&[WeakKp, Mixed], |kind| case.ask(kind, OrderedParts(PartsToOrder::Groups)))
+    };
     for_pairs(channel_pair, 10, ask);
     for_pairs(any_pair, 2, ask);
     // On loops the reference can contradict a yes, but never confirm one.
@@ -281,8 +282,8 @@ fn silent_threads_pair(rng: &mut Rng) -> [Term; 2] {
 
 #[test]
 fn making_each_thread_sequential_agrees() {
-    for_pairs(silent_threads_pair, 40, |case, _| case.ask(Mixed, OrderedParts(Parts::Threads)).into());
-    for_pairs(any_pair, 1, |case, _| case.ask(Mixed, OrderedParts(Parts::Threads)).into());
+    for_pairs(silent_threads_pair, 40, |case, _| case.ask(Mixed, OrderedParts(PartsToOrder::Threads)).into());
+    for_pairs(any_pair, 1, |case, _| case.ask(Mixed, OrderedParts(PartsToOrder::Threads)).into());
 }
 
 /// Sums of prefixes, some of which hand over to another thread.
@@ -414,8 +415,8 @@ fn no_method_alone_proves_a_pair_that_only_undos_tell_apart() {
                 ("renaming", answer_alone(&pair, kind, Renaming, 20)),
                 ("narrowing", answer_alone(&pair, kind, Narrowing, 20)),
                 ("seeing τs", answer_alone(&pair, kind, SeeingTaus, 20)),
-                ("ordered parts", answer_alone(&pair, Mixed, OrderedParts(Parts::Groups), 20)),
-                ("ordered threads", answer_alone(&pair, Mixed, OrderedParts(Parts::Threads), 20)),
+                ("ordered parts", answer_alone(&pair, Mixed, OrderedParts(PartsToOrder::Groups), 20)),
+                ("ordered threads", answer_alone(&pair, Mixed, OrderedParts(PartsToOrder::Threads), 20)),
                 ("the game", answer_alone(&pair, kind, Undoing, 18)),
             ] {
                 assert!(!is_yes(answer), "{method} proves {kind}: {text}");

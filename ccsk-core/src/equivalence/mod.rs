@@ -10,7 +10,7 @@ use std::str::FromStr;
 use Equivalence::*;
 use ccsk_syntax::text::error::{ParseError, ParseErrorKind};
 
-use self::table::{Criterion, Past, Row, Taus};
+use self::table::{Criterion, PastKept, Row, Taus};
 use crate::state::causes::Tracking;
 
 pub use self::kinds::{Equivalence, Preorder};
@@ -31,23 +31,23 @@ impl Equivalence {
 
     /// Whether the past of a process matters.
     pub(crate) fn has_history(self) -> bool {
-        self.row().past != Past::Forgotten
+        self.row().past != PastKept::Forgotten
     }
 
     pub(crate) fn undoes(self) -> bool {
-        matches!(self.row().past, Past::Undone { .. })
+        matches!(self.row().past, PastKept::Undone { .. })
     }
 
     /// Whether matched events must have the same key.
     pub(crate) fn names_keys(self) -> bool {
-        matches!(self.row().past, Past::Undone { names_keys: true, .. })
+        matches!(self.row().past, PastKept::Undone { names_keys: true, .. })
     }
 
     /// What a game must remember of the past, if anything.
     pub(crate) fn tracking(self) -> Option<Tracking> {
         match self.row().past {
-            Past::Forgotten => None,
-            Past::Compared(tracking) | Past::Undone { tracking, .. } => Some(tracking),
+            PastKept::Forgotten => None,
+            PastKept::Compared(tracking) | PastKept::Undone { tracking, .. } => Some(tracking),
         }
     }
 

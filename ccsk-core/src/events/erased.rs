@@ -9,7 +9,7 @@ use crate::limits::{Meter, Metered};
 use crate::sorting::Sorting;
 
 /// The events that a picture shows, and their relations.
-pub(crate) struct Outline {
+pub(crate) struct EventOutline {
     /// Causes first.
     pub events: Vec<EventId>,
     /// Each immediate cause with its effect, in order of the effects.
@@ -21,9 +21,9 @@ pub(crate) struct Outline {
 }
 
 impl EventStructure {
-    pub(crate) fn outline(&self) -> Outline {
+    pub(crate) fn outline(&self) -> EventOutline {
         let causes_of = |effect| self.immediate_predecessors(effect).iter().map(move |cause| [*cause, effect]);
-        Outline {
+        EventOutline {
             events: self.events().collect(),
             causes: self.events().flat_map(causes_of).collect(),
             conflicts: self.minimal_conflicts().iter().map(|&(first, second)| [first, second]).collect(),
@@ -32,7 +32,7 @@ impl EventStructure {
     }
 
     /// The visible events, with the order and the conflicts that they have among all.
-    pub(crate) fn visible_outline(&self, meter: &mut Meter) -> Metered<Outline> {
+    pub(crate) fn visible_outline(&self, meter: &mut Meter) -> Metered<EventOutline> {
         let is_visible = |event: &EventId| self.action(*event) != Action::Tau;
         meter.store(self.event_count().saturating_pow(2) / 8)?;
         // For each event, all that lie below it, and the last visible ones among those.
@@ -75,6 +75,6 @@ impl EventStructure {
         let mut before_cut: Vec<_> = self.outline().before_cut.into_iter().map(last_visible).collect();
         before_cut.order();
         before_cut.dedup();
-        Ok(Outline { causes: causes.collect(), events, conflicts, before_cut })
+        Ok(EventOutline { causes: causes.collect(), events, conflicts, before_cut })
     }
 }

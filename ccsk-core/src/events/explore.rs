@@ -8,7 +8,7 @@
 use ccsk_syntax::label::name::Key;
 use rustc_hash::FxHashMap;
 
-use super::lts::{Link, Lts, StateId};
+use super::lts::{Lts, LtsEdge, StateId};
 use super::unfolding::{ConditionId, EventId, Unfolding};
 use crate::index::{Blocks, Rows};
 use crate::limits::{LimitError, Limits, Meter, Metered};
@@ -39,7 +39,7 @@ impl Process {
 
     fn explore_tree(&self, depth: usize, meter: &mut Meter) -> Metered<Lts> {
         let net = self.net();
-        let mut search = Search {
+        let mut search = LtsSearch {
             net,
             unfolding: Unfolding::start(net),
             alone: Vec::new(),
@@ -48,7 +48,7 @@ impl Process {
             parents: Vec::new(),
         };
         search.run(depth, meter)?;
-        let Search { unfolding, successors, parents, .. } = search;
+        let LtsSearch { unfolding, successors, parents, .. } = search;
         let unset = Key::nth(0);
         let events = unfolding.events().map(|event| (unfolding.firing(event), unset.clone())).collect();
         let mut lts = Lts { given: self.clone(), successors, parents, events, current: StateId(0), literal: false };
@@ -68,14 +68,14 @@ impl Process {
     }
 }
 
-type Offer = (NodeId, ConditionId);
+type EnabledPrefix = (NodeId, ConditionId);
 
 /// The target of a transition that is still open. No transition leads to the origin.
 const OPEN: StateId = StateId(0);
 
 /// A transition into a state: its source, its event, and its place in the source's row.
 #[derive(Clone, Copy)]
-struct Entry {
+struct ExploredState {
     source: StateId,
     event: EventId,
     place: u32,
@@ -84,30 +84,30 @@ struct Entry {
 /// The place of an event in a row that has it. Rows on opposite sides of a
 /// square often differ by one event only, which makes a good guess.
 #[inline]
-fn find(row: &[Link], event: EventId, guess: u32) -> usize {
+fn find(row: &[LtsEdge], event: EventId, guess: u32) -> usize {
     match row.get(guess as usize) {
         Some(link) if link.event == event => guess as usize,
         _ => row.partition_point(|link| link.event < event),
     }
 }
 
-struct Search<'n> {
+struct LtsSearch<'n> {
     net: &'n Net,
     unfolding: Unfolding,
     /// The event that consumes a condition alone, and the one that consumes two.
     alone: Vec<Option<EventId>>,
     pairs: FxHashMap<Firing<ConditionId>, EventId>,
     /// Each row is sorted by event.
-    successors: Blocks<Link>,
-    parents: Vec<Link>,
+    successors: Blocks<LtsEdge>,
+    parents: Vec<LtsEdge>,
 }
 
-impl Search<'_> {
+impl LtsSearch<'_> {
     fn run(&mut self, depth: usize, meter: &mut Meter) -> Metered<()> {
         meter.states(1)?;
         // What each state of the level before offers, and how each of this level is entered.
-        let mut earlier_offers = Rows::<Offer>::default();
-        let mut entries = Rows::<Entry>::default();
+        let mut earlier_offers = Rows::<EnabledPrefix>::default();
+        let mut entries = Rows::<ExploredState>::default();
         // Two more tables take turns with them, to spare fresh memory.
         let mut offers = Rows::default();
         let mut next_entries = Rows::default();
@@ -135,8 +135,12 @@ impl Search<'_> {
             }
             for (at, state) in level.map(StateId::new).enumerate() {
                 for place in 0..self.successors.row(state.index()).len() {
-                    let Link { state: OPEN, event } = self.successors.row(state.index())[place] else { continue };
-                    self.add_state(Entry { source: state, event, place: place as u32 }, entries.row(at), &mut ways_in);
+                    let LtsEdge { state: OPEN, event } = self.successors.row(state.index())[place] else { continue };
+                    self.add_state(
+                        ExploredState { source: state, event, place: place as u32 },
+                        entries.row(at),
+                        &mut ways_in,
+                    );
                     meter.states(self.parents.len() + 1)?;
                     meter.store(32 + size_of_val(&ways_in[..]))?;
                     next_entries.push_row(ways_in.iter().copied());
@@ -157,8 +161,8 @@ impl Search<'_> {
     /// Adds the state that `first` leads to, given the entries of its source.
     /// Closes every transition into the new state, and lists them.
     #[inline]
-    fn add_state(&mut self, first: Entry, before: &[Entry], entries: &mut Vec<Entry>) {
-        self.parents.push(Link { state: first.source, event: first.event });
+    fn add_state(&mut self, first: ExploredState, before: &[ExploredState], entries: &mut Vec<ExploredState>) {
+        self.parents.push(LtsEdge { state: first.source, event: first.event });
         let state = StateId::new(self.parents.len());
         let mut guards = self.unfolding.guards(first.event);
         let guards = [guards.next(), guards.next()];
@@ -169,7 +173,11 @@ impl Search<'_> {
             let row = self.successors.row(undo.source.index());
             let is_earlier = undo.event < first.event;
             let source = row[find(row, first.event, first.place + u32::from(is_earlier))].state;
-            entries.push(Entry { source, event: undo.event, place: undo.place.wrapping_sub(u32::from(!is_earlier)) });
+            entries.push(ExploredState {
+                source,
+                event: undo.event,
+                place: undo.place.wrapping_sub(u32::from(!is_earlier)),
+            });
         }
         // A loop of its own lets the processor overlap the reads.
         for entry in entries {
@@ -180,11 +188,16 @@ impl Search<'_> {
     }
 
     #[inline]
-    fn offer_of<'o>(&self, state: StateId, earlier: impl Fn(StateId) -> &'o [Offer], out: &mut Vec<Offer>) {
+    fn offer_of<'o>(
+        &self,
+        state: StateId,
+        earlier: impl Fn(StateId) -> &'o [EnabledPrefix],
+        out: &mut Vec<EnabledPrefix>,
+    ) {
         let parent = state.index().checked_sub(1).map(|at| self.parents[at]);
         let mut born = self.unfolding.enabled_by(parent.map(|link| link.event)).map(ConditionId::new);
         match parent {
-            Some(Link { state, event }) => {
+            Some(LtsEdge { state, event }) => {
                 let tag =
                     |prefix, _| (prefix, born.next().expect("an event has a condition for each prefix it enables"));
                 self.net.fire(earlier(state), self.unfolding.firing(event), tag, out);
@@ -195,7 +208,7 @@ impl Search<'_> {
 
     /// An open transition for each event that can consume from an offer.
     #[inline]
-    fn list_events(&mut self, offer: &[Offer], links: &mut Vec<Link>, meter: &mut Meter) -> Metered<()> {
+    fn list_events(&mut self, offer: &[EnabledPrefix], links: &mut Vec<LtsEdge>, meter: &mut Meter) -> Metered<()> {
         links.clear();
         for &(prefix, condition) in offer {
             let event = match self.alone.get(condition.index()) {
@@ -203,12 +216,12 @@ impl Search<'_> {
                 _ if self.net.port(prefix).is_private() => continue,
                 _ => self.new_event(Firing { first: condition, second: None }, meter)?,
             };
-            links.push(Link { state: OPEN, event });
+            links.push(LtsEdge { state: OPEN, event });
         }
         if self.net.can_synchronise() {
             for consumes in self.net.synchronisations(offer).map(|firing| firing.map(|(_, condition)| condition)) {
                 let event = self.pairs.get(&consumes).copied().map_or_else(|| self.new_event(consumes, meter), Ok)?;
-                links.push(Link { state: OPEN, event });
+                links.push(LtsEdge { state: OPEN, event });
             }
         }
         Ok(())

@@ -3,7 +3,7 @@
 use ccsk_syntax::label::name::Key;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::lts::{Link, Lts, StateId};
+use super::lts::{Lts, LtsEdge, StateId};
 use super::unfolding::EventId;
 use crate::index::Blocks;
 use crate::limits::{LimitError, Limits, Meter};
@@ -44,13 +44,13 @@ impl Process {
                 });
                 let target = *numbers.entry(transition.target()).or_insert_with_key(|target| {
                     states.push(target.clone());
-                    parents.push(Link { state, event });
+                    parents.push(LtsEdge { state, event });
                     StateId::new(parents.len())
                 });
-                row.push(Link { state: target, event });
+                row.push(LtsEdge { state: target, event });
                 meter.states(states.len())?;
                 meter.events(events.len())?;
-                meter.store(size_of::<Link>() + size * (states.len() + events.len() - known))?;
+                meter.store(size_of::<LtsEdge>() + size * (states.len() + events.len() - known))?;
                 meter.work(size)?;
             }
             successors.push_row(&row);

@@ -18,7 +18,7 @@ index_type! {
 
 /// One end of a transition, seen from the other.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Link {
+pub(crate) struct LtsEdge {
     pub state: StateId,
     pub event: EventId,
 }
@@ -42,9 +42,9 @@ pub(crate) struct Link {
 #[derive(Clone, Debug)]
 pub struct Lts {
     pub(crate) given: Process,
-    pub(crate) successors: Blocks<Link>,
+    pub(crate) successors: Blocks<LtsEdge>,
     /// How each state after the origin was first reached.
-    pub(super) parents: Vec<Link>,
+    pub(super) parents: Vec<LtsEdge>,
     pub(crate) events: Vec<(Firing, Key)>,
     pub(super) current: StateId,
     /// Whether states that differ only in their keys are distinct.
@@ -56,7 +56,7 @@ pub struct Lts {
 pub struct LtsTransition<'l> {
     lts: &'l Lts,
     source: StateId,
-    pub(crate) link: Link,
+    pub(crate) link: LtsEdge,
 }
 
 impl Lts {
@@ -104,7 +104,7 @@ impl Lts {
         })
     }
 
-    pub(crate) fn follow(&self, state: StateId, firing: Firing, key: &Key) -> Option<Link> {
+    pub(crate) fn follow(&self, state: StateId, firing: Firing, key: &Key) -> Option<LtsEdge> {
         self.successors.row(state.index()).iter().copied().find(|link| {
             let event = &self.events[link.event.index()];
             event.0 == firing && (!self.literal || event.1 == *key)

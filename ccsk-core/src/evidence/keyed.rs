@@ -293,7 +293,7 @@ fn undo_all(
 /// The past events, each with its immediate causes.
 fn past(process: &Process) -> String {
     let order = process.key_order();
-    let describe = |entry: &crate::semantics::order::Entry| {
+    let describe = |entry: &crate::semantics::order::OrderedKey| {
         let action = spoken(&process.tree().action(entry.firing.port(process.net())).glyphs());
         let causes: Vec<String> = order.immediate_predecessors(&entry.key).iter().map(Key::to_string).collect();
         format!("{action}[{}]{}{}", entry.key, if causes.is_empty() { "" } else { " after " }, causes.join(" and "))

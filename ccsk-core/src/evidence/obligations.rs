@@ -10,7 +10,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::bisimulation::Triple;
 use crate::equivalence::Equivalence;
-use crate::equivalence::table::{Past, Witness};
+use crate::equivalence::table::{PastKept, Witness};
 use crate::limits::{Meter, Metered};
 use crate::semantics::run::{Run, end_of};
 use crate::semantics::transition::{Direction, Transition};
@@ -248,7 +248,7 @@ impl Obligations {
             meter.work(256 * bijection.len())?;
             let fits = match (t.direction, u.direction, self.kind.row().past) {
                 (Direction::Backward, Direction::Backward, _) => bijection.contains(&pair),
-                (Direction::Forward, Direction::Forward, Past::Compared(Tracking::Dependence)) => {
+                (Direction::Forward, Direction::Forward, PastKept::Compared(Tracking::Dependence)) => {
                     let depends = |next: &Transition, key| {
                         next.source().event(key).map(|past| past.label().is_dependent(&next.label()))
                     };
@@ -258,7 +258,7 @@ impl Obligations {
                 (
                     Direction::Forward,
                     Direction::Forward,
-                    Past::Compared(Tracking::Causes | Tracking::VisibleCauses),
+                    PastKept::Compared(Tracking::Causes | Tracking::VisibleCauses),
                 ) => {
                     let orders = states.map(Process::key_order);
                     let causes = [(&orders[0], t), (&orders[1], u)].map(|(order, next)| {
@@ -268,7 +268,7 @@ impl Obligations {
                         |at: usize, key| orders[at].place(key).is_some_and(|place| causes[at].contains(place));
                     matched.all(|[own, its]| is_cause(0, own) == is_cause(1, its))
                 }
-                (own, its, Past::Forgotten | Past::Compared(_) | Past::Undone { .. }) => own == its,
+                (own, its, PastKept::Forgotten | PastKept::Compared(_) | PastKept::Undone { .. }) => own == its,
             };
             if !fits {
                 return Ok(None);

@@ -4,7 +4,7 @@ use ccsk_syntax::notation::glyph::{Side, abridge};
 
 use crate::decide::refinement::Refinement;
 use crate::decide::verdict::Verdict;
-use crate::equivalence::table::{Criterion, Past, Taus};
+use crate::equivalence::table::{Criterion, PastKept, Taus};
 use crate::equivalence::{Equivalence, Preorder};
 use crate::limits::{Effort, Limits, Meter, Metered};
 use crate::logic::formula::{Formula, Node};
@@ -33,7 +33,7 @@ impl Refinement {
 
 fn overlooked(processes: &[Process; 2], relation: Criterion, effort: &Effort, limits: Limits) -> Option<String> {
     // Where `τ`s are undone freely, each of them is a loop.
-    let is_blind = relation.row().taus == Taus::Unobserved && !matches!(relation.row().past, Past::Undone { .. });
+    let is_blind = relation.row().taus == Taus::Unobserved && !matches!(relation.row().past, PastKept::Undone { .. });
     if !is_blind || relation.implies(Preorder::FailuresDivergences) || !processes.iter().any(Process::is_recursive) {
         return None;
     }

@@ -3,7 +3,7 @@
 use ccsk_syntax::label::name::Action;
 use ccsk_syntax::notation::glyph::{Side, abridge};
 
-use super::wording::{Line, Play, Said, event, wanted};
+use super::wording::{Play, PlayLine, Said, event, wanted};
 use crate::limits::{Meter, Metered};
 use crate::logic::evaluator::Evaluator;
 use crate::logic::formula::{Actions, Formula, Modality, Node};
@@ -26,8 +26,8 @@ struct Dispute {
     depth: usize,
 }
 
-enum Task {
-    Say(Line),
+enum PlayTask {
+    Say(PlayLine),
     Settle(Dispute),
 }
 
@@ -35,18 +35,22 @@ enum Task {
 pub(super) fn play(formula: &Formula, processes: [&Process; 2], tells_keys: bool, meter: &mut Meter) -> Metered<Play> {
     let mut judges = [Evaluator::new(formula, processes[0], meter)?, Evaluator::new(formula, processes[1], meter)?];
     let mut lines = Vec::new();
-    let mut tasks =
-        vec![Task::Settle(Dispute { node: 0, holder: Side::Left, states: processes.map(Process::clone), depth: 0 })];
+    let mut tasks = vec![PlayTask::Settle(Dispute {
+        node: 0,
+        holder: Side::Left,
+        states: processes.map(Process::clone),
+        depth: 0,
+    })];
     while let Some(task) = tasks.pop() {
         match task {
-            Task::Say(line) => lines.push(line),
-            Task::Settle(dispute) => tasks.extend(settle(dispute, &mut judges, meter)?.into_iter().rev()),
+            PlayTask::Say(line) => lines.push(line),
+            PlayTask::Settle(dispute) => tasks.extend(settle(dispute, &mut judges, meter)?.into_iter().rev()),
         }
     }
     Ok(Play { lines, tells_keys })
 }
 
-fn settle(dispute: Dispute, judges: &mut [Evaluator; 2], meter: &mut Meter) -> Metered<Vec<Task>> {
+fn settle(dispute: Dispute, judges: &mut [Evaluator; 2], meter: &mut Meter) -> Metered<Vec<PlayTask>> {
     let Dispute { node, holder, ref states, depth } = dispute;
     meter.store(256 + 2 * size_of_val(states[0].fired()))?;
     // Each side's formula has its binders renamed apart from that side's keys.
@@ -63,14 +67,14 @@ fn settle(dispute: Dispute, judges: &mut [Evaluator; 2], meter: &mut Meter) -> M
         Node::Before(cause, effect) => {
             let [cause, effect] = [cause, effect].map(|key| event(&states[holder.index()], &key));
             let text = format!("{cause} causes {effect} on the {holder}, and not on the {}", holder.opposite());
-            return Ok(vec![Task::Say(Line { depth, bullet: false, said: Said::Difference(text) })]);
+            return Ok(vec![PlayTask::Say(PlayLine { depth, bullet: false, said: Said::Difference(text) })]);
         }
         Node::Some(_) | Node::Until(_) => return round(dispute, holder, judges, meter),
         Node::Every(_) => return round(dispute, holder.opposite(), judges, meter),
         Node::Livelock | Node::LivelockWhile => return livelock(&dispute, formula, meter),
         _ => return Ok(Vec::new()),
     };
-    Ok(vec![Task::Settle(Dispute { node, holder, ..dispute })])
+    Ok(vec![PlayTask::Settle(Dispute { node, holder, ..dispute })])
 }
 
 /// The loop of `τ`s that only one side has.
@@ -78,7 +82,7 @@ fn livelock(
     Dispute { node, holder, states, depth }: &Dispute,
     formula: &Formula,
     meter: &mut Meter,
-) -> Metered<Vec<Task>> {
+) -> Metered<Vec<PlayTask>> {
     let Some(Shown { path, loop_start: Some(loop_start), .. }) =
         formula.at(*node).run_on(&states[holder.index()], meter)?
     else {
@@ -91,7 +95,7 @@ fn livelock(
         Said::Spins { side: *holder, run: path.transitions().to_vec(), loop_start },
         Said::Cannot { side, what, state: states[side.index()].clone() },
     ];
-    Ok(lines.map(|said| Task::Say(Line { depth: *depth, bullet: false, said })).into())
+    Ok(lines.map(|said| PlayTask::Say(PlayLine { depth: *depth, bullet: false, said })).into())
 }
 
 /// The modality at a node and its body. The move of an `until` is told as a weak one.
@@ -138,9 +142,9 @@ fn round(
     attacker: Side,
     judges: &mut [Evaluator; 2],
     meter: &mut Meter,
-) -> Metered<Vec<Task>> {
+) -> Metered<Vec<PlayTask>> {
     let defender = attacker.opposite();
-    let say = |depth, bullet, said| Task::Say(Line { depth, bullet, said });
+    let say = |depth, bullet, said| PlayTask::Say(PlayLine { depth, bullet, said });
     let own = &states[attacker.index()];
     let other = &states[defender.index()];
     let judge = &mut judges[attacker.index()];
@@ -187,7 +191,7 @@ fn round(
             );
             tasks.push(say(inner, false, Said::Difference(text)));
         } else if judge.truth(*claim, meter)? != (attacker == holder) {
-            tasks.push(Task::Settle(Dispute {
+            tasks.push(PlayTask::Settle(Dispute {
                 node: body,
                 holder,
                 states: attacker.arrange(reached.clone(), end_of(run, other)),
@@ -196,7 +200,7 @@ fn round(
         } else if let Some(done) = first_lapse(judge, node, run, other, meter)? {
             tasks.push(say(inner, false, Said::Detour { side: defender, taus: run[..done].to_vec() }));
             let states = attacker.arrange(own.clone(), end_of(&run[..done], other));
-            tasks.push(Task::Settle(Dispute { node: node + 1, holder, states, depth: inner }));
+            tasks.push(PlayTask::Settle(Dispute { node: node + 1, holder, states, depth: inner }));
         }
     }
     if answers.len() > shown {

@@ -12,7 +12,7 @@ use rustc_hash::FxHashMap;
 use super::bisimulation::{Bisimulation, Triple};
 use super::obligations::{Identity, Obligations, renamed};
 use crate::equivalence::Equivalence;
-use crate::equivalence::table::Past;
+use crate::equivalence::table::PastKept;
 use crate::index::{Rows, strong_components};
 use crate::limits::{LimitError, Limits, Meter, Metered};
 use crate::state::causes::Tracking;
@@ -73,7 +73,7 @@ impl Bisimulation {
         if let Some(at) = self.triples().iter().position(|triple| kind.has_history() && !is_well_formed(triple, kind)) {
             return Err(VerifyError::BadBijection(at));
         }
-        let origins = matches!(kind.row().past, Past::Compared(_)).then(|| (left.origin(), right.origin()));
+        let origins = matches!(kind.row().past, PastKept::Compared(_)).then(|| (left.origin(), right.origin()));
         for (left, right) in origins.into_iter().chain([(left.clone(), right.clone())]) {
             // Where keys count by name, both sides are renamed alike. Otherwise each is renamed by itself.
             let by_name = kind.names_keys();
@@ -139,7 +139,7 @@ fn is_well_formed(Triple { left, right, bijection }: &Triple, kind: Equivalence)
             .map(|pair| orders[side].place([&pair.0, &pair.1][side]).is_some_and(|place| below.contains(place)))
             .collect::<Vec<_>>()
     };
-    let keeps_order = matches!(kind.row().past, Past::Compared(Tracking::Causes | Tracking::VisibleCauses));
+    let keeps_order = matches!(kind.row().past, PastKept::Compared(Tracking::Causes | Tracking::VisibleCauses));
     covers(left, from)
         && covers(right, to)
         && bijection

@@ -52,7 +52,7 @@ pub(super) enum Said {
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Line {
+pub(super) struct PlayLine {
     pub depth: usize,
     /// It opens one of several answers.
     pub bullet: bool,
@@ -61,7 +61,7 @@ pub(super) struct Line {
 
 #[derive(Clone, Debug)]
 pub(crate) struct Play {
-    pub(super) lines: Vec<Line>,
+    pub(super) lines: Vec<PlayLine>,
     /// Whether the relation or the formula speaks of keys.
     pub(super) tells_keys: bool,
 }
@@ -235,7 +235,7 @@ impl fmt::Display for Play {
             "a play that tells them apart{}:",
             if is_whole { "" } else { ", with what the moving parts become" }
         )?;
-        let rows = |line: &Line| {
+        let rows = |line: &PlayLine| {
             fmt::from_fn(|f| line.write(f, is_whole, self.tells_keys, length)).to_string().lines().count()
         };
         let is_long = length == Length::Brief
@@ -257,7 +257,7 @@ impl fmt::Display for Play {
     }
 }
 
-impl Line {
+impl PlayLine {
     fn write(&self, f: &mut fmt::Formatter<'_>, shows_pasts: bool, tells_keys: bool, length: Length) -> fmt::Result {
         let margin = format!("{}{}", "  ".repeat(self.depth), if self.bullet { "- " } else { "  " });
         let indent = " ".repeat(margin.len() + 2);

@@ -12,7 +12,7 @@ use super::options::DiagramOptions;
 use super::signs::signs;
 use crate::events::lts::StateId;
 use crate::limits::{Meter, Metered};
-use crate::term::context::Context;
+use crate::term::context::SharedContext;
 use crate::term::net::NodeId;
 use crate::term::process::Process;
 
@@ -105,7 +105,7 @@ impl Diagram {
         spell: impl Fn(&Process, NodeId) -> Vec<Glyph>,
     ) {
         let (nodes, terms): (Vec<NodeRef>, Vec<Process>) = states.into_iter().unzip();
-        let Some(context) = Context::of(&terms) else { return };
+        let Some(context) = SharedContext::of(&terms) else { return };
         for ((node, term), parts) in nodes.iter().zip(&terms).zip(&context.parts) {
             let parts: Vec<Vec<Glyph>> = parts.iter().map(|part| spell(term, *part)).collect();
             self.figure.nodes[node.index()].entry = Some(signs(&parts.join(&Glyph::Comma)));

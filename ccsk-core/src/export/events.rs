@@ -11,7 +11,7 @@ use super::file::ExportError;
 use super::lts::bytes;
 use super::options::DiagramOptions;
 use super::signs::signs;
-use crate::events::erased::Outline;
+use crate::events::erased::EventOutline;
 use crate::events::structure::EventStructure;
 use crate::events::unfolding::EventId;
 use crate::limits::Meter;
@@ -45,7 +45,7 @@ impl EventStructure {
         Ok(diagram.with_room_for_layout(meter)?)
     }
 
-    fn draw(&self, outline: &Outline, options: &DiagramOptions) -> Diagram {
+    fn draw(&self, outline: &EventOutline, options: &DiagramOptions) -> Diagram {
         let mut diagram = Diagram::new(options, Orientation::TopToBottom);
         let add =
             |&id: &EventId| (id, diagram.figure.add(event(&self.process, self.unfolding.firing(id), self.key(id))));

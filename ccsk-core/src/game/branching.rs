@@ -7,7 +7,7 @@ use ccsk_syntax::notation::glyph::Side;
 
 use super::moves::Moves;
 use super::round::{Playable, Round};
-use super::rules::{Attack, Game, Label, Packed, Pair, Reply};
+use super::rules::{Attack, AttackLabel, Game, Packed, Pair, Reply};
 use crate::limits::{Meter, Metered};
 use crate::sorting::Sorting;
 use crate::state::machine::State;
@@ -16,18 +16,18 @@ use crate::term::alphabet::Alphabet;
 use crate::term::net::Port;
 
 #[derive(Clone, Copy)]
-pub(super) enum Position {
+pub(super) enum BranchingPosition {
     States(Pair),
     Choice { before: Pair, after: Pair },
 }
 
-impl From<Pair> for Position {
+impl From<Pair> for BranchingPosition {
     fn from(pair: Pair) -> Self {
         Self::States(pair)
     }
 }
 
-impl Packed for Position {
+impl Packed for BranchingPosition {
     fn pack(&self, words: &mut Vec<u32>) {
         match self {
             Self::States(pair) => pair.pack(words),
@@ -100,15 +100,15 @@ impl Branching {
 }
 
 impl Game for Branching {
-    type Position = Position;
+    type Position = BranchingPosition;
 
-    fn enter(&mut self, position: Position, meter: &mut Meter) -> Metered<Vec<Attack>> {
+    fn enter(&mut self, position: BranchingPosition, meter: &mut Meter) -> Metered<Vec<Attack>> {
         let pair = match position {
-            Position::States(pair) => pair,
-            Position::Choice { before, after } => {
+            BranchingPosition::States(pair) => pair,
+            BranchingPosition::Choice { before, after } => {
                 self.parts = vec![before, after];
                 return Ok([0, 1]
-                    .map(|place| Attack { side: Side::Left, label: Label::Part, place, answers: 0..1 })
+                    .map(|place| Attack { side: Side::Left, label: AttackLabel::Part, place, answers: 0..1 })
                     .into());
             }
         };
@@ -118,17 +118,17 @@ impl Game for Branching {
             let lasts = singles.iter().copied().chain(self.livelock(source, meter)?);
             let attacks: Vec<_> = lasts.map(|last| LastMove { has_taus_before: false, source, last }).collect();
             let answers = self.answers(other, meter)?;
-            self.round.add(side, [&attacks, &answers], |attack| Label::Until(attack.last.port), meter)?;
+            self.round.add(side, [&attacks, &answers], |attack| AttackLabel::Until(attack.last.port), meter)?;
         }
         Ok(self.round.take_attacks())
     }
 
-    fn play(&mut self, attack: &Attack, answer: usize, _: &mut Meter) -> Metered<Reply<Position>> {
-        if attack.label == Label::Part {
+    fn play(&mut self, attack: &Attack, answer: usize, _: &mut Meter) -> Metered<Reply<BranchingPosition>> {
+        if attack.label == AttackLabel::Part {
             return Ok(Reply::LeadsTo(self.parts[attack.place].into()));
         }
         let [own, its] = self.round.exchange(attack, answer);
-        Ok(Reply::LeadsTo(Position::Choice {
+        Ok(Reply::LeadsTo(BranchingPosition::Choice {
             before: Pair::seen_from(attack.side, own.source, its.source),
             after: Pair::seen_from(attack.side, own.last.target, its.last.target),
         }))

@@ -17,13 +17,13 @@ use crate::state::moves::Move;
 use crate::term::alphabet::Alphabet;
 
 #[derive(Clone)]
-pub(crate) struct Position {
+pub(crate) struct CausalPosition {
     pub states: Pair,
     /// An entry for each column.
     pub past: Vec<Maximality>,
 }
 
-impl Packed for Position {
+impl Packed for CausalPosition {
     fn pack(&self, words: &mut Vec<u32>) {
         self.states.pack(words);
         words.extend(self.past.iter().map(|event| event.0));
@@ -54,7 +54,7 @@ impl Causal {
     }
 
     /// The position that a move of the left and one of the right lead to.
-    fn advance(&mut self, moves: [Move; 2], past: &[Maximality], meter: &mut Meter) -> Metered<Position> {
+    fn advance(&mut self, moves: [Move; 2], past: &[Maximality], meter: &mut Meter) -> Metered<CausalPosition> {
         let machine = &mut self.moves.machine;
         let mut past = past.to_vec();
         // Under DP an event counts only while it is maximal.
@@ -70,7 +70,7 @@ impl Causal {
         let past = aligned.columns.iter().map(|merged| event(merged[0])).collect();
         self.merged = aligned.columns;
         machine.pay(meter)?;
-        Ok(Position { states: aligned.states.into(), past })
+        Ok(CausalPosition { states: aligned.states.into(), past })
     }
 
     /// A past event that counts for the attacker, and bears on one of the two moves only.
@@ -85,15 +85,15 @@ impl Causal {
 }
 
 impl Game for Causal {
-    type Position = Position;
+    type Position = CausalPosition;
 
-    fn enter(&mut self, position: Position, meter: &mut Meter) -> Metered<Vec<Attack>> {
+    fn enter(&mut self, position: CausalPosition, meter: &mut Meter) -> Metered<Vec<Attack>> {
         self.past = position.past;
         self.round = self.moves.round(position.states, self.attacker, meter)?;
         Ok(self.round.take_attacks())
     }
 
-    fn play(&mut self, attack: &Attack, answer: usize, meter: &mut Meter) -> Metered<Reply<Position>> {
+    fn play(&mut self, attack: &Attack, answer: usize, meter: &mut Meter) -> Metered<Reply<CausalPosition>> {
         meter.work(4)?;
         let [own, its] = self.moves.exchange(&self.round, attack, answer);
         match self.disagreement(attack.side, [own, its]) {
@@ -115,7 +115,11 @@ impl Game for Causal {
 ///
 /// Any two events with the same label and causes are an exchange, whatever else has happened. So none is left out.
 impl Exchanges for Causal {
-    fn exchanges(&mut self, Position { states, .. }: Position, meter: &mut Meter) -> Metered<Option<Vec<Pair>>> {
+    fn exchanges(
+        &mut self,
+        CausalPosition { states, .. }: CausalPosition,
+        meter: &mut Meter,
+    ) -> Metered<Option<Vec<Pair>>> {
         let left = self.moves.singles(states.left, meter)?;
         let right = self.moves.singles(states.right, meter)?;
         meter.work(left.len() * right.len() / 4)?;
@@ -129,7 +133,7 @@ impl Exchanges for Causal {
         Ok(Some(matching_moves(&left, &right).into_iter().map(targets).collect()))
     }
 
-    fn position_after(&mut self, exchange: Pair, meter: &mut Meter) -> Metered<Position> {
+    fn position_after(&mut self, exchange: Pair, meter: &mut Meter) -> Metered<CausalPosition> {
         self.advance([exchange.left, exchange.right].map(Move::staying_at), &[], meter)
     }
 

@@ -5,7 +5,7 @@
 use ccsk_syntax::label::name::Key;
 
 use super::branching::Branching;
-use super::causal::{Causal, Position};
+use super::causal::{Causal, CausalPosition};
 use super::interleaved::Interleaved;
 use super::moves::Moves;
 use super::rules::{Game, Pair};
@@ -101,8 +101,8 @@ impl<G: ForwardGame> ForwardSolver for Solver<G> {
 }
 
 impl ForwardGame for Causal {
-    fn start(&mut self, states: [State; 2], meter: &mut Meter) -> Metered<Position> {
-        Ok(Position { states: self.moves.start(states, meter)?, past: Vec::new() })
+    fn start(&mut self, states: [State; 2], meter: &mut Meter) -> Metered<CausalPosition> {
+        Ok(CausalPosition { states: self.moves.start(states, meter)?, past: Vec::new() })
     }
 
     fn start_matched(
@@ -110,10 +110,10 @@ impl ForwardGame for Causal {
         processes: [&Process; 2],
         pairs: &[(Key, Key)],
         meter: &mut Meter,
-    ) -> Metered<(Position, Vec<Key>)> {
+    ) -> Metered<(CausalPosition, Vec<Key>)> {
         let (aligned, past) = self.moves.machine.load_matched(processes, pairs, self.tracking, meter)?;
         let keys = aligned.columns.iter().map(|merged| pairs[merged[0] as usize].0.clone()).collect();
-        Ok((Position { states: aligned.states.into(), past }, keys))
+        Ok((CausalPosition { states: aligned.states.into(), past }, keys))
     }
 }
 

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::round::Round;
-use super::rules::{Attack, Label, Pair};
+use super::rules::{Attack, AttackLabel, Pair};
 use crate::equivalence::Equivalence;
 use crate::equivalence::shortcut::Shortcut;
 use crate::equivalence::table::Rules;
@@ -87,9 +87,9 @@ impl Moves {
             let attacks = if attacker.takes_runs { self.answers(own, meter)? } else { self.singles(own, meter)? };
             let answers = self.answers(other, meter)?;
             let label = match (&self.transactions, self.answers_weakly) {
-                (Some(_), _) => Label::Commit,
-                (None, true) => Label::Weak,
-                (None, false) => Label::Do,
+                (Some(_), _) => AttackLabel::Commit,
+                (None, true) => AttackLabel::Weak,
+                (None, false) => AttackLabel::Do,
             };
             round.add(side, [&attacks, &answers], |attack| label(attack.port), meter)?;
         }

@@ -17,7 +17,7 @@ use crate::term::process::Process;
 /// Each left key with its right key, causes first.
 pub(crate) type Bijection = Vec<(Key, Key)>;
 
-struct Event {
+struct PastEvent {
     key: Key,
     action: Action,
     /// Its immediate causes among the events that are matched.
@@ -29,9 +29,9 @@ struct Event {
 }
 
 /// The events to be matched, causes first.
-fn events(process: &Process, equivalence: Equivalence, meter: &mut Meter) -> Metered<Vec<Event>> {
+fn events(process: &Process, equivalence: Equivalence, meter: &mut Meter) -> Metered<Vec<PastEvent>> {
     let order = process.key_order();
-    let mut events = Vec::<Event>::new();
+    let mut events = Vec::<PastEvent>::new();
     let mut numbers = Vec::new();
     // For each entry, the last matched entries at or below it.
     let mut tips = Vec::<Vec<usize>>::new();
@@ -59,7 +59,7 @@ fn events(process: &Process, equivalence: Equivalence, meter: &mut Meter) -> Met
         let twin = (!equivalence.names_keys() && entry.firing.second.is_none())
             .then(|| twins.last(entry.firing.first, events.len(), equivalence))
             .flatten();
-        events.push(Event { key: entry.key.clone(), action, covers, colour, twin });
+        events.push(PastEvent { key: entry.key.clone(), action, covers, colour, twin });
     }
     for at in (0..events.len()).rev() {
         for cover in events[at].covers.clone() {

@@ -8,7 +8,7 @@ use ccsk_syntax::label::name::Key;
 use ccsk_syntax::notation::glyph::Side;
 use rustc_hash::FxHashMap;
 
-use super::rules::{Attack, Game, Label, Packed, Reply};
+use super::rules::{Attack, AttackLabel, Game, Packed, Reply};
 use crate::limits::{Meter, Metered};
 use crate::semantics::firing::Firing;
 use crate::sorting::Sorting;
@@ -17,12 +17,12 @@ use crate::term::net::{Mark, Net, NodeId, Port};
 use crate::term::process::Process;
 
 #[derive(Clone, Default)]
-pub(crate) struct Position {
+pub(crate) struct ReversiblePosition {
     /// Each left event with its right one, in order. Its place here is its column.
     pub(super) matched: Vec<[Firing; 2]>,
 }
 
-impl Position {
+impl ReversiblePosition {
     /// Of two processes on the game's trees whose keys are matched in pairs. Also gives the left key of each column.
     pub fn of(processes: [&Process; 2], pairs: &[(Key, Key)]) -> (Self, Vec<Key>) {
         let [left, right] = processes.map(|process| process.firings().into_iter().collect::<FxHashMap<_, _>>());
@@ -46,7 +46,7 @@ pub(super) fn unpack_firing(&[first, last]: &[u32; 2]) -> Firing {
     Firing { first: NodeId(first), second: (last != first).then_some(NodeId(last)) }
 }
 
-impl Packed for Position {
+impl Packed for ReversiblePosition {
     fn pack(&self, words: &mut Vec<u32>) {
         words.extend(self.matched.as_flattened().iter().flat_map(pack_firing));
     }
@@ -59,7 +59,7 @@ impl Packed for Position {
 
 /// What a move shares with its answers.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Kind {
+enum MoveKind {
     Do(Port),
     Undo { column: u32 },
 }
@@ -71,20 +71,20 @@ pub(crate) struct Reversible {
     bound: usize,
     /// Whether the bound has kept the attacker from a move.
     pub is_cut: bool,
-    position: Position,
+    position: ReversiblePosition,
     /// The moves of each side, in order.
-    moves: [Vec<(Kind, Firing)>; 2],
+    moves: [Vec<(MoveKind, Firing)>; 2],
     /// What the last play did, and to which column.
-    change: (Kind, u32),
+    change: (MoveKind, u32),
 }
 
 impl Reversible {
     pub fn new(processes: [&Process; 2], bound: usize) -> Self {
         let mut alphabet = Alphabet::default();
         let nets = processes.map(|process| alphabet.import(process, |_| Mark::NONE));
-        let position = Position::default();
+        let position = ReversiblePosition::default();
         let moves = Default::default();
-        let change = (Kind::Do(Port::TAU), 0);
+        let change = (MoveKind::Do(Port::TAU), 0);
         Self { nets, alphabet, bound, is_cut: false, position, moves, change }
     }
 
@@ -101,11 +101,11 @@ impl Reversible {
                 self.is_cut = true;
                 break;
             }
-            moves.push((Kind::Do(firing.port(net)), firing));
+            moves.push((MoveKind::Do(firing.port(net)), firing));
             meter.work(8)?;
             meter.store(80)?;
         }
-        let events = (0..).map(|column| Kind::Undo { column }).zip(self.position.events(side));
+        let events = (0..).map(|column| MoveKind::Undo { column }).zip(self.position.events(side));
         moves.extend(events.filter(|(_, event)| net.is_maximal(*event, &fired)));
         moves.order();
         Ok(())
@@ -115,8 +115,8 @@ impl Reversible {
         let others = &self.moves[side.opposite().index()];
         self.moves[side.index()].iter().enumerate().map(move |(place, &(kind, firing))| {
             let label = match kind {
-                Kind::Do(port) => Label::Do(port),
-                Kind::Undo { column } => Label::Undo(firing.port(&self.nets[side.index()]), column),
+                MoveKind::Do(port) => AttackLabel::Do(port),
+                MoveKind::Undo { column } => AttackLabel::Undo(firing.port(&self.nets[side.index()]), column),
             };
             let answers =
                 others.partition_point(|other| other.0 < kind)..others.partition_point(|other| other.0 <= kind);
@@ -126,15 +126,15 @@ impl Reversible {
 }
 
 impl Game for Reversible {
-    type Position = Position;
+    type Position = ReversiblePosition;
 
-    fn enter(&mut self, position: Position, meter: &mut Meter) -> Metered<Vec<Attack>> {
+    fn enter(&mut self, position: ReversiblePosition, meter: &mut Meter) -> Metered<Vec<Attack>> {
         self.position = position;
         Side::BOTH.into_iter().try_for_each(|side| self.list_moves(side, meter))?;
         Ok(self.attacks(Side::Left).chain(self.attacks(Side::Right)).collect())
     }
 
-    fn play(&mut self, attack: &Attack, answer: usize, _: &mut Meter) -> Metered<Reply<Position>> {
+    fn play(&mut self, attack: &Attack, answer: usize, _: &mut Meter) -> Metered<Reply<ReversiblePosition>> {
         let [own_moves, its_moves] = attack.side.arrange(&self.moves[0], &self.moves[1]);
         let (kind, own) = own_moves[attack.place];
         // Trying the answer of the same rank first keeps like processes in step.
@@ -144,18 +144,18 @@ impl Game for Reversible {
         let column = self.position.matched.partition_point(|other| *other < pair);
         let (before, after) = self.position.matched.split_at(column);
         let matched = match kind {
-            Kind::Do(_) => [before, &[pair], after].concat(),
-            Kind::Undo { .. } => [before, &after[1..]].concat(),
+            MoveKind::Do(_) => [before, &[pair], after].concat(),
+            MoveKind::Undo { .. } => [before, &after[1..]].concat(),
         };
         self.change = (kind, column as u32);
-        Ok(Reply::LeadsTo(Position { matched }))
+        Ok(Reply::LeadsTo(ReversiblePosition { matched }))
     }
 
     fn lineage(&self) -> Vec<Option<u32>> {
         let mut columns: Vec<_> = (0..self.position.matched.len() as u32).map(Some).collect();
         match self.change {
-            (Kind::Do(_), column) => columns.insert(column as usize, None),
-            (Kind::Undo { .. }, column) => {
+            (MoveKind::Do(_), column) => columns.insert(column as usize, None),
+            (MoveKind::Undo { .. }, column) => {
                 columns.remove(column as usize);
             }
         }

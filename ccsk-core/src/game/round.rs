@@ -2,7 +2,7 @@
 
 use ccsk_syntax::notation::glyph::Side;
 
-use super::rules::{Attack, Label};
+use super::rules::{Attack, AttackLabel};
 use crate::limits::{Meter, Metered};
 use crate::sorting::Sorting;
 use crate::state::moves::Move;
@@ -40,7 +40,7 @@ impl<M: Playable> Round<M> {
         &mut self,
         side: Side,
         [attacks, answers]: [&[M]; 2],
-        label: impl Fn(&M) -> Label,
+        label: impl Fn(&M) -> AttackLabel,
         meter: &mut Meter,
     ) -> Metered<()> {
         meter.work(64 + 16 * attacks.len() + answers.len())?;
@@ -61,7 +61,9 @@ impl<M: Playable> Round<M> {
 
     /// The attacks, with the visible ones first, since those make better explanations.
     pub fn take_attacks(&mut self) -> Vec<Attack> {
-        self.attacks.order_by_key(|attack| matches!(attack.label, Label::Weak(Port::TAU) | Label::Until(Port::TAU)));
+        self.attacks.order_by_key(|attack| {
+            matches!(attack.label, AttackLabel::Weak(Port::TAU) | AttackLabel::Until(Port::TAU))
+        });
         std::mem::take(&mut self.attacks)
     }
 

@@ -74,7 +74,7 @@ impl Packed for Pair {
 
 /// What a move and its answer have in common.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Label {
+pub(crate) enum AttackLabel {
     Do(Port),
     Weak(Port),
     /// The answer names the state before its last move too, and the attacker picks which `Part` to go on from.
@@ -92,7 +92,7 @@ pub(crate) enum Label {
 #[derive(Clone)]
 pub(crate) struct Attack {
     pub side: Side,
-    pub label: Label,
+    pub label: AttackLabel,
     /// Its place in a list of the game's, and those of its answers.
     pub place: usize,
     pub answers: Range<usize>,

@@ -51,7 +51,7 @@ struct Watcher {
 
 const NO_WATCHER: u32 = u32::MAX;
 
-struct Entry {
+struct PositionRecord {
     status: Status,
     first_watcher: u32,
     /// The rounds of the shortest play to it that has been seen.
@@ -64,7 +64,7 @@ pub(crate) struct Solver<G> {
     /// Positions this many rounds from the start are presumed won.
     horizon: u32,
     positions: Numbering,
-    entries: List<Entry>,
+    entries: List<PositionRecord>,
     watchers: List<Watcher>,
     queue: VecDeque<PositionId>,
     /// Attacks whose answer has just been lost.
@@ -179,7 +179,8 @@ impl<G: Game> Solver<G> {
         position.pack(&mut self.scratch);
         let number = self.positions.number(&self.scratch, meter)?;
         while self.entries.len() <= number {
-            self.entries.push(Entry { status: Status::Idle, first_watcher: NO_WATCHER, depth: u32::MAX }, meter)?;
+            self.entries
+                .push(PositionRecord { status: Status::Idle, first_watcher: NO_WATCHER, depth: u32::MAX }, meter)?;
         }
         Ok(PositionId::new(number))
     }

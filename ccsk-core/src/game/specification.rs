@@ -28,15 +28,15 @@ pub(super) struct Specification {
     /// The moves of all the states of a set that is asked about many ports.
     merged_rows: Memo<SetId, Edge>,
     /// What each set of targets allows, with its `τ`s.
-    closures: Map<SetId, Allowed>,
-    followers: Map<(SetId, Port), Allowed>,
+    closures: Map<SetId, Allowance>,
+    followers: Map<(SetId, Port), Allowance>,
     demands: Memo<SetId, Vec<Port>>,
     livelocks: Livelocks,
 }
 
 /// What the right allows after a trace.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Allowed {
+pub(super) enum Allowance {
     /// It cannot do the trace.
     Nothing,
     /// What some state of this set does.
@@ -98,24 +98,24 @@ impl Specification {
     }
 
     /// What some states allow, with all that `τ` leads to from them unless it is observed.
-    pub fn allowed_by(&mut self, mut states: Vec<u32>, meter: &mut Meter) -> Metered<Allowed> {
+    pub fn allowed_by(&mut self, mut states: Vec<u32>, meter: &mut Meter) -> Metered<Allowance> {
         if self.observed.livelocks {
             for &state in states.iter() {
                 if self.livelocks.start_at(state, &mut *self.space, &mut self.machine, meter)? {
-                    return Ok(Allowed::Anything);
+                    return Ok(Allowance::Anything);
                 }
             }
         }
         if self.is_weak {
             states = closure(states, Clone::clone, |&state| self.targets(state, Port::TAU, meter))?;
         }
-        let allowed = if states.is_empty() { Allowed::Nothing } else { Allowed::As(self.machine.sets.of(states)) };
+        let allowed = if states.is_empty() { Allowance::Nothing } else { Allowance::As(self.machine.sets.of(states)) };
         self.machine.pay(meter)?;
         Ok(allowed)
     }
 
     #[inline]
-    pub fn after(&mut self, set: SetId, port: Port, meter: &mut Meter) -> Metered<Allowed> {
+    pub fn after(&mut self, set: SetId, port: Port, meter: &mut Meter) -> Metered<Allowance> {
         if let Some(known) = self.followers.get(&(set, port)) {
             return Ok(*known);
         }
@@ -126,7 +126,7 @@ impl Specification {
     }
 
     /// Many traces may lead to one state with many `τ`s, so what that allows is remembered.
-    fn allowed_by_targets(&mut self, targets: Vec<u32>, meter: &mut Meter) -> Metered<Allowed> {
+    fn allowed_by_targets(&mut self, targets: Vec<u32>, meter: &mut Meter) -> Metered<Allowance> {
         if !self.is_weak {
             return self.allowed_by(targets, meter);
         }
@@ -135,7 +135,7 @@ impl Specification {
             return Ok(*known);
         }
         let allowed = self.allowed_by(targets, meter)?;
-        if allowed != Allowed::As(set) {
+        if allowed != Allowance::As(set) {
             self.closures.insert(set, allowed, meter)?;
         }
         Ok(allowed)

@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::moves::{Attacker, Moves};
 use super::round::{Playable, Round};
-use super::rules::{Attack, Game, Label, Pair, Reply};
+use super::rules::{Attack, AttackLabel, Game, Pair, Reply};
 use crate::limits::{Meter, Metered};
 use crate::state::machine::State;
 use crate::state::moves::Step;
@@ -53,7 +53,7 @@ impl Game for Steps {
         for (side, own, other) in pair.attackers(false) {
             let attacks = self.attacks(own, other, meter)?;
             let answers = self.answers(other, &attacks, meter)?;
-            self.round.add(side, [&attacks, &answers], |attack| Label::Step(attack.ports[..].into()), meter)?;
+            self.round.add(side, [&attacks, &answers], |attack| AttackLabel::Step(attack.ports[..].into()), meter)?;
         }
         Ok(self.round.take_attacks())
     }

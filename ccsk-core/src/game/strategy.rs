@@ -3,7 +3,7 @@
 use ccsk_syntax::label::name::Key;
 use rustc_hash::FxHashMap;
 
-use super::rules::{Attack, Game, Label, Refusal, Reply};
+use super::rules::{Attack, AttackLabel, Game, Refusal, Reply};
 use super::solver::{PositionId, Solver, Status};
 use crate::limits::{Meter, Metered};
 use crate::logic::formula::Formula;
@@ -26,7 +26,7 @@ impl Loss {
 }
 
 /// A winning attack whose answers are being refuted one by one.
-struct Frame {
+struct OpenAttack {
     loss: Loss,
     number: u32,
     attack: Attack,
@@ -40,7 +40,7 @@ struct Frame {
 }
 
 /// Walks the strategy depth first, with a stack of its own since plays can be very long.
-struct Writer<'s, G> {
+struct FormulaWriter<'s, G> {
     solver: &'s mut Solver<G>,
     formulas: FormulaStore,
     known: FxHashMap<Loss, FormulaId>,
@@ -53,7 +53,7 @@ pub(crate) fn formula_of<G: Game>(
     past: &[Key],
     meter: &mut Meter,
 ) -> Metered<Formula> {
-    let mut writer = Writer { solver, formulas: FormulaStore::default(), known: FxHashMap::default() };
+    let mut writer = FormulaWriter { solver, formulas: FormulaStore::default(), known: FxHashMap::default() };
     let mut frames = vec![writer.open(Loss { position: root, ages: (0..past.len()).rev().collect() }, meter)?];
     while let Some(mut frame) = frames.pop() {
         if let Some(unknown) = writer.refute_answers(&mut frame, meter)? {
@@ -69,7 +69,7 @@ pub(crate) fn formula_of<G: Game>(
     unreachable!("the root is the last frame to be closed")
 }
 
-impl<G: Game> Writer<'_, G> {
+impl<G: Game> FormulaWriter<'_, G> {
     fn winning_attack(&self, position: PositionId) -> u32 {
         match self.solver.status(position) {
             Status::Lost(attack) => attack,
@@ -77,11 +77,11 @@ impl<G: Game> Writer<'_, G> {
         }
     }
 
-    fn open(&mut self, loss: Loss, meter: &mut Meter) -> Metered<Frame> {
+    fn open(&mut self, loss: Loss, meter: &mut Meter) -> Metered<OpenAttack> {
         let number = self.winning_attack(loss.position);
         let attack = self.solver.attacks(loss.position, meter)?[number as usize].clone();
         meter.store(384 + 2 * size_of_val(&loss.ages[..]))?;
-        Ok(Frame {
+        Ok(OpenAttack {
             loss,
             number,
             attack,
@@ -94,7 +94,7 @@ impl<G: Game> Writer<'_, G> {
     }
 
     /// Goes through the answers until one leads to a loss that has no formula yet.
-    fn refute_answers(&mut self, frame: &mut Frame, meter: &mut Meter) -> Metered<Option<Loss>> {
+    fn refute_answers(&mut self, frame: &mut OpenAttack, meter: &mut Meter) -> Metered<Option<Loss>> {
         while let Some(reply) = self.solver.after(frame.loss.position, frame.number, frame.answers_refuted, meter)? {
             frame.answers_refuted += 1;
             let loss = match reply {
@@ -113,8 +113,8 @@ impl<G: Game> Writer<'_, G> {
     }
 
     /// For the position that an answer has just led to.
-    fn loss_at(&mut self, next: PositionId, frame: &mut Frame, meter: &mut Meter) -> Metered<Loss> {
-        if let Label::Until(_) = frame.attack.label {
+    fn loss_at(&mut self, next: PositionId, frame: &mut OpenAttack, meter: &mut Meter) -> Metered<Loss> {
+        if let AttackLabel::Until(_) = frame.attack.label {
             let part = self.winning_attack(next);
             frame.refutes_before = part == 0;
             let Some(Reply::LeadsTo(chosen)) = self.solver.after(next, part, 0, meter)? else {
@@ -122,18 +122,21 @@ impl<G: Game> Writer<'_, G> {
             };
             return Ok(Loss::without_past(chosen));
         }
-        let binds = !matches!(frame.attack.label, Label::Undo(..) | Label::WeakUndo(_) | Label::Weak(Port::TAU));
+        let binds = !matches!(
+            frame.attack.label,
+            AttackLabel::Undo(..) | AttackLabel::WeakUndo(_) | AttackLabel::Weak(Port::TAU)
+        );
         let age =
             |column: Option<u32>| column.map_or(0, |column| frame.loss.ages[column as usize] + usize::from(binds));
         Ok(Loss { position: next, ages: self.solver.game.lineage().into_iter().map(age).collect() })
     }
 
-    fn add_refutation(&mut self, frame: &mut Frame, formula: FormulaId) {
+    fn add_refutation(&mut self, frame: &mut OpenAttack, formula: FormulaId) {
         let conjuncts = if frame.refutes_before { &mut frame.before } else { &mut frame.after };
         conjuncts.push(self.formulas.seen_from(frame.attack.side, formula));
     }
 
-    fn add_refusal(&mut self, frame: &mut Frame, Refusal { column, bears_on_attack, is_guard }: Refusal) {
+    fn add_refusal(&mut self, frame: &mut OpenAttack, Refusal { column, bears_on_attack, is_guard }: Refusal) {
         let age = frame.loss.ages[column as usize];
         if is_guard {
             return frame.guards.push((age, bears_on_attack));
@@ -142,21 +145,23 @@ impl<G: Game> Writer<'_, G> {
         frame.after.push(if bears_on_attack { is_cause } else { self.formulas.add(Connective::Not(is_cause)) });
     }
 
-    fn close(&mut self, Frame { loss, attack, before, after, guards, .. }: Frame) -> FormulaId {
+    fn close(&mut self, OpenAttack { loss, attack, before, after, guards, .. }: OpenAttack) -> FormulaId {
         // All the states of the attacker's cycle are alike, and each endless run of the defender comes to a cycle.
-        let is_livelock = attack.label == Label::Until(Port::LIVELOCK);
+        let is_livelock = attack.label == AttackLabel::Until(Port::LIVELOCK);
         let operands = if is_livelock { [Vec::new(), [before, after].concat()] } else { [before, after] };
         let [before, body] = operands.map(|conjuncts| self.formulas.add(Connective::All(conjuncts)));
         let modal = self.formulas.add(match attack.label {
-            Label::Until(Port::LIVELOCK) => Connective::LivelockWhile(body),
-            Label::Do(port) => Connective::Do(port, guards, body),
-            Label::Weak(port) => Connective::Weak(port, body),
-            Label::Until(port) => Connective::Until(port, [before, body]),
-            Label::Step(ports) => Connective::Step(ports, body),
-            Label::Undo(port, column) => Connective::Undo(port, loss.ages[column as usize], body),
-            Label::Commit(port) => Connective::Commit(port, body),
-            Label::WeakUndo(column) => Connective::WeakUndo(column.map(|column| loss.ages[column as usize]), body),
-            Label::Part => unreachable!("a part is passed with its answer"),
+            AttackLabel::Until(Port::LIVELOCK) => Connective::LivelockWhile(body),
+            AttackLabel::Do(port) => Connective::Do(port, guards, body),
+            AttackLabel::Weak(port) => Connective::Weak(port, body),
+            AttackLabel::Until(port) => Connective::Until(port, [before, body]),
+            AttackLabel::Step(ports) => Connective::Step(ports, body),
+            AttackLabel::Undo(port, column) => Connective::Undo(port, loss.ages[column as usize], body),
+            AttackLabel::Commit(port) => Connective::Commit(port, body),
+            AttackLabel::WeakUndo(column) => {
+                Connective::WeakUndo(column.map(|column| loss.ages[column as usize]), body)
+            }
+            AttackLabel::Part => unreachable!("a part is passed with its answer"),
         });
         let formula = self.formulas.seen_from(attack.side, modal);
         self.known

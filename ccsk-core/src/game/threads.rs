@@ -13,7 +13,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use ccsk_syntax::notation::glyph::Side;
 
-use super::rules::{Attack, Game, Label, Pair, Reply};
+use super::rules::{Attack, AttackLabel, Game, Pair, Reply};
 use super::swaps::{Exchanges, FIRST_COLUMNS, SECOND_COLUMNS, is_new, matching_moves};
 use crate::limits::{Meter, Metered};
 use crate::state::causes::NEW;
@@ -159,7 +159,7 @@ impl Game for PairedThreads {
     fn enter(&mut self, pair: Pair, meter: &mut Meter) -> Metered<Vec<Attack>> {
         self.answers.clear();
         // A lost game proves nothing and gives no formula, so the labels do not matter.
-        let attack = |answers| Attack { side: Side::Left, label: Label::Part, place: 0, answers };
+        let attack = |answers| Attack { side: Side::Left, label: AttackLabel::Part, place: 0, answers };
         let (Some(left), Some(right)) = (self.moves(pair.left, meter)?, self.moves(pair.right, meter)?) else {
             return Ok(vec![attack(0..0)]);
         };

@@ -7,7 +7,7 @@
 use std::collections::BTreeSet;
 
 use super::flaw::{Flaw, FlawKind};
-use super::specification::{Allowed, Specification, stable_offer};
+use super::specification::{Allowance, Specification, stable_offer};
 use crate::equivalence::Preorder;
 use crate::equivalence::shortcut::Shortcut;
 use crate::equivalence::table::{Observed, Taus};
@@ -28,7 +28,7 @@ const NONE: u32 = u32::MAX;
 const LONGEST_ANTICHAIN: Threshold = Threshold { usual: 32, tiny: 1 };
 
 #[derive(Clone, Copy)]
-struct Visit {
+struct TraceVisit {
     state: u32,
     others: SetId,
     /// The visit before, and the move from there.
@@ -47,11 +47,11 @@ pub(crate) struct Traces {
     roots: Option<[u32; 2]>,
     horizon: u32,
     /// In order. Those before `next` are done, and the others have traces of this length.
-    visits: List<Visit>,
+    visits: List<TraceVisit>,
     next: usize,
     length: u32,
     /// Those for the next length. The first move that the right forbids waits with them.
-    longer: Vec<Visit>,
+    longer: Vec<TraceVisit>,
     forbidden: Option<(usize, Port)>,
     /// For each state, the last visit of its antichain.
     last_visit: Vec<u32>,
@@ -103,8 +103,8 @@ impl Traces {
 
     pub fn flaw(&mut self, meter: &mut Meter) -> Metered<Option<Flaw>> {
         if let Some([state, other]) = self.roots {
-            if let Allowed::As(others) = self.right.allowed_by(vec![other], meter)? {
-                self.add(Visit { state, others, source: NONE, port: Port::TAU, earlier: NONE }, meter)?;
+            if let Allowance::As(others) = self.right.allowed_by(vec![other], meter)? {
+                self.add(TraceVisit { state, others, source: NONE, port: Port::TAU, earlier: NONE }, meter)?;
             }
             self.roots = None;
         }
@@ -138,7 +138,7 @@ impl Traces {
 
     /// Checks the next visit, and adds those that follow it.
     fn visit(&mut self, row: &mut Vec<Edge>, meter: &mut Meter) -> Metered<Option<FlawKind>> {
-        let Visit { state, others, .. } = self.visits[self.next];
+        let TraceVisit { state, others, .. } = self.visits[self.next];
         if self.length >= self.horizon {
             return Err(meter.reached(Limit::Depth));
         }
@@ -163,35 +163,35 @@ impl Traces {
         }
         meter.work(4 + 4 * row.len())?;
         for &Edge { port, target } in row.iter() {
-            let onward = |others| Visit { state: target, others, source: self.next as u32, port, earlier: NONE };
+            let onward = |others| TraceVisit { state: target, others, source: self.next as u32, port, earlier: NONE };
             if self.right.is_weak && port == Port::TAU {
                 self.add(onward(others), meter)?;
                 continue;
             }
             match self.right.after(others, port, meter)? {
-                Allowed::Nothing => {
+                Allowance::Nothing => {
                     self.forbidden.get_or_insert((self.next, port));
                 }
-                Allowed::As(others) if self.antichain(target).all(|known| known.others != others) => {
+                Allowance::As(others) if self.antichain(target).all(|known| known.others != others) => {
                     self.longer.push(onward(others));
-                    meter.keep(size_of::<Visit>())?;
+                    meter.keep(size_of::<TraceVisit>())?;
                 }
-                Allowed::As(_) | Allowed::Anything => {}
+                Allowance::As(_) | Allowance::Anything => {}
             }
         }
         Ok(None)
     }
 
     #[inline]
-    fn antichain(&self, state: u32) -> impl Iterator<Item = &Visit> {
+    fn antichain(&self, state: u32) -> impl Iterator<Item = &TraceVisit> {
         let last = self.last_visit.get(state as usize).and_then(|last| self.visits.get(*last as usize));
         std::iter::successors(last, |visit| self.visits.get(visit.earlier as usize))
     }
 
     /// Queues a visit, unless it is needless.
     #[inline]
-    fn add(&mut self, mut visit: Visit, meter: &mut Meter) -> Metered<()> {
-        let Visit { state, others, .. } = visit;
+    fn add(&mut self, mut visit: TraceVisit, meter: &mut Meter) -> Metered<()> {
+        let TraceVisit { state, others, .. } = visit;
         let sets = &self.right.machine.sets;
         // A state does nothing that it does not allow itself.
         let allows_itself = self.left.is_none() && sets.has(others, state);
@@ -204,7 +204,7 @@ impl Traces {
                 return Ok(());
             }
             let mut work = 8;
-            let is_within = |known: &Visit| {
+            let is_within = |known: &TraceVisit| {
                 let members = sets.get(known.others);
                 let shared = members.iter().take_while(|own| sets.has(others, **own)).count();
                 work += 2 * members.len().min(shared + 1);

@@ -79,7 +79,7 @@ impl<G: UndoingGame> UndoingSolver for Solver<G> {
 
 impl UndoingGame for Reversible {
     fn start(&self, processes: [&Process; 2], pairs: &[(Key, Key)]) -> (Self::Position, Vec<Key>) {
-        reversible::Position::of(processes, pairs)
+        reversible::ReversiblePosition::of(processes, pairs)
     }
 
     fn is_cut(&self) -> bool {
@@ -90,7 +90,7 @@ impl UndoingGame for Reversible {
 impl UndoingGame for WeakReversible {
     fn start(&self, processes: [&Process; 2], pairs: &[(Key, Key)]) -> (Self::Position, Vec<Key>) {
         let processes = processes.map(|process| if self.is_mixed { process.committed() } else { process.clone() });
-        weak_reversible::Position::of(processes.each_ref(), pairs)
+        weak_reversible::WeakPosition::of(processes.each_ref(), pairs)
     }
 
     fn is_cut(&self) -> bool {

@@ -13,7 +13,7 @@ use rustc_hash::FxHashSet;
 
 use super::reversible;
 use super::reversible::{pack_firing, unpack_firing};
-use super::rules::{Attack, Game, Label, Packed, Reply};
+use super::rules::{Attack, AttackLabel, Game, Packed, Reply};
 use crate::limits::{Meter, Metered};
 use crate::semantics::firing::Firing;
 use crate::sorting::Sorting;
@@ -22,16 +22,16 @@ use crate::term::net::{Mark, Net, NodeId, Port};
 use crate::term::process::Process;
 
 #[derive(Clone, Default)]
-pub(crate) struct Position {
-    visible: reversible::Position,
+pub(crate) struct WeakPosition {
+    visible: reversible::ReversiblePosition,
     /// In order.
     silent: [Vec<Firing>; 2],
 }
 
-impl Position {
+impl WeakPosition {
     /// Of two processes whose visible keys are matched in pairs. Also gives the left key of each column.
     pub fn of(processes: [&Process; 2], pairs: &[(Key, Key)]) -> (Self, Vec<Key>) {
-        let (visible, keys) = reversible::Position::of(processes, pairs);
+        let (visible, keys) = reversible::ReversiblePosition::of(processes, pairs);
         let silent = processes.map(|process| {
             let events = process.firings().into_iter().map(|(_, event)| event);
             sorted(events.filter(|event| process.is_silent(*event)).collect())
@@ -40,7 +40,7 @@ impl Position {
     }
 }
 
-impl Packed for Position {
+impl Packed for WeakPosition {
     fn pack(&self, words: &mut Vec<u32>) {
         words.extend(self.silent.each_ref().map(|events| events.len() as u32));
         words.extend(self.silent.iter().flatten().flat_map(pack_firing));
@@ -61,25 +61,25 @@ fn sorted<T: Ord>(mut items: Vec<T>) -> Vec<T> {
 }
 
 /// The events of one side, in order.
-type Past = Vec<Firing>;
+type WeakPast = Vec<Firing>;
 
-fn with(past: &Past, event: Firing) -> Past {
+fn with(past: &WeakPast, event: Firing) -> WeakPast {
     sorted([&past[..], &[event]].concat())
 }
 
-fn without(past: &Past, event: Firing) -> Past {
+fn without(past: &WeakPast, event: Firing) -> WeakPast {
     past.iter().copied().filter(|other| *other != event).collect()
 }
 
 /// A move with its `τ`s: the visible event that it makes or undoes, if any, and the past after it.
 #[derive(Clone)]
-struct Run {
+struct SilentRun {
     event: Option<Firing>,
-    end: Past,
+    end: WeakPast,
 }
 
 /// The moves of one side.
-struct Walker<'w> {
+struct SilentWalker<'w> {
     net: &'w Net,
     bound: usize,
     meter: &'w mut Meter,
@@ -87,14 +87,14 @@ struct Walker<'w> {
     is_cut: bool,
 }
 
-impl Walker<'_> {
-    fn fired(&mut self, past: &Past) -> Metered<Vec<NodeId>> {
+impl SilentWalker<'_> {
+    fn fired(&mut self, past: &WeakPast) -> Metered<Vec<NodeId>> {
         self.meter.work(64 + 16 * past.len())?;
         Ok(sorted(past.iter().flat_map(|event| event.parts()).collect()))
     }
 
     /// The events on the wanted ports that can be made.
-    fn enabled(&mut self, past: &Past, is_wanted: impl Fn(Port) -> bool) -> Metered<Vec<Firing>> {
+    fn enabled(&mut self, past: &WeakPast, is_wanted: impl Fn(Port) -> bool) -> Metered<Vec<Firing>> {
         let enabled = self.net.enabled(self.fired(past)?.into_iter());
         let mut events = Vec::new();
         for event in self.net.firings(&enabled) {
@@ -107,21 +107,21 @@ impl Walker<'_> {
         Ok(if past.len() >= self.bound { Vec::new() } else { events })
     }
 
-    fn undoable(&mut self, past: &Past) -> Metered<Vec<Firing>> {
+    fn undoable(&mut self, past: &WeakPast) -> Metered<Vec<Firing>> {
         let fired = self.fired(past)?;
         Ok(past.iter().copied().filter(|event| self.net.is_maximal(*event, &fired)).collect())
     }
 
-    fn undoable_taus(&mut self, past: &Past) -> Metered<Vec<Firing>> {
+    fn undoable_taus(&mut self, past: &WeakPast) -> Metered<Vec<Firing>> {
         let net = self.net;
         Ok(self.undoable(past)?.into_iter().filter(|event| event.port(net) == Port::TAU).collect())
     }
 
     /// Each run, followed by any number of `τ`s in one direction.
-    fn with_taus(&mut self, mut runs: Vec<Run>, is_forward: bool) -> Metered<Vec<Run>> {
+    fn with_taus(&mut self, mut runs: Vec<SilentRun>, is_forward: bool) -> Metered<Vec<SilentRun>> {
         let mut seen = FxHashSet::from_iter(runs.iter().map(|run| run.end.clone()));
         let mut next = 0;
-        while let Some(Run { event, end }) = runs.get(next).cloned() {
+        while let Some(SilentRun { event, end }) = runs.get(next).cloned() {
             next += 1;
             let taus =
                 if is_forward { self.enabled(&end, |port| port == Port::TAU)? } else { self.undoable_taus(&end)? };
@@ -130,7 +130,7 @@ impl Walker<'_> {
                 self.meter.work(32 + 4 * end.len())?;
                 if seen.insert(end.clone()) {
                     self.meter.store(96 + 2 * size_of_val(&end[..]))?;
-                    runs.push(Run { event, end });
+                    runs.push(SilentRun { event, end });
                 }
             }
         }
@@ -138,19 +138,19 @@ impl Walker<'_> {
     }
 
     /// Some `τ`s, and then a move on one of the wanted visible ports.
-    fn taus_then(&mut self, past: &Past, is_wanted: impl Fn(Port) -> bool) -> Metered<Vec<Run>> {
+    fn taus_then(&mut self, past: &WeakPast, is_wanted: impl Fn(Port) -> bool) -> Metered<Vec<SilentRun>> {
         let mut runs = Vec::new();
-        for before in self.with_taus(vec![Run { event: None, end: past.clone() }], true)? {
+        for before in self.with_taus(vec![SilentRun { event: None, end: past.clone() }], true)? {
             for event in self.enabled(&before.end, |port| port != Port::TAU && is_wanted(port))? {
                 self.meter.store(64 + size_of_val(&before.end[..]))?;
-                runs.push(Run { event: Some(event), end: with(&before.end, event) });
+                runs.push(SilentRun { event: Some(event), end: with(&before.end, event) });
             }
         }
         Ok(runs)
     }
 
     /// From a past in which no `τ` can be undone.
-    fn transactions(&mut self, past: &Past, is_wanted: impl Fn(Port) -> bool) -> Metered<Vec<Run>> {
+    fn transactions(&mut self, past: &WeakPast, is_wanted: impl Fn(Port) -> bool) -> Metered<Vec<SilentRun>> {
         let mut runs = Vec::new();
         for run in self.taus_then(past, is_wanted)? {
             if self.undoable_taus(&run.end)?.is_empty() {
@@ -161,12 +161,12 @@ impl Walker<'_> {
     }
 
     /// Undoes an event, and then every `τ` that allows it.
-    fn rollback(&mut self, past: &Past, event: Firing) -> Metered<Run> {
+    fn rollback(&mut self, past: &WeakPast, event: Firing) -> Metered<SilentRun> {
         let mut end = without(past, event);
         while let Some(&tau) = self.undoable_taus(&end)?.first() {
             end = without(&end, tau);
         }
-        Ok(Run { event: Some(event), end })
+        Ok(SilentRun { event: Some(event), end })
     }
 }
 
@@ -178,9 +178,9 @@ pub(crate) struct WeakReversible {
     bound: usize,
     /// Whether the bound has kept the attacker from a move.
     pub is_cut: bool,
-    position: Position,
+    position: WeakPosition,
     /// The attacks and the answers of the round.
-    runs: Vec<Run>,
+    runs: Vec<SilentRun>,
     lineage: Vec<Option<u32>>,
 }
 
@@ -200,16 +200,16 @@ impl WeakReversible {
         }
     }
 
-    fn past(&self, side: Side) -> Past {
+    fn past(&self, side: Side) -> WeakPast {
         sorted(self.position.visible.events(side).chain(self.position.silent[side.index()].iter().copied()).collect())
     }
 
-    fn walker<'w>(&'w self, side: Side, meter: &'w mut Meter) -> Walker<'w> {
-        Walker { net: &self.nets[side.index()], bound: self.bound, meter, is_cut: false }
+    fn walker<'w>(&'w self, side: Side, meter: &'w mut Meter) -> SilentWalker<'w> {
+        SilentWalker { net: &self.nets[side.index()], bound: self.bound, meter, is_cut: false }
     }
 
     /// Also says whether the bound has hidden some.
-    fn attacks(&self, side: Side, meter: &mut Meter) -> Metered<(Vec<(Label, Run)>, bool)> {
+    fn attacks(&self, side: Side, meter: &mut Meter) -> Metered<(Vec<(AttackLabel, SilentRun)>, bool)> {
         let past = self.past(side);
         let mut walker = self.walker(side, meter);
         let mut attacks = Vec::new();
@@ -217,37 +217,42 @@ impl WeakReversible {
         let if_visible = |event: Firing| (port(event) != Port::TAU).then_some(event);
         if self.is_mixed {
             let runs = walker.transactions(&past, |_| true)?.into_iter();
-            attacks.extend(runs.filter_map(|run| Some((Label::Commit(port(run.event?)), run))));
+            attacks.extend(runs.filter_map(|run| Some((AttackLabel::Commit(port(run.event?)), run))));
         } else {
-            let run = |event| (Label::Weak(port(event)), Run { event: if_visible(event), end: with(&past, event) });
+            let run = |event| {
+                (AttackLabel::Weak(port(event)), SilentRun { event: if_visible(event), end: with(&past, event) })
+            };
             attacks.extend(walker.enabled(&past, |_| true)?.into_iter().map(run));
         }
         for event in walker.undoable(&past)? {
             let column = self.position.visible.events(side).position(|own| own == event).map(|at| at as u32);
-            let alone = Run { event: if_visible(event), end: without(&past, event) };
-            attacks.push((Label::WeakUndo(column), if self.is_mixed { walker.rollback(&past, event)? } else { alone }));
+            let alone = SilentRun { event: if_visible(event), end: without(&past, event) };
+            attacks.push((
+                AttackLabel::WeakUndo(column),
+                if self.is_mixed { walker.rollback(&past, event)? } else { alone },
+            ));
         }
         Ok((attacks, walker.is_cut))
     }
 
     /// `None` if the bound cuts the list short.
-    fn answers(&self, side: Side, label: &Label, meter: &mut Meter) -> Metered<Option<Vec<Run>>> {
+    fn answers(&self, side: Side, label: &AttackLabel, meter: &mut Meter) -> Metered<Option<Vec<SilentRun>>> {
         let past = self.past(side);
         let mut walker = self.walker(side, meter);
-        let staying = vec![Run { event: None, end: past.clone() }];
+        let staying = vec![SilentRun { event: None, end: past.clone() }];
         let runs = match *label {
-            Label::Commit(wanted) => walker.transactions(&past, |port| port == wanted)?,
-            Label::Weak(Port::TAU) => walker.with_taus(staying, true)?,
-            Label::Weak(wanted) => {
+            AttackLabel::Commit(wanted) => walker.transactions(&past, |port| port == wanted)?,
+            AttackLabel::Weak(Port::TAU) => walker.with_taus(staying, true)?,
+            AttackLabel::Weak(wanted) => {
                 let runs = walker.taus_then(&past, |port| port == wanted)?;
                 walker.with_taus(runs, true)?
             }
-            Label::WeakUndo(Some(column)) => {
+            AttackLabel::WeakUndo(Some(column)) => {
                 let event = self.position.visible.matched[column as usize][side.index()];
                 let mut runs = Vec::new();
                 for before in walker.with_taus(staying, false)? {
                     if walker.undoable(&before.end)?.contains(&event) {
-                        let alone = Run { event: Some(event), end: without(&before.end, event) };
+                        let alone = SilentRun { event: Some(event), end: without(&before.end, event) };
                         runs.push(if self.is_mixed { walker.rollback(&before.end, event)? } else { alone });
                     }
                 }
@@ -260,9 +265,9 @@ impl WeakReversible {
 }
 
 impl Game for WeakReversible {
-    type Position = Position;
+    type Position = WeakPosition;
 
-    fn enter(&mut self, position: Position, meter: &mut Meter) -> Metered<Vec<Attack>> {
+    fn enter(&mut self, position: WeakPosition, meter: &mut Meter) -> Metered<Vec<Attack>> {
         self.position = position;
         self.runs = Vec::new();
         let mut attacks = Vec::new();
@@ -287,7 +292,7 @@ impl Game for WeakReversible {
         Ok(attacks)
     }
 
-    fn play(&mut self, attack: &Attack, answer: usize, meter: &mut Meter) -> Metered<Reply<Position>> {
+    fn play(&mut self, attack: &Attack, answer: usize, meter: &mut Meter) -> Metered<Reply<WeakPosition>> {
         let runs = attack.side.arrange(&self.runs[attack.place], &self.runs[attack.answers.start + answer]);
         meter.work(16 + 2 * (runs[0].end.len() + runs[1].end.len()))?;
         let mut visible = self.position.visible.clone();
@@ -307,7 +312,7 @@ impl Game for WeakReversible {
         let silent = [0, 1].map(|side| {
             runs[side].end.iter().copied().filter(|event| event.port(&self.nets[side]) == Port::TAU).collect()
         });
-        Ok(Reply::LeadsTo(Position { visible, silent }))
+        Ok(Reply::LeadsTo(WeakPosition { visible, silent }))
     }
 
     fn lineage(&self) -> Vec<Option<u32>> {

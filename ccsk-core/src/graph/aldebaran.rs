@@ -10,7 +10,7 @@ use ccsk_syntax::label::name::{Action, Name};
 use ccsk_syntax::notation::glyph::abridge;
 use rustc_hash::FxHashMap;
 
-use super::aut_reader::{Contents, read};
+use super::aut_reader::{AutContents, read};
 use super::foreign::MachineError;
 use crate::limits::{Limits, Meter};
 use crate::term::definitions::Definitions;
@@ -36,7 +36,7 @@ const SILENT_LABELS: [&str; 3] = ["tau", "i", "τ"];
 #[derive(Clone)]
 pub struct Aut {
     name: String,
-    contents: Contents,
+    contents: AutContents,
     /// The silent label, if the user has said which it is.
     silent: Option<String>,
     hidden: Gates,

@@ -22,7 +22,7 @@ const MOVE_BYTES: usize = 20;
 
 /// A file as it stands. States and labels are numbered in order of appearance, so the first state is 0.
 #[derive(Clone)]
-pub(super) struct Contents {
+pub(super) struct AutContents {
     /// `S7` for the state that is 7 in the file.
     pub names: Arc<StateNames>,
     /// Each label, with the bytes of its first use.
@@ -33,7 +33,7 @@ pub(super) struct Contents {
 
 /// A state as the file has it.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Written {
+enum WrittenState {
     Number(u64),
     /// LTSA's error state, which it writes as -1.
     Error,
@@ -41,13 +41,13 @@ enum Written {
 
 /// A line that is not blank, with the lines and the bytes before it.
 #[derive(Clone, Copy)]
-struct Line<'t> {
+struct AutLine<'t> {
     text: &'t str,
     lines_before: usize,
     bytes_before: usize,
 }
 
-impl<'t> Line<'t> {
+impl<'t> AutLine<'t> {
     /// Where a slice of the line lies in it.
     fn range(&self, part: &str) -> Range<usize> {
         let start = part.as_ptr().addr() - self.text.as_ptr().addr();
@@ -63,9 +63,9 @@ impl<'t> Line<'t> {
         field.parse().map_err(|_| self.fault(field, "expected a number"))
     }
 
-    fn state(&self, field: &str, states: u64) -> Result<Written, ParseError> {
+    fn state(&self, field: &str, states: u64) -> Result<WrittenState, ParseError> {
         if field == "-1" {
-            return Ok(Written::Error);
+            return Ok(WrittenState::Error);
         }
         let as_distribution = |error| match field.split_whitespace().nth(1) {
             Some(share) if share.contains('/') => self
@@ -74,7 +74,7 @@ impl<'t> Line<'t> {
             _ => error,
         };
         match self.number(field).map_err(as_distribution)? {
-            state if state < states => Ok(Written::Number(state)),
+            state if state < states => Ok(WrittenState::Number(state)),
             state => {
                 Err(self.fault(field, format!("state {state} is not among the {states} that the first line announces")))
             }
@@ -134,7 +134,7 @@ impl<R: BufRead> Lines<R> {
         Ok(None)
     }
 
-    fn next(&mut self, meter: &mut Meter) -> Result<Option<Line<'_>>, MachineError> {
+    fn next(&mut self, meter: &mut Meter) -> Result<Option<AutLine<'_>>, MachineError> {
         loop {
             let lines_before = self.lines_read;
             let bytes_before = self.bytes_read;
@@ -156,7 +156,7 @@ impl<R: BufRead> Lines<R> {
                     let error = ParseError::new(ParseErrorKind::Encoding, "this is not UTF-8");
                     place(error.with_help("save the file as UTF-8"), fault.valid_up_to())
                 })?;
-                return Ok(Some(Line { text, lines_before, bytes_before }));
+                return Ok(Some(AutLine { text, lines_before, bytes_before }));
             } else if end.is_none() {
                 return Ok(None);
             }
@@ -166,7 +166,7 @@ impl<R: BufRead> Lines<R> {
 
 /// Numbers states in order of appearance. The file's own numbers may have any gaps.
 #[derive(Default)]
-struct Numbering {
+struct FileNumbering {
     names: StateNames,
     /// For each low number of the file, one more than ours, or nought.
     low: Vec<u32>,
@@ -176,18 +176,18 @@ struct Numbering {
 
 const LOW: u64 = 1 << 23;
 
-impl Numbering {
-    fn number(&mut self, state: Written, meter: &mut Meter) -> Metered<u32> {
+impl FileNumbering {
+    fn number(&mut self, state: WrittenState, meter: &mut Meter) -> Metered<u32> {
         let entry = match state {
-            Written::Number(state @ ..LOW) => {
+            WrittenState::Number(state @ ..LOW) => {
                 self.low.resize(self.low.len().max(state as usize + 1), 0);
                 &mut self.low[state as usize]
             }
-            Written::Number(state) => self.high.entry(state).or_default(),
-            Written::Error => &mut self.error,
+            WrittenState::Number(state) => self.high.entry(state).or_default(),
+            WrittenState::Error => &mut self.error,
         };
         if *entry == 0 {
-            self.names.push_from_file(if let Written::Number(number) = state { Some(number) } else { None });
+            self.names.push_from_file(if let WrittenState::Number(number) = state { Some(number) } else { None });
             meter.states(self.names.len())?;
             meter.store(STATE_BYTES)?;
             *entry = self.names.len() as u32;
@@ -196,19 +196,19 @@ impl Numbering {
     }
 }
 
-pub(super) fn read(source: impl BufRead, meter: &mut Meter) -> Result<Contents, MachineError> {
+pub(super) fn read(source: impl BufRead, meter: &mut Meter) -> Result<AutContents, MachineError> {
     let mut lines = Lines { source, bytes: Vec::new(), lines_read: 0, bytes_read: 0, is_after_return: false };
-    let first = lines.next(meter)?.unwrap_or(Line { text: "", lines_before: 0, bytes_before: 0 });
+    let first = lines.next(meter)?.unwrap_or(AutLine { text: "", lines_before: 0, bytes_before: 0 });
     let text = first.text.to_owned();
-    let Line { lines_before, bytes_before, .. } = first;
-    let header = Line { text: &text, lines_before, bytes_before };
+    let AutLine { lines_before, bytes_before, .. } = first;
+    let header = AutLine { text: &text, lines_before, bytes_before };
     let content = header.text.trim_start_matches('\u{feff}').trim();
     let Some([initial, count, states]) = content.strip_prefix("des").and_then(fields) else {
         return Err(header.fault(content, "expected `des (first state, transitions, states)`").into());
     };
     let expected = header.number(count)?;
     let states = header.number(states)?;
-    let mut numbering = Numbering::default();
+    let mut numbering = FileNumbering::default();
     numbering.number(header.state(initial, states)?, meter)?;
 
     let mut spellings = Interner::<u8>::default();
@@ -218,7 +218,7 @@ pub(super) fn read(source: impl BufRead, meter: &mut Meter) -> Result<Contents, 
         let malformed = || line.fault(line.text.trim(), "expected `(source, \"label\", target)`");
         let [source, label, target] = fields(line.text).ok_or_else(malformed)?;
         let source = match line.state(source, states)? {
-            Written::Error => {
+            WrittenState::Error => {
                 return Err(line.fault(source, "state -1 is LTSA's error state, which has no moves").into());
             }
             state => numbering.number(state, meter)?,
@@ -244,7 +244,7 @@ pub(super) fn read(source: impl BufRead, meter: &mut Meter) -> Result<Contents, 
         return Err(header.fault(count, message).with_help(help).into());
     }
     let by_source = || edges.iter().map(|(source, next)| (*source as usize, *next));
-    Ok(Contents {
+    Ok(AutContents {
         moves: Rows::counted(numbering.names.len(), by_source).into(),
         has_an_error_state: numbering.error > 0,
         names: numbering.names.into(),

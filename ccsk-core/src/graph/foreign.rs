@@ -78,13 +78,13 @@ debug_as_display!(MachineError);
 
 /// The actions of the labels so far.
 #[derive(Default)]
-struct Labels {
+struct MachineLabels {
     numbers: FxHashMap<String, u32>,
     actions: Vec<Action>,
     first_labels: FxHashMap<Action, String>,
 }
 
-impl Labels {
+impl MachineLabels {
     /// The place of a label's action.
     fn number(&mut self, label: String) -> Result<u32, MachineError> {
         if let Some(known) = self.numbers.get(&label) {
@@ -203,7 +203,7 @@ impl Process {
         M: IntoIterator<Item = (A, S)>,
     {
         let meter = &mut Meter::new(limits);
-        let mut labels = Labels::default();
+        let mut labels = MachineLabels::default();
         let mut refused = None;
         // The port of a move is the place of its action.
         let generate = |state: &S, out: &mut Vec<(Port, S)>, meter: &mut Meter| {

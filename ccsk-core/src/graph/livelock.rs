@@ -7,14 +7,14 @@ use crate::state::machine::Machine;
 use crate::term::net::Port;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Mark {
+enum Status {
     Unseen,
     OnThePath,
     Ends,
     Livelocks,
 }
 
-enum Task {
+enum SearchTask {
     Enter(u32),
     Leave(u32),
 }
@@ -22,8 +22,8 @@ enum Task {
 /// A depth-first search of one space. After its turn has ended, it goes on when it is asked again.
 #[derive(Default)]
 pub(crate) struct Livelocks {
-    marks: Vec<Mark>,
-    tasks: Vec<Task>,
+    marks: Vec<Status>,
+    tasks: Vec<SearchTask>,
     row: Vec<Edge>,
 }
 
@@ -36,34 +36,34 @@ impl Livelocks {
         meter: &mut Meter,
     ) -> Metered<bool> {
         loop {
-            self.marks.resize(space.len(), Mark::Unseen);
+            self.marks.resize(space.len(), Status::Unseen);
             match self.tasks.last() {
-                None if self.marks[state as usize] == Mark::Unseen => self.tasks.push(Task::Enter(state)),
-                None => return Ok(self.marks[state as usize] == Mark::Livelocks),
-                Some(&Task::Leave(done)) => {
-                    self.marks[done as usize] = Mark::Ends;
+                None if self.marks[state as usize] == Status::Unseen => self.tasks.push(SearchTask::Enter(state)),
+                None => return Ok(self.marks[state as usize] == Status::Livelocks),
+                Some(&SearchTask::Leave(done)) => {
+                    self.marks[done as usize] = Status::Ends;
                     self.tasks.pop();
                 }
-                Some(&Task::Enter(next)) => match self.marks[next as usize] {
-                    Mark::Ends => {
+                Some(&SearchTask::Enter(next)) => match self.marks[next as usize] {
+                    Status::Ends => {
                         self.tasks.pop();
                     }
-                    Mark::OnThePath | Mark::Livelocks => {
+                    Status::OnThePath | Status::Livelocks => {
                         let path = self
                             .tasks
                             .drain(..)
-                            .filter_map(|task| if let Task::Leave(state) = task { Some(state) } else { None });
+                            .filter_map(|task| if let SearchTask::Leave(state) = task { Some(state) } else { None });
                         for state in path {
-                            self.marks[state as usize] = Mark::Livelocks;
+                            self.marks[state as usize] = Status::Livelocks;
                         }
                     }
-                    Mark::Unseen => {
+                    Status::Unseen => {
                         space.moves(next as usize, &mut self.row, machine, meter)?;
-                        self.marks[next as usize] = Mark::OnThePath;
+                        self.marks[next as usize] = Status::OnThePath;
                         self.tasks.pop();
-                        self.tasks.push(Task::Leave(next));
+                        self.tasks.push(SearchTask::Leave(next));
                         let silent = self.row.iter().take_while(|edge| edge.port == Port::TAU);
-                        self.tasks.extend(silent.map(|edge| Task::Enter(edge.target)));
+                        self.tasks.extend(silent.map(|edge| SearchTask::Enter(edge.target)));
                     }
                 },
             }

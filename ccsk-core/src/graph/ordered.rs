@@ -28,14 +28,14 @@ const MOST_DEPTH: usize = 32;
 
 /// Which components are made sequential.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Parts {
+pub(crate) enum PartsToOrder {
     Groups,
     /// Each thread of a group by itself, where the group as a whole may well be concurrent.
     Threads,
 }
 
 pub(crate) struct Flattener {
-    pub parts: Parts,
+    pub parts: PartsToOrder,
     machine: Machine,
     transactions: Option<Transactions>,
     /// Whether the `τ`s must be ordered too.
@@ -58,7 +58,7 @@ impl Machine {
 impl Flattener {
     pub fn new(machine: Machine, moves_by_transactions: bool) -> Self {
         let transactions = moves_by_transactions.then(|| Transactions::new(&machine));
-        Self { parts: Parts::Groups, machine, transactions, counts_taus: false, flattened: FxHashMap::default() }
+        Self { parts: PartsToOrder::Groups, machine, transactions, counts_taus: false, flattened: FxHashMap::default() }
     }
 
     /// Processes for the states, with their innermost ordered parts made sequential. `None` if there are none.
@@ -80,7 +80,7 @@ impl Flattener {
         }
         let flat = match self.machine.head(state) {
             Head::Group(map) if depth < MOST_DEPTH => self.innermost_in_group(state, map, depth, meter)?,
-            Head::Prefix(_) | Head::Sum if self.parts == Parts::Threads && depth > 0 => {
+            Head::Prefix(_) | Head::Sum if self.parts == PartsToOrder::Threads && depth > 0 => {
                 self.without_taus(state, meter)?
             }
             _ => state,
@@ -94,7 +94,7 @@ impl Flattener {
         let after: Vec<State> =
             before.iter().map(|operand| self.innermost(*operand, depth + 1, meter)).collect::<Metered<_>>()?;
         let flat = self.machine.group(map, after);
-        if self.parts == Parts::Groups
+        if self.parts == PartsToOrder::Groups
             && flat == state
             && before.len() > 1
             && let Some(graph) = meter.briefly(|meter| self.graph_if_ordered(state, meter))?

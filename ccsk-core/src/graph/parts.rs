@@ -45,7 +45,7 @@ pub(super) struct Offer {
 }
 
 /// The components of one group that share their states. Any two are twins: swapping their states changes nothing.
-pub(super) struct Kind {
+pub(super) struct ComponentKind {
     pub group: usize,
     pub states: Vec<State>,
     pub is_one_thread: bool,
@@ -59,13 +59,13 @@ pub(super) struct Kind {
 
 pub(super) struct Parts {
     pub groups: Vec<Group>,
-    pub kinds: Vec<Kind>,
+    pub kinds: Vec<ComponentKind>,
     pub channels: usize,
 }
 
 /// What becomes of a port of a component on its way out.
 #[derive(Clone, Copy)]
-struct Fate {
+struct PortFate {
     shown: Option<Port>,
     /// The group in which it stops or, if it gets out, the outermost.
     group: usize,
@@ -137,7 +137,7 @@ impl Parts {
         let mut wiring = Wiring { groups: &groups, fates: FxHashMap::default(), sources: FxHashMap::default() };
         let mut drafts = Vec::new();
         for twins in members.chunk_by(|one, other| (one.0, one.1) == (other.0, other.1)) {
-            let draft = Draft::of(twins[0].0, twins.iter().map(|twin| twin.2), &locals, meter)?;
+            let draft = KindDraft::of(twins[0].0, twins.iter().map(|twin| twin.2), &locals, meter)?;
             if !draft.graph.items().iter().all(|edge| wiring.connect(draft.group, edge.port, machine)) {
                 return Ok(None);
             }
@@ -146,7 +146,7 @@ impl Parts {
         let fates = wiring.fates;
         let mut channels = FxHashMap::default();
         let ends: FxHashSet<(usize, Port)> = fates.values().map(|fate| (fate.group, fate.port)).collect();
-        let kind = |draft: Draft| {
+        let kind = |draft: KindDraft| {
             let mut alone = Graph::default();
             let mut offers = [Rows::default(), Rows::default()];
             for source in 0..draft.graph.len() {
@@ -154,7 +154,7 @@ impl Parts {
                     || draft.graph.row(source).iter().map(|edge| (fates[&(draft.group, edge.port)], edge.target));
                 alone.push_row(moves().filter_map(|(fate, target)| Some(Edge { port: fate.shown?, target })));
                 for (is_co, offers) in [false, true].into_iter().zip(&mut offers) {
-                    let can_meet = |fate: &Fate| {
+                    let can_meet = |fate: &PortFate| {
                         fate.port.is_co() == is_co && ends.contains(&(fate.group, fate.port.complement()))
                     };
                     offers.push_row(moves().filter(|(fate, _)| fate.port != Port::TAU && can_meet(fate)).map(
@@ -169,9 +169,16 @@ impl Parts {
                 }
             }
             let is_one_thread = draft.states.iter().all(|state| is_one_thread(machine, *state));
-            Kind { group: draft.group, is_one_thread, states: draft.states, starts: draft.starts, alone, offers }
+            ComponentKind {
+                group: draft.group,
+                is_one_thread,
+                states: draft.states,
+                starts: draft.starts,
+                alone,
+                offers,
+            }
         };
-        let mut kinds: Vec<Kind> = drafts.into_iter().map(kind).collect();
+        let mut kinds: Vec<ComponentKind> = drafts.into_iter().map(kind).collect();
         // Moves that come out in order are quicker to sort.
         kinds.order_by_key(|kind| kind.alone.items().first().map(|edge| edge.port));
         Ok(Some(Self { groups, kinds, channels: channels.len() }))
@@ -198,14 +205,14 @@ fn dissolved(machine: &Machine, root: State, meter: &mut Meter) -> Metered<(Vec<
 }
 
 /// A kind, with the ports that its components have themselves.
-struct Draft {
+struct KindDraft {
     group: usize,
     states: Vec<State>,
     starts: Vec<u32>,
     graph: Graph,
 }
 
-impl Draft {
+impl KindDraft {
     fn of(group: usize, starts: impl Iterator<Item = u32>, locals: &Locals, meter: &mut Meter) -> Metered<Self> {
         let mut system = Family { all: &locals.graph, members: Numbered::default() };
         let starts = starts.map(|start| system.members.number(start, meter)).collect::<Metered<_>>()?;
@@ -241,7 +248,7 @@ impl System for Family<'_> {
 
 struct Wiring<'g> {
     groups: &'g [Group],
-    fates: FxHashMap<(usize, Port), Fate>,
+    fates: FxHashMap<(usize, Port), PortFate>,
     /// For each name that leaves an inner group, the port that it was inside.
     sources: FxHashMap<(usize, Port), Port>,
 }
@@ -258,7 +265,7 @@ impl Wiring<'_> {
             let shown = machine.maps.apply(self.groups[group].map, port);
             let (Some(parent), Some(outer)) = (self.groups[group].parent, shown.filter(|outer| *outer != Port::TAU))
             else {
-                break Fate { shown, group, port };
+                break PortFate { shown, group, port };
             };
             let inner = if outer.is_co() { port.complement() } else { port };
             if *self.sources.entry((group, outer.channel())).or_insert(inner) != inner {

@@ -18,6 +18,9 @@ use crate::term::net::Port;
 const BUDGET: u64 = 1 << 20;
 const TERMS_A_BUDGET: u64 = 256;
 
+const NUMBERING_A_STATE: usize = 8;
+const HASHING_A_WORD: usize = 2;
+
 /// Where the local state of a component lies.
 struct Field {
     kind: usize,
@@ -67,7 +70,7 @@ enum Inertia {
     With(usize),
 }
 
-struct Layout {
+struct Packing {
     parts: Parts,
     fields: Vec<Field>,
     /// Up to the end of the last field.
@@ -77,7 +80,7 @@ struct Layout {
 }
 
 #[derive(Clone, Copy)]
-struct Step {
+struct PackedMove {
     port: Port,
     /// The two that meet, or twice the one that moves alone.
     fields: [u32; 2],
@@ -93,7 +96,7 @@ struct Stepper {
     movers: Vec<(usize, usize)>,
     changed: Vec<usize>,
     /// The moves so far, and their targets end to end.
-    moves: Vec<Step>,
+    moves: Vec<PackedMove>,
     targets: Vec<u64>,
 }
 
@@ -101,7 +104,7 @@ struct Stepper {
 const BATCH: Threshold = Threshold { usual: 256, tiny: 4 };
 
 pub(super) struct Product {
-    layout: Layout,
+    layout: Packing,
     states: PackedSet,
     stepper: Stepper,
     /// The moves of a run of states from `first_ahead` on, before they are asked for.
@@ -116,7 +119,7 @@ impl Product {
         let Some(parts) = meter.attempt(budget, |meter| Parts::of(machine, root, meter))?.flatten() else {
             return Ok(None);
         };
-        let layout = Layout::new(parts, skips_inert_taus);
+        let layout = Packing::new(parts, skips_inert_taus);
         let mut states = PackedSet::new(layout.bits);
         let mut first = vec![0; states.width()];
         for (field, start) in layout.fields.iter().zip(layout.parts.kinds.iter().flat_map(|kind| &kind.starts)) {
@@ -148,7 +151,8 @@ impl Product {
             }
         }
         self.states.number_all(&stepper.targets, &mut self.numbers, meter)?;
-        Ok((ends, work + 8 * stepper.moves.len() + 2 * stepper.targets.len()))
+        let numbering = NUMBERING_A_STATE * stepper.moves.len() + HASHING_A_WORD * stepper.targets.len();
+        Ok((ends, work + numbering))
     }
 
     #[inline]
@@ -161,9 +165,10 @@ impl Product {
 
 impl Stepper {
     #[inline(always)]
-    fn add(&mut self, port: Port, changes: &[Change], state: &[u64], layout: &Layout) {
+    fn add(&mut self, port: Port, changes: &[Change], state: &[u64], layout: &Packing) {
         let start = self.targets.len();
-        self.moves.push(Step { port, fields: [changes[0].field as u32, changes[changes.len() - 1].field as u32] });
+        self.moves
+            .push(PackedMove { port, fields: [changes[0].field as u32, changes[changes.len() - 1].field as u32] });
         match state {
             [only] => self.targets.push(*only),
             several => self.targets.extend_from_slice(several),
@@ -172,7 +177,7 @@ impl Stepper {
     }
 
     /// Gives the work done.
-    fn add_moves(&mut self, state: &[u64], layout: &Layout) -> usize {
+    fn add_moves(&mut self, state: &[u64], layout: &Packing) -> usize {
         let mut work = 8 + 2 * layout.fields.len();
         for offer in self.waiting.drain(..) {
             self.last_waiting[offer.channel as usize] = NOBODY;
@@ -191,7 +196,10 @@ impl Stepper {
             }
             self.movers.push((field, local));
         }
-        for at in 0..if self.waiting.is_empty() { 0 } else { self.movers.len() } {
+        if self.waiting.is_empty() {
+            return work;
+        }
+        for at in 0..self.movers.len() {
             let (field, local) = self.movers[at];
             let offers = layout.parts.kinds[layout.fields[field].kind].offers[0].row(local);
             work += offers.len() / 4;
@@ -292,7 +300,7 @@ impl Threads for Product {
     }
 }
 
-impl Layout {
+impl Packing {
     fn new(parts: Parts, skips_inert_taus: bool) -> Self {
         let mut fields = Vec::new();
         let mut word = 0;

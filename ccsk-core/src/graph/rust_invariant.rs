@@ -8,7 +8,7 @@ use crate::search::{BreadthFirst, Generated, System};
 use crate::term::net::Port;
 
 /// A first state, and each move with its target, as text.
-pub(crate) struct Breach {
+pub(crate) struct BadRun {
     pub start: String,
     pub moves: Vec<(String, String)>,
 }
@@ -19,7 +19,7 @@ pub(crate) fn breach<S, A, M>(
     mut moves: impl FnMut(&S) -> M,
     mut is_good: impl FnMut(&S) -> bool,
     meter: &mut Meter,
-) -> Metered<Option<Breach>>
+) -> Metered<Option<BadRun>>
 where
     S: Eq + Hash + Debug,
     A: Display,
@@ -51,7 +51,7 @@ where
 }
 
 /// The labels were not kept, so the machine is asked for them again.
-fn run_through<S, A, M>(way: &[&S], mut moves: impl FnMut(&S) -> M) -> Breach
+fn run_through<S, A, M>(way: &[&S], mut moves: impl FnMut(&S) -> M) -> BadRun
 where
     S: Eq + Debug,
     A: Display,
@@ -65,5 +65,5 @@ where
         };
         steps.push((label, format!("{:?}", pair[1])));
     }
-    Breach { start: format!("{:?}", way[0]), moves: steps }
+    BadRun { start: format!("{:?}", way[0]), moves: steps }
 }

@@ -218,10 +218,10 @@ impl Evaluator {
 
 /// The claims on the way.
 #[derive(Default)]
-struct Seen(FxHashMap<Claim, Visit>);
+struct Seen(FxHashMap<Claim, RunVisit>);
 
 #[derive(Clone, Copy)]
-struct Visit {
+struct RunVisit {
     number: usize,
     moves_before: usize,
 }
@@ -230,7 +230,7 @@ impl Seen {
     /// If the claim has come round, the number of moves before its first visit.
     fn insert(&mut self, claim: Claim, moves_before: usize) -> Option<usize> {
         let number = self.0.len();
-        let first = *self.0.entry(claim).or_insert(Visit { number, moves_before });
+        let first = *self.0.entry(claim).or_insert(RunVisit { number, moves_before });
         (first.number < number).then_some(first.moves_before)
     }
 }

@@ -17,7 +17,7 @@ use super::invariant::Lead;
 use super::justice::{Judge, Justice};
 use super::labelling::Labelling;
 use super::parity::Arena;
-use super::program::{Block, Goal, Op, OpId};
+use super::program::{FixpointBlock, Op, OpId, Subformula};
 use super::world::{Claim, World};
 use crate::index::index_type;
 use crate::limits::{Limit, Meter, Metered};
@@ -46,7 +46,7 @@ struct Vertex {
 }
 
 /// A vertex whose operands are being looked at.
-struct Visit {
+struct ClaimVisit {
     vertex: VertexId,
     all: bool,
     /// The next is last.
@@ -55,11 +55,11 @@ struct Visit {
 
 /// A block that is being solved. It stops when its goal is settled, and goes on for the next goal.
 #[derive(Default)]
-struct Search {
+struct ClaimSearch {
     queue: VecDeque<VertexId>,
     visited: Vec<VertexId>,
     /// The visits that a pause broke off.
-    unfinished: Vec<Visit>,
+    unfinished: Vec<ClaimVisit>,
 }
 
 /// What a vertex needs next.
@@ -82,7 +82,7 @@ pub(crate) struct Evaluator {
     vertices: List<Vertex>,
     /// A vertex that relies on another, and the next such link.
     links: List<(VertexId, u32)>,
-    searches: FxHashMap<Block, Search>,
+    searches: FxHashMap<FixpointBlock, ClaimSearch>,
     pub(super) justice: FxHashMap<OpId, Justice>,
     /// How many searches for a just run or of an alternating block are under way, each within the last.
     nesting: usize,
@@ -190,7 +190,7 @@ impl Evaluator {
         &mut self,
         claim: Claim,
         assumption: Assumption,
-        goal: &Goal,
+        goal: &Subformula,
         meter: &mut Meter,
     ) -> Metered<bool> {
         // The goal may have a `justly` of its own, but never this one.
@@ -214,11 +214,11 @@ impl Evaluator {
         Ok(id)
     }
 
-    fn block(&self, vertex: VertexId) -> Option<Block> {
+    fn block(&self, vertex: VertexId) -> Option<FixpointBlock> {
         self.world.program.blocks[self.vertices[vertex.index()].claim.op.index()]
     }
 
-    fn visit(&mut self, vertex: VertexId, meter: &mut Meter) -> Metered<Visit> {
+    fn visit(&mut self, vertex: VertexId, meter: &mut Meter) -> Metered<ClaimVisit> {
         let claim = self.vertices[vertex.index()].claim;
         let (all, claims) = match self.world.program.ops[claim.op.index()].clone() {
             Op::Assuming(assumption, goal) => (self.assuming(claim, assumption, &goal, meter)?, Vec::new()),
@@ -235,7 +235,7 @@ impl Evaluator {
             let shift = usize::from(self.vertices[vertex.index()].pauses) % operands.len();
             operands.rotate_right(shift);
         }
-        Ok(Visit { vertex, all, operands })
+        Ok(ClaimVisit { vertex, all, operands })
     }
 
     pub fn truth(&mut self, claim: Claim, meter: &mut Meter) -> Metered<bool> {
@@ -244,7 +244,7 @@ impl Evaluator {
         }
         let root = self.number(claim, meter)?;
         let mut goal = Some(root);
-        let mut frames = Vec::<(VertexId, Option<Visit>)>::new();
+        let mut frames = Vec::<(VertexId, Option<ClaimVisit>)>::new();
         loop {
             if let Some(vertex) = goal.take().filter(|vertex| self.vertices[vertex.index()].truth.is_none()) {
                 if self.block(vertex).is_some_and(|block| block.alternates) {
@@ -276,7 +276,7 @@ impl Evaluator {
         }
     }
 
-    fn pause(&mut self, frames: Vec<(VertexId, Option<Visit>)>, meter: &mut Meter) -> Metered<()> {
+    fn pause(&mut self, frames: Vec<(VertexId, Option<ClaimVisit>)>, meter: &mut Meter) -> Metered<()> {
         self.next_pause = 2 * self.vertices.len();
         for (vertex, visit) in frames {
             match self.block(vertex) {
@@ -291,7 +291,7 @@ impl Evaluator {
     }
 
     /// Settles the vertices of a block that would keep its sign even if all that is unfinished were overturned.
-    fn settle_what_is_safe(&mut self, block: Block, meter: &mut Meter) -> Metered<()> {
+    fn settle_what_is_safe(&mut self, block: FixpointBlock, meter: &mut Meter) -> Metered<()> {
         meter.work(self.vertices.len() + self.links.len())?;
         let search = &self.searches[&block];
         let unvisited = search.queue.iter().copied().filter(|vertex| !self.vertices[vertex.index()].is_visited);
@@ -322,7 +322,7 @@ impl Evaluator {
     }
 
     /// Settles the vertex, or gives the operand that it waits for.
-    fn go_on(&mut self, visit: &mut Visit) -> Option<VertexId> {
+    fn go_on(&mut self, visit: &mut ClaimVisit) -> Option<VertexId> {
         let mut reason = None;
         while reason.is_none()
             && let Some(&operand) = visit.operands.last()
@@ -344,8 +344,8 @@ impl Evaluator {
     fn go_on_in_block(
         &mut self,
         goal: VertexId,
-        block: Block,
-        current: &mut Option<Visit>,
+        block: FixpointBlock,
+        current: &mut Option<ClaimVisit>,
         meter: &mut Meter,
     ) -> Metered<Progress> {
         loop {
@@ -376,7 +376,7 @@ impl Evaluator {
     }
 
     /// Makes a vertex rely on its operands, or gives one of another block that it waits for.
-    fn link(&mut self, visit: &mut Visit, block: Block, meter: &mut Meter) -> Metered<Option<VertexId>> {
+    fn link(&mut self, visit: &mut ClaimVisit, block: FixpointBlock, meter: &mut Meter) -> Metered<Option<VertexId>> {
         let own = visit.vertex;
         let presumed = block.is_greatest;
         let needs_one = visit.all == block.is_greatest;

@@ -166,7 +166,7 @@ struct Visit {
 
 /// Ports that no equation tells apart have one class.
 #[derive(Default)]
-struct Classes {
+struct PortClasses {
     /// For each equation with a move, its ports.
     sets: Vec<(OpId, PortSet)>,
     /// For each class, the equations that take it.
@@ -174,7 +174,7 @@ struct Classes {
     of_ports: Vec<Option<u32>>,
 }
 
-impl Classes {
+impl PortClasses {
     #[inline]
     fn of(&mut self, port: Port, meter: &mut Meter) -> Metered<u32> {
         if let Some(Some(known)) = self.of_ports.get(port.0 as usize) {
@@ -236,7 +236,7 @@ impl System for VisitsInMachine<'_> {
 struct Visits {
     invariant: Invariant,
     space: Box<dyn Space>,
-    classes: Classes,
+    classes: PortClasses,
     sets: Sets,
     /// Some duties, and then the classes of the moves of a state.
     situations: Interner<u32>,
@@ -259,7 +259,7 @@ impl Visits {
         let with_moves =
             world.program.ops.iter().zip(0..).filter_map(|(op, number)| Some((OpId(number), op.step()?.1)));
         let sets = with_moves.map(|(op, actions)| (op, actions.ports(&mut world.machine.alphabet))).collect();
-        let classes = Classes { sets, ..Classes::default() };
+        let classes = PortClasses { sets, ..PortClasses::default() };
         let mut sets = Sets::default();
         let mut visits = List::default();
         let duties = sets.of(vec![invariant.root.packed()]);

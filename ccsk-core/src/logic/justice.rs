@@ -13,7 +13,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::actions::PortSet;
 use super::formula::Assumption;
-use super::program::{Goal, OpId};
+use super::program::{OpId, Subformula};
 use crate::graph::shortest::{Candidate, shortest_run};
 use crate::index::{Rows, strong_components};
 use crate::limits::{Meter, Metered};
@@ -66,10 +66,10 @@ struct Region {
 }
 
 impl Justice {
-    pub fn new(assumption: Assumption, goal: &Goal, machine: &mut Machine) -> Self {
+    pub fn new(assumption: Assumption, goal: &Subformula, machine: &mut Machine) -> Self {
         let (formula, ports) = match goal {
-            Goal::Holds(op) => (Some(*op), PortSet::default()),
-            Goal::Does(actions) => (None, actions.ports(&mut machine.alphabet)),
+            Subformula::Holds(op) => (Some(*op), PortSet::default()),
+            Subformula::Does(actions) => (None, actions.ports(&mut machine.alphabet)),
         };
         Self { assumption, formula, ports, escapes: Map::default() }
     }

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use super::actions::PortSet;
 use super::formula::Assumption;
 use super::parity::{Arena, Solution};
-use super::program::{Block, Goal, Op, OpId, Program};
+use super::program::{FixpointBlock, Op, OpId, Program, Subformula};
 use super::world::{Claim, World};
 use crate::graph::explore::Explorer;
 use crate::graph::refine::silent_cycles;
@@ -28,13 +28,13 @@ pub(super) struct Labelling {
     explorer: Explorer,
     /// For each equation, the states where it holds.
     truths: Vec<FixedBitSet>,
-    blocks: FxHashMap<Block, Solved>,
+    blocks: FxHashMap<FixpointBlock, Solved>,
     /// The numbers of the terms that a run has come by.
     numbers: FxHashMap<State, usize>,
 }
 
 /// What the equations are solved on.
-struct Solver<'s> {
+struct GraphSolver<'s> {
     graph: &'s Graph,
     space: &'s mut dyn Space,
     program: &'s Program,
@@ -44,20 +44,20 @@ struct Solver<'s> {
 }
 
 /// The truths of all equations, and the reasons within the blocks.
-pub(super) struct Labels(Vec<FixedBitSet>, FxHashMap<Block, Solved>);
+pub(super) struct Truths(Vec<FixedBitSet>, FxHashMap<FixpointBlock, Solved>);
 
-impl Labels {
+impl Truths {
     pub fn of(Explorer { space, graph, .. }: &mut Explorer, world: &mut World, meter: &mut Meter) -> Metered<Self> {
         let program = &*world.program;
         let mut blocks = FxHashMap::default();
         meter.store(program.ops.len() * graph.len() / 8)?;
         let ports = program.ops.iter().map(|op| match (op, op.step()) {
-            (Op::Assuming(_, Goal::Does(actions)), _) | (_, Some((_, actions, _))) => {
+            (Op::Assuming(_, Subformula::Does(actions)), _) | (_, Some((_, actions, _))) => {
                 actions.ports(&mut world.machine.alphabet)
             }
             _ => PortSet::default(),
         });
-        let mut solver = Solver {
+        let mut solver = GraphSolver {
             graph,
             space: &mut **space,
             program,
@@ -81,7 +81,7 @@ impl Labels {
     }
 }
 
-impl Solver<'_> {
+impl GraphSolver<'_> {
     fn states_where(&self, holds: impl Fn(usize) -> bool) -> FixedBitSet {
         let mut states = FixedBitSet::with_capacity(self.graph.len());
         for state in (0..self.graph.len()).filter(|state| holds(*state)) {
@@ -99,10 +99,12 @@ impl Solver<'_> {
     /// For an equation that is on no cycle.
     fn single(&mut self, op: OpId, meter: &mut Meter) -> Metered<FixedBitSet> {
         match self.program.ops[op.index()] {
-            Op::Assuming(assumption, Goal::Holds(goal)) => {
+            Op::Assuming(assumption, Subformula::Holds(goal)) => {
                 return self.assuming(op, assumption, self.truths[goal.index()].clone(), meter);
             }
-            Op::Assuming(assumption, Goal::Does(_)) => return self.assuming(op, assumption, FixedBitSet::new(), meter),
+            Op::Assuming(assumption, Subformula::Does(_)) => {
+                return self.assuming(op, assumption, FixedBitSet::new(), meter);
+            }
             _ => {}
         }
         let of = |op: OpId| &self.truths[op.index()];
@@ -122,7 +124,7 @@ impl Solver<'_> {
         })
     }
 
-    fn block(&self, block: Block, ops: &[OpId], meter: &mut Meter) -> Metered<Solution> {
+    fn block(&self, block: FixpointBlock, ops: &[OpId], meter: &mut Meter) -> Metered<Solution> {
         let count = self.graph.len();
         let mut arena = Arena::default();
         let mut operands = Vec::new();
@@ -240,7 +242,7 @@ fn has_fair_loop(graph: &Graph, states: &[u32], is_within: impl Fn(Edge) -> bool
 }
 
 impl Labelling {
-    pub fn new(explorer: Explorer, root: State, Labels(truths, blocks): Labels) -> Self {
+    pub fn new(explorer: Explorer, root: State, Truths(truths, blocks): Truths) -> Self {
         Self { explorer, truths, blocks, numbers: FxHashMap::from_iter([(root, 0)]) }
     }
 

@@ -13,7 +13,7 @@ use super::formula::{Formula, Mention, Node};
 use crate::term::net::NodeId;
 use crate::term::piece::Piece;
 use crate::term::process::Process;
-use crate::term::sorts::{Barrier, Scope, Sorts};
+use crate::term::sorts::{Barrier, SortScope, Sorts};
 
 impl Process {
     /// A line for each likely slip: a name that is restricted but occurs nowhere, an action that looks like a
@@ -57,7 +57,7 @@ impl Process {
 
     fn idle_relabellings(&self, sorts: &Sorts, used: &BTreeSet<Name>) -> Vec<String> {
         let mut idle = BTreeSet::new();
-        for Scope { filter, inside, .. } in &sorts.scopes {
+        for SortScope { filter, inside, .. } in &sorts.scopes {
             let Barrier::Relabelling(pairs) = filter else { continue };
             let is_there =
                 |old: &Name| [Action::Name, Action::CoName].iter().any(|end| inside.contains(&end(old.clone())));

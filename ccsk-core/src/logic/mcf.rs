@@ -5,7 +5,7 @@ use ccsk_syntax::text::error::ParseError;
 use ccsk_syntax::text::lexer::{Cursor, Token};
 
 use super::formula::{Actions, Equation, Modality, Node};
-use super::regular::{Notation, Regular};
+use super::regular::{PathNotation, Regular};
 
 /// The words that are refused, with what they are about.
 const UNSUPPORTED: [(&[&str], &str); 3] = [
@@ -99,7 +99,7 @@ fn modality(cursor: &mut Cursor<'_>, close: char) -> Result<Modality, ParseError
 
 struct Mcrl2;
 
-impl Notation for Mcrl2 {
+impl PathNotation for Mcrl2 {
     fn set(&mut self, cursor: &mut Cursor<'_>) -> Result<Actions, ParseError> {
         let set = if cursor.eat_word("true") {
             Actions::ANY

@@ -8,7 +8,7 @@ use std::rc::Rc;
 use super::evaluator::Evaluator;
 use super::formula::{Assumption, Formula};
 use super::invariant::{Invariant, InvariantSearch, Lead};
-use super::labelling::{Labelling, Labels};
+use super::labelling::{Labelling, Truths};
 use super::program::{Op, OpId};
 use super::world::{Claim, World};
 use crate::graph::explore::{Explorer, quick_space, terms_from};
@@ -48,7 +48,7 @@ pub(super) fn decide(formula: &Formula, process: &Process, meter: &mut Meter) ->
     let evaluator = Box::new(OnTheFly { world: world.clone(), process: process.clone(), is_favoured });
     let runners: Vec<Box<dyn Runner<Decided>>> = match Invariant::of(&program) {
         Some(invariant) => vec![evaluator, Box::new(Searching { world, root, invariant, search: None })],
-        None => vec![evaluator, Box::new(Listing { world, root, listing: None })],
+        None => vec![evaluator, Box::new(ListingRunner { world, root, listing: None })],
     };
     let head_start = if is_favoured { LONG_HEAD_START } else { HEAD_START };
     let decided = Race::new(runners).with_head_start(head_start.get() as u64).run(meter)?;
@@ -134,13 +134,13 @@ impl Runner<Decided> for Searching {
     }
 }
 
-struct Listing {
+struct ListingRunner {
     world: Rc<World>,
     root: State,
     listing: Option<(World, Explorer)>,
 }
 
-impl Runner<Decided> for Listing {
+impl Runner<Decided> for ListingRunner {
     fn turn(&mut self, meter: &mut Meter) -> Metered<Option<Decided>> {
         if self.listing.is_none() {
             let (world, mut space) = space_of(&self.world, self.root, meter)?;
@@ -152,7 +152,7 @@ impl Runner<Decided> for Listing {
         }
         let Some((world, explorer)) = &mut self.listing else { return Ok(None) };
         explorer.run(&mut world.machine, meter)?;
-        let labels = meter.without_a_break(|meter| Labels::of(explorer, world, meter))?;
+        let labels = meter.without_a_break(|meter| Truths::of(explorer, world, meter))?;
         let Some((world, explorer)) = self.listing.take() else { return Ok(None) };
         let mut evaluator = Evaluator::of(world);
         evaluator.labelling = Some(Labelling::new(explorer, self.root, labels));
@@ -171,5 +171,5 @@ pub(crate) fn on_the_listed_graph(formula: &Formula, process: &Process) -> Optio
     let meter = &mut Meter::new(crate::Limits::default().with_states(3000));
     let mut world = World::new(formula, process, meter).ok()?;
     let root = world.claim(OpId(0), process, meter).ok()?.state();
-    Some(Listing { world: Rc::new(world), root, listing: None }.turn(meter).ok()??.holds)
+    Some(ListingRunner { world: Rc::new(world), root, listing: None }.turn(meter).ok()??.holds)
 }

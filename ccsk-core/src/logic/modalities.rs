@@ -7,7 +7,7 @@ use ccsk_syntax::text::span::Span;
 
 use super::formula::{Actions, Guard, Modality};
 use super::quantifiers::Values;
-use super::regular::{Notation, Regular};
+use super::regular::{PathNotation, Regular};
 
 /// Reads the inside of a modality, and its closing bracket.
 pub(super) fn bracketed<'t, T>(
@@ -37,13 +37,13 @@ fn refuse_path(cursor: &Cursor<'_>, help: &str) -> Result<(), ParseError> {
 }
 
 /// Reads the sets of a path.
-struct Sets<'v> {
+struct ActionSets<'v> {
     values: &'v mut Values,
     /// Where one is `true` without quotes.
     bare_true: Option<Span>,
 }
 
-impl Notation for Sets<'_> {
+impl PathNotation for ActionSets<'_> {
     fn set(&mut self, cursor: &mut Cursor<'_>) -> Result<Actions, ParseError> {
         if cursor.at('!') {
             let help = "every other action than `a` is `-a`; mCRL2's `!a` is read in an `.mcf` file";
@@ -74,7 +74,7 @@ impl Values {
         } else if eat_undo(cursor) {
             self.undo(cursor)
         } else {
-            let mut sets = Sets { values: self, bare_true: None };
+            let mut sets = ActionSets { values: self, bare_true: None };
             let path = Regular::read(&mut sets, cursor)?;
             let Some(actions) = path.as_set().cloned() else {
                 return match (sets.bare_true, cursor.at('[')) {

@@ -61,7 +61,7 @@ impl Arena {
         let uses = || {
             (0..count).flat_map(|user| self.operands.row(user).iter().map(move |used| (*used as usize, user as u32)))
         };
-        let mut game = Game {
+        let mut game = ParityGame {
             arena: self,
             users: Rows::counted(count, uses),
             priority,
@@ -87,7 +87,7 @@ impl Arena {
     }
 }
 
-struct Game<'a, P> {
+struct ParityGame<'a, P> {
     arena: &'a Arena,
     users: Rows<u32>,
     priority: P,
@@ -98,7 +98,7 @@ struct Game<'a, P> {
     patience: Vec<u32>,
 }
 
-impl<P: Fn(usize) -> Option<Priority>> Game<'_, P> {
+impl<P: Fn(usize) -> Option<Priority>> ParityGame<'_, P> {
     fn operands_within(&self, claim: usize, depth: u8) -> impl Iterator<Item = u32> {
         self.arena.operands.row(claim).iter().copied().filter(move |operand| self.depths[*operand as usize] >= depth)
     }

@@ -135,17 +135,17 @@ fn statements(cursor: &mut Cursor<'_>, mut reader: Reader) -> Result<Formula, Pa
     reader.resolved(concatenate(main, bodies), equations, cursor)
 }
 
-enum Pending<'t> {
+enum PendingOperator<'t> {
     Open,
     /// With its place, and what its body came to for the values so far.
     Quantifier(Quantifier<'t>, Span, Nodes),
     /// A connective, with its left operand if it has one.
-    Connective((Node, Span), Nodes, Binding),
+    Connective((Node, Span), Nodes, Precedence),
 }
 
 /// How tightly a connective binds, loosest first. `φ -> ψ` is read as `!φ | ψ`.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Binding {
+enum Precedence {
     Fixpoint,
     Implication,
     Or,
@@ -154,7 +154,7 @@ enum Binding {
     Unary,
 }
 
-impl Binding {
+impl Precedence {
     /// `->` and `until` group to the right, and the others to the left.
     fn goes_before(self, next: Self) -> bool {
         self > next || (self == next && matches!(self, Self::Or | Self::And))
@@ -220,12 +220,12 @@ impl Reader {
                 return Err(cursor.error(ParseErrorKind::TooLarge, start, message));
             }
             if cursor.eat('(') {
-                pending.push(Pending::Open);
+                pending.push(PendingOperator::Open);
                 continue;
             } else if !self.is_mcf
                 && let Some(quantifier) = self.values.open(cursor)?
             {
-                pending.push(Pending::Quantifier(quantifier, start, Nodes::new()));
+                pending.push(PendingOperator::Quantifier(quantifier, start, Nodes::new()));
                 continue;
             }
             let node = if self.is_mcf {
@@ -236,36 +236,36 @@ impl Reader {
             self.size += node.path().map_or(0, |path| path.len());
             let node = (node, cursor.since(start));
             if node.0.arity() == 1 {
-                let binding = if let Node::Fixpoint(_) = node.0 { Binding::Fixpoint } else { Binding::Unary };
-                pending.push(Pending::Connective(node, Nodes::new(), binding));
+                let binding = if let Node::Fixpoint(_) = node.0 { Precedence::Fixpoint } else { Precedence::Unary };
+                pending.push(PendingOperator::Connective(node, Nodes::new(), binding));
                 continue;
             }
             let mut operand = Nodes::from([node]);
             loop {
                 let start = cursor.span();
                 let next = if self.is_mcf { binary_of_mcrl2(cursor) } else { binary(&mut self.values, cursor)? };
-                let binds_first = |top: &mut Pending<'_>| match top {
-                    Pending::Open | Pending::Quantifier(..) => false,
-                    Pending::Connective(_, _, binding) => {
+                let binds_first = |top: &mut PendingOperator<'_>| match top {
+                    PendingOperator::Open | PendingOperator::Quantifier(..) => false,
+                    PendingOperator::Connective(_, _, binding) => {
                         next.as_ref().is_none_or(|(_, next)| binding.goes_before(*next))
                     }
                 };
-                while let Some(Pending::Connective(node, left, _)) = pending.pop_if(binds_first) {
+                while let Some(PendingOperator::Connective(node, left, _)) = pending.pop_if(binds_first) {
                     operand = concatenate(left, operand);
                     operand.push_front(node);
                 }
                 if let Some((node, binding)) = next {
-                    if binding == Binding::Implication {
+                    if binding == Precedence::Implication {
                         operand.push_front((Node::Not, cursor.since(start)));
                     }
-                    pending.push(Pending::Connective((node, cursor.since(start)), operand, binding));
+                    pending.push(PendingOperator::Connective((node, cursor.since(start)), operand, binding));
                     break;
                 }
                 match pending.pop() {
-                    Some(Pending::Quantifier(mut quantifier, start, earlier)) => {
+                    Some(PendingOperator::Quantifier(mut quantifier, start, earlier)) => {
                         operand = joined(&quantifier, start, earlier, operand);
                         if self.values.go_round(&mut quantifier, cursor)? {
-                            pending.push(Pending::Quantifier(quantifier, start, operand));
+                            pending.push(PendingOperator::Quantifier(quantifier, start, operand));
                             break;
                         }
                     }
@@ -364,24 +364,27 @@ fn joined(quantifier: &Quantifier<'_>, span: Span, earlier: Nodes, body: Nodes) 
     both
 }
 
-fn binary(values: &mut Values, cursor: &mut Cursor<'_>) -> Result<Option<(Node, Binding)>, ParseError> {
+fn binary(values: &mut Values, cursor: &mut Cursor<'_>) -> Result<Option<(Node, Precedence)>, ParseError> {
     Ok(if eat_once_or_twice(cursor, '&') || cursor.eat('∧') || cursor.eat_word("and") {
-        Some((Node::And, Binding::And))
+        Some((Node::And, Precedence::And))
     } else if eat_once_or_twice(cursor, '|') || cursor.eat('∨') || cursor.eat_word("or") {
-        Some((Node::Or, Binding::Or))
+        Some((Node::Or, Precedence::Or))
     } else if cursor.eat('→') || (cursor.ahead().at('>') && cursor.eat('-') && cursor.eat('>')) {
-        Some((Node::Or, Binding::Implication))
+        Some((Node::Or, Precedence::Implication))
     } else if cursor.eat_word("until") {
         cursor.expect('<')?;
-        Some((Node::Until(bracketed(cursor, '>', |cursor| values.action(cursor))?), Binding::Until))
+        Some((Node::Until(bracketed(cursor, '>', |cursor| values.action(cursor))?), Precedence::Until))
     } else {
         None
     })
 }
 
-fn binary_of_mcrl2(cursor: &mut Cursor<'_>) -> Option<(Node, Binding)> {
-    let known =
-        [("&&", Node::And, Binding::And), ("||", Node::Or, Binding::Or), ("=>", Node::Or, Binding::Implication)];
+fn binary_of_mcrl2(cursor: &mut Cursor<'_>) -> Option<(Node, Precedence)> {
+    let known = [
+        ("&&", Node::And, Precedence::And),
+        ("||", Node::Or, Precedence::Or),
+        ("=>", Node::Or, Precedence::Implication),
+    ];
     known.into_iter().find(|(spelling, ..)| cursor.eat_symbols(spelling)).map(|(_, node, binding)| (node, binding))
 }
 

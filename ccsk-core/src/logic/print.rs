@@ -9,7 +9,7 @@ use ccsk_syntax::notation::quoting::confusable;
 
 use super::formula::{Actions, Equation, Formula, Modality, Node};
 
-enum Task {
+enum FormulaTask {
     /// Print a subformula, in brackets if it binds more loosely than this.
     Node(usize, u8),
     /// The same for an operand of a binary connective.
@@ -44,17 +44,17 @@ impl Formula {
     pub(crate) fn spelt_with(&self, ascii: bool, spell: &dyn Fn(&Action) -> String) -> String {
         let pick = |paper: &'static str, plain| if ascii { plain } else { paper };
         let mut out = String::new();
-        let mut tasks = vec![Task::Node(0, 0)];
+        let mut tasks = vec![FormulaTask::Node(0, 0)];
         let angles = [pick("⟨", "<"), pick("⟩", ">")];
         for (equation, body) in self.equations.iter().zip(self.bodies()).rev() {
             let head = format!("{} {}= ", equation.name, if equation.is_greatest { "max" } else { "min" });
-            tasks.extend([Task::Text("; ".into()), Task::Node(body, 0), Task::Text(head)]);
+            tasks.extend([FormulaTask::Text("; ".into()), FormulaTask::Node(body, 0), FormulaTask::Text(head)]);
         }
         while let Some(task) = tasks.pop() {
             let (at, least, is_operand) = match task {
-                Task::Node(at, least) => (at, least, false),
-                Task::Operand(at, least) => (at, least, true),
-                Task::Text(text) => {
+                FormulaTask::Node(at, least) => (at, least, false),
+                FormulaTask::Operand(at, least) => (at, least, true),
+                FormulaTask::Text(text) => {
                     out.push_str(&text);
                     continue;
                 }
@@ -71,7 +71,7 @@ impl Formula {
             let reaches_on = matches!(node, Node::Fixpoint(_));
             if binding < least || (is_operand && (reaches_on || unary_chain.any(Node::is_temporal))) {
                 out.push('(');
-                tasks.push(Task::Text(")".into()));
+                tasks.push(FormulaTask::Text(")".into()));
             }
             let text = match node {
                 Node::Constant(value) => value.to_string(),
@@ -97,11 +97,11 @@ impl Formula {
             };
             match node.arity() {
                 2 => tasks.extend([
-                    Task::Operand(self.second(at), binding + 1),
-                    Task::Text(text),
-                    Task::Operand(at + 1, binding + binding / 2),
+                    FormulaTask::Operand(self.second(at), binding + 1),
+                    FormulaTask::Text(text),
+                    FormulaTask::Operand(at + 1, binding + binding / 2),
                 ]),
-                1 => tasks.extend([Task::Node(at + 1, binding), Task::Text(text)]),
+                1 => tasks.extend([FormulaTask::Node(at + 1, binding), FormulaTask::Text(text)]),
                 _ => out.push_str(&text),
             }
         }

@@ -9,7 +9,7 @@ use super::formula::{Actions, Assumption, Formula, Mention, Modality, Node};
 use super::needs::PastNeeds;
 use super::parity::Priority;
 use super::recursion::Cycles;
-use super::regular::{Part, Regular};
+use super::regular::{PathPart, Regular};
 use crate::index::{Rows, index_type, strong_components};
 use crate::limits::{Meter, Metered};
 use crate::sorting::Sorting;
@@ -42,7 +42,7 @@ pub(super) enum Op {
         then: OpId,
     },
     /// It is on no cycle, and has a search of its own.
-    Assuming(Assumption, Goal),
+    Assuming(Assumption, Subformula),
     /// Any number of `τ`s, taken cycle by cycle. That needs no fixpoint of its own.
     Silently {
         all: bool,
@@ -67,8 +67,8 @@ impl Op {
 
     pub fn operands(&self) -> &[OpId] {
         match self {
-            Self::Constant(_) | Self::Before(..) | Self::Assuming(_, Goal::Does(_)) => &[],
-            Self::Assuming(_, Goal::Holds(goal)) => std::slice::from_ref(goal),
+            Self::Constant(_) | Self::Before(..) | Self::Assuming(_, Subformula::Does(_)) => &[],
+            Self::Assuming(_, Subformula::Holds(goal)) => std::slice::from_ref(goal),
             Self::Both { operands, .. } => operands,
             Self::Not(then)
             | Self::Move { then, .. }
@@ -80,14 +80,14 @@ impl Op {
 
 /// What each just or fair run must come to.
 #[derive(Clone)]
-pub(super) enum Goal {
+pub(super) enum Subformula {
     Holds(OpId),
     Does(Actions),
 }
 
 /// Equations that depend on each other.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) struct Block {
+pub(super) struct FixpointBlock {
     number: u32,
     /// The sign of its outermost fixpoint.
     pub is_greatest: bool,
@@ -112,7 +112,7 @@ pub(crate) struct Program {
     pub(super) reserved: FxHashSet<Key>,
     pub(super) ops: Vec<Op>,
     pub(super) needs: Vec<PastNeeds>,
-    pub(super) blocks: Vec<Option<Block>>,
+    pub(super) blocks: Vec<Option<FixpointBlock>>,
     /// For each fixpoint in a block.
     pub(super) priorities: Vec<Option<Priority>>,
     /// For each node of the formula.
@@ -250,7 +250,7 @@ impl Program {
         }
         let block = |number: u32| {
             let (is_greatest, innermost) = found[number as usize]?;
-            Some(Block { number, is_greatest, alternates: innermost.level > 0 })
+            Some(FixpointBlock { number, is_greatest, alternates: innermost.level > 0 })
         };
         self.blocks = components.into_iter().map(block).collect();
     }
@@ -330,28 +330,28 @@ impl Program {
         let mut open = vec![(path.whole(), start, then)];
         while let Some((part, own, then)) = open.pop() {
             self.ops[own.index()] = match *path.part(part) {
-                Part::Set(ref actions) => Op::Move {
+                PathPart::Set(ref actions) => Op::Move {
                     all,
                     modality: Modality::Do { actions: actions.clone(), binds: None, guards: Vec::new() },
                     then,
                 },
-                Part::Then(first, second) => {
+                PathPart::Then(first, second) => {
                     let middle = fresh(self);
                     open.extend([(first, own, middle), (second, middle, then)]);
                     continue;
                 }
-                Part::Or(first, second) => {
+                PathPart::Or(first, second) => {
                     let operands = [fresh(self), fresh(self)];
                     open.extend([(first, operands[0], then), (second, operands[1], then)]);
                     Op::Both { all, operands }
                 }
-                Part::Star(body) => {
+                PathPart::Star(body) => {
                     let again = fresh(self);
                     open.push((body, again, own));
                     self.fix(own, all, node);
                     Op::Both { all, operands: [then, again] }
                 }
-                Part::Plus(body) => {
+                PathPart::Plus(body) => {
                     let after = self.add(Op::Both { all, operands: [then, own] }, node);
                     open.push((body, own, after));
                     self.fix(after, all, node);
@@ -408,12 +408,12 @@ impl Program {
                 self.fix(own, false, own);
                 Op::Both { all: false, operands: [first, self.add(Op::Both { all: true, operands }, own)] }
             }
-            Node::Eventually(assumption) => Op::Assuming(assumption, Goal::Holds(first)),
+            Node::Eventually(assumption) => Op::Assuming(assumption, Subformula::Holds(first)),
             Node::Does(Assumption::Progress, actions) => {
                 self.fix(own, false, own);
                 Op::Both { all: true, operands: [self.can_move(own), self.on(true, actions.complement(), own, own)] }
             }
-            Node::Does(assumption, actions) => Op::Assuming(assumption, Goal::Does(actions)),
+            Node::Does(assumption, actions) => Op::Assuming(assumption, Subformula::Does(actions)),
             Node::Until(action) => {
                 let last = OpId::new(self.formula.second(node));
                 let mut end = self.on(false, Actions::only(action.clone()), last, own);

@@ -6,14 +6,14 @@ use rustc_hash::FxHashSet;
 use super::formula::{Assumption, Formula, Mention, Modality, Node};
 use crate::index::strong_components;
 
-pub(super) struct Fault {
+pub(super) struct FixpointFault {
     pub node: usize,
     pub message: String,
     pub help: &'static str,
 }
 
-fn fault(node: usize, message: &str, help: &'static str) -> Option<Fault> {
-    Some(Fault { node, message: message.into(), help })
+fn fault(node: usize, message: &str, help: &'static str) -> Option<FixpointFault> {
+    Some(FixpointFault { node, message: message.into(), help })
 }
 
 /// The cycles through variables that a node lies on.
@@ -78,11 +78,11 @@ impl Formula {
         components.into_iter().map(|component| all[component as usize]).collect()
     }
 
-    pub(super) fn fault(&self) -> Option<Fault> {
+    pub(super) fn fault(&self) -> Option<FixpointFault> {
         self.fault_of_cycles().or_else(|| self.fault_of_keys())
     }
 
-    fn fault_of_cycles(&self) -> Option<Fault> {
+    fn fault_of_cycles(&self) -> Option<FixpointFault> {
         let meanings = self.meanings();
         let mut is_negated = vec![false; self.nodes.len()];
         for (node, cycles) in self.cycles().into_iter().enumerate() {
@@ -114,7 +114,7 @@ impl Formula {
         None
     }
 
-    fn fault_of_keys(&self) -> Option<Fault> {
+    fn fault_of_keys(&self) -> Option<FixpointFault> {
         // The innermost fixpoint around each node, and so the earliest binder that the node may use.
         let mut fence = vec![None; self.nodes.len()];
         for body in self.bodies() {

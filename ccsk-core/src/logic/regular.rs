@@ -12,7 +12,7 @@ index_type! {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Part {
+pub(crate) enum PathPart {
     Set(Actions),
     Then(PartId, PartId),
     Or(PartId, PartId),
@@ -23,11 +23,11 @@ pub(crate) enum Part {
 
 /// Each part comes after its operands.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub(crate) struct Regular(Vec<Part>);
+pub(crate) struct Regular(Vec<PathPart>);
 
 /// An operator that waits for its last operand. They are in order, loosest first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Operator {
+pub(super) enum PathOperator {
     Open,
     Or,
     Then,
@@ -39,7 +39,7 @@ pub(super) enum Operator {
 }
 
 /// What differs between our paths and mCRL2's.
-pub(super) trait Notation {
+pub(super) trait PathNotation {
     /// Reads a set that has no brackets around it.
     fn set(&mut self, cursor: &mut Cursor<'_>) -> Result<Actions, ParseError>;
 
@@ -51,7 +51,7 @@ impl Regular {
         PartId::new(self.0.len() - 1)
     }
 
-    pub fn part(&self, part: PartId) -> &Part {
+    pub fn part(&self, part: PartId) -> &PathPart {
         &self.0[part.index()]
     }
 
@@ -60,23 +60,23 @@ impl Regular {
     }
 
     pub fn loops(&self) -> bool {
-        self.0.iter().any(|part| matches!(part, Part::Star(_) | Part::Plus(_)))
+        self.0.iter().any(|part| matches!(part, PathPart::Star(_) | PathPart::Plus(_)))
     }
 
     pub fn sets(&self) -> impl Iterator<Item = &Actions> + Clone {
-        self.0.iter().filter_map(|part| if let Part::Set(set) = part { Some(set) } else { None })
+        self.0.iter().filter_map(|part| if let PathPart::Set(set) = part { Some(set) } else { None })
     }
 
     pub fn sets_mut(&mut self) -> impl Iterator<Item = &mut Actions> {
-        self.0.iter_mut().filter_map(|part| if let Part::Set(set) = part { Some(set) } else { None })
+        self.0.iter_mut().filter_map(|part| if let PathPart::Set(set) = part { Some(set) } else { None })
     }
 
     /// The set, if the path is one move.
     pub fn as_set(&self) -> Option<&Actions> {
-        if let [Part::Set(only)] = &self.0[..] { Some(only) } else { None }
+        if let [PathPart::Set(only)] = &self.0[..] { Some(only) } else { None }
     }
 
-    pub(super) fn read(notation: &mut impl Notation, cursor: &mut Cursor<'_>) -> Result<Self, ParseError> {
+    pub(super) fn read(notation: &mut impl PathNotation, cursor: &mut Cursor<'_>) -> Result<Self, ParseError> {
         // Each operator is kept with its left operand, which is the last part before it.
         let mut path = Self::default();
         let mut pending = Vec::new();
@@ -84,25 +84,29 @@ impl Regular {
         loop {
             let opens = !cursor.ahead().at(')') && cursor.eat('(');
             if opens || (on_sets && cursor.eat('!')) {
-                pending.push((if opens { Operator::Open } else { Operator::Complement }, PartId(0)));
+                pending.push((if opens { PathOperator::Open } else { PathOperator::Complement }, PartId(0)));
                 continue;
             }
             let set =
                 if cursor.eat('(') { cursor.expect(')').map(|()| Actions::default()) } else { notation.set(cursor) };
-            path.0.push(Part::Set(set?));
+            path.0.push(PathPart::Set(set?));
             loop {
                 let is_once_or_more = cursor.at('+') && ".+*)]>".chars().any(|next| cursor.ahead().at(next));
                 if is_once_or_more || cursor.at('*') {
-                    path.apply_all(Operator::Implication, &mut pending, cursor)?;
-                    path.0.push(if is_once_or_more { Part::Plus(path.whole()) } else { Part::Star(path.whole()) });
+                    path.apply_all(PathOperator::Implication, &mut pending, cursor)?;
+                    path.0.push(if is_once_or_more {
+                        PathPart::Plus(path.whole())
+                    } else {
+                        PathPart::Star(path.whole())
+                    });
                     cursor.advance();
                 } else if let Some(next) = infix(on_sets, cursor) {
-                    let groups_to_the_right = next == Operator::Implication;
-                    path.apply_all(if groups_to_the_right { Operator::Union } else { next }, &mut pending, cursor)?;
+                    let groups_to_the_right = next == PathOperator::Implication;
+                    path.apply_all(if groups_to_the_right { PathOperator::Union } else { next }, &mut pending, cursor)?;
                     pending.push((next, path.whole()));
                     break;
                 } else {
-                    path.apply_all(Operator::Or, &mut pending, cursor)?;
+                    path.apply_all(PathOperator::Or, &mut pending, cursor)?;
                     let Some(_) = pending.pop() else { return Ok(path) };
                     cursor.expect(')')?;
                 }
@@ -113,28 +117,28 @@ impl Regular {
     /// Applies the last operators, as long as they bind at least so tightly.
     fn apply_all(
         &mut self,
-        loosest: Operator,
-        pending: &mut Vec<(Operator, PartId)>,
+        loosest: PathOperator,
+        pending: &mut Vec<(PathOperator, PartId)>,
         cursor: &Cursor<'_>,
     ) -> Result<(), ParseError> {
         while let Some((operator, left)) = pending.pop_if(|last| last.0 >= loosest) {
             let right = self.whole();
             let mut set = || match self.0.pop() {
-                Some(Part::Set(set)) => Ok(set),
+                Some(PathPart::Set(set)) => Ok(set),
                 _ => Err(cursor
                     .syntax(cursor.span(), "`!`, `&&`, `||` and `=>` work on actions, but a path comes before this")),
             };
             let part = match operator {
-                Operator::Open => unreachable!("a bracket binds less tightly than all"),
-                Operator::Or => Part::Or(left, right),
-                Operator::Then => Part::Then(left, right),
-                Operator::Complement => Part::Set(set()?.complement()),
-                Operator::Implication | Operator::Union | Operator::Intersection => {
+                PathOperator::Open => unreachable!("a bracket binds less tightly than all"),
+                PathOperator::Or => PathPart::Or(left, right),
+                PathOperator::Then => PathPart::Then(left, right),
+                PathOperator::Complement => PathPart::Set(set()?.complement()),
+                PathOperator::Implication | PathOperator::Union | PathOperator::Intersection => {
                     let second = set()?;
                     let first = set()?;
-                    Part::Set(match operator {
-                        Operator::Implication => first.complement().union(second),
-                        Operator::Union => first.union(second),
+                    PathPart::Set(match operator {
+                        PathOperator::Implication => first.complement().union(second),
+                        PathOperator::Union => first.union(second),
                         _ => first.intersection(second),
                     })
                 }
@@ -161,10 +165,10 @@ impl Regular {
                 }
             };
             let binding = match part {
-                Part::Or(..) => 0,
-                Part::Then(..) => 1,
+                PathPart::Or(..) => 0,
+                PathPart::Then(..) => 1,
                 // A comma or a minus would seem to reach further than it does.
-                Part::Set(set) if set.listed.len() + set.patterns.len() > usize::from(!set.is_complement) => 0,
+                PathPart::Set(set) if set.listed.len() + set.patterns.len() > usize::from(!set.is_complement) => 0,
                 _ => 2,
             };
             if binding < least {
@@ -172,20 +176,24 @@ impl Regular {
                 tasks.push(Task::Text(")"));
             }
             match *part {
-                Part::Set(ref set) => out.push_str(&set.spelt(spell)),
-                Part::Or(left, right) => tasks.extend([Task::Part(right, 1), Task::Text(" + "), Task::Part(left, 0)]),
-                Part::Then(left, right) => tasks.extend([Task::Part(right, 2), Task::Text("."), Task::Part(left, 1)]),
-                Part::Star(body) => tasks.extend([Task::Text("*"), Task::Part(body, 2)]),
-                Part::Plus(body) => tasks.extend([Task::Text("+"), Task::Part(body, 2)]),
+                PathPart::Set(ref set) => out.push_str(&set.spelt(spell)),
+                PathPart::Or(left, right) => {
+                    tasks.extend([Task::Part(right, 1), Task::Text(" + "), Task::Part(left, 0)])
+                }
+                PathPart::Then(left, right) => {
+                    tasks.extend([Task::Part(right, 2), Task::Text("."), Task::Part(left, 1)])
+                }
+                PathPart::Star(body) => tasks.extend([Task::Text("*"), Task::Part(body, 2)]),
+                PathPart::Plus(body) => tasks.extend([Task::Text("+"), Task::Part(body, 2)]),
             }
         }
         out
     }
 }
 
-fn infix(on_sets: bool, cursor: &mut Cursor<'_>) -> Option<Operator> {
-    let on_paths = [("+", Operator::Or), (".", Operator::Then)];
-    let of_mcrl2 = [("=>", Operator::Implication), ("||", Operator::Union), ("&&", Operator::Intersection)];
+fn infix(on_sets: bool, cursor: &mut Cursor<'_>) -> Option<PathOperator> {
+    let on_paths = [("+", PathOperator::Or), (".", PathOperator::Then)];
+    let of_mcrl2 = [("=>", PathOperator::Implication), ("||", PathOperator::Union), ("&&", PathOperator::Intersection)];
     let of_sets: &[_] = if on_sets { &of_mcrl2 } else { &[] };
     on_paths.iter().chain(of_sets).find(|(spelling, _)| cursor.eat_symbols(spelling)).map(|(_, operator)| *operator)
 }

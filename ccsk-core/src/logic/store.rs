@@ -63,7 +63,7 @@ impl Connective {
     }
 }
 
-struct Entry {
+struct StoredFormula {
     connective: Connective,
     /// How many of the latest events it may speak of.
     reach: usize,
@@ -77,7 +77,7 @@ const LARGE_PART: Threshold = Threshold { usual: 8, tiny: 1 };
 
 #[derive(Default)]
 pub(crate) struct FormulaStore {
-    entries: Vec<Entry>,
+    entries: Vec<StoredFormula>,
     numbers: FxHashMap<Connective, FormulaId>,
 }
 
@@ -112,7 +112,7 @@ impl FormulaStore {
         let reach = operands().map(|entry| entry.reach.saturating_sub(connective.binds().into())).fold(own, usize::max);
         let size = operands().map(|entry| entry.size).fold(1, usize::saturating_add);
         *self.numbers.entry(connective).or_insert_with_key(|connective| {
-            self.entries.push(Entry { connective: connective.clone(), reach, size });
+            self.entries.push(StoredFormula { connective: connective.clone(), reach, size });
             FormulaId::new(self.entries.len() - 1)
         })
     }

@@ -18,14 +18,14 @@ use crate::term::linker::Linker;
 use crate::term::net::NodeId;
 use crate::term::piece::Piece;
 use crate::term::process::Process;
-use crate::term::sorts::{Barrier, Position, Scope, Sorts};
+use crate::term::sorts::{Barrier, PiecePosition, SortScope, Sorts};
 
 /// The work that is spent on finding runs. A send that is not reached by then brings no warning.
 const MOST_WORK: u64 = 1 << 25;
 
 /// A send that has no input in its scope.
 struct Send<'s> {
-    scope: &'s Scope,
+    scope: &'s SortScope,
     name: &'s Name,
     gate: &'s str,
 }
@@ -51,7 +51,7 @@ impl Process {
             return None;
         }
         let exit = |number| Name::internal(Internal::Exit, number);
-        let mut exits: FxHashMap<Position, Vec<(Action, Name)>> = FxHashMap::default();
+        let mut exits: FxHashMap<PiecePosition, Vec<(Action, Name)>> = FxHashMap::default();
         for (number, send) in sends.iter().enumerate() {
             exits.entry(send.scope.operand).or_default().push((Action::Name(exit(number)), send.name.clone()));
         }
@@ -65,11 +65,11 @@ impl Process {
     }
 
     /// The process with a relabelling put in at each of some places.
-    fn with_relabellings(&self, mut pairs: FxHashMap<Position, Vec<(Action, Name)>>) -> Option<Self> {
+    fn with_relabellings(&self, mut pairs: FxHashMap<PiecePosition, Vec<(Action, Name)>>) -> Option<Self> {
         let mut rewritten = |body: Option<DefinitionId>, pieces: Vec<Piece>| {
             let mut longer = Pieces::new();
             for (at, piece) in pieces.into_iter().enumerate() {
-                if let Some(pairs) = pairs.remove(&Position { body, piece: at }) {
+                if let Some(pairs) = pairs.remove(&PiecePosition { body, piece: at }) {
                     longer.push((Piece::Relabel(Relabelling::new(pairs).ok()?), Span::default()));
                 }
                 longer.push((piece, Span::default()));
@@ -88,7 +88,7 @@ impl Process {
 }
 
 /// The names of the inputs in a scope, by their gates.
-fn inputs_of(scope: &Scope) -> BTreeMap<&str, BTreeSet<&Name>> {
+fn inputs_of(scope: &SortScope) -> BTreeMap<&str, BTreeSet<&Name>> {
     let mut inputs: BTreeMap<&str, BTreeSet<&Name>> = BTreeMap::new();
     for action in &scope.inside {
         if let Action::Name(name) = action {
@@ -99,7 +99,7 @@ fn inputs_of(scope: &Scope) -> BTreeMap<&str, BTreeSet<&Name>> {
 }
 
 /// In the order of their names.
-fn sends_without_input(scope: &Scope) -> Vec<Send<'_>> {
+fn sends_without_input(scope: &SortScope) -> Vec<Send<'_>> {
     let Barrier::Restricting(private) = &scope.filter else { return Vec::new() };
     if !scope.inside.iter().any(Action::has_values) {
         return Vec::new();

@@ -2,7 +2,7 @@
 
 use ccsk_syntax::notation::glyph::Operator::Par;
 
-use super::suffix::{Head, Suffix};
+use super::suffix::{Suffix, SuffixHead};
 use crate::semantics::calculi::CcsTransition;
 use crate::semantics::label::CcsLabel;
 
@@ -12,11 +12,15 @@ impl CcsLabel {
         let mut goals = vec![(Suffix::default(), Suffix::default())];
         while let Some((first, second)) = goals.pop() {
             match (first.head(self), second.head(other)) {
-                (Head::Turn(d, x), Head::Turn(e, y)) if d == e => goals.push((x, y)),
-                (Head::Turn(d, _), Head::Turn(e, _)) if (d.operator, e.operator) == (Par, Par) => {}
-                (Head::Turn(d, x), Head::Pair(y)) if d.operator == Par => goals.push((x, y[d.side.index()])),
-                (Head::Pair(x), Head::Turn(d, y)) if d.operator == Par => goals.push((x[d.side.index()], y)),
-                (Head::Pair(x), Head::Pair(y)) => goals.extend(x.into_iter().zip(y)),
+                (SuffixHead::Turn(d, x), SuffixHead::Turn(e, y)) if d == e => goals.push((x, y)),
+                (SuffixHead::Turn(d, _), SuffixHead::Turn(e, _)) if (d.operator, e.operator) == (Par, Par) => {}
+                (SuffixHead::Turn(d, x), SuffixHead::Pair(y)) if d.operator == Par => {
+                    goals.push((x, y[d.side.index()]))
+                }
+                (SuffixHead::Pair(x), SuffixHead::Turn(d, y)) if d.operator == Par => {
+                    goals.push((x[d.side.index()], y))
+                }
+                (SuffixHead::Pair(x), SuffixHead::Pair(y)) => goals.extend(x.into_iter().zip(y)),
                 _ => return false,
             }
         }

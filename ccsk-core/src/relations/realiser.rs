@@ -4,7 +4,7 @@ use ccsk_syntax::check::fault::BuildError;
 use ccsk_syntax::label::name::Key;
 use ccsk_syntax::notation::glyph::{Operator, Side};
 
-use super::suffix::{Head, Suffix};
+use super::suffix::{Suffix, SuffixHead};
 use crate::semantics::label::{CcsLabel, ProofLabel};
 use crate::semantics::transition::Transition;
 use crate::term::builder::Term;
@@ -40,7 +40,7 @@ fn realise(labels: &[&CcsLabel], mut ready: Option<(usize, &mut dyn Iterator<Ite
     let mut open: Vec<Vec<(usize, Suffix)>> = vec![(0..labels.len()).map(|which| (which, Suffix::default())).collect()];
     while let Some(mut here) = open.pop() {
         let head = |&(which, suffix): &(usize, Suffix)| suffix.head(labels[which]);
-        if let Some(at) = here.iter().position(|part| matches!(head(part), Head::Prefix)) {
+        if let Some(at) = here.iter().position(|part| matches!(head(part), SuffixHead::Prefix)) {
             let (which, suffix) = here.remove(at);
             let key = ready
                 .as_mut()
@@ -54,17 +54,17 @@ fn realise(labels: &[&CcsLabel], mut ready: Option<(usize, &mut dyn Iterator<Ite
         let mut sides = [Vec::new(), Vec::new()];
         for part in &here {
             match head(part) {
-                Head::Turn(turn, rest) => {
+                SuffixHead::Turn(turn, rest) => {
                     operator = Some(turn.operator);
                     sides[turn.side.index()].push((part.0, rest));
                 }
-                Head::Pair(rests) => {
+                SuffixHead::Pair(rests) => {
                     operator = Some(Operator::Par);
                     for side in Side::BOTH {
                         sides[side.index()].push((part.0, rests[side.index()]));
                     }
                 }
-                Head::Prefix => {}
+                SuffixHead::Prefix => {}
             }
         }
         pieces.push(operator.map_or(Piece::Nil, Piece::Infix));

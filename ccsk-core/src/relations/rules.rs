@@ -4,7 +4,7 @@ use ccsk_syntax::notation::glyph::{Glyph, Operator, Symbol};
 
 use super::Relation;
 use super::Relation::{Connected, Dependent, Independent};
-use super::suffix::{Head, Suffix};
+use super::suffix::{Suffix, SuffixHead};
 use crate::semantics::derivation::{Derivation, Rule};
 use crate::semantics::label::ProofLabel;
 
@@ -20,52 +20,54 @@ enum Premises {
 }
 
 /// C¹, P¹, S¹ and S², which all three relations state in the same way.
-fn congruence(first: Head, second: Head) -> Option<Premises> {
+fn congruence(first: SuffixHead, second: SuffixHead) -> Option<Premises> {
     match (first, second) {
-        (Head::Turn(d, x), Head::Turn(e, y)) if d == e => {
+        (SuffixHead::Turn(d, x), SuffixHead::Turn(e, y)) if d == e => {
             Some(Premises::One(if d.operator == Operator::Sum { Rule::C1 } else { Rule::P1 }, x, y))
         }
-        (Head::Turn(d, x), Head::Pair(y)) if d.operator == Operator::Par => {
+        (SuffixHead::Turn(d, x), SuffixHead::Pair(y)) if d.operator == Operator::Par => {
             Some(Premises::One(Rule::S1, x, y[d.side.index()]))
         }
-        (Head::Pair(x), Head::Turn(d, y)) if d.operator == Operator::Par => {
+        (SuffixHead::Pair(x), SuffixHead::Turn(d, y)) if d.operator == Operator::Par => {
             Some(Premises::One(Rule::S2, x[d.side.index()], y))
         }
         _ => None,
     }
 }
 
-fn opposite(operator: Operator, first: Head, second: Head) -> bool {
-    matches!((first, second), (Head::Turn(d, _), Head::Turn(e, _))
+fn opposite(operator: Operator, first: SuffixHead, second: SuffixHead) -> bool {
+    matches!((first, second), (SuffixHead::Turn(d, _), SuffixHead::Turn(e, _))
         if d.operator == operator && e.operator == operator && d.side != e.side)
 }
 
-fn connected(first: Head, second: Head) -> Option<Premises> {
+fn connected(first: SuffixHead, second: SuffixHead) -> Option<Premises> {
     match (first, second) {
-        (Head::Prefix, _) => Some(Premises::None(Rule::A1)),
-        (_, Head::Prefix) => Some(Premises::None(Rule::A2)),
+        (SuffixHead::Prefix, _) => Some(Premises::None(Rule::A1)),
+        (_, SuffixHead::Prefix) => Some(Premises::None(Rule::A2)),
         _ if opposite(Operator::Sum, first, second) => Some(Premises::None(Rule::C2)),
         _ if opposite(Operator::Par, first, second) => Some(Premises::None(Rule::P2)),
-        (Head::Pair(x), Head::Pair(y)) => Some(Premises::Two(&[[Connected; 2]], x, y)),
+        (SuffixHead::Pair(x), SuffixHead::Pair(y)) => Some(Premises::Two(&[[Connected; 2]], x, y)),
         _ => congruence(first, second),
     }
 }
 
-fn dependent(first: Head, second: Head, same_key: bool) -> Option<Premises> {
+fn dependent(first: SuffixHead, second: SuffixHead, same_key: bool) -> Option<Premises> {
     match (first, second) {
-        (Head::Prefix, _) => Some(Premises::None(Rule::A1)),
-        (_, Head::Prefix) => Some(Premises::None(Rule::A2)),
+        (SuffixHead::Prefix, _) => Some(Premises::None(Rule::A1)),
+        (_, SuffixHead::Prefix) => Some(Premises::None(Rule::A2)),
         _ if opposite(Operator::Sum, first, second) => Some(Premises::None(Rule::C2)),
         _ if opposite(Operator::Par, first, second) && same_key => Some(Premises::None(Rule::P2k)),
-        (Head::Pair(x), Head::Pair(y)) => Some(Premises::Two(&[[Dependent, Connected], [Connected, Dependent]], x, y)),
+        (SuffixHead::Pair(x), SuffixHead::Pair(y)) => {
+            Some(Premises::Two(&[[Dependent, Connected], [Connected, Dependent]], x, y))
+        }
         _ => congruence(first, second),
     }
 }
 
-fn independent(first: Head, second: Head, same_key: bool) -> Option<Premises> {
+fn independent(first: SuffixHead, second: SuffixHead, same_key: bool) -> Option<Premises> {
     match (first, second) {
         _ if opposite(Operator::Par, first, second) && !same_key => Some(Premises::None(Rule::P2k)),
-        (Head::Pair(x), Head::Pair(y)) => Some(Premises::Two(&[[Independent; 2]], x, y)),
+        (SuffixHead::Pair(x), SuffixHead::Pair(y)) => Some(Premises::Two(&[[Independent; 2]], x, y)),
         _ => congruence(first, second),
     }
 }

@@ -14,7 +14,7 @@ pub(super) struct Suffix {
 
 /// The outermost constructor of a suffix.
 #[derive(Clone, Copy)]
-pub(super) enum Head {
+pub(super) enum SuffixHead {
     Prefix,
     Turn(Turn, Suffix),
     Pair([Suffix; 2]),
@@ -28,13 +28,13 @@ impl Suffix {
         }
     }
 
-    pub fn head(self, label: &CcsLabel) -> Head {
+    pub fn head(self, label: &CcsLabel) -> SuffixHead {
         match self.turns(label).first() {
-            Some(&turn) => Head::Turn(turn, Self { taken: self.taken + 1, ..self }),
+            Some(&turn) => SuffixHead::Turn(turn, Self { taken: self.taken + 1, ..self }),
             None if self.branch.is_none() && label.branches.is_some() => {
-                Head::Pair(Side::BOTH.map(|side| Self { branch: Some(side), taken: 0 }))
+                SuffixHead::Pair(Side::BOTH.map(|side| Self { branch: Some(side), taken: 0 }))
             }
-            None => Head::Prefix,
+            None => SuffixHead::Prefix,
         }
     }
 

@@ -12,7 +12,7 @@ use rustc_hash::FxHashMap;
 use super::firing::Firing;
 use super::label::{CcsLabel, ProofLabel};
 use super::path::Path;
-use super::transition::{Direction, Source, Step, Transition};
+use super::transition::{Direction, PathStep, Transition, TransitionSource};
 use crate::term::net::NodeId;
 use crate::term::process::Process;
 
@@ -147,7 +147,7 @@ impl Process {
         }
         let effects = order.entries.into_iter().zip(is_effect).rev().filter(|(_, is_effect)| *is_effect);
         let undos =
-            effects.map(|(entry, _)| Step { firing: entry.firing, key: entry.key, direction: Direction::Backward });
+            effects.map(|(entry, _)| PathStep { firing: entry.firing, key: entry.key, direction: Direction::Backward });
         Ok(Path::of_steps(self.clone(), undos.collect()))
     }
 
@@ -182,7 +182,7 @@ impl Process {
     }
 
     pub(crate) fn transition(&self, firing: Firing, key: &Key, direction: Direction) -> Transition {
-        Transition { source: Source::Held(self.clone()), firing, key: key.clone(), direction }
+        Transition { source: TransitionSource::Held(self.clone()), firing, key: key.clone(), direction }
     }
 
     pub(crate) fn enabled(&self) -> Vec<NodeId> {

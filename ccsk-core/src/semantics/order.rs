@@ -21,12 +21,12 @@ use crate::term::process::Process;
 #[derive(Clone, Debug)]
 pub struct KeyOrder {
     /// Causes come before their effects.
-    pub(crate) entries: Vec<Entry>,
+    pub(crate) entries: Vec<OrderedKey>,
     places: FxHashMap<Key, usize>,
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct Entry {
+pub(crate) struct OrderedKey {
     pub key: Key,
     pub firing: Firing,
     /// The entries that guard its prefixes, in ascending order.
@@ -52,7 +52,7 @@ impl Process {
                 guards.order();
                 guards.dedup();
                 order.places.insert(key.clone(), order.entries.len());
-                order.entries.push(Entry { key: key.clone(), firing: firing_of[key], guards });
+                order.entries.push(OrderedKey { key: key.clone(), firing: firing_of[key], guards });
             }
         }
         order
@@ -65,7 +65,7 @@ impl Process {
     }
 
     /// The process with only some of its events, and their causes.
-    pub(crate) fn with_past_of(&self, is_kept: impl Fn(&Entry) -> bool) -> Self {
+    pub(crate) fn with_past_of(&self, is_kept: impl Fn(&OrderedKey) -> bool) -> Self {
         let order = self.key_order();
         let needed = order.with_causes(is_kept);
         let is_needed = |key: &Key| order.place(key).is_some_and(|place| needed.contains(place));
@@ -80,7 +80,7 @@ impl Process {
 
 impl KeyOrder {
     /// The places of some entries, and of their causes.
-    pub(crate) fn with_causes(&self, is_kept: impl Fn(&Entry) -> bool) -> FixedBitSet {
+    pub(crate) fn with_causes(&self, is_kept: impl Fn(&OrderedKey) -> bool) -> FixedBitSet {
         let mut needed = FixedBitSet::with_capacity(self.entries.len());
         for (place, entry) in self.entries.iter().enumerate().rev() {
             if needed.contains(place) || is_kept(entry) {

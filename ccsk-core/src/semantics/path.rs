@@ -8,7 +8,7 @@ use ccsk_syntax::notation::glyph::{Notation, spell};
 use rustc_hash::FxHashMap;
 
 use super::firing::Firing;
-use super::transition::{Direction, History, Source, Step, Transition};
+use super::transition::{Direction, History, PathStep, Transition, TransitionSource};
 use crate::term::net::NodeId;
 use crate::term::process::Process;
 use crate::term::tree::Tree;
@@ -64,10 +64,10 @@ impl std::fmt::Display for Path {
 
 impl Path {
     /// For steps that can be made from a process, on its tree as it is.
-    pub(crate) fn of_steps(source: Process, steps: Vec<Step>) -> Self {
+    pub(crate) fn of_steps(source: Process, steps: Vec<PathStep>) -> Self {
         let history = Arc::new(History { start: source.clone(), steps });
-        let transition = |(steps, Step { firing, key, direction }): (usize, Step)| Transition {
-            source: Source::After { history: history.clone(), steps },
+        let transition = |(steps, PathStep { firing, key, direction }): (usize, PathStep)| Transition {
+            source: TransitionSource::After { history: history.clone(), steps },
             firing,
             key,
             direction,
@@ -95,7 +95,7 @@ impl Path {
             let prefixes = moved(next.tree(), next.firing.parts().collect());
             let firing = Firing { first: prefixes[0], second: prefixes.get(1).copied() };
             let key = keys.get(&next.key).unwrap_or(&next.key).clone();
-            steps.push(Step { firing, key, direction: next.direction });
+            steps.push(PathStep { firing, key, direction: next.direction });
         }
         let (fired, old_keys): (Vec<NodeId>, Vec<Key>) = self.source.fired().iter().cloned().unzip();
         Self::of_steps(end.with_keys(moved(self.source.tree(), fired).into_iter().zip(old_keys)), steps)
@@ -196,7 +196,8 @@ impl Process {
     /// A forward path from the origin to this process.
     pub fn rooted_path(&self) -> Path {
         let events = self.key_order().entries.into_iter();
-        let steps = events.map(|entry| Step { firing: entry.firing, key: entry.key, direction: Direction::Forward });
+        let steps =
+            events.map(|entry| PathStep { firing: entry.firing, key: entry.key, direction: Direction::Forward });
         Path::of_steps(self.origin(), steps.collect())
     }
 }

@@ -52,7 +52,7 @@ impl std::fmt::Display for Direction {
 /// ```
 #[derive(Clone)]
 pub struct Transition {
-    pub(super) source: Source,
+    pub(super) source: TransitionSource,
     pub(crate) firing: Firing,
     pub(crate) key: Key,
     pub(crate) direction: Direction,
@@ -60,14 +60,14 @@ pub struct Transition {
 
 /// The transitions of a long path share their record, and each builds its source when it is asked.
 #[derive(Clone)]
-pub(super) enum Source {
+pub(super) enum TransitionSource {
     Held(Process),
     After { history: Arc<History>, steps: usize },
 }
 
 /// A transition without its source.
 #[derive(Clone)]
-pub(crate) struct Step {
+pub(crate) struct PathStep {
     pub firing: Firing,
     pub key: Key,
     pub direction: Direction,
@@ -76,13 +76,13 @@ pub(crate) struct Step {
 /// Steps from a process whose tree holds all the prefixes that they fire.
 pub(super) struct History {
     pub start: Process,
-    pub steps: Vec<Step>,
+    pub steps: Vec<PathStep>,
 }
 
 impl History {
     fn after(&self, steps: usize) -> Process {
         let mut keys: FxHashMap<NodeId, &Key> = self.start.fired().iter().map(|(node, key)| (*node, key)).collect();
-        for Step { firing, key, direction } in &self.steps[..steps] {
+        for PathStep { firing, key, direction } in &self.steps[..steps] {
             for prefix in firing.parts() {
                 match direction {
                     Direction::Forward => keys.insert(prefix, key),
@@ -98,16 +98,16 @@ impl Transition {
     /// The process before.
     pub fn source(&self) -> Process {
         match &self.source {
-            Source::Held(source) => source.clone(),
-            Source::After { history, steps } => history.after(*steps),
+            TransitionSource::Held(source) => source.clone(),
+            TransitionSource::After { history, steps } => history.after(*steps),
         }
     }
 
     /// The tree of the source, which is at hand even where the source is not.
     pub(crate) fn tree(&self) -> &Tree {
         match &self.source {
-            Source::Held(source) => source.tree(),
-            Source::After { history, .. } => history.start.tree(),
+            TransitionSource::Held(source) => source.tree(),
+            TransitionSource::After { history, .. } => history.start.tree(),
         }
     }
 
@@ -154,14 +154,14 @@ impl Transition {
     pub fn inverse(&self) -> Self {
         let key = self.key.clone();
         let direction = self.direction.inverse();
-        if let Source::After { history, steps } = &self.source {
+        if let TransitionSource::After { history, steps } = &self.source {
             // This is the next step of the history, or else the inverse of the last.
             let is_as_recorded = history.steps.get(*steps).is_some_and(|next| {
                 (next.firing, &next.key, next.direction) == (self.firing, &self.key, self.direction)
             });
             let steps = if is_as_recorded { steps + 1 } else { steps - 1 };
             return Self {
-                source: Source::After { history: history.clone(), steps },
+                source: TransitionSource::After { history: history.clone(), steps },
                 firing: self.firing,
                 key,
                 direction,

@@ -27,7 +27,7 @@ enum Reason {
 }
 
 /// One round of a loop, seen from the process at its end.
-struct Round<'r> {
+struct WaitingRound<'r> {
     end: &'r Process,
     origin: Process,
     components: Vec<NodeId>,
@@ -54,7 +54,8 @@ impl Process {
         let events: Vec<Firing> = cycle.iter().filter_map(|next| firings.get(next.key()).copied()).collect();
         let times =
             events.iter().zip(0..).flat_map(|(event, time)| event.parts().map(move |prefix| (prefix, time))).collect();
-        let round = Round { end: self, origin: self.origin(), components: self.components(), events, times, length };
+        let round =
+            WaitingRound { end: self, origin: self.origin(), components: self.components(), events, times, length };
         let waiting = self.enabled().into_iter().filter(|prefix| round.enabled_from(*prefix) == 0);
         let mut lines: Vec<(Reason, String)> = waiting.map(|prefix| round.why(prefix)).collect();
         lines.order_by(|one, other| one.0.cmp(&other.0));
@@ -69,7 +70,7 @@ impl Process {
     }
 }
 
-impl Round<'_> {
+impl WaitingRound<'_> {
     /// The first state of the round in which a prefix is enabled.
     fn enabled_from(&self, prefix: NodeId) -> usize {
         self.end.net().guard(prefix).and_then(|guard| self.times.get(&guard)).map_or(0, |time| time + 1)

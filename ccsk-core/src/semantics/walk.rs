@@ -9,7 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::firing::{Firing, Remainder};
 use super::path::Path;
-use super::transition::{Direction, Step};
+use super::transition::{Direction, PathStep};
 use crate::limits::{Meter, Metered};
 use crate::term::net::NodeId;
 use crate::term::piece::Piece;
@@ -208,7 +208,7 @@ impl Walker {
             fired.chain(firings.iter().flat_map(|firing| firing.parts())).map(|spot| (spot, NodeId::ROOT)).collect();
         let tree = self.unfolded_under(&mut nodes, meter)?;
         let keys = self.start.fired().iter().map(|(node, key)| (nodes[&own(*node)], key.clone())).collect();
-        let step = |(firing, key): (Firing<Spot>, _)| Step {
+        let step = |(firing, key): (Firing<Spot>, _)| PathStep {
             firing: firing.map(|spot| nodes[&spot]),
             key,
             direction: Direction::Forward,

@@ -26,7 +26,7 @@ pub(crate) struct Body {
 }
 
 /// A subterm that is still to be written, and what is above it.
-struct Place {
+struct BodyPlace {
     state: State,
     is_guarded: bool,
     restrictions: Vec<MapId>,
@@ -36,7 +36,7 @@ impl Machine {
     /// `None` if the state is relabelled as a whole, or if its loops go on through channels that it restricts.
     pub fn body(&self, root: State, meter: &mut Meter) -> Metered<Option<Body>> {
         let mut body = Body { pieces: Vec::new(), holes: Vec::new() };
-        let mut open = vec![Place { state: root, is_guarded: false, restrictions: Vec::new() }];
+        let mut open = vec![BodyPlace { state: root, is_guarded: false, restrictions: Vec::new() }];
         while let Some(place) = open.pop() {
             meter.work(64)?;
             let state = place.state;
@@ -50,20 +50,20 @@ impl Machine {
                 return Ok(None);
             }
             self.spell_head(state, &mut body.pieces);
-            let Place { mut is_guarded, mut restrictions, .. } = place;
+            let BodyPlace { mut is_guarded, mut restrictions, .. } = place;
             match self.head(state) {
                 Head::Prefix(_) => is_guarded = true,
                 Head::Group(map) if map != MapId::IDENTITY => restrictions.push(map),
                 _ => {}
             }
-            let below = |&state: &State| Place { state, is_guarded, restrictions: restrictions.clone() };
+            let below = |&state: &State| BodyPlace { state, is_guarded, restrictions: restrictions.clone() };
             open.extend(self.operands(state).iter().rev().map(below));
         }
         Ok(Some(body))
     }
 
     /// A group is opened even under a prefix, so that `τ.(A | B)` has the holes of `x.A | 'x.B`.
-    fn is_hole(&self, place: &Place, meter: &mut Meter) -> Metered<bool> {
+    fn is_hole(&self, place: &BodyPlace, meter: &mut Meter) -> Metered<bool> {
         if place.restrictions.iter().any(|map| self.is_affected(place.state, *map)) {
             return Ok(false);
         }
@@ -98,7 +98,7 @@ impl Machine {
     /// Whether a restriction may block some move of an operand.
     fn is_affected(&self, operand: State, restriction: MapId) -> bool {
         let is_blocked = |port: &u32| self.maps.apply(restriction, Port(*port)).is_none();
-        self.facts(operand).sort.is_none_or(|sort| self.sets.get(sort).iter().any(is_blocked))
+        self.summary(operand).sort.is_none_or(|sort| self.sets.get(sort).iter().any(is_blocked))
     }
 }
 

@@ -142,7 +142,7 @@ impl Machine {
 
     pub fn is_thread(&mut self, state: State) -> bool {
         self.learn(state);
-        self.facts(state).is_thread
+        self.summary(state).is_thread
     }
 
     /// The tag of each thread of a tagged state.
@@ -187,7 +187,7 @@ impl Machine {
                 _ => open.extend(
                     self.operands(state)
                         .iter()
-                        .map(|operand| (*operand, scatter(context ^ self.facts(*operand).shape))),
+                        .map(|operand| (*operand, scatter(context ^ self.summary(*operand).shape))),
                 ),
             }
         }

@@ -12,7 +12,7 @@ use rustc_hash::FxHashMap;
 use super::causes::Tracking;
 use super::listed::ListedGraph;
 use super::machine::{Head, Machine, State};
-use super::past::Event;
+use super::past::TentativeEvent;
 use super::sets::{MapId, SetId};
 use crate::limits::{Meter, Metered};
 use crate::stress::Threshold;
@@ -57,7 +57,7 @@ struct Reading<'r, 'c> {
     columns: Option<Columns<'c>>,
     marks: &'r Marks,
     /// The fired prefixes that leave a memory.
-    tentative: &'r BTreeMap<NodeId, Event>,
+    tentative: &'r BTreeMap<NodeId, TentativeEvent>,
     /// Prefixes of definitions, with the places of their continuations.
     untied: Vec<(State, Place)>,
 }
@@ -79,7 +79,7 @@ impl Above {
     }
 }
 
-enum Task {
+enum LoadTask {
     Visit(Place, Above),
     /// These take the states from a place on in the list of results.
     Group(MapId, usize),
@@ -89,18 +89,18 @@ enum Task {
     Body(DefinitionId),
     Name(DefinitionId),
     Tag(Option<NodeId>),
-    Memory(Event),
+    Memory(TentativeEvent),
 }
 
 impl Machine {
     /// What is left of a process to run. The machine must have been made for one with the same origin.
     pub fn load(&mut self, process: &Process, meter: &mut Meter) -> Metered<State> {
-        self.load_with(process, Task::Visit(Place(0), Above::Nothing), None, meter)
+        self.load_with(process, LoadTask::Visit(Place(0), Above::Nothing), None, meter)
     }
 
     /// The subterm at a place in a process or in its definitions, where nothing has fired.
     pub(super) fn load_at(&mut self, process: &Process, place: Place, meter: &mut Meter) -> Metered<State> {
-        self.load_with(process, Task::Visit(place, Above::Past), None, meter)
+        self.load_with(process, LoadTask::Visit(place, Above::Past), None, meter)
     }
 
     /// The map of a relabelling.
@@ -124,7 +124,7 @@ impl Machine {
             tentative.extend(
                 column(key)
                     .into_iter()
-                    .flat_map(|column| firing.parts().map(move |node| (node, Event { column, port }))),
+                    .flat_map(|column| firing.parts().map(move |node| (node, TentativeEvent { column, port }))),
             );
         }
         if tentative.is_empty() {
@@ -152,7 +152,7 @@ impl Machine {
         process: &Process,
         tracking: Tracking,
         column: impl Fn(&Key) -> Option<u32>,
-        (marks, tentative): (&Marks, &BTreeMap<NodeId, Event>),
+        (marks, tentative): (&Marks, &BTreeMap<NodeId, TentativeEvent>),
         meter: &mut Meter,
     ) -> Metered<State> {
         let order = process.key_order();
@@ -172,11 +172,11 @@ impl Machine {
             causes.ones().filter_map(|place| column(&order.entries[place].key)).collect()
         };
         let state = if marks.is_empty() && tentative.is_empty() {
-            self.load_with(process, Task::Visit(Place(0), Above::Nothing), Some(&mut columns), meter)
+            self.load_with(process, LoadTask::Visit(Place(0), Above::Nothing), Some(&mut columns), meter)
         } else {
             self.read(
                 process,
-                Task::Visit(Place(0), Above::Nothing),
+                LoadTask::Visit(Place(0), Above::Nothing),
                 &mut Reading {
                     known: &mut FxHashMap::default(),
                     columns: Some(&mut columns),
@@ -193,7 +193,7 @@ impl Machine {
     fn load_with(
         &mut self,
         process: &Process,
-        first: Task,
+        first: LoadTask,
         columns: Option<Columns<'_>>,
         meter: &mut Meter,
     ) -> Metered<State> {
@@ -223,10 +223,10 @@ impl Machine {
             untied: Vec::new(),
         };
         for call in process.tree().calls() {
-            self.read(process, Task::Visit(call.into(), Above::Past), reading, meter)?;
+            self.read(process, LoadTask::Visit(call.into(), Above::Past), reading, meter)?;
         }
         while let Some((prefix, place)) = reading.untied.pop() {
-            let then = self.read(process, Task::Visit(place, Above::Past), reading, meter)?;
+            let then = self.read(process, LoadTask::Visit(place, Above::Past), reading, meter)?;
             self.tie(prefix, then);
         }
         Ok(())
@@ -235,7 +235,7 @@ impl Machine {
     fn read(
         &mut self,
         process: &Process,
-        first: Task,
+        first: LoadTask,
         reading: &mut Reading<'_, '_>,
         meter: &mut Meter,
     ) -> Metered<State> {
@@ -262,41 +262,41 @@ impl Machine {
             self.pay_if_due(meter)?;
             let last = done.last().copied().unwrap_or(State::NIL);
             let (start, state) = match task {
-                Task::Group(map, start) => (start, self.group(map, done[start..].iter().copied())),
-                Task::Sum(start) => (start, self.sum(done[start..].iter().copied())),
-                Task::Prefix(port, place) => {
+                LoadTask::Group(map, start) => (start, self.group(map, done[start..].iter().copied())),
+                LoadTask::Sum(start) => (start, self.sum(done[start..].iter().copied())),
+                LoadTask::Prefix(port, place) => {
                     (done.len() - 1, *known.entry(place).insert_entry(self.prefix(port, last)).get())
                 }
-                Task::Tag(guard) => {
+                LoadTask::Tag(guard) => {
                     let tag = match guard.zip(columns.as_mut()) {
                         Some((guard, columns)) if last != State::NIL => self.sets.of(columns(guard)),
                         _ => SetId::EMPTY,
                     };
                     (done.len() - 1, self.retagged(last, |_, _| Some(tag)))
                 }
-                Task::Memory(event) => {
+                LoadTask::Memory(event) => {
                     let Head::Tagged(causes) = self.head(last) else { unreachable!("a prefix has just been tagged") };
                     (done.len() - 1, self.remembered(self.operands(last)[0], causes, event))
                 }
-                Task::Body(id) => {
+                LoadTask::Body(id) => {
                     self.sources.bodies.insert((source, id), last);
-                    tasks.push(Task::Name(id));
+                    tasks.push(LoadTask::Name(id));
                     continue;
                 }
-                Task::Name(id) => {
+                LoadTask::Name(id) => {
                     if last != State::NIL {
                         self.names.entry(last).or_insert_with(|| tree.definitions.name(id).into());
                     }
                     continue;
                 }
-                Task::Visit(place, above @ (Above::Nothing | Above::Fired(_))) if !has_keys(place) => {
+                LoadTask::Visit(place, above @ (Above::Nothing | Above::Fired(_))) if !has_keys(place) => {
                     if columns.is_some() {
-                        tasks.push(Task::Tag(above.prefix()));
+                        tasks.push(LoadTask::Tag(above.prefix()));
                     }
-                    tasks.push(Task::Visit(place, Above::Past));
+                    tasks.push(LoadTask::Visit(place, Above::Past));
                     continue;
                 }
-                Task::Visit(place, guard) => {
+                LoadTask::Visit(place, guard) => {
                     let name =
                         tree.node_at(place).map_or_else(|| tree.piece_at(place).local(), |node| tree.name_at(node));
                     let name = if guard == Above::Past && !self.is_raw { name } else { None };
@@ -304,7 +304,7 @@ impl Machine {
                         done.push(listed);
                         continue;
                     }
-                    tasks.extend(name.map(Task::Name));
+                    tasks.extend(name.map(LoadTask::Name));
                     let inner = Place(place.0 + 1);
                     match tree.piece_at(place) {
                         Piece::Local(id) => match self.sources.bodies.get(&(source, id)) {
@@ -312,17 +312,17 @@ impl Machine {
                             None => {
                                 let can_read = self.is_raw || !tree.definitions.definition(id).is_recursive;
                                 assert!(can_read, "a machine reads only the loops that it was made for");
-                                tasks.extend([Task::Body(id), Task::Visit(tree.body_of(id), Above::Past)])
+                                tasks.extend([LoadTask::Body(id), LoadTask::Visit(tree.body_of(id), Above::Past)])
                             }
                         },
                         Piece::Prefix(..) if guard != Above::Past => {
                             if let Some(event) = tentative.get(&NodeId(place.0)) {
-                                let both = Task::Group(MapId::IDENTITY, done.len());
-                                let tag = Task::Tag(guard.prefix());
-                                tasks.extend([both, Task::Visit(inner, Above::Fired(NodeId(place.0)))]);
-                                tasks.extend([Task::Memory(*event), tag, Task::Visit(place, Above::Past)]);
+                                let both = LoadTask::Group(MapId::IDENTITY, done.len());
+                                let tag = LoadTask::Tag(guard.prefix());
+                                tasks.extend([both, LoadTask::Visit(inner, Above::Fired(NodeId(place.0)))]);
+                                tasks.extend([LoadTask::Memory(*event), tag, LoadTask::Visit(place, Above::Past)]);
                             } else {
-                                tasks.push(Task::Visit(inner, Above::Fired(NodeId(place.0))));
+                                tasks.push(LoadTask::Visit(inner, Above::Fired(NodeId(place.0))));
                             }
                         }
                         Piece::Prefix(action, _) => {
@@ -337,8 +337,8 @@ impl Machine {
                                     [port]
                                         .into_iter()
                                         .chain(mark)
-                                        .map(|port| Task::Prefix(port, place))
-                                        .chain([Task::Visit(inner, Above::Past)]),
+                                        .map(|port| LoadTask::Prefix(port, place))
+                                        .chain([LoadTask::Visit(inner, Above::Past)]),
                                 );
                             } else {
                                 done.push(self.open_prefix(port, None));
@@ -349,13 +349,13 @@ impl Machine {
                             .extend(
                                 tree.operands(place)
                                     .find(|operand| has_keys(*operand))
-                                    .map(|chosen| Task::Visit(chosen, guard)),
+                                    .map(|chosen| LoadTask::Visit(chosen, guard)),
                             ),
                         infix @ Piece::Infix(operator) => {
                             tasks.push(if operator == Operator::Sum {
-                                Task::Sum(done.len())
+                                LoadTask::Sum(done.len())
                             } else {
-                                Task::Group(MapId::IDENTITY, done.len())
+                                LoadTask::Group(MapId::IDENTITY, done.len())
                             });
                             // One long chain is one operator, or its beginnings would take quadratic space.
                             let mut open = vec![place];
@@ -363,7 +363,7 @@ impl Machine {
                                 if tree.piece_at(next).is_like(&infix) {
                                     open.extend(tree.operands(next))
                                 } else {
-                                    tasks.push(Task::Visit(next, guard))
+                                    tasks.push(LoadTask::Visit(next, guard))
                                 }
                             }
                         }
@@ -375,14 +375,14 @@ impl Machine {
                                 inner.0 += 1;
                             }
                             tasks.extend([
-                                Task::Group(self.maps.restricting(ports), done.len()),
-                                Task::Visit(inner, guard),
+                                LoadTask::Group(self.maps.restricting(ports), done.len()),
+                                LoadTask::Visit(inner, guard),
                             ]);
                         }
                         Piece::Relabel(relabelling) => {
                             tasks.extend([
-                                Task::Group(self.relabelling(&relabelling), done.len()),
-                                Task::Visit(inner, guard),
+                                LoadTask::Group(self.relabelling(&relabelling), done.len()),
+                                LoadTask::Visit(inner, guard),
                             ]);
                         }
                         _ => done.push(State::NIL),

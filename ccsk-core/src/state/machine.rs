@@ -58,7 +58,7 @@ pub(super) const MOST_PORTS: Threshold = Threshold { usual: 512, tiny: 2 };
 
 /// What is known of a state once it is an operand. Both sets may be too large, never too small.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) struct Facts {
+pub(super) struct Summary {
     /// The visible ports of its moves, now or later.
     pub sort: Ports,
     /// The ports of its moves now.
@@ -73,7 +73,7 @@ pub(super) struct Facts {
     pub remembers: bool,
 }
 
-impl Facts {
+impl Summary {
     fn of_thread(sort: Ports, initials: Ports, identity: u64) -> Self {
         Self { sort, initials, shape: scatter(identity), is_thread: true, is_pinned: false, remembers: false }
     }
@@ -82,9 +82,9 @@ impl Facts {
 const NONE: u32 = u32::MAX;
 
 #[derive(Clone, Copy)]
-struct Slot {
+struct TermRecord {
     normal: State,
-    facts: u32,
+    summary: u32,
     moves: u32,
 }
 
@@ -95,8 +95,8 @@ pub(crate) struct Machine {
     pub maps: Maps,
     /// Two words for the head, and then the operands.
     rows: Interner<State>,
-    slots: Vec<Slot>,
-    facts: Vec<Facts>,
+    slots: Vec<TermRecord>,
+    summaries: Vec<Summary>,
     move_lists: Vec<Range<u32>>,
     pub(super) moves: Vec<Move>,
     pub(super) names: FxHashMap<State, Arc<str>>,
@@ -117,7 +117,7 @@ impl Default for Machine {
             maps: Maps::default(),
             rows: Interner::default(),
             slots: Vec::new(),
-            facts: Vec::new(),
+            summaries: Vec::new(),
             move_lists: Vec::new(),
             moves: Vec::new(),
             names: FxHashMap::default(),
@@ -187,7 +187,7 @@ impl Machine {
             + self.sets.bytes()
             + self.maps.bytes()
             + size_of_val(&self.slots[..])
-            + size_of_val(&self.facts[..])
+            + size_of_val(&self.summaries[..])
             + size_of_val(&self.moves[..])
             + size_of_val(&self.move_lists[..]);
         meter.keep(bytes - std::mem::replace(&mut self.paid_bytes, bytes))?;
@@ -212,7 +212,7 @@ impl Machine {
         self.owed_work += 12 + row.len() / 2;
         let (number, is_new) = self.rows.intern(row);
         if is_new {
-            self.slots.push(Slot { normal: State::new(number), facts: NONE, moves: NONE });
+            self.slots.push(TermRecord { normal: State::new(number), summary: NONE, moves: NONE });
         }
         (self.slots[number].normal, is_new)
     }
@@ -245,9 +245,9 @@ impl Machine {
     pub(super) fn open_prefix(&mut self, port: Port, sort: Ports) -> State {
         let [kind, data] = words(Head::Prefix(port));
         let state = State::new(self.rows.append(&[kind, data, State::NIL]));
-        self.slots.push(Slot { normal: state, facts: self.facts.len() as u32, moves: NONE });
+        self.slots.push(TermRecord { normal: state, summary: self.summaries.len() as u32, moves: NONE });
         let initials = Some(self.sets.of(vec![port.0]));
-        self.facts.push(Facts::of_thread(sort, initials, state.0.into()));
+        self.summaries.push(Summary::of_thread(sort, initials, state.0.into()));
         self.owed_work += 16;
         state
     }
@@ -290,55 +290,57 @@ impl Machine {
 
     /// For an operand, or a state that has been through `learn`.
     #[inline]
-    pub(super) fn facts(&self, state: State) -> Facts {
-        self.facts[self.slots[state.index()].facts as usize]
+    pub(super) fn summary(&self, state: State) -> Summary {
+        self.summaries[self.slots[state.index()].summary as usize]
     }
 
-    /// Works out the facts of a state. Those of its operands are known.
+    /// Works out the summary of a state. Those of its operands are known.
     #[inline]
     pub(super) fn learn(&mut self, state: State) {
-        if self.slots[state.index()].facts == NONE && !self.is_raw {
-            let facts = self.derive(state);
-            self.slots[state.index()].facts = self.facts.len() as u32;
-            self.facts.push(facts);
+        if self.slots[state.index()].summary == NONE && !self.is_raw {
+            let summary = self.derive(state);
+            self.slots[state.index()].summary = self.summaries.len() as u32;
+            self.summaries.push(summary);
         }
     }
 
     /// The visible ports of a state's moves, now or later, unless there are very many.
     pub fn sort(&mut self, state: State) -> Ports {
         self.learn(state);
-        self.facts(state).sort
+        self.summary(state).sort
     }
 
-    fn derive(&mut self, state: State) -> Facts {
+    fn derive(&mut self, state: State) -> Summary {
         let head = self.head(state);
-        let operands = self.operands(state).iter().map(|each| self.facts(*each)).collect::<Vec<_>>();
+        let operands = self.operands(state).iter().map(|each| self.summary(*each)).collect::<Vec<_>>();
         let shape = |salt: u64| scatter(operands.iter().map(|each| scatter(each.shape)).fold(salt, u64::wrapping_add));
         let map = match head {
-            Head::Tagged(tag) => return Facts { is_thread: false, is_pinned: self.sets.has(tag, NEW), ..operands[0] },
+            Head::Tagged(tag) => {
+                return Summary { is_thread: false, is_pinned: self.sets.has(tag, NEW), ..operands[0] };
+            }
             Head::Prefix(port) => {
                 let sort =
                     operands[0].sort.map(|sort| if port == Port::TAU { sort } else { self.sets.with(sort, port.0) });
                 let sort = sort.filter(|sort| self.sets.get(*sort).len() <= MOST_PORTS.get());
                 let initials = Some(self.sets.of(vec![port.0]));
-                return Facts { shape: shape(u64::from(port.0) << 2), ..Facts::of_thread(sort, initials, 0) };
+                return Summary { shape: shape(u64::from(port.0) << 2), ..Summary::of_thread(sort, initials, 0) };
             }
             Head::Memory(_) => {
-                return Facts {
+                return Summary {
                     remembers: true,
-                    ..Facts::of_thread(operands[0].sort, Some(SetId::EMPTY), state.0.into())
+                    ..Summary::of_thread(operands[0].sort, Some(SetId::EMPTY), state.0.into())
                 };
             }
             Head::Listed(graph, id) => {
                 let graph = &self.sources.listed[graph as usize];
                 let sort = graph.sort;
                 let initials = Some(self.sets.of(graph.moves(id).map(|(port, _)| port.0).collect()));
-                return Facts::of_thread(sort, initials, state.0.into());
+                return Summary::of_thread(sort, initials, state.0.into());
             }
             Head::Sum => MapId::IDENTITY,
             Head::Group(map) => map,
         };
-        let mut gather = |select: fn(&Facts) -> Ports, now: bool| {
+        let mut gather = |select: fn(&Summary) -> Ports, now: bool| {
             let mut ports = Vec::new();
             let mut sets = operands.iter().map(select).collect::<Option<Vec<SetId>>>()?;
             sets.order();
@@ -356,12 +358,12 @@ impl Machine {
             shown.dedup();
             (shown.len() <= MOST_PORTS.get()).then(|| self.sets.of(shown))
         };
-        let sort = gather(|facts| facts.sort, false);
-        let initials = gather(|facts| facts.initials, true);
+        let sort = gather(|summary| summary.sort, false);
+        let initials = gather(|summary| summary.initials, true);
         let is_thread = head == Head::Sum && operands.iter().all(|each| each.is_thread);
         let shape = shape(u64::from(map.0) << 2 | if head == Head::Sum { 1 } else { 2 });
         let is_pinned = operands.iter().any(|each| each.is_pinned);
         let remembers = operands.iter().any(|each| each.remembers);
-        Facts { sort, initials, shape, is_thread, is_pinned, remembers }
+        Summary { sort, initials, shape, is_thread, is_pinned, remembers }
     }
 }

@@ -182,10 +182,10 @@ impl Machine {
         }
         let mut search = || {
             for (at, &component) in (0..).zip(components) {
-                let facts = self.facts(component);
-                let initials = self.sets.get(facts.initials?);
+                let summary = self.summary(component);
+                let initials = self.sets.get(summary.initials?);
                 work += 2 + initials.len();
-                if facts.is_pinned || facts.remembers {
+                if summary.is_pinned || summary.remembers {
                     scratch.wake(at);
                 }
                 for &port in initials {
@@ -196,7 +196,7 @@ impl Machine {
                 }
             }
             while let Some(at) = scratch.open.pop() {
-                let sort = self.sets.get(self.facts(components[at as usize]).sort?);
+                let sort = self.sets.get(self.summary(components[at as usize]).sort?);
                 work += sort.len();
                 for &port in sort {
                     if !std::mem::replace(&mut scratch.port(port).is_reached, true) {

@@ -12,7 +12,7 @@ use rustc_hash::FxHashMap;
 
 use super::machine::{Head, Machine, State};
 use super::sets::SetId;
-use super::threads::Layout;
+use super::threads::ThreadLayout;
 use super::transactions::LEFT_BEHIND;
 use crate::sorting::Sorting;
 use crate::term::net::Port;
@@ -24,7 +24,7 @@ const MEMORY_OF: u32 = LEFT_BEHIND / 2;
 pub(super) const LATEST: u32 = MEMORY_OF - 1;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) struct Event {
+pub(crate) struct TentativeEvent {
     pub column: u32,
     pub port: Port,
 }
@@ -38,36 +38,36 @@ pub(crate) enum Lumping {
     ByTransaction,
 }
 
-struct Thread {
+struct PastThread {
     /// For a memory, the thread that was consumed.
     term: State,
     /// For a memory, the event that consumed it.
-    event: Option<Event>,
+    event: Option<TentativeEvent>,
     /// In order.
     causes: Vec<u32>,
     /// The columns that a search has put on it.
     marks: Vec<u32>,
 }
 
-impl Thread {
+impl PastThread {
     fn has_cause(&self, column: u32) -> bool {
         self.causes.binary_search(&column).is_ok()
     }
 
-    fn visible_event(&self) -> Option<Event> {
+    fn visible_event(&self) -> Option<TentativeEvent> {
         self.event.filter(|event| event.port != Port::TAU)
     }
 }
 
 /// A state, taken apart.
 pub(crate) struct Past {
-    layout: Layout,
-    threads: Vec<Thread>,
+    layout: ThreadLayout,
+    threads: Vec<PastThread>,
 }
 
 impl Machine {
     /// The memory of a thread with some causes, which an event consumes.
-    pub(super) fn remembered(&mut self, thread: State, causes: SetId, event: Event) -> State {
+    pub(super) fn remembered(&mut self, thread: State, causes: SetId, event: TentativeEvent) -> State {
         let tag = self.sets.with(causes, MEMORY_OF + event.column);
         let memory = self.memory(event.port, thread);
         self.tagged(tag, memory)
@@ -94,17 +94,17 @@ impl Machine {
 
 impl Past {
     pub fn of(machine: &mut Machine, state: State) -> Self {
-        let (layout, tagged) = Layout::of(machine, state);
+        let (layout, tagged) = ThreadLayout::of(machine, state);
         let thread = |(term, tag): (State, SetId)| {
             let columns = machine.sets.get(tag);
             let (causes, rest) = columns.split_at(columns.partition_point(|column| *column < MEMORY_OF));
             let (term, event, marks) = match machine.head(term) {
                 Head::Memory(port) => {
-                    (machine.operands(term)[0], Some(Event { column: rest[0] - MEMORY_OF, port }), &[][..])
+                    (machine.operands(term)[0], Some(TentativeEvent { column: rest[0] - MEMORY_OF, port }), &[][..])
                 }
                 _ => (term, None, rest),
             };
-            Thread { term, event, causes: causes.to_vec(), marks: marks.to_vec() }
+            PastThread { term, event, causes: causes.to_vec(), marks: marks.to_vec() }
         };
         let past = Self { layout, threads: tagged.into_iter().map(thread).collect() };
         machine.owed_work += past.size();
@@ -122,8 +122,8 @@ impl Past {
     }
 
     /// The visible events, with causes before their effects.
-    pub fn events(&self) -> Vec<Event> {
-        let mut events: Vec<(usize, Event)> =
+    pub fn events(&self) -> Vec<TentativeEvent> {
+        let mut events: Vec<(usize, TentativeEvent)> =
             self.threads.iter().filter_map(|thread| Some((thread.causes.len(), thread.visible_event()?))).collect();
         events.order_by_key(|(causes, event)| (*causes, event.port));
         events.into_iter().map(|(_, event)| event).collect()
@@ -131,7 +131,7 @@ impl Past {
 
     /// Whether of any two visible events one causes the other.
     pub fn is_a_chain(&self) -> bool {
-        let mut memories: Vec<(Event, &Thread)> =
+        let mut memories: Vec<(TentativeEvent, &PastThread)> =
             self.threads.iter().filter_map(|thread| Some((thread.visible_event()?, thread))).collect();
         memories.order_by_key(|(_, memory)| memory.causes.len());
         memories.windows(2).all(|pair| pair[1].1.has_cause(pair[0].0.column))
@@ -140,7 +140,7 @@ impl Past {
     /// A visible event whose prefix has fired several times among its own causes.
     pub fn repeated(&self) -> Option<Port> {
         let memories = || self.threads.iter().filter_map(|thread| Some((thread.visible_event()?, thread)));
-        let rounds = |last: &Thread| {
+        let rounds = |last: &PastThread| {
             memories().filter(|(event, memory)| memory.term == last.term && last.has_cause(event.column)).count()
         };
         memories().find(|(_, memory)| rounds(memory) > 1).map(|(event, _)| event.port)
@@ -156,7 +156,7 @@ impl Past {
                 *holders.entry(*column).or_default() += 1;
             }
         }
-        let undo = |(event, memory): (Event, &Thread)| {
+        let undo = |(event, memory): (TentativeEvent, &PastThread)| {
             // A visible cause holds itself, so those that only this event holds are silent.
             let goes = |column: &u32| *column == event.column || (holders[column] == 1 && memory.has_cause(*column));
             let state = self.rebuilt(machine, &[], |thread| {
@@ -170,7 +170,7 @@ impl Past {
 
     /// The state in which some events, whose causes are among them, can never be undone. It is not yet tidy.
     pub fn committed(&self, machine: &mut Machine, is_committed: impl Fn(u32) -> bool) -> State {
-        let is_forgotten = |thread: &Thread| thread.event.is_some_and(|event| is_committed(event.column));
+        let is_forgotten = |thread: &PastThread| thread.event.is_some_and(|event| is_committed(event.column));
         let forgotten: Vec<usize> = (0..self.threads.len()).filter(|at| is_forgotten(&self.threads[*at])).collect();
         self.rebuilt(machine, &forgotten, |thread| {
             let causes = thread.causes.iter().copied().filter(|column| !is_committed(*column));
@@ -189,9 +189,9 @@ impl Past {
         &self,
         machine: &mut Machine,
         fired: &[usize],
-        change: impl Fn(&Thread) -> Option<(Option<Event>, Vec<u32>)>,
+        change: impl Fn(&PastThread) -> Option<(Option<TentativeEvent>, Vec<u32>)>,
     ) -> State {
-        let term = |thread: &Thread| {
+        let term = |thread: &PastThread| {
             let Some((event, causes)) = change(thread) else { return State::NIL };
             let tag = machine.sets.of([causes, thread.marks.clone()].concat());
             match event {
@@ -208,7 +208,7 @@ impl Past {
     fn renumbered(&self, machine: &mut Machine, number: impl Fn(u32) -> u32) -> State {
         self.rebuilt(machine, &[], |thread| {
             let causes: Vec<u32> = thread.causes.iter().map(|column| number(*column)).collect();
-            let event = thread.event.map(|event| Event { column: number(event.column), ..event });
+            let event = thread.event.map(|event| TentativeEvent { column: number(event.column), ..event });
             event.is_none_or(|event| !causes.contains(&event.column)).then_some((event, causes))
         })
     }
@@ -261,7 +261,7 @@ impl Past {
 
     /// Now and then two copies of one state get different numbers. They are then two states that are bisimilar.
     fn canonical_numbers(&self, machine: &mut Machine) -> FxHashMap<u32, u32> {
-        let colour = |thread: &Thread| match thread.event {
+        let colour = |thread: &PastThread| match thread.event {
             Some(event) => [machine.memory(event.port, thread.term).0, 0],
             None => [thread.term.0, machine.sets.of(thread.marks.clone()).0],
         };

@@ -60,7 +60,7 @@ impl Machine {
     fn users(&mut self, components: &[State], is_wanted: impl Fn(u32) -> bool) -> Option<Users> {
         let mut users = Vec::new();
         for (place, &component) in components.iter().enumerate() {
-            let sort = self.sets.get(self.facts(component).sort?);
+            let sort = self.sets.get(self.summary(component).sort?);
             self.owed_work += 2 + sort.len();
             users.extend(sort.iter().filter(|port| is_wanted(**port)).map(|port| (*port, place)));
         }

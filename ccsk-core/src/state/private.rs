@@ -8,8 +8,8 @@ use ccsk_syntax::label::name::{Action, Internal, Name};
 use rustc_hash::FxHashMap;
 
 use super::machine::{Head, Machine, State};
-use super::sets::Entry;
-use crate::labelling::Graph;
+use super::sets::MapEntry;
+use crate::labelling::ColouredGraph;
 use crate::limits::{Meter, Metered};
 use crate::sorting::Sorting;
 use crate::term::net::Port;
@@ -18,23 +18,27 @@ use crate::term::process::Process;
 
 /// A new channel for some binders. The others keep the order of the text, after those.
 #[derive(Default)]
-pub(crate) struct Naming(FxHashMap<usize, Action>);
+pub(crate) struct PrivateNaming(FxHashMap<usize, Action>);
 
 pub(crate) fn has_private_channels(process: &Process) -> bool {
     !process.is_listed() && process.all_pieces().any(|piece| matches!(piece, Piece::Restrict(_) | Piece::Relabel(_)))
 }
 
 /// A process with the same event structure, whose private channels have internal names.
-pub(crate) fn renamed(process: &Process, Naming(channels): &Naming, meter: &mut Meter) -> Metered<Process> {
+pub(crate) fn renamed(
+    process: &Process,
+    PrivateNaming(channels): &PrivateNaming,
+    meter: &mut Meter,
+) -> Metered<Process> {
     let in_order = |binder: usize| Action::Name(Name::internal(Internal::Private, channels.len() + binder));
     process.with_binders_on(|binder| channels.get(&binder).cloned().unwrap_or_else(|| in_order(binder)), meter)
 }
 
 /// For the state of a process that was `renamed` by the default naming.
-pub(crate) fn canonical_naming(machine: &Machine, root: State, meter: &mut Meter) -> Metered<Naming> {
-    let mut shape = Shape {
+pub(crate) fn canonical_naming(machine: &Machine, root: State, meter: &mut Meter) -> Metered<PrivateNaming> {
+    let mut shape = PrivateShape {
         machine,
-        graph: Graph::default(),
+        graph: ColouredGraph::default(),
         vertices: FxHashMap::default(),
         ends: FxHashMap::default(),
         open: Vec::new(),
@@ -55,7 +59,7 @@ pub(crate) fn canonical_naming(machine: &Machine, root: State, meter: &mut Meter
         let name = Name::internal(Internal::Private, number);
         (binder, if plain < barred { Action::Name(name) } else { Action::CoName(name) })
     });
-    Ok(Naming(named.collect()))
+    Ok(PrivateNaming(named.collect()))
 }
 
 /// What a vertex is. A port is given only if it is not private.
@@ -87,9 +91,9 @@ impl Colour {
 }
 
 /// The terms that a state is made of, as a coloured graph.
-struct Shape<'m> {
+struct PrivateShape<'m> {
     machine: &'m Machine,
-    graph: Graph,
+    graph: ColouredGraph,
     vertices: FxHashMap<State, usize>,
     /// The vertices of the two ends of each binder.
     ends: FxHashMap<usize, [usize; 2]>,
@@ -97,7 +101,7 @@ struct Shape<'m> {
     open: Vec<State>,
 }
 
-impl Shape<'_> {
+impl PrivateShape<'_> {
     fn binder(&self, port: Port) -> Option<usize> {
         self.machine.alphabet.action(port).name()?.internal_number(Internal::Private)
     }
@@ -137,7 +141,7 @@ impl Shape<'_> {
             let operand = self.vertex(operand);
             self.graph.add_arc(own, operand);
         }
-        let mut entries: &[Entry] = &[];
+        let mut entries: &[MapEntry] = &[];
         match machine.head(state) {
             Head::Prefix(port) => {
                 if let Some(end) = self.end(port) {
@@ -157,7 +161,7 @@ impl Shape<'_> {
         machine.operands(state).len() + 4 * entries.len()
     }
 
-    fn add_entry(&mut self, group: usize, (old, new): Entry) {
+    fn add_entry(&mut self, group: usize, (old, new): MapEntry) {
         let colour = new.map_or(Colour::Restricts, |new| Colour::Renames(self.if_free(new)));
         let entry = self.graph.add_vertex(colour.words());
         self.graph.add_arc(group, entry);

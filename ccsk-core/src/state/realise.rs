@@ -44,7 +44,7 @@ pub(crate) trait Guide {
 
 /// Components, and the restrictions over them that are still to be applied.
 #[derive(Default)]
-struct Operand {
+struct RealOperand {
     components: Vec<State>,
     restricted: Vec<Port>,
 }
@@ -95,7 +95,7 @@ impl Machine {
         young_from: Option<usize>,
         meter: &mut Meter,
     ) -> Metered<State> {
-        let mut operands = Vec::<Operand>::new();
+        let mut operands = Vec::<RealOperand>::new();
         for &part in walk.parts.iter().rev() {
             let operand = match part {
                 Part::Untouched { spot, since } => {
@@ -104,7 +104,7 @@ impl Machine {
                         let tag = if since > first_young { self.sets.of(vec![YOUNG]) } else { SetId::EMPTY };
                         state = self.retagged(state, |_, _| Some(tag));
                     }
-                    Operand { components: vec![state], restricted: Vec::new() }
+                    RealOperand { components: vec![state], restricted: Vec::new() }
                 }
                 Part::Operator(place) => self.under(start.tree().piece_at(place), &mut operands),
             };
@@ -117,7 +117,7 @@ impl Machine {
     }
 
     /// Applies an operator to the last operands. A chain of like operators becomes one group, as in `load`.
-    fn under(&mut self, operator: Piece, operands: &mut Vec<Operand>) -> Operand {
+    fn under(&mut self, operator: Piece, operands: &mut Vec<RealOperand>) -> RealOperand {
         let mut first = operands.pop().unwrap_or_default();
         if let Piece::Restrict(name) = operator {
             first.restricted.push(self.alphabet.port(&Action::Name(name)));
@@ -134,10 +134,10 @@ impl Machine {
             }
             components.extend(others);
         }
-        Operand { components, restricted: Vec::new() }
+        RealOperand { components, restricted: Vec::new() }
     }
 
-    fn closed(&mut self, Operand { components, restricted }: Operand) -> Vec<State> {
+    fn closed(&mut self, RealOperand { components, restricted }: RealOperand) -> Vec<State> {
         if restricted.is_empty() {
             return components;
         }

@@ -64,10 +64,10 @@ impl MapId {
 }
 
 /// A channel, and what its unbarred end becomes: another port, or nothing if it is restricted.
-pub(crate) type Entry = (Port, Option<Port>);
+pub(crate) type MapEntry = (Port, Option<Port>);
 
 #[derive(Clone)]
-pub(crate) struct Maps(Interner<Entry>);
+pub(crate) struct Maps(Interner<MapEntry>);
 
 impl Default for Maps {
     fn default() -> Self {
@@ -80,12 +80,12 @@ impl Default for Maps {
 impl Maps {
     /// The channels that the map changes, in ascending order.
     #[inline]
-    pub fn get(&self, map: MapId) -> &[Entry] {
+    pub fn get(&self, map: MapId) -> &[MapEntry] {
         self.0.get(map.index())
     }
 
     /// Of several entries for one channel, the first counts.
-    pub fn of(&mut self, mut entries: Vec<Entry>) -> MapId {
+    pub fn of(&mut self, mut entries: Vec<MapEntry>) -> MapId {
         entries.sort_by_key(|entry| entry.0);
         entries.dedup_by_key(|entry| entry.0);
         entries.retain(|(old, new)| Some(*old) != *new);

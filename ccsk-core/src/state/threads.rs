@@ -2,12 +2,12 @@
 
 use super::machine::{Head, Machine, State};
 use super::sets::{MapId, SetId};
-use crate::labelling::Graph;
+use crate::labelling::ColouredGraph;
 use crate::term::net::Port;
 
 /// The operators of a state. Each comes before those under it, and the first is an empty map over all.
-pub(super) struct Layout {
-    operators: Vec<Operator>,
+pub(super) struct ThreadLayout {
+    operators: Vec<LayoutOperator>,
     /// For each thread, the operator that it is an operand of.
     parents: Vec<usize>,
     /// For each thread, whether it is a memory, or lies in a summand that must wait until another is undone.
@@ -15,7 +15,7 @@ pub(super) struct Layout {
 }
 
 #[derive(Clone, Copy)]
-struct Operator {
+struct LayoutOperator {
     /// `None` for a sum that has a `|` under it.
     map: Option<MapId>,
     parent: usize,
@@ -24,15 +24,15 @@ struct Operator {
 
 /// An operand, by its number among the operators or among the threads.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Operand {
+enum LayoutOperand {
     Operator(usize),
     Thread(usize),
 }
 
-impl Layout {
+impl ThreadLayout {
     /// Also gives each thread with its tag, which is empty if it has none.
     pub fn of(machine: &mut Machine, state: State) -> (Self, Vec<(State, SetId)>) {
-        let top = Operator { map: Some(MapId::IDENTITY), parent: 0, is_in_a_sum: false };
+        let top = LayoutOperator { map: Some(MapId::IDENTITY), parent: 0, is_in_a_sum: false };
         let mut layout = Self { operators: vec![top], parents: Vec::new(), is_idle: Vec::new() };
         let mut threads = Vec::new();
         let mut open = vec![(state, 0, false)];
@@ -48,17 +48,17 @@ impl Layout {
                         (state, SetId::EMPTY)
                     });
                     layout.parents.push(parent);
-                    layout.is_idle.push(is_idle || machine.facts(state).remembers);
+                    layout.is_idle.push(is_idle || machine.summary(state).remembers);
                     continue;
                 }
             };
             let is_in_a_sum = map.is_none() || layout.operators[parent].is_in_a_sum;
-            let has_chosen = map.is_none() && machine.facts(state).remembers;
+            let has_chosen = map.is_none() && machine.summary(state).remembers;
             for &operand in machine.operands(state).iter().rev() {
-                let is_passed_over = has_chosen && !machine.facts(operand).remembers;
+                let is_passed_over = has_chosen && !machine.summary(operand).remembers;
                 open.push((operand, layout.operators.len(), is_idle || is_passed_over));
             }
-            layout.operators.push(Operator { map, parent, is_in_a_sum });
+            layout.operators.push(LayoutOperator { map, parent, is_in_a_sum });
         }
         (layout, threads)
     }
@@ -68,13 +68,13 @@ impl Layout {
     }
 
     /// A vertex for each thread, with its colour, and then those of the operators.
-    pub fn as_graph(&self, colours: impl Iterator<Item = [u32; 2]>) -> Graph {
-        let mut graph = Graph::default();
+    pub fn as_graph(&self, colours: impl Iterator<Item = [u32; 2]>) -> ColouredGraph {
+        let mut graph = ColouredGraph::default();
         let first = self.parents.len();
         for [one, other] in colours {
             graph.add_vertex([0, one, other]);
         }
-        for (at, Operator { map, parent, .. }) in self.operators.iter().enumerate() {
+        for (at, LayoutOperator { map, parent, .. }) in self.operators.iter().enumerate() {
             graph.add_vertex([1, map.map_or(u32::MAX, |map| map.0), u32::from(at == 0)]);
             graph.add_arc(first + parent, first + at);
         }
@@ -95,7 +95,7 @@ impl Layout {
 
     /// The operator above one, and what a port has become there.
     fn lift(&self, machine: &Machine, (operator, port): (usize, Port)) -> Option<(usize, Port)> {
-        let Operator { map, parent, .. } = self.operators[operator];
+        let LayoutOperator { map, parent, .. } = self.operators[operator];
         Some((parent, map.map_or(Some(port), |map| machine.maps.apply(map, port))?))
     }
 
@@ -124,18 +124,18 @@ impl Layout {
     pub fn state(&self, machine: &mut Machine, threads: impl Iterator<Item = State>, fired: &[usize]) -> State {
         let mut chosen = vec![None; self.operators.len()];
         for &thread in fired.iter().filter(|thread| self.is_in_a_sum(**thread)) {
-            let mut operand = Operand::Thread(thread);
+            let mut operand = LayoutOperand::Thread(thread);
             let mut operator = self.parents[thread];
             while operator > 0 {
                 chosen[operator] = if self.operators[operator].map.is_none() { Some(operand) } else { None };
-                operand = Operand::Operator(operator);
+                operand = LayoutOperand::Operator(operator);
                 operator = self.operators[operator].parent;
             }
         }
         let is_kept = |operand, parent: usize| chosen[parent].is_none_or(|chosen| chosen == operand);
         let mut operands = vec![Vec::new(); self.operators.len()];
         for (thread, (state, &parent)) in threads.zip(&self.parents).enumerate() {
-            if is_kept(Operand::Thread(thread), parent) {
+            if is_kept(LayoutOperand::Thread(thread), parent) {
                 operands[parent].push(state);
             }
         }
@@ -145,7 +145,7 @@ impl Layout {
                 Some(map) => machine.group(map, own),
                 None => machine.sum(own),
             };
-            if is_kept(Operand::Operator(at), operator.parent) {
+            if is_kept(LayoutOperand::Operator(at), operator.parent) {
                 operands[operator.parent].push(state);
             }
         }
@@ -156,7 +156,7 @@ impl Layout {
 impl Machine {
     /// Whether each move of a state leaves the threads that take no part in it as they are.
     pub fn is_a_net(&mut self, state: State) -> bool {
-        let (layout, threads) = Layout::of(self, state);
+        let (layout, threads) = ThreadLayout::of(self, state);
         !(0..threads.len()).any(|thread| layout.is_in_a_sum(thread))
     }
 }

@@ -18,10 +18,10 @@ use rustc_hash::FxHashMap;
 use super::causes::NEW;
 use super::machine::{Head, Machine, Ports, State};
 use super::moves::Move;
-use super::past::{Event, LATEST, Past};
+use super::past::{LATEST, Past, TentativeEvent};
 use super::prospects::Prospects;
 use super::sets::SetId;
-use super::threads::Layout;
+use super::threads::ThreadLayout;
 use crate::index::Interner;
 use crate::limits::{Limit, Meter, Metered};
 use crate::stress::Threshold;
@@ -35,7 +35,7 @@ const NEXT_FOCUS: u32 = LEFT_BEHIND + 1;
 const WAITING: u32 = LEFT_BEHIND + 2;
 
 #[derive(Clone, Copy)]
-struct Thread {
+struct LiveThread {
     state: State,
     tag: SetId,
     prospects: Ports,
@@ -56,8 +56,8 @@ struct Half {
 struct Partial {
     /// The state that the layout was made from, which names it.
     laid_out: State,
-    layout: Rc<Layout>,
-    threads: Vec<Thread>,
+    layout: Rc<ThreadLayout>,
+    threads: Vec<LiveThread>,
     /// The focus is looking for a partner for the last of these or, if there is none, for a visible move.
     waiting: Vec<Half>,
 }
@@ -90,7 +90,7 @@ pub(crate) enum Tagging {
 }
 
 /// The search from one state.
-struct Search<'s> {
+struct TransactionSearch<'s> {
     machine: &'s mut Machine,
     prospects: &'s mut Prospects,
     meter: &'s mut Meter,
@@ -138,7 +138,7 @@ impl Transactions {
     ) -> Metered<Vec<Move>> {
         let prospects = &mut self.prospects;
         let mut found = meter.briefly(|meter| {
-            Search {
+            TransactionSearch {
                 machine,
                 prospects,
                 meter,
@@ -174,7 +174,7 @@ impl Machine {
     }
 }
 
-impl Search<'_> {
+impl TransactionSearch<'_> {
     fn run(mut self, state: State) -> Metered<Vec<Move>> {
         let start = self.lay_out(state)?;
         self.focus_on_any(start)?;
@@ -275,7 +275,7 @@ impl Search<'_> {
         let mut last = None::<usize>;
         for (at, thread) in partial.threads.iter().enumerate() {
             let is_twin = |other: usize| {
-                let Thread { state, tag, .. } = partial.threads[other];
+                let LiveThread { state, tag, .. } = partial.threads[other];
                 (state, tag) == (thread.state, thread.tag) && partial.layout.are_siblings(other, at)
             };
             if self.is_promising(&partial, at, thread.prospects)
@@ -305,7 +305,7 @@ impl Search<'_> {
             let memory = self.memory_of(partial.threads[thread], Port::TAU);
             // The focus carries the causes to the end. On the partner they would tell each order of meetings apart.
             let tag = if self.tagging == Tagging::Committing && thread != own.thread { SetId::EMPTY } else { tag };
-            partial.threads[thread] = Thread { state: target, tag, prospects, memory };
+            partial.threads[thread] = LiveThread { state: target, tag, prospects, memory };
             keeps_layout &=
                 (target == State::NIL || self.machine.is_thread(target)) && !partial.layout.is_in_a_sum(thread);
         }
@@ -389,20 +389,20 @@ impl Search<'_> {
         if let Some(known) = self.layouts.get(&state) {
             return Ok(known.clone());
         }
-        let (layout, tagged) = Layout::of(self.machine, state);
+        let (layout, tagged) = ThreadLayout::of(self.machine, state);
         let mut threads = Vec::new();
         self.meter.work(32 + 4 * tagged.len())?;
         self.meter.store(128 + 32 * tagged.len())?;
         for (state, tag) in tagged {
             let prospects = self.prospects.of(self.machine, state, self.meter)?;
-            threads.push(Thread { state, tag, prospects, memory: State::NIL });
+            threads.push(LiveThread { state, tag, prospects, memory: State::NIL });
         }
         let partial = Partial { laid_out: state, layout: layout.into(), threads, waiting: Vec::new() };
         Ok(self.layouts.entry(state).or_insert(partial).clone())
     }
 
     fn state(&mut self, partial: &Partial, fired: &[usize], has_tags: bool) -> Metered<State> {
-        let term = |thread: &Thread| match has_tags {
+        let term = |thread: &LiveThread| match has_tags {
             true if matches!(self.machine.head(thread.state), Head::Prefix(_)) => {
                 self.machine.tagged(thread.tag, thread.state)
             }
@@ -424,11 +424,11 @@ impl Search<'_> {
         Ok(state)
     }
 
-    fn memory_of(&mut self, consumed: Thread, port: Port) -> State {
+    fn memory_of(&mut self, consumed: LiveThread, port: Port) -> State {
         if self.tagging != Tagging::Remembering {
             return State::NIL;
         }
-        self.machine.remembered(consumed.state, consumed.tag, Event { column: LATEST, port })
+        self.machine.remembered(consumed.state, consumed.tag, TentativeEvent { column: LATEST, port })
     }
 
     fn finish(&mut self, partial: &Partial, own: Half, port: Port) -> Metered<()> {
@@ -440,7 +440,7 @@ impl Search<'_> {
             Tagging::Remembering => self.machine.sets.with(causes, LATEST),
         };
         let memory = self.memory_of(partial.threads[own.thread], port);
-        next.threads[own.thread] = Thread { state: own.target, tag, prospects: None, memory };
+        next.threads[own.thread] = LiveThread { state: own.target, tag, prospects: None, memory };
         let target = self.state(&next, &[own.thread], self.tagging != Tagging::Untagged)?;
         self.found.push(Move { port, causes, target });
         self.meter.store(size_of::<Move>())

@@ -11,13 +11,13 @@ use super::piece::Piece;
 use super::print::typeset;
 use super::process::Process;
 
-pub(crate) struct Context {
+pub(crate) struct SharedContext {
     pieces: Vec<Piece>,
     /// For each term, where its parts are.
     pub parts: Vec<Vec<NodeId>>,
 }
 
-impl Context {
+impl SharedContext {
     /// The compositions, restrictions and relabellings at the top of all the terms.
     /// `None` if that is only compositions, which are no longer than commas.
     pub fn of(terms: &[Process]) -> Option<Self> {

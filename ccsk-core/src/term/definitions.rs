@@ -20,13 +20,13 @@ pub(crate) type Pieces = Vec<(Piece, Span)>;
 /// The definitions that a process uses, wherever their bodies come from.
 #[derive(Debug)]
 pub(crate) struct Definitions {
-    source: Source,
+    source: BodyStore,
     /// Whether some name in them was written with values.
     pub has_values: bool,
 }
 
 #[derive(Debug)]
-enum Source {
+enum BodyStore {
     Written(Bodies<Piece>),
     ReadyMade(Listed),
 }
@@ -40,19 +40,19 @@ impl Default for Definitions {
 impl Definitions {
     pub fn written(bodies: Bodies<Piece>) -> Self {
         let has_values = bodies.pieces().iter().any(|(piece, _)| piece.has_values());
-        Self { source: Source::Written(bodies), has_values }
+        Self { source: BodyStore::Written(bodies), has_values }
     }
 
     /// The process of the first state of a ready-made graph.
     pub fn first_state_of(graph: Listed) -> Result<Process, BuildError> {
         let has_values = graph.actions.iter().any(Action::has_values);
-        let definitions = Arc::new(Self { source: Source::ReadyMade(graph), has_values });
+        let definitions = Arc::new(Self { source: BodyStore::ReadyMade(graph), has_values });
         Term::using(&definitions, [(Piece::Local(DefinitionId(0)), Span::default())]).build()
     }
 
     /// For a caller that can do better with a graph than with its bodies.
     pub fn ready_made(&self) -> Option<&Listed> {
-        if let Source::ReadyMade(graph) = &self.source { Some(graph) } else { None }
+        if let BodyStore::ReadyMade(graph) = &self.source { Some(graph) } else { None }
     }
 
     pub fn ids(&self) -> impl Iterator<Item = DefinitionId> + use<> {
@@ -86,8 +86,8 @@ impl Deref for Definitions {
 
     fn deref(&self) -> &Self::Target {
         match &self.source {
-            Source::Written(bodies) => bodies,
-            Source::ReadyMade(graph) => graph,
+            BodyStore::Written(bodies) => bodies,
+            BodyStore::ReadyMade(graph) => graph,
         }
     }
 }

@@ -11,7 +11,7 @@ use super::net::NodeId;
 use super::piece::Piece;
 use super::process::Process;
 use super::remarks::MOST_HINTS;
-use super::sorts::{Barrier, Scope};
+use super::sorts::{Barrier, SortScope};
 
 /// The gates that are looked into for a forgotten quote. Each takes a pass over the term.
 const MOST_SUSPECTS: usize = 4 * MOST_HINTS;
@@ -62,7 +62,7 @@ impl Process {
     }
 
     /// The private actions of each gate whose other end is nowhere in the scope.
-    fn gates_with_one_end<'s>(&self, scope: &'s Scope) -> BTreeMap<Action, FxHashSet<&'s Action>> {
+    fn gates_with_one_end<'s>(&self, scope: &'s SortScope) -> BTreeMap<Action, FxHashSet<&'s Action>> {
         let mut gates: BTreeMap<Action, FxHashSet<&Action>> = BTreeMap::new();
         let Barrier::Restricting(private) = &scope.filter else { return gates };
 
@@ -78,7 +78,7 @@ impl Process {
     }
 
     /// One of some actions that both sides of a `|` in the scope have.
-    fn shared_by_components(&self, scope: &Scope, actions: &FxHashSet<&Action>) -> Option<Action> {
+    fn shared_by_components(&self, scope: &SortScope, actions: &FxHashSet<&Action>) -> Option<Action> {
         let definitions = &self.tree().definitions;
         let body: Vec<Piece> = match scope.operand.body {
             Some(id) => definitions.pieces_of(id).collect(),

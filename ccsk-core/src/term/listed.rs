@@ -6,7 +6,7 @@ use std::borrow::Cow;
 use std::fmt::{Display, Write};
 use std::sync::Arc;
 
-use ccsk_syntax::check::bodies::{BodySource, Definition, OVERSIZE};
+use ccsk_syntax::check::bodies::{BodySource, Measures, OVERSIZE};
 use ccsk_syntax::check::shape::DefinitionId;
 use ccsk_syntax::label::name::Action;
 use ccsk_syntax::notation::glyph::{Glyph, Operator};
@@ -145,11 +145,11 @@ impl BodySource<Piece> for Listed {
         self.names.get(id.index())
     }
 
-    fn definition(&self, id: DefinitionId) -> Definition {
+    fn definition(&self, id: DefinitionId) -> Measures {
         let size = self.sizes.get(id.index()).copied().unwrap_or(ENDLESS);
         let start = self.start(id.index());
         let largest_step = self.largest_step;
-        Definition {
+        Measures {
             start,
             size: OVERSIZE.min(size as usize),
             is_recursive: size == ENDLESS,

@@ -26,7 +26,7 @@ enum Binding {
     Restriction,
 }
 
-enum Task {
+enum PrintTask {
     /// Print the next operand, in brackets if it binds more loosely than this.
     Operand(Binding),
     Glyph(Glyph),
@@ -34,11 +34,11 @@ enum Task {
 
 pub(crate) fn typeset(pieces: impl Iterator<Item = Piece>, definitions: &Definitions, out: &mut Vec<Glyph>) {
     let mut pieces = pieces.peekable();
-    let mut tasks = vec![Task::Operand(Binding::Sum)];
+    let mut tasks = vec![PrintTask::Operand(Binding::Sum)];
     while let Some(task) = tasks.pop() {
         let least = match task {
-            Task::Operand(least) => least,
-            Task::Glyph(glyph) => {
+            PrintTask::Operand(least) => least,
+            PrintTask::Glyph(glyph) => {
                 out.push(glyph);
                 continue;
             }
@@ -52,9 +52,9 @@ pub(crate) fn typeset(pieces: impl Iterator<Item = Piece>, definitions: &Definit
         };
         if binding < least {
             out.push(Glyph::Punct('('));
-            tasks.push(Task::Glyph(Glyph::Punct(')')));
+            tasks.push(PrintTask::Glyph(Glyph::Punct(')')));
         }
-        let first = Task::Operand(binding);
+        let first = PrintTask::Operand(binding);
         let mut postfix = Vec::new();
         match piece {
             Piece::Nil => out.push(Glyph::Nil),
@@ -79,7 +79,7 @@ pub(crate) fn typeset(pieces: impl Iterator<Item = Piece>, definitions: &Definit
             Piece::Restrict(name) => {
                 postfix.push(Glyph::Backslash);
                 name.typeset(&mut postfix);
-                tasks.extend(postfix.into_iter().rev().map(Task::Glyph).chain([first]));
+                tasks.extend(postfix.into_iter().rev().map(PrintTask::Glyph).chain([first]));
             }
             Piece::Relabel(relabelling) => {
                 for (new, old) in relabelling.pairs() {
@@ -91,11 +91,11 @@ pub(crate) fn typeset(pieces: impl Iterator<Item = Piece>, definitions: &Definit
                     postfix.push(Glyph::Text("[…".into()));
                 }
                 postfix.push(Glyph::Punct(']'));
-                tasks.extend(postfix.into_iter().rev().map(Task::Glyph).chain([first]));
+                tasks.extend(postfix.into_iter().rev().map(PrintTask::Glyph).chain([first]));
             }
             Piece::Infix(operator) => {
                 let tighter = if operator == Operator::Sum { Binding::Par } else { Binding::Prefix };
-                tasks.extend([Task::Operand(tighter), Task::Glyph(Glyph::Infix(operator)), first]);
+                tasks.extend([PrintTask::Operand(tighter), PrintTask::Glyph(Glyph::Infix(operator)), first]);
             }
         }
     }

@@ -12,10 +12,10 @@ pub(crate) const MOST_HINTS: usize = 8;
 
 /// Most terms have none, and then it takes no room.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Remarks(Option<Arc<Contents>>);
+pub(crate) struct Remarks(Option<Arc<AllRemarks>>);
 
 #[derive(Clone, Debug, Default)]
-struct Contents {
+struct AllRemarks {
     /// A line for each thing that is legal, and is likely to have been meant otherwise.
     habits: BTreeSet<String>,
     /// Actions that the source names and that cannot happen, such as those behind a guard that never holds.
@@ -27,19 +27,19 @@ struct Contents {
     is_mcf: bool,
 }
 
-impl Contents {
+impl AllRemarks {
     fn len(&self) -> usize {
         self.dead_actions.len() + self.dead_patterns.len() + self.private_actions.len()
     }
 }
 
 impl Remarks {
-    fn contents(&mut self) -> &mut Contents {
+    fn contents(&mut self) -> &mut AllRemarks {
         Arc::make_mut(self.0.get_or_insert_default())
     }
 
     pub fn of_mcf() -> Self {
-        Self(Some(Arc::new(Contents { is_mcf: true, ..Contents::default() })))
+        Self(Some(Arc::new(AllRemarks { is_mcf: true, ..AllRemarks::default() })))
     }
 
     pub fn is_mcf(&self) -> bool {

@@ -25,7 +25,7 @@ use crate::limits::{Meter, Metered};
 
 /// The places of the restrictions and relabellings around some part, outermost first.
 /// Directly nested restrictions go by the place of the first.
-type Scope = Vec<Place>;
+type Binders = Vec<Place>;
 
 struct Renamer<'p, F> {
     process: &'p Process,
@@ -33,8 +33,8 @@ struct Renamer<'p, F> {
     channel: F,
     binder_count: usize,
     binders: FxHashMap<Place, FxHashMap<Name, usize>>,
-    scopes: Vec<Scope>,
-    scope_numbers: FxHashMap<Scope, usize>,
+    scopes: Vec<Binders>,
+    scope_numbers: FxHashMap<Binders, usize>,
     /// The copies of definitions, each with its scope.
     copies: Vec<(DefinitionId, usize)>,
     copy_numbers: FxHashMap<(DefinitionId, usize), DefinitionId>,
@@ -43,7 +43,7 @@ struct Renamer<'p, F> {
 impl Process {
     /// The process with the binder of each number on the given channel. No two may share one, and none may be in use.
     pub(crate) fn with_binders_on(&self, channel: impl Fn(usize) -> Action, meter: &mut Meter) -> Metered<Self> {
-        let scopes = vec![Scope::new()];
+        let scopes = vec![Binders::new()];
         let mut renamer = Renamer {
             process: self,
             channel,
@@ -124,7 +124,7 @@ impl<F: Fn(usize) -> Action> Renamer<'_, F> {
         });
         // Forgetting what is wholly shadowed keeps the scopes of a recursion finitely many.
         let shows = |other: &&Place| self.binders[*other].keys().any(|name| !self.binders[&place].contains_key(name));
-        let scope: Scope = self.scopes[outer].iter().filter(shows).copied().chain([place]).collect();
+        let scope: Binders = self.scopes[outer].iter().filter(shows).copied().chain([place]).collect();
         Ok(*self.scope_numbers.entry(scope).or_insert_with_key(|scope| {
             self.scopes.push(scope.clone());
             self.scopes.len() - 1

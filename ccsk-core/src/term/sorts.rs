@@ -21,17 +21,17 @@ pub(crate) enum Barrier {
     Pending(usize),
 }
 
-pub(crate) struct Scope {
+pub(crate) struct SortScope {
     pub filter: Barrier,
     /// The actions that come up to the filter.
     pub inside: FxHashSet<Action>,
     /// Where the term under the filter starts.
-    pub operand: Position,
+    pub operand: PiecePosition,
     region: usize,
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
-pub(crate) struct Position {
+pub(crate) struct PiecePosition {
     /// `None` in the term itself.
     pub body: Option<DefinitionId>,
     pub piece: usize,
@@ -39,7 +39,7 @@ pub(crate) struct Position {
 
 /// A term down to its filters and its calls.
 #[derive(Default)]
-struct Region {
+struct FlatRegion {
     actions: Vec<Action>,
     calls: Vec<DefinitionId>,
     scopes: Vec<usize>,
@@ -48,8 +48,8 @@ struct Region {
 #[derive(Default)]
 pub(crate) struct Sorts {
     /// The first is the whole term.
-    pub scopes: Vec<Scope>,
-    regions: Vec<Region>,
+    pub scopes: Vec<SortScope>,
+    regions: Vec<FlatRegion>,
     bodies: FxHashMap<DefinitionId, usize>,
     steps: usize,
 }
@@ -78,7 +78,7 @@ impl Sorts {
             for id in calls {
                 if !sorts.bodies.contains_key(&id) {
                     sorts.bodies.insert(id, sorts.regions.len());
-                    sorts.regions.push(Region::default());
+                    sorts.regions.push(FlatRegion::default());
                     sorts.read(body(id), Some(id), sorts.regions.len() - 1);
                 }
             }
@@ -94,13 +94,13 @@ impl Sorts {
 
     /// Gives the region under the filter.
     fn open_scope(&mut self, filter: Barrier) -> usize {
-        self.scopes.push(Scope {
+        self.scopes.push(SortScope {
             filter,
             inside: FxHashSet::default(),
-            operand: Position::default(),
+            operand: PiecePosition::default(),
             region: self.regions.len(),
         });
-        self.regions.push(Region::default());
+        self.regions.push(FlatRegion::default());
         self.regions.len() - 1
     }
 
@@ -114,7 +114,7 @@ impl Sorts {
             let filter = match &piece {
                 Piece::Restrict(name) => match (name.internal_number(Internal::Scope), self.scopes.last_mut()) {
                     (Some(number), _) => Some(Barrier::Pending(number)),
-                    (None, Some(Scope { filter: Barrier::Restricting(row), .. })) if follows_restriction => {
+                    (None, Some(SortScope { filter: Barrier::Restricting(row), .. })) if follows_restriction => {
                         is_in_a_row = true;
                         row.insert(name.clone());
                         None
@@ -141,7 +141,7 @@ impl Sorts {
                 region = self.open_scope(filter);
             }
             if let (Piece::Restrict(_) | Piece::Relabel(_), Some(scope)) = (&piece, self.scopes.last_mut()) {
-                scope.operand = Position { body, piece: at + 1 };
+                scope.operand = PiecePosition { body, piece: at + 1 };
             }
             owed.extend(std::iter::repeat_n(region, piece.arity()));
         }
@@ -163,7 +163,7 @@ impl Sorts {
                 if std::mem::replace(&mut visited_for[at], number) == number {
                     continue;
                 }
-                let Region { actions, calls, scopes } = &self.regions[at];
+                let FlatRegion { actions, calls, scopes } = &self.regions[at];
                 let new = actions.iter().filter(|action| self.scopes[number].inside.insert((*action).clone()));
                 open.extend(new.map(|action| (number, action.clone())));
                 for inner in scopes.iter() {

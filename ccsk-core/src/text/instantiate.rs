@@ -26,16 +26,16 @@ const MOST_BYTES: usize = 128 << 20;
 
 /// Where a part of a template is expanded.
 #[derive(Clone, Copy)]
-struct Place<'s> {
+struct TemplatePlace<'s> {
     node: usize,
     /// How many variables are in scope.
     variables: usize,
     operands: &'s [Operand],
 }
 
-enum Task<'s> {
+enum ExpansionTask<'s> {
     /// With the values of the variables that come into scope there.
-    Visit(Place<'s>, Vec<Value>),
+    Visit(TemplatePlace<'s>, Vec<Value>),
     Emit(Piece, Span),
     /// The last result is the operand of a prefix, a restriction or a relabelling. If it is nothing, that is `0`.
     Guard,
@@ -63,7 +63,7 @@ pub(super) struct Instantiator<'s> {
     bytes: usize,
     /// An operator that has lost an operand is left as `None`.
     out: Vec<Option<(Piece, Span)>>,
-    tasks: Vec<Task<'s>>,
+    tasks: Vec<ExpansionTask<'s>>,
     /// For each operand that waits for its operator, whether it is something.
     results: Vec<bool>,
     /// The operands whose values the environment has.
@@ -94,24 +94,26 @@ impl<'s> Instantiator<'s> {
 
     /// Each call becomes a `Piece::Named`.
     pub fn instantiate(&mut self, template: &Template, arguments: Vec<Value>, name: Namer<'_>) -> Evaluated<Pieces> {
-        self.tasks =
-            vec![Task::Guard, Task::Visit(Place { node: 0, variables: 0, operands: self.outermost }, arguments)];
+        self.tasks = vec![
+            ExpansionTask::Guard,
+            ExpansionTask::Visit(TemplatePlace { node: 0, variables: 0, operands: self.outermost }, arguments),
+        ];
         while let Some(task) = self.tasks.pop() {
             match task {
-                Task::Visit(place, values) => {
+                ExpansionTask::Visit(place, values) => {
                     self.enter(place.operands);
                     self.environment.variables.truncate(place.variables);
                     self.environment.variables.extend(values);
-                    self.visit(template, Place { variables: self.environment.variables.len(), ..place }, name)?;
+                    self.visit(template, TemplatePlace { variables: self.environment.variables.len(), ..place }, name)?;
                 }
-                Task::Emit(piece, span) => self.emit(piece, span)?,
-                Task::Guard => {
+                ExpansionTask::Emit(piece, span) => self.emit(piece, span)?,
+                ExpansionTask::Guard => {
                     if self.results.pop() == Some(false) {
                         self.emit(Piece::Nil, Span::default())?;
                     }
                     self.results.push(true);
                 }
-                Task::Join { start, operands } => {
+                ExpansionTask::Join { start, operands } => {
                     let kept = self
                         .results
                         .drain(self.results.len() - operands..)
@@ -164,16 +166,16 @@ impl<'s> Instantiator<'s> {
     /// Emits the operators for so many operands, which the caller then queues, the last first.
     fn join(&mut self, operator: Operator, operands: usize, span: Span) -> Evaluated<()> {
         self.reserve(2 * operands, 0, span)?;
-        self.tasks.push(Task::Join { start: self.out.len(), operands });
+        self.tasks.push(ExpansionTask::Join { start: self.out.len(), operands });
         self.out.extend((1..operands).map(|_| Some((Piece::Infix(operator), Span::default()))));
         Ok(())
     }
 
-    fn visit(&mut self, template: &Template, place: Place<'s>, name: Namer<'_>) -> Evaluated<()> {
+    fn visit(&mut self, template: &Template, place: TemplatePlace<'s>, name: Namer<'_>) -> Evaluated<()> {
         let node = &template.nodes[place.node].0;
         let span = template.nodes[place.node].1;
-        let first = Place { node: place.node + 1, ..place };
-        let second = || Place { node: template.second(place.node), ..place };
+        let first = TemplatePlace { node: place.node + 1, ..place };
+        let second = || TemplatePlace { node: template.second(place.node), ..place };
         self.environment.charge(2, span)?;
         match node {
             Node::Nil => self.atom(Piece::Nil, span)?,
@@ -205,26 +207,30 @@ impl<'s> Instantiator<'s> {
             },
             Node::Infix(operator) => {
                 self.join(*operator, 2, span)?;
-                self.tasks.extend([second(), first].map(|operand| Task::Visit(operand, Vec::new())));
+                self.tasks.extend([second(), first].map(|operand| ExpansionTask::Visit(operand, Vec::new())));
             }
             Node::If(condition) => {
                 let branch = if self.environment.holds(condition)? { first } else { second() };
-                self.tasks.push(Task::Visit(branch, Vec::new()));
+                self.tasks.push(ExpansionTask::Visit(branch, Vec::new()));
             }
             Node::Each(operator, domain) => {
                 let values = self.environment.domain(domain)?;
                 self.join(*operator, values.len(), domain.span)?;
-                self.tasks.extend(values.into_iter().rev().map(|value| Task::Visit(first, vec![value])));
+                self.tasks.extend(values.into_iter().rev().map(|value| ExpansionTask::Visit(first, vec![value])));
             }
             Node::Repeat(operator, number) => {
-                self.tasks.push(Task::Guard);
+                self.tasks.push(ExpansionTask::Guard);
                 let Some(Content::Rounds(rounds)) = place.operands.get(*number).map(|operand| &operand.0) else {
-                    self.tasks.push(Task::Visit(first, Vec::new()));
+                    self.tasks.push(ExpansionTask::Visit(first, Vec::new()));
                     return Ok(());
                 };
                 self.join(*operator, rounds.len(), span)?;
-                self.tasks
-                    .extend(rounds.iter().rev().map(|operands| Task::Visit(Place { operands, ..first }, Vec::new())));
+                self.tasks.extend(
+                    rounds
+                        .iter()
+                        .rev()
+                        .map(|operands| ExpansionTask::Visit(TemplatePlace { operands, ..first }, Vec::new())),
+                );
             }
             Node::Prefix(label, key) => {
                 let gate = only_gate(label, place.operands)?;
@@ -238,8 +244,8 @@ impl<'s> Instantiator<'s> {
                         action.name().filter(|name| name.has_values()).map_or(0, |name| name.as_str().len()),
                         span,
                     )?;
-                    let prefix = Task::Emit(Piece::Prefix(action, key.clone()), span);
-                    self.tasks.extend([Task::Guard, Task::Visit(first, instance.bound), prefix]);
+                    let prefix = ExpansionTask::Emit(Piece::Prefix(action, key.clone()), span);
+                    self.tasks.extend([ExpansionTask::Guard, ExpansionTask::Visit(first, instance.bound), prefix]);
                 }
             }
             Node::Restrict(labels) => self.scope(labels.iter().map(|old| (None, old)), first, span)?,
@@ -259,7 +265,7 @@ impl<'s> Instantiator<'s> {
     fn scope<'l>(
         &mut self,
         labels: impl Iterator<Item = (Option<&'l Label>, &'l Label)>,
-        operand: Place<'s>,
+        operand: TemplatePlace<'s>,
         span: Span,
     ) -> Evaluated<()> {
         let mut starts = Vec::new();
@@ -270,7 +276,7 @@ impl<'s> Instantiator<'s> {
         }
         self.reserve(4 * starts.len(), 0, span)?;
         self.pieces_before += if is_exact { 0 } else { 4 * starts.len() };
-        self.tasks.extend([Task::Guard, Task::Visit(operand, Vec::new())]);
+        self.tasks.extend([ExpansionTask::Guard, ExpansionTask::Visit(operand, Vec::new())]);
         if starts.is_empty() {
             return Ok(());
         } else if !is_exact {

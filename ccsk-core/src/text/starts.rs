@@ -29,13 +29,13 @@ pub(super) struct Start {
 }
 
 /// One restriction or relabelling.
-struct Scope {
+struct PendingScope {
     starts: Vec<Start>,
     /// It has a rule for each start.
     filter: Filter,
 }
 
-impl Scope {
+impl PendingScope {
     /// The operators that it comes to over these names, outermost first.
     fn pieces(&self, names: &BTreeSet<&Name>) -> Evaluated<Vec<Piece>> {
         let mut covered = vec![Vec::new(); self.starts.len()];
@@ -73,7 +73,7 @@ impl Scope {
 
 /// The scopes that are still to be filled in.
 #[derive(Default)]
-pub(super) struct Scopes(Vec<Scope>);
+pub(super) struct Scopes(Vec<PendingScope>);
 
 impl Scopes {
     /// For at least one start. Gives the piece that stands for it until then.
@@ -82,7 +82,7 @@ impl Scopes {
         for start in &starts {
             filter.push(start.pattern.clone(), start.new.clone());
         }
-        self.0.push(Scope { starts, filter });
+        self.0.push(PendingScope { starts, filter });
         Piece::Restrict(Name::internal(Internal::Scope, self.0.len() - 1))
     }
 

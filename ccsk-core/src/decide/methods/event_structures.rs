@@ -10,7 +10,7 @@ use crate::decide::question::{Answer, Question};
 use crate::equivalence::Equivalence;
 use crate::events::unfolding::{EventId, Unfolding};
 use crate::index::{Rows, scatter};
-use crate::labelling::Graph;
+use crate::labelling::ColouredGraph;
 use crate::limits::{Meter, Metered};
 use crate::logic::formula::Formula;
 use crate::logic::store::{Connective, FormulaStore};
@@ -78,11 +78,11 @@ impl<'n> Unfolded<'n> {
         signatures
     }
 
-    fn graph(&self, meter: &mut Meter) -> Metered<Graph> {
+    fn graph(&self, meter: &mut Meter) -> Metered<ColouredGraph> {
         let conflicts = self.unfolding.minimal_conflicts(self.net, meter)?;
         meter.store(160 * (conflicts.len() + 2 * self.unfolding.len()))?;
         meter.work(32 * (conflicts.len() + self.unfolding.len()))?;
-        let mut graph = Graph::default();
+        let mut graph = ColouredGraph::default();
         for event in self.unfolding.events() {
             graph.add_vertex([self.port(event).0, 0, 0]);
             for cause in self.immediate_causes(event).iter() {

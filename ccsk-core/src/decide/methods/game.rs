@@ -33,24 +33,24 @@ impl Play {
         Self { relation: Equivalence::Step.into(), takes_small_steps: true }
     }
 
-    pub fn search(&self, loaded: Loaded, question: &Question, meter: &mut Meter) -> Metered<Search> {
+    pub fn search(&self, loaded: Loaded, question: &Question, meter: &mut Meter) -> Metered<Playing> {
         let Loaded { machine, states, horizon, .. } = loaded;
         let rules = self.relation.row().game;
         if let (Rules::Traces(observed), Criterion::Preorder(preorder)) = (rules, self.relation) {
             let traces = Traces::new(machine, states, (preorder, observed), horizon, meter)?;
-            return Ok(Search::Traces(traces.into()));
+            return Ok(Playing::Traces(traces.into()));
         }
         let attacker = Attacker {
             is_left_only: rules == Rules::Simulation,
             takes_runs: question.wants_formula,
             takes_small_steps: self.takes_small_steps,
         };
-        Ok(Search::Game(forward::solver(machine, self.relation.kept_by(), attacker, horizon), states))
+        Ok(Playing::Game(forward::solver(machine, self.relation.kept_by(), attacker, horizon), states))
     }
 }
 
 impl Method for Play {
-    type Search = Search;
+    type Search = Playing;
 
     fn name(&self) -> String {
         if self.takes_small_steps {
@@ -69,11 +69,11 @@ impl Method for Play {
         if self.takes_small_steps { Scope::refutes(self.relation) } else { Scope::decides(self.relation) }
     }
 
-    fn start(&self, context: &Rc<Context>, meter: &mut Meter) -> Metered<Option<Search>> {
+    fn start(&self, context: &Rc<Context>, meter: &mut Meter) -> Metered<Option<Playing>> {
         self.search(context.loaded(meter)?.fork(), &context.question, meter).map(Some)
     }
 
-    fn resume(&self, search: &mut Search, context: &Context, meter: &mut Meter) -> Metered<Option<Answer>> {
+    fn resume(&self, search: &mut Playing, context: &Context, meter: &mut Meter) -> Metered<Option<Answer>> {
         let outcome = search.run(&context.question, meter);
         let is_the_question = self.relation == context.question.criterion() && !self.takes_small_steps;
         if is_the_question && outcome.is_err() {
@@ -83,12 +83,12 @@ impl Method for Play {
     }
 }
 
-pub(in crate::decide) enum Search {
+pub(in crate::decide) enum Playing {
     Game(Box<dyn ForwardSolver>, [State; 2]),
     Traces(Box<Traces>),
 }
 
-impl Search {
+impl Playing {
     pub fn run(&mut self, question: &Question, meter: &mut Meter) -> Metered<Answer> {
         match self {
             Self::Traces(traces) => Ok(traces.flaw(meter)?.map_or(Answer::Yes, Answer::Flawed)),

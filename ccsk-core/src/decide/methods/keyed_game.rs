@@ -16,13 +16,13 @@ use crate::limits::{Meter, Metered};
 /// and can only refute on one that is known to be infinite.
 pub(in crate::decide) struct KeyedGame;
 
-pub(in crate::decide) struct Search {
+pub(in crate::decide) struct KeyedPlaying {
     solver: Box<dyn ForwardSolver>,
     has_horizon: bool,
 }
 
 impl Method for KeyedGame {
-    type Search = Search;
+    type Search = KeyedPlaying;
 
     fn name(&self) -> String {
         "the game from matched pasts".into()
@@ -32,13 +32,13 @@ impl Method for KeyedGame {
         Scope::decides(question.equivalence)
     }
 
-    fn start(&self, context: &Rc<Context>, meter: &mut Meter) -> Metered<Option<Search>> {
+    fn start(&self, context: &Rc<Context>, meter: &mut Meter) -> Metered<Option<KeyedPlaying>> {
         let Loaded { machine, horizon, .. } = Loaded::as_written(context.processes(), meter)?;
         let solver = forward::solver(machine, context.question.equivalence, Attacker::default(), horizon);
-        Ok(Some(Search { solver, has_horizon: horizon.is_some() }))
+        Ok(Some(KeyedPlaying { solver, has_horizon: horizon.is_some() }))
     }
 
-    fn resume(&self, search: &mut Search, context: &Context, meter: &mut Meter) -> Metered<Option<Answer>> {
+    fn resume(&self, search: &mut KeyedPlaying, context: &Context, meter: &mut Meter) -> Metered<Option<Answer>> {
         let processes = context.processes();
         let mut is_open = false;
         let wins = |pairs: &Bijection, meter: &mut Meter| {

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use ccsk_syntax::label::name::Key;
 use rustc_hash::FxHashSet;
 
-use super::swap_proof::Search;
+use super::swap_proof::SwapSearch;
 use crate::decide::context::Context;
 use crate::decide::loaded::Loaded;
 use crate::decide::method::{Method, Scope};
@@ -23,7 +23,7 @@ use crate::term::process::Process;
 pub(in crate::decide) struct KeyedSwapProof;
 
 impl Method for KeyedSwapProof {
-    type Search = Search;
+    type Search = SwapSearch;
 
     fn name(&self) -> String {
         "the KP game from matched pasts, with the swap proof".into()
@@ -34,12 +34,12 @@ impl Method for KeyedSwapProof {
         if applies { Scope::decides(question.equivalence) } else { Scope::NOTHING }
     }
 
-    fn start(&self, context: &Rc<Context>, meter: &mut Meter) -> Metered<Option<Search>> {
+    fn start(&self, context: &Rc<Context>, meter: &mut Meter) -> Metered<Option<SwapSearch>> {
         let moves_by_transactions = context.question.equivalence.row().game == Rules::Transactions;
-        Ok(Some(Search::new(Loaded::as_written(context.processes(), meter)?, moves_by_transactions)))
+        Ok(Some(SwapSearch::new(Loaded::as_written(context.processes(), meter)?, moves_by_transactions)))
     }
 
-    fn resume(&self, search: &mut Search, context: &Context, meter: &mut Meter) -> Metered<Option<Answer>> {
+    fn resume(&self, search: &mut SwapSearch, context: &Context, meter: &mut Meter) -> Metered<Option<Answer>> {
         let processes = context.processes();
         let mut is_ever_won = false;
         let proves = |pairs: &Bijection, meter: &mut Meter| {
@@ -53,7 +53,12 @@ impl Method for KeyedSwapProof {
 }
 
 /// The pairs have causes first, so each beginning of them is a past.
-fn is_hereditary(search: &mut Search, processes: [&Process; 2], pairs: &Bijection, meter: &mut Meter) -> Metered<bool> {
+fn is_hereditary(
+    search: &mut SwapSearch,
+    processes: [&Process; 2],
+    pairs: &Bijection,
+    meter: &mut Meter,
+) -> Metered<bool> {
     for count in (0..pairs.len()).rev() {
         let (left_keys, right_keys) = pairs[..count].iter().map(|(left, right)| (left, right)).unzip();
         let earlier = [with_only(processes[0], &left_keys), with_only(processes[1], &right_keys)];

@@ -36,10 +36,10 @@ const MOST_BODIES: usize = 128;
 pub(in crate::decide) struct LoopBodies;
 
 /// States, each with its body if it has one.
-type Bodies = Vec<(State, Option<Body>)>;
+type BodyPairs = Vec<(State, Option<Body>)>;
 
 /// The number of each state's class.
-type Classes = FxHashMap<State, usize>;
+type HoleClasses = FxHashMap<State, usize>;
 
 impl Attempt for LoopBodies {
     const NAME: &str = "comparing the bodies of the loops";
@@ -56,7 +56,7 @@ impl Attempt for LoopBodies {
         let new_names = (0..).map(|number| Name::new(&format!("hole{number}")));
         let names: Vec<Name> = new_names.filter(|name| !machine.alphabet.contains(name)).take(bodies.len()).collect();
 
-        let mut classes: Classes = bodies.iter().map(|(state, _)| (*state, 0)).collect();
+        let mut classes: HoleClasses = bodies.iter().map(|(state, _)| (*state, 0)).collect();
         while classes[&left] == classes[&right] {
             let finer = split(&classes, &bodies, &names, context, meter)?;
             if finer == classes {
@@ -69,8 +69,8 @@ impl Attempt for LoopBodies {
 }
 
 /// The states and, in turn, those in their holes. `None` if there are too many, or if one of the first has no body.
-fn bodies_from(roots: [State; 2], machine: &Machine, meter: &mut Meter) -> Metered<Option<Bodies>> {
-    let mut bodies = Bodies::new();
+fn bodies_from(roots: [State; 2], machine: &Machine, meter: &mut Meter) -> Metered<Option<BodyPairs>> {
+    let mut bodies = BodyPairs::new();
     let mut open = VecDeque::from(roots);
     while let Some(state) = open.pop_front() {
         if bodies.iter().any(|(known, _)| *known == state) {
@@ -87,11 +87,17 @@ fn bodies_from(roots: [State; 2], machine: &Machine, meter: &mut Meter) -> Meter
 }
 
 /// Two states stay together if their bodies are equivalent. Classes are numbered in order of their first states.
-fn split(classes: &Classes, bodies: &Bodies, names: &[Name], context: &Context, meter: &mut Meter) -> Metered<Classes> {
+fn split(
+    classes: &HoleClasses,
+    bodies: &BodyPairs,
+    names: &[Name],
+    context: &Context,
+    meter: &mut Meter,
+) -> Metered<HoleClasses> {
     let equivalence = context.question.equivalence.join(Equivalence::Kp);
     // For each new class, the class that it came from and its first body.
     let mut firsts = Vec::<(usize, Option<Process>)>::new();
-    let mut finer = Classes::default();
+    let mut finer = HoleClasses::default();
     for (state, body) in bodies {
         let filled = body.as_ref().map(|body| body.filled(|hole| names[classes[&hole]].clone()));
         meter.work(256 + filled.as_ref().map_or(0, |filled| 64 * filled.net().len()))?;

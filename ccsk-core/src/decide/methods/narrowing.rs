@@ -43,7 +43,7 @@ use crate::term::net::Port;
 pub(in crate::decide) struct Narrowing;
 
 /// Pairs that are to be equivalent, and under what.
-struct Parts {
+struct DifferingParts {
     pairs: Vec<[State; 2]>,
     equivalence: Equivalence,
 }
@@ -84,10 +84,11 @@ fn smaller_questions(context: &Rc<Context>, meter: &mut Meter) -> Metered<Lineup
     let (lead, states) = past_common_prefixes(machine, loaded.states, equivalence);
     let splittings =
         [independent_parts(machine, states, equivalence), differing_operands(machine, states, equivalence)];
-    let mut splittings: Vec<Parts> = splittings.into_iter().flatten().filter(|parts| parts.pairs != [states]).collect();
+    let mut splittings: Vec<DifferingParts> =
+        splittings.into_iter().flatten().filter(|parts| parts.pairs != [states]).collect();
     splittings.dedup_by(|one, other| one.pairs == other.pairs);
     if splittings.is_empty() && !lead.is_empty() {
-        splittings.push(Parts { pairs: vec![states], equivalence });
+        splittings.push(DifferingParts { pairs: vec![states], equivalence });
     }
     let focus = if lead.is_empty() { focused(machine, states) } else { None };
     meter.work(64 * machine.len())?;
@@ -99,7 +100,7 @@ fn smaller_questions(context: &Rc<Context>, meter: &mut Meter) -> Metered<Lineup
         let processes = pair.map(|state| spelling.process(machine, state));
         Question { narrowings: whole.narrowings - 1, ..Question::new(processes, equivalence) }
     };
-    for Parts { pairs, equivalence } in splittings {
+    for DifferingParts { pairs, equivalence } in splittings {
         let mut questions: Vec<_> = pairs.into_iter().map(|pair| question(pair, equivalence).with_formula()).collect();
         questions.order_by_key(|question| question.processes[0].net().len() + question.processes[1].net().len());
         lineup.add(EachPart { questions, lead: lead.clone() });
@@ -136,14 +137,14 @@ struct EachPart {
 }
 
 #[derive(Default)]
-struct Progress {
+struct NarrowingProgress {
     answered: usize,
     current: Option<Decision>,
     guess: Option<Formula>,
 }
 
 impl Method for EachPart {
-    type Search = Progress;
+    type Search = NarrowingProgress;
 
     fn name(&self) -> String {
         Narrowing.name()
@@ -153,11 +154,16 @@ impl Method for EachPart {
         Scope::decides(question.equivalence)
     }
 
-    fn start(&self, _: &Rc<Context>, _: &mut Meter) -> Metered<Option<Progress>> {
-        Ok(Some(Progress::default()))
+    fn start(&self, _: &Rc<Context>, _: &mut Meter) -> Metered<Option<NarrowingProgress>> {
+        Ok(Some(NarrowingProgress::default()))
     }
 
-    fn resume(&self, progress: &mut Progress, context: &Context, meter: &mut Meter) -> Metered<Option<Answer>> {
+    fn resume(
+        &self,
+        progress: &mut NarrowingProgress,
+        context: &Context,
+        meter: &mut Meter,
+    ) -> Metered<Option<Answer>> {
         while let Some(question) = self.questions.get(progress.answered)
             && progress.guess.is_none()
         {
@@ -190,7 +196,7 @@ fn without_common(sides: [Vec<State>; 2]) -> [Vec<State>; 2] {
 }
 
 /// The operands that differ, out of their context, and an equivalence that the context keeps.
-fn differing_operands(machine: &mut Machine, states: [State; 2], equivalence: Equivalence) -> Option<Parts> {
+fn differing_operands(machine: &mut Machine, states: [State; 2], equivalence: Equivalence) -> Option<DifferingParts> {
     let [left, right] = without_common(states.map(|state| machine.operands(state).to_vec()));
     let (pair, equivalence) = match states.map(|state| machine.head(state)) {
         [Head::Sum, Head::Sum] if !left.is_empty() && !right.is_empty() => {
@@ -201,7 +207,7 @@ fn differing_operands(machine: &mut Machine, states: [State; 2], equivalence: Eq
         }
         _ => return None,
     };
-    Some(Parts { pairs: vec![pair], equivalence })
+    Some(DifferingParts { pairs: vec![pair], equivalence })
 }
 
 /// The states with every channel restricted but those of the smallest component in which they
@@ -237,7 +243,7 @@ fn by_channels<T: Copy>(machine: &mut Machine, items: &[(State, T)]) -> Option<V
 }
 
 /// The parts of the two that share no channel with the rest, less those that are the same on both sides.
-fn independent_parts(machine: &mut Machine, states: [State; 2], equivalence: Equivalence) -> Option<Parts> {
+fn independent_parts(machine: &mut Machine, states: [State; 2], equivalence: Equivalence) -> Option<DifferingParts> {
     let mut clusters = Vec::new();
     for (side, state) in states.into_iter().enumerate() {
         let (map, components) = machine.components(state);
@@ -260,5 +266,5 @@ fn independent_parts(machine: &mut Machine, states: [State; 2], equivalence: Equ
             pairs.push(pair);
         }
     }
-    Some(Parts { pairs, equivalence })
+    Some(DifferingParts { pairs, equivalence })
 }

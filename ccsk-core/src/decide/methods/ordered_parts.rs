@@ -7,14 +7,14 @@ use crate::decide::method::{Method, Scope};
 use crate::decide::question::{Answer, Question};
 use crate::equivalence::shortcut::Shortcut;
 use crate::equivalence::table::Rules;
-use crate::graph::ordered::{Flattener, Parts};
+use crate::graph::ordered::{Flattener, PartsToOrder};
 use crate::limits::{Meter, Metered};
 
 /// Makes each component whose visible events are totally ordered sequential, and asks again.
 ///
 /// It applies to standard processes under weak KP and mixed bisimilarity. Each new process is equivalent to the
 /// old, as `graph::ordered` shows, so both answers carry over, and so does a formula.
-pub(in crate::decide) struct OrderedParts(pub Parts);
+pub(in crate::decide) struct OrderedParts(pub PartsToOrder);
 
 fn moves_by_transactions(question: &Question) -> bool {
     question.equivalence.row().game == Rules::Transactions

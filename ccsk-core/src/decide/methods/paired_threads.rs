@@ -20,14 +20,14 @@ pub(in crate::decide) struct Pairing {
     pub moves_by_transactions: bool,
 }
 
-pub(in crate::decide) struct Search {
+pub(in crate::decide) struct PairingSearch {
     solver: Solver<PairedThreads>,
     swaps: Swaps,
     start: Pair,
 }
 
 impl Method for Pairing {
-    type Search = Search;
+    type Search = PairingSearch;
 
     fn name(&self) -> String {
         "pairing the threads".into()
@@ -37,7 +37,7 @@ impl Method for Pairing {
         Scope::proves(if self.moves_by_transactions { Equivalence::Mixed } else { Equivalence::Fr })
     }
 
-    fn start(&self, context: &Rc<Context>, meter: &mut Meter) -> Metered<Option<Search>> {
+    fn start(&self, context: &Rc<Context>, meter: &mut Meter) -> Metered<Option<PairingSearch>> {
         let loaded = context.loaded(meter)?;
         let [left, right] = loaded.states.map(|state| loaded.machine.components(state).1.len());
         if loaded.horizon.is_some() || left != right {
@@ -45,10 +45,10 @@ impl Method for Pairing {
         }
         let mut game = PairedThreads::new(loaded.machine.fork(), self.moves_by_transactions);
         let start = meter.without_a_break(|meter| game.start(loaded.states, meter))?;
-        Ok(Some(Search { solver: Solver::new(game, None), swaps: Swaps::default(), start }))
+        Ok(Some(PairingSearch { solver: Solver::new(game, None), swaps: Swaps::default(), start }))
     }
 
-    fn resume(&self, search: &mut Search, _: &Context, meter: &mut Meter) -> Metered<Option<Answer>> {
+    fn resume(&self, search: &mut PairingSearch, _: &Context, meter: &mut Meter) -> Metered<Option<Answer>> {
         let outcome = search.solver.solve(&search.start, meter)?;
         Ok((outcome.is_won && search.swaps.prove(&mut search.solver, outcome.position, meter)?).then_some(Answer::Yes))
     }

@@ -41,7 +41,7 @@ pub(in crate::decide) enum Stage {
         has_had_a_turn: bool,
     },
     Reduced(Joined),
-    Playing(game::Search),
+    Playing(game::Playing),
 }
 
 pub(in crate::decide) struct Listing {

@@ -6,7 +6,7 @@ use crate::decide::method::{Attempt, Scope};
 use crate::decide::question::{Answer, Question};
 use crate::limits::{Meter, Metered};
 use crate::state::machine::Machine;
-use crate::state::private::{Naming, canonical_naming, has_private_channels, renamed};
+use crate::state::private::{PrivateNaming, canonical_naming, has_private_channels, renamed};
 use crate::term::process::Process;
 
 /// Gives the private channels names that come from the shape of the terms, and compares the normal forms.
@@ -36,7 +36,8 @@ impl Attempt for Renaming {
             }
         };
         // The order of the text is enough for a plain copy.
-        let apart = [renamed(left, &Naming::default(), meter)?, renamed(right, &Naming::default(), meter)?];
+        let apart =
+            [renamed(left, &PrivateNaming::default(), meter)?, renamed(right, &PrivateNaming::default(), meter)?];
         if are_alike(apart.each_ref(), meter)? {
             return Ok(Some(Answer::Yes));
         }

@@ -22,14 +22,14 @@ pub(in crate::decide) struct SwapProof {
     pub moves_by_transactions: bool,
 }
 
-pub(in crate::decide) struct Search {
+pub(in crate::decide) struct SwapSearch {
     pub solver: Solver<Causal>,
     pub swaps: Swaps,
     /// Whether the game is cut off at a depth, and so proves nothing.
     pub has_horizon: bool,
 }
 
-impl Search {
+impl SwapSearch {
     pub fn new(loaded: Loaded, moves_by_transactions: bool) -> Self {
         let moves = if moves_by_transactions { Equivalence::Mixed } else { Equivalence::Kp };
         let game = Causal::new(loaded.machine, moves, Attacker::default());
@@ -42,7 +42,7 @@ impl Search {
 }
 
 impl Method for SwapProof {
-    type Search = Search;
+    type Search = SwapSearch;
 
     fn name(&self) -> String {
         "the KP game, with the swap proof".into()
@@ -56,12 +56,12 @@ impl Method for SwapProof {
         }
     }
 
-    fn start(&self, context: &Rc<Context>, meter: &mut Meter) -> Metered<Option<Search>> {
-        Ok(Some(Search::new(context.loaded(meter)?.fork(), self.moves_by_transactions)))
+    fn start(&self, context: &Rc<Context>, meter: &mut Meter) -> Metered<Option<SwapSearch>> {
+        Ok(Some(SwapSearch::new(context.loaded(meter)?.fork(), self.moves_by_transactions)))
     }
 
-    fn resume(&self, search: &mut Search, context: &Context, meter: &mut Meter) -> Metered<Option<Answer>> {
-        let Search { solver, swaps, has_horizon } = search;
+    fn resume(&self, search: &mut SwapSearch, context: &Context, meter: &mut Meter) -> Metered<Option<Answer>> {
+        let SwapSearch { solver, swaps, has_horizon } = search;
         let loaded = context.loaded(meter)?;
         if loaded.is_one_state() {
             return Ok(Some(Answer::Yes));

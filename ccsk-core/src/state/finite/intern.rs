@@ -3,8 +3,8 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::simplify::simplify;
-use super::store::{Form, Head, Store};
-use crate::labelling::Graph;
+use super::store::{FiniteHead, Form, Store};
+use crate::labelling::ColouredGraph;
 use crate::limits::{Meter, Metered};
 use crate::sorting::Sorting;
 use crate::stress::Threshold;
@@ -50,9 +50,9 @@ impl Store {
             let form_of = |child: NodeId| forms[child.index()];
             let mut form = if kind == Kind::Sum {
                 let summands = distinct_summands(net, node, &channels, |child| self.is_open(form_of(child)));
-                self.make(Head::Node(kind), summands.into_iter().map(form_of))
+                self.make(FiniteHead::Node(kind), summands.into_iter().map(form_of))
             } else {
-                self.make(Head::Node(kind), net.children(node).map(form_of))
+                self.make(FiniteHead::Node(kind), net.children(node).map(form_of))
             };
             if self.is_open(form) && extents[node.index()].is_within(net, node) {
                 form = self.close(form);
@@ -68,19 +68,19 @@ impl Store {
         // The open part as a tree, breadth first, with the range of each node's children.
         let mut skeleton = vec![root];
         let mut children = Vec::new();
-        let mut graph = Graph::default();
+        let mut graph = ColouredGraph::default();
         let mut uses: Vec<(usize, Port)> = Vec::new();
         while let Some(&form) = skeleton.get(children.len()) {
             let vertex = children.len();
             let start = skeleton.len();
             graph.add_vertex(match self.head(form) {
                 _ if !self.is_open(form) => [0, form.0, 0],
-                Head::Node(Kind::Prefix(port, mark)) if port.is_private() => {
+                FiniteHead::Node(Kind::Prefix(port, mark)) if port.is_private() => {
                     uses.push((vertex, port));
                     [1, mark.0, 0]
                 }
-                Head::Node(Kind::Prefix(port, mark)) => [2, mark.0, port.0],
-                Head::Node(Kind::Sum) => [3, 0, 0],
+                FiniteHead::Node(Kind::Prefix(port, mark)) => [2, mark.0, port.0],
+                FiniteHead::Node(Kind::Sum) => [3, 0, 0],
                 _ => [4, 0, 0],
             });
             if self.is_open(form) {
@@ -112,15 +112,15 @@ impl Store {
         for vertex in (0..skeleton.len()).rev() {
             let head = match self.head(skeleton[vertex]) {
                 _ if !self.is_open(skeleton[vertex]) => continue,
-                Head::Node(Kind::Prefix(port, mark)) if port.is_private() => {
+                FiniteHead::Node(Kind::Prefix(port, mark)) if port.is_private() => {
                     let (number, flip) = renaming[&port.channel()];
-                    Head::Node(Kind::Prefix(Port::private(number, port.is_co() != flip), mark))
+                    FiniteHead::Node(Kind::Prefix(Port::private(number, port.is_co() != flip), mark))
                 }
                 head => head,
             };
             skeleton[vertex] = self.make(head, skeleton[children[vertex].clone()].iter().copied());
         }
-        self.make(Head::Scope(order.len()), [skeleton[0]])
+        self.make(FiniteHead::Scope(order.len()), [skeleton[0]])
     }
 }
 

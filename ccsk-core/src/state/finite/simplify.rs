@@ -4,7 +4,7 @@ use crate::term::net::{Kind, Mark, Net, NodeId, Port};
 
 /// What becomes of a prefix.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Fate {
+enum ChannelFate {
     /// It can never fire, or has moved under its partner.
     Gone,
     Kept,
@@ -25,8 +25,8 @@ pub(super) fn simplify(net: &Net) -> Net {
 /// A prefix can fire only if its guard can and, on a private channel, some
 /// complement is reached. What falls outside the least such set has no event.
 /// Also gives the live prefixes on each end of each private channel.
-fn live_prefixes(net: &Net) -> (Vec<Fate>, Vec<[Vec<NodeId>; 2]>) {
-    let mut fates = vec![Fate::Gone; net.len()];
+fn live_prefixes(net: &Net) -> (Vec<ChannelFate>, Vec<[Vec<NodeId>; 2]>) {
+    let mut fates = vec![ChannelFate::Gone; net.len()];
     let mut reached: Vec<[Vec<NodeId>; 2]> = vec![Default::default(); net.private_channels()];
     let mut open: Vec<NodeId> = net.initials(NodeId::ROOT).collect();
     while let Some(prefix) = open.pop() {
@@ -43,7 +43,7 @@ fn live_prefixes(net: &Net) -> (Vec<Fate>, Vec<[Vec<NodeId>; 2]>) {
             }
         }
         for live in woken.iter().chain([&prefix]) {
-            fates[live.index()] = Fate::Kept;
+            fates[live.index()] = ChannelFate::Kept;
             open.extend(net.initials(live.next()));
         }
     }
@@ -62,7 +62,7 @@ fn live_prefixes(net: &Net) -> (Vec<Fate>, Vec<[Vec<NodeId>; 2]>) {
 /// leaves a receiver enabled whenever its sender is, and puts no prefix into a sum
 /// that it did not already depend on. A cycle of joins would have each sender
 /// under the next receiver, and prefixes that wait for each other are not live.
-fn join(net: &Net, receivers: &[NodeId], senders: &[NodeId], fates: &mut [Fate]) -> bool {
+fn join(net: &Net, receivers: &[NodeId], senders: &[NodeId], fates: &mut [ChannelFate]) -> bool {
     if senders.is_empty() || receivers.len() < senders.len() {
         return false;
     }
@@ -77,22 +77,22 @@ fn join(net: &Net, receivers: &[NodeId], senders: &[NodeId], fates: &mut [Fate])
         && (receivers.len() == 1 || (net.subtree(first).all(is_plain) && receivers.iter().all(is_copy)));
     if is_forced {
         for receiver in receivers.iter() {
-            fates[receiver.index()] = Fate::Gone;
+            fates[receiver.index()] = ChannelFate::Gone;
         }
         for (sender, receiver) in senders.iter().zip(receivers) {
-            fates[sender.index()] = Fate::Joined(*receiver);
+            fates[sender.index()] = ChannelFate::Joined(*receiver);
         }
     }
     is_forced
 }
 
-fn rebuild(net: &Net, fates: &[Fate]) -> Net {
+fn rebuild(net: &Net, fates: &[ChannelFate]) -> Net {
     // What stands for a node: nothing if it is `0`, its one operand, or itself.
     let mut stand_in: Vec<Option<NodeId>> = vec![None; net.len()];
     for node in net.nodes().rev() {
         let mut operands = net.children(node).filter_map(|child| stand_in[child.index()]);
         stand_in[node.index()] = match net.kind(node) {
-            Kind::Prefix(..) => (fates[node.index()] != Fate::Gone).then_some(node),
+            Kind::Prefix(..) => (fates[node.index()] != ChannelFate::Gone).then_some(node),
             _ => operands.next().map(|only| if operands.next().is_some() { node } else { only }),
         };
     }
@@ -116,7 +116,7 @@ fn rebuild(net: &Net, fates: &[Fate]) -> Net {
     gather(Kind::Par, &mut [NodeId::ROOT].into_iter(), &mut shape, &mut open);
     while let Some(node) = open.pop() {
         match (net.kind(node), fates[node.index()]) {
-            (Kind::Prefix(_, mark), Fate::Joined(receiver)) => {
+            (Kind::Prefix(_, mark), ChannelFate::Joined(receiver)) => {
                 shape.push((Kind::Prefix(Port::TAU, mark.alone()), 1));
                 gather(Kind::Par, &mut [node.next(), receiver.next()].into_iter(), &mut shape, &mut open);
             }

@@ -18,7 +18,7 @@ index_type! {
 
 /// The outermost constructor of a form.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Head {
+pub(crate) enum FiniteHead {
     Node(Kind),
     /// Binds this many private channels, numbered from zero, in its one child.
     Scope(usize),
@@ -32,7 +32,7 @@ pub(crate) struct Store {
     pub alphabet: Alphabet,
     forms: Interner<Form>,
     /// For each form, whether it has unbound private channels, and its number of prefixes.
-    facts: Vec<(bool, usize)>,
+    summary: Vec<(bool, usize)>,
     /// The form `a.0` of each free port. Leaves are many, and this spares them the hash table.
     leaves: Vec<Option<Form>>,
     scratch: Vec<Form>,
@@ -41,37 +41,39 @@ pub(crate) struct Store {
 impl Store {
     /// Operands are sorted, because `|` and `+` commute, and repeated summands
     /// go, because `P + P` answers each move and undo as `P` does.
-    pub fn make(&mut self, head: Head, children: impl IntoIterator<Item = Form>) -> Form {
+    pub fn make(&mut self, head: FiniteHead, children: impl IntoIterator<Item = Form>) -> Form {
         let words = match head {
-            Head::Node(Kind::Prefix(port, mark)) => [0, port.0, mark.0],
-            Head::Node(Kind::Sum) => [1, 0, 0],
-            Head::Node(Kind::Par) => [2, 0, 0],
-            Head::Scope(channels) => [3, channels as u32, 0],
+            FiniteHead::Node(Kind::Prefix(port, mark)) => [0, port.0, mark.0],
+            FiniteHead::Node(Kind::Sum) => [1, 0, 0],
+            FiniteHead::Node(Kind::Par) => [2, 0, 0],
+            FiniteHead::Scope(channels) => [3, channels as u32, 0],
         };
         let mut operands = std::mem::take(&mut self.scratch);
         operands.clear();
         operands.extend(words.map(Form));
         for child in children {
             match head {
-                Head::Node(Kind::Sum | Kind::Par) if self.head(child) == head => operands.extend(self.children(child)),
+                FiniteHead::Node(Kind::Sum | Kind::Par) if self.head(child) == head => {
+                    operands.extend(self.children(child))
+                }
                 _ => operands.push(child),
             }
         }
         operands[HEAD_WORDS..].sort_unstable();
-        if head == Head::Node(Kind::Sum) {
+        if head == FiniteHead::Node(Kind::Sum) {
             let mut summands = operands.split_off(HEAD_WORDS);
             summands.dedup();
             operands.append(&mut summands);
         }
         self.scratch = operands;
         let operands = &self.scratch[HEAD_WORDS..];
-        if let (Head::Node(Kind::Sum | Kind::Par), [only]) = (head, operands) {
+        if let (FiniteHead::Node(Kind::Sum | Kind::Par), [only]) = (head, operands) {
             return *only;
         }
         let open = operands.iter().any(|child| self.is_open(*child));
         let size = operands.iter().map(|child| self.size(*child)).sum();
         let (number, is_new) = match head {
-            Head::Node(Kind::Prefix(port, Mark::NONE)) if !port.is_private() && self.is_nil(operands[0]) => {
+            FiniteHead::Node(Kind::Prefix(port, Mark::NONE)) if !port.is_private() && self.is_nil(operands[0]) => {
                 let at = port.0 as usize;
                 self.leaves.resize(self.leaves.len().max(at + 1), None);
                 if let Some(leaf) = self.leaves[at] {
@@ -83,25 +85,25 @@ impl Store {
             _ => self.forms.intern(&self.scratch),
         };
         if is_new {
-            self.facts.push(match head {
-                Head::Node(Kind::Prefix(port, _)) => (open || port.is_private(), size + 1),
-                Head::Node(_) => (open, size),
-                Head::Scope(_) => (false, size),
+            self.summary.push(match head {
+                FiniteHead::Node(Kind::Prefix(port, _)) => (open || port.is_private(), size + 1),
+                FiniteHead::Node(_) => (open, size),
+                FiniteHead::Scope(_) => (false, size),
             });
         }
         Form::new(number)
     }
 
     pub fn par(&mut self, components: impl IntoIterator<Item = Form>) -> Form {
-        self.make(Head::Node(Kind::Par), components)
+        self.make(FiniteHead::Node(Kind::Par), components)
     }
 
-    pub fn head(&self, form: Form) -> Head {
+    pub fn head(&self, form: Form) -> FiniteHead {
         match *self.forms.get(form.index()) {
-            [Form(0), port, mark, ..] => Head::Node(Kind::Prefix(Port(port.0), Mark(mark.0))),
-            [Form(1), ..] => Head::Node(Kind::Sum),
-            [Form(3), channels, ..] => Head::Scope(channels.index()),
-            _ => Head::Node(Kind::Par),
+            [Form(0), port, mark, ..] => FiniteHead::Node(Kind::Prefix(Port(port.0), Mark(mark.0))),
+            [Form(1), ..] => FiniteHead::Node(Kind::Sum),
+            [Form(3), channels, ..] => FiniteHead::Scope(channels.index()),
+            _ => FiniteHead::Node(Kind::Par),
         }
     }
 
@@ -114,11 +116,11 @@ impl Store {
     }
 
     pub fn is_open(&self, form: Form) -> bool {
-        self.facts[form.index()].0
+        self.summary[form.index()].0
     }
 
     pub fn size(&self, form: Form) -> usize {
-        self.facts[form.index()].1
+        self.summary[form.index()].1
     }
 
     /// A closed form as a net, with channels of its own for each scope.
@@ -129,16 +131,16 @@ impl Store {
         while let Some((form, mut base)) = open.pop() {
             let children = self.children(form);
             match self.head(form) {
-                Head::Scope(count) => {
+                FiniteHead::Scope(count) => {
                     base = channels;
                     channels += count;
                 }
-                Head::Node(Kind::Prefix(port, mark)) => {
+                FiniteHead::Node(Kind::Prefix(port, mark)) => {
                     let port =
                         port.private_channel().map_or(port, |channel| Port::private(base + channel, port.is_co()));
                     shape.push((Kind::Prefix(port, mark), 1));
                 }
-                Head::Node(kind) => shape.push((kind, children.len())),
+                FiniteHead::Node(kind) => shape.push((kind, children.len())),
             }
             open.extend(children.iter().rev().map(|child| (*child, base)));
         }

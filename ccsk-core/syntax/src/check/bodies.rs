@@ -15,7 +15,7 @@ pub const OVERSIZE: usize = MAX_SIZE + 1;
 
 /// What is known of a definition without reading its body.
 #[derive(Clone, Copy, Debug)]
-pub struct Definition {
+pub struct Measures {
     /// Where its body starts among the pieces.
     pub start: usize,
     /// The size of its whole unfolding.
@@ -33,7 +33,7 @@ pub trait BodySource<P: Shaped> {
 
     fn name(&self, id: DefinitionId) -> &str;
 
-    fn definition(&self, id: DefinitionId) -> Definition;
+    fn definition(&self, id: DefinitionId) -> Measures;
 
     fn body(&self, id: DefinitionId) -> Cow<'_, [(P, Span)]>;
 
@@ -63,7 +63,7 @@ pub type Named<P> = (Arc<str>, Vec<(P, Span)>);
 #[derive(Debug)]
 pub struct Bodies<P> {
     names: Vec<Arc<str>>,
-    definitions: Vec<Definition>,
+    definitions: Vec<Measures>,
     pieces: Vec<(P, Span)>,
     /// Where the subterm at each piece ends.
     ends: Vec<u32>,
@@ -84,7 +84,7 @@ impl<P: Shaped> BodySource<P> for Bodies<P> {
         &self.names[id.index()]
     }
 
-    fn definition(&self, id: DefinitionId) -> Definition {
+    fn definition(&self, id: DefinitionId) -> Measures {
         self.definitions[id.index()]
     }
 
@@ -127,7 +127,7 @@ impl<P: Shaped> Bodies<P> {
             let has_keys = body.iter().any(|(piece, _)| matches!(piece.shape(), Shape::Prefix(_, Some(_))));
             let start = all.pieces.len();
             all.names.push(name);
-            all.definitions.push(Definition { start, size: OVERSIZE, is_recursive: true, has_keys, largest_step: 0 });
+            all.definitions.push(Measures { start, size: OVERSIZE, is_recursive: true, has_keys, largest_step: 0 });
             all.pieces.extend(body);
         }
         all.find_ends();

@@ -47,14 +47,14 @@ pub fn check_keys<P: Shaped>(term: &[(P, Span)]) -> Result<(), Fault> {
         return Ok(());
     }
     let keyed = KeyedTerm::of(term);
-    keyed.check().map_err(|Breach { kind, message, at, related }| Fault {
+    keyed.check().map_err(|KeyFault { kind, message, at, related }| Fault {
         related: Some(term[related].1),
         ..Fault::new(Cause::Unreachable(kind), message, Some(term[at].1))
     })
 }
 
 /// A fault, with the places of the two pieces that make it.
-struct Breach {
+struct KeyFault {
     kind: Unreachable,
     message: String,
     at: usize,
@@ -82,7 +82,7 @@ struct Binder<'t> {
 }
 
 /// The one or two fired prefixes that have a key, by their numbers.
-struct Event {
+struct KeyedEvent {
     first: usize,
     second: Option<usize>,
 }
@@ -139,7 +139,7 @@ impl<'t> KeyedTerm<'t> {
         keyed
     }
 
-    fn check(&self) -> Result<(), Breach> {
+    fn check(&self) -> Result<(), KeyFault> {
         self.check_guards()?;
         self.check_sums()?;
         let (events, event_of) = self.events()?;
@@ -149,7 +149,7 @@ impl<'t> KeyedTerm<'t> {
             let Fired { place, action, key, .. } = self.fired[event.first];
             if let Err(restriction) = self.seen_below(&self.fired[event.first], None) {
                 let message = format!("`{action}[{key}]` has fired alone under a restriction of its name");
-                return Err(Breach { kind: Unreachable::Restricted, message, at: place, related: restriction });
+                return Err(KeyFault { kind: Unreachable::Restricted, message, at: place, related: restriction });
             }
         }
         Ok(())
@@ -165,19 +165,19 @@ impl<'t> KeyedTerm<'t> {
         self.contains(root, self.fired.get(number)?.place).then_some(number)
     }
 
-    fn check_guards(&self) -> Result<(), Breach> {
+    fn check_guards(&self) -> Result<(), KeyFault> {
         for Fired { place, action, key, guard, .. } in &self.fired {
             if let Some(guard) = *guard
                 && let Shape::Prefix(earlier, None) = self.shapes[guard]
             {
                 let message = format!("`{action}[{key}]` has fired, but `{earlier}` before it has not");
-                return Err(Breach { kind: Unreachable::UnfiredGuard, message, at: *place, related: guard });
+                return Err(KeyFault { kind: Unreachable::UnfiredGuard, message, at: *place, related: guard });
             }
         }
         Ok(())
     }
 
-    fn check_sums(&self) -> Result<(), Breach> {
+    fn check_sums(&self) -> Result<(), KeyFault> {
         for (sum, shape) in self.shapes.iter().enumerate() {
             if let Shape::Infix(Operator::Sum) = shape
                 && let Some(left) = self.first_fired_in(sum + 1)
@@ -186,7 +186,12 @@ impl<'t> KeyedTerm<'t> {
                 let [left, right] = [&self.fired[left], &self.fired[right]];
                 let [one, other] = [left, right].map(|fired| format!("`{}[{}]`", fired.action, fired.key));
                 let message = format!("both sides of a `+` have fired: {one} and {other}");
-                return Err(Breach { kind: Unreachable::BothSummands, message, at: right.place, related: left.place });
+                return Err(KeyFault {
+                    kind: Unreachable::BothSummands,
+                    message,
+                    at: right.place,
+                    related: left.place,
+                });
             }
         }
         Ok(())
@@ -208,15 +213,15 @@ impl<'t> KeyedTerm<'t> {
     }
 
     /// Also gives the event of each fired prefix.
-    fn events(&self) -> Result<(Vec<Event>, Vec<usize>), Breach> {
+    fn events(&self) -> Result<(Vec<KeyedEvent>, Vec<usize>), KeyFault> {
         let mut events = Vec::new();
         let mut event_of = Vec::new();
         let mut numbers: FxHashMap<&Key, usize> = FxHashMap::default();
         for (number, fired) in self.fired.iter().enumerate() {
             let event = *numbers.entry(fired.key).or_insert(events.len());
             event_of.push(event);
-            let Some(Event { first, second }) = events.get_mut(event) else {
-                events.push(Event { first: number, second: None });
+            let Some(KeyedEvent { first, second }) = events.get_mut(event) else {
+                events.push(KeyedEvent { first: number, second: None });
                 continue;
             };
             let first = &self.fired[*first];
@@ -225,7 +230,7 @@ impl<'t> KeyedTerm<'t> {
                 None => self.why_not_a_pair(first, fired),
             };
             if let Some(message) = fault {
-                return Err(Breach { kind: Unreachable::SharedKey, message, at: fired.place, related: first.place });
+                return Err(KeyFault { kind: Unreachable::SharedKey, message, at: fired.place, related: first.place });
             }
         }
         Ok((events, event_of))
@@ -251,7 +256,7 @@ impl<'t> KeyedTerm<'t> {
     }
 
     /// Takes away the events whose causes have all been taken away. Any that are left wait for a cycle.
-    fn check_order(&self, events: &[Event], event_of: &[usize]) -> Result<(), Breach> {
+    fn check_order(&self, events: &[KeyedEvent], event_of: &[usize]) -> Result<(), KeyFault> {
         let mut causes = vec![Vec::new(); events.len()];
         let mut effects = vec![Vec::new(); events.len()];
         for (fired, &event) in self.fired.iter().zip(event_of) {
@@ -281,6 +286,6 @@ impl<'t> KeyedTerm<'t> {
         let other = waited_for(event);
         let [first, second] = [event.min(other), event.max(other)].map(|event| &self.fired[events[event].first]);
         let message = format!("keys `{}` and `{}` form a cycle: each comes before the other", first.key, second.key);
-        Err(Breach { kind: Unreachable::Cycle, message, at: second.place, related: first.place })
+        Err(KeyFault { kind: Unreachable::Cycle, message, at: second.place, related: first.place })
     }
 }

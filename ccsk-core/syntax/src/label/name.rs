@@ -27,21 +27,21 @@ use crate::notation::quoting::is_plain_name;
 pub struct Name {
     text: Arc<str>,
     /// `None` if it has no values.
-    parts: Option<Arc<Parts>>,
+    parts: Option<Arc<GateAndValues>>,
 }
 
 /// A name as a gate with values.
 #[derive(Clone)]
-struct Parts {
+struct GateAndValues {
     /// The bytes of the gate, at the start of the text.
     gate_length: usize,
     values: Box<[Value]>,
-    spelling: Spelling,
+    spelling: HowWritten,
 }
 
 /// How a name with values was written. It is the same name either way, but it prints as it was written.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Spelling {
+enum HowWritten {
     /// `send(1, 2)`
     WithValues,
     /// `"send(1, 2)"`
@@ -100,13 +100,13 @@ impl Name {
     #[doc(hidden)]
     pub fn new(text: &str) -> Self {
         let parts = Application::read(text).map(|Application { head, values, is_ours }| {
-            let spelling = if is_ours { Spelling::Quoted } else { Spelling::Foreign };
-            Parts { gate_length: head.len(), values: values.into(), spelling }
+            let spelling = if is_ours { HowWritten::Quoted } else { HowWritten::Foreign };
+            GateAndValues { gate_length: head.len(), values: values.into(), spelling }
         });
         Self::from_parts(text, parts)
     }
 
-    fn from_parts(text: &str, parts: Option<Parts>) -> Self {
+    fn from_parts(text: &str, parts: Option<GateAndValues>) -> Self {
         let text = if text.starts_with(INTERNAL) { format!("{INTERNAL}{text}").into() } else { text.into() };
         Self { text, parts: parts.map(Arc::new) }
     }
@@ -118,15 +118,18 @@ impl Name {
             return gate.clone();
         }
         let text = applied(gate.as_str(), &values);
-        let spelling = if values.iter().all(Value::is_ours) { Spelling::WithValues } else { Spelling::Foreign };
-        Self::from_parts(&text, Some(Parts { gate_length: gate.as_str().len(), values: values.into(), spelling }))
+        let spelling = if values.iter().all(Value::is_ours) { HowWritten::WithValues } else { HowWritten::Foreign };
+        Self::from_parts(
+            &text,
+            Some(GateAndValues { gate_length: gate.as_str().len(), values: values.into(), spelling }),
+        )
     }
 
     /// The name with some text before it, which prints in the same way.
     #[doc(hidden)]
     pub fn after(&self, start: &str) -> Self {
         let parts = self.parts.as_deref().cloned();
-        let parts = parts.map(|parts| Parts { gate_length: start.len() + parts.gate_length, ..parts });
+        let parts = parts.map(|parts| GateAndValues { gate_length: start.len() + parts.gate_length, ..parts });
         Self::from_parts(&format!("{start}{}", self.as_str()), parts)
     }
 
@@ -141,14 +144,14 @@ impl Name {
         self.parts.as_ref().map_or(&[], |parts| &parts.values)
     }
 
-    fn spelling(&self) -> Option<Spelling> {
+    fn spelling(&self) -> Option<HowWritten> {
         self.parts.as_ref().map(|parts| parts.spelling)
     }
 
     /// Whether it was written as `send(1)`, and not in quotes.
     #[doc(hidden)]
     pub fn has_values(&self) -> bool {
-        self.spelling() == Some(Spelling::WithValues)
+        self.spelling() == Some(HowWritten::WithValues)
     }
 
     /// The same name, as if it had been written in quotes.
@@ -158,7 +161,7 @@ impl Name {
         if self.has_values()
             && let Some(parts) = &mut quoted.parts
         {
-            Arc::make_mut(parts).spelling = Spelling::Quoted;
+            Arc::make_mut(parts).spelling = HowWritten::Quoted;
         }
         quoted
     }
@@ -189,7 +192,7 @@ impl Name {
     /// Whether it reads as a plain name with values, however it was written.
     #[doc(hidden)]
     pub fn looks_valued(&self) -> bool {
-        self.spelling().is_some_and(|spelling| spelling != Spelling::Foreign) && is_plain_name(self.gate())
+        self.spelling().is_some_and(|spelling| spelling != HowWritten::Foreign) && is_plain_name(self.gate())
     }
 
     /// The text, without quotation marks. A name that was written without them is in Unicode normal form C.

@@ -53,11 +53,11 @@ struct Details {
     note: Option<String>,
     help: Option<String>,
     file: Option<String>,
-    place: Option<Place>,
+    place: Option<Excerpt>,
 }
 
 #[derive(Clone, PartialEq, Eq)]
-struct Place {
+struct Excerpt {
     span: Span,
     related: Option<Span>,
     line: usize,
@@ -78,7 +78,7 @@ pub struct RustLine {
 /// Characters of a long line that are shown on each side of the place.
 const CONTEXT: usize = 48;
 
-impl Place {
+impl Excerpt {
     fn new(text: &str, span: Span, related: Option<Span>) -> Self {
         let (before, after) = text.split_at(span.start as usize);
         let line = 1 + before.matches(is_line_break).count() - before.matches("\r\n").count();
@@ -125,7 +125,7 @@ impl ParseError {
 
     #[doc(hidden)]
     pub fn at_both(mut self, text: &str, span: Span, related: Option<Span>) -> Self {
-        self.0.place = Some(Place::new(text, span, related));
+        self.0.place = Some(Excerpt::new(text, span, related));
         self
     }
 
@@ -144,7 +144,7 @@ impl ParseError {
     /// For an error in the text of a macro: shows just its line of the Rust file, under that number.
     #[doc(hidden)]
     pub fn on_lines(mut self, text: &str, lines: &[RustLine]) -> Self {
-        let Some(Place { span, related, .. }) = self.0.place else { return self };
+        let Some(Excerpt { span, related, .. }) = self.0.place else { return self };
         let after = lines.partition_point(|line| line.start <= span.start);
         let Some(line) = lines[..after].last() else { return self };
         let end = lines.get(after).map_or(text.len(), |next| next.start as usize);
@@ -152,8 +152,8 @@ impl ParseError {
             start: span.start.saturating_sub(line.start),
             end: span.end.saturating_sub(line.start),
         };
-        let shown = Place::new(&text[line.start as usize..end], within(span), related.map(within));
-        self.0.place = Some(Place { span, related, line: line.number as usize, is_in_rust: true, ..shown });
+        let shown = Excerpt::new(&text[line.start as usize..end], within(span), related.map(within));
+        self.0.place = Some(Excerpt { span, related, line: line.number as usize, is_in_rust: true, ..shown });
         self
     }
 

@@ -23,16 +23,16 @@ const SMALL: Threshold = Threshold { usual: 96, tiny: 8 };
 /// The work spent on one summand.
 const QUICK_TRY: u64 = 1 << 19;
 
-type Shape = Vec<(Kind, usize)>;
+type SummandShape = Vec<(Kind, usize)>;
 
 /// A standard net without such summands, or `None` if it has none.
 pub(crate) fn absorb(net: &Net, equivalence: Equivalence, asker: Asker, meter: &mut Meter) -> Metered<Option<Net>> {
     let equivalence = equivalence.laws().in_a_sum;
     let extents = net.channel_extents();
     // Sums that differ only in their names are tried once.
-    let mut known: FxHashMap<Shape, Vec<bool>> = FxHashMap::default();
+    let mut known: FxHashMap<SummandShape, Vec<bool>> = FxHashMap::default();
     let mut dropped = vec![false; net.len()];
-    let mut shape = Shape::new();
+    let mut shape = SummandShape::new();
     let mut at = NodeId::ROOT;
     while at.index() < net.len() {
         if dropped[at.index()] {
@@ -65,7 +65,7 @@ pub(crate) fn absorb(net: &Net, equivalence: Equivalence, asker: Asker, meter: &
     Ok(dropped.contains(&true).then(|| Net::new(&shape)))
 }
 
-fn covered_summands(sum: &Shape, equivalence: Equivalence, asker: Asker, meter: &mut Meter) -> Vec<bool> {
+fn covered_summands(sum: &SummandShape, equivalence: Equivalence, asker: Asker, meter: &mut Meter) -> Vec<bool> {
     let whole = Net::new(sum);
     let mut alphabet = Alphabet::default();
     let mut covered = vec![false; sum[0].1];
@@ -82,7 +82,7 @@ fn covered_summands(sum: &Shape, equivalence: Equivalence, asker: Asker, meter: 
             .filter(|(_, covered)| !**covered)
             .map(|(summand, _)| summand)
             .collect();
-        let rest: Shape = [(Kind::Sum, kept.len())]
+        let rest: SummandShape = [(Kind::Sum, kept.len())]
             .into_iter()
             .chain(kept.iter().flat_map(|summand| whole.shape(*summand)))
             .collect();

@@ -8,7 +8,7 @@ use crate::decide::question::Question;
 use crate::equivalence::Equivalence;
 use crate::limits::{Meter, Metered};
 use crate::state::finite::pair::Finite;
-use crate::state::finite::store::{Form, Head, Store};
+use crate::state::finite::store::{FiniteHead, Form, Store};
 use crate::stress::Threshold;
 use crate::tables::Map;
 use crate::term::net::{Kind, Port};
@@ -23,26 +23,26 @@ pub(super) struct Site {
 
 /// Where two forms differ.
 #[derive(Clone, Debug)]
-pub(super) struct Difference {
+pub(super) struct Mismatch {
     /// The smallest parts that were found to differ.
     pub inner: Site,
     /// Larger parts, if a formula for the smallest might not serve for the whole.
     pub outer: Option<Site>,
 }
 
-impl Difference {
+impl Mismatch {
     fn at(forms: [Form; 2]) -> Self {
         Self { inner: Site { trail: Vec::new(), forms }, outer: None }
     }
 }
 
 /// `None` where the forms are equivalent.
-pub(super) type Outcome = Metered<Option<Difference>>;
+pub(super) type Compared = Metered<Option<Mismatch>>;
 
 pub(super) enum Split {
     /// All but one group are the same on both sides, and this is that group.
     Narrowed([Form; 2]),
-    Decided(Option<Difference>),
+    Decided(Option<Mismatch>),
 }
 
 const FIRST_PATIENCE: Threshold = Threshold { usual: 1 << 16, tiny: 1 };
@@ -55,7 +55,7 @@ pub(super) struct Comparison {
     pub equivalence: Equivalence,
     asker: Asker,
     start: [Form; 2],
-    known: Map<[Form; 2], Option<Difference>>,
+    known: Map<[Form; 2], Option<Mismatch>>,
     /// The searches that an earlier round left unfinished.
     searches: FxHashMap<[Form; 2], Decision>,
     /// The work that a search or an optional step gets in this round.
@@ -90,7 +90,7 @@ impl Comparison {
     }
 
     /// A work error can mean only that this round's patience has run out. The next has twice as much.
-    pub fn round(&mut self, meter: &mut Meter) -> Outcome {
+    pub fn round(&mut self, meter: &mut Meter) -> Compared {
         let outcome = self.forms(self.start, meter);
         self.patience = self.patience.saturating_mul(2);
         outcome
@@ -100,7 +100,7 @@ impl Comparison {
         Question::of_normal_forms(forms.map(|form| self.store.process(form)), self.equivalence)
     }
 
-    pub fn forms(&mut self, mut forms: [Form; 2], meter: &mut Meter) -> Outcome {
+    pub fn forms(&mut self, mut forms: [Form; 2], meter: &mut Meter) -> Compared {
         let mut trail = Vec::new();
         // Narrowing down to one place is a loop, so it works at any depth.
         let mut difference = loop {
@@ -109,7 +109,7 @@ impl Comparison {
                 return Ok(None);
             } else if let Some(known) = self.known.get(&forms) {
                 break known.clone();
-            } else if let Head::Node(Kind::Prefix(port, _)) = head
+            } else if let FiniteHead::Node(Kind::Prefix(port, _)) = head
                 && head == self.store.head(forms[1])
                 && self.equivalence.observes_tau()
             {
@@ -144,7 +144,7 @@ impl Comparison {
     }
 
     /// Compares forms that do not split into parallel components.
-    pub fn whole(&mut self, forms: [Form; 2], meter: &mut Meter) -> Outcome {
+    pub fn whole(&mut self, forms: [Form; 2], meter: &mut Meter) -> Compared {
         if meter.attempt(self.patience, |meter| self.summands_match(forms, meter))? == Some(true) {
             return Ok(None);
         }
@@ -155,7 +155,7 @@ impl Comparison {
     /// since a first move commits to a summand until it is undone. Not so for
     /// weak: `τ.a + b` and `a + b`. A summand without a match proves nothing.
     fn summands_match(&mut self, forms: [Form; 2], meter: &mut Meter) -> Metered<bool> {
-        let is_sum = |form| self.store.head(form) == Head::Node(Kind::Sum);
+        let is_sum = |form| self.store.head(form) == FiniteHead::Node(Kind::Sum);
         if !self.equivalence.observes_tau() || !forms.into_iter().any(is_sum) {
             return Ok(false);
         }
@@ -187,10 +187,10 @@ impl Comparison {
         Ok(alike)
     }
 
-    fn search(&mut self, forms: [Form; 2], meter: &mut Meter) -> Outcome {
+    fn search(&mut self, forms: [Form; 2], meter: &mut Meter) -> Compared {
         let mut decision = self.searches.remove(&forms).unwrap_or_else(|| self.asker.open(self.question(forms)));
         match meter.for_at_most(self.patience, |meter| decision.run(meter)) {
-            Ok(found) => Ok((!found.answer.is_yes()).then(|| Difference::at(forms))),
+            Ok(found) => Ok((!found.answer.is_yes()).then(|| Mismatch::at(forms))),
             Err(error) => {
                 self.searches.insert(forms, decision);
                 Err(error)

@@ -6,7 +6,7 @@ mod parallel;
 
 use std::rc::Rc;
 
-use self::comparison::{Comparison, Difference, Site};
+use self::comparison::{Comparison, Mismatch, Site};
 use crate::decide::context::{Asker, Context, Decision};
 use crate::decide::method::{Method, Scope};
 use crate::decide::question::{Answer, Question};
@@ -21,7 +21,7 @@ use crate::state::finite::pair::Finite;
 /// comment shows. A formula for a part is used for the whole only once the evaluator has confirmed it.
 pub(in crate::decide) struct FiniteLaws(pub Finite);
 
-pub(in crate::decide) struct Search {
+pub(in crate::decide) struct LawSearch {
     comparison: Comparison,
     /// Once the terms are known to differ, the sites that may give a formula. The next is last.
     sites: Vec<Site>,
@@ -31,7 +31,7 @@ pub(in crate::decide) struct Search {
 }
 
 impl Method for FiniteLaws {
-    type Search = Search;
+    type Search = LawSearch;
 
     fn name(&self) -> String {
         "the laws of finite terms".into()
@@ -41,18 +41,18 @@ impl Method for FiniteLaws {
         Scope::decides(question.equivalence)
     }
 
-    fn start(&self, context: &Rc<Context>, meter: &mut Meter) -> Metered<Option<Search>> {
+    fn start(&self, context: &Rc<Context>, meter: &mut Meter) -> Metered<Option<LawSearch>> {
         let equivalence = context.question.equivalence;
         let comparison = meter.without_a_break(|meter| Comparison::new(&self.0, equivalence, context.asker, meter))?;
-        Ok(Some(Search { comparison, sites: Vec::new(), decision: None, guess: None }))
+        Ok(Some(LawSearch { comparison, sites: Vec::new(), decision: None, guess: None }))
     }
 
-    fn resume(&self, search: &mut Search, context: &Context, meter: &mut Meter) -> Metered<Option<Answer>> {
+    fn resume(&self, search: &mut LawSearch, context: &Context, meter: &mut Meter) -> Metered<Option<Answer>> {
         if search.sites.is_empty() {
             match meter.without_a_break(|meter| search.comparison.round(meter))? {
                 None => return Ok(Some(Answer::Yes)),
                 Some(_) if !context.question.wants_formula => return Ok(Some(Answer::No(None))),
-                Some(Difference { inner, outer }) => search.sites.extend(outer.into_iter().chain([inner])),
+                Some(Mismatch { inner, outer }) => search.sites.extend(outer.into_iter().chain([inner])),
             }
         }
         while !search.sites.is_empty() {
@@ -69,7 +69,7 @@ impl Method for FiniteLaws {
     }
 }
 
-impl Search {
+impl LawSearch {
     /// A formula for the next site, behind the prefixes that lead to it.
     fn guess(&mut self, asker: Asker, meter: &mut Meter) -> Metered<Option<Formula>> {
         if let (None, Some(site)) = (&self.guess, self.sites.last()) {

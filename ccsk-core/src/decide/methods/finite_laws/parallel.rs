@@ -43,7 +43,7 @@ use std::collections::BTreeMap;
 use petgraph::unionfind::UnionFind;
 use rustc_hash::FxHashMap;
 
-use super::comparison::{Comparison, Difference, Outcome, Site, Split};
+use super::comparison::{Compared, Comparison, Mismatch, Site, Split};
 use crate::limits::{Limit, Meter, Metered};
 use crate::state::finite::store::Form;
 use crate::term::net::Port;
@@ -103,7 +103,7 @@ impl Comparison {
     }
 
     /// Compares one group. `all` holds the forms being compared if the group is all of them.
-    fn group(&mut self, mut tally: Tally, all: Option<[Form; 2]>, meter: &mut Meter) -> Outcome {
+    fn group(&mut self, mut tally: Tally, all: Option<[Form; 2]>, meter: &mut Meter) -> Compared {
         let before = tally.clone();
         let forms = self.compose(&tally);
         if self.equivalence.laws().cancels {
@@ -117,7 +117,7 @@ impl Comparison {
             let rest = self.compose(&tally);
             // The cancelled components share labels with the rest, so they may disturb a formula.
             let outer = Some(Site { trail: Vec::new(), forms });
-            return Ok(self.forms(rest, meter)?.map(|difference| Difference { outer, ..difference }));
+            return Ok(self.forms(rest, meter)?.map(|difference| Mismatch { outer, ..difference }));
         }
         match all {
             Some(forms) => self.whole(forms, meter),

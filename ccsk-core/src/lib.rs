@@ -9,6 +9,7 @@
 
 pub mod assertions;
 pub mod axioms;
+mod canonical;
 mod decide;
 mod equivalence;
 mod events;
@@ -17,7 +18,6 @@ mod export;
 mod game;
 mod graph;
 mod index;
-mod labelling;
 mod limits;
 mod logic;
 mod partition;

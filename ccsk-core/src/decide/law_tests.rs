@@ -8,11 +8,11 @@ use super::methods::event_structures::EventStructures;
 use super::methods::finite_laws::FiniteLaws;
 use super::methods::finite_laws::absorb::absorb;
 use super::table::ASKER;
-use crate::equivalence::Equivalence::{self, *};
-use crate::state::finite::store::Store;
-use crate::term::process::Process;
-
 use super::tests::{channel_pair, count, crowded_pair, for_pairs};
+use crate::equivalence::Equivalence;
+use crate::equivalence::Equivalence::*;
+use crate::state::finite::terms::Store;
+use crate::term::process::Process;
 
 #[test]
 fn the_laws_of_finite_terms_agree() {

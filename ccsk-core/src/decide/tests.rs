@@ -3,7 +3,6 @@
 
 use std::collections::BTreeMap;
 
-use super::methods::related::SeeingTaus;
 use ccsk_reference::term::{Definitions, Term, call, par, prefix, restrict, sum};
 use ccsk_reference::{Rng, games, loops, random, unhereditary};
 
@@ -19,20 +18,22 @@ use super::methods::one_thread::OneThread;
 use super::methods::ordered_parts::OrderedParts;
 use super::methods::paired_threads::Pairing;
 use super::methods::reduction::Reduction;
+use super::methods::related::SeeingTaus;
 use super::methods::renaming::Renaming;
 use super::methods::swap_proof::SwapProof;
 use super::methods::undoing::Undoing;
 use super::question::{Answer, Question};
 use super::stress_tests::{expected, linked_pair};
 use super::table::ASKER;
-use crate::equivalence::Equivalence::{self, *};
-use crate::game::rounds::shallow_difference;
+use crate::equivalence::Equivalence;
+use crate::equivalence::Equivalence::*;
+use crate::game::separation::shallow_difference;
 use crate::graph::explore::Explorer;
 use crate::graph::ordered::PartsToOrder;
 use crate::graph::refine::{Interleaving, quotient, silent_cycles};
 use crate::limits::{Limit, Limits, Meter};
 use crate::state::finite::pair::Finite;
-use crate::state::machine::Machine;
+use crate::state::store::Store;
 use crate::stress::mode::under_stress;
 use crate::term::process::Process;
 
@@ -202,16 +203,16 @@ fn shortcut_pair(rng: &mut Rng) -> [Term; 2] {
 #[test]
 fn rounds_find_what_only_branching_sees() {
     for_pairs(shortcut_pair, 15, |case, meter| {
-        let (mut machine, states) = Machine::of_pair(case.processes.each_ref(), meter).unwrap();
+        let (mut store, states) = Store::of_pair(case.processes.each_ref(), meter).unwrap();
         let mut explorer = Explorer::of_terms();
-        let starts = states.map(|state| explorer.space.add(&mut machine, state, meter).unwrap() as usize);
-        explorer.run(&mut machine, meter).unwrap();
+        let starts = states.map(|state| explorer.space.add(&mut store, state, meter).unwrap() as usize);
+        explorer.run(&mut store, meter).unwrap();
         let cycles = silent_cycles(&explorer.graph);
         let graph = quotient(&explorer.graph, &cycles, Interleaving::Branching, meter).unwrap();
         let starts = starts.map(|at| cycles[at] as usize);
         count(&[Weak, Branching], |kind| {
             let rounds = if kind == Weak { Interleaving::Weak } else { Interleaving::Branching };
-            let found = shallow_difference(&graph, starts, rounds, &machine.alphabet, meter).unwrap();
+            let found = shallow_difference(&graph, starts, rounds, &store.alphabet, meter).unwrap();
             assert!(case.confirms(kind, found.is_none()));
             let Some(formula) = found else { return false };
             assert_eq!(formula.distinguishes(case.processes.each_ref(), meter), Ok(true));

@@ -4,10 +4,10 @@ mod claims;
 mod counts;
 pub(crate) mod erased;
 pub(crate) mod event;
-mod explore;
 mod horizon;
 mod literal;
 pub(crate) mod lts;
+mod lts_search;
 pub(crate) mod structure;
 pub(crate) mod unfolding;
 

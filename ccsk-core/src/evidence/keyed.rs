@@ -22,7 +22,7 @@ use crate::logic::formula::{Formula, Modality, Node};
 use crate::semantics::account::WIDTH;
 use crate::semantics::transition::Transition;
 use crate::state::causes::Tracking;
-use crate::state::machine::Machine;
+use crate::state::store::Store;
 use crate::term::process::Process;
 
 /// The work spent on a kind of explanation that there are others for.
@@ -234,7 +234,7 @@ fn from_past(
         return Ok(if let Played::AttackerWins(formula) = played { Some(formula) } else { None });
     }
     let attacker = Attacker { takes_runs: true, ..Attacker::default() };
-    let mut solver = forward::solver(Machine::new(processes, meter)?, equivalence, attacker, None);
+    let mut solver = forward::solver(Store::new(processes, meter)?, equivalence, attacker, None);
     let (outcome, keys) = solver.solve_matched(processes, pairs, meter)?;
     (!outcome.is_won).then(|| solver.formula(outcome.position, &keys, meter)).transpose()
 }

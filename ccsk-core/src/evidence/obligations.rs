@@ -16,7 +16,7 @@ use crate::semantics::run::{Run, end_of};
 use crate::semantics::transition::{Direction, Transition};
 use crate::sorting::Sorting;
 use crate::state::causes::{Maximality, Tracking};
-use crate::state::machine::{Machine, State};
+use crate::state::store::{State, Store};
 use crate::term::process::Process;
 
 /// What a triple stands for.
@@ -35,7 +35,7 @@ pub(super) struct Obligations {
     kind: Equivalence,
     rule: Witness,
     /// For loops, whose pasts must be forgotten for a relation to be finite.
-    machine: Option<Machine>,
+    store: Option<Store>,
     /// Where livelocks count, each `τ` so far that could be answered only by standing still.
     pub standstills: Vec<Standstill>,
 }
@@ -71,21 +71,21 @@ impl Obligations {
         Ok(Self {
             kind,
             rule: kind.row().witness,
-            machine: forgets.then(|| Machine::new(processes, meter)).transpose()?,
+            store: forgets.then(|| Store::new(processes, meter)).transpose()?,
             standstills: Vec::new(),
         })
     }
 
     pub fn identity(&mut self, triple: &Triple, meter: &mut Meter) -> Metered<Identity> {
         meter.work(64 + 64 * (triple.left.fired().len() + triple.right.fired().len()))?;
-        Ok(match (&mut self.machine, self.kind.tracking()) {
+        Ok(match (&mut self.store, self.kind.tracking()) {
             (None, tracking) => Identity::Terms(renamed(triple, tracking.is_some())),
-            (Some(machine), None) => {
-                Identity::States([machine.load(&triple.left, meter)?, machine.load(&triple.right, meter)?], Vec::new())
+            (Some(store), None) => {
+                Identity::States([store.load(&triple.left, meter)?, store.load(&triple.right, meter)?], Vec::new())
             }
-            (Some(machine), Some(tracking)) => {
+            (Some(store), Some(tracking)) => {
                 let (aligned, kinds) =
-                    machine.load_matched([&triple.left, &triple.right], &triple.bijection, tracking, meter)?;
+                    store.load_matched([&triple.left, &triple.right], &triple.bijection, tracking, meter)?;
                 Identity::States(aligned.states, kinds)
             }
         })
@@ -223,10 +223,10 @@ impl Obligations {
         meter: &mut Meter,
     ) -> Metered<Identity> {
         let (triple, identity) = reached;
-        let (Some(machine), Some(_)) = (&mut self.machine, self.kind.tracking()) else { return Ok(identity.clone()) };
+        let (Some(store), Some(_)) = (&mut self.store, self.kind.tracking()) else { return Ok(identity.clone()) };
         let defenders_keys = || triple.bijection.iter().map(|(left, right)| side.arrange(left, right)[1]);
         let column = |key: &Key| defenders_keys().position(|known| known == key).map(|at| at as u32);
-        let tagged = machine.load_past(state, Tracking::Causes, column, &Default::default(), meter)?;
+        let tagged = store.load_past(state, Tracking::Causes, column, &Default::default(), meter)?;
         Ok(Identity::States([tagged; 2], Vec::new()))
     }
 

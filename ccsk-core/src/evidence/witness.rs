@@ -14,7 +14,7 @@ use crate::graph::explore::Explorer;
 use crate::graph::refine::classes;
 use crate::graph::space::Space;
 use crate::limits::{LimitError, Meter, Metered};
-use crate::state::machine::Machine;
+use crate::state::store::Store;
 use crate::term::process::Process;
 
 impl Verdict {
@@ -40,22 +40,22 @@ fn oracle(processes: [&Process; 2], equivalence: Equivalence, meter: &mut Meter)
         }));
     }
     let Some(interleaving) = equivalence.as_interleaving() else {
-        let mut solver = forward::solver(Machine::new(processes, meter)?, equivalence, Attacker::default(), None);
+        let mut solver = forward::solver(Store::new(processes, meter)?, equivalence, Attacker::default(), None);
         return Ok(Box::new(move |triple, meter| {
             Ok(solver.solve_matched([&triple.left, &triple.right], &triple.bijection, meter)?.0.is_won)
         }));
     };
-    let mut machine = Machine::new(processes, meter)?;
+    let mut store = Store::new(processes, meter)?;
     let mut explorer = Explorer::of_terms();
     let mut known = Vec::new();
     Ok(Box::new(move |triple, meter| {
         let mut states = [0; 2];
         for (state, process) in states.iter_mut().zip([&triple.left, &triple.right]) {
-            let loaded = machine.load(process, meter)?;
-            *state = explorer.space.add(&mut machine, loaded, meter)? as usize;
+            let loaded = store.load(process, meter)?;
+            *state = explorer.space.add(&mut store, loaded, meter)? as usize;
         }
         if known.len() < explorer.space.len() {
-            explorer.run(&mut machine, meter)?;
+            explorer.run(&mut store, meter)?;
             known = classes(&explorer.graph, interleaving, meter)?;
         }
         Ok(known[states[0]] == known[states[1]])

@@ -10,8 +10,8 @@ use super::round::{Playable, Round};
 use super::rules::{Attack, AttackLabel, Game, Packed, Pair, Reply};
 use crate::limits::{Meter, Metered};
 use crate::sorting::Sorting;
-use crate::state::machine::State;
 use crate::state::moves::Move;
+use crate::state::store::State;
 use crate::term::alphabet::Alphabet;
 use crate::term::net::Port;
 
@@ -135,6 +135,6 @@ impl Game for Branching {
     }
 
     fn alphabet(&self) -> &Alphabet {
-        &self.moves.machine.alphabet
+        &self.moves.store.alphabet
     }
 }

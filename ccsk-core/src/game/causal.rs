@@ -12,8 +12,8 @@ use super::swaps::{Exchanges, SECOND_COLUMNS, matching_moves};
 use crate::equivalence::Equivalence;
 use crate::limits::{Meter, Metered};
 use crate::state::causes::{Maximality, Tracking};
-use crate::state::machine::Machine;
 use crate::state::moves::Move;
+use crate::state::store::Store;
 use crate::term::alphabet::Alphabet;
 
 #[derive(Clone)]
@@ -47,35 +47,35 @@ pub(crate) struct Causal {
 
 impl Causal {
     /// For an equivalence that has a history.
-    pub fn new(machine: Machine, equivalence: Equivalence, attacker: Attacker) -> Self {
-        let moves = Moves::new(machine, equivalence);
+    pub fn new(store: Store, equivalence: Equivalence, attacker: Attacker) -> Self {
+        let moves = Moves::new(store, equivalence);
         let tracking = equivalence.tracking().unwrap_or(Tracking::Causes);
         Self { moves, tracking, attacker, past: Vec::new(), round: Round::new(), merged: Vec::new() }
     }
 
     /// The position that a move of the left and one of the right lead to.
     fn advance(&mut self, moves: [Move; 2], past: &[Maximality], meter: &mut Meter) -> Metered<CausalPosition> {
-        let machine = &mut self.moves.machine;
+        let store = &mut self.moves.store;
         let mut past = past.to_vec();
         // Under DP an event counts only while it is maximal.
         if self.tracking == Tracking::Dependence {
             for (side, next) in Side::BOTH.into_iter().zip(moves) {
-                for covered in machine.sets.get(next.causes).iter() {
+                for covered in store.sets.get(next.causes).iter() {
                     past[*covered as usize].set(side, false);
                 }
             }
         }
         let event = |column: u32| past.get(column as usize).copied().unwrap_or(Maximality::BOTH);
-        let aligned = machine.aligned(moves.map(|next| next.target), |column| event(column).kind());
+        let aligned = store.aligned(moves.map(|next| next.target), |column| event(column).kind());
         let past = aligned.columns.iter().map(|merged| event(merged[0])).collect();
         self.merged = aligned.columns;
-        machine.pay(meter)?;
+        store.pay(meter)?;
         Ok(CausalPosition { states: aligned.states.into(), past })
     }
 
     /// A past event that counts for the attacker, and bears on one of the two moves only.
     fn disagreement(&self, attacker: Side, [attack, answer]: [Move; 2]) -> Option<Refusal> {
-        let sets = &self.moves.machine.sets;
+        let sets = &self.moves.store.sets;
         let columns = sets.get(attack.causes).iter().chain(sets.get(answer.causes)).copied();
         let mut counted = columns.filter(|column| self.past[*column as usize].is_maximal_on(attacker));
         let column = counted.find(|column| sets.has(attack.causes, *column) != sets.has(answer.causes, *column))?;
@@ -107,7 +107,7 @@ impl Game for Causal {
     }
 
     fn alphabet(&self) -> &Alphabet {
-        &self.moves.machine.alphabet
+        &self.moves.store.alphabet
     }
 }
 
@@ -128,7 +128,7 @@ impl Exchanges for Causal {
 
     fn concurrent_sequels(&mut self, first: Pair, meter: &mut Meter) -> Metered<Option<Vec<Pair>>> {
         let mut left = self.moves.with_column(first.left, SECOND_COLUMNS, meter)?;
-        left.retain(|next| !self.moves.machine.sets.has(next.causes, FRESH));
+        left.retain(|next| !self.moves.store.sets.has(next.causes, FRESH));
         let right = self.moves.with_column(first.right, SECOND_COLUMNS, meter)?;
         Ok(Some(matching_moves(&left, &right).into_iter().map(targets).collect()))
     }
@@ -137,8 +137,8 @@ impl Exchanges for Causal {
         self.advance([exchange.left, exchange.right].map(Move::staying_at), &[], meter)
     }
 
-    fn machine(&mut self) -> &mut Machine {
-        &mut self.moves.machine
+    fn store(&mut self) -> &mut Store {
+        &mut self.moves.store
     }
 }
 

@@ -16,7 +16,7 @@ use crate::equivalence::Equivalence;
 use crate::equivalence::table::Rules;
 use crate::limits::{Meter, Metered};
 use crate::logic::formula::Formula;
-use crate::state::machine::{Machine, State};
+use crate::state::store::{State, Store};
 use crate::term::process::Process;
 
 pub(crate) use super::moves::Attacker;
@@ -25,19 +25,19 @@ pub(crate) use super::moves::Attacker;
 ///
 /// Positions that are `horizon` rounds from the start are presumed won.
 pub(crate) fn solver(
-    machine: Machine,
+    store: Store,
     equivalence: Equivalence,
     attacker: Attacker,
     horizon: Option<u32>,
 ) -> Box<dyn ForwardSolver> {
-    let moves = |machine| Moves::new(machine, equivalence);
+    let moves = |store| Moves::new(store, equivalence);
     match equivalence.row().game {
-        Rules::Moves | Rules::Simulation => Box::new(Solver::new(Interleaved::new(moves(machine), attacker), horizon)),
+        Rules::Moves | Rules::Simulation => Box::new(Solver::new(Interleaved::new(moves(store), attacker), horizon)),
         Rules::Branching { sees_livelocks } => {
-            Box::new(Solver::new(Branching::new(moves(machine), sees_livelocks), horizon))
+            Box::new(Solver::new(Branching::new(moves(store), sees_livelocks), horizon))
         }
-        Rules::Steps => Box::new(Solver::new(Steps::new(moves(machine), attacker), horizon)),
-        Rules::Causes => Box::new(Solver::new(Causal::new(machine, equivalence, attacker), horizon)),
+        Rules::Steps => Box::new(Solver::new(Steps::new(moves(store), attacker), horizon)),
+        Rules::Causes => Box::new(Solver::new(Causal::new(store, equivalence, attacker), horizon)),
         Rules::Undos | Rules::WeakUndos | Rules::Transactions | Rules::Traces(_) => {
             unreachable!("{equivalence} has a solver of its own")
         }
@@ -111,7 +111,7 @@ impl ForwardGame for Causal {
         pairs: &[(Key, Key)],
         meter: &mut Meter,
     ) -> Metered<(CausalPosition, Vec<Key>)> {
-        let (aligned, past) = self.moves.machine.load_matched(processes, pairs, self.tracking, meter)?;
+        let (aligned, past) = self.moves.store.load_matched(processes, pairs, self.tracking, meter)?;
         let keys = aligned.columns.iter().map(|merged| pairs[merged[0] as usize].0.clone()).collect();
         Ok((CausalPosition { states: aligned.states.into(), past }, keys))
     }
@@ -131,8 +131,8 @@ macro_rules! without_past {
                 _: &[(Key, Key)],
                 meter: &mut Meter,
             ) -> Metered<(Self::Position, Vec<Key>)> {
-                let machine = &mut self.moves.machine;
-                let pair = Pair { left: machine.load(left, meter)?, right: machine.load(right, meter)? };
+                let store = &mut self.moves.store;
+                let pair = Pair { left: store.load(left, meter)?, right: store.load(right, meter)? };
                 Ok((pair.into(), Vec::new()))
             }
         }

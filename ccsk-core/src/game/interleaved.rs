@@ -33,6 +33,6 @@ impl Game for Interleaved {
     }
 
     fn alphabet(&self) -> &Alphabet {
-        &self.moves.machine.alphabet
+        &self.moves.store.alphabet
     }
 }

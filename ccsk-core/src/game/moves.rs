@@ -13,9 +13,9 @@ use crate::index::{Rows, strong_components};
 use crate::limits::{Meter, Metered};
 use crate::search::closure;
 use crate::state::causes::{NEW, Tracking};
-use crate::state::machine::{Machine, State};
 use crate::state::moves::Move;
 use crate::state::sets::SetId;
+use crate::state::store::{State, Store};
 use crate::state::transactions::Transactions;
 use crate::tables::{Map, Memo};
 use crate::term::net::Port;
@@ -35,7 +35,7 @@ pub(crate) struct Attacker {
 }
 
 pub(super) struct Moves {
-    pub machine: Machine,
+    pub store: Store,
     tracking: Option<Tracking>,
     /// Under mixed bisimilarity these are the moves, and then there is no `τ` to hide.
     transactions: Option<Transactions>,
@@ -49,10 +49,10 @@ pub(super) struct Moves {
 }
 
 impl Moves {
-    pub fn new(machine: Machine, equivalence: Equivalence) -> Self {
-        let transactions = (equivalence.row().game == Rules::Transactions).then(|| Transactions::new(&machine));
+    pub fn new(store: Store, equivalence: Equivalence) -> Self {
+        let transactions = (equivalence.row().game == Rules::Transactions).then(|| Transactions::new(&store));
         Self {
-            machine,
+            store,
             tracking: equivalence.tracking(),
             answers_weakly: !equivalence.observes_tau() && transactions.is_none(),
             skips_inert_taus: Shortcut::SkipInertTaus.is_sound_for(equivalence),
@@ -69,7 +69,7 @@ impl Moves {
     pub fn start(&mut self, mut states: [State; 2], meter: &mut Meter) -> Metered<Pair> {
         for state in &mut states {
             if self.tracking.is_some() {
-                *state = self.machine.retagged(*state, |_, _| Some(SetId::EMPTY));
+                *state = self.store.retagged(*state, |_, _| Some(SetId::EMPTY));
             }
             *state = self.settle(*state, meter)?;
         }
@@ -77,7 +77,7 @@ impl Moves {
     }
 
     fn settle(&mut self, state: State, meter: &mut Meter) -> Metered<State> {
-        if self.skips_inert_taus { self.machine.settled(state, &mut self.settled, meter) } else { Ok(state) }
+        if self.skips_inert_taus { self.store.settled(state, &mut self.settled, meter) } else { Ok(state) }
     }
 
     /// The round of a game in which a move is answered by a move or, where `τ` is hidden, by a weak one.
@@ -118,17 +118,17 @@ impl Moves {
 
     /// As `singles`, with the event in another column. They are in order of their ports and causes.
     pub fn with_column(&mut self, state: State, column: u32, meter: &mut Meter) -> Metered<Vec<Move>> {
-        let mut moves = self.machine.moves_or(self.transactions.as_mut(), state, meter)?;
+        let mut moves = self.store.moves_or(self.transactions.as_mut(), state, meter)?;
         for next in &mut moves {
             if let Some(tracking) = self.tracking {
-                next.target = self.machine.after(*next, tracking, column);
+                next.target = self.store.after(*next, tracking, column);
             }
             next.target = self.settle(next.target, meter)?;
             if self.answers_weakly && next.port == Port::TAU {
                 // Nobody compares the causes of a silent event.
                 next.causes = SetId::EMPTY;
             }
-            self.machine.pay(meter)?;
+            self.store.pay(meter)?;
         }
         Ok(moves)
     }

@@ -8,7 +8,7 @@ use std::ops::Range;
 use ccsk_syntax::notation::glyph::Side;
 
 use crate::limits::{Meter, Metered};
-use crate::state::machine::State;
+use crate::state::store::State;
 use crate::term::alphabet::Alphabet;
 use crate::term::net::Port;
 

@@ -9,8 +9,8 @@ use crate::graph::space::Space;
 use crate::limits::{Meter, Metered};
 use crate::partition::Edge;
 use crate::search::closure;
-use crate::state::machine::Machine;
 use crate::state::sets::SetId;
+use crate::state::store::Store;
 use crate::stress::Threshold;
 use crate::tables::{Map, Memo};
 use crate::term::net::Port;
@@ -18,7 +18,7 @@ use crate::term::net::Port;
 const ASKED_BEFORE_MERGING: Threshold = Threshold { usual: 16, tiny: 1 };
 
 pub(super) struct Specification {
-    pub machine: Machine,
+    pub store: Store,
     pub space: Box<dyn Space>,
     pub is_weak: bool,
     pub observed: Observed,
@@ -46,9 +46,9 @@ pub(super) enum Allowance {
 }
 
 impl Specification {
-    pub fn new(machine: Machine, space: Box<dyn Space>, is_weak: bool, observed: Observed) -> Self {
+    pub fn new(store: Store, space: Box<dyn Space>, is_weak: bool, observed: Observed) -> Self {
         Self {
-            machine,
+            store,
             space,
             is_weak,
             observed,
@@ -67,7 +67,7 @@ impl Specification {
             return Ok(known);
         }
         let mut row = Vec::new();
-        self.space.moves(state as usize, &mut row, &mut self.machine, meter)?;
+        self.space.moves(state as usize, &mut row, &mut self.store, meter)?;
         self.rows.remember(state, row, meter)
     }
 
@@ -79,7 +79,7 @@ impl Specification {
         if let Some(merged) = self.merged_rows.look_up(&set, meter)? {
             return targets_in(&merged, port, meter);
         }
-        let states = self.machine.sets.get(set).to_vec();
+        let states = self.store.sets.get(set).to_vec();
         let asked = self.times_asked.get(&set).map_or(1, |times| times + 1);
         if asked > ASKED_BEFORE_MERGING.get() {
             let mut edges = Vec::new();
@@ -101,7 +101,7 @@ impl Specification {
     pub fn allowed_by(&mut self, mut states: Vec<u32>, meter: &mut Meter) -> Metered<Allowance> {
         if self.observed.livelocks {
             for &state in states.iter() {
-                if self.livelocks.start_at(state, &mut *self.space, &mut self.machine, meter)? {
+                if self.livelocks.start_at(state, &mut *self.space, &mut self.store, meter)? {
                     return Ok(Allowance::Anything);
                 }
             }
@@ -109,8 +109,8 @@ impl Specification {
         if self.is_weak {
             states = closure(states, Clone::clone, |&state| self.targets(state, Port::TAU, meter))?;
         }
-        let allowed = if states.is_empty() { Allowance::Nothing } else { Allowance::As(self.machine.sets.of(states)) };
-        self.machine.pay(meter)?;
+        let allowed = if states.is_empty() { Allowance::Nothing } else { Allowance::As(self.store.sets.of(states)) };
+        self.store.pay(meter)?;
         Ok(allowed)
     }
 
@@ -130,7 +130,7 @@ impl Specification {
         if !self.is_weak {
             return self.allowed_by(targets, meter);
         }
-        let set = self.machine.sets.of(targets.clone());
+        let set = self.store.sets.of(targets.clone());
         if let Some(known) = self.closures.get(&set) {
             return Ok(*known);
         }
@@ -146,7 +146,7 @@ impl Specification {
             return Ok(Demands(known));
         }
         let mut offers = Vec::new();
-        for state in self.machine.sets.get(set).to_vec() {
+        for state in self.store.sets.get(set).to_vec() {
             let row = self.row(state, meter)?;
             meter.work(row.len())?;
             offers.extend(stable_offer(&row));

@@ -6,8 +6,8 @@ use super::moves::{Attacker, Moves};
 use super::round::{Playable, Round};
 use super::rules::{Attack, AttackLabel, Game, Pair, Reply};
 use crate::limits::{Meter, Metered};
-use crate::state::machine::State;
 use crate::state::moves::Step;
+use crate::state::store::State;
 use crate::term::alphabet::Alphabet;
 use crate::term::net::Port;
 
@@ -30,18 +30,18 @@ impl Steps {
 
     /// A summand that both have is answered by itself, however many steps it has.
     fn attacks(&mut self, own: State, other: State, meter: &mut Meter) -> Metered<Vec<Step>> {
-        let machine = &mut self.moves.machine;
-        let mut summands = machine.summands(own);
-        let common = machine.summands(other);
+        let store = &mut self.moves.store;
+        let mut summands = store.summands(own);
+        let common = store.summands(other);
         summands.retain(|summand| common.binary_search(summand).is_err());
-        let rest = machine.sum(summands);
-        machine.steps(rest, |done, _| done.len() < self.largest, meter)
+        let rest = store.sum(summands);
+        store.steps(rest, |done, _| done.len() < self.largest, meter)
     }
 
     /// Only the steps with the label of some attack.
     fn answers(&mut self, state: State, attacks: &[Step], meter: &mut Meter) -> Metered<Vec<Step>> {
         let labels: FxHashSet<&[Port]> = attacks.iter().map(|attack| &attack.ports[..]).collect();
-        self.moves.machine.steps(state, |done, next| labels.contains(&[done, &[next]].concat()[..]), meter)
+        self.moves.store.steps(state, |done, next| labels.contains(&[done, &[next]].concat()[..]), meter)
     }
 }
 
@@ -64,6 +64,6 @@ impl Game for Steps {
     }
 
     fn alphabet(&self) -> &Alphabet {
-        &self.moves.machine.alphabet
+        &self.moves.store.alphabet
     }
 }

@@ -7,7 +7,7 @@ use super::rules::{Attack, AttackLabel, Game, Refusal, Reply};
 use super::solver::{PositionId, Solver, Status};
 use crate::limits::{Meter, Metered};
 use crate::logic::formula::Formula;
-use crate::logic::store::{Connective, FormulaId, FormulaStore};
+use crate::logic::formula_store::{Connective, FormulaId, FormulaStore};
 use crate::term::net::Port;
 
 /// A lost position, and how long ago each of its past events was played.

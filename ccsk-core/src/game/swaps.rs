@@ -18,8 +18,8 @@ use super::moves::FRESH;
 use super::rules::{Game, Pair};
 use super::solver::{Outcome, PositionId, Solver};
 use crate::limits::{Meter, Metered};
-use crate::state::machine::Machine;
 use crate::state::moves::Move;
+use crate::state::store::Store;
 use crate::tables::Map;
 
 /// The columns that an exchange adds start here, and those that a second exchange adds start here.
@@ -39,7 +39,7 @@ pub(crate) trait Exchanges: Game {
 
     fn position_after(&mut self, exchange: Pair, meter: &mut Meter) -> Metered<Self::Position>;
 
-    fn machine(&mut self) -> &mut Machine;
+    fn store(&mut self) -> &mut Store;
 }
 
 /// Whether a column is one that an exchange has just added.
@@ -48,14 +48,14 @@ pub(super) fn is_new(column: u32) -> bool {
 }
 
 /// The end of two exchanges, as it would be if they had come in the other order.
-fn swapped(end: Pair, machine: &mut Machine) -> Pair {
+fn swapped(end: Pair, store: &mut Store) -> Pair {
     let other = |&column: &u32| match column {
         _ if column > SECOND_COLUMNS => column - MOST_COLUMNS,
         _ if is_new(column) => column + MOST_COLUMNS,
         _ => column,
     };
     let swap = |state| {
-        machine.retagged(state, |sets, tag| match tag {
+        store.retagged(state, |sets, tag| match tag {
             Some(tag) if sets.get(tag).last().is_some_and(|last| is_new(*last)) => {
                 Some(sets.of(sets.get(tag).iter().map(other).collect()))
             }
@@ -132,11 +132,11 @@ impl Swaps {
         let mut unmatched = FxHashSet::from_iter(through_won.iter().copied());
         let mut must_lose = through_lost;
         for end in through_won {
-            if unmatched.contains(&end) && !unmatched.remove(&swapped(end, solver.game.machine())) {
+            if unmatched.contains(&end) && !unmatched.remove(&swapped(end, solver.game.store())) {
                 must_lose.push(end);
             }
             unmatched.remove(&end);
-            solver.game.machine().pay(meter)?;
+            solver.game.store().pay(meter)?;
         }
         for end in must_lose {
             if solve_after(solver, end, meter)?.is_won {
@@ -155,7 +155,7 @@ fn solve_after<G: Exchanges>(solver: &mut Solver<G>, exchange: Pair, meter: &mut
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::game::causal::{Causal, Position};
+    use crate::game::causal::{Causal, CausalPosition};
     use crate::game::forward::{Attacker, ForwardGame};
     use crate::game::rules::{Attack, Reply};
     use crate::term::alphabet::Alphabet;
@@ -165,13 +165,13 @@ mod tests {
     struct Forgetful(Causal, usize);
 
     impl Game for Forgetful {
-        type Position = Position;
+        type CausalPosition = CausalPosition;
 
-        fn enter(&mut self, position: Position, meter: &mut Meter) -> Metered<Vec<Attack>> {
+        fn enter(&mut self, position: CausalPosition, meter: &mut Meter) -> Metered<Vec<Attack>> {
             self.0.enter(position, meter)
         }
 
-        fn play(&mut self, attack: &Attack, answer: usize, meter: &mut Meter) -> Metered<Reply<Position>> {
+        fn play(&mut self, attack: &Attack, answer: usize, meter: &mut Meter) -> Metered<Reply<CausalPosition>> {
             self.0.play(attack, answer, meter)
         }
 
@@ -181,7 +181,7 @@ mod tests {
     }
 
     impl Exchanges for Forgetful {
-        fn exchanges(&mut self, position: Position, meter: &mut Meter) -> Metered<Option<Vec<Pair>>> {
+        fn exchanges(&mut self, position: CausalPosition, meter: &mut Meter) -> Metered<Option<Vec<Pair>>> {
             Ok(self.0.exchanges(position, meter)?.map(|all| all.into_iter().take(self.1).collect()))
         }
 
@@ -189,12 +189,12 @@ mod tests {
             self.0.concurrent_sequels(first, meter)
         }
 
-        fn position_after(&mut self, exchange: Pair, meter: &mut Meter) -> Metered<Position> {
+        fn position_after(&mut self, exchange: Pair, meter: &mut Meter) -> Metered<CausalPosition> {
             self.0.position_after(exchange, meter)
         }
 
-        fn machine(&mut self) -> &mut Machine {
-            self.0.machine()
+        fn store(&mut self) -> &mut Store {
+            self.0.store()
         }
     }
 
@@ -203,8 +203,8 @@ mod tests {
         let is_proved = |most_exchanges| {
             let process = "a.c | b.d".parse::<Process>().unwrap();
             let meter = &mut Meter::new(Limits::default());
-            let (machine, states) = Machine::of_pair([&process; 2], meter)?;
-            let mut game = Causal::new(machine, Equivalence::Kp, Attacker::default());
+            let (store, states) = Store::of_pair([&process; 2], meter)?;
+            let mut game = Causal::new(store, Equivalence::Kp, Attacker::default());
             let start = game.start(states, meter)?;
             let mut solver = Solver::new(Forgetful(game, most_exchanges), None);
             let outcome = solver.solve(&start, meter)?;

@@ -17,8 +17,8 @@ use super::rules::{Attack, AttackLabel, Game, Pair, Reply};
 use super::swaps::{Exchanges, FIRST_COLUMNS, SECOND_COLUMNS, is_new, matching_moves};
 use crate::limits::{Meter, Metered};
 use crate::state::causes::NEW;
-use crate::state::machine::{Machine, Ports, State};
 use crate::state::moves::Move;
+use crate::state::store::{Ports, State, Store};
 use crate::state::transactions::{LEFT_BEHIND, Transactions};
 use crate::term::alphabet::Alphabet;
 
@@ -26,7 +26,7 @@ use crate::term::alphabet::Alphabet;
 const MOST_PAIRINGS: usize = 24;
 
 pub(crate) struct PairedThreads {
-    machine: Machine,
+    store: Store,
     transactions: Option<Transactions>,
     /// Where each answer of the round leads.
     answers: Vec<Pair>,
@@ -36,15 +36,15 @@ pub(crate) struct PairedThreads {
 type Alike = [Vec<usize>; 2];
 
 impl PairedThreads {
-    pub fn new(machine: Machine, moves_by_transactions: bool) -> Self {
-        let transactions = moves_by_transactions.then(|| Transactions::marking_leftovers(&machine));
-        Self { machine, transactions, answers: Vec::new() }
+    pub fn new(store: Store, moves_by_transactions: bool) -> Self {
+        let transactions = moves_by_transactions.then(|| Transactions::marking_leftovers(&store));
+        Self { store, transactions, answers: Vec::new() }
     }
 
     /// Two states without tags, with equal threads paired where there are any. No move is undone
     /// to before this, so any one pairing will do.
     pub fn start(&mut self, states: [State; 2], meter: &mut Meter) -> Metered<Pair> {
-        let states = states.map(|state| self.machine.retagged(state, |sets, _| Some(sets.of(vec![NEW]))));
+        let states = states.map(|state| self.store.retagged(state, |sets, _| Some(sets.of(vec![NEW]))));
         let classes = self.new_threads(states);
         let paired = self.paired(states, &classes, FIRST_COLUMNS);
         self.position_after(paired, meter)
@@ -54,7 +54,7 @@ impl PairedThreads {
     fn new_threads(&mut self, states: [State; 2]) -> Vec<Alike> {
         let threads = states.map(|state| {
             let mut found = Vec::new();
-            self.machine.with_threads_retagged(state, &mut |sets, thread, tag| {
+            self.store.with_threads_retagged(state, &mut |sets, thread, tag| {
                 found.extend(tag.filter(|tag| sets.has(*tag, NEW)).map(|_| thread));
                 tag
             });
@@ -71,7 +71,7 @@ impl PairedThreads {
             // The order of the places depends on the other threads, and the columns must not.
             for (thread, place) in BTreeSet::from_iter(own.iter().copied().zip(0..)) {
                 let [left, right] = counts[&thread];
-                let class = ((left == right).then_some(thread), self.machine.sort(thread));
+                let class = ((left == right).then_some(thread), self.store.sort(thread));
                 classes.entry(class).or_default()[side].push(place);
             }
         }
@@ -90,7 +90,7 @@ impl PairedThreads {
         }
         let retag = |(state, columns): (State, BTreeMap<usize, u32>)| {
             let mut columns = columns.into_values();
-            self.machine.retagged(state, |sets, tag| match tag {
+            self.store.retagged(state, |sets, tag| match tag {
                 Some(tag) if sets.has(tag, NEW) => Some(sets.of(columns.next().into_iter().collect())),
                 other => other,
             })
@@ -125,17 +125,17 @@ impl PairedThreads {
         }
         meter.work(512 * all.len())?;
         let pairs = all.iter().map(|classes| self.paired(states, classes, first_column)).collect();
-        self.machine.pay(meter)?;
+        self.store.pay(meter)?;
         Ok(Some(pairs))
     }
 
     /// `None` unless they are the transitions of a net, which change only the threads that they consume
     /// and put out only threads that they cause.
     fn moves(&mut self, state: State, meter: &mut Meter) -> Metered<Option<Vec<Move>>> {
-        let moves = self.machine.moves_or(self.transactions.as_mut(), state, meter)?;
-        let is_left_behind = |tag| self.machine.sets.has(tag, LEFT_BEHIND);
-        let leaves_threads_behind = moves.iter().any(|next| self.machine.tags(next.target).any(is_left_behind));
-        Ok((!leaves_threads_behind && self.machine.is_a_net(state)).then_some(moves))
+        let moves = self.store.moves_or(self.transactions.as_mut(), state, meter)?;
+        let is_left_behind = |tag| self.store.sets.has(tag, LEFT_BEHIND);
+        let leaves_threads_behind = moves.iter().any(|next| self.store.tags(next.target).any(is_left_behind));
+        Ok((!leaves_threads_behind && self.store.is_a_net(state)).then_some(moves))
     }
 
     /// The exchanges that consume no new pair of an exchange just before, with their own from a column on.
@@ -143,7 +143,7 @@ impl PairedThreads {
         let (Some(mut left), Some(right)) = (self.moves(states.left, meter)?, self.moves(states.right, meter)?) else {
             return Ok(None);
         };
-        left.retain(|next| self.machine.sets.get(next.causes).iter().all(|column| !is_new(*column)));
+        left.retain(|next| self.store.sets.get(next.causes).iter().all(|column| !is_new(*column)));
         let mut all = Vec::new();
         for moves in matching_moves(&left, &right) {
             let Some(pairings) = self.pairings(moves, first_column, meter)? else { return Ok(None) };
@@ -185,11 +185,11 @@ impl Game for PairedThreads {
     }
 
     fn alphabet(&self) -> &Alphabet {
-        &self.machine.alphabet
+        &self.store.alphabet
     }
 }
 
-/// The pairings of an exchange depend on its new threads alone. The machine keeps those until they are paired,
+/// The pairings of an exchange depend on its new threads alone. The store keeps those until they are paired,
 /// even where they are dead. So the same two events have the same pairings, whatever else has happened.
 impl Exchanges for PairedThreads {
     fn exchanges(&mut self, pair: Pair, meter: &mut Meter) -> Metered<Option<Vec<Pair>>> {
@@ -201,13 +201,13 @@ impl Exchanges for PairedThreads {
     }
 
     fn position_after(&mut self, exchange: Pair, meter: &mut Meter) -> Metered<Pair> {
-        let aligned = self.machine.aligned([exchange.left, exchange.right], |_| Some(0));
-        self.machine.pay(meter)?;
+        let aligned = self.store.aligned([exchange.left, exchange.right], |_| Some(0));
+        self.store.pay(meter)?;
         Ok(aligned.states.into())
     }
 
-    fn machine(&mut self) -> &mut Machine {
-        &mut self.machine
+    fn store(&mut self) -> &mut Store {
+        &mut self.store
     }
 }
 
@@ -226,10 +226,10 @@ fn new_threads_survive_normalisation_until_they_are_paired() {
     ] {
         let meter = &mut Meter::new(crate::Limits::default());
         let process: crate::Process = text.parse().unwrap();
-        let (machine, states) = Machine::of_pair([&process, &process], meter).unwrap();
-        let mut game = PairedThreads::new(machine, false);
+        let (store, states) = Store::of_pair([&process, &process], meter).unwrap();
+        let mut game = PairedThreads::new(store, false);
         let start = game.start(states, meter).unwrap().left;
-        let port: Port = game.machine.alphabet.port(&"a".parse().unwrap());
+        let port: Port = game.store.alphabet.port(&"a".parse().unwrap());
         let moves = game.moves(start, meter).unwrap().unwrap();
         let target = moves.iter().find(|next| next.port == port).unwrap().target;
         let found: usize = game.new_threads([target; 2]).iter().map(|[left, _]| left.len()).sum();

@@ -16,8 +16,8 @@ use crate::graph::livelock::Livelocks;
 use crate::graph::space::{Space, Terms};
 use crate::limits::{Limit, Meter, Metered};
 use crate::partition::Edge;
-use crate::state::machine::{Machine, State};
 use crate::state::sets::SetId;
+use crate::state::store::{State, Store};
 use crate::stress::Threshold;
 use crate::tables::{List, Map};
 use crate::term::net::Port;
@@ -60,28 +60,28 @@ pub(crate) struct Traces {
 
 impl Traces {
     pub fn new(
-        mut machine: Machine,
+        mut store: Store,
         [state, other]: [State; 2],
         (preorder, observed): (Preorder, Observed),
         horizon: Option<u32>,
         meter: &mut Meter,
     ) -> Metered<Self> {
         let skips = Shortcut::SkipInertTaus.is_sound_for(preorder);
-        let mut quick = |root| if state == other { Ok(None) } else { quick_space(&mut machine, root, skips, meter) };
+        let mut quick = |root| if state == other { Ok(None) } else { quick_space(&mut store, root, skips, meter) };
         let (left, right, roots) = match (quick(state)?, quick(other)?) {
             (None, None) => {
                 let mut terms = Terms::new(skips);
-                let roots = [terms.add(&mut machine, state, meter)?, terms.add(&mut machine, other, meter)?];
+                let roots = [terms.add(&mut store, state, meter)?, terms.add(&mut store, other, meter)?];
                 (None, Box::new(terms) as _, roots)
             }
             (left, right) => {
                 let mut or_terms =
-                    |quick: Option<_>, root| quick.map_or_else(|| terms_from(&mut machine, root, skips, meter), Ok);
+                    |quick: Option<_>, root| quick.map_or_else(|| terms_from(&mut store, root, skips, meter), Ok);
                 (Some(or_terms(left, state)?), or_terms(right, other)?, [0, 0])
             }
         };
         Ok(Self {
-            right: Specification::new(machine, right, preorder.row().taus == Taus::Unobserved, observed),
+            right: Specification::new(store, right, preorder.row().taus == Taus::Unobserved, observed),
             left,
             livelocks: Livelocks::default(),
             roots: if state != other { Some(roots) } else { None },
@@ -142,17 +142,17 @@ impl Traces {
         if self.length >= self.horizon {
             return Err(meter.reached(Limit::Depth));
         }
-        let Specification { machine, space, observed, .. } = &mut self.right;
+        let Specification { store, space, observed, .. } = &mut self.right;
         let left = &mut **self.left.as_mut().unwrap_or(space);
-        left.moves(state as usize, row, machine, meter)?;
+        left.moves(state as usize, row, store, meter)?;
         let is_stable = row.first().is_none_or(|first| first.port != Port::TAU);
-        if observed.livelocks && !is_stable && self.livelocks.start_at(state, left, machine, meter)? {
+        if observed.livelocks && !is_stable && self.livelocks.start_at(state, left, store, meter)? {
             return Ok(Some(FlawKind::Livelock));
         } else if observed.refusals && is_stable {
             let demands = self.right.demands(others, meter)?;
             let offer = stable_offer(row).unwrap_or_default();
             if !demands.are_met_by(&offer, meter)? {
-                let action = |port: &Port| self.right.machine.alphabet.action(*port);
+                let action = |port: &Port| self.right.store.alphabet.action(*port);
                 let actions = |ports: &[Port]| Vec::from_iter(BTreeSet::from_iter(ports.iter().map(action)));
                 let least = meter.without_a_break(|meter| demands.least(meter))?;
                 return Ok(Some(FlawKind::Refusal {
@@ -192,7 +192,7 @@ impl Traces {
     #[inline]
     fn add(&mut self, mut visit: TraceVisit, meter: &mut Meter) -> Metered<()> {
         let TraceVisit { state, others, .. } = visit;
-        let sets = &self.right.machine.sets;
+        let sets = &self.right.store.sets;
         // A state does nothing that it does not allow itself.
         let allows_itself = self.left.is_none() && sets.has(others, state);
         if allows_itself || self.antichain(state).any(|known| known.others == others) {
@@ -231,7 +231,7 @@ impl Traces {
         let way = std::iter::successors(Some(&self.visits[visit]), |visit| self.visits.get(visit.source as usize));
         let ports = last.into_iter().chain(way.filter(|visit| visit.source != NONE).map(|visit| visit.port));
         let shown = ports.filter(|port| !self.right.is_weak || *port != Port::TAU);
-        let mut trace: Vec<_> = shown.map(|port| self.right.machine.alphabet.action(port)).collect();
+        let mut trace: Vec<_> = shown.map(|port| self.right.store.alphabet.action(port)).collect();
         trace.reverse();
         Flaw { trace, kind, is_weak: self.right.is_weak }
     }

@@ -14,8 +14,8 @@ use super::aut_reader::{AutContents, read};
 use super::foreign::MachineError;
 use crate::limits::{Limits, Meter};
 use crate::term::definitions::Definitions;
-use crate::term::listed::Listed;
 use crate::term::process::Process;
+use crate::term::ready_made::Listed;
 
 /// The labels that tools use for the silent action. A file's is guessed to be the first of these that it has.
 const SILENT_LABELS: [&str; 3] = ["tau", "i", "τ"];

@@ -14,7 +14,7 @@ use rustc_hash::FxHashMap;
 use super::foreign::MachineError;
 use crate::index::{Interner, Rows};
 use crate::limits::{Meter, Metered};
-use crate::term::listed::{Link, StateNames};
+use crate::term::ready_made::{Link, StateNames};
 
 /// What a state and a move take while they are read.
 const STATE_BYTES: usize = 32;

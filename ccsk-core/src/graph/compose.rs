@@ -13,7 +13,7 @@ use super::explore::{Explorer, terms_from};
 use super::refine::{Interleaving, classes, quotient};
 use crate::index::Rows;
 use crate::limits::{Meter, Metered};
-use crate::state::machine::{Head, Machine, State};
+use crate::state::store::{Head, State, Store};
 use crate::stress::Threshold;
 use crate::term::net::Port;
 
@@ -37,27 +37,27 @@ impl Composer {
     }
 
     /// A sequential term that is equivalent to the state.
-    pub fn reduce(&mut self, machine: &mut Machine, state: State, meter: &mut Meter) -> Metered<State> {
-        self.by_parts(machine, state, 0, meter)
+    pub fn reduce(&mut self, store: &mut Store, state: State, meter: &mut Meter) -> Metered<State> {
+        self.by_parts(store, state, 0, meter)
     }
 
-    fn by_parts(&mut self, machine: &mut Machine, state: State, depth: usize, meter: &mut Meter) -> Metered<State> {
+    fn by_parts(&mut self, store: &mut Store, state: State, depth: usize, meter: &mut Meter) -> Metered<State> {
         let goes_by_parts = depth < MOST_DEPTH.get() && !self.reduced.contains_key(&state);
-        let (Head::Group(map), true) = (machine.head(state), goes_by_parts) else {
-            return self.whole(machine, state, meter);
+        let (Head::Group(map), true) = (store.head(state), goes_by_parts) else {
+            return self.whole(store, state, meter);
         };
         let mut rest = Vec::new();
-        for component in machine.operands(state).to_vec() {
-            rest.push(self.by_parts(machine, component, depth + 1, meter)?);
+        for component in store.operands(state).to_vec() {
+            rest.push(self.by_parts(store, component, depth + 1, meter)?);
         }
-        let channels = |machine: &mut Machine, part: State| -> Option<FxHashSet<Port>> {
-            let sort = machine.sort(part)?;
-            Some(machine.sets.get(sort).iter().map(|port| Port(*port).channel()).collect())
+        let channels = |store: &mut Store, part: State| -> Option<FxHashSet<Port>> {
+            let sort = store.sort(part)?;
+            Some(store.sets.get(sort).iter().map(|port| Port(*port).channel()).collect())
         };
-        let mut used: Vec<FxHashSet<Port>> = rest.iter().map_while(|part| channels(machine, *part)).collect();
+        let mut used: Vec<FxHashSet<Port>> = rest.iter().map_while(|part| channels(store, *part)).collect();
         let mut part = State::NIL;
         while rest.len() > 1 && used.len() == rest.len() {
-            let Some(own) = channels(machine, part) else { break };
+            let Some(own) = channels(store, part) else { break };
             meter.work(used.iter().map(|its| 4 + 4 * its.len()).sum())?;
             // The neighbour that shares the most, and then that brings the least.
             let closeness =
@@ -68,17 +68,17 @@ impl Composer {
             let shared: FxHashSet<&Port> = used.iter().flatten().collect();
             let is_local =
                 |(old, new): &(Port, Option<Port>)| new.is_none_or(|new| new == Port::TAU) && !shared.contains(old);
-            let local = machine.maps.of(machine.maps.get(map).iter().copied().filter(is_local).collect());
-            let joined = machine.group(local, [part, neighbour]);
-            part = self.whole(machine, joined, meter)?;
+            let local = store.maps.of(store.maps.get(map).iter().copied().filter(is_local).collect());
+            let joined = store.group(local, [part, neighbour]);
+            part = self.whole(store, joined, meter)?;
         }
-        let joined = machine.group(map, rest.into_iter().chain([part]));
-        let reduced = self.whole(machine, joined, meter)?;
+        let joined = store.group(map, rest.into_iter().chain([part]));
+        let reduced = self.whole(store, joined, meter)?;
         self.reduced.insert(state, reduced);
         Ok(reduced)
     }
 
-    fn whole(&mut self, machine: &mut Machine, state: State, meter: &mut Meter) -> Metered<State> {
+    fn whole(&mut self, store: &mut Store, state: State, meter: &mut Meter) -> Metered<State> {
         if let Some(reduced) = self.reduced.get(&state) {
             return meter.work(8).map(|()| *reduced);
         }
@@ -86,12 +86,12 @@ impl Composer {
         self.unfinished.take_if(|(other, _)| *other != state);
         let (_, explorer) = match &mut self.unfinished {
             Some(unfinished) => unfinished,
-            none => none.insert((state, Explorer::new(terms_from(machine, state, settles, meter)?))),
+            none => none.insert((state, Explorer::new(terms_from(store, state, settles, meter)?))),
         };
-        explorer.run(machine, meter)?;
+        explorer.run(store, meter)?;
         let classes = classes(&explorer.graph, self.equivalence, meter)?;
         let graph = meter.scoped(|meter| quotient(&explorer.graph, &classes, self.equivalence, meter))?;
-        let reduced = meter.without_a_break(|meter| machine.inject(&graph, meter))?[classes[0] as usize];
+        let reduced = meter.without_a_break(|meter| store.inject(&graph, meter))?[classes[0] as usize];
         meter.discard(explorer.bytes());
         self.unfinished = None;
         self.reduced.extend([(state, reduced), (reduced, reduced)]);
@@ -106,7 +106,7 @@ pub(crate) struct Reduced {
     pub may_lack_taus: bool,
 }
 
-impl Machine {
+impl Store {
     /// The states with their sequential components reduced, all together, so that equivalent ones become one.
     ///
     /// Without concurrency each event is caused by all before it. So strong bisimilarity is FR

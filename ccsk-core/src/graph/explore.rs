@@ -1,35 +1,35 @@
 //! Lists the states that some states reach.
 
 use super::product::Product;
-use super::space::{InMachine, Merged, ReadyMade, Space, Terms};
+use super::space::{InStore, Merged, ReadyMade, Space, Terms};
 use crate::limits::{Meter, Metered};
 use crate::partition::Graph;
 use crate::search::{BreadthFirst, Generated};
-use crate::state::machine::{Machine, State};
 use crate::state::moves::Move;
+use crate::state::store::{State, Store};
 use crate::term::net::Port;
 
 /// A space for a state that is quicker than its terms, if there is one. It is finite.
 pub(crate) fn quick_space(
-    machine: &mut Machine,
+    store: &mut Store,
     root: State,
     skips_inert_taus: bool,
     meter: &mut Meter,
 ) -> Metered<Option<Box<dyn Space>>> {
-    if let Some(ready_made) = ReadyMade::of(machine, root, meter)? {
+    if let Some(ready_made) = ReadyMade::of(store, root, meter)? {
         return Ok(Some(Box::new(ready_made)));
     }
-    Ok(Product::of(machine, root, skips_inert_taus, meter)?.map(|product| Box::new(product) as _))
+    Ok(Product::of(store, root, skips_inert_taus, meter)?.map(|product| Box::new(product) as _))
 }
 
 pub(crate) fn terms_from(
-    machine: &mut Machine,
+    store: &mut Store,
     root: State,
     skips_inert_taus: bool,
     meter: &mut Meter,
 ) -> Metered<Box<dyn Space>> {
     let mut terms = Terms::new(skips_inert_taus);
-    terms.add(machine, root, meter)?;
+    terms.add(store, root, meter)?;
     Ok(Box::new(terms) as _)
 }
 
@@ -49,19 +49,19 @@ impl Explorer<Terms> {
 
 impl Explorer {
     /// In the quickest space. That may keep states apart which have one term.
-    pub fn of(machine: &mut Machine, root: State, skips_inert_taus: bool, meter: &mut Meter) -> Metered<Self> {
-        let quick = quick_space(machine, root, skips_inert_taus, meter)?;
-        quick.map_or_else(|| terms_from(machine, root, skips_inert_taus, meter), Ok).map(Self::new)
+    pub fn of(store: &mut Store, root: State, skips_inert_taus: bool, meter: &mut Meter) -> Metered<Self> {
+        let quick = quick_space(store, root, skips_inert_taus, meter)?;
+        quick.map_or_else(|| terms_from(store, root, skips_inert_taus, meter), Ok).map(Self::new)
     }
 
     /// With one state for each term, as the user is to see them.
-    pub fn of_distinct_terms(machine: &mut Machine, root: State, meter: &mut Meter) -> Metered<Self> {
-        let is_a_group = !machine.operands(root).is_empty();
-        let quick = quick_space(machine, root, false, meter)?;
+    pub fn of_distinct_terms(store: &mut Store, root: State, meter: &mut Meter) -> Metered<Self> {
+        let is_a_group = !store.operands(root).is_empty();
+        let quick = quick_space(store, root, false, meter)?;
         Ok(Self::new(match quick {
-            Some(quick) if is_a_group => Box::new(Merged::new(quick, root, machine, meter)?),
+            Some(quick) if is_a_group => Box::new(Merged::new(quick, root, store, meter)?),
             Some(ready_made) => ready_made,
-            None => terms_from(machine, root, false, meter)?,
+            None => terms_from(store, root, false, meter)?,
         }))
     }
 }
@@ -71,23 +71,23 @@ impl<S: Space + ?Sized> Explorer<S> {
         Self { space, graph: Graph::default(), search: BreadthFirst::default() }
     }
 
-    pub fn run(&mut self, machine: &mut Machine, meter: &mut Meter) -> Metered<()> {
-        self.run_until(usize::MAX, machine, meter)
+    pub fn run(&mut self, store: &mut Store, meter: &mut Meter) -> Metered<()> {
+        self.run_until(usize::MAX, store, meter)
     }
 
     /// Lists the moves of the states that are at most `depth` moves from those found so far.
-    pub fn run_to_depth(&mut self, depth: usize, machine: &mut Machine, meter: &mut Meter) -> Metered<()> {
+    pub fn run_to_depth(&mut self, depth: usize, store: &mut Store, meter: &mut Meter) -> Metered<()> {
         for _ in 0..=depth {
             if self.graph.len() == self.space.len() {
                 break;
             }
-            self.run_until(self.space.len(), machine, meter)?;
+            self.run_until(self.space.len(), store, meter)?;
         }
         Ok(())
     }
 
-    fn run_until(&mut self, rows: usize, machine: &mut Machine, meter: &mut Meter) -> Metered<()> {
-        self.search.list(&mut InMachine { space: &mut *self.space, machine }, &mut self.graph, rows, meter)
+    fn run_until(&mut self, rows: usize, store: &mut Store, meter: &mut Meter) -> Metered<()> {
+        self.search.list(&mut InStore { space: &mut *self.space, store }, &mut self.graph, rows, meter)
     }
 
     /// What was charged for its tables.

@@ -14,9 +14,9 @@ use crate::index::Rows;
 use crate::limits::{LimitError, Limits, Meter};
 use crate::search::{BreadthFirst, Generated};
 use crate::term::definitions::Definitions;
-use crate::term::listed::{Link, Listed, StateNames};
 use crate::term::net::Port;
 use crate::term::process::Process;
+use crate::term::ready_made::{Link, Listed, StateNames};
 
 /// Why a state machine did not become a process.
 #[derive(Clone, PartialEq, Eq)]

@@ -1,6 +1,6 @@
 //! The states that a process reaches, and their terms as the user would write them.
 //!
-//! A state of the machine has its components sorted. To show one, a shortest run to it
+//! A state of the store has its components sorted. To show one, a shortest run to it
 //! is replayed on the process itself, which leaves each component in its place.
 
 use ccsk_syntax::check::expansion::Unfold;
@@ -13,17 +13,17 @@ use crate::events::lts::StateId;
 use crate::limits::{Limits, Meter, Metered};
 use crate::partition::Graph;
 use crate::semantics::transition::Transition;
-use crate::state::machine::{Machine, State};
 use crate::state::spell::Spelling;
-use crate::term::listed::Listed;
+use crate::state::store::{State, Store};
 use crate::term::net::NodeId;
 use crate::term::process::Process;
+use crate::term::ready_made::Listed;
 
 const LONGEST_TERM: usize = 512;
 
 pub(crate) struct Listing {
     start: Process,
-    pub(super) machine: Machine,
+    pub(super) store: Store,
     spelling: Spelling,
     /// Nearer ones first.
     states: Vec<State>,
@@ -46,14 +46,14 @@ pub(crate) struct Replay {
 
 impl Listing {
     pub fn new(process: &Process, depth: Option<usize>, meter: &mut Meter) -> Metered<Self> {
-        let mut machine = Machine::new([process], meter)?;
-        let start = machine.load(process, meter)?;
-        let spelling = machine.spelling(&[start]);
-        let mut explorer = Explorer::of_distinct_terms(&mut machine, start, meter)?;
-        explorer.run_to_depth(depth.unwrap_or(usize::MAX), &mut machine, meter)?;
-        let states = (0..explorer.space.len()).map(|state| explorer.space.term(state, &mut machine)).collect();
-        machine.pay(meter)?;
-        Ok(Self { start: process.clone(), machine, spelling, states, graph: explorer.graph })
+        let mut store = Store::new([process], meter)?;
+        let start = store.load(process, meter)?;
+        let spelling = store.spelling(&[start]);
+        let mut explorer = Explorer::of_distinct_terms(&mut store, start, meter)?;
+        explorer.run_to_depth(depth.unwrap_or(usize::MAX), &mut store, meter)?;
+        let states = (0..explorer.space.len()).map(|state| explorer.space.term(state, &mut store)).collect();
+        store.pay(meter)?;
+        Ok(Self { start: process.clone(), store, spelling, states, graph: explorer.graph })
     }
 
     pub fn len(&self) -> usize {
@@ -61,7 +61,7 @@ impl Listing {
     }
 
     pub fn name(&self, state: StateId) -> Option<&str> {
-        self.machine.name(self.states[state.index()])
+        self.store.name(self.states[state.index()])
     }
 
     /// Whether the states are those of a ready-made graph, and so have names and no parts.
@@ -74,7 +74,7 @@ impl Listing {
         if !self.is_ready_made() {
             return None;
         }
-        let (definitions, id) = self.machine.listed_definition(self.states[state.index()])?;
+        let (definitions, id) = self.store.listed_definition(self.states[state.index()])?;
         Some((definitions.ready_made()?, id.index()))
     }
 
@@ -97,9 +97,9 @@ impl Listing {
         bodies.chain([self.start.folded(NodeId::ROOT).count()]).any(|length| length > LONGEST_TERM)
     }
 
-    /// A process for a state, with its components in the machine's order.
+    /// A process for a state, with its components in the store's order.
     pub fn process(&self, state: StateId) -> Process {
-        self.spelling.process(&self.machine, self.states[state.index()])
+        self.spelling.process(&self.store, self.states[state.index()])
     }
 
     /// The term of a state that a replay was asked for.
@@ -110,9 +110,9 @@ impl Listing {
 
     /// Finds the state of a process that the start can become.
     pub fn locator(&self) -> impl FnMut(&Process) -> Option<StateId> + use<> {
-        let mut machine = self.machine.fork();
+        let mut store = self.store.fork();
         let numbers: FxHashMap<State, StateId> = self.states.iter().copied().zip((0..).map(StateId)).collect();
-        move |process| numbers.get(&machine.load(process, &mut Meter::new(Limits::NONE)).ok()?).copied()
+        move |process| numbers.get(&store.load(process, &mut Meter::new(Limits::NONE)).ok()?).copied()
     }
 
     /// For each state, whether it is wanted or lies on a shortest run to one that is.
@@ -149,7 +149,7 @@ impl Listing {
             let leads_on = |next: &Transition, replay: &Replay| {
                 let edges = self.graph.row(source.index()).iter();
                 let mut to_missing = edges.filter(|edge| is_missing(edge.target as usize, replay));
-                to_missing.any(|edge| self.machine.alphabet.action(edge.port) == next.action())
+                to_missing.any(|edge| self.store.alphabet.action(edge.port) == next.action())
             };
             for next in term.forward_transitions() {
                 let is_told = tells_channels && next.action() == Action::Tau;

@@ -3,7 +3,7 @@
 use super::space::Space;
 use crate::limits::{Meter, Metered};
 use crate::partition::Edge;
-use crate::state::machine::Machine;
+use crate::state::store::Store;
 use crate::term::net::Port;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -32,7 +32,7 @@ impl Livelocks {
         &mut self,
         state: u32,
         space: &mut dyn Space,
-        machine: &mut Machine,
+        store: &mut Store,
         meter: &mut Meter,
     ) -> Metered<bool> {
         loop {
@@ -58,7 +58,7 @@ impl Livelocks {
                         }
                     }
                     Status::Unseen => {
-                        space.moves(next as usize, &mut self.row, machine, meter)?;
+                        space.moves(next as usize, &mut self.row, store, meter)?;
                         self.marks[next as usize] = Status::OnThePath;
                         self.tasks.pop();
                         self.tasks.push(SearchTask::Leave(next));

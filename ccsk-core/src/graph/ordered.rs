@@ -13,9 +13,9 @@ use crate::limits::{Meter, Metered};
 use crate::partition::Graph;
 use crate::sorting::Sorting;
 use crate::state::causes::{NEW, Tracking};
-use crate::state::machine::{Head, Machine, State};
 use crate::state::moves::Move;
 use crate::state::sets::MapId;
+use crate::state::store::{Head, State, Store};
 use crate::state::transactions::Transactions;
 use crate::term::net::Port;
 use crate::term::process::Process;
@@ -36,14 +36,14 @@ pub(crate) enum PartsToOrder {
 
 pub(crate) struct Flattener {
     pub parts: PartsToOrder,
-    machine: Machine,
+    store: Store,
     transactions: Option<Transactions>,
     /// Whether the `τ`s must be ordered too.
     counts_taus: bool,
     flattened: FxHashMap<State, State>,
 }
 
-impl Machine {
+impl Store {
     /// The graphs of some states, if no run of any has two concurrent events.
     pub fn graphs_if_sequential<const N: usize>(
         self,
@@ -56,9 +56,9 @@ impl Machine {
 }
 
 impl Flattener {
-    pub fn new(machine: Machine, moves_by_transactions: bool) -> Self {
-        let transactions = moves_by_transactions.then(|| Transactions::new(&machine));
-        Self { parts: PartsToOrder::Groups, machine, transactions, counts_taus: false, flattened: FxHashMap::default() }
+    pub fn new(store: Store, moves_by_transactions: bool) -> Self {
+        let transactions = moves_by_transactions.then(|| Transactions::new(&store));
+        Self { parts: PartsToOrder::Groups, store, transactions, counts_taus: false, flattened: FxHashMap::default() }
     }
 
     /// Processes for the states, with their innermost ordered parts made sequential. `None` if there are none.
@@ -70,15 +70,15 @@ impl Flattener {
         if flat == states {
             return Ok(None);
         }
-        let spelling = self.machine.spelling(&flat);
-        Ok(Some(flat.map(|state| spelling.process(&self.machine, state))))
+        let spelling = self.store.spelling(&flat);
+        Ok(Some(flat.map(|state| spelling.process(&self.store, state))))
     }
 
     fn innermost(&mut self, state: State, depth: usize, meter: &mut Meter) -> Metered<State> {
         if let Some(known) = self.flattened.get(&state) {
             return Ok(*known);
         }
-        let flat = match self.machine.head(state) {
+        let flat = match self.store.head(state) {
             Head::Group(map) if depth < MOST_DEPTH => self.innermost_in_group(state, map, depth, meter)?,
             Head::Prefix(_) | Head::Sum if self.parts == PartsToOrder::Threads && depth > 0 => {
                 self.without_taus(state, meter)?
@@ -90,10 +90,10 @@ impl Flattener {
     }
 
     fn innermost_in_group(&mut self, state: State, map: MapId, depth: usize, meter: &mut Meter) -> Metered<State> {
-        let before = self.machine.operands(state).to_vec();
+        let before = self.store.operands(state).to_vec();
         let after: Vec<State> =
             before.iter().map(|operand| self.innermost(*operand, depth + 1, meter)).collect::<Metered<_>>()?;
-        let flat = self.machine.group(map, after);
+        let flat = self.store.group(map, after);
         if self.parts == PartsToOrder::Groups
             && flat == state
             && before.len() > 1
@@ -108,7 +108,7 @@ impl Flattener {
     fn without_taus(&mut self, thread: State, meter: &mut Meter) -> Metered<State> {
         let Some(graph) = meter.briefly(|meter| self.graph_if_ordered(thread, meter))? else { return Ok(thread) };
         let visible_moves = |state, meter: &mut Meter| {
-            let moves = self.machine.moves_or(None, state, meter)?;
+            let moves = self.store.moves_or(None, state, meter)?;
             Ok(moves.iter().all(|next| next.port != Port::TAU).then_some(moves))
         };
         let has_tau = meter.briefly(|meter| list_by(thread, visible_moves, meter))?.is_none();
@@ -119,25 +119,25 @@ impl Flattener {
     fn sequential(&mut self, graph: &Graph, meter: &mut Meter) -> Metered<State> {
         let classes = classes(graph, Interleaving::Branching, meter)?;
         let reduced = quotient(graph, &classes, Interleaving::Branching, meter)?;
-        Ok(self.machine.inject(&reduced, meter)?[classes[0] as usize])
+        Ok(self.store.inject(&reduced, meter)?[classes[0] as usize])
     }
 
     /// The graph of a state, whose threads are tagged if the last visible event caused them.
     /// `None` at the first visible move that it did not cause.
     fn graph_if_ordered(&mut self, state: State, meter: &mut Meter) -> Metered<Option<Graph>> {
-        let start = self.machine.retagged(state, |sets, _| Some(sets.of(vec![LAST])));
+        let start = self.store.retagged(state, |sets, _| Some(sets.of(vec![LAST])));
         let listed = list_by(start, |state, meter| self.moves_if_ordered(state, meter), meter)?;
         Ok(listed.map(|(_, graph)| graph))
     }
 
     fn moves_if_ordered(&mut self, state: State, meter: &mut Meter) -> Metered<Option<Vec<Move>>> {
-        let mut moves = self.machine.moves_or(self.transactions.as_mut(), state, meter)?;
+        let mut moves = self.store.moves_or(self.transactions.as_mut(), state, meter)?;
         for next in &mut moves {
-            if self.counts(next.port) && !self.machine.sets.has(next.causes, LAST) {
+            if self.counts(next.port) && !self.store.sets.has(next.causes, LAST) {
                 return Ok(None);
             }
             *next = Move { port: next.port, ..Move::staying_at(self.after(*next)) };
-            self.machine.pay(meter)?;
+            self.store.pay(meter)?;
         }
         moves.order();
         moves.dedup();
@@ -150,9 +150,9 @@ impl Flattener {
 
     fn after(&mut self, next: Move) -> State {
         if !self.counts(next.port) {
-            return self.machine.after(next, Tracking::VisibleCauses, LAST);
+            return self.store.after(next, Tracking::VisibleCauses, LAST);
         }
-        self.machine.retagged(next.target, |sets, tag| {
+        self.store.retagged(next.target, |sets, tag| {
             let is_caused = tag.is_some_and(|tag| sets.has(tag, NEW));
             Some(sets.of(Vec::from_iter(is_caused.then_some(LAST))))
         })

@@ -6,14 +6,14 @@
 use petgraph::unionfind::UnionFind;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::space::{InMachine, Terms};
+use super::space::{InStore, Terms};
 use crate::index::Rows;
 use crate::limits::{Meter, Metered};
 use crate::partition::{Edge, Graph};
 use crate::search::{BreadthFirst, LOOK_UP, Numbered, System};
 use crate::sorting::Sorting;
-use crate::state::machine::{Head, Machine, State};
 use crate::state::sets::MapId;
+use crate::state::store::{Head, State, Store};
 use crate::stress::Threshold;
 use crate::term::net::Port;
 
@@ -81,16 +81,16 @@ struct Locals {
 
 impl Locals {
     /// With the number of each component. `None` if they spawn too much.
-    fn of(leaves: &[Leaf], machine: &mut Machine, meter: &mut Meter) -> Metered<Option<(Self, Vec<u32>)>> {
+    fn of(leaves: &[Leaf], store: &mut Store, meter: &mut Meter) -> Metered<Option<(Self, Vec<u32>)>> {
         let mut terms = Terms::default();
-        let starts = leaves.iter().map(|leaf| terms.add(machine, leaf.state, meter)).collect::<Metered<_>>()?;
+        let starts = leaves.iter().map(|leaf| terms.add(store, leaf.state, meter)).collect::<Metered<_>>()?;
         let mut graph = Graph::default();
         let mut search = BreadthFirst::default();
         let mut spawning = 0;
-        while let Some((source, row)) = search.visit(&mut InMachine { space: &mut terms, machine }, meter)? {
+        while let Some((source, row)) = search.visit(&mut InStore { space: &mut terms, store }, meter)? {
             graph.push_row(row.iter().copied());
             meter.store(TABLES_OF_A_STATE + COPIES_OF_A_MOVE * size_of_val(row))?;
-            spawning += usize::from(has_threads(machine, terms.state(source)));
+            spawning += usize::from(has_threads(store, terms.state(source)));
             if spawning > MOST_SPAWNING.get() {
                 return Ok(None);
             }
@@ -112,23 +112,23 @@ impl Locals {
     }
 }
 
-fn has_threads(machine: &Machine, state: State) -> bool {
-    matches!(machine.head(state), Head::Group(_)) && machine.operands(state).len() > 1
+fn has_threads(store: &Store, state: State) -> bool {
+    matches!(store.head(state), Head::Group(_)) && store.operands(state).len() > 1
 }
 
-fn is_one_thread(machine: &mut Machine, state: State) -> bool {
-    let components = machine.components(state).1;
-    components.len() < 2 && components.into_iter().all(|only| machine.is_thread(only))
+fn is_one_thread(store: &mut Store, state: State) -> bool {
+    let components = store.components(state).1;
+    components.len() < 2 && components.into_iter().all(|only| store.is_thread(only))
 }
 
 impl Parts {
     /// `None` if the state is no group of several components, or is not of the right shape.
-    pub fn of(machine: &mut Machine, root: State, meter: &mut Meter) -> Metered<Option<Self>> {
-        if !has_threads(machine, root) {
+    pub fn of(store: &mut Store, root: State, meter: &mut Meter) -> Metered<Option<Self>> {
+        if !has_threads(store, root) {
             return Ok(None);
         }
-        let (groups, leaves) = dissolved(machine, root, meter)?;
-        let Some((locals, starts)) = Locals::of(&leaves, machine, meter)? else { return Ok(None) };
+        let (groups, leaves) = dissolved(store, root, meter)?;
+        let Some((locals, starts)) = Locals::of(&leaves, store, meter)? else { return Ok(None) };
         let families = locals.families();
         let mut members: Vec<_> =
             leaves.iter().zip(starts).map(|(leaf, start)| (leaf.group, families[start as usize], start)).collect();
@@ -138,7 +138,7 @@ impl Parts {
         let mut drafts = Vec::new();
         for twins in members.chunk_by(|one, other| (one.0, one.1) == (other.0, other.1)) {
             let draft = KindDraft::of(twins[0].0, twins.iter().map(|twin| twin.2), &locals, meter)?;
-            if !draft.graph.items().iter().all(|edge| wiring.connect(draft.group, edge.port, machine)) {
+            if !draft.graph.items().iter().all(|edge| wiring.connect(draft.group, edge.port, store)) {
                 return Ok(None);
             }
             drafts.push(draft);
@@ -168,7 +168,7 @@ impl Parts {
                     ));
                 }
             }
-            let is_one_thread = draft.states.iter().all(|state| is_one_thread(machine, *state));
+            let is_one_thread = draft.states.iter().all(|state| is_one_thread(store, *state));
             ComponentKind {
                 group: draft.group,
                 is_one_thread,
@@ -186,16 +186,16 @@ impl Parts {
 }
 
 /// A group that has a twin stays whole, to be counted with it.
-fn dissolved(machine: &Machine, root: State, meter: &mut Meter) -> Metered<(Vec<Group>, Vec<Leaf>)> {
+fn dissolved(store: &Store, root: State, meter: &mut Meter) -> Metered<(Vec<Group>, Vec<Leaf>)> {
     let mut groups = Vec::new();
     let mut leaves = Vec::new();
     let mut open = vec![(root, None)];
     while let Some((state, parent)) = open.pop() {
-        let (map, components) = machine.components(state);
+        let (map, components) = store.components(state);
         meter.work(16 * components.len())?;
         for twins in components.chunk_by(State::eq).rev() {
             match twins {
-                [only] if has_threads(machine, *only) => open.push((*only, Some(groups.len()))),
+                [only] if has_threads(store, *only) => open.push((*only, Some(groups.len()))),
                 _ => leaves.extend(twins.iter().map(|twin| Leaf { group: groups.len(), state: *twin })),
             }
         }
@@ -255,14 +255,14 @@ struct Wiring<'g> {
 
 impl Wiring<'_> {
     /// Finds the fate of a port within a group. It fails if a map on the way merges it with another.
-    fn connect(&mut self, mut group: usize, mut port: Port, machine: &Machine) -> bool {
+    fn connect(&mut self, mut group: usize, mut port: Port, store: &Store) -> bool {
         let mut passed = Vec::new();
         let fate = loop {
             if let Some(known) = self.fates.get(&(group, port)) {
                 break *known;
             }
             passed.push((group, port));
-            let shown = machine.maps.apply(self.groups[group].map, port);
+            let shown = store.maps.apply(self.groups[group].map, port);
             let (Some(parent), Some(outer)) = (self.groups[group].parent, shown.filter(|outer| *outer != Port::TAU))
             else {
                 break PortFate { shown, group, port };

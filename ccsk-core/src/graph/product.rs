@@ -1,7 +1,7 @@
 //! The quick space for a fixed set of components under restriction and relabelling.
 //!
 //! A state is a few words, with a field for the local state of each component, so a move changes a few bits.
-//! The fields of twins are kept in order, which counts them as the machine does.
+//! The fields of twins are kept in order, which counts them as the store does.
 
 use std::ops::Range;
 
@@ -10,11 +10,11 @@ use super::space::{Space, Threads, put_in_order};
 use super::words::PackedSet;
 use crate::limits::{Meter, Metered};
 use crate::partition::{Edge, Graph};
-use crate::state::machine::{Machine, State};
+use crate::state::store::{State, Store};
 use crate::stress::Threshold;
 use crate::term::net::Port;
 
-/// The work that finding the parts may take, and as much again for so many terms of the machine.
+/// The work that finding the parts may take, and as much again for so many terms of the store.
 const BUDGET: u64 = 1 << 20;
 const TERMS_A_BUDGET: u64 = 256;
 
@@ -114,9 +114,9 @@ pub(super) struct Product {
 }
 
 impl Product {
-    pub fn of(machine: &mut Machine, root: State, skips_inert_taus: bool, meter: &mut Meter) -> Metered<Option<Self>> {
-        let budget = BUDGET + BUDGET / TERMS_A_BUDGET * machine.len() as u64;
-        let Some(parts) = meter.attempt(budget, |meter| Parts::of(machine, root, meter))?.flatten() else {
+    pub fn of(store: &mut Store, root: State, skips_inert_taus: bool, meter: &mut Meter) -> Metered<Option<Self>> {
+        let budget = BUDGET + BUDGET / TERMS_A_BUDGET * store.len() as u64;
+        let Some(parts) = meter.attempt(budget, |meter| Parts::of(store, root, meter))?.flatten() else {
             return Ok(None);
         };
         let layout = Packing::new(parts, skips_inert_taus);
@@ -226,7 +226,7 @@ impl Space for Product {
         self.states.len()
     }
 
-    fn moves(&mut self, source: usize, row: &mut Vec<Edge>, _: &mut Machine, meter: &mut Meter) -> Metered<()> {
+    fn moves(&mut self, source: usize, row: &mut Vec<Edge>, _: &mut Store, meter: &mut Meter) -> Metered<()> {
         let ahead = self.first_ahead..self.first_ahead + self.ahead.len();
         if source == ahead.end {
             let (ends, work) = self.step(source..self.len(), meter)?;
@@ -247,19 +247,19 @@ impl Space for Product {
         Ok(())
     }
 
-    fn term(&self, state: usize, machine: &mut Machine) -> State {
+    fn term(&self, state: usize, store: &mut Store) -> State {
         let Parts { groups, kinds, .. } = &self.layout.parts;
         let state = self.states.get(state);
         let component = |field: &Field| kinds[field.kind].states[field.get(state) as usize];
         if let [only] = &groups[..] {
-            return machine.group(only.map, self.layout.fields.iter().map(component));
+            return store.group(only.map, self.layout.fields.iter().map(component));
         }
         let mut components = vec![Vec::new(); groups.len()];
         for field in self.layout.fields.iter() {
             components[kinds[field.kind].group].push(component(field));
         }
         groups.iter().rfold(State::NIL, |_, group| {
-            let term = machine.group(group.map, components.pop().unwrap_or_default());
+            let term = store.group(group.map, components.pop().unwrap_or_default());
             if let Some(parent) = &group.parent {
                 components[*parent].push(term);
             }

@@ -3,7 +3,7 @@
 use crate::limits::{Meter, Metered};
 use crate::partition::Edge;
 use crate::search::{BreadthFirst, LOOK_UP, Numbered, System};
-use crate::state::machine::State;
+use crate::state::store::State;
 use crate::term::net::Port;
 
 /// A move that a run may take, with whatever the caller wants back for it.

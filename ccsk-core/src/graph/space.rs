@@ -1,4 +1,4 @@
-//! Systems whose states stand for terms of a machine.
+//! Systems whose states stand for terms of a store.
 
 use std::sync::Arc;
 
@@ -9,22 +9,22 @@ use crate::index::Rows;
 use crate::limits::{Meter, Metered};
 use crate::partition::Edge;
 use crate::search::System;
-use crate::state::machine::{Head, Machine, State};
 use crate::state::moves::Move;
 use crate::state::sets::MapId;
-use crate::term::listed::Link;
+use crate::state::store::{Head, State, Store};
 use crate::term::net::Port;
+use crate::term::ready_made::Link;
 
-/// A [`System`] that borrows the machine for each move, since formulas and games use that too.
+/// A [`System`] that borrows the store for each move, since formulas and games use that too.
 /// The first state is number 0. After a limit was reached, it can go on.
 pub(crate) trait Space {
     /// How many states have been found.
     fn len(&self) -> usize;
 
     /// Writes the moves of a state in order, each once. Their targets get numbers if they have none.
-    fn moves(&mut self, source: usize, row: &mut Vec<Edge>, machine: &mut Machine, meter: &mut Meter) -> Metered<()>;
+    fn moves(&mut self, source: usize, row: &mut Vec<Edge>, store: &mut Store, meter: &mut Meter) -> Metered<()>;
 
-    fn term(&self, state: usize, machine: &mut Machine) -> State;
+    fn term(&self, state: usize, store: &mut Store) -> State;
 
     /// What was charged for its tables.
     fn bytes(&self) -> usize;
@@ -40,19 +40,19 @@ pub(crate) trait Space {
     }
 }
 
-/// A space with the machine that holds its terms, which together need nothing more.
-pub(crate) struct InMachine<'s, S: ?Sized = dyn Space> {
+/// A space with the store that holds its terms, which together need nothing more.
+pub(crate) struct InStore<'s, S: ?Sized = dyn Space> {
     pub space: &'s mut S,
-    pub machine: &'s mut Machine,
+    pub store: &'s mut Store,
 }
 
-impl<S: Space + ?Sized> System for InMachine<'_, S> {
+impl<S: Space + ?Sized> System for InStore<'_, S> {
     fn state_count(&self) -> usize {
         self.space.len()
     }
 
     fn moves(&mut self, source: usize, row: &mut Vec<Edge>, meter: &mut Meter) -> Metered<()> {
-        self.space.moves(source, row, self.machine, meter)
+        self.space.moves(source, row, self.store, meter)
     }
 }
 
@@ -97,7 +97,7 @@ impl Renumbering {
     }
 }
 
-/// The states of a machine. This serves for any process, and may have several first states.
+/// The states of a store. This serves for any process, and may have several first states.
 #[derive(Default)]
 pub(crate) struct Terms {
     numbers: Renumbering,
@@ -112,11 +112,11 @@ impl Terms {
     }
 
     #[inline]
-    pub fn add(&mut self, machine: &mut Machine, mut state: State, meter: &mut Meter) -> Metered<u32> {
+    pub fn add(&mut self, store: &mut Store, mut state: State, meter: &mut Meter) -> Metered<u32> {
         if self.numbers.get(state.0).is_none()
             && let Some(settled) = self.settled.as_mut()
         {
-            state = machine.settled(state, settled, meter)?;
+            state = store.settled(state, settled, meter)?;
         }
         self.numbers.number(state.0, meter)
     }
@@ -131,19 +131,19 @@ impl Space for Terms {
         self.numbers.old.len()
     }
 
-    fn moves(&mut self, source: usize, row: &mut Vec<Edge>, machine: &mut Machine, meter: &mut Meter) -> Metered<()> {
+    fn moves(&mut self, source: usize, row: &mut Vec<Edge>, store: &mut Store, meter: &mut Meter) -> Metered<()> {
         let mut moves = std::mem::take(&mut self.scratch);
-        machine.moves_where(self.state(source), |_| true, &mut moves, meter)?;
+        store.moves_where(self.state(source), |_| true, &mut moves, meter)?;
         row.clear();
         for next in &moves {
-            row.push(Edge { port: next.port, target: self.add(machine, next.target, meter)? });
+            row.push(Edge { port: next.port, target: self.add(store, next.target, meter)? });
         }
         self.scratch = moves;
         put_in_order(row);
         meter.work(16 + 8 * row.len())
     }
 
-    fn term(&self, state: usize, _: &mut Machine) -> State {
+    fn term(&self, state: usize, _: &mut Store) -> State {
         self.state(state)
     }
 
@@ -159,7 +159,7 @@ pub(super) fn put_in_order(row: &mut Vec<Edge>) {
     row.dedup();
 }
 
-/// A ready-made graph, perhaps under a restriction or a relabelling. Its states do not enter the machine.
+/// A ready-made graph, perhaps under a restriction or a relabelling. Its states do not enter the store.
 pub(super) struct ReadyMade {
     graph: u32,
     map: MapId,
@@ -170,14 +170,14 @@ pub(super) struct ReadyMade {
 }
 
 impl ReadyMade {
-    pub fn of(machine: &Machine, root: State, meter: &mut Meter) -> Metered<Option<Self>> {
-        let (map, components) = machine.components(root);
+    pub fn of(store: &Store, root: State, meter: &mut Meter) -> Metered<Option<Self>> {
+        let (map, components) = store.components(root);
         let [only] = components[..] else { return Ok(None) };
-        let Head::Listed(graph, id) = machine.head(only) else { return Ok(None) };
-        let listed = machine.listed_graph(graph);
+        let Head::Listed(graph, id) = store.head(only) else { return Ok(None) };
+        let listed = store.listed_graph(graph);
         let mut numbers = Renumbering::default();
         numbers.number(id.0, meter)?;
-        let ports = listed.ports.iter().map(|port| machine.maps.apply(map, *port)).collect();
+        let ports = listed.ports.iter().map(|port| store.maps.apply(map, *port)).collect();
         Ok(Some(Self { graph, map, links: listed.links.clone(), ports, numbers }))
     }
 }
@@ -198,7 +198,7 @@ impl Space for ReadyMade {
         self.numbers.old.len()
     }
 
-    fn moves(&mut self, source: usize, row: &mut Vec<Edge>, _: &mut Machine, meter: &mut Meter) -> Metered<()> {
+    fn moves(&mut self, source: usize, row: &mut Vec<Edge>, _: &mut Store, meter: &mut Meter) -> Metered<()> {
         let shown = |link: &Link| Some(Edge { port: self.ports[link.label as usize]?, target: link.target });
         row.clear();
         row.extend(self.links.row(self.numbers.old[source] as usize).iter().filter_map(shown));
@@ -210,9 +210,9 @@ impl Space for ReadyMade {
         meter.work(4 + 4 * row.len())
     }
 
-    fn term(&self, state: usize, machine: &mut Machine) -> State {
-        let listed = machine.listed_state(self.graph, DefinitionId(self.numbers.old[state]));
-        if self.map == MapId::IDENTITY { listed } else { machine.group(self.map, [listed]) }
+    fn term(&self, state: usize, store: &mut Store) -> State {
+        let listed = store.listed_state(self.graph, DefinitionId(self.numbers.old[state]));
+        if self.map == MapId::IDENTITY { listed } else { store.group(self.map, [listed]) }
     }
 
     fn bytes(&self) -> usize {
@@ -230,9 +230,9 @@ pub(super) struct Merged {
 }
 
 impl Merged {
-    pub fn new(quick: Box<dyn Space>, root: State, machine: &mut Machine, meter: &mut Meter) -> Metered<Self> {
+    pub fn new(quick: Box<dyn Space>, root: State, store: &mut Store, meter: &mut Meter) -> Metered<Self> {
         let mut terms = Terms::new(false);
-        Ok(Self { numbers: vec![terms.add(machine, root, meter)?], firsts: vec![0], quick, terms })
+        Ok(Self { numbers: vec![terms.add(store, root, meter)?], firsts: vec![0], quick, terms })
     }
 }
 
@@ -241,13 +241,13 @@ impl Space for Merged {
         self.terms.len()
     }
 
-    fn moves(&mut self, source: usize, row: &mut Vec<Edge>, machine: &mut Machine, meter: &mut Meter) -> Metered<()> {
-        self.quick.moves(self.firsts[source] as usize, row, machine, meter)?;
+    fn moves(&mut self, source: usize, row: &mut Vec<Edge>, store: &mut Store, meter: &mut Meter) -> Metered<()> {
+        self.quick.moves(self.firsts[source] as usize, row, store, meter)?;
         self.numbers.resize(self.quick.len(), UNSEEN);
         for edge in row.iter_mut() {
             if self.numbers[edge.target as usize] == UNSEEN {
-                let term = self.quick.term(edge.target as usize, machine);
-                self.numbers[edge.target as usize] = self.terms.add(machine, term, meter)?;
+                let term = self.quick.term(edge.target as usize, store);
+                self.numbers[edge.target as usize] = self.terms.add(store, term, meter)?;
                 if self.firsts.len() < self.terms.len() {
                     self.firsts.push(edge.target);
                 }
@@ -255,10 +255,10 @@ impl Space for Merged {
             edge.target = self.numbers[edge.target as usize];
         }
         put_in_order(row);
-        machine.pay(meter)
+        store.pay(meter)
     }
 
-    fn term(&self, state: usize, _: &mut Machine) -> State {
+    fn term(&self, state: usize, _: &mut Store) -> State {
         self.terms.state(state)
     }
 

@@ -142,7 +142,7 @@ impl StateGraph {
     }
 
     pub(crate) fn action(&self, port: Port) -> Action {
-        self.listing.machine.alphabet.action(port)
+        self.listing.store.alphabet.action(port)
     }
 
     /// Merges bisimilar states, within the limits that the graph was built with.

@@ -1,4 +1,4 @@
-//! The packed product against the machine's own terms.
+//! The packed product against the store's own terms.
 
 use ccsk_reference::random::{Tally, seeds};
 use ccsk_reference::term::{Term, par, restrict};
@@ -8,7 +8,7 @@ use super::explore::{Explorer, quick_space, terms_from};
 use super::refine::{Interleaving, classes};
 use crate::limits::{Limits, Meter};
 use crate::partition::{Edge, Graph};
-use crate::state::machine::Machine;
+use crate::state::store::Store;
 use crate::stress::mode::under_stress;
 use crate::{Formula, Process};
 
@@ -48,14 +48,14 @@ fn are_bisimilar(first: &Graph, second: &Graph, by: Interleaving) -> bool {
 /// Says whether the process had a product.
 fn compare_spaces(process: &Process) -> Option<bool> {
     let meter = &mut Meter::new(Limits::default().with_states(3000));
-    let machine = &mut Machine::new([process], meter).ok()?;
-    let root = machine.load(process, meter).ok()?;
-    let Some(exact) = quick_space(machine, root, false, meter).ok()? else { return Some(false) };
-    let settled = quick_space(machine, root, true, meter).ok()??;
-    let terms = terms_from(machine, root, false, meter).ok()?;
-    let distinct = Explorer::of_distinct_terms(machine, root, meter).ok()?;
+    let store = &mut Store::new([process], meter).ok()?;
+    let root = store.load(process, meter).ok()?;
+    let Some(exact) = quick_space(store, root, false, meter).ok()? else { return Some(false) };
+    let settled = quick_space(store, root, true, meter).ok()??;
+    let terms = terms_from(store, root, false, meter).ok()?;
+    let distinct = Explorer::of_distinct_terms(store, root, meter).ok()?;
     let mut explorers = [Explorer::new(terms), distinct, Explorer::new(exact), Explorer::new(settled)];
-    explorers.iter_mut().try_for_each(|explorer| explorer.run(machine, meter)).ok()?;
+    explorers.iter_mut().try_for_each(|explorer| explorer.run(store, meter)).ok()?;
     let [terms, distinct, exact, settled] = explorers.map(|explorer| explorer.graph);
     assert!(
         are_bisimilar(&terms, &exact, Interleaving::Strong) && are_bisimilar(&terms, &distinct, Interleaving::Strong),

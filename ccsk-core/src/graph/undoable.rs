@@ -14,16 +14,16 @@ use super::explore::list_by;
 use crate::index::Rows;
 use crate::limits::{Limit, LimitError, Limits, Meter, Metered};
 use crate::partition::Graph;
-use crate::state::machine::{Machine, State};
 use crate::state::moves::Move;
 use crate::state::past::{Lumping, Past};
+use crate::state::store::{State, Store};
 use crate::state::transactions::{Tagging, Transactions};
 use crate::tables::Map;
 use crate::term::alphabet::Alphabet;
 use crate::term::definitions::Definitions;
-use crate::term::listed::{Link, Listed, Origin, StateNames};
 use crate::term::net::Port;
 use crate::term::process::Process;
+use crate::term::ready_made::{Link, Listed, Origin, StateNames};
 use crate::term::remarks::Remarks;
 
 /// No page holds the terms of more states.
@@ -209,7 +209,7 @@ fn lacking(gates: &BTreeSet<String>, undoable: &BTreeSet<Name>, names: &BTreeSet
 }
 
 struct Lister {
-    machine: Machine,
+    store: Store,
     transactions: Transactions,
     start: State,
     /// The state whose moves were last asked for.
@@ -228,33 +228,33 @@ impl Lister {
     fn new(process: &Process, undoable: &BTreeSet<Name>, lumping: Lumping, limits: Limits) -> Metered<(Self, Meter)> {
         let process = process.committed();
         let mut meter = Meter::new(limits);
-        let mut machine = Machine::new([&process], &mut meter)?;
+        let mut store = Store::new([&process], &mut meter)?;
         let order = process.key_order();
         let tree = process.tree();
         let lasting = order.with_causes(|entry| {
             tree.action(entry.firing.port(process.net())).name().is_some_and(|name| !undoable.contains(name))
         });
         let column = |key: &Key| order.place(key).filter(|place| !lasting[*place]).map(|place| place as u32);
-        let start = machine.load_remembering(&process, column, &mut meter)?;
-        machine.lumping = lumping;
+        let start = store.load_remembering(&process, column, &mut meter)?;
+        store.lumping = lumping;
         let mut undos = FxHashMap::default();
         for name in undoable {
-            let [port, undo] = [name.clone(), undo_of(name)].map(|name| machine.alphabet.port(&Action::Name(name)));
+            let [port, undo] = [name.clone(), undo_of(name)].map(|name| store.alphabet.port(&Action::Name(name)));
             undos.extend([(port, undo), (port.complement(), undo.complement())]);
         }
-        let transactions = Transactions::new(&machine);
+        let transactions = Transactions::new(&store);
         let residuals = Map::default();
         let ways_in = Map::default();
-        Ok((Self { machine, transactions, start, latest: start, undos, residuals, ways_in, repeated: None }, meter))
+        Ok((Self { store, transactions, start, latest: start, undos, residuals, ways_in, repeated: None }, meter))
     }
 
     /// Says why the listing has reached a limit, where that is known.
     fn explained(&mut self, error: LimitError) -> UndoableError {
-        let in_the_latest = Past::of(&mut self.machine, self.latest).repeated();
+        let in_the_latest = Past::of(&mut self.store, self.latest).repeated();
         match (self.repeated, in_the_latest) {
-            (Some(port), _) => UndoableError::Repeats(self.machine.alphabet.action(port)),
+            (Some(port), _) => UndoableError::Repeats(self.store.alphabet.action(port)),
             _ if error.limit() == Limit::Depth => UndoableError::Spins(error),
-            (_, Some(port)) => UndoableError::RepeatsToALimit(self.machine.alphabet.action(port), error),
+            (_, Some(port)) => UndoableError::RepeatsToALimit(self.store.alphabet.action(port), error),
             _ => error.into(),
         }
     }
@@ -262,7 +262,7 @@ impl Lister {
     fn list(&mut self, warnings: Vec<String>, meter: &mut Meter) -> Metered<Process> {
         let listed = list_by(self.start, |state, meter| self.moves(state, meter).map(Some), meter)?;
         let (states, graph) = listed.expect("each state has its moves");
-        let (graph, actions) = with_numbered_actions(graph, &self.machine.alphabet);
+        let (graph, actions) = with_numbered_actions(graph, &self.store.alphabet);
         let mut listed = Listed::new(Default::default(), graph.into(), actions);
         listed.origin = Origin::Undoing;
         listed.warnings = warnings;
@@ -277,28 +277,28 @@ impl Lister {
 
     fn moves(&mut self, state: State, meter: &mut Meter) -> Metered<Vec<Move>> {
         self.latest = state;
-        let past = self.machine.has_tags(state).then(|| Past::of(&mut self.machine, state));
+        let past = self.store.has_tags(state).then(|| Past::of(&mut self.store, state));
         if let Some(past) = &past {
-            if self.machine.lumping == Lumping::ByTransaction && !past.is_a_chain() {
+            if self.store.lumping == Lumping::ByTransaction && !past.is_a_chain() {
                 return Err(meter.reached(Limit::Depth));
             }
-            self.residuals.insert(state, past.residual(&mut self.machine), meter)?;
+            self.residuals.insert(state, past.residual(&mut self.store), meter)?;
             self.stop_if_repeating(state, meter)?;
         }
         // A search without tags is the cheapest, and says which others are worth making.
         let residual = self.residual(state);
-        let plain = self.transactions.of(&mut self.machine, residual, meter)?;
+        let plain = self.transactions.of(&mut self.store, residual, meter)?;
         let (tentative, mut moves): (Vec<Move>, _) =
             plain.into_iter().partition(|next| self.undos.contains_key(&next.port));
         if let Some(past) = past {
             moves = self.again(&moves, Tagging::Committing, state, meter)?;
             for Move { causes, target, .. } in &mut moves {
-                let causes = self.machine.sets.get(*causes).to_vec();
-                let committed = Past::of(&mut self.machine, *target)
-                    .committed(&mut self.machine, |column| causes.binary_search(&column).is_ok());
-                *target = self.machine.tidied(committed);
+                let causes = self.store.sets.get(*causes).to_vec();
+                let committed = Past::of(&mut self.store, *target)
+                    .committed(&mut self.store, |column| causes.binary_search(&column).is_ok());
+                *target = self.store.tidied(committed);
             }
-            let undos = past.undos(&mut self.machine).into_iter();
+            let undos = past.undos(&mut self.store).into_iter();
             moves.extend(undos.map(|(port, target)| Move { port: self.undos[&port], ..Move::staying_at(target) }));
         }
         for next in self.again(&tentative, Tagging::Remembering, state, meter)? {
@@ -310,7 +310,7 @@ impl Lister {
         let mut seen = FxHashSet::default();
         moves.retain(|next| seen.insert((next.port, next.target)));
         meter.store(size_of::<Link>() * moves.len())?;
-        self.machine.pay(meter)?;
+        self.store.pay(meter)?;
         Ok(moves)
     }
 
@@ -320,7 +320,7 @@ impl Lister {
             return Ok(Vec::new());
         }
         let goals = Vec::from_iter(plain.iter().map(|next| next.port));
-        self.transactions.towards(Some(&goals), tagging, &mut self.machine, state, meter)
+        self.transactions.towards(Some(&goals), tagging, &mut self.store, state, meter)
     }
 
     /// Undoable actions that lead back to what was left to run, or to that and more, can be done again and again.
@@ -329,7 +329,7 @@ impl Lister {
         let mut earlier = state;
         while let Some(&(source, _)) = self.ways_in.get(&earlier) {
             meter.work(8)?;
-            if self.residual(source) == residual || self.machine.is_part_of(self.residual(source), residual) {
+            if self.residual(source) == residual || self.store.is_part_of(self.residual(source), residual) {
                 self.repeated = Some(self.ways_in[&state].1);
                 return Err(meter.endless());
             }
@@ -344,13 +344,13 @@ impl Lister {
         // Only an undo can lead to a loop that the start has left behind.
         let roots = if self.undos.is_empty() { &states[..1] } else { states };
         let roots = Vec::from_iter(roots.iter().map(|state| self.residual(*state)));
-        let spelling = self.machine.spelling(&roots);
+        let spelling = self.store.spelling(&roots);
         let mut names = StateNames::default();
         let mut copies = FxHashMap::<String, usize>::default();
         for &state in states {
             let residual = self.residual(state);
             let remark = self.remark(state);
-            let mut name = spelling.text(&self.machine, residual) + &spoken(&remark);
+            let mut name = spelling.text(&self.store, residual) + &spoken(&remark);
             meter.work(2 * name.len())?;
             meter.store(128 + name.len())?;
             while let Some(count) = copies.get_mut(&name) {
@@ -360,7 +360,7 @@ impl Lister {
             names.push(&name);
             copies.insert(name, 1);
             if states.len() <= MOST_TERMS {
-                listed.terms.push((spelling.process(&self.machine, residual), remark));
+                listed.terms.push((spelling.process(&self.store, residual), remark));
             }
         }
         Ok(names)
@@ -370,8 +370,8 @@ impl Lister {
         if !self.residuals.contains_key(&state) {
             return Vec::new();
         }
-        let events = Past::of(&mut self.machine, state).events();
-        let actions = Vec::from_iter(events.iter().map(|event| self.machine.alphabet.action(event.port).glyphs()));
+        let events = Past::of(&mut self.store, state).events();
+        let actions = Vec::from_iter(events.iter().map(|event| self.store.alphabet.action(event.port).glyphs()));
         [vec![Glyph::Text(" (undoable: ".into())], actions.join(&Glyph::Comma), vec![Glyph::Punct(')')]].concat()
     }
 }

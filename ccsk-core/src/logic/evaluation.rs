@@ -19,11 +19,11 @@ use crate::limits::{Effort, LimitError, Limits, Meter, Metered};
 use crate::semantics::account::{Length, moves_in_brief, state_by_state, wrapped};
 use crate::semantics::path::Path;
 use crate::semantics::transition::{Direction, Transition};
-use crate::state::machine::Machine;
+use crate::state::store::Store;
 use crate::stress::Threshold;
-use crate::term::listed::Origin;
 use crate::term::net::NodeId;
 use crate::term::process::Process;
+use crate::term::ready_made::Origin;
 
 /// Whether a process satisfies a formula and, where one run shows that, the run.
 ///
@@ -224,9 +224,9 @@ impl Formula {
                 return Ok(found);
             }
             let flatten = |meter: &mut Meter| {
-                let mut machine = Machine::new([process], meter)?;
-                let state = machine.load(process, meter)?;
-                Flattener::new(machine, moves_by_transactions).flatten([state], meter)
+                let mut store = Store::new([process], meter)?;
+                let state = store.load(process, meter)?;
+                Flattener::new(store, moves_by_transactions).flatten([state], meter)
             };
             if let Some([flat]) = meter.attempt(FLATTENING, |meter| meter.scoped(flatten))?.flatten() {
                 return Ok(Decided { evaluator: None, ..evaluate(&flat, meter)? });

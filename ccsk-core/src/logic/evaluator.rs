@@ -13,15 +13,15 @@ use std::collections::VecDeque;
 use rustc_hash::FxHashMap;
 
 use super::formula::{Assumption, Formula};
+use super::graph_solver::Labelling;
 use super::invariant::Lead;
 use super::justice::{Judge, Justice};
-use super::labelling::Labelling;
 use super::parity::Arena;
 use super::program::{FixpointBlock, Op, OpId, Subformula};
 use super::world::{Claim, World};
 use crate::index::index_type;
 use crate::limits::{Limit, Meter, Metered};
-use crate::state::machine::{Machine, State};
+use crate::state::store::{State, Store};
 use crate::stress::Threshold;
 use crate::tables::{List, Map};
 use crate::term::process::Process;
@@ -94,8 +94,8 @@ pub(crate) struct Evaluator {
 const MOST_NESTED: usize = 64;
 
 impl Judge for Evaluator {
-    fn machine(&mut self) -> &mut Machine {
-        &mut self.world.machine
+    fn store(&mut self) -> &mut Store {
+        &mut self.world.store
     }
 
     fn holds_at(&mut self, op: OpId, state: State, meter: &mut Meter) -> Metered<bool> {
@@ -195,7 +195,7 @@ impl Evaluator {
     ) -> Metered<bool> {
         // The goal may have a `justly` of its own, but never this one.
         let mut justice =
-            self.justice.remove(&claim.op).unwrap_or_else(|| Justice::new(assumption, goal, &mut self.world.machine));
+            self.justice.remove(&claim.op).unwrap_or_else(|| Justice::new(assumption, goal, &mut self.world.store));
         let holds = self.nested(|judge, meter| justice.holds(claim.state(), judge, meter), meter);
         self.justice.insert(claim.op, justice);
         holds

@@ -17,9 +17,9 @@ use crate::index::Interner;
 use crate::limits::{Meter, Metered};
 use crate::partition::Edge;
 use crate::search::{BreadthFirst, System};
-use crate::state::machine::Machine;
 use crate::state::realise::Leg;
 use crate::state::sets::{SetId, Sets};
+use crate::state::store::Store;
 use crate::tables::{List, Map};
 use crate::term::net::Port;
 
@@ -203,32 +203,32 @@ impl InvariantSearch {
         Ok(Self { visits: Visits::new(invariant, space, world, meter)?, search: BreadthFirst::keeping_parents() })
     }
 
-    pub fn breach(&mut self, machine: &mut Machine, meter: &mut Meter) -> Metered<Option<Breach>> {
+    pub fn breach(&mut self, store: &mut Store, meter: &mut Meter) -> Metered<Option<Breach>> {
         loop {
-            let system = &mut VisitsInMachine { visits: &mut self.visits, machine };
+            let system = &mut VisitsInStore { visits: &mut self.visits, store };
             let Some((visit, _)) = self.search.visit(system, meter)? else { return Ok(None) };
             if self.visits.has_failed {
                 let way = self.search.way_to(visit);
-                return meter.without_a_break(|meter| self.visits.breach_along(&way, machine, meter)).map(Some);
+                return meter.without_a_break(|meter| self.visits.breach_along(&way, store, meter)).map(Some);
             }
         }
     }
 }
 
-struct VisitsInMachine<'v> {
+struct VisitsInStore<'v> {
     visits: &'v mut Visits,
-    machine: &'v mut Machine,
+    store: &'v mut Store,
 }
 
 /// Only the moves that bring a state new duties count.
-impl System for VisitsInMachine<'_> {
+impl System for VisitsInStore<'_> {
     fn state_count(&self) -> usize {
         self.visits.visits.len()
     }
 
     #[inline]
     fn moves(&mut self, source: usize, row: &mut Vec<Edge>, meter: &mut Meter) -> Metered<()> {
-        self.visits.hand_on(source, row, self.machine, meter)
+        self.visits.hand_on(source, row, self.store, meter)
     }
 }
 
@@ -258,7 +258,7 @@ impl Visits {
     fn new(invariant: Invariant, space: Box<dyn Space>, world: &mut World, meter: &mut Meter) -> Metered<Self> {
         let with_moves =
             world.program.ops.iter().zip(0..).filter_map(|(op, number)| Some((OpId(number), op.step()?.1)));
-        let sets = with_moves.map(|(op, actions)| (op, actions.ports(&mut world.machine.alphabet))).collect();
+        let sets = with_moves.map(|(op, actions)| (op, actions.ports(&mut world.store.alphabet))).collect();
         let classes = PortClasses { sets, ..PortClasses::default() };
         let mut sets = Sets::default();
         let mut visits = List::default();
@@ -283,15 +283,9 @@ impl Visits {
 
     /// Adds the visits that one leads to.
     #[inline]
-    fn hand_on(
-        &mut self,
-        visit: usize,
-        onward: &mut Vec<Edge>,
-        machine: &mut Machine,
-        meter: &mut Meter,
-    ) -> Metered<()> {
+    fn hand_on(&mut self, visit: usize, onward: &mut Vec<Edge>, store: &mut Store, meter: &mut Meter) -> Metered<()> {
         onward.clear();
-        let situation = self.look_at(self.visits[visit], machine, meter)?;
+        let situation = self.look_at(self.visits[visit], store, meter)?;
         let Some(handed_on) = &self.handed_on[situation] else {
             self.has_failed = true;
             return Ok(());
@@ -324,8 +318,8 @@ impl Visits {
 
     /// Finds the moves of a visit, and gives the number of its situation.
     #[inline]
-    fn look_at(&mut self, visit: Visit, machine: &mut Machine, meter: &mut Meter) -> Metered<usize> {
-        self.space.moves(visit.state as usize, &mut self.row, machine, meter)?;
+    fn look_at(&mut self, visit: Visit, store: &mut Store, meter: &mut Meter) -> Metered<usize> {
+        self.space.moves(visit.state as usize, &mut self.row, store, meter)?;
         meter.work(4 + self.row.len())?;
         self.places.clear();
         self.situation.clear();
@@ -365,17 +359,17 @@ impl Visits {
     }
 
     /// From the visit at which a duty fails, through the duties that led to it.
-    fn breach_along(&mut self, way: &[usize], machine: &mut Machine, meter: &mut Meter) -> Metered<Breach> {
+    fn breach_along(&mut self, way: &[usize], store: &mut Store, meter: &mut Meter) -> Metered<Breach> {
         let at = way[way.len() - 1];
         let mut steps = Vec::new();
         let failing =
             self.duties(self.visits[at]).into_iter().find_map(|duty| Some((duty, self.opened(vec![duty]).err()?)));
         let (mut duty, innermost) = failing.expect("one of the duties fails");
-        let end = Claim::at(innermost.op, self.space.term(self.visits[at].state as usize, machine));
+        let end = Claim::at(innermost.op, self.space.term(self.visits[at].state as usize, store));
         for pair in way.windows(2).rev() {
             let target = self.visits[pair[1]].state;
             let before = self.visits[pair[0]];
-            self.look_at(before, machine, meter)?;
+            self.look_at(before, store, meter)?;
             let hands_it_on = |earlier: Duty| {
                 let opened = self.opened(vec![earlier]).unwrap_or_default();
                 let takes = |class: u32| {
@@ -388,7 +382,7 @@ impl Visits {
             };
             let (earlier, port) =
                 self.duties(before).into_iter().find_map(hands_it_on).expect("the visit came from there");
-            steps.push((Leg::to(port, self.space.term(target as usize, machine)), duty));
+            steps.push((Leg::to(port, self.space.term(target as usize, store)), duty));
 
             duty = earlier;
         }

@@ -18,16 +18,16 @@ use crate::graph::shortest::{Candidate, shortest_run};
 use crate::index::{Rows, strong_components};
 use crate::limits::{Meter, Metered};
 use crate::partition::{Edge, Graph};
-use crate::state::machine::{Machine, State};
 use crate::state::moves::Move;
 use crate::state::realise::{Leg, YOUNG};
 use crate::state::sets::SetId;
+use crate::state::store::{State, Store};
 use crate::tables::Map;
 use crate::term::net::Port;
 
 /// What the search needs of the evaluator.
 pub(super) trait Judge {
-    fn machine(&mut self) -> &mut Machine;
+    fn store(&mut self) -> &mut Store;
 
     fn holds_at(&mut self, op: OpId, state: State, meter: &mut Meter) -> Metered<bool>;
 }
@@ -66,10 +66,10 @@ struct Region {
 }
 
 impl Justice {
-    pub fn new(assumption: Assumption, goal: &Subformula, machine: &mut Machine) -> Self {
+    pub fn new(assumption: Assumption, goal: &Subformula, store: &mut Store) -> Self {
         let (formula, ports) = match goal {
             Subformula::Holds(op) => (Some(*op), PortSet::default()),
-            Subformula::Does(actions) => (None, actions.ports(&mut machine.alphabet)),
+            Subformula::Does(actions) => (None, actions.ports(&mut store.alphabet)),
         };
         Self { assumption, formula, ports, escapes: Map::default() }
     }
@@ -82,7 +82,7 @@ impl Justice {
         let mut region = Region::default();
         region.number(start, Edge { port: Port::TAU, target: 0 }, meter)?;
         let escape = match self.explore(&mut region, judge, meter)? {
-            None => self.find_loop(&region, judge.machine(), meter)?,
+            None => self.find_loop(&region, judge.store(), meter)?,
             found => found,
         };
         let Some(mut at) = escape else {
@@ -113,7 +113,7 @@ impl Justice {
                 (None, formula) => formula.map_or(Ok(false), |op| judge.holds_at(op, state, meter))?,
             };
             if !is_met {
-                judge.machine().moves_where(state, |_| true, &mut moves, meter)?;
+                judge.store().moves_where(state, |_| true, &mut moves, meter)?;
                 if moves.is_empty() {
                     return self.escapes.insert(state, Some(Escape::Deadlock), meter).map(|_| Some(at));
                 }
@@ -128,7 +128,7 @@ impl Justice {
     }
 
     /// The nearest state that has a just loop within the region.
-    fn find_loop(&mut self, region: &Region, machine: &mut Machine, meter: &mut Meter) -> Metered<Option<usize>> {
+    fn find_loop(&mut self, region: &Region, store: &mut Store, meter: &mut Meter) -> Metered<Option<usize>> {
         let graph = &region.graph;
         let count = region.states.len();
         let components = strong_components(count, |at| graph.row(at).iter().map(|edge| edge.target as usize));
@@ -137,7 +137,7 @@ impl Justice {
             let edges = members.row(components[first] as usize).iter().flat_map(|member| graph.row(*member));
             let inside = edges.filter(|edge| components[edge.target as usize] == components[first]);
             let ports: FxHashSet<Port> = inside.map(|edge| edge.port).collect();
-            let mut component = Component { region, components: &components, first, ports, machine };
+            let mut component = Component { region, components: &components, first, ports, store };
             let cycle = match self.assumption {
                 _ if component.ports.is_empty() => None,
                 Assumption::Fairness => component.fair_loop(meter)?,
@@ -176,12 +176,12 @@ struct Component<'c> {
     first: usize,
     /// Those of the moves within it.
     ports: FxHashSet<Port>,
-    machine: &'c mut Machine,
+    store: &'c mut Store,
 }
 
 impl Component<'_> {
     fn all_old(&mut self) -> State {
-        self.machine.retagged(self.region.states[self.first], |_, _| Some(SetId::EMPTY))
+        self.store.retagged(self.region.states[self.first], |_, _| Some(SetId::EMPTY))
     }
 
     fn is_just(&mut self, meter: &mut Meter) -> Metered<bool> {
@@ -200,7 +200,7 @@ impl Component<'_> {
             legs.extend(self.use_an_old_thread(state, meter)?.expect("each move can be disturbed"));
             state = legs[legs.len() - 1].target;
         }
-        let end = self.machine.untagged(state);
+        let end = self.store.untagged(state);
         self.closed(legs, end, meter)
     }
 
@@ -208,15 +208,15 @@ impl Component<'_> {
     fn run_to(
         &mut self,
         start: State,
-        mut is_goal: impl FnMut(&mut Machine, Leg, &mut Meter) -> Metered<bool>,
+        mut is_goal: impl FnMut(&mut Store, Leg, &mut Meter) -> Metered<bool>,
         meter: &mut Meter,
     ) -> Metered<Option<Vec<Leg>>> {
-        let Self { region, components, first, machine, .. } = self;
+        let Self { region, components, first, store, .. } = self;
         let moves = |state: State, meter: &mut Meter| {
             let edges = region.graph.row(region.numbers[&state] as usize).iter();
             let inside = edges.filter(|edge| components[edge.target as usize] == components[*first]);
             let legs = inside.map(|edge| Leg::to(edge.port, region.states[edge.target as usize]));
-            legs.map(|leg| Ok(candidate(leg, is_goal(machine, leg, meter)?))).collect()
+            legs.map(|leg| Ok(candidate(leg, is_goal(store, leg, meter)?))).collect()
         };
         shortest_run(start, u32::MAX, moves, meter)
     }
@@ -235,18 +235,17 @@ impl Component<'_> {
     fn fair_loop(&mut self, meter: &mut Meter) -> Metered<Option<Vec<Leg>>> {
         let mut state = self.region.states[self.first];
         let mut legs = Vec::<Leg>::new();
-        let relieves = |machine: &mut Machine, leg: Leg, port: Port, meter: &mut Meter| {
-            Ok(leg.port == port || machine.moves(leg.target, meter)?.iter().all(|next| next.port != port))
+        let relieves = |store: &mut Store, leg: Leg, port: Port, meter: &mut Meter| {
+            Ok(leg.port == port || store.moves(leg.target, meter)?.iter().all(|next| next.port != port))
         };
-        let mut waiting: Vec<Port> = self.machine.moves(state, meter)?.iter().map(|next| next.port).collect();
+        let mut waiting: Vec<Port> = self.store.moves(state, meter)?.iter().map(|next| next.port).collect();
         waiting.retain(|port| *port != Port::TAU);
         while let Some(port) = waiting.pop() {
-            let Some(run) = self.run_to(state, |machine, leg, meter| relieves(machine, leg, port, meter), meter)?
-            else {
+            let Some(run) = self.run_to(state, |store, leg, meter| relieves(store, leg, port, meter), meter)? else {
                 return Ok(None);
             };
             for leg in run {
-                let still_possible = self.machine.moves(leg.target, meter)?;
+                let still_possible = self.store.moves(leg.target, meter)?;
                 waiting.retain(|port| {
                     *port != leg.port && still_possible.binary_search_by_key(port, |next| next.port).is_ok()
                 });
@@ -259,12 +258,12 @@ impl Component<'_> {
 
     /// A port that no move within the component has is tried first, since one such move is enough.
     fn has_old_move(&mut self, state: State, meter: &mut Meter) -> Metered<bool> {
-        let place = self.region.numbers[&self.machine.untagged(state)];
+        let place = self.region.numbers[&self.store.untagged(state)];
         let mut edges = self.region.graph.row(place as usize).iter();
         let likely = edges.rfind(|edge| !self.ports.contains(&edge.port)).map(|edge| edge.port);
         let mut moves = Vec::new();
         for is_likely in [true, false] {
-            self.machine.moves_where(state, |port| (Some(port) == likely) == is_likely, &mut moves, meter)?;
+            self.store.moves_where(state, |port| (Some(port) == likely) == is_likely, &mut moves, meter)?;
             if moves.iter().any(|next| next.causes == SetId::EMPTY) {
                 return Ok(true);
             }
@@ -274,30 +273,30 @@ impl Component<'_> {
 
     /// A shortest run within the component that ends with fewer old threads.
     fn use_an_old_thread(&mut self, start: State, meter: &mut Meter) -> Metered<Option<Vec<Leg>>> {
-        let Self { region, components, first, ports, machine } = self;
-        let young = machine.sets.of(vec![YOUNG]);
-        let at_first = old_threads(machine, start);
+        let Self { region, components, first, ports, store } = self;
+        let young = store.sets.of(vec![YOUNG]);
+        let at_first = old_threads(store, start);
         let moves = |state: State, meter: &mut Meter| {
             let mut moves = Vec::new();
             let mut legs = Vec::new();
-            machine.moves_where(state, |port| ports.contains(&port), &mut moves, meter)?;
+            store.moves_where(state, |port| ports.contains(&port), &mut moves, meter)?;
             for Move { port, target, .. } in moves {
-                let place = region.numbers.get(&machine.untagged(target));
+                let place = region.numbers.get(&store.untagged(target));
                 if place.is_some_and(|place| components[*place as usize] == components[*first]) {
                     let target =
-                        machine.retagged(target, |_, tag| if tag == Some(SetId::EMPTY) { tag } else { Some(young) });
+                        store.retagged(target, |_, tag| if tag == Some(SetId::EMPTY) { tag } else { Some(young) });
                     legs.push(candidate(
                         Leg { port, target, young_from: Some(0) },
-                        old_threads(machine, target) < at_first,
+                        old_threads(store, target) < at_first,
                     ));
                 }
             }
-            machine.pay(meter).map(|()| legs)
+            store.pay(meter).map(|()| legs)
         };
         shortest_run(start, u32::MAX, moves, meter)
     }
 }
 
-fn old_threads(machine: &Machine, state: State) -> usize {
-    machine.tags(state).filter(|tag| *tag == SetId::EMPTY).count()
+fn old_threads(store: &Store, state: State) -> usize {
+    store.tags(state).filter(|tag| *tag == SetId::EMPTY).count()
 }

@@ -7,15 +7,15 @@ use std::rc::Rc;
 
 use super::evaluator::Evaluator;
 use super::formula::{Assumption, Formula};
+use super::graph_solver::{Labelling, Truths};
 use super::invariant::{Invariant, InvariantSearch, Lead};
-use super::labelling::{Labelling, Truths};
 use super::program::{Op, OpId};
 use super::world::{Claim, World};
 use crate::graph::explore::{Explorer, quick_space, terms_from};
 use crate::graph::space::Space;
 use crate::limits::{Meter, Metered};
 use crate::race::{Race, Runner};
-use crate::state::machine::State;
+use crate::state::store::State;
 use crate::stress::Threshold;
 use crate::term::process::Process;
 
@@ -66,8 +66,8 @@ fn one_order_will_do(world: &mut World, mut state: State, meter: &mut Meter) -> 
     let mut few = Vec::new();
     let mut counts = [0, 0];
     for sample in 0..SAMPLES {
-        world.machine.persistent_moves(state, &mut few, meter)?;
-        world.machine.moves_where(state, |_| true, &mut all, meter)?;
+        world.store.persistent_moves(state, &mut few, meter)?;
+        world.store.moves_where(state, |_| true, &mut all, meter)?;
         counts = [counts[0] + few.len(), counts[1] + all.len()];
         // A state with very many moves says enough.
         if counts[1] >= 8 * SAMPLES {
@@ -101,8 +101,8 @@ impl Runner<Decided> for OnTheFly {
 /// The quickest space, in a world of its own.
 fn space_of(world: &World, root: State, meter: &mut Meter) -> Metered<(World, Box<dyn Space>)> {
     let mut world = world.fork();
-    let quick = quick_space(&mut world.machine, root, false, meter)?;
-    let space = quick.map_or_else(|| terms_from(&mut world.machine, root, false, meter), Ok)?;
+    let quick = quick_space(&mut world.store, root, false, meter)?;
+    let space = quick.map_or_else(|| terms_from(&mut world.store, root, false, meter), Ok)?;
     Ok((world, space))
 }
 
@@ -121,7 +121,7 @@ impl Runner<Decided> for Searching {
             self.search = Some((world, search));
         }
         let Some((world, search)) = &mut self.search else { return Ok(None) };
-        let breach = search.breach(&mut world.machine, meter)?;
+        let breach = search.breach(&mut world.store, meter)?;
         let Some((world, _)) = self.search.take() else { return Ok(None) };
         let holds = self.invariant.root.truth == breach.is_none();
         let mut evaluator = Evaluator::of(world);
@@ -151,7 +151,7 @@ impl Runner<Decided> for ListingRunner {
             self.listing = Some((world, Explorer::new(space)));
         }
         let Some((world, explorer)) = &mut self.listing else { return Ok(None) };
-        explorer.run(&mut world.machine, meter)?;
+        explorer.run(&mut world.store, meter)?;
         let labels = meter.without_a_break(|meter| Truths::of(explorer, world, meter))?;
         let Some((world, explorer)) = self.listing.take() else { return Ok(None) };
         let mut evaluator = Evaluator::of(world);

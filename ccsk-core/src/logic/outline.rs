@@ -9,8 +9,8 @@ use super::world::Claim;
 use crate::limits::{Meter, Metered};
 use crate::semantics::path::Path;
 use crate::semantics::transition::Transition;
-use crate::state::machine::{Machine, State};
 use crate::state::realise::{Guide, Leg, realise};
+use crate::state::store::{State, Store};
 use crate::term::process::Process;
 
 #[derive(Clone, Default)]
@@ -91,8 +91,8 @@ struct Checker<'c> {
 }
 
 impl Guide for Checker<'_> {
-    fn machine(&mut self) -> &mut Machine {
-        &mut self.evaluator.world.machine
+    fn store(&mut self) -> &mut Store {
+        &mut self.evaluator.world.store
     }
 
     fn accepts(&mut self, leg: usize, state: State, meter: &mut Meter) -> Metered<bool> {
@@ -100,7 +100,7 @@ impl Guide for Checker<'_> {
         let is_last = leg + 1 == self.outline.legs.len();
         let (op, truth) = match self.outline.end {
             Ending::Stops { op, truth } if is_last => (op, truth),
-            Ending::Deadlocks if is_last => return Ok(self.machine().moves(state, meter)?.is_empty()),
+            Ending::Deadlocks if is_last => return Ok(self.store().moves(state, meter)?.is_empty()),
             _ => (op, truth),
         };
         Ok(self.evaluator.truth(Claim::at(op, state), meter)? == truth)
@@ -157,13 +157,13 @@ impl Outline {
             Ending::Stops { op, truth } => evaluator.holds(op.index(), &end, meter)? == truth,
             Ending::Deadlocks => end.enabled_firings().next().is_none(),
             Ending::Loops(first) => {
-                let machine = &mut evaluator.world.machine;
+                let store = &mut evaluator.world.store;
                 // A fixpoint that comes round with no move needs no run.
                 let Some(entry) = path.transitions().get(first) else {
                     return Ok(Some(Shown { path, loop_start, has_goal: self.has_goal, binders }));
                 };
                 loop_start = Some(first);
-                machine.load(&entry.source(), meter)? == machine.load(&end, meter)?
+                store.load(&entry.source(), meter)? == store.load(&end, meter)?
             }
             Ending::GoesOn(_) | Ending::Nowhere => true,
             Ending::Astray => false,

@@ -14,7 +14,7 @@ use crate::semantics::run::{Run, end_of};
 use crate::semantics::transition::{Direction, Transition};
 use crate::state::causes::Tracking;
 use crate::state::load::Marks;
-use crate::state::machine::State;
+use crate::state::store::State;
 use crate::term::process::Process;
 
 /// Runs, each with a claim about its end.
@@ -81,7 +81,7 @@ impl World {
                     let target = next.target();
                     let run = extended(&run, next);
                     let own = |key: &Key| run.iter().any(|done| done.key() == key).then_some(0);
-                    let rest = self.machine.load_past(&target, Tracking::Causes, own, &Marks::default(), meter)?;
+                    let rest = self.store.load_past(&target, Tracking::Causes, own, &Marks::default(), meter)?;
                     let claim = self.claim(then, &target, meter)?;
                     let fired =
                         (!self.is_blind(then)).then(|| target.fired().iter().map(|entry| entry.0).collect::<Vec<_>>());
@@ -199,14 +199,14 @@ impl World {
         let needs = self.program.needs[then.index()].clone();
         let named = |key: &Key| needs.place_of(key).map(|place| place as u32);
         let pending = |key: &Key| last.iter().position(|own| own == key).map(|at| (needs.events.len() + at) as u32);
-        let with_named = self.machine.load_past(process, Tracking::Causes, named, &Marks::default(), meter)?;
+        let with_named = self.store.load_past(process, Tracking::Causes, named, &Marks::default(), meter)?;
         let both = |key: &Key| named(key).or_else(|| pending(key));
-        let with_both = self.machine.load_past(process, Tracking::Causes, both, &Marks::default(), meter)?;
+        let with_both = self.store.load_past(process, Tracking::Causes, both, &Marks::default(), meter)?;
         let in_use: FxHashSet<u32> =
-            self.machine.tags(with_both).flat_map(|tag| self.machine.sets.get(tag)).copied().collect();
+            self.store.tags(with_both).flat_map(|tag| self.store.sets.get(tag)).copied().collect();
         let can_commit = last.iter().filter_map(pending).all(|column| in_use.contains(&column));
         let kind = |column: u32| Some(column.min(needs.events.len() as u32));
-        Ok(can_commit.then(|| Headway::Tagged([with_named, self.machine.aligned([with_both], kind).states[0]])))
+        Ok(can_commit.then(|| Headway::Tagged([with_named, self.store.aligned([with_both], kind).states[0]])))
     }
 
     pub(super) fn moves(

@@ -13,9 +13,9 @@ use crate::limits::{Meter, Metered};
 use crate::search::closure;
 use crate::sorting::Sorting;
 use crate::state::causes::Tracking;
-use crate::state::machine::{Machine, State};
 use crate::state::moves::Move;
 use crate::state::spell::Spelling;
+use crate::state::store::{State, Store};
 use crate::state::transactions::Transactions;
 use crate::term::net::Port;
 use crate::term::process::Process;
@@ -40,7 +40,7 @@ impl Claim {
 
 pub(crate) struct World {
     pub program: Rc<Program>,
-    pub(super) machine: Machine,
+    pub(super) store: Store,
     transactions: Option<Transactions>,
     start: Process,
     spelling: Option<Spelling>,
@@ -56,23 +56,23 @@ pub(crate) struct World {
 impl World {
     pub(super) fn new(formula: &Formula, process: &Process, meter: &mut Meter) -> Metered<Self> {
         let program = Program::new(formula, process, meter)?;
-        let mut machine = Machine::new([process], meter)?;
+        let mut store = Store::new([process], meter)?;
         // A pattern is matched against the alphabet, which must then have all the names.
         if formula.nodes.iter().flat_map(Node::sets).any(|set| !set.patterns.is_empty()) {
-            machine.load(&process.origin(), meter)?;
+            store.load(&process.origin(), meter)?;
         }
-        Ok(Self::of(program.into(), machine, process))
+        Ok(Self::of(program.into(), store, process))
     }
 
     /// One that has learned nothing yet, for a search of its own.
     pub(super) fn fork(&self) -> Self {
-        Self::of(self.program.clone(), self.machine.fork(), &self.start)
+        Self::of(self.program.clone(), self.store.fork(), &self.start)
     }
 
-    fn of(program: Rc<Program>, machine: Machine, process: &Process) -> Self {
+    fn of(program: Rc<Program>, store: Store, process: &Process) -> Self {
         Self {
             program,
-            machine,
+            store,
             transactions: None,
             start: process.clone(),
             spelling: None,
@@ -91,7 +91,7 @@ impl World {
     pub fn claim(&mut self, op: OpId, process: &Process, meter: &mut Meter) -> Metered<Claim> {
         let process = &if self.program.is_mixed { process.committed() } else { process.clone() };
         if self.is_blind(op) {
-            return Ok(Claim { op, point: self.machine.load(process, meter)?.0 });
+            return Ok(Claim { op, point: self.store.load(process, meter)?.0 });
         }
         let view = self.view(op, process, meter)?;
         let (point, is_new) = self.views.intern(&view);
@@ -112,7 +112,7 @@ impl World {
         let marks = needs.undoable(process, &order);
         let settled = process.with_keys(process.fired().iter().filter(|(node, _)| !marks.contains_key(node)).cloned());
         let column = |key: &Key| needs.place_of(key).map(|at| at as u32);
-        let state = self.machine.load_past(&settled, Tracking::Causes, column, &marks, meter)?;
+        let state = self.store.load_past(&settled, Tracking::Causes, column, &marks, meter)?;
         Ok([op.0, state.0].into_iter().chain(needs.order_among(&order)).collect())
     }
 
@@ -123,11 +123,11 @@ impl World {
         let spelling = match self.spelling.take() {
             Some(spelling) => spelling,
             None => {
-                let roots = [self.machine.load(&self.start.origin(), meter)?, self.machine.load(&self.start, meter)?];
-                self.machine.spelling(&roots)
+                let roots = [self.store.load(&self.start.origin(), meter)?, self.store.load(&self.start, meter)?];
+                self.store.spelling(&roots)
             }
         };
-        let process = self.spelling.insert(spelling).process(&self.machine, State(claim.point));
+        let process = self.spelling.insert(spelling).process(&self.store, State(claim.point));
         meter.work(64 * process.net().len())?;
         Ok(process)
     }
@@ -158,7 +158,7 @@ impl World {
             Op::Move { all, modality, then } => (all, self.targets(claim, &modality, then, meter)?),
             Op::TowardsDeadlock { all, then } => {
                 let mut moves = Vec::new();
-                self.machine.persistent_moves(State(claim.point), &mut moves, meter)?;
+                self.store.persistent_moves(State(claim.point), &mut moves, meter)?;
                 (all, moves.into_iter().map(|next| Claim { op: then, point: next.target.0 }).collect())
             }
             Op::Silently { all, then } => {
@@ -193,23 +193,23 @@ impl World {
         let mut moves = Vec::new();
         let Some(actions) = modality.set() else {
             let mut ports: Vec<Port> =
-                modality.actions().iter().map(|action| self.machine.alphabet.port(action)).collect();
+                modality.actions().iter().map(|action| self.store.alphabet.port(action)).collect();
             ports.order();
             let is_next = |done: &[Port], next: Port| ports.get(done.len()) == Some(&next);
-            let steps = meter.briefly(|meter| self.machine.steps(state, is_next, meter))?;
+            let steps = meter.briefly(|meter| self.store.steps(state, is_next, meter))?;
             return Ok(steps
                 .into_iter()
                 .filter(|step| step.ports == ports)
                 .map(|step| Move::staying_at(step.target))
                 .collect());
         };
-        let wanted = self.port_sets.entry(claim.op).or_insert_with(|| actions.ports(&mut self.machine.alphabet));
+        let wanted = self.port_sets.entry(claim.op).or_insert_with(|| actions.ports(&mut self.store.alphabet));
         if let Modality::Commit { .. } = modality {
-            let transactions = self.transactions.get_or_insert_with(|| Transactions::new(&self.machine));
-            moves = transactions.of(&mut self.machine, state, meter)?;
+            let transactions = self.transactions.get_or_insert_with(|| Transactions::new(&self.store));
+            moves = transactions.of(&mut self.store, state, meter)?;
             moves.retain(|next| wanted.contains(next.port));
         } else {
-            self.machine.moves_where(state, |port| wanted.contains(port), &mut moves, meter)?;
+            self.store.moves_where(state, |port| wanted.contains(port), &mut moves, meter)?;
         }
         Ok(moves)
     }

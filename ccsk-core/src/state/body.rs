@@ -3,8 +3,8 @@
 use ccsk_syntax::check::expansion::Unfold;
 use ccsk_syntax::label::name::{Action, Name};
 
-use super::machine::{Head, Machine, State};
 use super::sets::MapId;
+use super::store::{Head, State, Store};
 use crate::limits::{Meter, Metered};
 use crate::stress::Threshold;
 use crate::term::builder::Term;
@@ -32,7 +32,7 @@ struct BodyPlace {
     restrictions: Vec<MapId>,
 }
 
-impl Machine {
+impl Store {
     /// `None` if the state is relabelled as a whole, or if its loops go on through channels that it restricts.
     pub fn body(&self, root: State, meter: &mut Meter) -> Metered<Option<Body>> {
         let mut body = Body { pieces: Vec::new(), holes: Vec::new() };

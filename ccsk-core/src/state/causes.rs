@@ -13,9 +13,9 @@ use ccsk_syntax::label::name::Key;
 use ccsk_syntax::notation::glyph::Side;
 use rustc_hash::FxHashMap;
 
-use super::machine::{Head, Machine, State};
 use super::moves::Move;
 use super::sets::{SetId, Sets};
+use super::store::{Head, State, Store};
 use crate::index::scatter;
 use crate::limits::{Meter, Metered};
 use crate::sorting::Sorting;
@@ -68,7 +68,7 @@ impl Maximality {
     }
 }
 
-impl Machine {
+impl Store {
     /// Two processes with a column for each matched pair of keys, aligned, and where each column is maximal.
     pub fn load_matched(
         &mut self,

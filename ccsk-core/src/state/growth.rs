@@ -1,7 +1,7 @@
 //! A sign that a state graph is infinite.
 
-use super::machine::{Machine, State};
 use super::sets::MapId;
+use super::store::{State, Store};
 use crate::limits::{Meter, Metered};
 use crate::partition::Edge;
 use crate::search::{BreadthFirst, Numbered, System};
@@ -10,11 +10,11 @@ use crate::stress::Threshold;
 /// The states that are searched for a sign of an infinite graph.
 const MOST_SEARCHED: Threshold = Threshold { usual: 512, tiny: 4 };
 
-impl Machine {
+impl Store {
     /// Whether some state leads to itself with more components beside it. It can
     /// do so again and again, so the graph is infinite. `false` proves nothing.
     pub fn is_endless(&mut self, start: State, meter: &mut Meter) -> Metered<bool> {
-        let mut system = Growing { machine: self, states: Numbered::default() };
+        let mut system = Growing { store: self, states: Numbered::default() };
         system.states.number(start, meter)?;
         let mut search = BreadthFirst::keeping_parents();
         while search.visited() < MOST_SEARCHED.get() {
@@ -23,8 +23,8 @@ impl Machine {
             let states = system.states.states();
             let way = search.way_to(source);
             for &target in &states[known..] {
-                meter.work(system.machine.operands(target).len() * way.len())?;
-                if way.iter().any(|earlier| system.machine.is_part_of(states[*earlier], target)) {
+                meter.work(system.store.operands(target).len() * way.len())?;
+                if way.iter().any(|earlier| system.store.is_part_of(states[*earlier], target)) {
                     return Ok(true);
                 }
             }
@@ -44,7 +44,7 @@ impl Machine {
 }
 
 struct Growing<'m> {
-    machine: &'m mut Machine,
+    store: &'m mut Store,
     states: Numbered<State>,
 }
 
@@ -55,7 +55,7 @@ impl System for Growing<'_> {
 
     fn moves(&mut self, source: usize, row: &mut Vec<Edge>, meter: &mut Meter) -> Metered<()> {
         row.clear();
-        for next in self.machine.moves(self.states.states()[source], meter)? {
+        for next in self.store.moves(self.states.states()[source], meter)? {
             row.push(Edge { port: next.port, target: self.states.number(next.target, meter)? });
         }
         Ok(())

@@ -1,12 +1,12 @@
 //! From a graph back to terms.
 
-use super::machine::{Machine, State};
 use super::sets::{MapId, SetId};
+use super::store::{State, Store};
 use crate::index::{Rows, strong_components};
 use crate::limits::{Meter, Metered};
 use crate::partition::Graph;
 
-impl Machine {
+impl Store {
     /// Adds a graph as sequential terms, and gives the term of each of its states.
     pub fn inject(&mut self, graph: &Graph, meter: &mut Meter) -> Metered<Vec<State>> {
         // The states of one loop share a sort, and the loops that they lead to come before.

@@ -10,10 +10,10 @@ use ccsk_syntax::notation::glyph::Operator;
 use rustc_hash::FxHashMap;
 
 use super::causes::Tracking;
-use super::listed::ListedGraph;
-use super::machine::{Head, Machine, State};
 use super::past::TentativeEvent;
+use super::ready_made::ListedGraph;
 use super::sets::{MapId, SetId};
+use super::store::{Head, State, Store};
 use crate::limits::{Meter, Metered};
 use crate::stress::Threshold;
 use crate::term::definitions::Definitions;
@@ -22,7 +22,7 @@ use crate::term::piece::Piece;
 use crate::term::process::Process;
 use crate::term::unfold::Place;
 
-/// What a machine has read.
+/// What a store has read.
 #[derive(Clone, Default)]
 pub(super) struct Sources {
     /// Held so that their addresses stay their own.
@@ -92,8 +92,8 @@ enum LoadTask {
     Memory(TentativeEvent),
 }
 
-impl Machine {
-    /// What is left of a process to run. The machine must have been made for one with the same origin.
+impl Store {
+    /// What is left of a process to run. The store must have been made for one with the same origin.
     pub fn load(&mut self, process: &Process, meter: &mut Meter) -> Metered<State> {
         self.load_with(process, LoadTask::Visit(Place(0), Above::Nothing), None, meter)
     }
@@ -213,7 +213,7 @@ impl Machine {
         state
     }
 
-    /// Reads the definitions that a process calls into a raw machine.
+    /// Reads the definitions that a process calls into a raw store.
     pub(super) fn load_definitions(&mut self, process: &Process, meter: &mut Meter) -> Metered<()> {
         let reading = &mut Reading {
             known: &mut FxHashMap::default(),
@@ -311,7 +311,7 @@ impl Machine {
                             Some(body) => done.push(*body),
                             None => {
                                 let can_read = self.is_raw || !tree.definitions.definition(id).is_recursive;
-                                assert!(can_read, "a machine reads only the loops that it was made for");
+                                assert!(can_read, "a store reads only the loops that it was made for");
                                 tasks.extend([LoadTask::Body(id), LoadTask::Visit(tree.body_of(id), Above::Past)])
                             }
                         },

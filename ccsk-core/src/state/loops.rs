@@ -4,8 +4,8 @@
 //! operands", so a loop matches its unrolled and reordered copies. Their
 //! unfoldings then have one normal form to every depth.
 
-use super::machine::{Head, MOST_PORTS, Machine, Ports, State};
 use super::sets::{MapId, SetId};
+use super::store::{Head, MOST_PORTS, Ports, State, Store};
 use crate::index::{Rows, strong_components};
 use crate::limits::{Meter, Metered};
 use crate::partition::{COUNTED, Edge, Graph, refine};
@@ -17,40 +17,40 @@ use crate::term::process::Process;
 /// Each merge can uncover dead code, and that more merges. Stopping early only costs completeness.
 const MOST_PASSES: Threshold = Threshold { usual: 6, tiny: 1 };
 
-impl Machine {
-    /// A machine that can load these processes, and all that they can become.
+impl Store {
+    /// A store that can load these processes, and all that they can become.
     pub fn new<'p>(processes: impl IntoIterator<Item = &'p Process>, meter: &mut Meter) -> Metered<Self> {
-        let mut machine = Self::default();
+        let mut store = Self::default();
         let (listed, written): (Vec<&Process>, Vec<_>) = processes.into_iter().partition(|process| process.is_listed());
         meter.scoped(|meter| {
-            machine.is_raw = true;
-            written.into_iter().try_for_each(|process| machine.load_definitions(process, meter))?;
-            machine.is_raw = false;
-            let mut classes: Vec<u32> = (0..machine.len() as u32).collect();
-            let passes = if machine.sources.bodies.is_empty() { 0 } else { MOST_PASSES.get() };
+            store.is_raw = true;
+            written.into_iter().try_for_each(|process| store.load_definitions(process, meter))?;
+            store.is_raw = false;
+            let mut classes: Vec<u32> = (0..store.len() as u32).collect();
+            let passes = if store.sources.bodies.is_empty() { 0 } else { MOST_PASSES.get() };
             for _ in 0..passes {
-                let before = machine.len();
-                machine = machine.rebuilt(&classes, meter)?;
-                classes = machine.classes(meter)?;
-                let normal = machine.states().filter(|state| machine.is_normal(*state));
+                let before = store.len();
+                store = store.rebuilt(&classes, meter)?;
+                classes = store.classes(meter)?;
+                let normal = store.states().filter(|state| store.is_normal(*state));
                 let distinct: rustc_hash::FxHashSet<u32> = normal.clone().map(|state| classes[state.index()]).collect();
-                if distinct.len() == normal.count() && machine.len() >= before {
+                if distinct.len() == normal.count() && store.len() >= before {
                     break;
                 }
             }
             Ok(())
         })?;
-        machine.forget_payments();
-        listed.into_iter().try_for_each(|process| machine.add_listed(&process.tree().definitions, meter))?;
-        machine.pay(meter)?;
-        Ok(machine)
+        store.forget_payments();
+        listed.into_iter().try_for_each(|process| store.add_listed(&process.tree().definitions, meter))?;
+        store.pay(meter)?;
+        Ok(store)
     }
 
-    /// A machine for two processes, with their states.
+    /// A store for two processes, with their states.
     pub fn of_pair(processes: [&Process; 2], meter: &mut Meter) -> Metered<(Self, [State; 2])> {
-        let mut machine = Self::new(processes, meter)?;
-        let states = [machine.load(processes[0], meter)?, machine.load(processes[1], meter)?];
-        Ok((machine, states))
+        let mut store = Self::new(processes, meter)?;
+        let states = [store.load(processes[0], meter)?, store.load(processes[1], meter)?];
+        Ok((store, states))
     }
 
     fn states(&self) -> impl DoubleEndedIterator<Item = State> + Clone + use<> {
@@ -134,10 +134,10 @@ impl Machine {
     /// The same terms in normal form, with one prefix for each port and class of continuation.
     fn rebuilt(&mut self, classes: &[u32], meter: &mut Meter) -> Metered<Self> {
         let sorts = self.sorts(meter)?;
-        let mut machine = Self::default();
-        machine.alphabet = self.alphabet.clone();
-        machine.sets = self.sets.clone();
-        machine.maps = self.maps.clone();
+        let mut store = Self::default();
+        store.alphabet = self.alphabet.clone();
+        store.sets = self.sets.clone();
+        store.maps = self.maps.clone();
         let mut prefixes = rustc_hash::FxHashMap::default();
         let mut images = Vec::<State>::new();
         let mut untied = Vec::new();
@@ -145,31 +145,31 @@ impl Machine {
             let operands = self.operands(state);
             let image = match self.head(state) {
                 Head::Prefix(port) => *prefixes.entry((port, classes[operands[0].index()])).or_insert_with(|| {
-                    untied.push((machine.open_prefix(port, sorts[state.index()]), operands[0]));
+                    untied.push((store.open_prefix(port, sorts[state.index()]), operands[0]));
                     untied[untied.len() - 1].0
                 }),
-                Head::Group(map) => machine.group(map, operands.iter().map(|operand| images[operand.index()])),
-                _ => machine.sum(operands.iter().map(|operand| images[operand.index()])),
+                Head::Group(map) => store.group(map, operands.iter().map(|operand| images[operand.index()])),
+                _ => store.sum(operands.iter().map(|operand| images[operand.index()])),
             };
             images.push(image);
-            machine.pay_if_due(meter)?;
+            store.pay_if_due(meter)?;
         }
         for (prefix, then) in untied {
-            machine.tie(prefix, images[then.index()]);
+            store.tie(prefix, images[then.index()]);
         }
         let mut names: Vec<_> = self.names.drain().collect();
         names.order();
-        machine.names.extend(
+        store.names.extend(
             names
                 .into_iter()
                 .rev()
                 .map(|(state, name)| (images[state.index()], name))
                 .filter(|entry| entry.0 != State::NIL),
         );
-        machine.sources = std::mem::take(&mut self.sources);
-        for body in machine.sources.bodies.values_mut() {
+        store.sources = std::mem::take(&mut self.sources);
+        for body in store.sources.bodies.values_mut() {
             *body = images[body.index()];
         }
-        Ok(machine)
+        Ok(store)
     }
 }

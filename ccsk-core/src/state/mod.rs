@@ -1,6 +1,6 @@
 //! States: what is left of a process to run, in a normal form.
 //!
-//! A [`Machine`](machine::Machine) stores terms once each, so a state is a number, and two states are
+//! A [`Store`](store::Store) stores terms once each, so a state is a number, and two states are
 //! equal when their numbers are. It knows their moves and their causes, and nothing of graphs or games.
 
 pub(crate) mod body;
@@ -8,18 +8,18 @@ pub(crate) mod causes;
 pub(crate) mod finite;
 mod growth;
 mod inject;
-pub(crate) mod listed;
 pub(crate) mod load;
 mod loops;
-pub(crate) mod machine;
 pub(crate) mod moves;
 mod normalise;
 pub(crate) mod past;
 mod persistent;
 pub(crate) mod private;
 mod prospects;
+pub(crate) mod ready_made;
 pub(crate) mod realise;
 pub(crate) mod sets;
 pub(crate) mod spell;
+pub(crate) mod store;
 mod threads;
 pub(crate) mod transactions;

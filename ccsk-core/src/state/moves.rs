@@ -5,8 +5,8 @@ use std::ops::Range;
 use rustc_hash::FxHashSet;
 
 use super::causes::NEW;
-use super::machine::{Head, Machine, State};
 use super::sets::{MapId, SetId};
+use super::store::{Head, State, Store};
 use crate::limits::{Meter, Metered};
 use crate::sorting::Sorting;
 use crate::term::net::Port;
@@ -35,7 +35,7 @@ pub(crate) struct Step {
     pub target: State,
 }
 
-impl Machine {
+impl Store {
     /// The moves of a state in order of their ports, remembered for next time.
     pub fn moves(&mut self, state: State, meter: &mut Meter) -> Metered<&[Move]> {
         let list = self.listed_moves(state, meter)?;

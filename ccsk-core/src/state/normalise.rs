@@ -1,7 +1,7 @@
 //! The normal form of a parallel composition under a map.
 
-use super::machine::{Head, Machine, State, words};
 use super::sets::MapId;
+use super::store::{Head, State, Store, words};
 use crate::term::net::Port;
 
 /// Tables by port. An entry counts only if it has the number of the current use.
@@ -76,7 +76,7 @@ impl Scratch {
     }
 }
 
-impl Machine {
+impl Store {
     pub fn group(&mut self, map: MapId, components: impl IntoIterator<Item = State>) -> State {
         let components = components.into_iter();
         let mut row = Vec::with_capacity(2 + components.size_hint().0);

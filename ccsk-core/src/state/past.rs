@@ -10,8 +10,8 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::FxHashMap;
 
-use super::machine::{Head, Machine, State};
 use super::sets::SetId;
+use super::store::{Head, State, Store};
 use super::threads::ThreadLayout;
 use super::transactions::LEFT_BEHIND;
 use crate::sorting::Sorting;
@@ -65,7 +65,7 @@ pub(crate) struct Past {
     threads: Vec<PastThread>,
 }
 
-impl Machine {
+impl Store {
     /// The memory of a thread with some causes, which an event consumes.
     pub(super) fn remembered(&mut self, thread: State, causes: SetId, event: TentativeEvent) -> State {
         let tag = self.sets.with(causes, MEMORY_OF + event.column);
@@ -93,21 +93,21 @@ impl Machine {
 }
 
 impl Past {
-    pub fn of(machine: &mut Machine, state: State) -> Self {
-        let (layout, tagged) = ThreadLayout::of(machine, state);
+    pub fn of(store: &mut Store, state: State) -> Self {
+        let (layout, tagged) = ThreadLayout::of(store, state);
         let thread = |(term, tag): (State, SetId)| {
-            let columns = machine.sets.get(tag);
+            let columns = store.sets.get(tag);
             let (causes, rest) = columns.split_at(columns.partition_point(|column| *column < MEMORY_OF));
-            let (term, event, marks) = match machine.head(term) {
+            let (term, event, marks) = match store.head(term) {
                 Head::Memory(port) => {
-                    (machine.operands(term)[0], Some(TentativeEvent { column: rest[0] - MEMORY_OF, port }), &[][..])
+                    (store.operands(term)[0], Some(TentativeEvent { column: rest[0] - MEMORY_OF, port }), &[][..])
                 }
                 _ => (term, None, rest),
             };
             PastThread { term, event, causes: causes.to_vec(), marks: marks.to_vec() }
         };
         let past = Self { layout, threads: tagged.into_iter().map(thread).collect() };
-        machine.owed_work += past.size();
+        store.owed_work += past.size();
         past
     }
 
@@ -147,7 +147,7 @@ impl Past {
     }
 
     /// Each visible event on which no other depends, with the state after undoing it and the `τ`s that this frees.
-    pub fn undos(&self, machine: &mut Machine) -> Vec<(Port, State)> {
+    pub fn undos(&self, store: &mut Store) -> Vec<(Port, State)> {
         // For each event, how many visible ones are it or depend on it.
         let mut holders = FxHashMap::<u32, usize>::default();
         let visible = || self.threads.iter().filter_map(|thread| Some((thread.visible_event()?, thread)));
@@ -159,54 +159,54 @@ impl Past {
         let undo = |(event, memory): (TentativeEvent, &PastThread)| {
             // A visible cause holds itself, so those that only this event holds are silent.
             let goes = |column: &u32| *column == event.column || (holders[column] == 1 && memory.has_cause(*column));
-            let state = self.rebuilt(machine, &[], |thread| {
+            let state = self.rebuilt(store, &[], |thread| {
                 let event = thread.event.filter(|event| !goes(&event.column));
                 (!thread.causes.iter().any(goes)).then(|| (event, thread.causes.clone()))
             });
-            (event.port, machine.tidied(state))
+            (event.port, store.tidied(state))
         };
         visible().filter(|(event, _)| holders[&event.column] == 1).map(undo).collect()
     }
 
     /// The state in which some events, whose causes are among them, can never be undone. It is not yet tidy.
-    pub fn committed(&self, machine: &mut Machine, is_committed: impl Fn(u32) -> bool) -> State {
+    pub fn committed(&self, store: &mut Store, is_committed: impl Fn(u32) -> bool) -> State {
         let is_forgotten = |thread: &PastThread| thread.event.is_some_and(|event| is_committed(event.column));
         let forgotten: Vec<usize> = (0..self.threads.len()).filter(|at| is_forgotten(&self.threads[*at])).collect();
-        self.rebuilt(machine, &forgotten, |thread| {
+        self.rebuilt(store, &forgotten, |thread| {
             let causes = thread.causes.iter().copied().filter(|column| !is_committed(*column));
             (!is_forgotten(thread)).then(|| (thread.event, causes.collect()))
         })
     }
 
     /// What is left to run.
-    pub fn residual(&self, machine: &mut Machine) -> State {
-        let state = self.committed(machine, |_| true);
-        machine.untagged(state)
+    pub fn residual(&self, store: &mut Store) -> State {
+        let state = self.committed(store, |_| true);
+        store.untagged(state)
     }
 
     /// With another event and other causes for each thread, or without it. Sums choose the summands of `fired`.
     fn rebuilt(
         &self,
-        machine: &mut Machine,
+        store: &mut Store,
         fired: &[usize],
         change: impl Fn(&PastThread) -> Option<(Option<TentativeEvent>, Vec<u32>)>,
     ) -> State {
         let term = |thread: &PastThread| {
             let Some((event, causes)) = change(thread) else { return State::NIL };
-            let tag = machine.sets.of([causes, thread.marks.clone()].concat());
+            let tag = store.sets.of([causes, thread.marks.clone()].concat());
             match event {
-                Some(event) => machine.remembered(thread.term, tag, event),
-                None => machine.tagged(tag, thread.term),
+                Some(event) => store.remembered(thread.term, tag, event),
+                None => store.tagged(tag, thread.term),
             }
         };
         let terms: Vec<State> = self.threads.iter().map(term).collect();
-        machine.owed_work += self.size();
-        self.layout.state(machine, terms.into_iter(), fired)
+        store.owed_work += self.size();
+        self.layout.state(store, terms.into_iter(), fired)
     }
 
     /// Where events become one, the memories of threads that they both made and consumed are dropped.
-    fn renumbered(&self, machine: &mut Machine, number: impl Fn(u32) -> u32) -> State {
-        self.rebuilt(machine, &[], |thread| {
+    fn renumbered(&self, store: &mut Store, number: impl Fn(u32) -> u32) -> State {
+        self.rebuilt(store, &[], |thread| {
             let causes: Vec<u32> = thread.causes.iter().map(|column| number(*column)).collect();
             let event = thread.event.map(|event| TentativeEvent { column: number(event.column), ..event });
             event.is_none_or(|event| !causes.contains(&event.column)).then_some((event, causes))
@@ -221,7 +221,7 @@ impl Past {
     ///
     /// If the visible events form a chain, the `τ`s that the same ones depend on are undone all at once, unless they have been
     /// committed. So a thread that this puts back has none of them as a cause, and `ByTransaction` ignores its memory.
-    fn lumps(&self, machine: &mut Machine) -> FxHashMap<u32, u32> {
+    fn lumps(&self, store: &mut Store) -> FxHashMap<u32, u32> {
         let events = || self.threads.iter().filter_map(|thread| thread.event);
         let silent: BTreeSet<u32> =
             events().filter(|event| event.port == Port::TAU).map(|event| event.column).collect();
@@ -233,13 +233,13 @@ impl Past {
         let holders = |column: u32| {
             self.threads.iter().filter(|thread| thread.visible_event().is_some() && thread.has_cause(column)).count()
         };
-        let layers: FxHashMap<u32, usize> = match machine.lumping {
+        let layers: FxHashMap<u32, usize> = match store.lumping {
             Lumping::Exact => FxHashMap::default(),
             Lumping::ByTransaction => silent.iter().map(|column| (*column, holders(*column))).collect(),
         };
         let mut has_split = silent.len() > 1;
         while std::mem::take(&mut has_split) {
-            machine.owed_work += 4 * self.size();
+            store.owed_work += 4 * self.size();
             let mut dependants: BTreeMap<u32, Vec<usize>> = silent.iter().map(|column| (*column, Vec::new())).collect();
             for (at, thread) in self.threads.iter().enumerate() {
                 let own = thread.event.map(|event| lumps[&event.column]);
@@ -260,10 +260,10 @@ impl Past {
     }
 
     /// Now and then two copies of one state get different numbers. They are then two states that are bisimilar.
-    fn canonical_numbers(&self, machine: &mut Machine) -> FxHashMap<u32, u32> {
+    fn canonical_numbers(&self, store: &mut Store) -> FxHashMap<u32, u32> {
         let colour = |thread: &PastThread| match thread.event {
-            Some(event) => [machine.memory(event.port, thread.term).0, 0],
-            None => [thread.term.0, machine.sets.of(thread.marks.clone()).0],
+            Some(event) => [store.memory(event.port, thread.term).0, 0],
+            None => [thread.term.0, store.sets.of(thread.marks.clone()).0],
         };
         let mut graph = self.layout.as_graph(self.threads.iter().map(colour));
         let mut vertices = FxHashMap::default();
@@ -275,7 +275,7 @@ impl Past {
                 if is_own { graph.add_link(vertex, at) } else { graph.add_arc(vertex, at) }
             }
         }
-        machine.owed_work += 8 * self.size();
+        store.owed_work += 8 * self.size();
         // The events have the last colour, and so the last ranks.
         let ranks = graph.canonical_ranks();
         let first = ranks.len() - vertices.len();

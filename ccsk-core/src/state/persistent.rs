@@ -7,9 +7,9 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::causes::{NEW, Tracking};
-use super::machine::{Head, Machine, State};
 use super::moves::Move;
 use super::sets::MapId;
+use super::store::{Head, State, Store};
 use crate::limits::{Meter, Metered};
 use crate::sorting::Sorting;
 use crate::stress::Threshold;
@@ -56,7 +56,7 @@ struct PersistentSet {
     move_count: usize,
 }
 
-impl Machine {
+impl Store {
     fn users(&mut self, components: &[State], is_wanted: impl Fn(u32) -> bool) -> Option<Users> {
         let mut users = Vec::new();
         for (place, &component) in components.iter().enumerate() {
@@ -126,8 +126,8 @@ impl Machine {
             for wanted in crowd.offers[kind].iter().map(|port| port.complement()) {
                 for other in crowd.users.of(wanted) {
                     meter.work(4)?;
-                    let is_free = |machine: &Self, port: Port| {
-                        machine.maps.apply(crowd.map, port).is_some()
+                    let is_free = |store: &Self, port: Port| {
+                        store.maps.apply(crowd.map, port).is_some()
                             || crowd.partners(other, port).any(|partner| !set.has[partner])
                     };
                     if !set.has[other] && self.may_offer(crowd.kinds[other], wanted, is_free, meter)? {

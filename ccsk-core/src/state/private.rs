@@ -7,9 +7,9 @@
 use ccsk_syntax::label::name::{Action, Internal, Name};
 use rustc_hash::FxHashMap;
 
-use super::machine::{Head, Machine, State};
 use super::sets::MapEntry;
-use crate::labelling::ColouredGraph;
+use super::store::{Head, State, Store};
+use crate::canonical::ColouredGraph;
 use crate::limits::{Meter, Metered};
 use crate::sorting::Sorting;
 use crate::term::net::Port;
@@ -35,9 +35,9 @@ pub(crate) fn renamed(
 }
 
 /// For the state of a process that was `renamed` by the default naming.
-pub(crate) fn canonical_naming(machine: &Machine, root: State, meter: &mut Meter) -> Metered<PrivateNaming> {
+pub(crate) fn canonical_naming(store: &Store, root: State, meter: &mut Meter) -> Metered<PrivateNaming> {
     let mut shape = PrivateShape {
-        machine,
+        store,
         graph: ColouredGraph::default(),
         vertices: FxHashMap::default(),
         ends: FxHashMap::default(),
@@ -92,7 +92,7 @@ impl Colour {
 
 /// The terms that a state is made of, as a coloured graph.
 struct PrivateShape<'m> {
-    machine: &'m Machine,
+    store: &'m Store,
     graph: ColouredGraph,
     vertices: FxHashMap<State, usize>,
     /// The vertices of the two ends of each binder.
@@ -103,7 +103,7 @@ struct PrivateShape<'m> {
 
 impl PrivateShape<'_> {
     fn binder(&self, port: Port) -> Option<usize> {
-        self.machine.alphabet.action(port).name()?.internal_number(Internal::Private)
+        self.store.alphabet.action(port).name()?.internal_number(Internal::Private)
     }
 
     fn if_free(&self, port: Port) -> Option<Port> {
@@ -122,7 +122,7 @@ impl PrivateShape<'_> {
     }
 
     fn vertex(&mut self, state: State) -> usize {
-        let colour = match self.machine.head(state) {
+        let colour = match self.store.head(state) {
             Head::Prefix(port) => Colour::Prefix(self.if_free(port)),
             Head::Group(_) => Colour::Group,
             _ => Colour::Sum,
@@ -135,20 +135,20 @@ impl PrivateShape<'_> {
 
     /// Gives about how many it added.
     fn add_edges(&mut self, state: State) -> usize {
-        let machine = self.machine;
+        let store = self.store;
         let own = self.vertices[&state];
-        for &operand in machine.operands(state) {
+        for &operand in store.operands(state) {
             let operand = self.vertex(operand);
             self.graph.add_arc(own, operand);
         }
         let mut entries: &[MapEntry] = &[];
-        match machine.head(state) {
+        match store.head(state) {
             Head::Prefix(port) => {
                 if let Some(end) = self.end(port) {
                     self.graph.add_arc(own, end);
                 }
             }
-            Head::Group(map) => entries = machine.maps.get(map),
+            Head::Group(map) => entries = store.maps.get(map),
             _ => {}
         }
         for &(old, new) in entries {
@@ -158,7 +158,7 @@ impl PrivateShape<'_> {
                 (old.complement(), new.map(|new| if new == Port::TAU { new } else { new.complement() })),
             );
         }
-        machine.operands(state).len() + 4 * entries.len()
+        store.operands(state).len() + 4 * entries.len()
     }
 
     fn add_entry(&mut self, group: usize, (old, new): MapEntry) {

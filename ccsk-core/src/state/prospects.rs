@@ -4,8 +4,8 @@ use fixedbitset::FixedBitSet;
 use petgraph::unionfind::UnionFind;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::machine::{Head, Machine, Ports, State};
 use super::sets::MapId;
+use super::store::{Head, Ports, State, Store};
 use crate::limits::{Meter, Metered};
 use crate::stress::Threshold;
 use crate::term::net::Port;
@@ -27,17 +27,17 @@ pub(super) struct Prospects {
 }
 
 impl Prospects {
-    /// For all that the terms now in the machine can become.
-    pub fn new(machine: &Machine) -> Self {
+    /// For all that the terms now in the store can become.
+    pub fn new(store: &Store) -> Self {
         let channel = |port: Port| port.0 as usize / 2;
         // Channels that some relabelling joins count as one, and a hidden one as `τ`.
-        let mut joined = UnionFind::new(machine.alphabet.names().len() + 1);
+        let mut joined = UnionFind::new(store.alphabet.names().len() + 1);
         let mut ports = FxHashSet::default();
-        ports.extend(machine.sources.listed.iter().flat_map(|graph| graph.ports.iter()));
+        ports.extend(store.sources.listed.iter().flat_map(|graph| graph.ports.iter()));
         let mut maps = FxHashSet::default();
         let mut barred = Vec::new();
-        for state in (0..machine.len()).map(State::new) {
-            match machine.head(state) {
+        for state in (0..store.len()).map(State::new) {
+            match store.head(state) {
                 Head::Prefix(port) => {
                     ports.insert(port);
                 }
@@ -47,7 +47,7 @@ impl Prospects {
                 _ => {}
             }
         }
-        for &(old, new) in maps.into_iter().flat_map(|map| machine.maps.get(map)) {
+        for &(old, new) in maps.into_iter().flat_map(|map| store.maps.get(map)) {
             if let Some(new) = new {
                 joined.union(channel(old), channel(new));
             }
@@ -88,7 +88,7 @@ impl Prospects {
     /// `None` if they have too much ahead of them, or a map.
     pub fn among(
         &mut self,
-        machine: &Machine,
+        store: &Store,
         threads: impl Iterator<Item = State>,
         offered: &mut FixedBitSet,
         meter: &mut Meter,
@@ -100,13 +100,13 @@ impl Prospects {
         let most = MOST_FORESEEN.get() * open.len();
         offered.grow(2 * self.plain_classes.len());
         self.searches += 1;
-        self.last_search.resize(machine.len(), 0);
+        self.last_search.resize(store.len(), 0);
         while !open.is_empty() {
             while let Some(state) = open.pop() {
-                match machine.head(state) {
+                match store.head(state) {
                     _ if std::mem::replace(&mut self.last_search[state.index()], self.searches) == self.searches => {}
                     Head::Prefix(port) => {
-                        let then = machine.operands(state)[0];
+                        let then = store.operands(state)[0];
                         ports.push(port);
                         if let Some(end) = &self.end(port) {
                             offered.insert(*end);
@@ -114,7 +114,7 @@ impl Prospects {
                         if self.has_a_partner(port, offered) { open.push(then) } else { blocked.push((port, then)) }
                     }
                     Head::Sum | Head::Group(MapId::IDENTITY) if ports.len() < most => {
-                        open.extend(machine.operands(state))
+                        open.extend(store.operands(state))
                     }
                     _ => return meter.work(4 * ports.len()).map(|()| None),
                 }
@@ -134,7 +134,7 @@ impl Prospects {
     }
 
     /// The ports that some thread of a state may offer, now or after silent moves of its own.
-    pub fn of(&mut self, machine: &mut Machine, start: State, meter: &mut Meter) -> Metered<Ports> {
+    pub fn of(&mut self, store: &mut Store, start: State, meter: &mut Meter) -> Metered<Ports> {
         if let Some(known) = self.known.get(&start) {
             return Ok(*known);
         }
@@ -143,11 +143,11 @@ impl Prospects {
         let mut ports = Some(Vec::new());
         while let (Some(state), Some(found)) = (open.pop(), &mut ports) {
             meter.work(32)?;
-            let head = machine.head(state);
+            let head = store.head(state);
             let is_under_a_map = matches!(head, Head::Group(map) if map != MapId::IDENTITY);
             if is_under_a_map || matches!(head, Head::Listed(..)) || seen.len() > MOST_FORESEEN.get() {
-                match machine.sort(state) {
-                    Some(sort) => found.extend(machine.sets.get(sort)),
+                match store.sort(state) {
+                    Some(sort) => found.extend(store.sets.get(sort)),
                     None => ports = None,
                 }
                 continue;
@@ -160,9 +160,9 @@ impl Prospects {
                     continue;
                 }
             }
-            open.extend(machine.operands(state).iter().filter(|operand| seen.insert(**operand)));
+            open.extend(store.operands(state).iter().filter(|operand| seen.insert(**operand)));
         }
-        let ports = ports.map(|ports| machine.sets.of(ports));
+        let ports = ports.map(|ports| store.sets.of(ports));
         self.known.insert(start, ports);
         meter.keep(24)?;
         Ok(ports)

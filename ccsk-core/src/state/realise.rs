@@ -7,8 +7,8 @@
 use ccsk_syntax::label::name::Action;
 use rustc_hash::FxHashSet;
 
-use super::machine::{Machine, State};
 use super::sets::SetId;
+use super::store::{State, Store};
 use crate::limits::{Meter, Metered};
 use crate::semantics::path::Path;
 use crate::semantics::walk::{Part, Walk, Walker};
@@ -34,9 +34,9 @@ impl Leg {
     }
 }
 
-/// What a run needs of its states, and the machine that they are in.
+/// What a run needs of its states, and the store that they are in.
 pub(crate) trait Guide {
-    fn machine(&mut self) -> &mut Machine;
+    fn store(&mut self) -> &mut Store;
 
     /// Whether a state that is not the target of the leg with this number would do as well.
     fn accepts(&mut self, leg: usize, state: State, meter: &mut Meter) -> Metered<bool>;
@@ -59,14 +59,14 @@ pub(crate) fn realise(
     let (mut walker, first) = Walker::new(start);
     let mut walks = vec![first];
     for (number, leg) in legs.iter().enumerate() {
-        let action = guide.machine().alphabet.action(leg.port);
+        let action = guide.store().alphabet.action(leg.port);
         let mut others = Vec::new();
         let mut exact = None;
         'walks: for walk in &walks {
             let top = walker.top(walk, meter)?;
             for firing in top.firings(&action) {
                 let next = walker.after(walk, &top, firing, meter)?;
-                let state = guide.machine().state_of_walk(start, &next, leg.young_from, meter)?;
+                let state = guide.store().state_of_walk(start, &next, leg.young_from, meter)?;
                 if state == leg.target {
                     exact = Some(next);
                     break 'walks;
@@ -77,7 +77,7 @@ pub(crate) fn realise(
         walks = Vec::from_iter(exact);
         let mut seen = FxHashSet::default();
         for (state, walk) in if walks.is_empty() { others } else { Vec::new() } {
-            let untagged = guide.machine().untagged(state);
+            let untagged = guide.store().untagged(state);
             if seen.insert(state) && guide.accepts(number, untagged, meter)? {
                 meter.store(size_of_val(&walk.parts[..]))?;
                 walks.push(walk);
@@ -87,7 +87,7 @@ pub(crate) fn realise(
     walks.first().map(|walk| walker.path(walk, meter)).transpose()
 }
 
-impl Machine {
+impl Store {
     fn state_of_walk(
         &mut self,
         start: &Process,

@@ -11,7 +11,7 @@ use ccsk_syntax::notation::glyph::{Operator, spoken};
 use ccsk_syntax::text::span::Span;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::machine::{Head, Machine, State};
+use super::store::{Head, State, Store};
 use crate::stress::Threshold;
 use crate::term::builder::Term;
 use crate::term::definitions::Definitions;
@@ -31,8 +31,8 @@ pub(crate) struct Spelling {
     ids: FxHashMap<State, DefinitionId>,
 }
 
-impl Machine {
-    /// The machine can load the processes that the result spells.
+impl Store {
+    /// The store can load the processes that the result spells.
     pub fn spelling(&mut self, roots: &[State]) -> Spelling {
         let named = self.to_be_named(roots);
         let ids: FxHashMap<State, DefinitionId> = named.iter().copied().zip((0..).map(DefinitionId::new)).collect();
@@ -48,7 +48,7 @@ impl Machine {
             )
         };
         let definitions = Linker::of(named.iter().map(&mut definition).collect()).and_then(Linker::finish);
-        let definitions = definitions.map_err(BuildError::from).expect("every cycle of a machine passes a prefix");
+        let definitions = definitions.map_err(BuildError::from).expect("every cycle of a store passes a prefix");
         let source = self.sources.number(&definitions);
         self.sources.bodies.extend(ids.iter().map(|(state, id)| ((source, *id), *state)));
         Spelling { definitions, ids }
@@ -135,14 +135,14 @@ impl Machine {
 
 impl Spelling {
     /// A state as a message shows it.
-    pub fn text(&self, machine: &Machine, state: State) -> String {
+    pub fn text(&self, store: &Store, state: State) -> String {
         let mut glyphs = Vec::new();
-        typeset(machine.pieces(state, true, &self.ids).into_iter(), &self.definitions, &mut glyphs);
+        typeset(store.pieces(state, true, &self.ids).into_iter(), &self.definitions, &mut glyphs);
         spoken(&glyphs)
     }
 
-    pub fn process(&self, machine: &Machine, state: State) -> Process {
-        let pieces = machine.pieces(state, true, &self.ids);
+    pub fn process(&self, store: &Store, state: State) -> Process {
+        let pieces = store.pieces(state, true, &self.ids);
         Term::using(&self.definitions, pieces.into_iter().map(|piece| (piece, Span::default())))
             .build_part(Unfold::Finite)
     }

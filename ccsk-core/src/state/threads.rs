@@ -1,8 +1,8 @@
 //! A state laid out flat: its threads, and the operators above them.
 
-use super::machine::{Head, Machine, State};
 use super::sets::{MapId, SetId};
-use crate::labelling::ColouredGraph;
+use super::store::{Head, State, Store};
+use crate::canonical::ColouredGraph;
 use crate::term::net::Port;
 
 /// The operators of a state. Each comes before those under it, and the first is an empty map over all.
@@ -31,31 +31,31 @@ enum LayoutOperand {
 
 impl ThreadLayout {
     /// Also gives each thread with its tag, which is empty if it has none.
-    pub fn of(machine: &mut Machine, state: State) -> (Self, Vec<(State, SetId)>) {
+    pub fn of(store: &mut Store, state: State) -> (Self, Vec<(State, SetId)>) {
         let top = LayoutOperator { map: Some(MapId::IDENTITY), parent: 0, is_in_a_sum: false };
         let mut layout = Self { operators: vec![top], parents: Vec::new(), is_idle: Vec::new() };
         let mut threads = Vec::new();
         let mut open = vec![(state, 0, false)];
-        machine.learn(state);
+        store.learn(state);
         while let Some((state, parent, is_idle)) = open.pop() {
-            let map = match machine.head(state) {
+            let map = match store.head(state) {
                 Head::Group(map) => Some(map),
-                Head::Sum if !machine.is_thread(state) => None,
+                Head::Sum if !store.is_thread(state) => None,
                 head => {
                     threads.push(if let Head::Tagged(tag) = head {
-                        (machine.operands(state)[0], tag)
+                        (store.operands(state)[0], tag)
                     } else {
                         (state, SetId::EMPTY)
                     });
                     layout.parents.push(parent);
-                    layout.is_idle.push(is_idle || machine.summary(state).remembers);
+                    layout.is_idle.push(is_idle || store.summary(state).remembers);
                     continue;
                 }
             };
             let is_in_a_sum = map.is_none() || layout.operators[parent].is_in_a_sum;
-            let has_chosen = map.is_none() && machine.summary(state).remembers;
-            for &operand in machine.operands(state).iter().rev() {
-                let is_passed_over = has_chosen && !machine.summary(operand).remembers;
+            let has_chosen = map.is_none() && store.summary(state).remembers;
+            for &operand in store.operands(state).iter().rev() {
+                let is_passed_over = has_chosen && !store.summary(operand).remembers;
                 open.push((operand, layout.operators.len(), is_idle || is_passed_over));
             }
             layout.operators.push(LayoutOperator { map, parent, is_in_a_sum });
@@ -94,34 +94,34 @@ impl ThreadLayout {
     }
 
     /// The operator above one, and what a port has become there.
-    fn lift(&self, machine: &Machine, (operator, port): (usize, Port)) -> Option<(usize, Port)> {
+    fn lift(&self, store: &Store, (operator, port): (usize, Port)) -> Option<(usize, Port)> {
         let LayoutOperator { map, parent, .. } = self.operators[operator];
-        Some((parent, map.map_or(Some(port), |map| machine.maps.apply(map, port))?))
+        Some((parent, map.map_or(Some(port), |map| store.maps.apply(map, port))?))
     }
 
     /// What an observer sees when a thread fires a port alone; `None` if that is restricted.
-    pub fn shown(&self, machine: &Machine, thread: usize, port: Port) -> Option<Port> {
+    pub fn shown(&self, store: &Store, thread: usize, port: Port) -> Option<Port> {
         let mut at = (self.parents[thread], port);
         while at.0 > 0 {
-            at = self.lift(machine, at)?;
+            at = self.lift(store, at)?;
         }
         Some(at.1)
     }
 
     /// Whether two threads can synchronise by these ports.
-    pub fn meet(&self, machine: &Machine, one: (usize, Port), other: (usize, Port)) -> bool {
+    pub fn meet(&self, store: &Store, one: (usize, Port), other: (usize, Port)) -> bool {
         let mut one = (self.parents[one.0], one.1);
         let mut other = (self.parents[other.0], other.1);
         while one.0 != other.0 {
             let later = if one.0 > other.0 { &mut one } else { &mut other };
-            let Some(lifted) = self.lift(machine, *later) else { return false };
+            let Some(lifted) = self.lift(store, *later) else { return false };
             *later = lifted;
         }
         self.operators[one.0].map.is_some() && one.1 != Port::TAU && one.1.complement() == other.1
     }
 
     /// The state with other terms in place of the threads. Each sum keeps the summand that has one of the `fired`.
-    pub fn state(&self, machine: &mut Machine, threads: impl Iterator<Item = State>, fired: &[usize]) -> State {
+    pub fn state(&self, store: &mut Store, threads: impl Iterator<Item = State>, fired: &[usize]) -> State {
         let mut chosen = vec![None; self.operators.len()];
         for &thread in fired.iter().filter(|thread| self.is_in_a_sum(**thread)) {
             let mut operand = LayoutOperand::Thread(thread);
@@ -142,18 +142,18 @@ impl ThreadLayout {
         for (at, operator) in self.operators.iter().enumerate().skip(1).rev() {
             let own = std::mem::take(&mut operands[at]);
             let state = match operator.map {
-                Some(map) => machine.group(map, own),
-                None => machine.sum(own),
+                Some(map) => store.group(map, own),
+                None => store.sum(own),
             };
             if is_kept(LayoutOperand::Operator(at), operator.parent) {
                 operands[operator.parent].push(state);
             }
         }
-        machine.par(operands.swap_remove(0))
+        store.par(operands.swap_remove(0))
     }
 }
 
-impl Machine {
+impl Store {
     /// Whether each move of a state leaves the threads that take no part in it as they are.
     pub fn is_a_net(&mut self, state: State) -> bool {
         let (layout, threads) = ThreadLayout::of(self, state);

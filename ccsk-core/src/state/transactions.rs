@@ -16,11 +16,11 @@ use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
 use super::causes::NEW;
-use super::machine::{Head, Machine, Ports, State};
 use super::moves::Move;
 use super::past::{LATEST, Past, TentativeEvent};
 use super::prospects::Prospects;
 use super::sets::SetId;
+use super::store::{Head, Ports, State, Store};
 use super::threads::ThreadLayout;
 use crate::index::Interner;
 use crate::limits::{Limit, Meter, Metered};
@@ -91,7 +91,7 @@ pub(crate) enum Tagging {
 
 /// The search from one state.
 struct TransactionSearch<'s> {
-    machine: &'s mut Machine,
+    store: &'s mut Store,
     prospects: &'s mut Prospects,
     meter: &'s mut Meter,
     tagging: Tagging,
@@ -113,18 +113,18 @@ type Offered = Option<FixedBitSet>;
 const TRIES_A_THREAD: Threshold = Threshold { usual: 16, tiny: 0 };
 
 impl Transactions {
-    pub fn new(machine: &Machine) -> Self {
-        Self { prospects: Prospects::new(machine), tagging: Tagging::Causes }
+    pub fn new(store: &Store) -> Self {
+        Self { prospects: Prospects::new(store), tagging: Tagging::Causes }
     }
 
-    pub fn marking_leftovers(machine: &Machine) -> Self {
-        Self { tagging: Tagging::Leftovers, ..Self::new(machine) }
+    pub fn marking_leftovers(store: &Store) -> Self {
+        Self { tagging: Tagging::Leftovers, ..Self::new(store) }
     }
 
     /// In order. If the state has tags, they have causes and targets as single moves do.
-    pub fn of(&mut self, machine: &mut Machine, state: State, meter: &mut Meter) -> Metered<Vec<Move>> {
-        let tagging = if machine.has_tags(state) { self.tagging } else { Tagging::Untagged };
-        self.towards(None, tagging, machine, state, meter)
+    pub fn of(&mut self, store: &mut Store, state: State, meter: &mut Meter) -> Metered<Vec<Move>> {
+        let tagging = if store.has_tags(state) { self.tagging } else { Tagging::Untagged };
+        self.towards(None, tagging, store, state, meter)
     }
 
     /// Those that end in one of the `goals`, which are in order.
@@ -132,14 +132,14 @@ impl Transactions {
         &mut self,
         goals: Option<&[Port]>,
         tagging: Tagging,
-        machine: &mut Machine,
+        store: &mut Store,
         state: State,
         meter: &mut Meter,
     ) -> Metered<Vec<Move>> {
         let prospects = &mut self.prospects;
         let mut found = meter.briefly(|meter| {
             TransactionSearch {
-                machine,
+                store,
                 prospects,
                 meter,
                 tagging,
@@ -158,7 +158,7 @@ impl Transactions {
     }
 }
 
-impl Machine {
+impl Store {
     /// The transactions of a state if there is a source of those, and otherwise its single moves.
     pub fn moves_or(
         &mut self,
@@ -187,7 +187,7 @@ impl TransactionSearch<'_> {
             if !last.replace(partial.clone()).is_some_and(|last| Rc::ptr_eq(&last, &partial)) {
                 offered = None;
             }
-            for own in self.machine.moves(partial.threads[thread].state, self.meter)?.to_vec() {
+            for own in self.store.moves(partial.threads[thread].state, self.meter)?.to_vec() {
                 self.try_move(&partial, Half { thread, port: own.port, target: own.target }, &mut offered)?;
             }
         }
@@ -195,7 +195,7 @@ impl TransactionSearch<'_> {
     }
 
     fn try_move(&mut self, partial: &Partial, own: Half, offered: &mut Option<Offered>) -> Metered<()> {
-        let shown = partial.layout.shown(self.machine, own.thread, own.port);
+        let shown = partial.layout.shown(self.store, own.thread, own.port);
         match (partial.waiting.last(), shown) {
             (None, Some(port)) if self.is_a_goal(port) => self.finish(partial, own, port)?,
             (Some(&waiter), _) if self.meet(partial, waiter, own.thread, own.port) => {
@@ -207,7 +207,7 @@ impl TransactionSearch<'_> {
         }
         // The move may also be a silent step on the way, alone or with a partner.
         if self.prospects.may_be_silent(own.port) {
-            let onward = self.prospects.of(self.machine, own.target, self.meter)?;
+            let onward = self.prospects.of(self.store, own.target, self.meter)?;
             let leads_on = self.is_promising(partial, own.thread, onward) && self.can_lead_on(partial, own, offered)?;
             if leads_on && shown == Some(Port::TAU) {
                 self.fire(partial.clone(), own, None)?;
@@ -228,13 +228,13 @@ impl TransactionSearch<'_> {
             let is_free = |at: &usize| partial.is_free(*at);
             let free = (0..partial.threads.len()).filter(is_free).map(|at| partial.threads[at].state);
             let mut ends = FixedBitSet::new();
-            *offered = Some(self.prospects.among(self.machine, free, &mut ends, self.meter)?.map(|_| ends));
+            *offered = Some(self.prospects.among(self.store, free, &mut ends, self.meter)?.map(|_| ends));
         }
         let Some(Some(offered)) = offered else { return Ok(true) };
         if !self.prospects.has_a_partner(own.port, offered) {
             return Ok(false);
         }
-        let Some(onward) = self.prospects.among(self.machine, [own.target].into_iter(), offered, self.meter)? else {
+        let Some(onward) = self.prospects.among(self.store, [own.target].into_iter(), offered, self.meter)? else {
             return Ok(true);
         };
         Ok(self.has_what_is_sought(partial, own.thread, onward.into_iter().filter(|port| *port != Port::TAU)))
@@ -246,15 +246,14 @@ impl TransactionSearch<'_> {
 
     fn has_what_is_sought(&self, partial: &Partial, thread: usize, mut ports: impl Iterator<Item = Port>) -> bool {
         match partial.waiting.last() {
-            None => ports.any(|port| {
-                partial.layout.shown(self.machine, thread, port).is_some_and(|shown| self.is_a_goal(shown))
-            }),
+            None => ports
+                .any(|port| partial.layout.shown(self.store, thread, port).is_some_and(|shown| self.is_a_goal(shown))),
             Some(&waiter) => ports.any(|port| self.meet(partial, waiter, thread, port)),
         }
     }
 
     fn meet(&self, partial: &Partial, waiter: Half, thread: usize, port: Port) -> bool {
-        partial.layout.meet(self.machine, (waiter.thread, waiter.port), (thread, port))
+        partial.layout.meet(self.store, (waiter.thread, waiter.port), (thread, port))
     }
 
     /// Whether one of some ports, in the place of a thread, is what the focus is looking for.
@@ -262,9 +261,9 @@ impl TransactionSearch<'_> {
         let Some(set) = ports else { return true };
         match partial.waiting.last() {
             Some(waiter) if partial.layout.are_siblings(waiter.thread, thread) => {
-                self.machine.sets.has(set, waiter.port.complement().0)
+                self.store.sets.has(set, waiter.port.complement().0)
             }
-            _ => self.has_what_is_sought(partial, thread, self.machine.sets.get(set).iter().map(|port| Port(*port))),
+            _ => self.has_what_is_sought(partial, thread, self.store.sets.get(set).iter().map(|port| Port(*port))),
         }
     }
 
@@ -293,21 +292,21 @@ impl TransactionSearch<'_> {
     fn fire(&mut self, mut partial: Partial, own: Half, partner: Option<Half>) -> Metered<()> {
         let halves = || std::iter::once(own).chain(partner);
         let causes =
-            halves().fold(SetId::EMPTY, |all, half| self.machine.sets.union(all, partial.threads[half.thread].tag));
+            halves().fold(SetId::EMPTY, |all, half| self.store.sets.union(all, partial.threads[half.thread].tag));
         let tag = match self.tagging {
-            Tagging::Leftovers => self.machine.sets.with(causes, LEFT_BEHIND),
-            Tagging::Remembering => self.machine.sets.with(causes, LATEST),
+            Tagging::Leftovers => self.store.sets.with(causes, LEFT_BEHIND),
+            Tagging::Remembering => self.store.sets.with(causes, LATEST),
             Tagging::Untagged | Tagging::Causes | Tagging::Committing => causes,
         };
         let mut keeps_layout = self.tagging != Tagging::Remembering;
         for Half { thread, target, .. } in halves() {
-            let prospects = self.prospects.of(self.machine, target, self.meter)?;
+            let prospects = self.prospects.of(self.store, target, self.meter)?;
             let memory = self.memory_of(partial.threads[thread], Port::TAU);
             // The focus carries the causes to the end. On the partner they would tell each order of meetings apart.
             let tag = if self.tagging == Tagging::Committing && thread != own.thread { SetId::EMPTY } else { tag };
             partial.threads[thread] = LiveThread { state: target, tag, prospects, memory };
             keeps_layout &=
-                (target == State::NIL || self.machine.is_thread(target)) && !partial.layout.is_in_a_sum(thread);
+                (target == State::NIL || self.store.is_thread(target)) && !partial.layout.is_in_a_sum(thread);
         }
         if keeps_layout {
             return self.go_on(partial, &[own.thread]);
@@ -338,13 +337,13 @@ impl TransactionSearch<'_> {
     fn lay_out_again(&mut self, mut partial: Partial, fired: &[usize]) -> Metered<()> {
         let waiters = partial.waiting.iter().map(|half| half.thread).zip(WAITING..);
         for (thread, mark) in waiters.chain([(fired[0], NEXT_FOCUS)]) {
-            partial.threads[thread].tag = self.machine.sets.with(partial.threads[thread].tag, mark);
+            partial.threads[thread].tag = self.store.sets.with(partial.threads[thread].tag, mark);
         }
         let marked = self.state(&partial, fired, true)?;
         self.stop_if_endless(marked)?;
         let mut next = self.lay_out(marked)?;
         let marked_with = |mark: u32| -> Vec<usize> {
-            let is_marked = |at: &usize| self.machine.sets.has(next.threads[*at].tag, mark);
+            let is_marked = |at: &usize| self.store.sets.has(next.threads[*at].tag, mark);
             (0..next.threads.len()).filter(|at| is_marked(at) && !next.layout.is_idle(*at)).collect()
         };
         let find = |(half, mark): (&Half, u32)| Some(Half { thread: *marked_with(mark).first()?, ..*half });
@@ -361,10 +360,10 @@ impl TransactionSearch<'_> {
     /// A silent loop through three threads can be undone one turn at a time, so no two turns are alike.
     fn stop_if_endless(&mut self, state: State) -> Metered<()> {
         if self.tagging == Tagging::Remembering {
-            let past = Past::of(self.machine, state);
+            let past = Past::of(self.store, state);
             let shortest = *self
                 .shortest_pasts
-                .entry(past.residual(self.machine))
+                .entry(past.residual(self.store))
                 .and_modify(|known| *known = past.len().min(*known))
                 .or_insert(past.len());
             if past.len() - shortest > 2 * self.meter.depth() as usize {
@@ -377,10 +376,10 @@ impl TransactionSearch<'_> {
     /// A tag without the marks from this one on.
     fn below(&mut self, mark: u32, tag: SetId) -> SetId {
         let is_mark = |column: &u32| (mark..WAITING + (1 << 30)).contains(column);
-        let columns = self.machine.sets.get(tag);
+        let columns = self.store.sets.get(tag);
         if columns.iter().any(is_mark) {
             let kept = columns.iter().copied().filter(|column| !is_mark(column)).collect();
-            return self.machine.sets.of(kept);
+            return self.store.sets.of(kept);
         }
         tag
     }
@@ -389,12 +388,12 @@ impl TransactionSearch<'_> {
         if let Some(known) = self.layouts.get(&state) {
             return Ok(known.clone());
         }
-        let (layout, tagged) = ThreadLayout::of(self.machine, state);
+        let (layout, tagged) = ThreadLayout::of(self.store, state);
         let mut threads = Vec::new();
         self.meter.work(32 + 4 * tagged.len())?;
         self.meter.store(128 + 32 * tagged.len())?;
         for (state, tag) in tagged {
-            let prospects = self.prospects.of(self.machine, state, self.meter)?;
+            let prospects = self.prospects.of(self.store, state, self.meter)?;
             threads.push(LiveThread { state, tag, prospects, memory: State::NIL });
         }
         let partial = Partial { laid_out: state, layout: layout.into(), threads, waiting: Vec::new() };
@@ -403,24 +402,24 @@ impl TransactionSearch<'_> {
 
     fn state(&mut self, partial: &Partial, fired: &[usize], has_tags: bool) -> Metered<State> {
         let term = |thread: &LiveThread| match has_tags {
-            true if matches!(self.machine.head(thread.state), Head::Prefix(_)) => {
-                self.machine.tagged(thread.tag, thread.state)
+            true if matches!(self.store.head(thread.state), Head::Prefix(_)) => {
+                self.store.tagged(thread.tag, thread.state)
             }
-            true => self.machine.retagged(thread.state, |_, _| Some(thread.tag)),
+            true => self.store.retagged(thread.state, |_, _| Some(thread.tag)),
             false => thread.state,
         };
         let mut terms: Vec<State> = partial.threads.iter().map(term).collect();
         self.meter.work(terms.len())?;
         let state = if self.tagging == Tagging::Remembering {
             for &at in fired.iter() {
-                terms[at] = self.machine.par([terms[at], partial.threads[at].memory]);
+                terms[at] = self.store.par([terms[at], partial.threads[at].memory]);
             }
-            let with_all_summands = partial.layout.state(self.machine, terms.into_iter(), &[]);
-            self.machine.tidied(with_all_summands)
+            let with_all_summands = partial.layout.state(self.store, terms.into_iter(), &[]);
+            self.store.tidied(with_all_summands)
         } else {
-            partial.layout.state(self.machine, terms.into_iter(), fired)
+            partial.layout.state(self.store, terms.into_iter(), fired)
         };
-        self.machine.pay(self.meter)?;
+        self.store.pay(self.meter)?;
         Ok(state)
     }
 
@@ -428,7 +427,7 @@ impl TransactionSearch<'_> {
         if self.tagging != Tagging::Remembering {
             return State::NIL;
         }
-        self.machine.remembered(consumed.state, consumed.tag, TentativeEvent { column: LATEST, port })
+        self.store.remembered(consumed.state, consumed.tag, TentativeEvent { column: LATEST, port })
     }
 
     fn finish(&mut self, partial: &Partial, own: Half, port: Port) -> Metered<()> {
@@ -436,8 +435,8 @@ impl TransactionSearch<'_> {
         let causes = self.below(LEFT_BEHIND, partial.threads[own.thread].tag);
         let tag = match self.tagging {
             Tagging::Untagged | Tagging::Committing => SetId::EMPTY,
-            Tagging::Causes | Tagging::Leftovers => self.machine.sets.with(causes, NEW),
-            Tagging::Remembering => self.machine.sets.with(causes, LATEST),
+            Tagging::Causes | Tagging::Leftovers => self.store.sets.with(causes, NEW),
+            Tagging::Remembering => self.store.sets.with(causes, LATEST),
         };
         let memory = self.memory_of(partial.threads[own.thread], port);
         next.threads[own.thread] = LiveThread { state: own.target, tag, prospects: None, memory };

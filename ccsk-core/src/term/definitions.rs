@@ -11,9 +11,9 @@ use ccsk_syntax::text::span::Span;
 use fixedbitset::FixedBitSet;
 
 use super::builder::Term;
-use super::listed::Listed;
 use super::piece::Piece;
 use super::process::Process;
+use super::ready_made::Listed;
 
 pub(crate) type Pieces = Vec<(Piece, Span)>;
 

@@ -9,9 +9,9 @@ use ccsk_syntax::text::span::Span;
 use rustc_hash::FxHashSet;
 
 use super::builder::Term;
-use super::listed::Origin;
 use super::net::{Net, NodeId};
 use super::piece::Piece;
+use super::ready_made::Origin;
 use super::remarks::Remarks;
 use super::tree::{Keys, Tree};
 use crate::index::scatter;

@@ -8,7 +8,7 @@ use crate::decide::method::{Attempt, Scope};
 use crate::decide::question::{Answer, Question};
 use crate::equivalence::Equivalence;
 use crate::limits::{Meter, Metered};
-use crate::logic::store::FormulaStore;
+use crate::logic::formula_store::FormulaStore;
 use crate::semantics::firing::Firing;
 use crate::state::finite::pair::Finite;
 use crate::term::alphabet::Alphabet;

@@ -4,16 +4,16 @@ use ccsk_syntax::notation::glyph::Side;
 use fixedbitset::FixedBitSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::canonical::ColouredGraph;
 use crate::decide::context::Context;
 use crate::decide::method::{Attempt, Scope};
 use crate::decide::question::{Answer, Question};
 use crate::equivalence::Equivalence;
 use crate::events::unfolding::{EventId, Unfolding};
 use crate::index::{Rows, scatter};
-use crate::labelling::ColouredGraph;
 use crate::limits::{Meter, Metered};
 use crate::logic::formula::Formula;
-use crate::logic::store::{Connective, FormulaStore};
+use crate::logic::formula_store::{Connective, FormulaStore};
 use crate::state::finite::pair::Finite;
 use crate::term::alphabet::Alphabet;
 use crate::term::net::{Net, Port};

@@ -8,11 +8,12 @@ use crate::decide::method::{Method, Scope};
 use crate::decide::question::{Answer, Question};
 use crate::equivalence::Equivalence;
 use crate::equivalence::table::{Criterion, Rules};
-use crate::game::forward::{self, Attacker, ForwardSolver};
+use crate::game::forward;
+use crate::game::forward::{Attacker, ForwardSolver};
 use crate::game::solver::{Outcome, PositionId};
 use crate::game::traces::Traces;
 use crate::limits::{Limit, Meter, Metered};
-use crate::state::machine::State;
+use crate::state::store::State;
 
 /// Plays the game of an equivalence that never undoes or, for a trace preorder, looks for a trace.
 ///
@@ -34,10 +35,10 @@ impl Play {
     }
 
     pub fn search(&self, loaded: Loaded, question: &Question, meter: &mut Meter) -> Metered<Playing> {
-        let Loaded { machine, states, horizon, .. } = loaded;
+        let Loaded { store, states, horizon, .. } = loaded;
         let rules = self.relation.row().game;
         if let (Rules::Traces(observed), Criterion::Preorder(preorder)) = (rules, self.relation) {
-            let traces = Traces::new(machine, states, (preorder, observed), horizon, meter)?;
+            let traces = Traces::new(store, states, (preorder, observed), horizon, meter)?;
             return Ok(Playing::Traces(traces.into()));
         }
         let attacker = Attacker {
@@ -45,7 +46,7 @@ impl Play {
             takes_runs: question.wants_formula,
             takes_small_steps: self.takes_small_steps,
         };
-        Ok(Playing::Game(forward::solver(machine, self.relation.kept_by(), attacker, horizon), states))
+        Ok(Playing::Game(forward::solver(store, self.relation.kept_by(), attacker, horizon), states))
     }
 }
 

@@ -33,8 +33,8 @@ impl Method for KeyedGame {
     }
 
     fn start(&self, context: &Rc<Context>, meter: &mut Meter) -> Metered<Option<KeyedPlaying>> {
-        let Loaded { machine, horizon, .. } = Loaded::as_written(context.processes(), meter)?;
-        let solver = forward::solver(machine, context.question.equivalence, Attacker::default(), horizon);
+        let Loaded { store, horizon, .. } = Loaded::as_written(context.processes(), meter)?;
+        let solver = forward::solver(store, context.question.equivalence, Attacker::default(), horizon);
         Ok(Some(KeyedPlaying { solver, has_horizon: horizon.is_some() }))
     }
 

@@ -23,7 +23,7 @@ use crate::decide::question::{Answer, Question};
 use crate::equivalence::Equivalence;
 use crate::limits::{Meter, Metered};
 use crate::state::body::Body;
-use crate::state::machine::{Machine, State};
+use crate::state::store::{State, Store};
 use crate::term::process::Process;
 
 /// Each body may be compared with every other, in each of as many rounds.
@@ -51,10 +51,10 @@ impl Attempt for LoopBodies {
     fn attempt(&self, context: &Context, meter: &mut Meter) -> Metered<Option<Answer>> {
         let loaded = context.loaded(meter)?;
         let [left, right] = loaded.states;
-        let machine = &loaded.machine;
-        let Some(bodies) = bodies_from([left, right], machine, meter)? else { return Ok(None) };
+        let store = &loaded.store;
+        let Some(bodies) = bodies_from([left, right], store, meter)? else { return Ok(None) };
         let new_names = (0..).map(|number| Name::new(&format!("hole{number}")));
-        let names: Vec<Name> = new_names.filter(|name| !machine.alphabet.contains(name)).take(bodies.len()).collect();
+        let names: Vec<Name> = new_names.filter(|name| !store.alphabet.contains(name)).take(bodies.len()).collect();
 
         let mut classes: HoleClasses = bodies.iter().map(|(state, _)| (*state, 0)).collect();
         while classes[&left] == classes[&right] {
@@ -69,14 +69,14 @@ impl Attempt for LoopBodies {
 }
 
 /// The states and, in turn, those in their holes. `None` if there are too many, or if one of the first has no body.
-fn bodies_from(roots: [State; 2], machine: &Machine, meter: &mut Meter) -> Metered<Option<BodyPairs>> {
+fn bodies_from(roots: [State; 2], store: &Store, meter: &mut Meter) -> Metered<Option<BodyPairs>> {
     let mut bodies = BodyPairs::new();
     let mut open = VecDeque::from(roots);
     while let Some(state) = open.pop_front() {
         if bodies.iter().any(|(known, _)| *known == state) {
             continue;
         }
-        let body = machine.body(state, meter)?;
+        let body = store.body(state, meter)?;
         if bodies.len() == MOST_BODIES || (body.is_none() && roots.contains(&state)) {
             return Ok(None);
         }

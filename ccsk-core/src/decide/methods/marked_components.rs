@@ -14,7 +14,7 @@ use crate::equivalence::Equivalence;
 use crate::limits::{Meter, Metered};
 use crate::race::Race;
 use crate::state::finite::pair::Finite;
-use crate::state::finite::store::{Form, Store};
+use crate::state::finite::terms::{Form, Store};
 use crate::term::net::{Kind, Mark, NodeId};
 use crate::term::process::Process;
 

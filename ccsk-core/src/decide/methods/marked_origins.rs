@@ -11,7 +11,7 @@ use crate::game::pasts::{Bijection, find_bijection};
 use crate::limits::{Meter, Metered};
 use crate::state::causes::Tracking;
 use crate::state::load::Marks;
-use crate::state::machine::{Machine, State};
+use crate::state::store::{State, Store};
 use crate::term::process::Process;
 
 /// Marks the matched events alike in the two origins, and compares their normal forms.
@@ -38,10 +38,10 @@ pub(super) fn marked_alike_scope(question: &Question) -> Scope {
 }
 
 pub(super) fn are_marked_alike(processes: [&Process; 2], equivalence: Equivalence, meter: &mut Meter) -> Metered<bool> {
-    let mut machine = Machine::new(processes, meter)?;
+    let mut store = Store::new(processes, meter)?;
     let are_alike = |pairs: &Bijection, meter: &mut Meter| {
-        let left = marked(&mut machine, processes[0], pairs.iter().map(|pair| &pair.0), meter)?;
-        Ok(left == marked(&mut machine, processes[1], pairs.iter().map(|pair| &pair.1), meter)?)
+        let left = marked(&mut store, processes[0], pairs.iter().map(|pair| &pair.0), meter)?;
+        Ok(left == marked(&mut store, processes[1], pairs.iter().map(|pair| &pair.1), meter)?)
     };
     // Every event gets a mark, the silent ones too.
     let matching = if equivalence.names_keys() { Equivalence::Fr } else { Equivalence::Kp };
@@ -50,12 +50,12 @@ pub(super) fn are_marked_alike(processes: [&Process; 2], equivalence: Equivalenc
 
 /// The origin, with each prefix that has fired marked by the place of its key.
 fn marked<'k>(
-    machine: &mut Machine,
+    store: &mut Store,
     process: &Process,
     keys: impl Iterator<Item = &'k Key>,
     meter: &mut Meter,
 ) -> Metered<State> {
     let numbers: FxHashMap<&Key, usize> = keys.zip(0..).collect();
     let marks: Marks = process.fired().iter().map(|(node, key)| (*node, numbers[key])).collect();
-    machine.load_past(&process.origin(), Tracking::Causes, |_| None, &marks, meter)
+    store.load_past(&process.origin(), Tracking::Causes, |_| None, &marks, meter)
 }

@@ -11,8 +11,8 @@ use crate::game::flaw::{Flaw, FlawKind};
 use crate::graph::shortest::{Candidate, shortest_run};
 use crate::limits::{Meter, Metered};
 use crate::logic::formula::{Formula, Modality, Node};
-use crate::state::machine::{Machine, State};
 use crate::state::moves::Move;
+use crate::state::store::{State, Store};
 use crate::term::net::Port;
 
 /// Looks for a run of one side that ends in an action outside the sort of the other.
@@ -34,15 +34,15 @@ impl Attempt for MissingAction {
         let loaded = context.loaded(meter)?;
         let question = &context.question;
         let Some(horizon) = loaded.horizon else { return Ok(None) };
-        let machine = &mut loaded.machine.fork();
+        let store = &mut loaded.store.fork();
         for side in Side::BOTH.into_iter().filter(|side| *side == Side::Left || question.preorder.is_none()) {
             let [own, other] = [side, side.opposite()].map(|side| loaded.states[side.index()]);
-            let (Some(own_sort), Some(other_sort)) = (machine.sort(own), machine.sort(other)) else { continue };
-            let ports = machine.sets.get(own_sort).iter().filter(|port| !machine.sets.has(other_sort, **port));
+            let (Some(own_sort), Some(other_sort)) = (store.sort(own), store.sort(other)) else { continue };
+            let ports = store.sets.get(own_sort).iter().filter(|port| !store.sets.has(other_sort, **port));
             let missing: Vec<Port> = ports.map(|port| Port(*port)).filter(|port| *port != Port::TAU).collect();
-            let Some(run) = run_to(machine, own, &missing, horizon, meter)? else { continue };
+            let Some(run) = run_to(store, own, &missing, horizon, meter)? else { continue };
 
-            let visible = run.into_iter().filter(|port| *port != Port::TAU).map(|port| machine.alphabet.action(port));
+            let visible = run.into_iter().filter(|port| *port != Port::TAU).map(|port| store.alphabet.action(port));
             if matches!(question.criterion().row().game, Rules::Traces(_)) {
                 return Ok(Some(Answer::Flawed(Flaw {
                     trace: visible.collect(),
@@ -61,7 +61,7 @@ impl Attempt for MissingAction {
 
 /// A shortest run that ends in one of some ports, if there is one within a number of moves.
 fn run_to(
-    machine: &mut Machine,
+    store: &mut Store,
     start: State,
     goals: &[Port],
     most_moves: u32,
@@ -71,7 +71,6 @@ fn run_to(
         return Ok(None);
     }
     let candidate = |Move { port, target, .. }| Candidate { label: port, target, ends_the_run: goals.contains(&port) };
-    let moves =
-        |state, meter: &mut Meter| Ok(machine.moves_or(None, state, meter)?.into_iter().map(candidate).collect());
+    let moves = |state, meter: &mut Meter| Ok(store.moves_or(None, state, meter)?.into_iter().map(candidate).collect());
     shortest_run(start, most_moves, moves, meter)
 }

@@ -32,8 +32,8 @@ use crate::limits::{Meter, Metered};
 use crate::logic::formula::{Formula, Modality, Node};
 use crate::race::Race;
 use crate::sorting::Sorting;
-use crate::state::machine::{Head, Machine, State};
 use crate::state::sets::MapId;
+use crate::state::store::{Head, State, Store};
 use crate::term::net::Port;
 
 /// Finds smaller questions, and lets them race.
@@ -79,25 +79,24 @@ fn smaller_questions(context: &Rc<Context>, meter: &mut Meter) -> Metered<Lineup
         lineup.add(EachPart { questions: Vec::new(), lead: Vec::new() });
         return Ok(lineup);
     }
-    let machine = &mut loaded.machine.fork();
+    let store = &mut loaded.store.fork();
     let equivalence = whole.equivalence;
-    let (lead, states) = past_common_prefixes(machine, loaded.states, equivalence);
-    let splittings =
-        [independent_parts(machine, states, equivalence), differing_operands(machine, states, equivalence)];
+    let (lead, states) = past_common_prefixes(store, loaded.states, equivalence);
+    let splittings = [independent_parts(store, states, equivalence), differing_operands(store, states, equivalence)];
     let mut splittings: Vec<DifferingParts> =
         splittings.into_iter().flatten().filter(|parts| parts.pairs != [states]).collect();
     splittings.dedup_by(|one, other| one.pairs == other.pairs);
     if splittings.is_empty() && !lead.is_empty() {
         splittings.push(DifferingParts { pairs: vec![states], equivalence });
     }
-    let focus = if lead.is_empty() { focused(machine, states) } else { None };
-    meter.work(64 * machine.len())?;
+    let focus = if lead.is_empty() { focused(store, states) } else { None };
+    meter.work(64 * store.len())?;
 
     let roots: Vec<State> = splittings.iter().flat_map(|parts| &parts.pairs).chain(&focus).flatten().copied().collect();
-    let spelling = (!roots.is_empty()).then(|| machine.spelling(&roots));
+    let spelling = (!roots.is_empty()).then(|| store.spelling(&roots));
     let question = |pair: [State; 2], equivalence| {
         let spelling = spelling.as_ref().expect("the pair is among the roots");
-        let processes = pair.map(|state| spelling.process(machine, state));
+        let processes = pair.map(|state| spelling.process(store, state));
         Question { narrowings: whole.narrowings - 1, ..Question::new(processes, equivalence) }
     };
     for DifferingParts { pairs, equivalence } in splittings {
@@ -113,18 +112,14 @@ fn smaller_questions(context: &Rc<Context>, meter: &mut Meter) -> Metered<Lineup
 }
 
 /// The modalities of the prefixes that both states start with, and what follows those.
-fn past_common_prefixes(
-    machine: &Machine,
-    mut states: [State; 2],
-    equivalence: Equivalence,
-) -> (Vec<Node>, [State; 2]) {
+fn past_common_prefixes(store: &Store, mut states: [State; 2], equivalence: Equivalence) -> (Vec<Node>, [State; 2]) {
     let mut lead = Vec::new();
-    while let [Head::Prefix(port), other] = states.map(|state| machine.head(state))
+    while let [Head::Prefix(port), other] = states.map(|state| store.head(state))
         && other == Head::Prefix(port)
-        && lead.len() < machine.len()
+        && lead.len() < store.len()
     {
-        lead.extend(Modality::observing(machine.alphabet.action(port), equivalence).into_iter().map(Node::Some));
-        states = states.map(|state| machine.operands(state)[0]);
+        lead.extend(Modality::observing(store.alphabet.action(port), equivalence).into_iter().map(Node::Some));
+        states = states.map(|state| store.operands(state)[0]);
     }
     (lead, states)
 }
@@ -196,14 +191,14 @@ fn without_common(sides: [Vec<State>; 2]) -> [Vec<State>; 2] {
 }
 
 /// The operands that differ, out of their context, and an equivalence that the context keeps.
-fn differing_operands(machine: &mut Machine, states: [State; 2], equivalence: Equivalence) -> Option<DifferingParts> {
-    let [left, right] = without_common(states.map(|state| machine.operands(state).to_vec()));
-    let (pair, equivalence) = match states.map(|state| machine.head(state)) {
+fn differing_operands(store: &mut Store, states: [State; 2], equivalence: Equivalence) -> Option<DifferingParts> {
+    let [left, right] = without_common(states.map(|state| store.operands(state).to_vec()));
+    let (pair, equivalence) = match states.map(|state| store.head(state)) {
         [Head::Sum, Head::Sum] if !left.is_empty() && !right.is_empty() => {
-            ([machine.sum(left), machine.sum(right)], equivalence.laws().in_a_sum)
+            ([store.sum(left), store.sum(right)], equivalence.laws().in_a_sum)
         }
         [Head::Group(own), Head::Group(its)] if own == its => {
-            ([machine.par(left), machine.par(right)], equivalence.laws().in_a_group)
+            ([store.par(left), store.par(right)], equivalence.laws().in_a_group)
         }
         _ => return None,
     };
@@ -212,26 +207,26 @@ fn differing_operands(machine: &mut Machine, states: [State; 2], equivalence: Eq
 
 /// The states with every channel restricted but those of the smallest component in which they
 /// differ, if that leaves out most of the channels.
-fn focused(machine: &mut Machine, states: [State; 2]) -> Option<[State; 2]> {
-    let sides = states.map(|state| machine.components(state).1);
+fn focused(store: &mut Store, states: [State; 2]) -> Option<[State; 2]> {
+    let sides = states.map(|state| store.components(state).1);
     let mut channels = |component: &State| {
-        let sort = machine.sort(*component)?;
-        Some(machine.sets.get(sort).iter().map(|port| Port(*port).channel()).collect::<BTreeSet<_>>())
+        let sort = store.sort(*component)?;
+        Some(store.sets.get(sort).iter().map(|port| Port(*port).channel()).collect::<BTreeSet<_>>())
     };
     let all: BTreeSet<Port> = sides.iter().flatten().filter_map(&mut channels).flatten().collect();
     let kept = without_common(sides).iter().flatten().filter_map(channels).min_by_key(BTreeSet::len)?;
-    let map = machine.maps.restricting(all.difference(&kept).copied());
-    let narrowed = states.map(|state| machine.group(map, [state]));
+    let map = store.maps.restricting(all.difference(&kept).copied());
+    let narrowed = states.map(|state| store.group(map, [state]));
     (all.len() > 4 * kept.len() && narrowed != states && narrowed[0] != narrowed[1]).then_some(narrowed)
 }
 
 /// Sorts states into sets such that no channel is used in two.
-fn by_channels<T: Copy>(machine: &mut Machine, items: &[(State, T)]) -> Option<Vec<Vec<(State, T)>>> {
+fn by_channels<T: Copy>(store: &mut Store, items: &[(State, T)]) -> Option<Vec<Vec<(State, T)>>> {
     let mut linked = UnionFind::new(items.len());
     let mut first_user = FxHashMap::default();
     for (at, (state, _)) in items.iter().enumerate() {
-        let sort = machine.sort(*state)?;
-        for port in machine.sets.get(sort).iter() {
+        let sort = store.sort(*state)?;
+        for port in store.sets.get(sort).iter() {
             linked.union(at, *first_user.entry(Port(*port).channel()).or_insert(at));
         }
     }
@@ -243,25 +238,25 @@ fn by_channels<T: Copy>(machine: &mut Machine, items: &[(State, T)]) -> Option<V
 }
 
 /// The parts of the two that share no channel with the rest, less those that are the same on both sides.
-fn independent_parts(machine: &mut Machine, states: [State; 2], equivalence: Equivalence) -> Option<DifferingParts> {
+fn independent_parts(store: &mut Store, states: [State; 2], equivalence: Equivalence) -> Option<DifferingParts> {
     let mut clusters = Vec::new();
     for (side, state) in states.into_iter().enumerate() {
-        let (map, components) = machine.components(state);
+        let (map, components) = store.components(state);
         // Names that a relabelling joins would meet if their components were taken out from under it.
-        let is_restriction = machine.maps.get(map).iter().all(|entry| entry.1.is_none_or(|new| new == Port::TAU));
+        let is_restriction = store.maps.get(map).iter().all(|entry| entry.1.is_none_or(|new| new == Port::TAU));
         if map == MapId::IDENTITY || !is_restriction {
             clusters.extend(
                 if is_restriction { components } else { vec![state] }.into_iter().map(|component| (component, side)),
             );
             continue;
         }
-        for set in by_channels(machine, &components.into_iter().map(|component| (component, ())).collect::<Vec<_>>())? {
-            clusters.push((machine.group(map, set.into_iter().map(|entry| entry.0)), side));
+        for set in by_channels(store, &components.into_iter().map(|component| (component, ())).collect::<Vec<_>>())? {
+            clusters.push((store.group(map, set.into_iter().map(|entry| entry.0)), side));
         }
     }
     let mut pairs = Vec::new();
-    for set in by_channels(machine, &clusters)? {
-        let pair = [0, 1].map(|side| machine.par(set.iter().filter(|entry| entry.1 == side).map(|entry| entry.0)));
+    for set in by_channels(store, &clusters)? {
+        let pair = [0, 1].map(|side| store.par(set.iter().filter(|entry| entry.1 == side).map(|entry| entry.0)));
         if pair[0] != pair[1] {
             pairs.push(pair);
         }

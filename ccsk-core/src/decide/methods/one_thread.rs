@@ -40,7 +40,7 @@ impl Method for OneThread {
         if game.is_none() {
             let loaded = context.loaded(meter)?;
             let verdict = meter.scoped(|meter| {
-                let graphs = loaded.machine.fork().graphs_if_sequential(loaded.states, meter)?;
+                let graphs = loaded.store.fork().graphs_if_sequential(loaded.states, meter)?;
                 graphs.map(|graphs| are_branching_bisimilar(&graphs[0], &graphs[1], meter)).transpose()
             })?;
             if verdict != Some(false) || !context.question.wants_formula {

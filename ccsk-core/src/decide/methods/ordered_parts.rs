@@ -38,7 +38,7 @@ impl Method for OrderedParts {
         let loaded = context.loaded(meter)?;
         let question = &context.question;
         let Some(narrowings) = question.narrowings.checked_sub(1) else { return Ok(None) };
-        let mut flattener = Flattener::new(loaded.machine.fork(), moves_by_transactions(question));
+        let mut flattener = Flattener::new(loaded.store.fork(), moves_by_transactions(question));
         flattener.parts = self.0;
         let flat = meter.scoped(|meter| flattener.flatten(loaded.states, meter))?;
         Ok(flat.map(|processes| context.asker.open(Question { processes, narrowings, ..question.clone() })))

@@ -39,11 +39,11 @@ impl Method for Pairing {
 
     fn start(&self, context: &Rc<Context>, meter: &mut Meter) -> Metered<Option<PairingSearch>> {
         let loaded = context.loaded(meter)?;
-        let [left, right] = loaded.states.map(|state| loaded.machine.components(state).1.len());
+        let [left, right] = loaded.states.map(|state| loaded.store.components(state).1.len());
         if loaded.horizon.is_some() || left != right {
             return Ok(None);
         }
-        let mut game = PairedThreads::new(loaded.machine.fork(), self.moves_by_transactions);
+        let mut game = PairedThreads::new(loaded.store.fork(), self.moves_by_transactions);
         let start = meter.without_a_break(|meter| game.start(loaded.states, meter))?;
         Ok(Some(PairingSearch { solver: Solver::new(game, None), swaps: Swaps::default(), start }))
     }

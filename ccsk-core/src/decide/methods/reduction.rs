@@ -13,14 +13,14 @@ use crate::decide::question::{Answer, Question};
 use crate::equivalence::Equivalence;
 use crate::equivalence::shortcut::Shortcut;
 use crate::equivalence::table::Criterion;
-use crate::game::rounds::shallow_difference;
+use crate::game::separation::shallow_difference;
 use crate::graph::compose::Composer;
 use crate::graph::explore::Explorer;
 use crate::graph::refine::{Interleaving, classes, quotient};
 use crate::limits::{Meter, Metered};
 use crate::logic::formula::Formula;
 use crate::partition::{Edge, Graph};
-use crate::state::machine::Machine;
+use crate::state::store::Store;
 use crate::term::alphabet::Alphabet;
 
 /// Decides weak, branching or strong bisimilarity by partition refinement.
@@ -99,23 +99,23 @@ impl Reduction {
     }
 
     fn list(&self, listing: &mut Listing, meter: &mut Meter) -> Metered<Joined> {
-        let Listing { loaded: Loaded { machine, states, .. }, composer, explorers } = listing;
+        let Listing { loaded: Loaded { store, states, .. }, composer, explorers } = listing;
         let mut roots = *states;
         let skips_inert_taus = Shortcut::SkipInertTaus.is_sound_for(self.relation);
         if self.goes_by_parts {
             for root in roots.iter_mut() {
-                *root = composer.reduce(machine, *root, meter)?;
+                *root = composer.reduce(store, *root, meter)?;
             }
         }
         for (side, root) in roots.into_iter().enumerate() {
             if explorers.len() == side {
-                explorers.push(Explorer::of(machine, root, skips_inert_taus, meter)?);
+                explorers.push(Explorer::of(store, root, skips_inert_taus, meter)?);
             }
-            explorers[side].run(machine, meter)?;
+            explorers[side].run(store, meter)?;
         }
-        meter.discard(machine.paid_bytes() + explorers.iter().map(|explorer| explorer.space.bytes()).sum::<usize>());
+        meter.discard(store.paid_bytes() + explorers.iter().map(|explorer| explorer.space.bytes()).sum::<usize>());
         let graphs = [0, 1].map(|side| std::mem::take(&mut explorers[side].graph));
-        Ok(Joined::of(graphs, machine.alphabet.clone()))
+        Ok(Joined::of(graphs, store.alphabet.clone()))
     }
 
     /// The next stage, or the answer.
@@ -161,11 +161,11 @@ impl Reduction {
     }
 
     fn game_on(&self, joined: &Joined, question: &Question, meter: &mut Meter) -> Metered<Stage> {
-        let mut machine = Machine::default();
-        machine.alphabet = joined.alphabet.clone();
+        let mut store = Store::default();
+        store.alphabet = joined.alphabet.clone();
         meter.without_a_break(|meter| {
-            let states = machine.inject(&joined.graph, meter)?;
-            let classes = Loaded::new(machine, joined.starts.map(|start| states[start]));
+            let states = store.inject(&joined.graph, meter)?;
+            let classes = Loaded::new(store, joined.starts.map(|start| states[start]));
             Play::of(self.relation).search(classes, question, meter).map(Stage::Playing)
         })
     }
@@ -213,7 +213,7 @@ impl Method for Reduction {
 
     fn start(&self, context: &Rc<Context>, meter: &mut Meter) -> Metered<Option<Stage>> {
         let loaded = context.loaded(meter)?;
-        let has_parts = loaded.states.iter().any(|state| loaded.machine.components(*state).1.len() >= 3);
+        let has_parts = loaded.states.iter().any(|state| loaded.store.components(*state).1.len() >= 3);
         if loaded.horizon.is_some() || (self.goes_by_parts && !has_parts) {
             return Ok(None);
         }

@@ -5,8 +5,8 @@ use crate::decide::context::Context;
 use crate::decide::method::{Attempt, Scope};
 use crate::decide::question::{Answer, Question};
 use crate::limits::{Meter, Metered};
-use crate::state::machine::Machine;
 use crate::state::private::{PrivateNaming, canonical_naming, has_private_channels, renamed};
+use crate::state::store::Store;
 use crate::term::process::Process;
 
 /// Gives the private channels names that come from the shape of the terms, and compares the normal forms.
@@ -32,7 +32,7 @@ impl Attempt for Renaming {
             if context.question.is_keyed() {
                 are_marked_alike(processes, equivalence, meter)
             } else {
-                Machine::of_pair(processes, meter).map(|(_, states)| states[0] == states[1])
+                Store::of_pair(processes, meter).map(|(_, states)| states[0] == states[1])
             }
         };
         // The order of the text is enough for a plain copy.
@@ -42,9 +42,9 @@ impl Attempt for Renaming {
             return Ok(Some(Answer::Yes));
         }
         let origins = apart.each_ref().map(Process::origin);
-        let (machine, states) = Machine::of_pair(origins.each_ref(), meter)?;
-        let left = renamed(left, &canonical_naming(&machine, states[0], meter)?, meter)?;
-        let right = renamed(right, &canonical_naming(&machine, states[1], meter)?, meter)?;
+        let (store, states) = Store::of_pair(origins.each_ref(), meter)?;
+        let left = renamed(left, &canonical_naming(&store, states[0], meter)?, meter)?;
+        let right = renamed(right, &canonical_naming(&store, states[1], meter)?, meter)?;
         Ok(are_alike([&left, &right], meter)?.then_some(Answer::Yes))
     }
 }

@@ -32,7 +32,7 @@ pub(in crate::decide) struct SwapSearch {
 impl SwapSearch {
     pub fn new(loaded: Loaded, moves_by_transactions: bool) -> Self {
         let moves = if moves_by_transactions { Equivalence::Mixed } else { Equivalence::Kp };
-        let game = Causal::new(loaded.machine, moves, Attacker::default());
+        let game = Causal::new(loaded.store, moves, Attacker::default());
         Self {
             solver: Solver::new(game, loaded.horizon),
             swaps: Swaps::default(),

@@ -3,7 +3,7 @@
 use petgraph::unionfind::UnionFind;
 use rustc_hash::FxHashMap;
 
-use super::store::{Form, Store};
+use super::terms::{Form, Store};
 use crate::index::Rows;
 use crate::limits::{Meter, Metered};
 use crate::sorting::Sorting;

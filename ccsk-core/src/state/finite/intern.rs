@@ -3,8 +3,8 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::simplify::simplify;
-use super::store::{FiniteHead, Form, Store};
-use crate::labelling::ColouredGraph;
+use super::terms::{FiniteHead, Form, Store};
+use crate::canonical::ColouredGraph;
 use crate::limits::{Meter, Metered};
 use crate::sorting::Sorting;
 use crate::stress::Threshold;

@@ -2,7 +2,7 @@
 //!
 //! On a whole tree every use of a private channel is in sight. So the channel can be given its least
 //! scope and a canonical number, and a synchronisation that is forced can become a `τ`. Under recursion
-//! the uses have no end, which is why a `Machine` does neither.
+//! the uses have no end, which is why a `Store` does neither.
 //!
 //! Every step here keeps the event structure, up to isomorphism and repeated
 //! summands. That preserves HHP, and so every equivalence: two terms with
@@ -12,4 +12,4 @@ mod components;
 mod intern;
 pub(crate) mod pair;
 mod simplify;
-pub(crate) mod store;
+pub(crate) mod terms;

@@ -8,7 +8,7 @@ use crate::decide::question::Question;
 use crate::equivalence::Equivalence;
 use crate::limits::{Meter, Metered};
 use crate::state::finite::pair::Finite;
-use crate::state::finite::store::{FiniteHead, Form, Store};
+use crate::state::finite::terms::{FiniteHead, Form, Store};
 use crate::stress::Threshold;
 use crate::tables::Map;
 use crate::term::net::{Kind, Port};

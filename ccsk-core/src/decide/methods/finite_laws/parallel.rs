@@ -45,7 +45,7 @@ use rustc_hash::FxHashMap;
 
 use super::comparison::{Compared, Comparison, Mismatch, Site, Split};
 use crate::limits::{Limit, Meter, Metered};
-use crate::state::finite::store::Form;
+use crate::state::finite::terms::Form;
 use crate::term::net::Port;
 
 /// How often each component occurs on the left and on the right.

@@ -1,18 +1,18 @@
 //! Graphs that come ready-made, as from an `.aut` file.
 //!
-//! A state of one enters a machine when it is needed, and is not merged with those that unfold alike.
+//! A state of one enters a store when it is needed, and is not merged with those that unfold alike.
 //! So they keep their names, and a million of them cost nothing.
 
 use std::sync::Arc;
 
 use ccsk_syntax::check::shape::DefinitionId;
 
-use super::machine::{Head, MOST_PORTS, Machine, Ports, State, words};
+use super::store::{Head, MOST_PORTS, Ports, State, Store, words};
 use crate::index::Rows;
 use crate::limits::{Meter, Metered};
 use crate::term::definitions::Definitions;
-use crate::term::listed::Link;
 use crate::term::net::Port;
+use crate::term::ready_made::Link;
 
 #[derive(Clone)]
 pub(crate) struct ListedGraph {
@@ -29,7 +29,7 @@ impl ListedGraph {
     }
 }
 
-impl Machine {
+impl Store {
     pub(super) fn add_listed(&mut self, definitions: &Arc<Definitions>, meter: &mut Meter) -> Metered<()> {
         if self.number_of(definitions).is_some() {
             return Ok(());

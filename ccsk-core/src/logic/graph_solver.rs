@@ -14,8 +14,8 @@ use crate::graph::space::Space;
 use crate::index::{Rows, strong_components};
 use crate::limits::{Meter, Metered};
 use crate::partition::{Edge, Graph};
-use crate::state::machine::State;
 use crate::state::moves::Move;
+use crate::state::store::State;
 use crate::term::net::Port;
 
 /// The claims of a block are numbered by equation, and then by state.
@@ -53,7 +53,7 @@ impl Truths {
         meter.store(program.ops.len() * graph.len() / 8)?;
         let ports = program.ops.iter().map(|op| match (op, op.step()) {
             (Op::Assuming(_, Subformula::Does(actions)), _) | (_, Some((_, actions, _))) => {
-                actions.ports(&mut world.machine.alphabet)
+                actions.ports(&mut world.store.alphabet)
             }
             _ => PortSet::default(),
         });
@@ -252,14 +252,14 @@ impl Labelling {
     }
 
     fn term(&mut self, state: usize, world: &mut World) -> State {
-        let term = self.explorer.space.term(state, &mut world.machine);
+        let term = self.explorer.space.term(state, &mut world.store);
         self.numbers.entry(term).or_insert(state);
         term
     }
 
     /// Those that an equation with a move takes.
     pub fn moves(&mut self, claim: Claim, world: &mut World) -> Option<Vec<Move>> {
-        let ports = world.program.ops[claim.op.index()].step()?.1.ports(&mut world.machine.alphabet);
+        let ports = world.program.ops[claim.op.index()].step()?.1.ports(&mut world.store.alphabet);
         let row = self.explorer.graph.row(*self.numbers.get(&claim.state())?).to_vec();
         let taken = row.into_iter().filter(|edge| ports.contains(edge.port));
         Some(

@@ -11,7 +11,7 @@ use crate::graph::refine::{Interleaving, silent_cycles};
 use crate::index::{Interner, Rows};
 use crate::limits::{Meter, Metered};
 use crate::logic::formula::Formula;
-use crate::logic::store::{Connective, FormulaId, FormulaStore};
+use crate::logic::formula_store::{Connective, FormulaId, FormulaStore};
 use crate::partition::{Edge, Graph};
 use crate::search::closure;
 use crate::sorting::Sorting;

@@ -26,7 +26,7 @@ use crate::term::alphabet::Alphabet;
 use crate::term::net::Port;
 
 index_type! {
-    /// A term of a [`Machine`]. Its operands have lower numbers, but a continuation need not.
+    /// A term of a [`Store`]. Its operands have lower numbers, but a continuation need not.
     pub(crate) State
 }
 
@@ -89,7 +89,7 @@ struct TermRecord {
 }
 
 #[derive(Clone)]
-pub(crate) struct Machine {
+pub(crate) struct Store {
     pub alphabet: Alphabet,
     pub sets: Sets,
     pub maps: Maps,
@@ -109,9 +109,9 @@ pub(crate) struct Machine {
     paid_bytes: usize,
 }
 
-impl Default for Machine {
+impl Default for Store {
     fn default() -> Self {
-        let mut machine = Self {
+        let mut store = Self {
             alphabet: Alphabet::default(),
             sets: Sets::default(),
             maps: Maps::default(),
@@ -128,8 +128,8 @@ impl Default for Machine {
             owed_work: 0,
             paid_bytes: 0,
         };
-        machine.intern(&words(Head::Group(MapId::IDENTITY)));
-        machine
+        store.intern(&words(Head::Group(MapId::IDENTITY)));
+        store
     }
 }
 
@@ -145,7 +145,7 @@ pub(super) fn words(head: Head) -> [State; 2] {
     .map(State)
 }
 
-impl Machine {
+impl Store {
     pub fn len(&self) -> usize {
         self.slots.len()
     }

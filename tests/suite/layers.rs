@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 const LAYERS: &str =
-    "term text semantics relations events axioms state graph equivalence logic game decide evidence export";
+    "term text semantics relations events axioms state graph equivalence logic game decide evidence design export";
 
 /// For each file under a folder, by its module path, the paths that it imports.
 fn imports(folder: &Path, module: &str, found: &mut BTreeMap<String, Vec<String>>) {
@@ -44,4 +44,50 @@ fn imports_follow_the_layers_and_make_no_circle_in_the_deciding_code() {
         waiting.remove(free);
     }
     assert_eq!(waiting, BTreeSet::new());
+}
+
+/// The files under a folder, each with its text.
+fn sources(folder: &Path) -> Vec<(std::path::PathBuf, String)> {
+    let mut found = Vec::new();
+    for path in std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()) {
+        if path.is_dir() {
+            found.extend(sources(&path));
+        } else if !path.to_str().unwrap().ends_with("tests.rs") {
+            let text = std::fs::read_to_string(&path).unwrap();
+            let code = text.split("#[cfg(test)]").next().unwrap().lines().filter(|line| !line.trim().starts_with("//"));
+            found.push((path, Vec::from_iter(code).join("\n")));
+        }
+    }
+    found
+}
+
+/// A later module may add a method to `Process`, and calling that needs no import.
+#[test]
+fn no_module_calls_a_method_that_only_a_later_one_defines() {
+    let core = Path::new(env!("CARGO_MANIFEST_DIR")).join("ccsk-core");
+    let layer = |path: &Path| LAYERS.split(' ').position(|layer| path.starts_with(core.join("src").join(layer)));
+    let files = [sources(&core.join("src")), sources(&core.join("syntax/src"))].concat();
+    let name_at_start =
+        |text: &str| text.split(|letter: char| !letter.is_alphanumeric() && letter != '_').next().unwrap().to_owned();
+    let mut first_layers: BTreeMap<String, Option<usize>> = BTreeMap::new();
+    for (path, code) in &files {
+        for name in code.split("fn ").skip(1).map(name_at_start) {
+            let first = first_layers.entry(name).or_insert(layer(path));
+            *first = layer(path).min(*first);
+        }
+    }
+    // Names of one word are too often those of the standard library.
+    first_layers.retain(|name, _| name.contains('_') && !["is_empty", "to_owned"].contains(&name.as_str()));
+    assert!(first_layers["state_graph"] > first_layers["forward_transitions"]);
+    let mut calls = BTreeSet::new();
+    for (path, code) in files.iter().filter(|(path, _)| layer(path).is_some()) {
+        for call in code.split('.').skip(1) {
+            let name = name_at_start(call);
+            if call[name.len()..].starts_with('(') && first_layers.get(&name).is_some_and(|first| *first > layer(path))
+            {
+                calls.insert((path, name));
+            }
+        }
+    }
+    assert_eq!(calls, BTreeSet::new());
 }

@@ -23,8 +23,9 @@
 //! | To | Use |
 //! |---|---|
 //! | write a process | [`ccsk!`], [`Process`], [`Term`], [`Model`], [`include_ccsk!`] |
-//! | check Rust code | [`Process::from_machine_named`], [`assert_invariant!`] |
-//! | check rollback code | [`Process::undoable`], [`Process::backtracking`] |
+//! | test real code against a design | [`Design`], [`assert_conforms!`], [`assert_every_run!`], [`assert_follows!`], [`Monitor`] |
+//! | check a Rust state machine | [`Process::from_machine_named`], [`assert_invariant!`] |
+//! | assume that undoing is free | [`Process::backtracking`], [`Process::undoable`] |
 //! | run it forward and back | [`Process::transitions`], [`Process::step`], [`Process::undo`], [`Process::rollback`], [`Transition`], [`Path`] |
 //! | compare two | [`assert_bisimilar!`], [`check`], [`compare`], [`Equivalence`], [`assert_refines!`], [`Preorder`] |
 //! | check an invariant | [`assert_satisfies!`], [`Formula`], [`Evaluation`] |
@@ -49,14 +50,15 @@ pub mod tutorial {}
 
 #[doc(inline)]
 pub use ccsk_core::{
-    Action, Aut, Bisimulation, BuildError, CcsLabel, CcsTransition, CcskTransition, Derivation, Diagram,
-    DiagramOptions, Difference, Direction, Effort, Equivalence, Evaluation, Event, EventId, EventRelation,
-    EventStructure, Explanation, ExportError, Format, Formula, Interleaving, Key, KeyOrder, LabelStyle, Limit,
-    LimitError, Limits, LoadError, Lts, LtsTransition, MachineError, Model, MoveError, Name, NotComposable,
-    Orientation, PairCounts, ParseError, ParseErrorKind, Path, Preorder, Process, ProofLabel, Quotient, Refinement,
-    Relation, Rule, Side, StateGraph, StateId, StateStyle, Term, Transition, Triple, UndoError, UndoableError,
-    Unreachable, Verdict, VerifyError, axioms, bisimilar, check, check_within, compare, compare_each, compare_within,
-    hints, latex_warnings, read_text, refines, refines_within,
+    Action, AsDesign, Aut, Bisimulation, BuildError, CcsLabel, CcsTransition, CcskTransition, Derivation, Design,
+    DesignError, Diagram, DiagramOptions, Difference, Direction, Effort, Equivalence, Evaluation, Event, EventId,
+    EventRelation, EventStructure, Explanation, ExportError, FollowError, Format, Formula, Interleaving, Items, Key,
+    KeyOrder, LabelStyle, Limit, LimitError, Limits, LoadError, Lts, LtsTransition, MachineError, Mismatch, Model,
+    Monitor, MoveError, Name, NotComposable, Orientation, PairCounts, ParseError, ParseErrorKind, Path, Preorder,
+    Probe, Process, ProofLabel, Quotient, Refinement, Relation, Rule, Side, StateGraph, StateId, StateStyle, Term,
+    TestOptions, TestReport, Transition, Triple, UndoError, UndoableError, Unreachable, Value, Verdict, VerifyError,
+    axioms, bisimilar, check, check_within, compare, compare_each, compare_within, conforms, every_run, follows,
+    follows_log, hints, latex_warnings, read_text, refines, refines_within,
 };
 /// The version of petgraph whose graphs `to_petgraph` returns.
 pub use petgraph;

@@ -172,12 +172,93 @@ macro_rules! assert_invariant {
     };
 }
 
+/// Asserts that a [`Design`](crate::Design) or a process allows some labels, one after another.
+///
+/// With `finished = true`, the design must also be able to stop there. It takes the options of
+/// [`assert_bisimilar!`](crate::assert_bisimilar) too. [`follows`](crate::follows) gives the outcome instead.
+///
+/// ```
+/// use ccsk::{assert_follows, ccsk};
+///
+/// let log = "put(0,1)\nget(0)\n";
+/// assert_follows!(ccsk! { put(k: 0..2, v: 0..2).get(k) }, log.lines(), finished = true);
+/// ```
+#[macro_export]
+macro_rules! assert_follows {
+    ($design:expr, $labels:expr $(, $($rest:tt)*)?) => {
+        $crate::__assert!(follows(&$design, $labels) $($($rest)*)?)
+    };
+}
+
+/// Asserts that a [`Design`](crate::Design) allows each run of some code, however its steps fail.
+///
+/// The closure gets a [`&Probe`](crate::Probe), and is called once for each combination of failures that it meets. It
+/// takes the options of [`assert_bisimilar!`](crate::assert_bisimilar). [`every_run`](crate::every_run) gives the
+/// outcome instead.
+///
+/// ```
+/// use ccsk::{Design, assert_every_run, ccsk};
+///
+/// let design = Design::of(ccsk! { book.pay }).undoable(["book"]).failing(["pay"]);
+/// assert_every_run!(design, |probe| {
+///     probe.record("book");
+///     if !probe.attempt("pay") {
+///         probe.record("undo_book");
+///         probe.record("aborted");
+///     }
+/// });
+/// ```
+#[macro_export]
+macro_rules! assert_every_run {
+    ($design:expr, $code:expr $(, $($rest:tt)*)?) => {
+        $crate::__assert!(every_run(&$design, $code) $($($rest)*)?)
+    };
+}
+
+/// Asserts that objects answer as a [`Design`](crate::Design) allows, in many runs that the design chooses.
+///
+/// It takes a function that makes a fresh object, and a closure that does an [`Action`](crate::Action) on one and gives
+/// the label of what happened, or `None` for a refusal. `steps = …`, `seed = …` and `refusals = false` may follow, with
+/// the options of [`assert_bisimilar!`](crate::assert_bisimilar). [`conforms`](crate::conforms) has the rules, and
+/// gives the outcome instead.
+///
+/// ```
+/// use ccsk::{Design, Value, assert_conforms, ccsk};
+///
+/// let design = Design::of(ccsk! { A = push(x: 0..3).A; A }).undoable(["push"]);
+/// assert_conforms!(design, Vec::new, |stack, action| match (action.gate(), action.values()) {
+///     ("push", &[Value::Int(x)]) => {
+///         stack.push(x);
+///         Some(action.label())
+///     }
+///     _ => stack.pop().map(|x| format!("undo_push({x})")),
+/// });
+/// ```
+#[macro_export]
+macro_rules! assert_conforms {
+    ($design:expr, $fresh:expr, $apply:expr $(, $($rest:tt)*)?) => {
+        $crate::__assert!(conforms(&$design, $fresh, $apply) $($($rest)*)?)
+    };
+}
+
 /// Adds the options and the message to a call of an assertion.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __assert {
     ($name:ident $operands:tt $({$($set:tt)*})? limits = $limits:expr $(, $($rest:tt)*)?) => {
         $crate::__assert!($name $operands {$($($set)*)? limits: $limits,} $($($rest)*)?)
+    };
+    ($name:ident $operands:tt $({$($set:tt)*})? finished = $value:expr $(, $($rest:tt)*)?) => {
+        $crate::__assert!($name $operands {$($($set)*)? finished: $value,} $($($rest)*)?)
+    };
+    ($name:ident $operands:tt $({$($set:tt)*})? steps = $value:expr $(, $($rest:tt)*)?) => {
+        $crate::__assert!($name $operands {$($($set)*)? steps: $value,} $($($rest)*)?)
+    };
+    ($name:ident $operands:tt $({$($set:tt)*})? seed = $value:expr $(, $($rest:tt)*)?) => {
+        $crate::__assert!($name $operands {$($($set)*)? seed: $value,} $($($rest)*)?)
+    };
+    ($name:ident $operands:tt $({$($set:tt)*})? refusals = $value:expr $(, $($rest:tt)*)?) => {
+        $crate::__assert!($name $operands {$($($set)*)? refusals: $value,} $($($rest)*)?)
     };
     ($name:ident $operands:tt $({$($set:tt)*})? warnings = $level:ident $(, $($rest:tt)*)?) => {
         $crate::__assert!($name $operands {

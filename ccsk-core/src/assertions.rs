@@ -8,11 +8,16 @@ use std::panic::Location;
 use std::sync::{Mutex, Once, PoisonError};
 use std::time::{Duration, Instant};
 
+use ccsk_syntax::label::name::Action;
 use ccsk_syntax::notation::glyph::abridge;
 use ccsk_syntax::text::error::ParseError;
 
 use crate::decide::refinement::refines_within;
 use crate::decide::verdict::check_within;
+use crate::design::error::DesignError;
+use crate::design::probe::Probe;
+use crate::design::report::{TestOptions, TestReport};
+use crate::design::{AsDesign, Design};
 use crate::equivalence::{Equivalence, Preorder};
 use crate::evidence::explanation::{Explanation, both};
 use crate::graph::rust_invariant::{BadRun, breach};
@@ -49,17 +54,38 @@ pub enum Warnings {
 pub struct Options {
     limits: Limits,
     warnings: Option<Warnings>,
+    test: TestOptions,
 }
 
 impl Options {
     /// `limits = …`
     pub fn limits(self, limits: Limits) -> Self {
-        Self { limits, ..self }
+        Self { limits, test: self.test.limits(limits), ..self }
     }
 
     /// `warnings = …`
     pub fn warnings(self, level: Warnings) -> Self {
         Self { warnings: Some(level), ..self }
+    }
+
+    /// `finished = …`
+    pub fn finished(self, finished: bool) -> Self {
+        Self { test: self.test.finished(finished), ..self }
+    }
+
+    /// `steps = …`
+    pub fn steps(self, steps: usize) -> Self {
+        Self { test: self.test.steps(steps), ..self }
+    }
+
+    /// `seed = …`
+    pub fn seed(self, seed: u64) -> Self {
+        Self { test: self.test.seed(seed), ..self }
+    }
+
+    /// `refusals = …`
+    pub fn refusals(self, refusals: bool) -> Self {
+        Self { test: self.test.refusals(refusals), ..self }
     }
 
     /// The assertion's own choice, or else that of `CCSK_WARNINGS`.
@@ -294,13 +320,81 @@ pub fn invariant<S, A, M>(
 {
     match breach(initial, moves, is_good, &mut Meter::new(options.limits)) {
         Ok(None) => {}
-        Ok(Some(BadRun { start, moves })) => {
+        Ok(Some(BadRun { start, moves, panic: Some(panic) })) => {
+            let details = format!("{panic}\nin the last state of this run:\n{}", state_by_state(&start, &moves));
+            fail(format_args!("the machine panicked"), message(), &details)
+        }
+        Ok(Some(BadRun { start, moves, .. })) => {
             let place = if moves.is_empty() { "at the start" } else { "at the end of this run, and none is shorter" };
             let details = format!("it fails {place}:\n{}", state_by_state(&start, &moves));
             fail(format_args!("the invariant does not hold"), message(), &details)
         }
         Err(error) => fail(format_args!("the invariant was not decided"), message(), &error.to_string()),
     }
+}
+
+/// Panics unless a design allows a log.
+#[track_caller]
+pub fn follows(
+    design: &impl AsDesign,
+    labels: impl IntoIterator<Item = impl fmt::Display>,
+    options: Options,
+    message: impl FnOnce() -> Option<String>,
+) {
+    let test = |design: &Design, options: &TestOptions| crate::follows(design, labels, options);
+    test_code("the log does not follow the design", design.as_design(), test, options, message);
+}
+
+/// Panics unless a design allows each run of some code.
+#[track_caller]
+pub fn every_run<R>(
+    design: &impl AsDesign,
+    code: impl FnMut(&Probe) -> R,
+    options: Options,
+    message: impl FnOnce() -> Option<String>,
+) {
+    let test = |design: &Design, options: &TestOptions| crate::every_run(design, code, options);
+    test_code("a run does not follow the design", design.as_design(), test, options, message);
+}
+
+/// Panics unless objects answer as a design allows.
+#[track_caller]
+pub fn conforms<T>(
+    design: &impl AsDesign,
+    fresh: impl FnMut() -> T,
+    apply: impl FnMut(&mut T, &Action) -> Option<String>,
+    options: Options,
+    message: impl FnOnce() -> Option<String>,
+) {
+    let test = |design: &Design, options: &TestOptions| crate::conforms(design, fresh, apply, options);
+    test_code("the code does not conform to the design", design.as_design(), test, options, message);
+}
+
+#[track_caller]
+fn test_code(
+    headline: &str,
+    design: Design,
+    test: impl FnOnce(&Design, &TestOptions) -> Result<TestReport, DesignError>,
+    options: Options,
+    message: impl FnOnce() -> Option<String>,
+) {
+    if let Err(denied) = options.report(|| design.warnings(), || design.hints()) {
+        fail(format_args!("warnings are denied"), message(), &denied);
+    }
+    let report = match options.timed(|| test(&design, &options.test)) {
+        Ok(report) => report,
+        Err(error) => fail(format_args!("the code was not tested to the end"), message(), &error.to_string()),
+    };
+    if !report.holds() {
+        fail(
+            format_args!("{headline}"),
+            message(),
+            &format!("{report}{}{}", listed(&design.warnings()), hinted(&design.hints())),
+        );
+    } else if let Err(denied) = options.report(|| report.warnings().to_vec(), Vec::new) {
+        fail(format_args!("warnings are denied"), message(), &denied);
+    }
+    options.note(|| report.notes.first().cloned());
 }
 
 #[test]

@@ -3,7 +3,8 @@
 //!
 //! `docs/architecture.md` is the map. Each module uses only those before it: `term`, `text`,
 //! `semantics`, `relations`, `events`, `axioms`, `state`, `graph`, `equivalence`, `logic`, `game`,
-//! `decide`, `evidence`, `export` and `assertions`. The other modules are tools that all may use.
+//! `decide`, `evidence`, `design`, `export` and `assertions`. Names and parsing are in `ccsk_syntax`, and layout is in `ccsk_figures`.
+//! The other modules are tools that all may use.
 
 #![expect(clippy::implied_bounds_in_impls, reason = "rustdoc drops the `Item` of a subtrait from a re-export")]
 
@@ -11,6 +12,7 @@ pub mod assertions;
 pub mod axioms;
 mod canonical;
 mod decide;
+mod design;
 mod equivalence;
 mod events;
 mod evidence;
@@ -20,6 +22,7 @@ mod graph;
 mod index;
 mod limits;
 mod logic;
+mod panics;
 mod partition;
 mod race;
 mod relations;
@@ -37,12 +40,21 @@ pub use ccsk_figures::style::{Orientation, StateStyle};
 pub use ccsk_syntax::check::fault::BuildError;
 pub use ccsk_syntax::check::reachability::Unreachable;
 pub use ccsk_syntax::label::name::{Action, Key, Name};
+pub use ccsk_syntax::label::value::{Items, Value};
 pub use ccsk_syntax::notation::glyph::Side;
 pub use ccsk_syntax::notation::latex::latex_warnings;
 pub use ccsk_syntax::text::encoding::{LoadError, read_text};
 pub use ccsk_syntax::text::error::{ParseError, ParseErrorKind};
 pub use decide::refinement::{Refinement, refines, refines_within};
 pub use decide::verdict::{Verdict, bisimilar, check, check_within, compare, compare_each, compare_within};
+pub use design::conform::conforms;
+pub use design::error::{DesignError, DesignError as UndoableError};
+pub use design::log::{follows, follows_log};
+pub use design::mismatch::{FollowError, Mismatch};
+pub use design::monitor::Monitor;
+pub use design::probe::{Probe, every_run};
+pub use design::report::{TestOptions, TestReport};
+pub use design::{AsDesign, Design};
 pub use equivalence::{Equivalence, Preorder};
 pub use events::PairCounts;
 pub use events::event::Event;
@@ -60,7 +72,6 @@ pub use graph::foreign::MachineError;
 pub use graph::quotient::Quotient;
 pub use graph::refine::Interleaving;
 pub use graph::state_graph::StateGraph;
-pub use graph::undoable::UndoableError;
 pub use limits::Effort;
 pub use limits::{Limit, LimitError, Limits};
 pub use logic::evaluation::Evaluation;

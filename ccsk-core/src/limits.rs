@@ -179,7 +179,7 @@ impl LimitError {
     }
 
     pub(crate) fn after_searching(self, depth: u32) -> Self {
-        Self { reach: Reach::Searched(depth), ..self }
+        if self.is_end_of_turn() { self } else { Self { reach: Reach::Searched(depth), ..self } }
     }
 }
 
@@ -308,6 +308,15 @@ impl Meter {
 
     pub fn discard(&mut self, bytes: usize) {
         self.kept = self.kept.saturating_sub(bytes as u64);
+    }
+
+    /// For a search without an end, whose limit is on each of its steps.
+    pub fn restart_work(&mut self) {
+        self.work = 0;
+    }
+
+    pub fn bytes_in_use(&self) -> u64 {
+        self.bytes + self.kept
     }
 
     pub fn kept(&self) -> u64 {

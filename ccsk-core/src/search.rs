@@ -158,6 +158,10 @@ impl<S: Eq + Hash> Numbered<S> {
         }
     }
 
+    pub fn bytes(&self) -> usize {
+        self.states.len() * (size_of::<S>() + size_of::<Slot>())
+    }
+
     /// In the order of their numbers.
     pub fn states(&self) -> &[S] {
         &self.states

@@ -33,8 +33,8 @@ fn imports_follow_the_layers_and_make_no_circle_in_the_deciding_code() {
         assert_eq!(later, None, "in {file}");
     }
 
-    // The files of `state` are all those of one type, the machine.
-    let is_checked = |file: &String| layer(file) > layer("crate::state") && !file.starts_with("crate::export");
+    // The files of `state` are all those of one type, the store, and those of `design` and `export` are much the same.
+    let is_checked = |file: &String| layer(file) > layer("crate::state") && layer(file) < layer("crate::design");
     let file_of = |used: &String| files.keys().rfind(|file| used.starts_with(&format!("{file}::")));
     let mut waiting: BTreeSet<&String> = files.keys().filter(|file| is_checked(file)).collect();
     assert!(waiting.len() > 60);

@@ -74,4 +74,7 @@ pub enum Preorder {
     Failures,
     /// The same, and the left livelocks only where the right can. Once the right can, anything goes.
     FailuresDivergences,
+    /// As `WeakTraces`, and after a trace that can leave the left with no move at all, the right can have none.
+    /// So the left does not give up early. It is the relation for a saga that is written as a machine.
+    CompletedTraces,
 }

@@ -72,14 +72,24 @@ pub(crate) enum Rules {
 /// What counts after each trace, besides that there is such a trace.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Observed {
-    pub refusals: bool,
+    pub refusals: Refusals,
     pub livelocks: bool,
 }
 
+/// Which refusals of a state with no `τ` count.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Refusals {
+    None,
+    /// Only that it has no move at all.
+    OfEverything,
+    All,
+}
+
 impl Observed {
-    pub const NOTHING: Self = Self { refusals: false, livelocks: false };
-    const REFUSALS: Self = Self { refusals: true, livelocks: false };
-    const REFUSALS_AND_LIVELOCKS: Self = Self { refusals: true, livelocks: true };
+    pub const NOTHING: Self = Self { refusals: Refusals::None, livelocks: false };
+    const ENDS: Self = Self { refusals: Refusals::OfEverything, livelocks: false };
+    const REFUSALS: Self = Self { refusals: Refusals::All, livelocks: false };
+    const REFUSALS_AND_LIVELOCKS: Self = Self { refusals: Refusals::All, livelocks: true };
 }
 
 /// What the checker of a bisimulation takes as the answer to a move.
@@ -182,10 +192,21 @@ table! {
         witness: Witness::None,
         laws: None,
     },
+    CompletedTraces => Row {
+        name: "completed traces",
+        adverb: "completed traces",
+        implies: &[Order(WeakTraces)],
+        taus: Taus::Unobserved,
+        past: PastKept::Forgotten,
+        game: Rules::Traces(Observed::ENDS),
+        reduction: Interleaving::DivergenceBranching,
+        witness: Witness::None,
+        laws: None,
+    },
     Failures => Row {
         name: "failures",
         adverb: "failures",
-        implies: &[Order(WeakTraces)],
+        implies: &[Order(CompletedTraces)],
         taus: Taus::Unobserved,
         past: PastKept::Forgotten,
         game: Rules::Traces(Observed::REFUSALS),

@@ -7,7 +7,7 @@ use crate::decide::question::Question;
 use crate::decide::refinement::Refinement;
 use crate::decide::table::ASKER;
 use crate::decide::verdict::Verdict;
-use crate::equivalence::table::Rules;
+use crate::equivalence::table::{Refusals, Rules};
 use crate::limits::{LimitError, Meter, Metered};
 use crate::state::finite::pair::Finite;
 use crate::term::process::Process;
@@ -53,7 +53,7 @@ impl Refinement {
         }
         let meter = &mut Meter::new(self.limits);
         let formula = match (&self.flaw, self.preorder().row().game) {
-            (Some(flaw), Rules::Traces(observed)) if observed.refusals => {
+            (Some(flaw), Rules::Traces(observed)) if observed.refusals != Refusals::None => {
                 return Ok(Some(Explanation::of_flaw(flaw, &self.processes[0], meter)));
             }
             // The play gets a share of the work that the formula took.

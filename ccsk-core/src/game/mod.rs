@@ -18,7 +18,7 @@ mod round;
 pub(crate) mod rules;
 pub(crate) mod separation;
 pub(crate) mod solver;
-mod specification;
+pub(crate) mod specification;
 mod steps;
 pub(crate) mod strategy;
 pub(crate) mod swaps;

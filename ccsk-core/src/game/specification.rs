@@ -1,4 +1,6 @@
-//! The right side of a refinement, made deterministic as it is needed: the set of states that it can be in after a trace.
+//! A system made deterministic as it is needed: the set of states that it can be in after a trace.
+//!
+//! This follows the runs of the left side of a refinement, and those of real code.
 
 use std::rc::Rc;
 
@@ -17,9 +19,9 @@ use crate::term::net::Port;
 
 const ASKED_BEFORE_MERGING: Threshold = Threshold { usual: 16, tiny: 1 };
 
-pub(super) struct Specification {
+pub(crate) struct Specification<S = Box<dyn Space>> {
     pub store: Store,
-    pub space: Box<dyn Space>,
+    pub space: S,
     pub is_weak: bool,
     pub observed: Observed,
     rows: Memo<u32, Edge>,
@@ -36,7 +38,7 @@ pub(super) struct Specification {
 
 /// What the right allows after a trace.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Allowance {
+pub(crate) enum Allowance {
     /// It cannot do the trace.
     Nothing,
     /// What some state of this set does.
@@ -45,8 +47,8 @@ pub(super) enum Allowance {
     Anything,
 }
 
-impl Specification {
-    pub fn new(store: Store, space: Box<dyn Space>, is_weak: bool, observed: Observed) -> Self {
+impl<S: Space> Specification<S> {
+    pub fn new(store: Store, space: S, is_weak: bool, observed: Observed) -> Self {
         Self {
             store,
             space,
@@ -62,7 +64,7 @@ impl Specification {
         }
     }
 
-    fn row(&mut self, state: u32, meter: &mut Meter) -> Metered<Rc<[Edge]>> {
+    pub fn row(&mut self, state: u32, meter: &mut Meter) -> Metered<Rc<[Edge]>> {
         if let Some(known) = self.rows.look_up(&state, meter)? {
             return Ok(known);
         }
@@ -101,7 +103,7 @@ impl Specification {
     pub fn allowed_by(&mut self, mut states: Vec<u32>, meter: &mut Meter) -> Metered<Allowance> {
         if self.observed.livelocks {
             for &state in states.iter() {
-                if self.livelocks.start_at(state, &mut *self.space, &mut self.store, meter)? {
+                if self.livelocks.start_at(state, &mut self.space, &mut self.store, meter)? {
                     return Ok(Allowance::Anything);
                 }
             }
@@ -141,7 +143,7 @@ impl Specification {
         Ok(allowed)
     }
 
-    pub fn demands(&mut self, set: SetId, meter: &mut Meter) -> Metered<Demands> {
+    pub(super) fn demands(&mut self, set: SetId, meter: &mut Meter) -> Metered<Demands> {
         if let Some(known) = self.demands.look_up(&set, meter)? {
             return Ok(Demands(known));
         }

@@ -165,7 +165,7 @@ mod tests {
     struct Forgetful(Causal, usize);
 
     impl Game for Forgetful {
-        type CausalPosition = CausalPosition;
+        type Position = CausalPosition;
 
         fn enter(&mut self, position: CausalPosition, meter: &mut Meter) -> Metered<Vec<Attack>> {
             self.0.enter(position, meter)

@@ -10,7 +10,7 @@ use super::flaw::{Flaw, FlawKind};
 use super::specification::{Allowance, Specification, stable_offer};
 use crate::equivalence::Preorder;
 use crate::equivalence::shortcut::Shortcut;
-use crate::equivalence::table::{Observed, Taus};
+use crate::equivalence::table::{Observed, Refusals, Taus};
 use crate::graph::explore::{quick_space, terms_from};
 use crate::graph::livelock::Livelocks;
 use crate::graph::space::{Space, Terms};
@@ -111,7 +111,7 @@ impl Traces {
         let mut row = Vec::new();
         loop {
             // Where a refusal counts, one with the same trace is shorter than a forbidden move.
-            let waits = self.right.observed.refusals && self.next < self.visits.len();
+            let waits = self.right.observed.refusals != Refusals::None && self.next < self.visits.len();
             if !waits && let Some((at, port)) = self.forbidden {
                 return Ok(Some(self.flaw_at(at, Some(port), FlawKind::Forbidden)));
             } else if self.next < self.visits.len() {
@@ -146,9 +146,14 @@ impl Traces {
         let left = &mut **self.left.as_mut().unwrap_or(space);
         left.moves(state as usize, row, store, meter)?;
         let is_stable = row.first().is_none_or(|first| first.port != Port::TAU);
+        let refusal_counts = match observed.refusals {
+            Refusals::None => false,
+            Refusals::OfEverything => row.is_empty(),
+            Refusals::All => is_stable,
+        };
         if observed.livelocks && !is_stable && self.livelocks.start_at(state, left, store, meter)? {
             return Ok(Some(FlawKind::Livelock));
-        } else if observed.refusals && is_stable {
+        } else if refusal_counts {
             let demands = self.right.demands(others, meter)?;
             let offer = stable_offer(row).unwrap_or_default();
             if !demands.are_met_by(&offer, meter)? {

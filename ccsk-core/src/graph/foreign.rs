@@ -11,8 +11,10 @@ use ccsk_syntax::text::error::{ParseError, ParseErrorKind};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::index::Rows;
-use crate::limits::{LimitError, Limits, Meter};
-use crate::search::{BreadthFirst, Generated};
+use crate::limits::{LimitError, Limits, Meter, Metered};
+use crate::panics::caught;
+use crate::search::{BreadthFirst, Generated, System};
+use crate::semantics::account::state_by_state;
 use crate::term::definitions::Definitions;
 use crate::term::net::Port;
 use crate::term::process::Process;
@@ -226,18 +228,44 @@ impl Process {
             Ok(())
         };
         let mut system = Generated::new(initial, generate, meter)?;
-        let mut search = BreadthFirst::default();
+        let mut search = BreadthFirst::keeping_parents();
         let mut names = StateNames::default();
         let mut graph = Rows::default();
-        while let Some((source, row)) = search.visit(&mut system, meter)? {
-            graph.push_row(row.iter().map(|edge| Link { label: edge.port.0, target: edge.target }));
+        let mut panic = None;
+        while graph.len() < system.state_count() {
+            let source = graph.len();
+            let visit = || {
+                let row = search.visit(&mut system, meter)?.map_or(&[][..], |(_, row)| row);
+                graph.push_row(row.iter().map(|edge| Link { label: edge.port.0, target: edge.target }));
+                Metered::Ok(())
+            };
+            match caught(visit) {
+                Ok(visited) => visited?,
+                Err(message) => panic = Some(message),
+            }
             let name = name(source, &system.states()[source]);
             meter.store(2 * name.len() + size_of::<S>() + STATE_BYTES)?;
             names.push(name);
+            if panic.is_some() {
+                break;
+            }
         }
         drop(system);
+        if let Some(message) = panic {
+            let run = run_along(&search.way_to(graph.len()), &graph, &names, &labels.actions);
+            panic!("the machine panicked: {message}\nin the last state of this run:\n{run}");
+        }
         refused.map_or_else(|| Ok(Listed::new(names.into(), graph.into(), labels.actions)), Err)
     }
+}
+
+fn run_along(way: &[usize], graph: &Rows<Link>, names: &StateNames, actions: &[Action]) -> String {
+    let mut moves = Vec::new();
+    for pair in way.windows(2) {
+        let link = graph.row(pair[0]).iter().find(|link| link.target as usize == pair[1]).expect("it is the parent");
+        moves.push((actions[link.label as usize].label(), names.get(pair[1]).to_owned()));
+    }
+    state_by_state(names.get(0), &moves)
 }
 
 const SPELLING_A_LABEL: usize = 32;

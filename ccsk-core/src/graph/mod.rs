@@ -19,5 +19,4 @@ pub(crate) mod space;
 pub(crate) mod state_graph;
 #[cfg(test)]
 mod tests;
-pub(crate) mod undoable;
 mod words;

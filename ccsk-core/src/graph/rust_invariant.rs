@@ -4,13 +4,16 @@ use std::fmt::{Debug, Display};
 use std::hash::Hash;
 
 use crate::limits::{Meter, Metered};
-use crate::search::{BreadthFirst, Generated, System};
+use crate::panics::caught;
+use crate::search::{BreadthFirst, Generated};
 use crate::term::net::Port;
 
 /// A first state, and each move with its target, as text.
 pub(crate) struct BadRun {
     pub start: String,
     pub moves: Vec<(String, String)>,
+    /// If the machine or the predicate panicked in the last state, the message.
+    pub panic: Option<String>,
 }
 
 /// A shortest run to a state that is not good, if there is one.
@@ -35,19 +38,32 @@ where
     };
     let mut system = Generated::new(initial, generate, meter)?;
     let mut search = BreadthFirst::keeping_parents();
-    let mut checked = 0;
-    let bad = loop {
-        if let Some(at) = system.states()[checked..].iter().position(|state| !is_good(state)) {
-            break checked + at;
-        }
-        checked = system.state_count();
-        if search.visit(&mut system, meter)?.is_none() {
-            return Ok(None);
+    // The state that the user's code is working on.
+    let mut current = 0;
+    let find_bad = || {
+        let mut checked = 0;
+        loop {
+            for state in &system.states()[checked..] {
+                current = checked;
+                if !is_good(state) {
+                    return Ok(true);
+                }
+                checked += 1;
+            }
+            current = search.visited();
+            if search.visit(&mut system, meter)?.is_none() {
+                return Metered::Ok(false);
+            }
         }
     };
+    let panic = match caught(find_bad) {
+        Ok(is_found) if !is_found? => return Ok(None),
+        Ok(_) => None,
+        Err(message) => Some(message),
+    };
     let states = system.into_states();
-    let way: Vec<&S> = search.way_to(bad).into_iter().map(|state| &states[state]).collect();
-    Ok(Some(run_through(&way, moves)))
+    let way: Vec<&S> = search.way_to(current).into_iter().map(|state| &states[state]).collect();
+    Ok(Some(BadRun { panic, ..run_through(&way, moves) }))
 }
 
 /// The labels were not kept, so the machine is asked for them again.
@@ -65,5 +81,5 @@ where
         };
         steps.push((label, format!("{:?}", pair[1])));
     }
-    BadRun { start: format!("{:?}", way[0]), moves: steps }
+    BadRun { start: format!("{:?}", way[0]), moves: steps, panic: None }
 }

@@ -40,6 +40,32 @@ pub(crate) trait Space {
     }
 }
 
+impl Space for Box<dyn Space> {
+    fn len(&self) -> usize {
+        (**self).len()
+    }
+
+    fn moves(&mut self, source: usize, row: &mut Vec<Edge>, store: &mut Store, meter: &mut Meter) -> Metered<()> {
+        (**self).moves(source, row, store, meter)
+    }
+
+    fn term(&self, state: usize, store: &mut Store) -> State {
+        (**self).term(state, store)
+    }
+
+    fn bytes(&self) -> usize {
+        (**self).bytes()
+    }
+
+    fn threads(&mut self) -> Option<&mut dyn Threads> {
+        (**self).threads()
+    }
+
+    fn is_compact(&self) -> bool {
+        (**self).is_compact()
+    }
+}
+
 /// A space with the store that holds its terms, which together need nothing more.
 pub(crate) struct InStore<'s, S: ?Sized = dyn Space> {
     pub space: &'s mut S,
@@ -153,7 +179,7 @@ impl Space for Terms {
 }
 
 #[inline]
-pub(super) fn put_in_order(row: &mut Vec<Edge>) {
+pub(crate) fn put_in_order(row: &mut Vec<Edge>) {
     // This is the order of `Edge`, in one comparison.
     row.sort_unstable_by_key(|edge| u64::from(edge.port.0) << 32 | u64::from(edge.target));
     row.dedup();

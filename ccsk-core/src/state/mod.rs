@@ -5,11 +5,14 @@
 
 pub(crate) mod body;
 pub(crate) mod causes;
+pub(crate) mod compensation;
 pub(crate) mod finite;
 mod growth;
+pub(crate) mod import;
 mod inject;
 pub(crate) mod load;
 mod loops;
+mod lumps;
 pub(crate) mod moves;
 mod normalise;
 pub(crate) mod past;

@@ -4,11 +4,12 @@
 //! tag has the causes of the thread and a mark for the event. A sum keeps its other summands until an event in the
 //! chosen one is committed. So after `a`, the process `a.b + c | d` is `⟨a.b + c⟩{of 0} | b{0} | d{}`.
 //!
+//! A tag has only the nearest visible causes, and the `τ`s since those. The rest are the causes of those, so a long
+//! chain of events takes room in proportion to its length.
+//!
 //! A `τ` is kept only while a visible event depends on it. A state with no memory has no tags.
 
-use std::collections::{BTreeMap, BTreeSet};
-
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::sets::SetId;
 use super::store::{Head, State, Store};
@@ -38,31 +39,37 @@ pub(crate) enum Lumping {
     ByTransaction,
 }
 
-struct PastThread {
+#[derive(Clone)]
+pub(super) struct PastThread {
     /// For a memory, the thread that was consumed.
-    term: State,
+    pub(super) term: State,
     /// For a memory, the event that consumed it.
-    event: Option<TentativeEvent>,
+    pub(super) event: Option<TentativeEvent>,
     /// In order.
-    causes: Vec<u32>,
+    pub(super) causes: Vec<u32>,
     /// The columns that a search has put on it.
-    marks: Vec<u32>,
+    pub(super) marks: Vec<u32>,
 }
 
 impl PastThread {
-    fn has_cause(&self, column: u32) -> bool {
+    /// The work of reading it.
+    pub(super) fn size(&self) -> usize {
+        24 + 2 * self.causes.len()
+    }
+
+    pub(super) fn has_cause(&self, column: u32) -> bool {
         self.causes.binary_search(&column).is_ok()
     }
 
-    fn visible_event(&self) -> Option<TentativeEvent> {
+    pub(super) fn visible_event(&self) -> Option<TentativeEvent> {
         self.event.filter(|event| event.port != Port::TAU)
     }
 }
 
 /// A state, taken apart.
 pub(crate) struct Past {
-    layout: ThreadLayout,
-    threads: Vec<PastThread>,
+    pub(super) layout: ThreadLayout,
+    pub(super) threads: Vec<PastThread>,
 }
 
 impl Store {
@@ -71,24 +78,6 @@ impl Store {
         let tag = self.sets.with(causes, MEMORY_OF + event.column);
         let memory = self.memory(event.port, thread);
         self.tagged(tag, memory)
-    }
-
-    /// The normal form of a state with memories: `τ`s that can only be undone together are one event, and the events
-    /// are numbered by the shape of the state.
-    pub fn tidied(&mut self, mut state: State) -> State {
-        loop {
-            let past = Past::of(self, state);
-            if past.len() == 0 {
-                return self.untagged(state);
-            }
-            let lumps = past.lumps(self);
-            let is_settled = lumps.iter().all(|(column, first)| column == first);
-            let numbers = if is_settled { past.canonical_numbers(self) } else { lumps };
-            state = past.renumbered(self, |column| numbers[&column]);
-            if is_settled {
-                return state;
-            }
-        }
     }
 }
 
@@ -112,8 +101,8 @@ impl Past {
     }
 
     /// The work of one pass over it.
-    fn size(&self) -> usize {
-        self.threads.iter().map(|thread| 24 + 2 * thread.causes.len()).sum()
+    pub(super) fn size(&self) -> usize {
+        self.threads.iter().map(PastThread::size).sum()
     }
 
     /// The number of memories.
@@ -121,37 +110,95 @@ impl Past {
         self.threads.iter().filter(|thread| thread.event.is_some()).count()
     }
 
+    /// The memories of the visible events.
+    pub(super) fn visible(&self) -> impl Iterator<Item = (TentativeEvent, &PastThread)> {
+        self.threads.iter().filter_map(|thread| Some((thread.visible_event()?, thread)))
+    }
+
+    /// Some events with all their causes.
+    pub fn with_causes(&self, columns: &[u32]) -> FxHashSet<u32> {
+        let nearest: FxHashMap<u32, &[u32]> =
+            self.visible().map(|(event, memory)| (event.column, &memory.causes[..])).collect();
+        let mut found = FxHashSet::default();
+        let mut open = columns.to_vec();
+        while let Some(column) = open.pop() {
+            if found.insert(column) {
+                open.extend_from_slice(nearest.get(&column).copied().unwrap_or_default());
+            }
+        }
+        found
+    }
+
+    /// The threads, each with all of its causes. That takes quadratic time.
+    pub(super) fn threads_with_all_causes(&self) -> Vec<PastThread> {
+        let mut threads = self.threads.clone();
+        for thread in &mut threads {
+            thread.causes = self.with_causes(&thread.causes).into_iter().collect();
+            thread.causes.sort_unstable();
+        }
+        threads
+    }
+
+    /// The visible events, each with the length of the longest chain of those below it.
+    fn depths(&self) -> Vec<(usize, TentativeEvent)> {
+        let memories: FxHashMap<u32, &PastThread> =
+            self.visible().map(|(event, memory)| (event.column, memory)).collect();
+        let mut depths = FxHashMap::<u32, usize>::default();
+        let mut open: Vec<u32> = memories.keys().copied().collect();
+        while let Some(&column) = open.last() {
+            let causes = || memories[&column].causes.iter().filter(|cause| memories.contains_key(cause));
+            if let Some(&unknown) = causes().find(|cause| !depths.contains_key(cause)) {
+                open.push(unknown);
+            } else {
+                let depth = causes().map(|cause| depths[cause] + 1).max().unwrap_or(0);
+                depths.insert(column, depth);
+                open.pop();
+            }
+        }
+        let mut events: Vec<_> = self.visible().map(|(event, _)| (depths[&event.column], event)).collect();
+        events.order_by_key(|(depth, event)| (*depth, event.port));
+        events
+    }
+
     /// The visible events, with causes before their effects.
     pub fn events(&self) -> Vec<TentativeEvent> {
-        let mut events: Vec<(usize, TentativeEvent)> =
-            self.threads.iter().filter_map(|thread| Some((thread.causes.len(), thread.visible_event()?))).collect();
-        events.order_by_key(|(causes, event)| (*causes, event.port));
-        events.into_iter().map(|(_, event)| event).collect()
+        self.depths().into_iter().map(|(_, event)| event).collect()
     }
 
     /// Whether of any two visible events one causes the other.
     pub fn is_a_chain(&self) -> bool {
-        let mut memories: Vec<(TentativeEvent, &PastThread)> =
-            self.threads.iter().filter_map(|thread| Some((thread.visible_event()?, thread))).collect();
-        memories.order_by_key(|(_, memory)| memory.causes.len());
-        memories.windows(2).all(|pair| pair[1].1.has_cause(pair[0].0.column))
+        self.depths().iter().enumerate().all(|(place, (depth, _))| place == *depth)
     }
 
-    /// A visible event whose prefix has fired several times among its own causes.
-    pub fn repeated(&self) -> Option<Port> {
-        let memories = || self.threads.iter().filter_map(|thread| Some((thread.visible_event()?, thread)));
-        let rounds = |last: &PastThread| {
-            memories().filter(|(event, memory)| memory.term == last.term && last.has_cause(event.column)).count()
-        };
-        memories().find(|(_, memory)| rounds(memory) > 1).map(|(event, _)| event.port)
+    /// If one visible event is a cause of every other event and of all that can still happen: that event, and the
+    /// state without it. Nothing can be committed unless it is, and it is undone last.
+    pub fn without_bottleneck(&self, store: &mut Store) -> Option<(TentativeEvent, State)> {
+        let visible: FxHashSet<u32> = self.visible().map(|(event, _)| event.column).collect();
+        let is_first = |thread: &PastThread| !thread.causes.iter().any(|cause| visible.contains(cause));
+        let (event, memory) = self.visible().find(|(_, memory)| is_first(memory))?;
+        let is_part_of_it = |column: u32| column == event.column || memory.has_cause(column);
+        for (at, thread) in self.threads.iter().enumerate().filter(|(_, thread)| is_first(thread)) {
+            // A summand that was passed over comes back only with an undo.
+            let is_harmless = thread.event.map_or(self.layout.is_idle(at), |own| is_part_of_it(own.column));
+            if !is_harmless {
+                return None;
+            }
+        }
+        let rest = self.committed(store, is_part_of_it);
+        Some((event, store.tidied(rest)))
+    }
+
+    /// The state in which every event has been undone.
+    pub fn all_undone(&self, store: &mut Store) -> State {
+        let state = self.rebuilt(store, &[], |thread| thread.causes.is_empty().then(|| (None, Vec::new())));
+        store.untagged(state)
     }
 
     /// Each visible event on which no other depends, with the state after undoing it and the `τ`s that this frees.
     pub fn undos(&self, store: &mut Store) -> Vec<(Port, State)> {
-        // For each event, how many visible ones are it or depend on it.
+        // For each event, how many visible ones are it or have it in their tag.
         let mut holders = FxHashMap::<u32, usize>::default();
-        let visible = || self.threads.iter().filter_map(|thread| Some((thread.visible_event()?, thread)));
-        for (event, memory) in visible() {
+        for (event, memory) in self.visible() {
             for column in memory.causes.iter().chain([&event.column]) {
                 *holders.entry(*column).or_default() += 1;
             }
@@ -165,7 +212,7 @@ impl Past {
             });
             (event.port, store.tidied(state))
         };
-        visible().filter(|(event, _)| holders[&event.column] == 1).map(undo).collect()
+        self.visible().filter(|(event, _)| holders[&event.column] == 1).map(undo).collect()
     }
 
     /// The state in which some events, whose causes are among them, can never be undone. It is not yet tidy.
@@ -185,7 +232,7 @@ impl Past {
     }
 
     /// With another event and other causes for each thread, or without it. Sums choose the summands of `fired`.
-    fn rebuilt(
+    pub(super) fn rebuilt(
         &self,
         store: &mut Store,
         fired: &[usize],
@@ -202,83 +249,5 @@ impl Past {
         let terms: Vec<State> = self.threads.iter().map(term).collect();
         store.owed_work += self.size();
         self.layout.state(store, terms.into_iter(), fired)
-    }
-
-    /// Where events become one, the memories of threads that they both made and consumed are dropped.
-    fn renumbered(&self, store: &mut Store, number: impl Fn(u32) -> u32) -> State {
-        self.rebuilt(store, &[], |thread| {
-            let causes: Vec<u32> = thread.causes.iter().map(|column| number(*column)).collect();
-            let event = thread.event.map(|event| TentativeEvent { column: number(event.column), ..event });
-            event.is_none_or(|event| !causes.contains(&event.column)).then_some((event, causes))
-        })
-    }
-
-    /// For each event, the first of its *lump*. The lumps are the largest sets of `τ`s such that each thread, other
-    /// than their own memories, depends on all of the set or on none.
-    ///
-    /// That stays so after any move or undo, as new threads only join the causes of old ones. So a visible event
-    /// depends on all of a lump or on none, and it is undone or committed at once. Thus a silent loop leaves no trace.
-    ///
-    /// If the visible events form a chain, the `τ`s that the same ones depend on are undone all at once, unless they have been
-    /// committed. So a thread that this puts back has none of them as a cause, and `ByTransaction` ignores its memory.
-    fn lumps(&self, store: &mut Store) -> FxHashMap<u32, u32> {
-        let events = || self.threads.iter().filter_map(|thread| thread.event);
-        let silent: BTreeSet<u32> =
-            events().filter(|event| event.port == Port::TAU).map(|event| event.column).collect();
-        let at_first = |column: u32| match silent.first() {
-            Some(first) if silent.contains(&column) => *first,
-            _ => column,
-        };
-        let mut lumps: FxHashMap<u32, u32> = events().map(|event| (event.column, at_first(event.column))).collect();
-        let holders = |column: u32| {
-            self.threads.iter().filter(|thread| thread.visible_event().is_some() && thread.has_cause(column)).count()
-        };
-        let layers: FxHashMap<u32, usize> = match store.lumping {
-            Lumping::Exact => FxHashMap::default(),
-            Lumping::ByTransaction => silent.iter().map(|column| (*column, holders(*column))).collect(),
-        };
-        let mut has_split = silent.len() > 1;
-        while std::mem::take(&mut has_split) {
-            store.owed_work += 4 * self.size();
-            let mut dependants: BTreeMap<u32, Vec<usize>> = silent.iter().map(|column| (*column, Vec::new())).collect();
-            for (at, thread) in self.threads.iter().enumerate() {
-                let own = thread.event.map(|event| lumps[&event.column]);
-                let layer = thread.event.and_then(|event| layers.get(&event.column));
-                let can_part =
-                    |cause: &&u32| own != Some(lumps[cause]) && (layer.is_none() || layer != layers.get(cause));
-                for cause in thread.causes.iter().filter(can_part) {
-                    dependants.entry(*cause).and_modify(|threads| threads.push(at));
-                }
-            }
-            let mut firsts = FxHashMap::default();
-            for (column, threads) in dependants {
-                let first = *firsts.entry((lumps[&column], threads)).or_insert(column);
-                has_split |= lumps.insert(column, first) != Some(first);
-            }
-        }
-        lumps
-    }
-
-    /// Now and then two copies of one state get different numbers. They are then two states that are bisimilar.
-    fn canonical_numbers(&self, store: &mut Store) -> FxHashMap<u32, u32> {
-        let colour = |thread: &PastThread| match thread.event {
-            Some(event) => [store.memory(event.port, thread.term).0, 0],
-            None => [thread.term.0, store.sets.of(thread.marks.clone()).0],
-        };
-        let mut graph = self.layout.as_graph(self.threads.iter().map(colour));
-        let mut vertices = FxHashMap::default();
-        for (at, thread) in self.threads.iter().enumerate() {
-            for (column, is_own) in
-                thread.causes.iter().map(|cause| (*cause, false)).chain(thread.event.map(|event| (event.column, true)))
-            {
-                let vertex = *vertices.entry(column).or_insert_with(|| graph.add_vertex([2, 0, 0]));
-                if is_own { graph.add_link(vertex, at) } else { graph.add_arc(vertex, at) }
-            }
-        }
-        store.owed_work += 8 * self.size();
-        // The events have the last colour, and so the last ranks.
-        let ranks = graph.canonical_ranks();
-        let first = ranks.len() - vertices.len();
-        vertices.into_iter().map(|(column, vertex)| (column, (ranks[vertex] - first) as u32)).collect()
     }
 }

@@ -436,7 +436,7 @@ impl TransactionSearch<'_> {
         let tag = match self.tagging {
             Tagging::Untagged | Tagging::Committing => SetId::EMPTY,
             Tagging::Causes | Tagging::Leftovers => self.store.sets.with(causes, NEW),
-            Tagging::Remembering => self.store.sets.with(causes, LATEST),
+            Tagging::Remembering => self.store.sets.of(vec![LATEST]),
         };
         let memory = self.memory_of(partial.threads[own.thread], port);
         next.threads[own.thread] = LiveThread { state: own.target, tag, prospects: None, memory };

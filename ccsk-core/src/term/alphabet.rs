@@ -49,6 +49,12 @@ impl Alphabet {
         Port::free(self.number(name, name.identity()), matches!(action, Action::CoName(_)))
     }
 
+    /// As `port`, for an action whose name has a number already.
+    pub fn known_port(&self, action: &Action) -> Option<Port> {
+        let Some(name) = action.name() else { return Some(Port::TAU) };
+        Some(Port::free(self.find(name)?, matches!(action, Action::CoName(_))))
+    }
+
     pub fn names(&self) -> &[Name] {
         &self.names
     }

@@ -1,5 +1,7 @@
 //! Which actions get out of a term, past its restrictions and relabellings. It reads the text, and runs nothing.
 
+use std::collections::BTreeSet;
+
 use ccsk_syntax::check::shape::{DefinitionId, Shaped};
 use ccsk_syntax::label::name::{Action, Internal, Name};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -55,6 +57,16 @@ pub(crate) struct Sorts {
 }
 
 impl Process {
+    /// The visible actions that may get out of it. There may be too many, but never too few.
+    pub(crate) fn shown_actions(&self) -> BTreeSet<Action> {
+        let sorts = if self.is_listed_state() { None } else { self.sorts() };
+        let mut actions = self.actions();
+        actions.retain(|action| {
+            *action != Action::Tau && sorts.as_ref().is_none_or(|sorts| sorts.shown().contains(action))
+        });
+        actions
+    }
+
     /// `None` if that is too much work.
     pub(crate) fn sorts(&self) -> Option<Sorts> {
         let body = |id| self.tree().definitions.pieces_of(id);

@@ -230,6 +230,35 @@ impl Action {
         }
     }
 
+    /// Its name without the values and the bar: `send` for `'send(1, Tea)`, and `tau` for `τ`.
+    ///
+    /// ```
+    /// use ccsk::{Action, Value};
+    ///
+    /// let send: Action = "'send(1, true)".parse()?;
+    /// assert_eq!((send.gate(), send.values()), ("send", &[Value::Int(1), Value::Bool(true)][..]));
+    /// assert_eq!(send.label(), "'send(1, true)");
+    /// # Ok::<(), ccsk::ParseError>(())
+    /// ```
+    pub fn gate(&self) -> &str {
+        self.name().map_or("tau", Name::gate)
+    }
+
+    /// The values that it carries.
+    pub fn values(&self) -> &[Value] {
+        self.name().map_or(&[], Name::values)
+    }
+
+    /// The text that a log would have for it, which [`from_label`](Self::from_label) reads back.
+    pub fn label(&self) -> String {
+        let plain = match self {
+            Self::Name(name) => name.as_str().to_owned(),
+            Self::CoName(name) => format!("'{}", name.as_str()),
+            Self::Tau => "tau".to_owned(),
+        };
+        if Self::from_label(&plain).as_ref() == Ok(self) { plain } else { format!("{self:#}") }
+    }
+
     /// Swaps a name and its co-name. As in the paper, `τ` is left as it is.
     #[must_use]
     pub fn complement(&self) -> Self {

@@ -1,11 +1,12 @@
 //! The command line.
 
 use std::fmt::Display;
-use std::path::PathBuf;
 
-use ccsk::{Equivalence, Format, Key, Limit, Limits, Name, Preorder};
+use ccsk::{Equivalence, Key, Limit, Limits, Name, Preorder};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum};
+
+use crate::draw_flags::{Drawing, Reduction};
 
 const ABOUT_OPERANDS: &str = r#"A process is a term, @FILE, @FILE:Name, @FILE:Name(1), or - for standard input.
 A FILE is a model in our, CAAL's or CWB's notation, a .caal project or an .aut system.
@@ -130,6 +131,9 @@ pub enum Command {
     /// Decide whether the right can do all that the left does, and say why not
     #[command(after_help = "Example:\n  ccsk refines -r traces 'a | b' 'a.b'")]
     Refines(Refines),
+    /// Decide whether a design allows a log, and say where it does not
+    #[command(after_help = "Example:\n  printf 'book\\nundo_book\\n' | ccsk follow book.pay - --undoable book")]
+    Follow(Follow),
     /// Run the properties saved in a CAAL project
     #[command(after_help = "Example:\n  ccsk verify project.caal")]
     Verify {
@@ -253,6 +257,15 @@ pub struct Undoing {
     /// As --backtracking, and let these actions be undone too, by `undo_A` and `undo_B`
     #[arg(long, value_name = "A,B", value_parser = gates)]
     pub undoable: Vec<Gates>,
+    /// As --backtracking, and these actions only look, so they commit nothing
+    #[arg(long, value_name = "A,B", value_parser = gates)]
+    pub reading: Vec<Gates>,
+    /// As --backtracking, and these actions can fail, by `fail_A`; undos are then compensations
+    #[arg(long, value_name = "A,B", value_parser = gates)]
+    pub failing: Vec<Gates>,
+    /// When these undoable actions fail they may have had their effect, so their undo is owed
+    #[arg(long, value_name = "A,B", value_parser = gates)]
+    pub uncertain: Vec<Gates>,
 }
 
 #[derive(Args)]
@@ -261,10 +274,19 @@ pub struct Pair {
     pub left: String,
     /// Another
     pub right: String,
+    /// Apply --hide, --backtracking and the roles to this operand alone
+    #[arg(long, value_name = "SIDE")]
+    pub only: Option<Only>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Only {
+    Left,
+    Right,
 }
 
 /// Lists the names for help and completions, and lets the library parse them.
-fn one_of<T>(names: impl IntoIterator<Item = impl Display>) -> impl TypedValueParser<Value = T>
+pub fn one_of<T>(names: impl IntoIterator<Item = impl Display>) -> impl TypedValueParser<Value = T>
 where
     T: std::str::FromStr<Err: std::error::Error + Send + Sync> + Clone + Send + Sync + 'static,
 {
@@ -273,7 +295,7 @@ where
 
 #[derive(Args)]
 pub struct Check {
-    /// The equivalence [default: kp, or strong with --backtracking or --undoable]
+    /// The equivalence [default: kp, or strong with --backtracking or a role]
     #[arg(short, long, ignore_case = true)]
     #[arg(value_parser = one_of::<Equivalence>(Equivalence::EVERY))]
     pub equivalence: Option<Equivalence>,
@@ -320,6 +342,25 @@ pub struct Refines {
 }
 
 #[derive(Args)]
+pub struct Follow {
+    /// A term, @FILE, @FILE:Name or -
+    pub process: String,
+    /// A file with one label on each line, or -
+    pub log: String,
+    /// Ask that the design can stop at the end of the log
+    #[arg(long)]
+    pub finished: bool,
+    /// Show more of the log before a mismatch, and all that was allowed
+    #[arg(long)]
+    pub full: bool,
+    #[command(flatten)]
+    pub undoing: Undoing,
+    /// Print JSON
+    #[arg(long)]
+    pub json: bool,
+}
+
+#[derive(Args)]
 pub struct Sat {
     /// A term, @FILE, @FILE:Name or -
     pub process: String,
@@ -347,79 +388,4 @@ pub struct System {
     pub reduce: Option<Reduction>,
     #[command(flatten)]
     pub drawing: Drawing,
-}
-
-/// Every command that draws takes these, and warns of those that it cannot honour.
-#[derive(Args)]
-#[command(next_help_heading = "Drawing")]
-pub struct Drawing {
-    /// Write to a file, or with - to standard output
-    #[arg(short, long, value_name = "FILE")]
-    pub output: Option<PathBuf>,
-    /// The format [default: by the file's extension, or dot]
-    #[arg(long, value_parser = one_of::<Format>(["dot", "tikz", "aut", "aut-mcrl2", "svg", "pdf", "png"]))]
-    pub format: Option<Format>,
-    /// Fit the picture to a width in cm, mm, in or pt [default: 12cm]
-    #[arg(long, value_name = "LENGTH", value_parser = centimetres)]
-    pub width: Option<f64>,
-    /// The way that arrows point [default: what fits]
-    #[arg(long)]
-    pub direction: Option<Way>,
-    /// What is written on transitions [default: the most that fits]
-    #[arg(long)]
-    pub labels: Option<Labels>,
-    /// Number the states instead of writing their terms
-    #[arg(long)]
-    pub numbers: bool,
-    /// Write the terms on the states, even where numbers would fit better
-    #[arg(long, conflicts_with = "numbers")]
-    pub terms: bool,
-    /// List what numbered states stand for, even on a reduced graph or with `--numbers`
-    #[arg(long, conflicts_with = "terms")]
-    pub legend: bool,
-    /// Number states without listing them
-    #[arg(long, conflicts_with = "legend")]
-    pub no_legend: bool,
-    /// Draw backward transitions too
-    #[arg(long)]
-    pub backward: bool,
-    /// Colour transitions by event
-    #[arg(long)]
-    pub colour: bool,
-    /// Draw a path from the origin to the process in bold
-    #[arg(long)]
-    pub highlight: bool,
-    /// Draw only the start: N keys, N moves of a state graph, or chains of N events
-    #[arg(long, value_name = "N")]
-    pub depth: Option<usize>,
-}
-
-fn centimetres(text: &str) -> Result<f64, String> {
-    let units = [("cm", 1.0), ("mm", 0.1), ("in", 2.54), ("pt", 2.54 / 72.27)];
-    let length =
-        units.into_iter().find_map(|(unit, size)| Some(size * text.strip_suffix(unit)?.trim().parse::<f64>().ok()?));
-    length
-        .filter(|length| (1.0..=500.0).contains(length))
-        .ok_or_else(|| "write a length from 1cm to 500cm with its unit, such as 8.5cm, 85mm, 3.3in or 240pt".into())
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-pub enum Way {
-    Right,
-    Down,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-pub enum Labels {
-    Proved,
-    Keyed,
-    Plain,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-pub enum Reduction {
-    Weak,
-    Branching,
-    DivergenceBranching,
-    Strong,
 }

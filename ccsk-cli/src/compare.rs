@@ -11,11 +11,16 @@ use serde_json::{Map, Value, json};
 use crate::arguments::{Check, Pair, Refines, Undoing};
 use crate::draw::{OF_GRAPHS, OF_SYSTEMS};
 use crate::operand::Settings;
-use crate::outcome::{Answer, Failure, Outcome, remark, unless_closed};
+use crate::outcome::{Answer, Failure, Outcome, remark, unless_closed, warn};
 use crate::progress;
 
 fn processes(pair: &Pair, undoing: &Undoing, settings: &Settings) -> Result<(Process, Process), Failure> {
-    Ok(undoing.applied_to(settings.pair(&pair.left, &pair.right)?, settings.limits)?.into())
+    if pair.only.is_some() && undoing.flag().is_none() && settings.reading.hide.is_empty() {
+        warn("`--only` has no effect without `--hide`, `--backtracking` or a role");
+    }
+    let mut processes = settings.pair(pair)?;
+    undoing.apply(&mut processes[pair.chosen()], settings.limits)?;
+    Ok(processes.into())
 }
 
 fn equivalence(arguments: &Check) -> Result<Equivalence, Failure> {

@@ -8,7 +8,8 @@ use ccsk::{
     StateStyle,
 };
 
-use crate::arguments::{Drawing, Labels, Reduction, System, Undoing, Way};
+use crate::arguments::{System, Undoing};
+use crate::draw_flags::{Drawing, Labels, Reduction, Way};
 use crate::operand::Settings;
 use crate::outcome::{Answer, Failure, Outcome, warn};
 use crate::progress;
@@ -145,7 +146,7 @@ pub fn graph(
     let limits = settings.limits;
     let process = settings.process(process)?;
     let options = drawing.options("a state graph", &OF_GRAPHS, limits)?;
-    let [process] = undoing.applied_to([process], limits)?;
+    let process = undoing.applied_to(process, limits)?;
     let graph = || {
         process
             .state_graph_within(limits)

@@ -104,7 +104,7 @@ pub fn sat(
     let operand = settings.operand(process)?;
     let options = drawing.if_asked("a run", &[], limits)?;
     let formula = operand.formula(formula)?;
-    let [process] = undoing.applied_to([operand.process], limits)?;
+    let process = undoing.applied_to(operand.process, limits)?;
     operand::warn_of(&formula, &process);
     let evaluation = progress::during("evaluating", || process.evaluate_within(&formula, limits))?;
     settings.tell("the formula", evaluation.effort());

@@ -3,11 +3,14 @@
 mod arguments;
 mod compare;
 mod draw;
+mod draw_flags;
+mod follow;
 mod inspect;
 mod operand;
 mod outcome;
 mod progress;
 mod project;
+mod roles;
 mod step;
 mod verify;
 
@@ -38,6 +41,7 @@ fn run(arguments: Arguments, out: &mut impl Write) -> Outcome {
         Command::Check(check) => compare::check(&check, settings, out),
         Command::Compare { pair, json } => compare::all(&pair, json, settings, out),
         Command::Refines(refines) => compare::refines(&refines, settings, out),
+        Command::Follow(follow) => follow::follow(&follow, settings, out),
         Command::Verify { file, json } => verify::verify(&file, json, settings, out),
         Command::Graph { system, undoing } => draw::graph(&system, &undoing, settings, out),
         Command::Lts { system, keys } => draw::lts(&system, keys.as_deref(), settings, out),

@@ -9,9 +9,8 @@ use std::path::Path;
 
 use ccsk::{Action, Aut, Effort, Formula, Limits, MachineError, Model, Name, Process, read_text};
 
-use crate::arguments::{Constant, Reading, Undoing};
+use crate::arguments::{Constant, Pair, Reading};
 use crate::outcome::{Failure, remark, warn};
-use crate::progress;
 use crate::project::Project;
 
 /// What the flags that every command takes come to.
@@ -48,7 +47,7 @@ pub fn warn_of(formula: &Formula, process: &Process) {
 }
 
 /// Whether `--hide` or `--undoable` finds an action for a gate.
-fn finds(gate: &str, names: &[Name], known: &HashSet<&str>) -> bool {
+pub fn finds(gate: &str, names: &[Name], known: &HashSet<&str>) -> bool {
     known.contains(gate) || (gate.contains('(') && names.iter().any(|name| name.has_gate(gate)))
 }
 
@@ -87,9 +86,9 @@ impl Settings {
     }
 
     /// Two processes that are to be compared.
-    pub fn pair(&self, left: &str, right: &str) -> Result<[Process; 2], Failure> {
-        not_both_stdin(left, right)?;
-        let [left, right] = match self.read_all([left, right])? {
+    pub fn pair(&self, pair: &Pair) -> Result<[Process; 2], Failure> {
+        not_both_stdin(&pair.left, &pair.right)?;
+        let [left, right] = match self.read_all([&pair.left, &pair.right])? {
             [Content::Term(term), Content::System(file)] => {
                 [Content::Term(term.in_labels_of(&file)), Content::System(file)]
             }
@@ -99,12 +98,13 @@ impl Settings {
             }
             both => both,
         };
-        let gates = self.gates(&[&left, &right]);
-        let pair = [left.hide(&gates)?.process, right.hide(&gates)?.process];
-        [pair[0].warnings_beside(&pair[1]), ccsk::hints(&pair.each_ref())]
-            .concat()
-            .iter()
-            .for_each(|warning| warn(warning));
+        let chosen = pair.chosen();
+        let gates = self.gates(&[&left, &right][chosen.clone()]);
+        let gates_of = |side: usize| if chosen.contains(&side) { &gates[..] } else { &[] };
+        let pair = [left.hide(gates_of(0))?.process, right.hide(gates_of(1))?.process];
+        for warning in [pair[0].warnings_beside(&pair[1]), ccsk::hints(&pair.each_ref())].concat() {
+            warn(&warning);
+        }
         Ok(pair)
     }
 
@@ -224,40 +224,6 @@ impl Settings {
     }
 }
 
-impl Undoing {
-    /// The flag that asks for undoing, if there is one.
-    pub fn flag(&self) -> Option<&'static str> {
-        if self.undoable.is_empty() { self.backtracking.then_some("--backtracking") } else { Some("--undoable") }
-    }
-
-    /// The processes that are to be asked about. An action is missing only if all of them lack it.
-    pub fn applied_to<const N: usize>(
-        &self,
-        mut processes: [Process; N],
-        limits: Limits,
-    ) -> Result<[Process; N], Failure> {
-        if self.flag().is_none() {
-            return Ok(processes);
-        }
-        let name = |gate: &String| Some(Action::from_label(gate).ok()?.name()?.as_str().to_owned());
-        let gates = self.undoable.iter().flat_map(|list| &list.0);
-        let gates = Vec::from_iter(gates.map(|gate| name(gate).unwrap_or_else(|| gate.clone())));
-        let names: Vec<Name> = processes.iter().flat_map(Process::names).collect();
-        let known: HashSet<&str> = names.iter().flat_map(Name::gates).collect();
-        for gate in gates.iter().filter(|gate| !finds(gate, &names, &known)) {
-            warn(&format!("`--undoable` finds no action `{gate}`"));
-        }
-        for process in &mut processes {
-            let printed = ccsk::hints(&[process]);
-            *process = progress::during("listing the transactions", || process.undoable_within(&gates, limits))?;
-            for hint in ccsk::hints(&[process]).iter().filter(|hint| !printed.contains(hint)) {
-                warn(hint);
-            }
-        }
-        Ok(processes)
-    }
-}
-
 impl Content {
     fn file(&self) -> Option<&Aut> {
         if let Self::System(file) = self { Some(file) } else { None }
@@ -314,7 +280,7 @@ fn unreadable(file: &str, error: std::io::Error) -> Failure {
     Failure::BadInput(format!("cannot read {}: {error}", shown_name(file)))
 }
 
-fn open(file: &str) -> Result<Box<dyn Read>, Failure> {
+pub fn open(file: &str) -> Result<Box<dyn Read>, Failure> {
     Ok(match file {
         "-" => Box::new(std::io::stdin().lock()),
         _ => Box::new(File::open(file).map_err(|error| unreadable(file, error))?),

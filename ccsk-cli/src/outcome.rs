@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 use std::process::ExitCode;
 
-use ccsk::{ExportError, LimitError, LoadError, MoveError, ParseError, UndoableError};
+use ccsk::{DesignError, ExportError, FollowError, LimitError, LoadError, MoveError, ParseError};
 
 pub type Outcome = Result<Answer, Failure>;
 
@@ -85,12 +85,23 @@ impl From<LimitError> for Failure {
     }
 }
 
-impl From<UndoableError> for Failure {
-    fn from(error: UndoableError) -> Self {
+impl From<DesignError> for Failure {
+    fn from(error: DesignError) -> Self {
         match error {
-            UndoableError::Limit(limit) => Self::Limit(limit),
-            UndoableError::NameTaken(_) => Self::BadInput(error.to_string()),
+            DesignError::Limit(limit) => Self::Limit(limit),
+            DesignError::NameTaken(_) | DesignError::ReadWithAnotherRole(_) | DesignError::UncertainAlone(_) => {
+                Self::BadInput(error.to_string())
+            }
             endless => Self::LimitWith(endless.to_string()),
+        }
+    }
+}
+
+impl From<FollowError> for Failure {
+    fn from(error: FollowError) -> Self {
+        match error {
+            FollowError::Design(error) => error.into(),
+            other => Self::BadInput(other.to_string()),
         }
     }
 }

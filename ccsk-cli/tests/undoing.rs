@@ -48,3 +48,28 @@ fn a_failed_weak_modality_has_its_run() {
     assert!(out.starts_with("false\n") && out.contains("τ, a, bad"), "{out}");
     assert_eq!(run(&["sat", "a.bad", "[a][bad]false"]).out, "false\n");
 }
+
+#[test]
+fn follow_says_how_much_of_a_log_is_allowed() {
+    let follow = |log: &str, more: &[&str]| {
+        finish(&mut command(&[&["follow", "a.b", "-", "--undoable", "a", "--failing", "b"], more].concat()), log)
+    };
+    assert_eq!(follow("a\r\nfail_b\r\n", &[]).code, 0);
+    let unfinished = follow("a\r\nfail_b\r\n", &["--finished"]);
+    assert!(unfinished.code == 1 && unfinished.out.contains("`undo_a` is still owed"), "{}", unfinished.out);
+    let report: serde_json::Value = serde_json::from_str(&follow("a\n\nundo_a\n", &["--json"]).out).unwrap();
+    assert_eq!(report, serde_json::json!({ "holds": false, "accepted": 1, "allowed": ["b", "fail_b"] }));
+    assert!(follow("", &[]).err.contains("the log is empty"));
+    assert_eq!(follow("a", &["--reading", "a"]).code, 2);
+    assert_eq!(run(&["follow", "a", "no/such/log"]).code, 2);
+}
+
+#[test]
+fn only_confines_the_flags_to_one_operand() {
+    let saga = |code| {
+        run(&["refines", "-r", "completed-traces", code, "a.b", "--undoable=a", "--failing=b", "--only=right"]).code
+    };
+    assert_eq!([saga("a.(b + fail_b.undo_a.aborted)"), saga("a.(b + fail_b)")], [0, 1]);
+    let hiding = |side| run(&["check", "-e", "strong", "a.b", "tau.b", "--hide", "a", "--only", side]).code;
+    assert_eq!([hiding("left"), hiding("right")], [0, 1]);
+}

@@ -9,7 +9,7 @@ use ccsk_reference::{Rng, loops, silent};
 use crate::common::{failure, process, rows};
 use crate::undoing::{is_equivalent, with_a_tau};
 
-fn size(process: &Process) -> [usize; 2] {
+pub fn size(process: &Process) -> [usize; 2] {
     let graph = process.state_graph().unwrap().reduce(Interleaving::Strong).unwrap();
     [graph.state_count(), graph.transition_count()]
 }
@@ -23,7 +23,7 @@ fn each_row_has_its_size() {
 }
 
 /// Threads that mostly talk in private, so that visible events share silent causes. One may be a sum with a `|` in it.
-fn talkers(rng: &mut Rng) -> Term {
+pub fn talkers(rng: &mut Rng) -> Term {
     let mut thread = || {
         let actions = ["x", "'x", "x", "'x", "y", "'y", "tau", "a", "a", "b", "c"];
         (0..rng.usize(2..4)).fold(Term::Nil, |then, _| prefix(actions[rng.usize(..actions.len())], then))

@@ -172,6 +172,24 @@ impl Graph {
         None
     }
 
+    /// The length of a shortest trace of the first root that the second lacks, or after which only the first can end.
+    pub fn missing_completion(&self) -> Option<usize> {
+        let actions: BTreeSet<&Action> =
+            self.edges.iter().flatten().map(|edge| &edge.0).filter(|action| *action != "tau").collect();
+        let can_end = |set: &Set| set.iter().any(|state| self.edges[*state].is_empty());
+        let mut level = vec![[0, 1].map(|side| self.silently([self.roots[side]].into()))];
+        let mut seen = BTreeSet::new();
+        for length in 0.. {
+            level.retain(|sets| !sets[0].is_empty() && seen.insert(sets.clone()));
+            if level.is_empty() || level.iter().any(|[own, its]| its.is_empty() || (can_end(own) && !can_end(its))) {
+                return (!level.is_empty()).then_some(length);
+            }
+            let follow = |sets: &[Set; 2], action: &str| sets.each_ref().map(|set| self.weakly(set, action));
+            level = level.iter().flat_map(|sets| actions.iter().map(move |action| follow(sets, action))).collect();
+        }
+        None
+    }
+
     /// Whether the first root is below the second in a preorder.
     pub fn refines(&self, kind: &str) -> bool {
         match kind {

@@ -2,6 +2,7 @@
 //! and the inputs to try them on. It shares no code with the library, and meets
 //! it only through text in the ASCII notation.
 
+pub mod designs;
 pub mod families;
 pub mod games;
 pub mod graph;

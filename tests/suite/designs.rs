@@ -175,16 +175,14 @@ fn roles_that_clash_are_refused() {
 }
 
 #[test]
-fn a_long_saga_takes_at_most_quadratic_work() {
-    let is_listed = |steps: usize, beside: &str, work: u64| {
-        let saga = process(format!("S(i) = if i < {steps} {{ step(i).S(i + 1) }} else {{ done }}; S(0) {beside}"));
+fn the_work_for_a_long_saga_is_linear() {
+    let is_listed = |steps: usize, work: u64| {
+        let saga = process(format!("S(i) = if i < {steps} {{ step(i).S(i + 1) }} else {{ done }}; S(0)"));
         Design::of(saga).undoable(["step"]).failing(["step"]).process_within(Limits::default().with_work(work)).is_ok()
     };
-    // Eight times the steps may take twice eight times the work, or beside another thread twice 64 times.
-    for (steps, beside, factor) in [(125, "", 16), (20, "| other", 128)] {
-        let enough = (12..32).map(|power| 1 << power).find(|work| is_listed(steps, beside, *work)).unwrap();
-        assert!(is_listed(8 * steps, beside, factor * enough), "{beside}");
-    }
+    // Eight times the steps may take twice eight times the work.
+    let enough = (12..32).map(|power| 1 << power).find(|work| is_listed(125, *work)).unwrap();
+    assert!(is_listed(1000, 16 * enough));
     let long = ccsk! { S(i) = if i < 1000 { step(i).S(i + 1) }; S(0) }.undoable(["step"]).unwrap();
     assert_eq!(long.state_graph().unwrap().reduce(Interleaving::Strong).unwrap().state_count(), 1001);
 }

@@ -32,7 +32,9 @@ use crate::term::net::Port;
 pub(super) struct Whereabouts(SetId);
 
 /// The bytes from which on a follower's tables are worth dropping.
-const CROWDED: Threshold = Threshold { usual: 8 << 20, tiny: 1 << 12 };
+const CROWDED: Threshold = Threshold { usual: 8 << 20, tiny: 1 << 9 };
+/// They may also grow to so many times what was needed, so that copying that costs little in all.
+const SLACK: Threshold = Threshold { usual: 2, tiny: 1 };
 /// The states and the events of a state that a message shows.
 const MOST_STATES_SHOWN: usize = 3;
 const MOST_EVENTS_SHOWN: usize = 6;
@@ -218,7 +220,8 @@ impl Follower {
     pub fn is_crowded(&self) -> bool {
         let share_of_limit = self.limits.get(Limit::Memory).saturating_mul(1 << 18);
         let spare = share_of_limit.min(CROWDED.get() as u64);
-        self.meter.bytes_in_use() > 2 * self.bytes_needed + spare
+        let kept = self.bytes_needed * SLACK.get() as u64;
+        self.meter.bytes_in_use() > kept + spare
     }
 
     /// Drops all but one set of states, which gets another number. So do the ports.

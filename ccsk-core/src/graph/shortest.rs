@@ -46,9 +46,11 @@ pub(crate) fn shortest_run<M: Copy>(
     run
 }
 
+type MoveFinder<'r, M> = &'r mut dyn FnMut(State, &mut Meter) -> Metered<Vec<Candidate<M>>>;
+
 struct Runs<'r, M> {
     states: Numbered<State>,
-    moves: &'r mut dyn FnMut(State, &mut Meter) -> Metered<Vec<Candidate<M>>>,
+    moves: MoveFinder<'r, M>,
     /// For each state but the first, the move that first led to it.
     ways_in: Vec<M>,
     /// The move that ends the run, once it is found.

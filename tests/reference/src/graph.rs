@@ -196,6 +196,7 @@ impl Graph {
             "traces" | "weak-traces" => self.missing_trace(kind == "weak-traces").is_none(),
             "simulation" | "weak-simulation" => self.largest(kind)[self.roots[0]][self.roots[1]],
             "failures" | "failures-divergences" => self.missing_failure(kind != "failures").is_none(),
+            "completed-traces" => self.missing_completion().is_none(),
             _ => panic!("unknown preorder {kind}"),
         }
     }

@@ -153,6 +153,7 @@ impl Value {
     }
 
     #[doc(hidden)]
+    #[expect(clippy::len_without_is_empty, reason = "it is hidden, and may fail")]
     pub fn len(&self) -> Result<u64, Trouble> {
         match self {
             Self::List(list) => Ok(list.len() as u64),

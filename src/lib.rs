@@ -22,7 +22,7 @@
 //!
 //! | To | Use |
 //! |---|---|
-//! | write a process | [`ccsk!`], [`Process`], [`Term`], [`Model`], [`include_ccsk!`] |
+//! | write a process | [`ccsk!`], [`Process`], [`Term`], [`Model`], [`ccsk_model!`], [`include_ccsk!`] |
 //! | test real code against a design | [`Design`], [`assert_conforms!`], [`assert_every_run!`], [`assert_follows!`], [`Monitor`] |
 //! | check a Rust state machine | [`Process::from_machine_named`], [`assert_invariant!`] |
 //! | assume that undoing is free | [`Process::backtracking`], [`Process::undoable`] |
@@ -56,9 +56,9 @@ pub use ccsk_core::{
     KeyOrder, LabelStyle, Limit, LimitError, Limits, LoadError, Lts, LtsTransition, MachineError, Mismatch, Model,
     Monitor, MoveError, Name, NotComposable, Orientation, PairCounts, ParseError, ParseErrorKind, Path, Preorder,
     Probe, Process, ProofLabel, Quotient, Refinement, Relation, Rule, Side, StateGraph, StateId, StateStyle, Term,
-    TestOptions, TestReport, Transition, Triple, UndoError, UndoableError, Unreachable, Value, Verdict, VerifyError,
-    axioms, bisimilar, check, check_within, compare, compare_each, compare_within, conforms, every_run, follows,
-    follows_log, hints, latex_warnings, read_text, refines, refines_within,
+    TestOptions, TestReport, Transition, Triple, UndoError, UndoableError, Unreachable, Value, Variant, Verdict,
+    VerifyError, axioms, bisimilar, check, check_within, compare, compare_each, compare_within, conforms, every_run,
+    follows, follows_log, hints, latex_warnings, read_text, refines, refines_within,
 };
 /// The version of petgraph whose graphs `to_petgraph` returns.
 pub use petgraph;
@@ -67,9 +67,11 @@ pub use petgraph;
 #[doc(hidden)]
 pub mod __private {
     pub use ccsk_core::assertions;
-    pub use ccsk_core::macro_support::{AsName, Operand, PrintsAsName, assemble, assemble_term, compiled};
+    pub use ccsk_core::macro_support::{
+        AsName, Operand, PrintsAsName, assemble, assemble_model, assemble_term, compiled,
+    };
     pub use ccsk_core::repetition::{Collection, Sequence, Single, rounds};
-    pub use ccsk_macros::{include, process};
+    pub use ccsk_macros::{include, model, process};
 }
 
 /// Runs the code of the manual as tests.

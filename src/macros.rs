@@ -60,6 +60,28 @@ macro_rules! ccsk {
     };
 }
 
+/// Writes a [`Model`](crate::Model) inline: definitions that several processes share. It takes what [`ccsk!`] takes,
+/// and needs no last term.
+///
+/// ```
+/// use ccsk::{Equivalence, assert_bisimilar, ccsk_model};
+///
+/// let model = ccsk_model! {
+///     const N = 2;
+///     Counter(n) = if n < N { up.Counter(n + 1) } + if n > 0 { down.Counter(n - 1) };
+///     Bit = up.down.Bit;
+///     Bits = par _ in 0..N { Bit };
+/// };
+/// assert_bisimilar!(model.get("Bits")?, model.get("Counter(0)")?, Equivalence::Strong);
+/// # Ok::<(), ccsk::ParseError>(())
+/// ```
+#[macro_export]
+macro_rules! ccsk_model {
+    ($($model:tt)*) => {
+        $crate::__private::model! { $crate $($model)* }
+    };
+}
+
 /// Reads a [`Process`](crate::Process) from a [model file](crate::Model) at
 /// compile time: its last term, or the definition or call named second.
 ///

@@ -142,6 +142,9 @@ fn write_evaluation(evaluation: &Evaluation, limits: Limits, out: &mut impl Writ
     }
     let Some(run) = evaluation.run() else { return writeln!(out, "{report}") };
     report["end"] = json!(format!("{:#}", run.target()));
+    if !evaluation.facts().is_empty() {
+        report["facts"] = json!(Vec::from_iter(evaluation.facts().iter().map(|fact| fact.as_str())));
+    }
     if let Some(start) = &evaluation.loop_start() {
         report["loop"] = json!(start);
     }

@@ -40,7 +40,7 @@ pub use ccsk_figures::style::{Orientation, StateStyle};
 pub use ccsk_syntax::check::fault::BuildError;
 pub use ccsk_syntax::check::reachability::Unreachable;
 pub use ccsk_syntax::label::name::{Action, Key, Name};
-pub use ccsk_syntax::label::value::{Items, Value};
+pub use ccsk_syntax::label::value::{Items, Value, Variant};
 pub use ccsk_syntax::notation::glyph::Side;
 pub use ccsk_syntax::notation::latex::latex_warnings;
 pub use ccsk_syntax::text::encoding::{LoadError, read_text};

@@ -40,9 +40,11 @@ fn item(item: Item<'_>) -> TokenStream {
     use Item::*;
     let name = variant(item);
     match item {
-        Value | Input | Any | Rest | Tau | Nil | Nothing | Prefix | Restrict | Relabel | If | LastTerm => quote!(#name),
+        Value | Input | Any | Rest | Tau | Nil | Nothing | Prefix | Restrict | Relabel | If | IfLet | NoArm | Fact
+        | LastTerm => quote!(#name),
         Global(text) | Name(text) | CoName(text) | KeyedPrefix(text) | RestrictSet(text) | Call(text)
-        | Parameter(text) | Definition(text) | Constant(text) | Symbol(text) | Enum(text) | Set(text) | Habit(text) => {
+        | Parameter(text) | Definition(text) | Constant(text) | Variant(text) | Function(text) | Enum(text)
+        | Set(text) | Habit(text) => {
             quote!(#name(#text))
         }
         Variable(number) | SplicedValue(number) | SplicedName(number) | SplicedCoName(number) | SplicedTerm(number) => {

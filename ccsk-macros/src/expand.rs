@@ -1,5 +1,6 @@
 //! From a checked text to the call that builds its process.
 
+use ccsk_syntax::model::script::Source;
 use proc_macro2::{TokenStream, TokenTree};
 use quote::quote;
 
@@ -8,10 +9,18 @@ use crate::{emit, literal, tokens};
 pub fn process(krate: &TokenTree, input: TokenStream) -> syn::Result<TokenStream> {
     let input = tokens::without_angles(input)?;
     let Ok(literal) = syn::parse2::<syn::LitStr>(input.clone()) else {
-        return tokens::expand(krate, input, quote!(assemble));
+        return tokens::expand(krate, input, quote!(assemble), Source::Tokens);
     };
-    let compiled = emit::compiled(krate, &literal::checked(&literal)?);
+    let compiled = emit::compiled(krate, &literal::checked(&literal, Source::Literal)?);
     Ok(quote!(#krate::__private::assemble(#compiled, &[])))
+}
+
+pub fn model(krate: &TokenTree, input: TokenStream) -> syn::Result<TokenStream> {
+    let Ok(literal) = syn::parse2::<syn::LitStr>(input.clone()) else {
+        return tokens::expand(krate, input, quote!(assemble_model), Source::ModelTokens);
+    };
+    let compiled = emit::compiled(krate, &literal::checked(&literal, Source::File)?);
+    Ok(quote!(#krate::__private::assemble_model(#compiled, &[])))
 }
 
 /// One error for each mistake.

@@ -42,3 +42,9 @@ pub fn process(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
 pub fn include(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
     run(input, include::model)
 }
+
+/// The implementation of `ccsk::ccsk_model!`.
+#[proc_macro]
+pub fn model(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
+    run(input, expand::model)
+}

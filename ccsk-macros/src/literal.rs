@@ -6,7 +6,7 @@ use syn::LitStr;
 use crate::expand::all_of;
 use crate::lines;
 
-pub fn checked(literal: &LitStr) -> syn::Result<Script> {
+pub fn checked(literal: &LitStr, kind: Source) -> syn::Result<Script> {
     let error = |message: String| syn::Error::new(literal.span(), message);
     if !literal.suffix().is_empty() {
         return Err(error(format!("the string has a suffix, `{}`", literal.suffix())));
@@ -18,7 +18,7 @@ pub fn checked(literal: &LitStr) -> syn::Result<Script> {
         )));
     }
     // Stable Rust cannot point inside a literal, so the message carries an excerpt.
-    let (mut script, _) = Script::of_macro(&literal.value(), Source::Literal)
+    let (mut script, _) = Script::of_macro(&literal.value(), kind)
         .map_err(|faults| all_of(faults.iter().map(|fault| error(fault.to_string()))))?;
     lines::note_literal(&mut script, &source, literal.span());
     Ok(script)

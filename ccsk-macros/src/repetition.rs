@@ -55,13 +55,17 @@ impl Repetition {
     }
 }
 
-/// Whether a body has definitions of its own. Its `=` stands alone, and is no part of `==` or `..=`.
+/// Whether a body has definitions of its own. Its `=` stands alone, and is no part of `==`, `..=`, `=>` or a `let`.
 pub fn has_definitions(body: &Group) -> bool {
     let tokens: Vec<TokenTree> = body.stream().into_iter().collect();
     let is_sign = |token: &TokenTree| matches!(token, TokenTree::Punct(_));
-    tokens
-        .windows(3)
-        .any(|three| !is_sign(&three[0]) && is_punct(Some(&three[1]), '=') && !is_punct(Some(&three[2]), '='))
+    let is_assignment = |three: &&[TokenTree]| {
+        !is_sign(&three[0])
+            && is_punct(Some(&three[1]), '=')
+            && !"=>".chars().any(|sign| is_punct(Some(&three[2]), sign))
+    };
+    let lets = tokens.iter().filter(|token| matches!(token, TokenTree::Ident(word) if word == "let"));
+    tokens.windows(3).filter(is_assignment).count() > lets.count()
 }
 
 /// Each `#name`, once. An expression in `#( … )` is Rust, and has none.

@@ -6,7 +6,7 @@ use std::ops::Range;
 use ccsk_syntax::model::script::{Script, Source};
 use ccsk_syntax::notation::quoting::quote;
 use ccsk_syntax::text::error::ParseError;
-use ccsk_syntax::values::expression::Role;
+use ccsk_syntax::values::parser::Role;
 use proc_macro2::token_stream::IntoIter;
 use proc_macro2::{Delimiter, Ident, Spacing, Span, TokenStream, TokenTree};
 use quote::quote;
@@ -47,10 +47,10 @@ enum Splice {
 }
 
 /// A call of one of the library's assemblers.
-pub fn expand(krate: &TokenTree, input: TokenStream, assembler: TokenStream) -> syn::Result<TokenStream> {
+pub fn expand(krate: &TokenTree, input: TokenStream, assembler: TokenStream, kind: Source) -> syn::Result<TokenStream> {
     let mut source = Text::default();
     let splices = source.write(krate, input)?;
-    let (mut script, roles) = Script::of_macro(&source.text, Source::Tokens)
+    let (mut script, roles) = Script::of_macro(&source.text, kind)
         .map_err(|errors| all_of(errors.iter().map(|error| source.locate(error))))?;
     lines::note_tokens(&mut script, source.places.iter().map(|(range, span)| (range.start, *span)));
     let compiled = emit::compiled(krate, &script);
@@ -141,7 +141,7 @@ impl Text {
                 self.push(&format!("{{{separator}"), body.span_open());
                 let inner = if repetition::has_definitions(&body) {
                     self.push("#0", body.span());
-                    vec![Splice::Expression(expand(krate, body.stream(), quote!(assemble_term))?)]
+                    vec![Splice::Expression(expand(krate, body.stream(), quote!(assemble_term), Source::Tokens)?)]
                 } else {
                     self.write(krate, body.stream())?
                 };
@@ -170,8 +170,8 @@ impl Text {
             return;
         }
         let last = self.places.last().map_or("(", |(range, _)| &self.text[range.clone()]);
-        let follows_name =
-            last.ends_with(|end: char| end.is_alphanumeric() || "_)]".contains(end)) && !["if", "in"].contains(&last);
+        let follows_name = last.ends_with(|end: char| end.is_alphanumeric() || "_)]".contains(end))
+            && !["if", "in", "let", "match"].contains(&last);
         let is_tight = std::mem::take(&mut self.is_joint)
             || ["(", "[", ".", "~"].contains(&last)
             || [")", "]", ",", ";", ":", "."].contains(&token)

@@ -55,6 +55,7 @@ pub(super) struct ComponentKind {
     pub alone: Graph,
     /// On names, and on co-names.
     pub offers: [Rows<Offer>; 2],
+    pub facts: Rows<Port>,
 }
 
 pub(super) struct Parts {
@@ -137,7 +138,7 @@ impl Parts {
         let mut wiring = Wiring { groups: &groups, fates: FxHashMap::default(), sources: FxHashMap::default() };
         let mut drafts = Vec::new();
         for twins in members.chunk_by(|one, other| (one.0, one.1) == (other.0, other.1)) {
-            let draft = KindDraft::of(twins[0].0, twins.iter().map(|twin| twin.2), &locals, meter)?;
+            let draft = KindDraft::of(twins[0].0, twins.iter().map(|twin| twin.2), &locals, store, meter)?;
             if !draft.graph.items().iter().all(|edge| wiring.connect(draft.group, edge.port, store)) {
                 return Ok(None);
             }
@@ -174,6 +175,7 @@ impl Parts {
                 is_one_thread,
                 states: draft.states,
                 starts: draft.starts,
+                facts: draft.facts,
                 alone,
                 offers,
             }
@@ -210,10 +212,17 @@ struct KindDraft {
     states: Vec<State>,
     starts: Vec<u32>,
     graph: Graph,
+    facts: Rows<Port>,
 }
 
 impl KindDraft {
-    fn of(group: usize, starts: impl Iterator<Item = u32>, locals: &Locals, meter: &mut Meter) -> Metered<Self> {
+    fn of(
+        group: usize,
+        starts: impl Iterator<Item = u32>,
+        locals: &Locals,
+        store: &mut Store,
+        meter: &mut Meter,
+    ) -> Metered<Self> {
         let mut system = Family { all: &locals.graph, members: Numbered::default() };
         let starts = starts.map(|start| system.members.number(start, meter)).collect::<Metered<_>>()?;
         let mut graph = Graph::default();
@@ -221,8 +230,15 @@ impl KindDraft {
         while let Some((_, row)) = search.visit(&mut system, meter)? {
             graph.push_row(row.iter().copied());
         }
-        let states = system.members.states().iter().map(|local| locals.terms.state(*local as usize)).collect();
-        Ok(Self { group, states, starts, graph })
+        let states: Vec<State> =
+            system.members.states().iter().map(|local| locals.terms.state(*local as usize)).collect();
+        let mut facts = Rows::default();
+        for &state in &states {
+            let mut ports = Vec::new();
+            store.add_facts(state, &mut ports, meter)?;
+            facts.push_row(ports);
+        }
+        Ok(Self { group, states, starts, graph, facts })
     }
 }
 

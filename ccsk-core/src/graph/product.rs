@@ -267,6 +267,14 @@ impl Space for Product {
         })
     }
 
+    fn add_facts(&mut self, state: usize, out: &mut Vec<Port>, _: &mut Store, meter: &mut Meter) -> Metered<()> {
+        let state = self.states.get(state);
+        for field in &self.layout.fields {
+            out.extend(self.layout.parts.kinds[field.kind].facts.row(field.get(state) as usize));
+        }
+        meter.work(self.layout.fields.len())
+    }
+
     fn bytes(&self) -> usize {
         self.states.bytes()
     }

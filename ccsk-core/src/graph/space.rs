@@ -26,6 +26,12 @@ pub(crate) trait Space {
 
     fn term(&self, state: usize, store: &mut Store) -> State;
 
+    /// As `Store::add_facts`.
+    fn add_facts(&mut self, state: usize, out: &mut Vec<Port>, store: &mut Store, meter: &mut Meter) -> Metered<()> {
+        let term = self.term(state, store);
+        store.add_facts(term, out, meter)
+    }
+
     /// What was charged for its tables.
     fn bytes(&self) -> usize;
 
@@ -51,6 +57,10 @@ impl Space for Box<dyn Space> {
 
     fn term(&self, state: usize, store: &mut Store) -> State {
         (**self).term(state, store)
+    }
+
+    fn add_facts(&mut self, state: usize, out: &mut Vec<Port>, store: &mut Store, meter: &mut Meter) -> Metered<()> {
+        (**self).add_facts(state, out, store, meter)
     }
 
     fn bytes(&self) -> usize {
@@ -234,6 +244,10 @@ impl Space for ReadyMade {
         }
         put_in_order(row);
         meter.work(4 + 4 * row.len())
+    }
+
+    fn add_facts(&mut self, _: usize, _: &mut Vec<Port>, _: &mut Store, _: &mut Meter) -> Metered<()> {
+        Ok(())
     }
 
     fn term(&self, state: usize, store: &mut Store) -> State {

@@ -49,12 +49,11 @@ impl Actions {
     /// Its members among the names of an alphabet, and among those that it lists.
     pub fn ports(&self, alphabet: &mut Alphabet) -> PortSet {
         let mut ports: Vec<Port> = self.listed.iter().map(|action| alphabet.port(action)).collect();
-        for ActionPattern { is_co, names } in &self.patterns {
-            let matching = alphabet.names().iter().enumerate().filter(|(_, name)| names.rest(name).is_some());
-            ports.extend(matching.map(|(number, _)| Port::free(number, *is_co)));
-        }
         ports.order();
-        PortSet { is_complement: self.is_complement, ports }
+        let mut set =
+            PortSet { is_complement: self.is_complement, ports, patterns: self.patterns.clone(), names_seen: 0 };
+        set.keep_up_with(alphabet);
+        set
     }
 
     pub fn spelt(&self, spell: &dyn Fn(&Action) -> String) -> String {
@@ -72,9 +71,35 @@ pub(crate) struct PortSet {
     is_complement: bool,
     /// In order.
     ports: Vec<Port>,
+    patterns: Vec<ActionPattern>,
+    /// How many names of the alphabet have been tried against the patterns.
+    names_seen: usize,
 }
 
 impl PortSet {
+    /// An alphabet grows while a search goes on.
+    #[inline]
+    pub fn keep_up_with(&mut self, alphabet: &Alphabet) {
+        for ActionPattern { is_co, names } in &self.patterns {
+            for (number, name) in alphabet.names().iter().enumerate().skip(self.names_seen) {
+                let port = Port::free(number, *is_co);
+                if names.rest(name).is_some()
+                    && let Err(place) = self.ports.binary_search(&port)
+                {
+                    self.ports.insert(place, port);
+                }
+            }
+        }
+        self.names_seen = alphabet.names().len();
+    }
+
+    /// As `contains`, for a port that it may not have caught up with.
+    #[inline]
+    pub fn may_contain(&self, port: Port) -> bool {
+        let is_new = !self.patterns.is_empty() && port.free_name().is_some_and(|name| name >= self.names_seen);
+        is_new || self.contains(port)
+    }
+
     #[inline]
     pub fn contains(&self, port: Port) -> bool {
         self.ports.binary_search(&port).is_ok() != self.is_complement

@@ -2,8 +2,8 @@
 
 use std::fmt;
 
-use ccsk_syntax::label::name::Key;
-use ccsk_syntax::notation::glyph::spoken;
+use ccsk_syntax::label::name::{Key, Name};
+use ccsk_syntax::notation::glyph::{Typeset, spoken};
 use rustc_hash::FxHashSet;
 
 use super::blame::{Causes, causes};
@@ -66,6 +66,8 @@ struct Account {
     justness: Justness,
     /// Whether the formula speaks of keys.
     tells_keys: bool,
+    /// Those that hold at its end.
+    facts: Vec<Name>,
 }
 
 /// What is known of a loop.
@@ -169,7 +171,16 @@ impl Formula {
             Some(start) if !holds => self.justness(&run, start, work, meter),
             _ => Justness::Unknown,
         };
-        Ok(Evidence::Run(Account { keys: run.keys(), run, loop_start, causes, justness, tells_keys: self.has_keys() }))
+        let facts = run.target().standing_facts();
+        Ok(Evidence::Run(Account {
+            keys: run.keys(),
+            run,
+            loop_start,
+            causes,
+            justness,
+            tells_keys: self.has_keys(),
+            facts,
+        }))
     }
 
     /// For a formula that fails on a run with a loop, after this much work.
@@ -219,6 +230,7 @@ impl Formula {
             && (Shortcut::FlattenOrderedParts { moves_by_transactions }).is_sound_for(fragment)
             && process.is_standard()
             && process.is_recursive()
+            && self.facts().is_empty()
         {
             if let Some(found) = meter.attempt(AS_WRITTEN.get() as u64, |meter| evaluate(process, meter))? {
                 return Ok(found);
@@ -270,6 +282,11 @@ impl Evaluation {
             Some(Account { causes: Causes::Known(keys), .. } | Account { keys, .. }) => keys,
             None => &[],
         }
+    }
+
+    /// The facts that hold at the end of the run, in order.
+    pub fn facts(&self) -> &[Name] {
+        self.account().map_or(&[], |account| &account.facts)
     }
 
     /// The limit that was reached in looking for the run, if that is why there is none.
@@ -376,6 +393,10 @@ impl fmt::Display for Account {
         }
         if end.enabled_firings().next().is_none() {
             f.write_str("\nit ends in a deadlock")?;
+        }
+        if !self.facts.is_empty() {
+            let facts: Vec<String> = self.facts.iter().map(|fact| format!("is {}", spoken(&fact.glyphs()))).collect();
+            write!(f, "\nwith the facts:\n{}", wrapped(&facts.join(", "), "  ", length.at_most(3)))?;
         }
         write!(f, "\nin the state:\n  {}", end.state_in_brief("  ", 4, length))
     }

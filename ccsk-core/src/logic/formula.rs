@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use ccsk_syntax::label::name::{Action, Key};
+use ccsk_syntax::label::pattern::Pattern;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::regular::Regular;
@@ -33,6 +34,7 @@ pub(crate) use super::actions::Actions;
 /// | `justly φ` | the same for the just runs, in which no move stays possible while all that follows is independent of it |
 /// | `eventually does a, b`, `justly does a, b` | every such run has a move `a` or `b` |
 /// | `fairly φ`, `fairly does a` | the same for the runs in which no visible action stays possible for ever and never occurs |
+/// | `is inside(0)`, `is value(_)` | such a fact stands outside all prefixes |
 /// | `deadlock` | no move is possible |
 /// | `livelock`, `livelock while φ` | an endless run of `τ`s starts here; one on which `φ` always holds |
 /// | `<a.(b + c)*>φ`, `[-*.a]φ` | `φ` holds after some run that fits a path, or after every one |
@@ -73,6 +75,7 @@ pub(crate) enum Node {
     Constant(bool),
     Before(Key, Key),
     Deadlock,
+    Fact(Pattern),
     /// The equation with this number.
     Variable(usize),
     /// `nu X.` or `mu X.`
@@ -199,7 +202,7 @@ impl Node {
     pub fn arity(&self) -> usize {
         match self {
             Self::Constant(_) | Self::Before(..) | Self::Deadlock | Self::Livelock | Self::Does(..) => 0,
-            Self::Variable(_) | Self::Bound(_) => 0,
+            Self::Variable(_) | Self::Bound(_) | Self::Fact(_) => 0,
             Self::And | Self::Or | Self::Until(_) => 2,
             _ => 1,
         }
@@ -364,6 +367,14 @@ impl Formula {
                 visit(Mention::Binds { node: at, key, shadows });
             }
         }
+    }
+
+    /// The facts that it asks about.
+    pub(crate) fn facts(&self) -> Vec<Pattern> {
+        self.nodes
+            .iter()
+            .filter_map(|node| if let Node::Fact(pattern) = node { Some(pattern.clone()) } else { None })
+            .collect()
     }
 
     /// Whether it names an event, or undoes one.

@@ -24,6 +24,7 @@ impl Node {
     fn fragment(&self) -> Equivalence {
         match self {
             Self::Before(..) => Equivalence::WeakKp,
+            Self::Fact(_) => Equivalence::Fr,
             Self::Until(_) => Equivalence::Branching,
             Self::Livelock | Self::LivelockWhile => Equivalence::DivergenceBranching,
             // Finitely many events have given causes, so a KP bisimulation matches just runs with just runs.
@@ -49,6 +50,8 @@ impl Node {
 impl Formula {
     /// The coarsest equivalence whose fragment holds this formula. Processes
     /// that are equivalent under it agree on the formula.
+    ///
+    /// No equivalence sees facts. A formula with one is given the finest, and nothing is promised of it.
     ///
     /// The weak modalities, forward and back, are the directional fragment. In the mixed one,
     /// each forward modality stands directly under an `undo tau` with the same brackets.

@@ -15,7 +15,7 @@ use crate::index::{Rows, strong_components};
 use crate::limits::{Meter, Metered};
 use crate::partition::{Edge, Graph};
 use crate::state::moves::Move;
-use crate::state::store::State;
+use crate::state::store::{State, Store};
 use crate::term::net::Port;
 
 /// The claims of a block are numbered by equation, and then by state.
@@ -64,6 +64,7 @@ impl Truths {
             ports: ports.collect(),
             truths: vec![FixedBitSet::new(); program.ops.len()],
         };
+        solver.find_facts(&mut world.store, meter)?;
         let order = program.in_order();
         for ops in (0..order.len()).map(|at| Vec::from_iter(order.row(at).iter().map(|op| OpId(*op)))) {
             let Some(block) = program.blocks[ops[0].index()] else {
@@ -96,6 +97,20 @@ impl GraphSolver<'_> {
         self.graph.row(state).iter().filter(|edge| ports.contains(edge.port))
     }
 
+    fn find_facts(&mut self, store: &mut Store, meter: &mut Meter) -> Metered<()> {
+        let mut ports = Vec::new();
+        for (op, truths) in self.program.ops.iter().zip(&mut self.truths) {
+            let Op::Fact(pattern) = op else { continue };
+            truths.grow(self.graph.len());
+            for state in 0..self.graph.len() {
+                ports.clear();
+                self.space.add_facts(state, &mut ports, store, meter)?;
+                truths.set(state, store.kept_facts.has_one_that_fits(pattern, &ports));
+            }
+        }
+        Ok(())
+    }
+
     /// For an equation that is on no cycle.
     fn single(&mut self, op: OpId, meter: &mut Meter) -> Metered<FixedBitSet> {
         match self.program.ops[op.index()] {
@@ -117,6 +132,7 @@ impl GraphSolver<'_> {
         }
         Ok(match *own {
             Op::Constant(truth) => self.states_where(|_| truth),
+            Op::Fact(_) => of(op).clone(),
             Op::Not(inner) => self.states_where(|state| !of(inner)[state]),
             Op::Both { all: true, operands: [first, second] } => of(first) & of(second),
             Op::Both { all: false, operands: [first, second] } => of(first) | of(second),

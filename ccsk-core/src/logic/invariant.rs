@@ -7,6 +7,7 @@
 
 use std::rc::Rc;
 
+use ccsk_syntax::label::pattern::Pattern;
 use rustc_hash::FxHashSet;
 
 use super::actions::PortSet;
@@ -117,7 +118,7 @@ impl Invariant {
     }
 
     /// The duties about moves that some duties come to in a state, or else one that fails there.
-    /// `can_take` says whether the state has a move that an equation takes.
+    /// `can_take` says whether the state has a move that an equation takes, or a fact that it asks for.
     fn opened(&self, mut open: Vec<Duty>, can_take: impl Fn(OpId) -> bool) -> Result<Vec<Duty>, Duty> {
         let mut holds = vec![false; self.program.ops.len()];
         for &op in &self.shallow {
@@ -129,6 +130,7 @@ impl Invariant {
                         all
                     }
                 }
+                (Op::Fact(_), _) => can_take(op),
                 (Op::Not(inner), _) => !holds[inner.index()],
                 (Op::Both { all, operands }, _) => {
                     operands.iter().any(|operand| holds[operand.index()] != *all) != *all
@@ -169,6 +171,7 @@ struct Visit {
 struct PortClasses {
     /// For each equation with a move, its ports.
     sets: Vec<(OpId, PortSet)>,
+    facts: Vec<(OpId, Pattern)>,
     /// For each class, the equations that take it.
     takers: Interner<u32>,
     of_ports: Vec<Option<u32>>,
@@ -176,11 +179,19 @@ struct PortClasses {
 
 impl PortClasses {
     #[inline]
-    fn of(&mut self, port: Port, meter: &mut Meter) -> Metered<u32> {
+    fn of(&mut self, port: Port, store: &Store, meter: &mut Meter) -> Metered<u32> {
         if let Some(Some(known)) = self.of_ports.get(port.0 as usize) {
             return Ok(*known);
         }
-        let takers: Vec<u32> = self.sets.iter().filter(|(_, ports)| ports.contains(port)).map(|(op, _)| op.0).collect();
+        let mut takers = Vec::new();
+        if let Some(fact) = store.kept_facts.name(port) {
+            takers.extend(self.facts.iter().filter(|(_, pattern)| pattern.rest(fact).is_some()).map(|(op, _)| op.0));
+        } else {
+            for (op, ports) in &mut self.sets {
+                ports.keep_up_with(&store.alphabet);
+                takers.extend(ports.contains(port).then_some(op.0));
+            }
+        }
         meter.work(4 * self.sets.len())?;
         meter.keep(size_of_val(&takers[..]))?;
         self.of_ports.resize(self.of_ports.len().max(port.0 as usize + 1), None);
@@ -238,7 +249,7 @@ struct Visits {
     space: Box<dyn Space>,
     classes: PortClasses,
     sets: Sets,
-    /// Some duties, and then the classes of the moves of a state.
+    /// Some duties, and then the classes of the moves and the facts of a state.
     situations: Interner<u32>,
     /// For each situation, the duties that a move of each of those classes hands on. `None` if a duty fails.
     handed_on: List<Option<Box<[SetId]>>>,
@@ -249,6 +260,7 @@ struct Visits {
     /// Whether a duty has failed at the last visit.
     has_failed: bool,
     row: Vec<Edge>,
+    facts: Vec<Port>,
     /// For each move of the row, the place of its class among those.
     places: Vec<usize>,
     situation: Vec<u32>,
@@ -259,7 +271,12 @@ impl Visits {
         let with_moves =
             world.program.ops.iter().zip(0..).filter_map(|(op, number)| Some((OpId(number), op.step()?.1)));
         let sets = with_moves.map(|(op, actions)| (op, actions.ports(&mut world.store.alphabet))).collect();
-        let classes = PortClasses { sets, ..PortClasses::default() };
+        let mut classes = PortClasses { sets, ..PortClasses::default() };
+        for (number, op) in world.program.ops.iter().enumerate() {
+            if let Op::Fact(pattern) = op {
+                classes.facts.push((OpId::new(number), pattern.clone()));
+            }
+        }
         let mut sets = Sets::default();
         let mut visits = List::default();
         let duties = sets.of(vec![invariant.root.packed()]);
@@ -276,6 +293,7 @@ impl Visits {
             visits,
             has_failed: false,
             row: Default::default(),
+            facts: Default::default(),
             places: Default::default(),
             situation: Default::default(),
         })
@@ -325,13 +343,23 @@ impl Visits {
         self.situation.clear();
         self.situation.push(visit.duties.0);
         for edge in &self.row {
-            let class = self.classes.of(edge.port, meter)?;
+            let class = self.classes.of(edge.port, store, meter)?;
             let place =
                 self.situation[1..].iter().position(|known| *known == class).unwrap_or(self.situation.len() - 1);
             if place == self.situation.len() - 1 {
                 self.situation.push(class);
             }
             self.places.push(place);
+        }
+        if !self.classes.facts.is_empty() {
+            self.facts.clear();
+            self.space.add_facts(visit.state as usize, &mut self.facts, store, meter)?;
+            for &fact in &self.facts {
+                let class = self.classes.of(fact, store, meter)?;
+                if !self.situation[1..].contains(&class) {
+                    self.situation.push(class);
+                }
+            }
         }
         if let Some(known) = self.situations.find(&self.situation) {
             return Ok(known);

@@ -114,6 +114,7 @@ impl Justice {
             };
             if !is_met {
                 judge.store().moves_where(state, |_| true, &mut moves, meter)?;
+                self.ports.keep_up_with(&judge.store().alphabet);
                 if moves.is_empty() {
                     return self.escapes.insert(state, Some(Escape::Deadlock), meter).map(|_| Some(at));
                 }

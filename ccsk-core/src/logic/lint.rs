@@ -225,7 +225,14 @@ impl Formula {
             }
         });
         let spelt = one_order_of_each(spelt, &may_show);
-        spelt.into_iter().filter_map(warn).chain(idle).chain(unbound).take(MOST_WARNINGS).collect()
+        spelt
+            .into_iter()
+            .filter_map(warn)
+            .chain(idle)
+            .chain(self.unknown_facts(process))
+            .chain(unbound)
+            .take(MOST_WARNINGS)
+            .collect()
     }
 }
 

@@ -26,5 +26,6 @@ mod quantifiers;
 mod recursion;
 mod regular;
 pub(crate) mod runs;
+mod unknown_facts;
 mod untaken;
 pub(crate) mod world;

@@ -20,7 +20,7 @@ use super::modalities::bracketed;
 use super::quantifiers::{Quantifier, Values};
 use crate::term::remarks::Remarks;
 
-const GENERAL_HELP: &str = "write `true`, `false`, `deadlock`, `k < m`, `!φ`, `φ & ψ`, `φ | ψ`, `φ -> ψ`, `<a>φ`, `[a]φ`, \
+const GENERAL_HELP: &str = "write `true`, `false`, `deadlock`, `is fact`, `k < m`, `!φ`, `φ & ψ`, `φ | ψ`, `φ -> ψ`, `<a>φ`, `[a]φ`, \
     `<<a>>φ`, `<undo k>φ`, `<a dep k ind m>φ`, `φ until <a>ψ`, `always φ`, `possibly φ`, `eventually φ`, `justly φ`, \
     `fairly φ`, `justly does a`, `livelock`, `[a.b*]φ`, `nu X. φ`, `mu X. φ`, `forall i in 0..3 { φ }`, or `X max= φ` and `X min= φ`; CAAL's `tt`, `ff`, `and` and `or` are read too";
 
@@ -291,6 +291,11 @@ impl Reader {
             let first = cursor.key()?;
             cursor.advance();
             Ok(Node::Before(first, cursor.key()?))
+        } else if cursor.eat_word("is") {
+            cursor.switch_to(Dialect::Actions);
+            let fact = self.values.fact(cursor)?;
+            cursor.switch_to(Dialect::Formula);
+            Ok(Node::Fact(fact))
         } else if let Some(node) = word {
             cursor.advance();
             if node == Node::Livelock && cursor.eat_word("while") {

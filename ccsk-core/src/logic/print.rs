@@ -77,6 +77,7 @@ impl Formula {
                 Node::Constant(value) => value.to_string(),
                 Node::Before(first, second) => format!("{first} < {second}"),
                 Node::Deadlock => "deadlock".into(),
+                Node::Fact(pattern) => format!("is {}", pattern.spelt(&spell(&Action::Name(pattern.gate.clone())))),
                 Node::Variable(number) => self.equations[*number].name.to_string(),
                 Node::Fixpoint(Equation { name, is_greatest }) => {
                     format!("{} {name}. ", if *is_greatest { "nu" } else { "mu" })

@@ -3,6 +3,7 @@
 use std::cmp::Ordering;
 
 use ccsk_syntax::label::name::{Action, Key};
+use ccsk_syntax::label::pattern::Pattern;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::formula::{Actions, Assumption, Formula, Mention, Modality, Node};
@@ -25,6 +26,7 @@ index_type! {
 pub(super) enum Op {
     Constant(bool),
     Before(Key, Key),
+    Fact(Pattern),
     Not(OpId),
     Both {
         all: bool,
@@ -67,7 +69,7 @@ impl Op {
 
     pub fn operands(&self) -> &[OpId] {
         match self {
-            Self::Constant(_) | Self::Before(..) | Self::Assuming(_, Subformula::Does(_)) => &[],
+            Self::Constant(_) | Self::Before(..) | Self::Fact(_) | Self::Assuming(_, Subformula::Does(_)) => &[],
             Self::Assuming(_, Subformula::Holds(goal)) => std::slice::from_ref(goal),
             Self::Both { operands, .. } => operands,
             Self::Not(then)
@@ -370,6 +372,7 @@ impl Program {
         match self.formula.nodes[node].clone() {
             Node::Constant(value) => Op::Constant(value),
             Node::Before(first, second) => Op::Before(first, second),
+            Node::Fact(pattern) => Op::Fact(pattern),
             Node::Not => Op::Not(first),
             Node::Deadlock => Op::Not(self.can_move(own)),
             Node::Variable(number) => {

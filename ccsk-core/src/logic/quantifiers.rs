@@ -1,14 +1,14 @@
 //! The values in a formula. A quantifier is written out as it is read: its body is read once for each value.
 
 use ccsk_syntax::label::name::Action;
-use ccsk_syntax::label::pattern::ActionPattern;
+use ccsk_syntax::label::pattern::{ActionPattern, Pattern};
 use ccsk_syntax::label::value::Value;
 use ccsk_syntax::model::habits::list_of_one_range;
 use ccsk_syntax::text::error::ParseError;
 use ccsk_syntax::text::lexer::{Cursor, Token};
 use ccsk_syntax::values::evaluate::{Environment, Failure};
-use ccsk_syntax::values::expression::Names;
 use ccsk_syntax::values::label::{Allowed, Argument, Instance, Label};
+use ccsk_syntax::values::parser::Names;
 
 use super::actions::Actions;
 use crate::term::remarks::Remarks;
@@ -18,6 +18,8 @@ use crate::term::remarks::Remarks;
 pub(super) struct Values {
     names: Names,
     environment: Environment,
+    /// How many of them have no value to go through.
+    over_nothing: usize,
     pub remarks: Remarks,
 }
 
@@ -27,33 +29,39 @@ pub(super) struct Quantifier<'t> {
     /// Whether there is no value. The body is then read once, for its syntax.
     pub is_empty: bool,
     body: Cursor<'t>,
-    values_left: std::vec::IntoIter<Value>,
+    /// The variables that were in scope before its own.
+    outer: usize,
+    values_left: std::vec::IntoIter<Vec<Value>>,
 }
 
 impl Values {
     /// Not so inside a quantifier over nothing.
     fn are_known(&self) -> bool {
-        self.names.variables.len() == self.environment.variables.len()
+        self.over_nothing == 0
     }
 
     /// Reads `forall x in Domain {` or `exists x in Domain {`, if it follows.
     pub fn open<'t>(&mut self, cursor: &mut Cursor<'t>) -> Result<Option<Quantifier<'t>>, ParseError> {
         let is_forall = cursor.at_word("forall");
         // In `forall < k` the word is a key.
-        if !(is_forall || cursor.at_word("exists")) || !matches!(cursor.ahead().token(), Token::Word(_)) {
+        if !(is_forall || cursor.at_word("exists"))
+            || !matches!(cursor.ahead().token(), Token::Word(_) | Token::Symbol('('))
+        {
             return Ok(None);
         }
         cursor.advance();
         let are_known = self.are_known();
-        let domain = self.names.binder(cursor)?;
+        let outer = self.names.variables.len();
+        let [pattern, domain] = self.names.binder(cursor)?;
         if let Some(habit) = list_of_one_range(&domain, cursor.text()) {
             self.remarks.add_habit(habit);
         }
-        let values = if are_known { self.environment.domain(&domain) } else { Ok(Vec::new()) };
-        let mut values_left = values.map_err(|failure| self.placed(failure, cursor))?.into_iter();
+        let rounds = if are_known { self.environment.rounds(&pattern, &domain) } else { Ok(Vec::new()) };
+        let mut values_left = rounds.map_err(|failure| self.placed(failure, cursor))?.into_iter();
         let is_empty = values_left.len() == 0;
-        self.environment.variables.extend(values_left.next());
-        Ok(Some(Quantifier { is_forall, is_empty, body: cursor.clone(), values_left }))
+        self.environment.variables.extend(values_left.next().into_iter().flatten());
+        self.over_nothing += usize::from(is_empty);
+        Ok(Some(Quantifier { is_forall, is_empty, body: cursor.clone(), outer, values_left }))
     }
 
     /// At the `}`. Takes the cursor back to the start of the body if a value is left, and says whether one was.
@@ -65,13 +73,14 @@ impl Values {
         cursor.expect('}')?;
         let body = cursor.since(quantifier.body.span());
         self.environment.charge(body.range().len(), body).map_err(|failure| self.placed(failure, cursor))?;
-        self.environment.variables.truncate(self.names.variables.len() - 1);
+        self.environment.variables.truncate(quantifier.outer);
         self.names.globals.clear();
         let Some(value) = quantifier.values_left.next() else {
-            self.names.variables.pop();
+            self.names.variables.truncate(quantifier.outer);
+            self.over_nothing -= usize::from(quantifier.is_empty);
             return Ok(false);
         };
-        self.environment.variables.push(value);
+        self.environment.variables.extend(value);
         *cursor = quantifier.body.clone();
         Ok(true)
     }
@@ -99,6 +108,19 @@ impl Values {
             _ => set.listed.push(instance.action(&label.gate)),
         }
         Ok(())
+    }
+
+    /// After `is`.
+    pub fn fact(&mut self, cursor: &mut Cursor<'_>) -> Result<Pattern, ParseError> {
+        let (label, instance) = self.label(Allowed::WILDCARDS, cursor)?;
+        let Action::Name(gate) = &label.gate else {
+            return Err(cursor.syntax(label.span, "a fact is a name, with no bar"));
+        };
+        // A name in quotes may have values of its own.
+        if label.arguments.is_empty() {
+            return Ok(Pattern { is_open: false, ..Pattern::starting_with(gate) });
+        }
+        Ok(instance.pattern(gate, matches!(label.arguments.last(), Some(Argument::Rest))))
     }
 
     fn placed(&self, failure: Failure, cursor: &Cursor<'_>) -> ParseError {

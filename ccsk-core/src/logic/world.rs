@@ -6,7 +6,7 @@ use ccsk_syntax::label::name::{Action, Key};
 use rustc_hash::FxHashMap;
 
 use super::actions::PortSet;
-use super::formula::{Formula, Modality, Node};
+use super::formula::{Formula, Modality};
 use super::program::{Op, OpId, Program};
 use crate::index::{Interner, strong_components};
 use crate::limits::{Meter, Metered};
@@ -56,11 +56,7 @@ pub(crate) struct World {
 impl World {
     pub(super) fn new(formula: &Formula, process: &Process, meter: &mut Meter) -> Metered<Self> {
         let program = Program::new(formula, process, meter)?;
-        let mut store = Store::new([process], meter)?;
-        // A pattern is matched against the alphabet, which must then have all the names.
-        if formula.nodes.iter().flat_map(Node::sets).any(|set| !set.patterns.is_empty()) {
-            store.load(&process.origin(), meter)?;
-        }
+        let store = Store::keeping(formula.facts(), [process], meter)?;
         Ok(Self::of(program.into(), store, process))
     }
 
@@ -144,6 +140,11 @@ impl World {
     pub(super) fn operands(&mut self, claim: Claim, meter: &mut Meter) -> Metered<(bool, Vec<Claim>)> {
         Ok(match self.program.ops[claim.op.index()].clone() {
             Op::Constant(value) => (value, Vec::new()),
+            Op::Fact(pattern) => {
+                let mut ports = Vec::new();
+                self.store.add_facts(claim.state(), &mut ports, meter)?;
+                (self.store.kept_facts.has_one_that_fits(&pattern, &ports), Vec::new())
+            }
             Op::Assuming(..) => unreachable!("the evaluator decides it"),
             Op::Before(first, second) => {
                 (self.process(claim, meter)?.key_order().is_before(&first, &second), Vec::new())
@@ -207,10 +208,11 @@ impl World {
         if let Modality::Commit { .. } = modality {
             let transactions = self.transactions.get_or_insert_with(|| Transactions::new(&self.store));
             moves = transactions.of(&mut self.store, state, meter)?;
-            moves.retain(|next| wanted.contains(next.port));
         } else {
-            self.store.moves_where(state, |port| wanted.contains(port), &mut moves, meter)?;
+            self.store.moves_where(state, |port| wanted.may_contain(port), &mut moves, meter)?;
         }
+        wanted.keep_up_with(&self.store.alphabet);
+        moves.retain(|next| wanted.contains(next.port));
         Ok(moves)
     }
 

@@ -1,15 +1,18 @@
 //! The two calculi that proved CCSK projects onto: CCSK without proofs
 //! (`def:ccsk`) and proved CCS (`def:pccs`).
 
+use std::collections::BTreeSet;
+
 use ccsk_syntax::check::expansion::Unfold;
 use ccsk_syntax::display_in_notation;
-use ccsk_syntax::label::name::{Action, Key};
+use ccsk_syntax::label::name::{Action, Key, Name};
 use ccsk_syntax::notation::glyph::{Glyph, Typeset, typeset_keyed};
 
 use super::firing::Remainder;
 use super::label::CcsLabel;
 use super::transition::{Direction, Transition};
 use crate::term::net::{Kind, NodeId};
+use crate::term::piece::Piece;
 use crate::term::process::Process;
 
 /// A transition of CCSK, labelled `α[k]` with no proof.
@@ -130,6 +133,20 @@ impl Process {
             }
         }
         self.term_of(pieces).build_part(unfold)
+    }
+
+    /// The facts that stand outside all prefixes in what is left to run, in order.
+    pub(crate) fn standing_facts(&self) -> Vec<Name> {
+        let mut facts = BTreeSet::new();
+        for part in self.remainder(NodeId::ROOT) {
+            let Remainder::Untouched(root) = part else { continue };
+            for node in self.net().subtree(root).filter(|node| self.net().guard(*node) == self.net().guard(root)) {
+                if let Piece::Fact(name) = self.piece(node) {
+                    facts.insert(name);
+                }
+            }
+        }
+        facts.into_iter().collect()
     }
 
     /// What is left of a subterm to run.

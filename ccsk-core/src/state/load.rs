@@ -385,6 +385,7 @@ impl Store {
                                 LoadTask::Visit(inner, guard),
                             ]);
                         }
+                        Piece::Fact(name) => done.push(self.fact(&name)),
                         _ => done.push(State::NIL),
                     }
                     continue;

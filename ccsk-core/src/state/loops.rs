@@ -4,6 +4,9 @@
 //! operands", so a loop matches its unrolled and reordered copies. Their
 //! unfoldings then have one normal form to every depth.
 
+use ccsk_syntax::label::pattern::Pattern;
+
+use super::facts::KeptFacts;
 use super::sets::{MapId, SetId};
 use super::store::{Head, MOST_PORTS, Ports, State, Store};
 use crate::index::{Rows, strong_components};
@@ -20,7 +23,17 @@ const MOST_PASSES: Threshold = Threshold { usual: 6, tiny: 1 };
 impl Store {
     /// A store that can load these processes, and all that they can become.
     pub fn new<'p>(processes: impl IntoIterator<Item = &'p Process>, meter: &mut Meter) -> Metered<Self> {
+        Self::keeping(Vec::new(), processes, meter)
+    }
+
+    /// As `new`, with the facts that fit some patterns.
+    pub fn keeping<'p>(
+        facts: Vec<Pattern>,
+        processes: impl IntoIterator<Item = &'p Process>,
+        meter: &mut Meter,
+    ) -> Metered<Self> {
         let mut store = Self::default();
+        store.kept_facts = KeptFacts::new(facts);
         let (listed, written): (Vec<&Process>, Vec<_>) = processes.into_iter().partition(|process| process.is_listed());
         meter.scoped(|meter| {
             store.is_raw = true;
@@ -138,6 +151,7 @@ impl Store {
         store.alphabet = self.alphabet.clone();
         store.sets = self.sets.clone();
         store.maps = self.maps.clone();
+        store.kept_facts = self.kept_facts.clone();
         let mut prefixes = rustc_hash::FxHashMap::default();
         let mut images = Vec::<State>::new();
         let mut untied = Vec::new();

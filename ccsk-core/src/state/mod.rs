@@ -6,6 +6,7 @@
 pub(crate) mod body;
 pub(crate) mod causes;
 pub(crate) mod compensation;
+pub(crate) mod facts;
 pub(crate) mod finite;
 mod growth;
 pub(crate) mod import;

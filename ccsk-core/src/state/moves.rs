@@ -79,7 +79,7 @@ impl Store {
         let operands = self.operands(state).to_vec();
         match self.head(state) {
             Head::Prefix(port) => {
-                if wanted(port) {
+                if wanted(port) && self.kept_facts.name(port).is_none() {
                     out.push(Move { port, causes: SetId::EMPTY, target: operands[0] });
                 }
             }

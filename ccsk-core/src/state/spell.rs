@@ -101,6 +101,12 @@ impl Store {
                 pieces.push(Piece::Local(*id));
                 continue;
             }
+            if let Head::Prefix(port) = self.head(state)
+                && let Some(fact) = self.kept_facts.name(port)
+            {
+                pieces.push(Piece::Fact(fact.clone()));
+                continue;
+            }
             self.spell_head(state, &mut pieces);
             open.extend(self.operands(state).iter().rev());
         }

@@ -13,6 +13,7 @@ use ccsk_syntax::check::shape::DefinitionId;
 use rustc_hash::FxHashMap;
 
 use super::causes::NEW;
+use super::facts::KeptFacts;
 use super::load::Sources;
 use super::moves::Move;
 use super::normalise::Scratch;
@@ -93,6 +94,7 @@ pub(crate) struct Store {
     pub alphabet: Alphabet,
     pub sets: Sets,
     pub maps: Maps,
+    pub kept_facts: KeptFacts,
     /// Two words for the head, and then the operands.
     rows: Interner<State>,
     slots: Vec<TermRecord>,
@@ -115,6 +117,7 @@ impl Default for Store {
             alphabet: Alphabet::default(),
             sets: Sets::default(),
             maps: Maps::default(),
+            kept_facts: KeptFacts::default(),
             rows: Interner::default(),
             slots: Vec::new(),
             summaries: Vec::new(),

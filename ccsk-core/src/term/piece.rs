@@ -16,6 +16,8 @@ pub(crate) enum Piece {
     Restrict(Name),
     Relabel(Relabelling),
     Infix(Operator),
+    /// It is `0` to all but the formulas.
+    Fact(Name),
     /// A use of one of the definitions that the enclosing tree or body has.
     Local(DefinitionId),
     /// A use of a definition that the piece brings with it.
@@ -41,7 +43,7 @@ impl Piece {
         match (self, other) {
             (Self::Nil, Self::Nil) => true,
             (Self::Prefix(own, _), Self::Prefix(its, _)) => own == its,
-            (Self::Restrict(own), Self::Restrict(its)) => own == its,
+            (Self::Restrict(own), Self::Restrict(its)) | (Self::Fact(own), Self::Fact(its)) => own == its,
             (Self::Relabel(own), Self::Relabel(its)) => own == its,
             (Self::Infix(own), Self::Infix(its)) => own == its,
             _ => false,
@@ -58,7 +60,7 @@ impl Shaped for Piece {
             Self::Relabel(relabelling) => Shape::Relabel(relabelling),
             Self::Infix(operator) => Shape::Infix(*operator),
             Self::Local(id) => Shape::Use(*id),
-            Self::Nil | Self::Call(..) | Self::Named(_) | Self::Splice(_) => Shape::Leaf,
+            Self::Nil | Self::Fact(_) | Self::Call(..) | Self::Named(_) | Self::Splice(_) => Shape::Leaf,
         }
     }
 }

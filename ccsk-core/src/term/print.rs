@@ -4,6 +4,7 @@ use std::fmt;
 
 use ccsk_syntax::check::shape::Shaped;
 use ccsk_syntax::display_in_notation;
+use ccsk_syntax::label::name::Action;
 use ccsk_syntax::label::valued::Application;
 use ccsk_syntax::notation::glyph::{
     Glyph, Notation, Operator, Typeset, abridge, columns, is_quoted_in_pictures, restricted, spell, spoken,
@@ -47,7 +48,7 @@ pub(crate) fn typeset(pieces: impl Iterator<Item = Piece>, definitions: &Definit
         let binding = match piece {
             Piece::Infix(Operator::Sum) => Binding::Sum,
             Piece::Infix(Operator::Par) => Binding::Par,
-            Piece::Prefix(..) => Binding::Prefix,
+            Piece::Prefix(..) | Piece::Fact(_) => Binding::Prefix,
             _ => Binding::Restriction,
         };
         if binding < least {
@@ -58,6 +59,7 @@ pub(crate) fn typeset(pieces: impl Iterator<Item = Piece>, definitions: &Definit
         let mut postfix = Vec::new();
         match piece {
             Piece::Nil => out.push(Glyph::Nil),
+            Piece::Fact(name) => out.extend([Glyph::Text("is ".into()), Glyph::Action(Action::Name(name))]),
             Piece::Splice(_) => out.push(Glyph::Hole),
             Piece::Local(id) => out.push(Glyph::Constant(definitions.name(id).into())),
             Piece::Call(source, id) => out.push(Glyph::Constant(source.name(id).into())),

@@ -5,7 +5,7 @@ use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 use ccsk_syntax::label::name::{Action, Name};
-use ccsk_syntax::label::pattern::ActionPattern;
+use ccsk_syntax::label::pattern::{ActionPattern, Pattern};
 
 /// More would bury the first.
 pub(crate) const MOST_HINTS: usize = 8;
@@ -21,6 +21,8 @@ struct AllRemarks {
     /// Actions that the source names and that cannot happen, such as those behind a guard that never holds.
     dead_actions: BTreeSet<Action>,
     dead_patterns: BTreeSet<ActionPattern>,
+    /// The same for facts.
+    dead_facts: BTreeSet<Pattern>,
     /// Actions that the source restricts or relabels away.
     private_actions: BTreeSet<Action>,
     /// Whether the source is a formula of mCRL2, which has no patterns.
@@ -60,6 +62,14 @@ impl Remarks {
         self.contents().dead_patterns.insert(pattern);
     }
 
+    pub fn add_dead_fact(&mut self, pattern: Pattern) {
+        self.contents().dead_facts.insert(pattern);
+    }
+
+    pub fn dead_facts(&self) -> impl Iterator<Item = &Pattern> {
+        self.0.iter().flat_map(|contents| &contents.dead_facts)
+    }
+
     pub fn add_private_action(&mut self, action: Action) {
         self.contents().private_actions.insert(action);
     }
@@ -80,6 +90,7 @@ impl Remarks {
         let contents = self.contents();
         contents.dead_actions.extend(smaller.dead_actions.iter().cloned());
         contents.dead_patterns.extend(smaller.dead_patterns.iter().cloned());
+        contents.dead_facts.extend(smaller.dead_facts.iter().cloned());
         contents.private_actions.extend(smaller.private_actions.iter().cloned());
     }
 

@@ -38,6 +38,8 @@ pub(crate) struct Tree {
     pub(super) relabellings: Sparse<Relabelling>,
     /// The actions of the prefixes that a relabelling renames.
     pub(super) written: Sparse<Action>,
+    /// The pieces that the net does not show in any way.
+    pub(super) others: Sparse<Piece>,
     pub definitions: Arc<Definitions>,
     pub(super) calls: Sparse<DefinitionId>,
     /// The subtrees that were unfolded from a name.
@@ -76,6 +78,7 @@ impl Tree {
         let mut relabellings = vec![];
         let mut written = vec![];
         let mut calls = vec![];
+        let mut others = vec![];
         let mut lanes = Vec::<Lane>::new();
         let mut travellers = Vec::new();
         let mut in_scope: FxHashMap<&Name, Vec<Meaning>> = FxHashMap::default();
@@ -125,6 +128,10 @@ impl Tree {
                     calls.push((node, *id));
                     Kind::Par
                 }
+                Piece::Fact(_) => {
+                    others.push((node, piece.clone()));
+                    Kind::Par
+                }
                 _ => Kind::Par,
             };
             shape.push((kind, piece.arity()));
@@ -151,6 +158,7 @@ impl Tree {
                 restrictions,
                 relabellings,
                 written,
+                others,
                 definitions,
                 calls,
                 names,
@@ -211,6 +219,7 @@ impl Tree {
         match self.net.kind(node) {
             Kind::Prefix(..) => Piece::Prefix(self.written(node), None),
             Kind::Sum => Piece::Infix(Operator::Sum),
+            Kind::Par if let Some(other) = look_up(&self.others, node) => other.clone(),
             Kind::Par if self.net.end(node) == node.next() => {
                 look_up(&self.calls, node).map_or(Piece::Nil, |id| Piece::Local(*id))
             }

@@ -122,6 +122,8 @@ impl PartialEq for Tree {
             return self.hash == other.hash
                 && self.is_whole() == other.is_whole()
                 && self.net == other.net
+                && self.others.len() == other.others.len()
+                && self.others.iter().zip(&other.others).all(|(own, its)| own.0 == its.0 && own.1.is_like(&its.1))
                 && self.free.names() == other.free.names()
                 && (&self.restrictions, &self.relabellings, &self.written)
                     == (&other.restrictions, &other.relabellings, &other.written);

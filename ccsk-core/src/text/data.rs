@@ -9,10 +9,10 @@ use ccsk_syntax::text::error::ParseError;
 /// Gives the value of a text, such as `Tea`.
 pub type Reader<'r> = &'r dyn Fn(&str) -> Result<Value, ParseError>;
 
-/// An integer, a boolean, a collection of such values, or the text of a value.
+/// An integer, a boolean, a collection, a tuple or an option of such values, or the text of a value.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` cannot stand in an expression of a model",
-    label = "expected an integer, a boolean, or a collection of them"
+    label = "expected an integer, a boolean, or a collection, a tuple or an option of them"
 )]
 pub trait Data {
     /// It fails if the value is too large, or is a text that `read` refuses.
@@ -97,6 +97,24 @@ impl<T: Data> Data for RangeInclusive<T> {
         Value::inclusive_range(&self.start().value(read)?, &self.end().value(read)?).map_err(Trouble::without_place)
     }
 }
+
+impl<T: Data> Data for Option<T> {
+    fn value(&self, read: Reader<'_>) -> Result<Value, ParseError> {
+        Value::option(self.as_ref().map(|item| item.value(read)).transpose()?).map_err(Trouble::without_place)
+    }
+}
+
+macro_rules! tuples {
+    ($(($($item:ident $place:tt),*))*) => {$(
+        impl<$($item: Data),*> Data for ($($item,)*) {
+            fn value(&self, read: Reader<'_>) -> Result<Value, ParseError> {
+                Value::tuple([$(self.$place.value(read)?),*]).map_err(Trouble::without_place)
+            }
+        }
+    )*};
+}
+
+tuples!((A 0) (A 0, B 1) (A 0, B 1, C 2) (A 0, B 1, C 2, D 3) (A 0, B 1, C 2, D 3, E 4) (A 0, B 1, C 2, D 3, E 4, F 5));
 
 impl<T: Data + ?Sized> Data for &T {
     fn value(&self, read: Reader<'_>) -> Result<Value, ParseError> {

@@ -28,6 +28,11 @@ pub(super) fn add_dead_actions(
                     remarks.add_dead_pattern(pattern);
                 }
             }
+            Node::Fact(label) if !reached.contains(label.span.start as usize) => {
+                if let Some(pattern) = pattern_of(label, environment) {
+                    remarks.add_dead_fact(pattern.names);
+                }
+            }
             Node::Relabel(pairs) => relabellings.extend(pairs),
             _ => {}
         }

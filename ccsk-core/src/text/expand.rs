@@ -12,7 +12,7 @@ use ccsk_syntax::notation::glyph::abridge;
 use ccsk_syntax::text::error::ParseError;
 use ccsk_syntax::text::span::Span;
 use ccsk_syntax::values::evaluate::{Environment, Evaluated, Failure, Splices};
-use ccsk_syntax::values::expression::wrong_count;
+use ccsk_syntax::values::parser::wrong_count;
 use rustc_hash::FxHashMap;
 
 use super::dead_text::add_dead_actions;
@@ -151,7 +151,7 @@ impl<'s> Calls<'s> {
                 Trouble::TooLarge(format!("there are more than the limit of {MOST_CALLS} different calls")).at(span)
             );
         }
-        self.check_domains(&self.script.definitions[definition], &arguments, &name, environment, span)?;
+        self.check_domains(&self.script.definitions[definition], &arguments, environment, span)?;
         self.numbers.insert(key, self.all.len());
         self.all.push(Call { name: name.clone(), definition, arguments, caller: self.current });
         Ok(name)
@@ -161,7 +161,6 @@ impl<'s> Calls<'s> {
         &self,
         definition: &Definition,
         arguments: &[Value],
-        call: &str,
         environment: &mut Environment,
         span: Span,
     ) -> Evaluated<()> {
@@ -171,20 +170,7 @@ impl<'s> Calls<'s> {
         }
         let callers_variables = std::mem::replace(&mut environment.variables, arguments.to_vec());
         let callers_splices = std::mem::replace(&mut environment.splices, self.splices.clone());
-        for ((parameter, domain), value) in definition.parameters.iter().zip(arguments) {
-            let Some(domain) = domain else { continue };
-            let values = environment.value(domain)?;
-            environment.charge(values.size(), domain.span)?;
-            values.len().map_err(|trouble| trouble.at(domain.span))?;
-            if !values.contains(value).unwrap_or(false) {
-                let [call, value, values] =
-                    [call.to_owned(), value.to_string(), values.to_string()].map(|text| abridge(&text, 60));
-                return Err(Trouble::Wrong(format!(
-                    "`{call}` has {parameter} = {value}, which is outside its domain {values}"
-                ))
-                .at(span));
-            }
-        }
+        environment.check_domains(&definition.name, &definition.parameters, span)?;
         environment.variables = callers_variables;
         environment.splices = callers_splices;
         Ok(())

@@ -10,6 +10,7 @@ use ccsk_syntax::model::script::Script;
 use ccsk_syntax::model::template::{Node, Template};
 use ccsk_syntax::notation::glyph::Operator;
 use ccsk_syntax::text::span::Span;
+use ccsk_syntax::values::calls::no_arm_fits;
 use ccsk_syntax::values::evaluate::{Environment, Evaluated, Failure};
 use ccsk_syntax::values::label::{Argument, Label};
 use fixedbitset::FixedBitSet;
@@ -213,10 +214,27 @@ impl<'s> Instantiator<'s> {
                 let branch = if self.environment.holds(condition)? { first } else { second() };
                 self.tasks.push(ExpansionTask::Visit(branch, Vec::new()));
             }
-            Node::Each(operator, domain) => {
-                let values = self.environment.domain(domain)?;
-                self.join(*operator, values.len(), domain.span)?;
-                self.tasks.extend(values.into_iter().rev().map(|value| ExpansionTask::Visit(first, vec![value])));
+            Node::IfLet(parts) => {
+                let [value, pattern, guard] = &**parts;
+                let value = self.environment.value(value)?;
+                self.tasks.push(match self.environment.bound_by(pattern, Some(guard), &value)? {
+                    Some(bound) => ExpansionTask::Visit(first, bound),
+                    None => ExpansionTask::Visit(second(), Vec::new()),
+                });
+            }
+            Node::NoArm(value) => return Err(no_arm_fits(&self.environment.value(value)?, value.span)),
+            Node::Each(operator, parts) => {
+                let [pattern, domain] = &**parts;
+                let rounds = self.environment.rounds(pattern, domain)?;
+                self.join(*operator, rounds.len(), domain.span)?;
+                self.tasks.extend(rounds.into_iter().rev().map(|bound| ExpansionTask::Visit(first, bound)));
+            }
+            Node::Fact(label) => {
+                let gate = only_gate(label, place.operands)?;
+                let fact = label.instances(&mut self.environment)?[0].action(&gate);
+                let name = fact.name().ok_or_else(|| Trouble::Wrong("`τ` is no fact".into()).at(span))?;
+                self.reached.insert(label.span.start as usize);
+                self.atom(Piece::Fact(name.clone()), span)?;
             }
             Node::Repeat(operator, number) => {
                 self.tasks.push(ExpansionTask::Guard);

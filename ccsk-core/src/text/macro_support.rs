@@ -7,15 +7,24 @@ use ccsk_syntax::model::script::Script;
 use ccsk_syntax::text::error::ParseError;
 
 use super::expand::{expand, process_of};
-pub use super::operand::{AsName, Operand, PrintsAsName};
+use super::model::Model;
 use crate::term::builder::Term;
 use crate::term::process::Process;
+
+pub use super::operand::{AsName, Operand, PrintsAsName};
 
 /// The macro has checked its script, so only its values and what is spliced in can make this panic.
 #[track_caller]
 pub fn assemble(compiled: &Compiled<'_>, operands: &[Operand]) -> Process {
     let script = compiled.rebuilt();
     or_panic(process_of(&script, operands), &script)
+}
+
+/// As `assemble`, for definitions that need no last term.
+#[track_caller]
+pub fn assemble_model(compiled: &Compiled<'_>, operands: &[Operand]) -> Model {
+    let script = compiled.rebuilt();
+    or_panic(Model::of_script(script.clone(), operands.to_vec()), &script)
 }
 
 /// As `assemble`, for the body of a repetition that has definitions of its own.

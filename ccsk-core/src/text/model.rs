@@ -13,9 +13,11 @@ use ccsk_syntax::model::template::Node;
 use ccsk_syntax::text::encoding::{LoadError, read_text};
 use ccsk_syntax::text::error::ParseError;
 use ccsk_syntax::text::faults::undefined;
+use ccsk_syntax::values::evaluate::Environment;
 
 use super::data::Data;
 use super::expand::{Expanded, expand};
+use super::operand::Operand;
 use crate::term::builder::Term;
 use crate::term::piece::Piece;
 use crate::term::process::Process;
@@ -41,6 +43,8 @@ use crate::term::process::Process;
 pub struct Model {
     script: Arc<Script>,
     replacements: Replacements,
+    /// What a macro has spliced in.
+    operands: Arc<[Operand]>,
     /// A script without values is expanded once, and one with values for each process that is asked for.
     plain: Option<Expanded>,
 }
@@ -59,17 +63,17 @@ impl Model {
         let file = Some(name.as_ref().display().to_string());
         let mut script = Script::read(&text, Source::File).map_err(|error| error.in_file(file.as_deref()))?;
         script.file = file;
-        Ok(Self::of_script(script)?)
+        Ok(Self::of_script(script, Vec::new())?)
     }
 
-    pub(super) fn of_script(script: Script) -> Result<Self, ParseError> {
+    pub(super) fn of_script(script: Script, operands: Vec<Operand>) -> Result<Self, ParseError> {
         let replacements = Replacements::default();
         let mut plain = None;
-        if !script.has_values {
-            let expanded = script.main().and_then(|main| expand(&script, &main, &replacements, &[]));
+        if !script.has_values && operands.is_empty() {
+            let expanded = script.main().and_then(|main| expand(&script, &main, &replacements, &operands));
             plain = Some(expanded.map_err(|error| script.located(error))?);
         }
-        Ok(Self { script: script.into(), replacements, plain })
+        Ok(Self { script: script.into(), replacements, operands: operands.into(), plain })
     }
 
     /// The defined process names, in the order of the file.
@@ -99,7 +103,7 @@ impl Model {
         if !self.constants().any(|known| known == name) {
             return Err(self.script.located(undefined("constant", name, self.constants())));
         }
-        let value = value.value(&|text| self.script.value_of(text, &self.replacements))?;
+        let value = value.value(&|text| self.script.value_of(text, &|| self.environment()))?;
         let mut model = self.clone();
         model.replacements.insert(name.into(), value);
         Ok(model)
@@ -112,12 +116,16 @@ impl Model {
 
     /// The process with this name, or that of a call such as `Buf(2)`.
     pub fn get(&self, name: &str) -> Result<Process, ParseError> {
-        self.process(&self.script.root_of_call(name, &self.replacements)?)
+        self.process(&self.script.root_of_call(name, &|| self.environment())?)
     }
 
     /// The last term of the file or, failing that, its only definition.
     pub fn main(&self) -> Result<Process, ParseError> {
         self.process(&self.script.main_root()?)
+    }
+
+    fn environment(&self) -> Result<Environment, ParseError> {
+        self.script.environment(&self.replacements, Operand::values(&self.operands))
     }
 
     fn process(&self, root: &Root) -> Result<Process, ParseError> {
@@ -127,7 +135,9 @@ impl Model {
                 Ok(Term::using(definitions, [(Piece::Local(id), *span)]))
             }
             (Some(Expanded { term, .. }), _) => Ok(term.clone()),
-            (None, _) => expand(&self.script, &root.template, &self.replacements, &[]).map(|expanded| expanded.term),
+            (None, _) => {
+                expand(&self.script, &root.template, &self.replacements, &self.operands).map(|expanded| expanded.term)
+            }
         };
         let told = |fault: Fault| self.script.told(Fault { at: fault.at.or(Some(root.span)), ..fault });
         term.and_then(|term| term.check().map_err(told)).map_err(|error| self.script.located(error))
@@ -138,6 +148,6 @@ impl FromStr for Model {
     type Err = ParseError;
 
     fn from_str(text: &str) -> Result<Self, ParseError> {
-        Self::of_script(Script::read(text, Source::File)?)
+        Self::of_script(Script::read(text, Source::File)?, Vec::new())
     }
 }

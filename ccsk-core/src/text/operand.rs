@@ -65,8 +65,10 @@ impl<T: Splice + ?Sized> Splice for &mut T {
 }
 
 /// The value of a splice.
+#[derive(Clone, Debug)]
 pub struct Operand(pub(super) Content);
 
+#[derive(Clone, Debug)]
 pub(super) enum Content {
     Term(Term),
     /// One label, or those of `#(#names),*`.
@@ -131,6 +133,7 @@ impl Operand {
 pub struct AsName<'v, T: ?Sized>(pub &'v T);
 
 /// Such a value, once its type is known.
+#[derive(Clone, Debug)]
 pub enum SplicedName {
     /// An action, a name, or a process that is one action.
     Action(Action),

@@ -3,7 +3,7 @@
 use super::{Item, Placed};
 use crate::label::name::{Action, Internal};
 use crate::label::value::Value;
-use crate::model::script::{Declaration, Definition, Script};
+use crate::model::script::{Declaration, Definition, EnumVariant, Script};
 use crate::model::template::{Node, Template};
 use crate::text::span::Span;
 use crate::values::expression::{Expression, Form, Operation};
@@ -46,9 +46,17 @@ impl<'s> Items<'s> {
                 self.expression(value);
                 self.push(Item::Constant(name), span);
             }
+            Declaration::Function(function) => {
+                for parameter in &function.parameters {
+                    self.push(Item::Parameter(parameter), Span::default());
+                }
+                self.expression(&function.body);
+                self.push(Item::Function(name), span);
+            }
             Declaration::Enum(symbols) => {
-                for (symbol, span) in symbols {
-                    self.push(Item::Symbol(symbol), *span);
+                for EnumVariant { name, span, domains } in symbols {
+                    self.expressions(domains);
+                    self.push(Item::Variant(name), *span);
                 }
                 self.push(Item::Enum(name), span);
             }
@@ -80,6 +88,9 @@ impl<'s> Items<'s> {
                 Node::Call(name, _) => Item::Call(name),
                 Node::Splice(number) => Item::SplicedTerm(*number),
                 Node::If(_) => Item::If,
+                Node::IfLet(_) => Item::IfLet,
+                Node::NoArm(_) => Item::NoArm,
+                Node::Fact(_) => Item::Fact,
                 Node::Each(operator, _) => Item::Each(*operator),
                 Node::Repeat(operator, number) => Item::Repeat(*operator, *number),
             };
@@ -131,17 +142,27 @@ impl<'s> Items<'s> {
         self.push(item, *span);
     }
 
+    /// Adds the items of a value, and gives the item that takes them.
+    fn compound(&mut self, operation: Operation, items: &'s [Value], span: Span) -> Item<'s> {
+        for item in items {
+            self.value(item, span);
+        }
+        Item::Apply(operation, items.len())
+    }
+
     /// An expression that has this value.
     fn value(&mut self, value: &'s Value, span: Span) {
         let item = match value {
             Value::Int(number) => Item::Int(*number),
             Value::Bool(truth) => Item::Bool(*truth),
             Value::Symbol(symbol) => Item::Global(symbol),
-            Value::List(items) => {
-                for item in items.iter() {
-                    self.value(item, span);
-                }
-                Item::Apply(Operation::List, items.len())
+            Value::List(items) => self.compound(Operation::List, items, span),
+            Value::Tuple(items) => self.compound(Operation::Tuple, items, span),
+            Value::Set(items) => self.compound(Operation::Set, items, span),
+            Value::Variant(variant) => {
+                self.push(Item::Global(variant.name()), span);
+                self.compound(Operation::Named, variant.items(), span);
+                Item::Apply(Operation::Named, 1 + variant.items().len())
             }
             Value::Range(start, end) => {
                 self.push(Item::Int(*start), span);

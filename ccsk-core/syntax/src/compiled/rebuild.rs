@@ -6,9 +6,10 @@ use std::sync::Arc;
 use super::{Compiled, Item, Placed};
 use crate::label::name::{Action, Internal, Key, Name};
 use crate::label::value::Value;
-use crate::model::script::{Declaration, Definition, Script};
+use crate::model::script::{Declaration, Definition, EnumVariant, Script};
 use crate::model::template::{Node, Template};
 use crate::text::span::Span;
+use crate::values::evaluate::Function;
 use crate::values::expression::{Expression, Form};
 use crate::values::label::{Argument, Label};
 
@@ -34,7 +35,7 @@ struct Parts {
     labels: Vec<Label>,
     nodes: Vec<(Node, Span)>,
     parameters: Vec<(Arc<str>, Option<Expression>)>,
-    symbols: Vec<(Arc<str>, Span)>,
+    variants: Vec<EnumVariant>,
 }
 
 const IN_ORDER: &str = "an item comes after its parts";
@@ -75,8 +76,13 @@ impl Parts {
             Item::Call(name) => self.nodes.push((Node::Call(name.into(), take(&mut self.expressions)), span)),
             Item::SplicedTerm(number) => self.nodes.push((Node::Splice(number), span)),
             Item::If => self.nodes.push((Node::If(self.expressions.pop().expect(IN_ORDER)), span)),
+            Item::IfLet => {
+                self.nodes.push((Node::IfLet(take(&mut self.expressions).try_into().expect(IN_ORDER)), span))
+            }
+            Item::NoArm => self.nodes.push((Node::NoArm(self.expressions.pop().expect(IN_ORDER)), span)),
+            Item::Fact => self.nodes.push((Node::Fact(self.labels.pop().expect(IN_ORDER)), span)),
             Item::Each(operator) => {
-                self.nodes.push((Node::Each(operator, self.expressions.pop().expect(IN_ORDER)), span));
+                self.nodes.push((Node::Each(operator, take(&mut self.expressions).try_into().expect(IN_ORDER)), span));
             }
             Item::Repeat(operator, number) => self.nodes.push((Node::Repeat(operator, number), span)),
 
@@ -88,8 +94,15 @@ impl Parts {
             Item::Constant(name) => {
                 script.declare(name.into(), span, Declaration::Constant(self.expressions.pop().expect(IN_ORDER)));
             }
-            Item::Symbol(name) => self.symbols.push((name.into(), span)),
-            Item::Enum(name) => script.declare(name.into(), span, Declaration::Enum(take(&mut self.symbols))),
+            Item::Variant(name) => {
+                self.variants.push(EnumVariant { name: name.into(), span, domains: take(&mut self.expressions) })
+            }
+            Item::Function(name) => {
+                let parameters = self.parameters.drain(..).map(|(parameter, _)| parameter).collect();
+                let function = Function { parameters, body: self.expressions.pop().expect(IN_ORDER) };
+                script.declare(name.into(), span, Declaration::Function(function.into()));
+            }
+            Item::Enum(name) => script.declare(name.into(), span, Declaration::Enum(take(&mut self.variants))),
             Item::Set(name) => {
                 script.sets.insert(name.into(), take(&mut self.labels));
             }

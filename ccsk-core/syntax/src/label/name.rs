@@ -91,6 +91,8 @@ pub enum Internal {
     Exit = b'e',
     /// A private channel.
     Private = b'p',
+    /// A fact, where it has to pass for a prefix.
+    Fact = b'f',
     /// A restriction or a relabelling whose names are not known yet.
     Scope = b's',
 }
@@ -170,6 +172,23 @@ impl Name {
     #[doc(hidden)]
     pub fn internal(purpose: Internal, number: usize) -> Self {
         Self { text: format!("{INTERNAL}{}{number}", purpose as u8 as char).into(), parts: None }
+    }
+
+    /// A name for this as a fact, which differs from that of each action.
+    #[doc(hidden)]
+    pub fn as_fact(&self) -> Self {
+        Self { text: format!("{INTERNAL}{}{}", Internal::Fact as u8 as char, self.as_str()).into(), parts: None }
+    }
+
+    #[doc(hidden)]
+    pub fn is_a_fact(&self) -> bool {
+        self.text.as_bytes().starts_with(&[INTERNAL as u8, Internal::Fact as u8])
+    }
+
+    /// The inverse of `as_fact`.
+    #[doc(hidden)]
+    pub fn fact(&self) -> Option<Self> {
+        self.is_a_fact().then(|| Self::new(&self.text[2..]))
     }
 
     /// The inverse of `internal`.

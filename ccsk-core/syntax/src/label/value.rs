@@ -1,5 +1,6 @@
-//! Numbers, booleans, symbols and lists.
+//! Numbers, booleans and symbols, and the lists, tuples, sets and variants of those.
 
+use std::cmp::Ordering;
 use std::fmt;
 use std::ops::{Deref, Range};
 use std::sync::Arc;
@@ -14,18 +15,25 @@ pub const MOST_NESTING: usize = 32;
 
 /// What an action carries, as the `1` and the `Tea` of `send(1, Tea)`.
 ///
-/// `Display` prints it as a model writes it.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+/// `Display` prints it as a model writes it. The order is that in which a set prints: numbers by size, symbols and
+/// variants by name, and compound values item by item.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Value {
     /// A number.
     Int(i64),
     /// `true` or `false`.
     Bool(bool),
-    /// A symbol such as `Tea`. In a label from elsewhere, any item that is no other value is one too.
+    /// A symbol such as `Tea` or `None`. In a label from elsewhere, any item that is no other value is one too.
     Symbol(Arc<str>),
     /// `[1, 2]`
     List(Items),
+    /// `(1, Tea)`
+    Tuple(Items),
+    /// `{1, 2}`, in order and without repeats.
+    Set(Items),
+    /// `Ask(1)` or `Some(1)`: a name with items.
+    Variant(Variant),
     /// The numbers from one to just before another. It is `listed` before it is compared or becomes part of a name.
     #[doc(hidden)]
     Range(i64, i64),
@@ -52,7 +60,7 @@ impl Items {
         for item in items {
             let item = item.listed()?;
             size += item.size();
-            if let Value::List(inner) = &item {
+            if let Some(inner) = item.parts() {
                 nesting = nesting.max(inner.0.nesting + 1);
             }
             if size > MOST_ITEMS {
@@ -63,6 +71,34 @@ impl Items {
             values.push(item);
         }
         Ok(Self(Arc::new(Measured { values, size, nesting })))
+    }
+}
+
+/// A [`Value`] such as `Ask(1)`.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Variant(Arc<(Arc<str>, Items)>);
+
+impl Variant {
+    /// The `Ask` of `Ask(1)`.
+    pub fn name(&self) -> &str {
+        &self.0.0
+    }
+
+    /// What stands in its brackets.
+    pub fn items(&self) -> &[Value] {
+        &self.0.1
+    }
+}
+
+impl Ord for Value {
+    fn cmp(&self, other: &Self) -> Ordering {
+        self.sort_key().cmp(&other.sort_key())
+    }
+}
+
+impl PartialOrd for Value {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
     }
 }
 
@@ -85,6 +121,8 @@ impl fmt::Debug for Items {
 pub enum Trouble {
     Wrong(String),
     TooLarge(String),
+    /// An input has no domain, so its values cannot be listed.
+    Unlisted(String),
     /// A name is relabelled twice.
     Relabelling(String),
 }
@@ -106,6 +144,81 @@ impl Value {
     }
 
     #[doc(hidden)]
+    pub fn tuple(items: impl IntoIterator<Item = Self>) -> Result<Self, Trouble> {
+        Items::new(items).map(Self::Tuple)
+    }
+
+    #[doc(hidden)]
+    pub fn set(items: impl IntoIterator<Item = Self>) -> Result<Self, Trouble> {
+        let mut members = Items::new(items)?.to_vec();
+        members.sort_unstable();
+        members.dedup();
+        Items::new(members).map(Self::Set)
+    }
+
+    #[doc(hidden)]
+    pub fn variant(name: Arc<str>, items: impl IntoIterator<Item = Self>) -> Result<Self, Trouble> {
+        Ok(Self::Variant(Variant(Arc::new((name, Items::new(items)?)))))
+    }
+
+    #[doc(hidden)]
+    pub fn option(item: Option<Self>) -> Result<Self, Trouble> {
+        item.map_or_else(|| Ok(Self::Symbol("None".into())), |item| Self::variant("Some".into(), [item]))
+    }
+
+    /// The items of a compound value.
+    #[doc(hidden)]
+    pub fn parts(&self) -> Option<&Items> {
+        match self {
+            Self::List(items) | Self::Tuple(items) | Self::Set(items) => Some(items),
+            Self::Variant(variant) => Some(&variant.0.1),
+            Self::Int(_) | Self::Bool(_) | Self::Symbol(_) | Self::Range(..) => None,
+        }
+    }
+
+    /// It starts with a number for its type.
+    fn sort_key(&self) -> (u8, [i64; 2], &str, &[Self]) {
+        match self {
+            Self::Int(number) => (0, [*number, 0], "", &[]),
+            Self::Bool(truth) => (1, [i64::from(*truth), 0], "", &[]),
+            Self::Symbol(name) => (2, [0, 0], name, &[]),
+            Self::Variant(variant) => (2, [0, 0], variant.name(), variant.items()),
+            Self::Tuple(items) => (3, [0, 0], "", items),
+            Self::List(items) => (4, [0, 0], "", items),
+            Self::Set(items) => (5, [0, 0], "", items),
+            Self::Range(start, end) => (6, [*start, *end], "", &[]),
+        }
+    }
+
+    /// The order of `<`, which only some values have.
+    #[doc(hidden)]
+    pub fn compare(&self, other: &Self) -> Result<Ordering, Trouble> {
+        let is_option = |value: &Self| matches!(value.sort_key(), (2, _, "None", []) | (2, _, "Some", [_]));
+        let (own, its) = match (self, other) {
+            (Self::Int(own), Self::Int(its)) => return Ok(own.cmp(its)),
+            (Self::Range(..), _) | (_, Self::Range(..)) => {
+                return self.clone().listed()?.compare(&other.clone().listed()?);
+            }
+            (Self::Tuple(own), Self::Tuple(its)) | (Self::List(own), Self::List(its)) => (&own[..], &its[..]),
+            _ if is_option(self) && is_option(other) => (self.sort_key().3, other.sort_key().3),
+            (Self::Int(_), _) => return Err(other.is_not("a number")),
+            (Self::Tuple(_) | Self::List(_), _) => {
+                return Err(other.is_not(&format!("a value like {}", self.described())));
+            }
+            _ if is_option(self) => return Err(other.is_not("an option")),
+            _ if matches!(other, Self::Int(_)) => return Err(self.is_not("a number")),
+            _ => return Err(self.is_not("a number, an option, or a tuple or a list of those")),
+        };
+        for (own, its) in own.iter().zip(its) {
+            let order = own.compare(its)?;
+            if order.is_ne() {
+                return Ok(order);
+            }
+        }
+        Ok(own.len().cmp(&its.len()))
+    }
+
+    #[doc(hidden)]
     pub fn range(start: &Self, end: &Self) -> Result<Self, Trouble> {
         Ok(Self::Range(start.number()?, end.number()?))
     }
@@ -123,10 +236,11 @@ impl Value {
     /// What it costs to copy or to print.
     #[doc(hidden)]
     pub fn size(&self) -> usize {
-        if let Self::List(list) = self { 1 + list.0.size } else { 1 }
+        1 + self.parts().map_or(0, |items| items.0.size)
     }
 
-    fn is_not(&self, wanted: &str) -> Trouble {
+    #[doc(hidden)]
+    pub fn is_not(&self, wanted: &str) -> Trouble {
         Trouble::Wrong(format!("expected {wanted}, found {}", self.described()))
     }
 
@@ -138,6 +252,9 @@ impl Value {
             Self::Bool(_) => "boolean",
             Self::Symbol(_) => "symbol",
             Self::List(_) | Self::Range(..) => "list",
+            Self::Tuple(_) => "tuple",
+            Self::Set(_) => "set",
+            Self::Variant(_) => "variant",
         };
         format!("the {kind} `{}`", abridge(&self.to_string(), 60))
     }
@@ -156,7 +273,7 @@ impl Value {
     #[expect(clippy::len_without_is_empty, reason = "it is hidden, and may fail")]
     pub fn len(&self) -> Result<u64, Trouble> {
         match self {
-            Self::List(list) => Ok(list.len() as u64),
+            Self::List(list) | Self::Set(list) => Ok(list.len() as u64),
             Self::Range(start, end) if end <= start => Ok(0),
             Self::Range(start, end) => Ok(end.abs_diff(*start)),
             _ => Err(self.is_not("a list")),
@@ -167,7 +284,7 @@ impl Value {
     #[doc(hidden)]
     pub fn items_at(&self, places: Range<u64>) -> impl DoubleEndedIterator<Item = Self> {
         places.map(move |place| match self {
-            Self::List(list) => list[place as usize].clone(),
+            Self::List(list) | Self::Set(list) => list[place as usize].clone(),
             Self::Range(start, _) => Self::Int(start.wrapping_add_unsigned(place)),
             single => single.clone(),
         })
@@ -182,7 +299,7 @@ impl Value {
     pub fn contains(&self, item: &Self) -> Result<bool, Trouble> {
         match (self, item) {
             (Self::Range(start, end), _) => Ok((*start..*end).contains(&item.number()?)),
-            (Self::List(list), _) => {
+            (Self::List(list) | Self::Set(list), _) => {
                 let item = item.clone().listed()?;
                 let is_comparable = list.is_empty() || list.iter().any(|own| own.is_like(&item));
                 if is_comparable {
@@ -198,7 +315,7 @@ impl Value {
     /// Whether two listed values have one type.
     #[doc(hidden)]
     pub fn is_like(&self, other: &Self) -> bool {
-        std::mem::discriminant(self) == std::mem::discriminant(other)
+        self.sort_key().0 == other.sort_key().0
     }
 }
 
@@ -209,13 +326,21 @@ impl fmt::Display for Value {
             Self::Bool(truth) => write!(f, "{truth}"),
             Self::Symbol(symbol) => f.write_str(symbol),
             Self::Range(start, end) => write!(f, "{start}..{end}"),
-            Self::List(list) => {
-                f.write_str("[")?;
-                for (at, item) in list.iter().enumerate() {
-                    write!(f, "{}{item}", if at == 0 { "" } else { ", " })?;
-                }
-                f.write_str("]")
+            Self::List(items) => write_items(f, "[", items, "]"),
+            Self::Tuple(items) => write_items(f, "(", items, if items.len() == 1 { ",)" } else { ")" }),
+            Self::Set(items) => write_items(f, "{", items, "}"),
+            Self::Variant(variant) => {
+                f.write_str(variant.name())?;
+                write_items(f, "(", variant.items(), ")")
             }
         }
     }
+}
+
+fn write_items(f: &mut fmt::Formatter<'_>, open: &str, items: &[Value], close: &str) -> fmt::Result {
+    f.write_str(open)?;
+    for (at, item) in items.iter().enumerate() {
+        write!(f, "{}{item}", if at == 0 { "" } else { ", " })?;
+    }
+    f.write_str(close)
 }

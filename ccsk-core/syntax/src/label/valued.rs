@@ -76,6 +76,14 @@ fn items(list: &str) -> impl Iterator<Item = &str> {
 fn spelt_as(text: &str, nesting: usize) -> Option<Value> {
     let value = if let Some(inside) = text.strip_prefix('[').and_then(|rest| rest.strip_suffix(']')) {
         Value::list(values_in(inside, nesting)?).ok()?
+    } else if let Some(inside) = text.strip_prefix('{').and_then(|rest| rest.strip_suffix('}')) {
+        Value::set(values_in(inside, nesting)?).ok()?
+    } else if let Some(inside) = text.strip_prefix('(').and_then(|rest| rest.strip_suffix(')')) {
+        Value::tuple(values_in(inside.trim_end_matches(','), nesting)?).ok()?
+    } else if let Some((name, inside)) =
+        last_bracket(text).filter(|(name, inside)| is_symbol(name) && !inside.is_empty())
+    {
+        Value::variant(name.into(), values_in(inside, nesting)?).ok()?
     } else if let Ok(truth) = text.parse() {
         Value::Bool(truth)
     } else if is_symbol(text) {

@@ -17,8 +17,8 @@ use crate::label::value::Trouble;
 use crate::notation::glyph::Operator;
 use crate::text::error::{ParseError, ParseErrorKind};
 use crate::text::span::Span;
-use crate::values::expression::Role;
 use crate::values::label::Label;
+use crate::values::parser::Role;
 
 #[derive(Clone)]
 enum PlainPiece {
@@ -54,7 +54,12 @@ impl Script {
             ParseErrorKind::Unreachable(Unreachable::SharedKey) => roles.iter().any(|role| *role != Role::Term),
             _ => false,
         };
-        match script.main().and_then(|main| script.check_early(&main, None)) {
+        let main = if matches!(source, Source::ModelTokens | Source::File) {
+            Ok(Template::of_call(None, Vec::new()))
+        } else {
+            script.main()
+        };
+        match main.and_then(|main| script.check_early(&main, None)) {
             Err(error) if !may_mend(&error) => Err(vec![error]),
             _ => Ok((script, roles)),
         }
@@ -65,7 +70,7 @@ impl Script {
         let mut script = Self::read(text, Source::File).map_err(|error| error.in_file(Some(file)))?;
         script.file = Some(file.to_owned());
         let Root { template, span } = match call {
-            Some(call) => script.root_of_call(call, &Default::default())?,
+            Some(call) => script.root_of_call(call, &|| script.environment(&Default::default(), Default::default()))?,
             None => script.main_root()?,
         };
         script.check_early(&template, Some(span)).map_err(|error| script.located(error))?;

@@ -4,20 +4,24 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::script::{Declaration, Definition, Script};
+use super::script::{Declaration, Definition, EnumVariant, Script};
 use super::template::Template;
 use crate::check::fault::{Cause, Fault};
-use crate::label::value::Value;
+use crate::label::value::{Trouble, Value};
 use crate::notation::glyph::abridge;
 use crate::text::error::{ParseError, ParseErrorKind};
 use crate::text::faults::undefined;
 use crate::text::lexer::{Cursor, Dialect};
 use crate::text::span::Span;
-use crate::values::evaluate::{Environment, Splices};
-use crate::values::expression::{Expression, Names, bracketed_list, wrong_count};
+use crate::values::evaluate::{Environment, Failure, Splices};
+use crate::values::expression::Expression;
+use crate::values::parser::{Names, bracketed_list, wrong_count};
 
 /// Values that take the place of some constants.
 pub type Replacements = FxHashMap<Arc<str>, Value>;
+
+/// Works out the constants of a script, if they turn out to be needed.
+pub type Constants<'c> = &'c dyn Fn() -> Result<Environment, ParseError>;
 
 /// The term of a model that is asked for.
 pub struct Root {
@@ -31,21 +35,27 @@ impl Script {
     pub fn environment(&self, replacements: &Replacements, splices: Splices) -> Result<Environment, ParseError> {
         let mut environment = Environment::default();
         environment.splices = splices;
-        let is_constant = |declaration: &Declaration| matches!(declaration, Declaration::Constant(_));
-        let (constants, enums): (Vec<_>, Vec<_>) = self.declarations.iter().partition(|entry| is_constant(&entry.2));
-        for (name, span, declaration) in enums.into_iter().chain(constants) {
-            let value = match (replacements.get(name), declaration) {
-                (Some(value), _) => Ok(value.clone()),
-                (None, Declaration::Constant(expression)) => environment.value(expression),
-                (None, Declaration::Enum(symbols)) => {
-                    Value::list(symbols.iter().map(|(symbol, _)| Value::Symbol(symbol.clone())))
-                        .map_err(|trouble| trouble.at(*span))
+        for (name, span, declaration) in &self.declarations {
+            match declaration {
+                Declaration::Function(function) => {
+                    environment.functions.insert(name.clone(), function.clone());
                 }
-            };
-            let value = value.map_err(|failure| failure.in_text(&self.text, &format!(", in `{name}`")))?;
-            environment.globals.insert(name.clone(), value);
+                Declaration::Enum(variants) => declare_enum(name, variants, &mut environment)
+                    .map_err(|trouble| self.in_declaration(trouble.at(*span), name))?,
+                Declaration::Constant(_) => environment.pending.push(name.clone()),
+            }
         }
+        for (name, _, declaration) in &self.declarations {
+            let Declaration::Constant(expression) = declaration else { continue };
+            let value = replacements.get(name).cloned().map_or_else(|| environment.value(expression), Ok);
+            environment.globals.insert(name.clone(), value.map_err(|failure| self.in_declaration(failure, name))?);
+        }
+        environment.pending.clear();
         Ok(environment)
+    }
+
+    fn in_declaration(&self, failure: Failure, name: &str) -> ParseError {
+        failure.in_text(&self.text, &format!(", in `{name}`"))
     }
 
     /// The last term or, without one, a call of the first definition.
@@ -77,7 +87,7 @@ impl Script {
     }
 
     /// For a name, or a call such as `Buf(2)`.
-    pub fn root_of_call(&self, text: &str, replacements: &Replacements) -> Result<Root, ParseError> {
+    pub fn root_of_call(&self, text: &str, constants: Constants<'_>) -> Result<Root, ParseError> {
         let missing = |name: &str| self.located(self.with_skipped_input(undefined("process", name, self.names())));
         let mut cursor = Cursor::new(text, Dialect::Model)?;
         let name = cursor.capitalised().ok_or_else(|| missing(text))?.to_owned();
@@ -93,16 +103,16 @@ impl Script {
         if arguments.len() != parameters.len() {
             return Err(self.located(wrong_count(name, parameters.len(), arguments.len()).at(&self.text, *span)));
         }
-        let values = self.values_from(text, &arguments, &names, replacements)?;
+        let values = self.values_from(text, &arguments, &names, constants)?;
         let arguments = values.into_iter().map(|value| Expression::literal(value, *span)).collect();
         Ok(Root { template: Template::of_call(Some((name.clone(), *span)), arguments), span: *span })
     }
 
     /// The value of another text, which may use the constants and symbols of this one.
-    pub fn value_of(&self, text: &str, replacements: &Replacements) -> Result<Value, ParseError> {
+    pub fn value_of(&self, text: &str, constants: Constants<'_>) -> Result<Value, ParseError> {
         let mut names = Names::default();
         let expression = Cursor::whole(text, |cursor| names.expression(cursor))?;
-        Ok(self.values_from(text, &[expression], &names, replacements)?.swap_remove(0))
+        Ok(self.values_from(text, &[expression], &names, constants)?.swap_remove(0))
     }
 
     fn values_from(
@@ -110,16 +120,16 @@ impl Script {
         text: &str,
         expressions: &[Expression],
         names: &Names,
-        replacements: &Replacements,
+        constants: Constants<'_>,
     ) -> Result<Vec<Value>, ParseError> {
         if let Some(mistake) = self.mistakes([].into_iter(), names, text).into_iter().next() {
             return Err(mistake);
         }
         // A constant that is being replaced need not have a value yet.
-        let mut environment = if names.globals.is_empty() {
+        let mut environment = if names.globals.is_empty() && names.calls.is_empty() {
             Environment::default()
         } else {
-            self.environment(replacements, Splices::default()).map_err(|error| self.located(error))?
+            constants().map_err(|error| self.located(error))?
         };
         expressions.iter().map(|each| environment.value(each).map_err(|failure| failure.in_text(text, ""))).collect()
     }
@@ -137,4 +147,21 @@ impl Script {
     pub fn located(&self, error: ParseError) -> ParseError {
         error.in_file(self.file.as_deref()).on_lines(&self.text, &self.lines)
     }
+}
+
+fn declare_enum(name: &Arc<str>, variants: &[EnumVariant], environment: &mut Environment) -> Result<(), Trouble> {
+    for EnumVariant { name, domains, .. } in variants {
+        if !domains.is_empty() {
+            environment.variants.insert(name.clone(), domains[..].into());
+        } else if &**name == "bool" {
+            environment.globals.insert(name.clone(), Value::Symbol(name.clone()));
+        }
+    }
+    let names = variants.iter().map(|variant| variant.name.clone());
+    if variants.iter().all(|variant| variant.domains.is_empty()) {
+        environment.globals.insert(name.clone(), Value::list(names.map(Value::Symbol))?);
+    } else {
+        environment.enums.insert(name.clone(), names.collect());
+    }
+    Ok(())
 }

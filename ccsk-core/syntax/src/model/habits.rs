@@ -54,7 +54,7 @@ impl Script {
         }
         for (node, _) in self.templates().flat_map(|template| &template.nodes) {
             match node {
-                Node::Each(_, domain) => habits.extend(self.habit_in_domain(domain)),
+                Node::Each(_, parts) => habits.extend(self.habit_in_domain(&parts[1])),
                 Node::Restrict(labels) => {
                     for label in labels.iter() {
                         self.add_habits_in_label(label, &mut habits);
@@ -74,7 +74,7 @@ impl Script {
         habits
     }
 
-    fn declaration_of(&self, name: &str) -> Option<&Declaration> {
+    pub fn declaration_of(&self, name: &str) -> Option<&Declaration> {
         self.declaration_numbers.get(name).map(|number| &self.declarations[*number].2)
     }
 

@@ -3,33 +3,53 @@
 use rustc_hash::FxHashMap;
 
 use super::habits::key_named_after_a_value;
+use super::scopes::at_relabelling;
 use super::template::{Draft, Node, Template};
 use crate::check::fault::MAX_SIZE;
 use crate::label::name::{Action, Name};
 use crate::notation::glyph::Operator;
-use crate::text::dialects;
-use crate::text::error::{ParseError, ParseErrorKind};
-use crate::text::faults::{redefined, too_large};
+use crate::text::error::ParseError;
+use crate::text::faults::too_large;
 use crate::text::lexer::{Cursor, Token};
 use crate::text::span::Span;
-use crate::values::expression::{Expression, Names, Role, bracketed_list};
-use crate::values::label::{Allowed, Argument, Label};
+use crate::values::binding::{Test, at_let};
+use crate::values::expression::Expression;
+use crate::values::label::{Allowed, Label};
+use crate::values::parser::{Names, Role, bracketed_list};
 
 /// What waits for the operand that is being read. Where it binds variables, it has the number that were in scope before.
 enum Pending {
     Prefix(Node, Span, usize),
     Infix(Operator, Draft),
     Open(Span),
-    Then(Expression, Span),
+    /// The first branch of an `if` or an `if let`.
+    Then(Node, Span, usize),
     /// An `if` with its first branch. The second is in braces unless it is another `if`.
     Else {
-        condition: Expression,
+        condition: Node,
         span: Span,
         then: Draft,
         has_braces: bool,
     },
     /// The body of a `sum`, a `par` or a repetition.
     Body(Node, Span, usize),
+    /// What follows a `let`, up to the end of the term that it stands in.
+    Let(Box<[Expression; 3]>, Span, usize),
+    /// The body of the last of some arms.
+    Arm(Box<Arms>),
+    /// The braces around the body of an arm.
+    Block,
+}
+
+/// A `match` that is being read.
+struct Arms {
+    value: Expression,
+    span: Span,
+    outer: usize,
+    tests: Vec<Node>,
+    bodies: Vec<Draft>,
+    /// Then no comma need follow the last body.
+    is_in_braces: bool,
 }
 
 #[derive(Default)]
@@ -45,12 +65,12 @@ pub struct Parser {
     /// Whether `@` is a process, and where it first is.
     pub reads_divergence: bool,
     pub divergence: Option<Span>,
-    relabellings: FxHashMap<String, Pairs>,
+    pub(super) relabellings: FxHashMap<String, Pairs>,
     size: usize,
 }
 
 /// The new and the old name of each part of a relabelling.
-type Pairs = Vec<[Label; 2]>;
+pub(super) type Pairs = Vec<[Label; 2]>;
 
 /// The name of the definition that `@` calls.
 pub const DIVERGENCE: &str = "@";
@@ -86,7 +106,7 @@ impl Parser {
         }
     }
 
-    fn grow(&mut self, cursor: &Cursor<'_>, pieces: usize) -> Result<(), ParseError> {
+    pub(super) fn grow(&mut self, cursor: &Cursor<'_>, pieces: usize) -> Result<(), ParseError> {
         self.size += pieces;
         if self.size > MAX_SIZE { Err(too_large().at(cursor.text(), cursor.span())) } else { Ok(()) }
     }
@@ -101,6 +121,10 @@ impl Parser {
                 }
                 Some(Pending::Infix(operator, left)) if operator == Operator::Par || next != Some(Operator::Par) => {
                     left.beside(term).under(Node::Infix(operator), Span::default())
+                }
+                Some(Pending::Let(test, span, outer)) if next.is_none() => {
+                    self.names.variables.truncate(outer);
+                    term.beside(Draft::atom(Node::NoArm(test[0].clone()), span)).under(Node::IfLet(test), span)
                 }
                 other => {
                     pending.extend(other);
@@ -123,25 +147,37 @@ impl Parser {
                 return Err(cursor.syntax(open, "this `(` is never closed"));
             }
             Some(Pending::Open(_)) => return Err(cursor.expected("`.`, `|`, `+`, `\\` or `)`")),
+            Some(Pending::Arm(arms)) => return self.next_arm(*arms, term, cursor, pending),
             _ if !cursor.eat('}') => return Err(cursor.expected("`.`, `|`, `+`, `\\` or `}`")),
+            Some(Pending::Block) => {
+                // As in Rust, the arm ends with its braces unless an operator or a comma follows.
+                if let Some(Pending::Arm(arms)) = pending.last_mut() {
+                    arms.is_in_braces = true;
+                }
+                return Ok(Some(term));
+            }
             Some(Pending::Body(node, span, outer)) => {
                 self.names.variables.truncate(outer);
                 return Ok(Some(term.under(node, span)));
             }
-            Some(Pending::Then(condition, span)) if cursor.eat_word("else") => {
+            Some(Pending::Then(condition, span, outer)) if cursor.eat_word("else") => {
+                self.names.variables.truncate(outer);
                 let has_braces = !cursor.at_word("if");
                 pending.push(Pending::Else { condition, span, then: term, has_braces });
                 return if has_braces { cursor.expect('{') } else { self.condition(cursor, pending) }.map(|()| None);
             }
-            Some(Pending::Then(condition, span)) => {
-                term.beside(Draft::atom(Node::Nothing, span)).under(Node::If(condition), span)
+            Some(Pending::Then(condition, span, outer)) => {
+                self.names.variables.truncate(outer);
+                term.beside(Draft::atom(Node::Nothing, span)).under(condition, span)
             }
-            Some(Pending::Else { condition, span, then, .. }) => then.beside(term).under(Node::If(condition), span),
-            Some(Pending::Prefix(..) | Pending::Infix(..)) | None => unreachable!("the operators have been applied"),
+            Some(Pending::Else { condition, span, then, .. }) => then.beside(term).under(condition, span),
+            Some(Pending::Prefix(..) | Pending::Infix(..) | Pending::Let(..)) | None => {
+                unreachable!("the operators have been applied")
+            }
         };
         let is_chained = |top: &mut Pending| matches!(top, Pending::Else { has_braces: false, .. });
         while let Some(Pending::Else { condition, span, then, .. }) = pending.pop_if(is_chained) {
-            closed = then.beside(closed).under(Node::If(condition), span);
+            closed = then.beside(closed).under(condition, span);
         }
         Ok(Some(closed))
     }
@@ -149,19 +185,71 @@ impl Parser {
     /// `if condition {`
     fn condition(&mut self, cursor: &mut Cursor<'_>, pending: &mut Vec<Pending>) -> Result<(), ParseError> {
         let span = cursor.advance();
-        pending.push(Pending::Then(self.names.expression(cursor)?, span));
+        let outer = self.names.variables.len();
+        let condition = if at_let(cursor) {
+            Node::IfLet(self.let_head(true, cursor)?)
+        } else {
+            Node::If(self.names.expression(cursor)?)
+        };
+        pending.push(Pending::Then(condition, span, outer));
         self.has_values = true;
         cursor.expect('{')
     }
 
+    /// `let p = e`. Its variables are left in scope.
+    fn let_head(&mut self, is_in_an_if: bool, cursor: &mut Cursor<'_>) -> Result<Box<[Expression; 3]>, ParseError> {
+        let (Test { pattern, guard, variables }, value) = self.names.let_head(is_in_an_if, cursor)?;
+        self.names.variables.extend(variables);
+        Ok(Box::new([value, pattern, guard]))
+    }
+
+    /// Reads the head of an arm, and leaves the `match` waiting for its body.
+    fn open_arm(
+        &mut self,
+        mut arms: Arms,
+        cursor: &mut Cursor<'_>,
+        pending: &mut Vec<Pending>,
+    ) -> Result<(), ParseError> {
+        let Test { pattern, guard, variables } = self.names.arm_head(cursor)?;
+        self.names.variables.extend(variables);
+        arms.tests.push(Node::IfLet(Box::new([arms.value.clone(), pattern, guard])));
+        pending.push(Pending::Arm(Box::new(Arms { is_in_braces: false, ..arms })));
+        if cursor.eat('{') {
+            pending.push(Pending::Block);
+        }
+        Ok(())
+    }
+
+    /// After the body of an arm. `None` if another arm follows.
+    fn next_arm(
+        &mut self,
+        mut arms: Arms,
+        body: Draft,
+        cursor: &mut Cursor<'_>,
+        pending: &mut Vec<Pending>,
+    ) -> Result<Option<Draft>, ParseError> {
+        self.names.variables.truncate(arms.outer);
+        arms.bodies.push(body);
+        if !cursor.eat(',') && !cursor.at('}') && !arms.is_in_braces {
+            return Err(cursor.expected("`.`, `|`, `+`, `\\`, `,` or `}`"));
+        } else if !cursor.eat('}') {
+            return self.open_arm(arms, cursor, pending).map(|()| None);
+        }
+        let mut term = Draft::atom(Node::NoArm(arms.value), arms.span);
+        for (test, body) in arms.tests.into_iter().zip(arms.bodies).rev() {
+            term = body.beside(term).under(test, arms.span);
+        }
+        Ok(Some(term))
+    }
+
     /// `if` is also an action, which a key, a relabelling or values may follow.
-    fn at_if(&self, cursor: &Cursor<'_>) -> bool {
-        cursor.at_word("if") && {
+    fn at_keyword(&self, word: &str, cursor: &Cursor<'_>) -> bool {
+        cursor.at_word(word) && {
             let next = cursor.ahead();
             match next.token() {
                 Token::Word(_) | Token::Symbol('!' | '-' | '#') => true,
-                Token::Symbol('(') if next.span().start > cursor.span().end => true,
-                Token::Symbol('(' | '[') => self.names.sees_condition(cursor),
+                Token::Symbol('(') if word == "if" && next.span().start > cursor.span().end => true,
+                Token::Symbol('(' | '[' | '{') => self.names.sees_condition(cursor),
                 _ => false,
             }
         }
@@ -174,13 +262,27 @@ impl Parser {
         let each = [("sum", Operator::Sum), ("par", Operator::Par)].into_iter().find(|(word, _)| cursor.at_word(word));
         if cursor.eat('(') {
             pending.push(Pending::Open(start));
-        } else if self.at_if(cursor) {
+        } else if self.at_keyword("if", cursor) {
             self.condition(cursor, pending)?;
-        } else if matches!(cursor.ahead().token(), Token::Word(_))
-            && let Some((_, operator)) = each
+        } else if self.at_keyword("match", cursor) {
+            cursor.advance();
+            let value = self.names.expression(cursor)?;
+            cursor.expect('{')?;
+            self.has_values = true;
+            self.open_arm(
+                Arms { value, span: start, outer, tests: Vec::new(), bodies: Vec::new(), is_in_braces: false },
+                cursor,
+                pending,
+            )?;
+        } else if at_let(cursor) {
+            pending.push(Pending::Let(self.let_head(false, cursor)?, start, outer));
+            self.has_values = true;
+            cursor.expect(';')?;
+        } else if let Some((_, operator)) = each
+            && starts_a_binder(cursor.ahead())
         {
             cursor.advance();
-            pending.push(Pending::Body(Node::Each(operator, self.names.binder(cursor)?), start, outer));
+            pending.push(Pending::Body(Node::Each(operator, self.names.binder(cursor)?.into()), start, outer));
             self.has_values = true;
         } else if self.names.at_splice(cursor) && cursor.ahead().ahead().at('{') {
             // A macro writes its repetition as `#0{| body }`.
@@ -208,6 +310,11 @@ impl Parser {
             } else if self.reads_divergence && cursor.eat('@') {
                 self.divergence.get_or_insert(start);
                 return Ok((Draft::atom(Node::Call(DIVERGENCE.into(), Vec::new()), start), false));
+            } else if cursor.at_word("is")
+                && (matches!(cursor.ahead().token(), Token::Word(_) | Token::Quoted(_))
+                    || self.names.at_splice(&cursor.ahead()))
+            {
+                return self.fact(cursor).map(|fact| (fact, false));
             } else if let Some(atom) = self.call_or_splice(cursor)? {
                 return Ok((Draft::atom(atom, start), false));
             }
@@ -241,7 +348,19 @@ impl Parser {
         }
     }
 
-    fn label(&mut self, allowed: Allowed, cursor: &mut Cursor<'_>) -> Result<Label, ParseError> {
+    fn fact(&mut self, cursor: &mut Cursor<'_>) -> Result<Draft, ParseError> {
+        let start = cursor.advance();
+        let label = self.label(Allowed::VALUES, cursor)?;
+        if !matches!(label.gate, Action::Name(_)) {
+            return Err(cursor.syntax(label.span, "a fact is a name, with no bar"));
+        } else if cursor.at('.') {
+            let error = cursor.syntax(cursor.span(), "nothing can follow a fact");
+            return Err(error.with_help("put it beside what is possible there, as in `is inside + leave.P`"));
+        }
+        Ok(Draft::atom(Node::Fact(label), cursor.since(start)))
+    }
+
+    pub(super) fn label(&mut self, allowed: Allowed, cursor: &mut Cursor<'_>) -> Result<Label, ParseError> {
         let label = self.names.label(allowed, cursor)?;
         self.has_values |= label.has_values();
         Ok(label)
@@ -268,173 +387,13 @@ impl Parser {
         }
         Ok(Some(Node::Call(name, arguments)))
     }
-
-    /// Restrictions and relabellings.
-    fn postfixes(&mut self, cursor: &mut Cursor<'_>, mut term: Draft, mut bare: bool) -> Result<Draft, ParseError> {
-        loop {
-            let end = cursor.since(Span::default()).end as usize;
-            if cursor.text()[end..].starts_with(['\n', '\t', '\r']) {
-                self.suspects.push(end);
-            }
-            if cursor.at('.') {
-                let error = cursor.syntax(cursor.span(), "only an action can stand before `.`");
-                return Err(error.with_help("CCSK has no sequential composition; move what follows inside"));
-            }
-            let start = cursor.span();
-            let (operator, size) = if let Some(pairs) = self.relabelling_by_name(cursor) {
-                let size = pairs.len();
-                (Node::Relabel(pairs), size)
-            } else if cursor.at('[') && (at_relabelling(cursor) || !bare) {
-                let pairs = self.relabelling(cursor)?;
-                let size = pairs.len();
-                (Node::Relabel(pairs), size)
-            } else if cursor.eat('\\') || cursor.eat('/') {
-                dialects::refuse_latex_bar(cursor, bare)?;
-                self.restriction(cursor)?
-            } else {
-                return Ok(term);
-            };
-            self.grow(cursor, size)?;
-            term = term.under(operator, cursor.since(start));
-            bare = false;
-        }
-    }
-
-    /// Also gives the number of its names.
-    fn restriction(&mut self, cursor: &mut Cursor<'_>) -> Result<(Node, usize), ParseError> {
-        if let Some(set) = cursor.capitalised().map(Into::into) {
-            cursor.advance();
-            return Ok((Node::RestrictSet(set), 1));
-        }
-        let labels = if cursor.at('{') { self.name_set(cursor)? } else { vec![self.restricted_name(cursor)?] };
-        let size = labels.len();
-        Ok((Node::Restrict(labels), size))
-    }
-
-    /// `{a, b}`
-    pub fn name_set(&mut self, cursor: &mut Cursor<'_>) -> Result<Vec<Label>, ParseError> {
-        cursor.expect('{')?;
-        let mut labels = Vec::new();
-        while !cursor.eat('}') {
-            labels.push(self.restricted_name(cursor)?);
-            if !cursor.eat(',') && !cursor.at('}') {
-                return Err(cursor.expected("`,` or `}`"));
-            }
-        }
-        Ok(labels)
-    }
-
-    fn restricted_name(&mut self, cursor: &mut Cursor<'_>) -> Result<Label, ParseError> {
-        let start = cursor.span();
-        let text = cursor.text();
-        let outer = self.names.variables.len();
-        if !matches!(cursor.token(), Token::Word(_) | Token::Quoted(_) | Token::Symbol('\'' | '~' | '#')) {
-            return Err(cursor.expected("a name to restrict"));
-        }
-        let with_latex_hint = |error: ParseError| match dialects::latex_hint(text, start) {
-            Some(hint) => error.with_help(hint),
-            None => error,
-        };
-        let label = self.label(Allowed::ALL, cursor).map_err(with_latex_hint)?;
-        self.names.variables.truncate(outer);
-        if label.gate == Action::Tau {
-            Err(with_latex_hint(cursor.syntax(start, "`τ` cannot be restricted")))
-        } else {
-            Ok(label)
-        }
-    }
-
-    /// `relabel R = [new/old, …]`, if that follows.
-    pub fn named_relabelling(&mut self, cursor: &mut Cursor<'_>) -> Result<Option<(String, Pairs)>, ParseError> {
-        let name = cursor.at_word("relabel").then(|| cursor.ahead().capitalised().map(str::to_owned));
-        let Some(name) = name.flatten() else { return Ok(None) };
-        cursor.advance();
-        cursor.advance();
-        cursor.expect('=')?;
-        if cursor.at('[') {
-            self.relabelling(cursor).map(|pairs| Some((name, pairs)))
-        } else {
-            Err(cursor.expected("`[`"))
-        }
-    }
-
-    /// Reads those of a whole text, since one may come after its use.
-    pub fn find_relabellings(&mut self, mut cursor: Cursor<'_>) -> Result<(), ParseError> {
-        let has_any = cursor.text().contains("relabel");
-        while has_any && *cursor.token() != Token::End {
-            let start = cursor.span();
-            match self.named_relabelling(&mut cursor)? {
-                Some((name, _)) if self.relabellings.contains_key(&name) => {
-                    return Err(redefined(&name).at(cursor.text(), start));
-                }
-                Some((name, pairs)) => {
-                    self.relabellings.insert(name, pairs);
-                }
-                None => {
-                    cursor.advance();
-                }
-            }
-        }
-        Ok(())
-    }
-
-    /// `[R]`, if that follows and names a relabelling.
-    fn relabelling_by_name(&self, cursor: &mut Cursor<'_>) -> Option<Pairs> {
-        let mut next = cursor.at('[').then(|| cursor.ahead())?;
-        let pairs = self.relabellings.get(next.capitalised()?)?;
-        next.advance();
-        next.eat(']').then(|| {
-            *cursor = next;
-            pairs.clone()
-        })
-    }
-
-    /// `[new/old, …]`
-    fn relabelling(&mut self, cursor: &mut Cursor<'_>) -> Result<Pairs, ParseError> {
-        let mut pairs = Vec::new();
-        let open = cursor.advance();
-        if cursor.ahead().at(']')
-            && let Some(name) = cursor.capitalised()
-        {
-            let message = format!("`{name}` is no relabelling, and only an action can have a key");
-            let error = cursor.syntax(cursor.span(), message);
-            return Err(error.with_help(format!("define it with `relabel {name} = [new/old];`")));
-        }
-        loop {
-            let new = self.label(Allowed::WILDCARDS, cursor)?;
-            if cursor.at(']') && pairs.is_empty() {
-                let error = cursor.syntax(open.to(cursor.span()), "only an action can have a key");
-                return Err(error.with_help("put the key on a prefix, as in `a[k].P`; a relabelling is `P[new/old]`"));
-            } else if new.arguments.iter().any(|argument| matches!(argument, Argument::Any)) {
-                return Err(
-                    cursor.syntax(new.span, "a new name cannot have `_`; the values after the old start carry over")
-                );
-            }
-            cursor.expect('/')?;
-            let old = self.label(Allowed::WILDCARDS, cursor)?;
-            if old.gate == Action::Tau {
-                let error = cursor.error(ParseErrorKind::Relabelling, old.span, "`τ` cannot be relabelled");
-                return Err(error.with_help("the new name comes first: `[tau/a]` hides `a`"));
-            }
-            pairs.push([new, old]);
-            if !cursor.eat(',') && !cursor.at(']') {
-                return Err(cursor.expected("`,` or `]`"));
-            } else if cursor.eat(']') {
-                return Ok(pairs);
-            }
-        }
-    }
 }
 
-/// A `/` or the bracket of a value tells `[b/a]` from the key in `[b]`.
-fn at_relabelling(cursor: &Cursor<'_>) -> bool {
-    cursor.at('[') && {
-        let mut inside = cursor.ahead();
-        if !inside.eat('\'') {
-            inside.eat('~');
-        }
-        inside.eat('#');
-        inside.advance();
-        inside.at('/') || inside.at('(')
+/// For a cursor after `sum` or `par`, which are also actions that values may follow.
+fn starts_a_binder(mut cursor: Cursor<'_>) -> bool {
+    if !cursor.at('(') {
+        return matches!(cursor.token(), Token::Word(_));
     }
+    cursor.skip_brackets();
+    cursor.at_word("in")
 }

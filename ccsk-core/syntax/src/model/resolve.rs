@@ -4,14 +4,14 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::script::{Declaration, Script, Source};
+use super::script::{Declaration, EnumVariant, Script, Source};
 use super::template::{Node, Template};
 use crate::check::fault::Fault;
 use crate::text::error::{ParseError, ParseErrorKind};
 use crate::text::faults::{nearest, redefined, undefined};
 use crate::text::span::Span;
-use crate::values::expression::{Names, Role, wrong_count};
 use crate::values::foreign::domain_for_type;
+use crate::values::parser::{Names, Role, wrong_count};
 
 /// Placing a mistake takes time in proportion to the text.
 const MOST_MISTAKES: usize = 16;
@@ -44,6 +44,13 @@ impl Script {
         let calls = templates
             .flat_map(|template| &template.nodes)
             .filter_map(|(node, span)| self.node_mistake(node, *span, text));
+        let applications = names
+            .calls
+            .iter()
+            .filter_map(|(name, span, count)| Some(self.application_mistake(name, *count)?.at(text, *span)));
+        let paths =
+            names.paths.iter().filter_map(|(owner, name, span)| Some(self.path_mistake(owner, name)?.at(text, *span)));
+        let calls = calls.chain(applications).chain(paths);
         let mut all: Vec<ParseError> =
             clashes.into_iter().chain(words.take(MOST_MISTAKES)).chain(calls.take(MOST_MISTAKES)).collect();
         all.sort_by_key(|error| error.span().map(|span| span.start));
@@ -68,13 +75,18 @@ impl Script {
         let mut enum_of = FxHashMap::default();
         for (name, _, declaration) in &self.declarations {
             let Declaration::Enum(symbols) = declaration else { continue };
-            for (symbol, span) in symbols {
-                match enum_of.insert(symbol, name) {
-                    Some(earlier) if earlier == name => clash(symbol, *span),
+            for EnumVariant { name: symbol, span, domains } in symbols {
+                match enum_of.insert(symbol, (name, domains.is_empty())) {
+                    Some((earlier, is_bare)) if earlier == name || !is_bare || !domains.is_empty() => {
+                        clash(symbol, *span)
+                    }
                     None if declared.insert(symbol, None).is_some() => clash(symbol, *span),
                     _ => {}
                 }
             }
+        }
+        for built_in in ["None", "bool"] {
+            declared.entry(built_in).or_insert(None);
         }
         (declared, clashes)
     }
@@ -96,16 +108,19 @@ impl Script {
             let near = nearest(name, declared.keys()).filter(|near| 2 * strsim::osa_distance(near, name) < name.len());
             // Any two single letters are near each other.
             let near_variable = if name.len() > 1 { near_variable } else { None };
-            let splice = if self.source == Source::Tokens {
-                format!(", or write `#{name}` for a Rust value")
-            } else {
-                String::new()
-            };
+            let splice =
+                if self.source.is_tokens() { format!(", or write `#{name}` for a Rust value") } else { String::new() };
             return Some(error.with_help(match near.or(near_variable.map(|near| near.to_string())) {
                 Some(near) => format!("the nearest name is `{near}`"),
                 None => format!("bind it as in `get({name}: 0..3)`, or declare it with `const` or `enum`{splice}"),
             }));
         };
+        if let Some(count) = self
+            .arity(name)
+            .filter(|count| *count > 0 || matches!(self.declaration_of(name), Some(Declaration::Function(_))))
+        {
+            return Some(wrong_count(name, count, 0).with_help(format!("write `{name}(…)`")));
+        }
         // The declaration that the word stands in, if it stands in one.
         let before = self.declarations.partition_point(|(_, declared, _)| declared.start <= span.start);
         let Some((_, own, Declaration::Constant(value))) = self.declarations[..before].last() else { return None };
@@ -115,6 +130,55 @@ impl Script {
             ParseError::new(ParseErrorKind::Undefined, format!("the constant `{name}` is used before it is defined"))
         };
         is_too_early.then(|| error().with_help("a constant can use only those above it"))
+    }
+
+    pub fn variants(&self) -> impl Iterator<Item = &EnumVariant> {
+        self.declarations.iter().flat_map(|(_, _, declaration)| {
+            if let Declaration::Enum(variants) = declaration { &variants[..] } else { &[] }
+        })
+    }
+
+    /// The number of arguments of a function, or of items of a variant.
+    fn arity(&self, name: &str) -> Option<usize> {
+        match self.declaration_of(name) {
+            Some(Declaration::Function(function)) => Some(function.parameters.len()),
+            Some(_) => None,
+            None => self.item_counts.get(name).copied().or((name == "Some").then_some(1)),
+        }
+    }
+
+    fn application_mistake(&self, name: &str, given: usize) -> Option<ParseError> {
+        let is_a_function = |name: &&str| matches!(self.declaration_of(name), Some(Declaration::Function(_)));
+        let Some(count) = self.arity(name).filter(|count| *count > 0 || given > 0 || is_a_function(&name)) else {
+            let error = ParseError::new(
+                ParseErrorKind::Undefined,
+                format!("`{name}` is no function, and no variant with items"),
+            );
+            let functions = self.declarations.iter().map(|(name, ..)| &**name).filter(is_a_function);
+            let known = functions.chain(self.variants().map(|variant| &*variant.name)).chain(["Some"]);
+            return Some(error.with_help(
+                match nearest(name, known).filter(|near| 2 * strsim::osa_distance(near, name) < name.len()) {
+                    _ if ["min", "max", "len"].contains(&name) => format!("it is a method: write `x.{name}(…)`"),
+                    Some(near) => format!("the nearest name is `{near}`"),
+                    None => "declare it with `fn`, or in an `enum`".to_owned(),
+                },
+            ));
+        };
+        (count != given).then(|| wrong_count(name, count, given))
+    }
+
+    fn path_mistake(&self, owner: &str, name: &str) -> Option<ParseError> {
+        match self.declaration_of(owner) {
+            Some(Declaration::Enum(variants)) if variants.iter().any(|variant| *variant.name == *name) => None,
+            Some(Declaration::Enum(_)) => {
+                Some(ParseError::new(ParseErrorKind::Undefined, format!("`{owner}` has no variant `{name}`")))
+            }
+            None if owner == "Option" && ["Some", "None"].contains(&name) => None,
+            _ => Some(
+                ParseError::new(ParseErrorKind::Undefined, format!("`{owner}` is no enum"))
+                    .with_help("an empty list is `[]`, and an empty set is `{}`"),
+            ),
+        }
     }
 
     fn node_mistake(&self, node: &Node, span: Span, text: &str) -> Option<ParseError> {

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::declarations::{declaration, small_constants};
 use super::parser::{DIVERGENCE, Parser};
 use super::template::{Draft, Node, Template};
 use crate::label::name::{Action, Name};
@@ -12,8 +13,11 @@ use crate::text::error::{ParseError, ParseErrorKind, RustLine};
 use crate::text::faults::redefined;
 use crate::text::lexer::{Cursor, Dialect, Token};
 use crate::text::span::Span;
-use crate::values::expression::{Expression, Names, bracketed_list, identifier};
+use crate::values::binding::at_let;
+use crate::values::evaluate::Function;
+use crate::values::expression::Expression;
 use crate::values::label::Label;
+use crate::values::parser::{Names, bracketed_list, identifier};
 
 /// Where a text comes from, which decides what may stand in it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -26,9 +30,17 @@ pub enum Source {
     Literal,
     /// The tokens of a macro, in which `#` and a number is a splice.
     Tokens,
+    /// The same, for a model that need not end in a term.
+    ModelTokens,
 }
 
-#[derive(Debug)]
+impl Source {
+    pub fn is_tokens(self) -> bool {
+        matches!(self, Self::Tokens | Self::ModelTokens)
+    }
+}
+
+#[derive(Clone, Debug)]
 pub struct Definition {
     pub name: Arc<str>,
     pub span: Span,
@@ -38,13 +50,22 @@ pub struct Definition {
 }
 
 /// What a word in an expression can be declared as.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub enum Declaration {
     Constant(Expression),
-    Enum(Vec<(Arc<str>, Span)>),
+    Enum(Vec<EnumVariant>),
+    Function(Arc<Function>),
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
+pub struct EnumVariant {
+    pub name: Arc<str>,
+    pub span: Span,
+    /// One for each item. A symbol has none.
+    pub domains: Vec<Expression>,
+}
+
+#[derive(Clone, Debug)]
 pub struct Script {
     pub text: String,
     pub source: Source,
@@ -57,6 +78,8 @@ pub struct Script {
     /// In the order of the text.
     pub declarations: Vec<(Arc<str>, Span, Declaration)>,
     pub declaration_numbers: FxHashMap<Arc<str>, usize>,
+    /// For each variant, how many items it has.
+    pub item_counts: FxHashMap<Arc<str>, usize>,
     pub sets: FxHashMap<Arc<str>, Vec<Label>>,
     pub last: Option<(Span, Template)>,
     /// Whether the text has any syntax of values.
@@ -80,6 +103,7 @@ impl Script {
             numbers: FxHashMap::default(),
             declarations: Vec::new(),
             declaration_numbers: FxHashMap::default(),
+            item_counts: FxHashMap::default(),
             sets: FxHashMap::default(),
             last: None,
             has_values: false,
@@ -95,6 +119,9 @@ impl Script {
     }
 
     pub fn declare(&mut self, name: Arc<str>, span: Span, declaration: Declaration) {
+        if let Declaration::Enum(variants) = &declaration {
+            self.item_counts.extend(variants.iter().map(|variant| (variant.name.clone(), variant.domains.len())));
+        }
         self.declaration_numbers.insert(name.clone(), self.declarations.len());
         self.declarations.push((name, span, declaration));
     }
@@ -106,11 +133,11 @@ impl Script {
             source == Source::File || has_definitions || at_declaration(&Cursor::new(text, Dialect::Term)?);
         let dialect = match source {
             Source::File if has_definitions => Dialect::Model,
-            _ if has_statements && source != Source::Tokens => Dialect::Statements,
+            _ if has_statements && !source.is_tokens() => Dialect::Statements,
             _ => Dialect::Term,
         };
         let mut cursor = Cursor::new(text, dialect)?;
-        let mut parser = Parser::new(source == Source::Tokens);
+        let mut parser = Parser::new(source.is_tokens());
         let mut script = Self::empty(text, source);
         let read = if has_statements {
             script.statements(&mut cursor, &mut parser)
@@ -142,7 +169,10 @@ impl Script {
             let error =
                 cursor.syntax(*command, "this reads as a command of the Concurrency Workbench, and would be skipped");
             return Err(error.with_help("remove it or, if it is an action, put it in brackets"));
-        } else if source != Source::File && script.last.is_none() && script.definitions.len() != 1 {
+        } else if !matches!(source, Source::File | Source::ModelTokens)
+            && script.last.is_none()
+            && script.definitions.len() != 1
+        {
             return Err(cursor
                 .expected("a term after the definitions")
                 .with_help("end with the process that you mean, as in `A = a.B; B = b.A; A`"));
@@ -154,14 +184,20 @@ impl Script {
 
     fn statements(&mut self, cursor: &mut Cursor<'_>, parser: &mut Parser) -> Result<(), ParseError> {
         parser.find_relabellings(cursor.clone())?;
-        parser.reads_divergence = self.source != Source::Tokens;
+        parser.names.small_constants = small_constants(cursor.clone());
+        parser.reads_divergence = !self.source.is_tokens();
         while *cursor.token() != Token::End {
             let start = cursor.span();
             if parser.named_relabelling(cursor)?.is_some() {
                 end_statement(cursor)?;
                 continue;
             } else if at_declaration(cursor) {
-                self.declaration(cursor, parser)?;
+                let (name, span, declaration) = declaration(cursor, &mut parser.names)?;
+                // Braces end a statement by themselves.
+                if matches!(declaration, Declaration::Constant(_)) || cursor.at(';') {
+                    end_statement(cursor)?;
+                }
+                self.declare(name, span, declaration);
                 continue;
             } else if cursor.at_word("set") && matches!(cursor.ahead().token(), Token::Word(_)) {
                 self.set(cursor, parser)?;
@@ -174,7 +210,7 @@ impl Script {
             }
             let span = cursor.span();
             dialects::refuse_foreign_definition(cursor)?;
-            if at_definition(cursor) {
+            if at_definition(cursor) && !at_let(cursor) {
                 self.definition(cursor, parser)?;
             } else {
                 self.last = Some((span, parser.term(cursor)?));
@@ -209,32 +245,6 @@ impl Script {
         self.define(Definition { name, span, parameters, body: parser.term(cursor)? });
         parser.names.variables.clear();
         Ok(())
-    }
-
-    /// `const N = 3;` or `enum Vote { Yes, No }`
-    fn declaration(&mut self, cursor: &mut Cursor<'_>, parser: &mut Parser) -> Result<(), ParseError> {
-        let is_enum = cursor.at_word("enum");
-        cursor.advance();
-        let (name, span, declaration) = cursor.within(Dialect::Expression, |cursor| {
-            let span = cursor.span();
-            let name = identifier(cursor, "a name")?;
-            if !is_enum {
-                cursor.expect('=').map_err(|error| error.with_help("a constant has no type: write `const N = 3;`"))?;
-                return Ok((name, span, Declaration::Constant(parser.names.expression(cursor)?)));
-            }
-            cursor.expect('{')?;
-            let mut symbols = Vec::new();
-            while !cursor.eat('}') {
-                let span = cursor.span();
-                symbols.push((identifier(cursor, "a symbol")?, span));
-                if !cursor.eat(',') && !cursor.at('}') {
-                    return Err(cursor.expected("`,` or `}`"));
-                }
-            }
-            Ok((name, span, Declaration::Enum(symbols)))
-        })?;
-        self.declare(name, span, declaration);
-        if is_enum && !cursor.at(';') { Ok(()) } else { end_statement(cursor) }
     }
 
     /// `set L = {a, b};`
@@ -286,9 +296,9 @@ impl Script {
     }
 }
 
-/// `const` and `enum` are also actions, which no word can follow.
+/// `const`, `enum` and `fn` are also actions, which no word can follow.
 fn at_declaration(cursor: &Cursor<'_>) -> bool {
-    (cursor.at_word("const") || cursor.at_word("enum")) && matches!(cursor.ahead().token(), Token::Word(_))
+    ["const", "enum", "fn"].iter().any(|word| cursor.at_word(word)) && matches!(cursor.ahead().token(), Token::Word(_))
 }
 
 /// Whether a `=` follows the name at the cursor and its parameters.
@@ -308,7 +318,7 @@ fn parameter(names: &mut Names, cursor: &mut Cursor<'_>) -> Result<(Arc<str>, Op
     if names.variables.contains(&name) {
         return Err(cursor.error(ParseErrorKind::Redefined, span, format!("there are two parameters `{name}`")));
     }
-    let domain = cursor.eat(':').then(|| names.expression(cursor)).transpose()?;
+    let domain = cursor.eat(':').then(|| names.domain(cursor)).transpose()?;
     names.variables.push(name.clone());
     Ok((name, domain))
 }

@@ -25,8 +25,15 @@ pub enum Node {
     Call(Arc<str>, Vec<Expression>),
     Splice(usize),
     If(Expression),
-    /// `sum` or `par`, over a domain.
-    Each(Operator, Expression),
+    /// A value, a pattern and a guard. Its operands are for when those fit and for when they do not.
+    /// `let`, `if let` and each arm of a `match` are read as this.
+    IfLet(Box<[Expression; 3]>),
+    /// The end of a `let` or a `match` in which nothing has fitted this value.
+    NoArm(Expression),
+    /// `sum` or `par`, with a pattern and a domain.
+    Each(Operator, Box<[Expression; 2]>),
+    /// `is inside(i)`
+    Fact(Label),
     /// The repetition of a macro, over the rounds of the splice with this number.
     Repeat(Operator, usize),
 }
@@ -34,7 +41,7 @@ pub enum Node {
 impl Node {
     pub fn labels(&self) -> &[Label] {
         match self {
-            Self::Prefix(label, _) => std::slice::from_ref(label),
+            Self::Prefix(label, _) | Self::Fact(label) => std::slice::from_ref(label),
             Self::Restrict(labels) => labels,
             Self::Relabel(pairs) => pairs.as_flattened(),
             _ => &[],
@@ -45,15 +52,17 @@ impl Node {
     pub fn expressions(&self) -> &[Expression] {
         match self {
             Self::Call(_, arguments) => arguments,
-            Self::If(only) | Self::Each(_, only) => std::slice::from_ref(only),
+            Self::If(only) | Self::NoArm(only) => std::slice::from_ref(only),
+            Self::IfLet(parts) => &parts[..],
+            Self::Each(_, parts) => &parts[..],
             _ => &[],
         }
     }
 
-    fn arity(&self) -> usize {
+    pub fn arity(&self) -> usize {
         match self {
-            Self::Nil | Self::Nothing | Self::Call(..) | Self::Splice(_) => 0,
-            Self::Infix(_) | Self::If(_) => 2,
+            Self::Nil | Self::Nothing | Self::Call(..) | Self::Splice(_) | Self::NoArm(_) | Self::Fact(_) => 0,
+            Self::Infix(_) | Self::If(_) | Self::IfLet(_) => 2,
             _ => 1,
         }
     }
@@ -101,6 +110,11 @@ impl Template {
         let (node, span) =
             name.map_or((Node::Nil, Span::default()), |(name, span)| (Node::Call(name, arguments), span));
         Draft::atom(node, span).finish()
+    }
+
+    /// Where the subterm at a place ends.
+    pub fn end(&self, at: usize) -> usize {
+        self.ends[at] as usize
     }
 
     /// The second operand of the node at a place. The first comes right after it.

@@ -79,10 +79,14 @@ fn with_values(head: &str, values: &[Value]) -> String {
 }
 
 fn value(of: &Value) -> String {
+    let list = |items: &[Value]| Vec::from_iter(items.iter().map(value)).join(", ");
     match of {
         Value::Int(_) | Value::Range(..) => of.to_string(),
         Value::Bool(_) | Value::Symbol(_) => word(&of.to_string()),
-        Value::List(items) => format!("[{}]", Vec::from_iter(items.iter().map(value)).join(", ")),
+        Value::List(items) => format!("[{}]", list(items)),
+        Value::Tuple(items) => format!("({})", list(items)),
+        Value::Set(items) => format!(r"\{{{}\}}", list(items)),
+        Value::Variant(variant) => with_values(&word(variant.name()), variant.items()),
     }
 }
 

@@ -151,6 +151,9 @@ fn guard_hint(cursor: &Cursor<'_>) -> Option<&'static str> {
     if cursor.at_word("if") && before.ends_with('}') {
         return Some("to offer both, put a `+` between the two `if`s; to offer one, write `else if`");
     }
+    if matches!(cursor.token(), Token::Word(_)) && before.rsplit(|letter| !is_word_part(letter)).next() == Some("for") {
+        return Some(crate::values::foreign::NO_FOR);
+    }
     let near = &before[before.floor_char_boundary(before.len().saturating_sub(60))..];
     let summand = near.rsplit(['.', '\n', ';', '{', '}']).next().unwrap_or(near);
     let is_when = cursor.at_word("when") || summand.split(|letter| !is_word_part(letter)).any(|word| word == "when");

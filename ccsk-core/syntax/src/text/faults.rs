@@ -13,7 +13,7 @@ impl Fault {
             Cause::Unreachable(kind) => error(ParseErrorKind::Unreachable(*kind), kind.mend()),
             Cause::TooLarge if known.is_empty() => too_large(),
             Cause::TooLarge => too_large().with_help("each use of a definition is a copy of it, and the copies add up"),
-            Cause::Undefined(name) if source == Source::Tokens && known.is_empty() && !is_nil_elsewhere(name) => error(
+            Cause::Undefined(name) if source.is_tokens() && known.is_empty() && !is_nil_elsewhere(name) => error(
                 ParseErrorKind::Undefined,
                 &format!(
                     "define it first, as `{name} = …;`, or write `#{name}` to splice a Rust value; an action starts with a small letter"

@@ -4,8 +4,10 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::expression::{Expression, Form, Names, Operation};
-use crate::label::value::{MOST_ITEMS, Trouble, Value};
+use super::expression::{Expression, Form, Operation};
+use super::operations::applied;
+use super::parser::Names;
+use crate::label::value::{Trouble, Value};
 use crate::text::error::{ParseError, ParseErrorKind};
 use crate::text::lexer::Cursor;
 use crate::text::span::Span;
@@ -14,7 +16,9 @@ use crate::text::span::Span;
 pub const MOST_IN_DOMAIN: u64 = 1_000_000;
 
 /// The operations that are spent on one text. Copying a list costs one for each item.
-const MOST_STEPS: usize = 100_000_000;
+pub const MOST_STEPS: usize = 100_000_000;
+/// Expressions are evaluated by recursion, so this bounds the stack. A call of a function takes about three levels.
+const MOST_LEVELS: usize = 400;
 
 /// Trouble, with its place.
 pub struct Failure {
@@ -36,6 +40,8 @@ impl Trouble {
     fn with_context(self, context: &str) -> ParseError {
         match self {
             Self::Wrong(message) => ParseError::new(ParseErrorKind::Value, message + context),
+            Self::Unlisted(message) => ParseError::new(ParseErrorKind::Value, message + context)
+                .with_help("give it a domain, or restrict its gate so that only a partner sends to it"),
             Self::TooLarge(message) => ParseError::new(ParseErrorKind::TooLarge, message + context),
             Self::Relabelling(message) => ParseError::new(ParseErrorKind::Relabelling, message + context)
                 .with_help("the new name comes first, and each old name has one"),
@@ -54,14 +60,30 @@ impl Failure {
 pub type Splices = Arc<[Option<Value>]>;
 
 /// What the words of expressions stand for.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Environment {
     /// Any other word that is no variable is a symbol.
     pub globals: FxHashMap<Arc<str>, Value>,
     pub variables: Vec<Value>,
     /// The values of the splices, by their numbers.
     pub splices: Splices,
-    steps: usize,
+    pub functions: FxHashMap<Arc<str>, Arc<Function>>,
+    /// The domains of the items of each variant that has items.
+    pub variants: FxHashMap<Arc<str>, Arc<[Expression]>>,
+    /// The enums that have such variants, each of which is listed when that is first needed.
+    pub enums: FxHashMap<Arc<str>, Vec<Arc<str>>>,
+    /// While the constants are being worked out, their names. A function must not use one too early.
+    pub pending: Vec<Arc<str>>,
+    pub steps: usize,
+    /// The steps that it may take, if fewer than usual.
+    pub budget: Option<usize>,
+    levels: usize,
+}
+
+#[derive(Debug)]
+pub struct Function {
+    pub parameters: Vec<Arc<str>>,
+    pub body: Expression,
 }
 
 impl Value {
@@ -77,36 +99,58 @@ impl Environment {
     pub fn charge(&mut self, steps: usize, span: Span) -> Evaluated<()> {
         self.steps = self.steps.saturating_add(steps);
         let message = || format!("working out the values takes more than the limit of {MOST_STEPS} steps");
-        if self.steps > MOST_STEPS { Err(Trouble::TooLarge(message()).at(span)) } else { Ok(()) }
+        if self.steps > self.budget.unwrap_or(MOST_STEPS) { Err(Trouble::TooLarge(message()).at(span)) } else { Ok(()) }
     }
 
     pub fn value(&mut self, Expression { form, span, .. }: &Expression) -> Evaluated<Value> {
         self.charge(1, *span)?;
-        let (operation, operands) = match form {
-            Form::Literal(value) => return Ok(value.clone()),
-            Form::Variable(place) => return Ok(self.variables[*place].clone()),
-            Form::Global(name) => {
-                return Ok(self.globals.get(name).cloned().unwrap_or_else(|| Value::Symbol(name.clone())));
+        match form {
+            Form::Literal(value) => Ok(value.clone()),
+            Form::Variable(place) => Ok(self.variables[*place].clone()),
+            Form::Global(name) => self.global(name, *span),
+            Form::Splice(number) => Ok(self.splices[*number].clone().expect("the macro gives it a value")),
+            Form::Apply(operation, operands) => {
+                self.deeper(*span, |environment| environment.apply(*operation, operands, *span))
             }
-            Form::Splice(number) => return Ok(self.splices[*number].clone().expect("the macro gives it a value")),
-            Form::Apply(operation, operands) => (*operation, operands),
-        };
-        match (operation, &operands[..]) {
+        }
+    }
+
+    pub(super) fn deeper<T>(&mut self, span: Span, evaluate: impl FnOnce(&mut Self) -> Evaluated<T>) -> Evaluated<T> {
+        if self.levels == MOST_LEVELS {
+            return Err(too_deep(span));
+        }
+        self.levels += 1;
+        let value = evaluate(self);
+        self.levels -= 1;
+        value
+    }
+
+    fn apply(&mut self, operation: Operation, operands: &[Expression], span: Span) -> Evaluated<Value> {
+        match (operation, operands) {
             (Operation::And, [left, right]) => Ok(Value::Bool(self.holds(left)? && self.holds(right)?)),
             (Operation::Or, [left, right]) => Ok(Value::Bool(self.holds(left)? || self.holds(right)?)),
             (Operation::If, [condition, then, otherwise]) => {
                 let chosen = if self.holds(condition)? { then } else { otherwise };
                 self.value(chosen)
             }
-            _ => {
-                let values: Vec<Value> =
-                    operands.iter().map(|operand| self.value(operand)).collect::<Evaluated<_>>()?;
-                let result = applied(operation, &values).map_err(|trouble| trouble.at(*span))?;
-                let reads_all = matches!(operation, Operation::Contains | Operation::Equal | Operation::Unequal);
-                let read = if reads_all { values[0].len().map_or(0, |_| values[0].size()) } else { 0 };
-                self.charge(read + result.size(), *span).map(|()| result)
+            (Operation::Match, _) => self.matching(operands, span),
+            (Operation::Named, _) => self.named(operands, span),
+            (Operation::All | Operation::Any | Operation::Filter | Operation::Map | Operation::Fold, _) => {
+                self.with_closure(operation, operands, span)
             }
+            _ => self.strictly(operation, operands, span),
         }
+    }
+
+    fn strictly(&mut self, operation: Operation, operands: &[Expression], span: Span) -> Evaluated<Value> {
+        let mut values = Vec::with_capacity(operands.len());
+        for operand in operands {
+            values.push(self.value(operand)?);
+        }
+        let result = applied(operation, &values).map_err(|trouble| trouble.at(span))?;
+        let reads_all = !matches!(operation, Operation::Len | Operation::IsEmpty | Operation::Index | Operation::Field);
+        let read = if reads_all { values.first().and_then(Value::parts).map_or(0, |_| values[0].size()) } else { 0 };
+        self.charge(read.max(result.size()), span).map(|()| result)
     }
 
     /// A value that can be compared, or be part of a name.
@@ -133,78 +177,9 @@ impl Environment {
     }
 }
 
-/// For an operation that needs all of its operands.
-fn applied(operation: Operation, operands: &[Value]) -> Result<Value, Trouble> {
-    let number = |place: usize| operands[place].number();
-    let checked = |result: Option<i64>| result.map(Value::Int).ok_or_else(Trouble::overflow);
-    let compared = |holds: fn(&i64, &i64) -> bool| Ok(Value::Bool(holds(&number(0)?, &number(1)?)));
-    match operation {
-        Operation::Negate => checked(number(0)?.checked_neg()),
-        Operation::Not => Ok(Value::Bool(!operands[0].boolean()?)),
-        Operation::Add if operands[0].len().is_ok() => Value::list(operands[0].items()?.chain(operands[1].items()?)),
-        Operation::Add => checked(number(0)?.checked_add(number(1)?)),
-        Operation::Subtract => checked(number(0)?.checked_sub(number(1)?)),
-        Operation::Multiply => checked(number(0)?.checked_mul(number(1)?)),
-        Operation::Divide | Operation::Remainder if number(1)? == 0 => Err(Trouble::Wrong("division by zero".into())),
-        Operation::Divide => checked(number(0)?.checked_div_euclid(number(1)?)),
-        Operation::Remainder => checked(number(0)?.checked_rem_euclid(number(1)?)),
-        Operation::Equal => are_equal(&operands[0], &operands[1]).map(Value::Bool),
-        Operation::Unequal => are_equal(&operands[0], &operands[1]).map(|equal| Value::Bool(!equal)),
-        Operation::Less => compared(i64::lt),
-        Operation::AtMost => compared(i64::le),
-        Operation::Greater => compared(i64::gt),
-        Operation::AtLeast => compared(i64::ge),
-        Operation::Min => Ok(Value::Int(number(0)?.min(number(1)?))),
-        Operation::Max => Ok(Value::Int(number(0)?.max(number(1)?))),
-        Operation::Range => Value::range(&operands[0], &operands[1]),
-        Operation::InclusiveRange => Value::inclusive_range(&operands[0], &operands[1]),
-        Operation::List => Value::list(operands.iter().cloned()),
-        Operation::Repeat => match usize::try_from(number(1)?) {
-            Ok(count) if count > MOST_ITEMS => Err(Trouble::too_many_items()),
-            Ok(count) => Value::list(std::iter::repeat_n(operands[0].clone(), count)),
-            Err(_) => Err(Trouble::Wrong(format!("a list cannot have {} items", operands[1]))),
-        },
-        Operation::Len => checked(operands[0].len()?.try_into().ok()),
-        Operation::IsEmpty => Ok(Value::Bool(operands[0].len()? == 0)),
-        Operation::Contains => operands[0].contains(&operands[1]).map(Value::Bool),
-        Operation::Index => match &operands[1] {
-            Value::Range(start, end) => slice(&operands[0], *start, Some(*end)),
-            index => Ok(operands[0].items_at(place(&operands[0], index)?..u64::MAX).next().expect("it has that place")),
-        },
-        Operation::Suffix => slice(&operands[0], number(1)?, None),
-        Operation::With => {
-            let place = place(&operands[0], &operands[1])?;
-            Value::list(
-                operands[0].items()?.zip(0..).map(|(old, at)| if at == place { operands[2].clone() } else { old }),
-            )
-        }
-        Operation::And | Operation::Or | Operation::If => unreachable!("these leave an operand alone"),
-    }
-}
-
-fn are_equal(left: &Value, right: &Value) -> Result<bool, Trouble> {
-    let left = left.clone().listed()?;
-    let right = right.clone().listed()?;
-    if left.is_like(&right) {
-        Ok(left == right)
-    } else {
-        Err(Trouble::Wrong(format!("cannot compare {} with {}", left.described(), right.described())))
-    }
-}
-
-fn place(list: &Value, index: &Value) -> Result<u64, Trouble> {
-    let length = list.len()?;
-    let place = u64::try_from(index.number()?).ok().filter(|place| *place < length);
-    place.ok_or_else(|| Trouble::Wrong(format!("the index {index} is out of range for {}", list.described())))
-}
-
-fn slice(list: &Value, start: i64, end: Option<i64>) -> Result<Value, Trouble> {
-    let length = list.len()?;
-    match (u64::try_from(start), end.map_or(Ok(length), u64::try_from)) {
-        (Ok(start), Ok(end)) if start <= end && end <= length => Value::list(list.items_at(start..end)),
-        _ => {
-            let end = end.map(|end| end.to_string()).unwrap_or_default();
-            Err(Trouble::Wrong(format!("the slice {start}..{end} is out of range for {}", list.described())))
-        }
-    }
+fn too_deep(span: Span) -> Failure {
+    Trouble::Wrong(format!(
+        "this is evaluated more than the limit of {MOST_LEVELS} levels deep; a function may never end"
+    ))
+    .at(span)
 }

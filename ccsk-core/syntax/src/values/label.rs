@@ -1,7 +1,8 @@
 //! An action as it is written, with its arguments.
 
 use super::evaluate::{Environment, Evaluated, MOST_IN_DOMAIN};
-use super::expression::{Expression, Names, Role, bracketed_list, identifier};
+use super::expression::{Expression, Operation};
+use super::parser::{Names, Role, bracketed_list, identifier};
 use crate::label::name::{Action, Internal, Name};
 use crate::label::pattern::Pattern;
 use crate::label::value::{Trouble, Value};
@@ -90,15 +91,21 @@ impl Names {
         Ok(Label { gate, arguments, span: cursor.since(start) })
     }
 
+    /// An expression, or `_` for any value.
+    pub fn domain(&mut self, cursor: &mut Cursor<'_>) -> Result<Expression, ParseError> {
+        let span = cursor.span();
+        if cursor.eat_word("_") { Ok(Expression::of(Operation::Wildcard, span)) } else { self.expression(cursor) }
+    }
+
     fn argument(&mut self, allowed: Allowed, cursor: &mut Cursor<'_>) -> Result<Argument, ParseError> {
         let start = cursor.span();
-        if cursor.ahead().at(':') {
+        if cursor.ahead().at(':') && !cursor.ahead().at_symbols("::") {
             if !allowed.inputs {
                 return Err(cursor.syntax(start, "only a prefix or a restriction can range over a domain"));
             }
             let variable = if cursor.eat_word("_") { "_".into() } else { identifier(cursor, "a variable")? };
             cursor.advance();
-            let domain = self.expression(cursor)?;
+            let domain = self.domain(cursor)?;
             self.variables.push(variable);
             return Ok(Argument::Input(domain));
         }
@@ -110,9 +117,9 @@ impl Names {
             return self.expression(cursor).map(Argument::Value);
         };
         let error = || {
-            cursor
-                .syntax(cursor.since(start), "a value must stand here")
-                .with_help("to take any value, give its domain, as in `get(x: 0..3)`")
+            cursor.syntax(cursor.since(start), "a value must stand here").with_help(
+                "to take any value, give its domain, as in `get(x: 0..3)`, or write `get(x: _)` for whatever is sent",
+            )
         };
         if allowed.wildcards { Ok(wildcard) } else { Err(error()) }
     }

@@ -28,6 +28,8 @@ pub enum Shape<'p> {
     Restrict(&'p Name),
     Relabel(&'p Relabelling),
     Infix(Operator),
+    /// Any other that has one operand.
+    Unary,
     /// A use of a definition.
     Use(DefinitionId),
     /// Anything else, which has no operands.
@@ -39,7 +41,7 @@ pub trait Shaped: Clone {
 
     fn arity(&self) -> usize {
         match self.shape() {
-            Shape::Prefix(..) | Shape::Restrict(_) | Shape::Relabel(_) => 1,
+            Shape::Prefix(..) | Shape::Restrict(_) | Shape::Relabel(_) | Shape::Unary => 1,
             Shape::Infix(_) => 2,
             Shape::Use(_) | Shape::Leaf => 0,
         }

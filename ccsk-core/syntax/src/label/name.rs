@@ -156,6 +156,11 @@ impl Name {
         self.spelling() == Some(HowWritten::WithValues)
     }
 
+    #[doc(hidden)]
+    pub fn is_spelt_as_ours(&self) -> bool {
+        self.spelling() != Some(HowWritten::Foreign)
+    }
+
     /// The same name, as if it had been written in quotes.
     #[doc(hidden)]
     pub fn as_if_quoted(&self) -> Self {

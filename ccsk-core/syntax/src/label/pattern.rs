@@ -1,5 +1,7 @@
 //! Sets of names that are given by a gate and some values, as `send(_, Tea, ..)`.
 
+use std::hash::{Hash, Hasher};
+
 use rustc_hash::FxHashMap;
 
 use super::name::{Action, Name};
@@ -21,6 +23,17 @@ impl Pattern {
     pub fn starting_with(name: &Name) -> Self {
         let values = name.values().iter().cloned().map(Some).collect();
         Self { gate: Name::new(name.gate()), values, is_open: true }
+    }
+
+    /// Just this name.
+    pub fn exactly(name: &Name) -> Self {
+        Self { is_open: false, ..Self::starting_with(name) }
+    }
+
+    /// A name that stands for all that it matches, as `send(_, Tea)`.
+    pub fn placeholder(&self) -> Name {
+        let value = |value: &Option<Value>| value.clone().unwrap_or_else(|| Value::Symbol("_".into()));
+        Name::with_values(&self.gate, self.values.iter().map(value).collect())
     }
 
     /// For a name that it matches, the values after its own.
@@ -62,6 +75,14 @@ impl Pattern {
     }
 }
 
+impl Name {
+    /// Whether it may have come from `Pattern::placeholder`.
+    #[doc(hidden)]
+    pub fn is_a_placeholder(&self) -> bool {
+        self.values().iter().any(|value| matches!(value, Value::Symbol(text) if &**text == "_"))
+    }
+}
+
 /// `send(_, Tea)` or `'send(..)`.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct ActionPattern {
@@ -100,7 +121,25 @@ struct Beginnings {
     longest: usize,
 }
 
+impl PartialEq for Patterns {
+    fn eq(&self, other: &Self) -> bool {
+        self.all == other.all
+    }
+}
+
+impl Eq for Patterns {}
+
+impl Hash for Patterns {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.all.hash(state);
+    }
+}
+
 impl Patterns {
+    pub fn all(&self) -> &[Pattern] {
+        &self.all
+    }
+
     pub fn push(&mut self, pattern: Pattern) {
         let beginning: Vec<Value> = pattern.values.iter().map_while(Clone::clone).collect();
         let beginnings = self.by_gate.entry(pattern.gate.as_str().into()).or_default();

@@ -130,8 +130,13 @@ impl Names {
     /// An `if`, a `match`, or a block that starts with a `let`, if one follows.
     pub(super) fn binding_form(&mut self, cursor: &mut Cursor<'_>) -> Result<Option<Expression>, ParseError> {
         let start = cursor.span();
-        let at_match =
-            cursor.at_word("match") && matches!(cursor.ahead().token(), Token::Word(_) | Token::Symbol('(' | '#'));
+        let is_a_name = || self.variables.iter().chain(&self.small_constants).any(|name| &**name == "match");
+        let at_match = cursor.at_word("match")
+            && match cursor.ahead().token() {
+                Token::Word(_) | Token::Symbol('(' | '#') => true,
+                Token::Symbol('-' | '[') => !is_a_name(),
+                _ => false,
+            };
         let form = if cursor.eat_word("if") {
             self.conditional(start, cursor)
         } else if at_match {

@@ -131,6 +131,36 @@ impl Label {
         self.arguments.iter().any(|argument| !matches!(argument, Argument::Rest))
     }
 
+    /// How many variables it binds.
+    pub fn inputs(&self) -> usize {
+        self.arguments.iter().filter(|argument| matches!(argument, Argument::Input(_))).count()
+    }
+
+    /// The values of its inputs, if it can have this name.
+    pub fn taking(&self, name: &Name, environment: &mut Environment) -> Evaluated<Option<Vec<Value>>> {
+        let outer = environment.variables.len();
+        let is_ours = name.values().iter().all(Value::is_ours) && name.is_spelt_as_ours();
+        if !is_ours
+            || self.gate.name().map(Name::as_str) != Some(name.gate())
+            || self.arguments.len() != name.values().len()
+        {
+            return Ok(None);
+        }
+        for (argument, value) in self.arguments.iter().zip(name.values()) {
+            match argument {
+                Argument::Input(domain) if environment.is_in(value, domain)? => {
+                    environment.variables.push(value.clone())
+                }
+                Argument::Value(expression) if environment.listed(expression)? == *value => {}
+                _ => {
+                    environment.variables.truncate(outer);
+                    return Ok(None);
+                }
+            }
+        }
+        Ok(Some(environment.variables.split_off(outer)))
+    }
+
     /// In order, with the first input changing most slowly.
     pub fn instances(&self, environment: &mut Environment) -> Evaluated<Vec<Instance>> {
         let outer = environment.variables.len();

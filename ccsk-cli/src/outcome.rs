@@ -39,6 +39,7 @@ impl Failure {
     pub fn report(self) -> ExitCode {
         let (message, code) = match self {
             Self::BadInput(message) => (message, 2),
+            Self::Limit(error) if error.mistake().is_some() => (error.to_string(), 2),
             Self::Limit(error) => (error.to_string(), 3),
             Self::LimitWith(message) => (message, 3),
             Self::Closed => return ExitCode::SUCCESS,

@@ -91,7 +91,8 @@ fn obey(command: &str, operand: &Operand, current: &mut Process, earlier: &mut V
     } else if let Some(key) = command.strip_prefix("rollback ") {
         current.rollback(&key.parse()?)?.target()
     } else if let Ok(number) = command.parse::<usize>() {
-        let chosen = number.checked_sub(1).and_then(|at| current.transitions().nth(at));
+        let all = transitions(current)?;
+        let chosen = number.checked_sub(1).and_then(|at| all.into_iter().nth(at));
         chosen.ok_or_else(|| Failure::BadInput(format!("there is no move {number}")))?.target()
     } else if command.contains('[') && !command.ends_with(['"', ')']) {
         current.forward(&command.parse()?)?.target()
@@ -107,7 +108,7 @@ fn obey(command: &str, operand: &Operand, current: &mut Process, earlier: &mut V
     Ok(())
 }
 
-fn show(process: &Process, most: usize, out: &mut impl Write) -> std::io::Result<()> {
+fn show(process: &Process, most: usize, out: &mut impl Write) -> Result<(), Failure> {
     let order = process.key_order();
     let covers = order
         .keys()
@@ -120,7 +121,7 @@ fn show(process: &Process, most: usize, out: &mut impl Write) -> std::io::Result
         list(order.keys().map(Key::to_string).collect()),
         list(covers.collect())
     )?;
-    let mut transitions = process.transitions();
+    let mut transitions = transitions(process)?;
     for (number, transition) in (1..).zip(transitions.by_ref().take(most)) {
         writeln!(
             out,
@@ -134,4 +135,8 @@ fn show(process: &Process, most: usize, out: &mut impl Write) -> std::io::Result
         writeln!(out, "       … `moves` lists the rest")?;
     }
     Ok(())
+}
+
+fn transitions(process: &Process) -> Result<impl Iterator<Item = ccsk::Transition>, Failure> {
+    Ok(process.forward_transitions_with(&process.fresh_key())?.chain(process.backward_transitions()))
 }

@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use crate::note::Note;
+
 /// How far a search may go before it gives up with a [`LimitError`].
 ///
 /// The limits count steps and table sizes, not seconds, so an outcome is the
@@ -108,12 +110,14 @@ impl fmt::Display for Limit {
     }
 }
 
-/// A search reached one of its [`Limits`], so it has no answer.
+/// A search has no answer, because it reached one of its [`Limits`] or, in a model that is expanded on demand, came to
+/// a [mistake](Self::mistake).
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct LimitError {
     limit: Limit,
     value: u64,
     reach: Reach,
+    note: Option<Note>,
 }
 
 /// What is known all the same.
@@ -126,14 +130,18 @@ enum Reach {
     Endless,
     /// It is no limit: only the turn is over, and the search may go on. No user sees this.
     EndOfTurn,
+    /// It is no limit: the model has a mistake, which the note tells.
+    Mistake,
 }
 
 impl fmt::Display for LimitError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { limit, value, reach } = self;
+        let Self { limit, value, reach, note } = self;
+        let note = note.map_or("", Note::text);
         match reach {
             Reach::Unknown | Reach::EndOfTurn => {}
             Reach::Searched(depth) => write!(f, "no proof was found, and no difference to depth {depth}: ")?,
+            Reach::Mistake => return f.write_str(note),
             Reach::Endless => {
                 return f.write_str(
                     "the process loops, so its histories have no end; take its start with `--depth` or `unroll`, \
@@ -144,7 +152,7 @@ impl fmt::Display for LimitError {
         let unit = if *limit == Limit::Memory { " MiB" } else { "" };
         write!(
             f,
-            "the `{limit}` limit of {value}{unit} was reached; raise it with `Limits::with_{limit}` or `--max-{limit}`"
+            "the `{limit}` limit of {value}{unit} was reached; raise it with `Limits::with_{limit}` or `--max-{limit}`{note}"
         )
     }
 }
@@ -159,7 +167,7 @@ impl fmt::Debug for LimitError {
 impl std::error::Error for LimitError {}
 
 impl LimitError {
-    /// The limit that was reached.
+    /// The limit that was reached. For a [mistake](Self::mistake) it is `Work`.
     pub fn limit(&self) -> Limit {
         self.limit
     }
@@ -174,12 +182,27 @@ impl LimitError {
         if let Reach::Searched(depth) = self.reach { Some(depth.into()) } else { None }
     }
 
+    /// If the search came to a mistake in the model, what that is: its cause, its place and the call.
+    /// No higher limit would help.
+    pub fn mistake(&self) -> Option<&str> {
+        self.note.filter(|_| self.reach == Reach::Mistake).map(Note::text)
+    }
+
+    /// It goes by the limit on work, which ends every race.
+    pub(crate) fn of_mistake(message: String) -> Self {
+        Self { limit: Limit::Work, value: 0, reach: Reach::Mistake, note: Some(Note::new(message)) }
+    }
+
     pub(crate) fn is_end_of_turn(&self) -> bool {
         self.reach == Reach::EndOfTurn
     }
 
     pub(crate) fn after_searching(self, depth: u32) -> Self {
-        if self.is_end_of_turn() { self } else { Self { reach: Reach::Searched(depth), ..self } }
+        if matches!(self.reach, Reach::EndOfTurn | Reach::Mistake) {
+            self
+        } else {
+            Self { reach: Reach::Searched(depth), ..self }
+        }
     }
 }
 
@@ -239,15 +262,23 @@ pub(crate) struct Meter {
     bytes: u64,
     kept: u64,
     peak: u64,
+    /// What the error of a limit adds.
+    note: Option<Note>,
 }
 
 impl Meter {
     pub fn new(limits: Limits) -> Self {
-        Self { limits, work: 0, deadline: limits.work, bytes: 0, kept: 0, peak: 0 }
+        Self { limits, work: 0, deadline: limits.work, bytes: 0, kept: 0, peak: 0, note: None }
     }
 
     pub fn reached(&self, limit: Limit) -> LimitError {
-        LimitError { limit, value: self.limits.get(limit), reach: Reach::Unknown }
+        let note = self.note.filter(|_| limit != Limit::Depth);
+        LimitError { limit, value: self.limits.get(limit), reach: Reach::Unknown, note }
+    }
+
+    /// Says which definition has the most states, in case a limit is reached.
+    pub fn note_growth(&mut self, definition: &str, states: usize) {
+        self.note = Some(Note::new(format!("; `{definition}` grows most, with at least {states} states so far")));
     }
 
     pub fn endless(&self) -> LimitError {

@@ -118,7 +118,7 @@ fn another_notation_is_told_ours() {
         ("P(n) = if n > 1 then a; P(1)", "in braces"),
         ("P(n) = a(n mod 2); P(1)", "`%`"),
         ("P(n: u8) = a(n); P(1)", "not a type"),
-        ("get(x: Bool)", "[false, true]"),
+        ("get(x: Bool)", "`bool`"),
     ] {
         let error = text.parse::<Process>().unwrap_err();
         assert!(error.help().is_some_and(|found| found.contains(help)), "{error}");

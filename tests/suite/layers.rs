@@ -3,8 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
-const LAYERS: &str =
-    "term text semantics relations events axioms state graph equivalence logic game decide evidence design export";
+const LAYERS: &str = "demand term text semantics relations state events axioms graph equivalence logic game decide evidence design export";
 
 /// For each file under a folder, by its module path, the paths that it imports.
 fn imports(folder: &Path, module: &str, found: &mut BTreeMap<String, Vec<String>>) {
@@ -34,7 +33,7 @@ fn imports_follow_the_layers_and_make_no_circle_in_the_deciding_code() {
     }
 
     // The files of `state` are all those of one type, the store, and those of `design` and `export` are much the same.
-    let is_checked = |file: &String| layer(file) > layer("crate::state") && layer(file) < layer("crate::design");
+    let is_checked = |file: &String| layer(file) > layer("crate::axioms") && layer(file) < layer("crate::design");
     let file_of = |used: &String| files.keys().rfind(|file| used.starts_with(&format!("{file}::")));
     let mut waiting: BTreeSet<&String> = files.keys().filter(|file| is_checked(file)).collect();
     assert!(waiting.len() > 60);

@@ -171,11 +171,15 @@ fn mistakes_have_their_place_and_their_calls() {
 }
 
 #[test]
-fn what_grows_for_ever_is_refused_by_name() {
+fn what_grows_for_ever_ends_a_search_by_name() {
+    let limits = ccsk::Limits::default().with_memory(8);
+    let outcome = |text: &str| match text.parse::<Process>() {
+        Ok(process) => process.state_graph_within(limits).unwrap_err().to_string(),
+        Err(error) => error.to_string(),
+    };
     for text in ["Up(n) = up.Up(n + 1); Up(0)", "Up(q) = up.Up(q + q); Up([0])", "Up(n) = Up(n + 1); Up(0)"] {
-        let error = refusal(&format!("Start = go.Other(1); Other(n) = b.Other(n); {text} | Start"));
-        assert_eq!(error.kind(), ParseErrorKind::TooLarge, "{error}");
-        assert!(error.message().contains("`Up") && error.help().unwrap().contains("guard"), "{error}");
+        let error = outcome(&format!("Start = go.Other(1); Other(n) = b.Other(n); {text} | Start"));
+        assert!(error.contains("`Up"), "{error}");
     }
     for text in [
         "get(x: 0..1000000000000)",
@@ -183,8 +187,9 @@ fn what_grows_for_ever_is_refused_by_name() {
         "a([0; 1000000000000])",
         "A = a(1).A[a(0)/a]; A",
     ] {
-        assert_eq!(refusal(text).kind(), ParseErrorKind::TooLarge, "{text}");
+        assert!(outcome(text).contains("limit"), "{text}");
     }
+    assert_eq!(refusal("Up(n) = up.Up(n + 1); a[k].Up(0)").kind(), ParseErrorKind::TooLarge);
 }
 
 #[test]

@@ -30,11 +30,12 @@ impl Loaded {
         let (store, states) = Store::of_pair(processes, meter)?;
         let mut loaded = Self::new(store, states);
         // Listed graphs are left to the reductions, where those decide.
-        let is_left_as_it_is = match processes.map(Process::is_listed) {
-            [true, true] => !equivalence.undoes(),
-            [false, false] => false,
-            _ => equivalence.as_interleaving().is_some() && loaded.store.listed_size() > QUICK_TRY.get() / 64,
-        };
+        let is_left_as_it_is = loaded.store.is_on_demand()
+            || match processes.map(Process::is_listed) {
+                [true, true] => !equivalence.undoes(),
+                [false, false] => false,
+                _ => equivalence.as_interleaving().is_some() && loaded.store.listed_size() > QUICK_TRY.get() / 64,
+            };
         let by = equivalence.row().reduction;
         if !loaded.is_one_state() && !is_left_as_it_is && Shortcut::ReduceSequentialParts(by).is_sound_for(equivalence)
         {

@@ -75,6 +75,10 @@ impl Question {
         !self.processes.iter().all(Process::is_standard)
     }
 
+    pub fn is_on_demand(&self) -> bool {
+        self.processes.iter().any(Process::is_on_demand)
+    }
+
     pub fn is_recursive(&self) -> bool {
         self.processes.iter().any(Process::is_recursive)
     }

@@ -6,7 +6,8 @@ use super::question::{Answer, Question};
 use super::table::ASKER;
 use crate::equivalence::Preorder;
 use crate::game::flaw::Flaw;
-use crate::limits::{Effort, LimitError, Limits, Meter};
+use crate::graph::expanding::{Needs, in_the_best_form};
+use crate::limits::{Effort, LimitError, Limits};
 use crate::term::process::Process;
 
 /// Whether the right process can do all that the left does. Only what is left to run counts.
@@ -80,11 +81,12 @@ pub fn refines_within(
     preorder: Preorder,
     limits: Limits,
 ) -> Result<Refinement, LimitError> {
-    let processes = [left.clone(), right.clone()];
-    let meter = &mut Meter::new(limits);
-    let found = ASKER.find(Question::of_preorder(&processes, preorder), meter)?;
-    let holds = found.answer.is_yes();
-    let effort = meter.effort(found.method);
-    let flaw = if let Answer::Flawed(flaw) = found.answer { Some(flaw) } else { None };
-    Ok(Refinement { processes, preorder, limits, holds, effort, flaw })
+    in_the_best_form([left, right], Needs::States, limits, &|processes, meter| {
+        let processes = processes.map(Process::clone);
+        let found = ASKER.find(Question::of_preorder(&processes, preorder), meter)?;
+        let holds = found.answer.is_yes();
+        let effort = meter.effort(found.method);
+        let flaw = if let Answer::Flawed(flaw) = found.answer { Some(flaw) } else { None };
+        Ok(Refinement { processes, preorder, limits, holds, effort, flaw })
+    })
 }

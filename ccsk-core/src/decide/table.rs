@@ -50,6 +50,9 @@ fn race(context: &Rc<Context>) -> Race<Found> {
         add_for_preorder(preorder, question, &mut lineup);
     } else if question.is_keyed() {
         add_for_pasts(question, finite, &mut lineup);
+    } else if question.is_on_demand() {
+        // The others need all the definitions.
+        add_searches(question, &mut lineup);
     } else if let Some(finite) = finite {
         add_for_finite_terms(question, finite, &mut lineup);
         let nodes: usize = question.processes.iter().map(|process| process.net().len()).sum();
@@ -117,10 +120,10 @@ impl Cost {
 fn add_searches(question: &Question, lineup: &mut Lineup) {
     // On standard processes these two are one.
     let asked = if question.equivalence == Hhp { Fr } else { question.equivalence };
-    if asked.undoes() {
-        lineup.add(Undoing);
-    } else {
+    if !asked.undoes() {
         lineup.add(Play::of(asked));
+    } else if !question.is_on_demand() {
+        lineup.add(Undoing);
     }
     let is_cheaper = |cost: Cost| cost < Cost::of_game(asked);
     let helpers = |cost, known: &[Equivalence]| if is_cheaper(cost) { nearest(asked, known) } else { Vec::new() };
@@ -185,10 +188,10 @@ fn add_for_pasts(question: &Question, finite: Option<Finite>, lineup: &mut Lineu
         question: Question::new(processes.clone(), relation),
         scope: scope(relation),
     };
-    if equivalence.undoes() {
-        lineup.add(Undoing);
-    } else {
+    if !equivalence.undoes() {
         lineup.add(KeyedGame);
+    } else if !question.is_on_demand() {
+        lineup.add(Undoing);
     }
     if equivalence.row().game == Rules::WeakUndos {
         // An answer may undo old `τ`s, so a win need not be one for what is left to run.
@@ -197,9 +200,14 @@ fn add_for_pasts(question: &Question, finite: Option<Finite>, lineup: &mut Lineu
         lineup.add(related(&question.processes, Fr, Scope::proves));
         return;
     }
-    lineup.add(KeyedSwapProof);
+    if !question.is_on_demand() {
+        lineup.add(KeyedSwapProof);
+    }
     // A win from matched pasts is also a win for what is left to run.
     lineup.add(related(&left_to_run, equivalence, Scope::refutes));
+    if question.is_on_demand() {
+        return;
+    }
     lineup.add(MarkedOrigins);
     match finite {
         Some(finite) if equivalence.row().game != Rules::Transactions => lineup.add(MarkedComponents(finite)),

@@ -2,6 +2,7 @@
 
 use super::keyed::decide;
 use crate::equivalence::Equivalence;
+use crate::graph::expanding::{Needs, in_the_best_form};
 use crate::limits::{Effort, LimitError, Limits, Meter};
 use crate::term::process::Process;
 
@@ -92,11 +93,13 @@ pub fn check_within(
     equivalence: Equivalence,
     limits: Limits,
 ) -> Result<Verdict, LimitError> {
-    let meter = &mut Meter::new(limits);
-    let found = decide([left, right], equivalence, meter)?;
-    let bisimilar = found.answer.is_yes();
-    let effort = meter.effort(found.method);
-    Ok(Verdict { processes: [left.clone(), right.clone()], equivalence, limits, bisimilar, effort })
+    let needs = if equivalence.undoes() { Needs::Trees } else { Needs::States };
+    in_the_best_form([left, right], needs, limits, &|processes, meter| {
+        let found = decide(processes, equivalence, meter)?;
+        let bisimilar = found.answer.is_yes();
+        let effort = meter.effort(found.method);
+        Ok(Verdict { processes: processes.map(Process::clone), equivalence, limits, bisimilar, effort })
+    })
 }
 
 /// Decides each of [`Equivalence::ALL`], in that order, within the default limits.

@@ -3,14 +3,14 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
-use ccsk_syntax::label::name::Action;
+use ccsk_syntax::label::name::{Action, Name};
 use ccsk_syntax::notation::glyph::{abridge, spoken};
 use rustc_hash::FxHashMap;
 
 use super::Design;
 use super::error::DesignError;
 use super::moves::{Purpose, undo_of};
-use super::roles::Casting;
+use super::roles::{Casting, FAIL};
 use super::space::DesignSpace;
 use super::vocabulary::Vocabulary;
 use crate::equivalence::table::Observed;
@@ -20,6 +20,7 @@ use crate::limits::{Limit, LimitError, Limits, Meter, Metered};
 use crate::semantics::account::WIDTH;
 use crate::sorting::Sorting;
 use crate::state::import::Importer;
+use crate::state::inputs::Outside;
 use crate::state::past::Lumping;
 use crate::state::sets::SetId;
 use crate::state::store::{State, Store};
@@ -54,13 +55,14 @@ pub(super) struct Follower {
 }
 
 impl Follower {
-    pub fn new(design: &Design, limits: Limits) -> Result<Self, DesignError> {
+    pub fn new(design: &Design, outside: Outside, limits: Limits) -> Result<Self, DesignError> {
         let casting = design.roles.as_ref().map(|roles| roles.casting());
         if let Some(casting) = &casting {
             casting.check(&design.process)?;
         }
         let mut meter = Meter::new(limits);
-        let loaded = design.load(casting.as_ref(), &mut meter)?;
+        let mut loaded = design.load(casting.as_ref(), &mut meter)?;
+        loaded.0.inputs.outside = outside;
         Ok(Self {
             vocabulary: Vocabulary::of(design).into(),
             specification: fresh_specification(&loaded.0, casting.clone()),
@@ -123,8 +125,16 @@ impl Follower {
         self.specification.store.sets.get(here.0).to_vec()
     }
 
+    /// `None` if no move can have it now.
+    pub fn port(&mut self, action: &Action) -> Option<Port> {
+        if self.has_open_inputs() {
+            return (!action.name().is_some_and(Name::is_a_placeholder)).then(|| self.new_port(action));
+        }
+        self.known_port(action)
+    }
+
     /// `None` if no move has had it so far.
-    pub fn port(&self, action: &Action) -> Option<Port> {
+    pub fn known_port(&self, action: &Action) -> Option<Port> {
         self.specification.store.alphabet.known_port(action)
     }
 
@@ -146,10 +156,50 @@ impl Follower {
         if port == Port::TAU {
             return Ok(Some(here));
         }
+        if self.may_take_any(here, port) {
+            return self.searching(|follower| follower.after_sending(here, port));
+        }
         self.searching(|follower| match follower.specification.after(here.0, port, &mut follower.meter)? {
             Allowance::As(set) => follower.explored(set).map(Some),
             Allowance::Nothing | Allowance::Anything => Ok(None),
         })
+    }
+
+    /// Whether the design has inputs whose values are not listed.
+    pub fn has_open_inputs(&self) -> bool {
+        let store = &self.specification.store;
+        store.inputs.are_in_use() && store.inputs.outside != Outside::ListsAll
+    }
+
+    /// Whether a placeholder for the gate of a port is among the offers.
+    #[inline]
+    fn may_take_any(&self, here: Whereabouts, port: Port) -> bool {
+        let is_its_placeholder = |offer: &Port| {
+            let offer = self.action(*offer);
+            offer.name().is_some_and(Name::is_a_placeholder) && offer.gate() == self.action(port).gate()
+        };
+        self.has_open_inputs() && self.offers[&here].iter().any(is_its_placeholder)
+    }
+
+    /// The moves that are remembered have only placeholders, so these are found afresh.
+    fn after_sending(&mut self, here: Whereabouts, port: Port) -> Metered<Option<Whereabouts>> {
+        let action = self.action(port);
+        let failed = action.name().and_then(|name| name.as_str().strip_prefix(FAIL)).map(Name::new);
+        let failed = failed.filter(|name| self.casting.as_ref().is_some_and(|casting| casting.role(name).can_fail));
+        let sent = failed.map_or(port, |name| self.new_port(&action.on(name)));
+        let states = self.states(here);
+        let Specification { space, store, .. } = &mut self.specification;
+        let mut targets = Vec::new();
+        let mut row = Vec::new();
+        store.inputs.outside = Outside::Sends(Some(sent));
+        let outcome = states.into_iter().try_for_each(|state| {
+            space.moves(state as usize, &mut row, store, &mut self.meter)?;
+            targets.extend(row.iter().filter(|edge| edge.port == port).map(|edge| edge.target));
+            Ok(())
+        });
+        store.inputs.outside = Outside::Sends(None);
+        outcome?;
+        if targets.is_empty() { Ok(None) } else { self.among(targets).map(Some) }
     }
 
     pub fn offers(&self, here: Whereabouts) -> Rc<[Port]> {

@@ -9,6 +9,7 @@ use super::error::DesignError;
 use super::moves::Purpose;
 use super::roles::{Casting, Roles, aborted};
 use super::space::DesignSpace;
+use crate::graph::expanding::{Needs, in_the_best_form};
 use crate::graph::space::Space;
 use crate::index::Rows;
 use crate::limits::{Limit, LimitError, Limits, Meter, Metered};
@@ -106,8 +107,25 @@ impl Design {
     fn listed(&self, roles: &Roles, lumping: Lumping, limits: Limits) -> Result<Process, DesignError> {
         let casting = roles.casting();
         casting.check(&self.process)?;
-        let meter = &mut Meter::new(limits);
-        let (mut store, term) = self.load(Some(&casting), meter)?;
+        // Only a limit is worth another try in another form.
+        let list = |[process]: [&Process; 1], meter: &mut Meter| match (Self { process: process.clone(), roles: None })
+            .list(roles, &casting, lumping, meter)
+        {
+            Err(DesignError::Limit(error)) => Err(error),
+            Err(DesignError::RepeatsToALimit(_, error)) if error.is_end_of_turn() => Err(error),
+            outcome => Ok(outcome),
+        };
+        in_the_best_form([&self.process], Needs::States, limits, &list)?
+    }
+
+    fn list(
+        &self,
+        roles: &Roles,
+        casting: &Casting,
+        lumping: Lumping,
+        meter: &mut Meter,
+    ) -> Result<Process, DesignError> {
+        let (mut store, term) = self.load(Some(casting), meter)?;
         store.lumping = lumping;
         let mut space = DesignSpace::new(Some(casting.clone()), &store);
         space.add(term, &mut store, meter)?;
@@ -116,7 +134,7 @@ impl Design {
         listed.warnings = roles.warnings(&self.process);
         // It fails only if one state has more moves than a term can hold.
         let process = Definitions::first_state_of(listed).map_err(|_| meter.reached(Limit::Memory))?;
-        Ok(process.with_remarks(self.remarks(roles, &casting)))
+        Ok(process.with_remarks(self.remarks(roles, casting)))
     }
 
     /// The result has only the moves that happen. With these, a formula about it is warned of as one about the process.
@@ -212,6 +230,8 @@ impl Lister {
     fn explained(&mut self, error: LimitError) -> DesignError {
         if let Some(port) = self.repeated {
             return DesignError::Repeats(self.store.alphabet.action(port));
+        } else if error.mistake().is_some() {
+            return error.into();
         } else if error.limit() == Limit::Depth {
             return DesignError::Spins(error);
         }

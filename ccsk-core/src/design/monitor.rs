@@ -1,7 +1,8 @@
 //! Following one run, a label at a time.
 
 use std::collections::VecDeque;
-use std::fmt::{self, Display, Write};
+use std::fmt;
+use std::fmt::{Display, Write};
 
 use ccsk_syntax::label::name::Action;
 use rustc_hash::FxHashMap;
@@ -11,6 +12,7 @@ use super::error::DesignError;
 use super::follower::{Follower, Whereabouts};
 use super::mismatch::{Fault, FollowError, Mismatch, RunStep};
 use crate::limits::Limits;
+use crate::state::inputs::Outside;
 use crate::term::net::Port;
 use crate::term::process::Process;
 
@@ -56,7 +58,7 @@ impl Design {
 
     /// As [`monitor`](Self::monitor), within the given limits.
     pub fn monitor_within(&self, limits: Limits) -> Result<Monitor, DesignError> {
-        let mut follower = Follower::new(self, limits)?;
+        let mut follower = Follower::new(self, Outside::Sends(None), limits)?;
         let here = follower.start()?;
         Ok(Monitor {
             follower,
@@ -129,7 +131,8 @@ impl Monitor {
         Ok(())
     }
 
-    /// The actions that the design allows now, in the order of their names.
+    /// The actions that the design allows now, in the order of their names. An input with no domain, or with more than
+    /// 4,096 values, is given as `put(_)`.
     pub fn allowed(&self) -> Vec<Action> {
         self.follower.allowed(self.here)
     }

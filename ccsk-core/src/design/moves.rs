@@ -14,6 +14,7 @@ use rustc_hash::FxHashMap;
 use super::roles::{Casting, FAIL, Role, UNDO, aborted, after};
 use crate::limits::{Limit, Meter, Metered};
 use crate::state::compensation::Attempted;
+use crate::state::inputs::Outside;
 use crate::state::moves::Move;
 use crate::state::past::{Lumping, Past};
 use crate::state::store::{State, Store};
@@ -82,7 +83,10 @@ impl Mover {
     }
 
     pub fn moves(&mut self, term: State, store: &mut Store, meter: &mut Meter) -> Metered<Rc<TermMoves>> {
-        if let Some(known) = self.known.get(&term) {
+        if let Outside::Sends(Some(_)) = store.inputs.outside {
+            // These moves are for one label of a log.
+            return self.find_moves(term, store, meter).map(Rc::new);
+        } else if let Some(known) = self.known.get(&term) {
             return Ok(known.clone());
         }
         let moves = Rc::new(self.find_moves(term, store, meter)?);

@@ -14,6 +14,11 @@ impl Process {
     ///
     /// With no depth it holds every event, and an error says that there is no end to them.
     pub(crate) fn unfolded_to(&self, depth: Option<usize>, meter: &mut Meter) -> Metered<Self> {
+        if self.is_on_demand() {
+            // One more, so that a picture can mark where it goes on.
+            let plain = self.as_far_as_reached(depth.map(|depth| depth.saturating_add(1)), meter)?;
+            return plain.unfolded_to(depth, meter);
+        }
         match depth {
             None if self.is_recursive() => {
                 match meter.for_at_most(QUICK_TRY, |meter| self.unfolded_to(Some(usize::MAX), meter)) {

@@ -139,7 +139,7 @@ impl Obligations {
             let state = end_of(&run, process);
             let last = run.last().map(|last| last.label().without_key());
             let undos = if self.kind.undoes() { state.backward_transitions().collect() } else { Vec::new() };
-            for t in forward(&state, other).chain(undos) {
+            for t in forward(&state, other, meter)?.chain(undos) {
                 meter.work(64 + 16 * state.net().len())?;
                 // One order of each set of concurrent moves is enough.
                 if last.as_ref().is_none_or(|last| *last < t.label().without_key())
@@ -188,7 +188,7 @@ impl Obligations {
                 return Ok(true);
             }
             let undos = self.kind.undoes().then(|| state.backward_transitions());
-            for next in forward(&state, target).chain(undos.into_iter().flatten()) {
+            for next in forward(&state, target, meter)?.chain(undos.into_iter().flatten()) {
                 let goes_alike = next.direction == attack.direction;
                 let is_like = answer.is_none() && goes_alike && next.action() == attack.action();
                 meter.work(64 + 16 * state.net().len())?;
@@ -286,9 +286,13 @@ impl Obligations {
 }
 
 /// The forward transitions, with a key that is new to another process too.
-fn forward<'p>(process: &'p Process, other: &Process) -> impl Iterator<Item = Transition> + use<'p> {
+fn forward<'p>(
+    process: &'p Process,
+    other: &Process,
+    meter: &mut Meter,
+) -> Metered<impl Iterator<Item = Transition> + use<'p>> {
     let key = process.fresh_keys().find(|key| !other.has_key(key)).expect("the supply of keys is endless");
-    process.enabled_firings().map(move |firing| process.transition(firing, &key, Direction::Forward))
+    process.forward_within(key, meter)
 }
 
 /// The multiset of actions that an observer sees.

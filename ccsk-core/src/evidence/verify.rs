@@ -66,6 +66,24 @@ impl Bisimulation {
         self.verify_within(left, right, Limits::default())
     }
 
+    /// A relation may speak of a process that is on demand as it is, or as it was written out.
+    fn form_of(&self, process: &Process, meter: &mut Meter) -> Metered<Process> {
+        let is_named = |form: &Process| {
+            self.triples()
+                .iter()
+                .take(2)
+                .any(|first| first.left.has_same_origin(form) || first.right.has_same_origin(form))
+        };
+        if !process.is_on_demand() || is_named(process) {
+            return Ok(process.clone());
+        }
+        let reached = process.as_far_as_reached(None, meter)?;
+        if is_named(&reached) {
+            return Ok(reached);
+        }
+        Ok(process.written_out(None, &mut meter.clone()).unwrap_or(reached))
+    }
+
     /// As [`verify`](Self::verify), within the given limits.
     pub fn verify_within(&self, left: &Process, right: &Process, limits: Limits) -> Result<(), VerifyError> {
         let kind = self.equivalence();
@@ -73,6 +91,8 @@ impl Bisimulation {
         if let Some(at) = self.triples().iter().position(|triple| kind.has_history() && !is_well_formed(triple, kind)) {
             return Err(VerifyError::BadBijection(at));
         }
+        let left = &self.form_of(left, meter)?;
+        let right = &self.form_of(right, meter)?;
         let origins = matches!(kind.row().past, PastKept::Compared(_)).then(|| (left.origin(), right.origin()));
         for (left, right) in origins.into_iter().chain([(left.clone(), right.clone())]) {
             // Where keys count by name, both sides are renamed alike. Otherwise each is renamed by itself.

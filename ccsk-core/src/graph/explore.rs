@@ -1,5 +1,6 @@
 //! Lists the states that some states reach.
 
+use super::one_local::OneLocal;
 use super::product::Product;
 use super::space::{InStore, Merged, ReadyMade, Space, Terms};
 use crate::limits::{Meter, Metered};
@@ -9,7 +10,7 @@ use crate::state::moves::Move;
 use crate::state::store::{State, Store};
 use crate::term::net::Port;
 
-/// A space for a state that is quicker than its terms, if there is one. It is finite.
+/// A space for a state that is quicker than its terms, if there is one.
 pub(crate) fn quick_space(
     store: &mut Store,
     root: State,
@@ -18,6 +19,10 @@ pub(crate) fn quick_space(
 ) -> Metered<Option<Box<dyn Space>>> {
     if let Some(ready_made) = ReadyMade::of(store, root, meter)? {
         return Ok(Some(Box::new(ready_made)));
+    }
+    if store.is_on_demand() {
+        // A product would list all that each component can do alone.
+        return Ok(OneLocal::of(store, root, meter)?.map(|space| Box::new(space) as _));
     }
     Ok(Product::of(store, root, skips_inert_taus, meter)?.map(|product| Box::new(product) as _))
 }

@@ -3,6 +3,8 @@
 //! A state of the store has its components sorted. To show one, a shortest run to it
 //! is replayed on the process itself, which leaves each component in its place.
 
+use std::sync::OnceLock;
+
 use ccsk_syntax::check::expansion::Unfold;
 use ccsk_syntax::label::name::{Action, Name};
 use ccsk_syntax::notation::glyph::Glyph;
@@ -14,7 +16,7 @@ use crate::limits::{Limits, Meter, Metered};
 use crate::partition::Graph;
 use crate::semantics::transition::Transition;
 use crate::state::spell::Spelling;
-use crate::state::store::{State, Store};
+use crate::state::store::{Head, State, Store};
 use crate::term::net::NodeId;
 use crate::term::process::Process;
 use crate::term::ready_made::Listed;
@@ -29,6 +31,8 @@ pub(crate) struct Listing {
     states: Vec<State>,
     /// The states just past a depth have no row.
     pub(super) graph: Graph,
+    /// On demand, the call that each state is.
+    calls: OnceLock<Vec<Option<String>>>,
 }
 
 /// A silent move, with the name that it meets on or hides, if it has one.
@@ -53,7 +57,7 @@ impl Listing {
         explorer.run_to_depth(depth.unwrap_or(usize::MAX), &mut store, meter)?;
         let states = (0..explorer.space.len()).map(|state| explorer.space.term(state, &mut store)).collect();
         store.pay(meter)?;
-        Ok(Self { start: process.clone(), store, spelling, states, graph: explorer.graph })
+        Ok(Self { start: process.clone(), store, spelling, states, graph: explorer.graph, calls: OnceLock::new() })
     }
 
     pub fn len(&self) -> usize {
@@ -61,6 +65,13 @@ impl Listing {
     }
 
     pub fn name(&self, state: StateId) -> Option<&str> {
+        let call = |state: &State| match self.store.head(*state) {
+            Head::Local(local) => self.store.unfolder.tables.suspension(local).call(),
+            _ => None,
+        };
+        if self.store.is_on_demand() {
+            return self.calls.get_or_init(|| self.states.iter().map(call).collect())[state.index()].as_deref();
+        }
         self.store.name(self.states[state.index()])
     }
 
@@ -151,7 +162,7 @@ impl Listing {
                 let mut to_missing = edges.filter(|edge| is_missing(edge.target as usize, replay));
                 to_missing.any(|edge| self.store.alphabet.action(edge.port) == next.action())
             };
-            for next in term.forward_transitions() {
+            for next in term.forward_within(term.fresh_key(), meter)? {
                 let is_told = tells_channels && next.action() == Action::Tau;
                 meter.work(self.graph.row(source.index()).len())?;
                 if !is_told && !leads_on(&next, &replay) {
@@ -161,7 +172,7 @@ impl Listing {
                 meter.work(32 * (term.net().len() + after.net().len()))?;
                 let Some(target) = state_of(&after) else { continue };
                 if is_told {
-                    replay.silent_moves.push(SilentMove { source, channel: term.tree().channel(next.firing), target });
+                    replay.silent_moves.push(SilentMove { source, channel: next.tree().channel(next.firing), target });
                 }
                 if is_missing(target.index(), &replay) {
                     meter.store(512 + 48 * after.net().len())?;

@@ -3,10 +3,12 @@
 pub(crate) mod aldebaran;
 mod aut_reader;
 pub(crate) mod compose;
+pub(crate) mod expanding;
 pub(crate) mod explore;
 pub(crate) mod foreign;
 pub(crate) mod listing;
 pub(crate) mod livelock;
+mod one_local;
 pub(crate) mod ordered;
 mod parts;
 mod product;

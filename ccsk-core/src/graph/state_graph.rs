@@ -7,6 +7,7 @@ use std::sync::Arc;
 use ccsk_syntax::label::name::Action;
 use petgraph::graph::{DiGraph, NodeIndex};
 
+use super::expanding::{Needs, in_the_best_form};
 use super::listing::Listing;
 use super::refine::{Interleaving, classes, quotient};
 use crate::events::lts::StateId;
@@ -60,7 +61,8 @@ impl Process {
 
     /// With a depth, the graph has edges that lead out of it, and serves only to be drawn.
     pub(crate) fn state_graph_to(&self, depth: Option<usize>, limits: Limits) -> Metered<StateGraph> {
-        let listing = Listing::new(self, depth, &mut Meter::new(limits))?;
+        let listing =
+            in_the_best_form([self], Needs::States, limits, &|[process], meter| Listing::new(process, depth, meter))?;
         Ok(StateGraph { listing: listing.into(), reduction: None, limits })
     }
 }

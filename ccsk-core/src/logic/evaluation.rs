@@ -14,6 +14,7 @@ use super::methods::{Decided, decide};
 use super::outline::Shown;
 use crate::equivalence::Equivalence;
 use crate::equivalence::shortcut::Shortcut;
+use crate::graph::expanding::{Needs, in_the_best_form};
 use crate::graph::ordered::Flattener;
 use crate::limits::{Effort, LimitError, Limits, Meter, Metered};
 use crate::semantics::account::{Length, moves_in_brief, state_by_state, wrapped};
@@ -68,6 +69,8 @@ struct Account {
     tells_keys: bool,
     /// Those that hold at its end.
     facts: Vec<Name>,
+    /// Its last state, ready to move.
+    end: Process,
 }
 
 /// What is known of a loop.
@@ -105,7 +108,7 @@ impl Process {
 
     /// Whether the process satisfies a formula, within the given limits.
     pub fn satisfies_within(&self, formula: &Formula, limits: Limits) -> Result<bool, LimitError> {
-        formula.holds_of(self, &mut Meter::new(limits))
+        in_the_best_form([self], Needs::States, limits, &|[process], meter| formula.holds_of(process, meter))
     }
 
     /// As [`satisfies`](Self::satisfies), with the run that shows the answer.
@@ -126,11 +129,14 @@ impl Process {
         limits: Limits,
         is_shown: fn(bool) -> bool,
     ) -> Metered<Evaluation> {
-        let meter = &mut Meter::new(limits);
-        let Decided { holds, method, evaluator } = formula.decide(self, meter)?;
+        let ask = |[process]: [&Self; 1], meter: &mut Meter| {
+            Ok((formula.decide(process, meter)?, process.clone(), meter.clone()))
+        };
+        let (Decided { holds, method, evaluator }, process, meter) =
+            in_the_best_form([self], Needs::States, limits, &ask)?;
         let effort = meter.effort(method);
-        let evidence =
-            is_shown(holds).then(|| formula.evidence(self, holds, evaluator, effort.work(), &mut Meter::new(limits)));
+        let evidence = is_shown(holds)
+            .then(|| formula.evidence(&process, holds, evaluator, effort.work(), &mut Meter::new(limits)));
         Ok(Evaluation {
             holds,
             effort,
@@ -171,7 +177,8 @@ impl Formula {
             Some(start) if !holds => self.justness(&run, start, work, meter),
             _ => Justness::Unknown,
         };
-        let facts = run.target().standing_facts();
+        let end = run.target().ready(meter)?;
+        let facts = end.standing_facts();
         Ok(Evidence::Run(Account {
             keys: run.keys(),
             run,
@@ -180,6 +187,7 @@ impl Formula {
             justness,
             tells_keys: self.has_keys(),
             facts,
+            end,
         }))
     }
 
@@ -202,7 +210,8 @@ impl Formula {
         if meter.attempt(SECOND_OPINION + 8 * work, holds) != Ok(Some(true)) {
             return Justness::Unknown;
         }
-        let is_loop_unjust = run.target().passes_over_a_move(&run.transitions()[loop_start..]);
+        let is_loop_unjust =
+            run.target().ready(meter).is_ok_and(|end| end.passes_over_a_move(&run.transitions()[loop_start..]));
         let is_liveness =
             |node: &Node| node.assumption().is_some() || matches!(node, Node::Variable(_) | Node::Bound(_));
         let has_inner = |at: usize| self.nodes[at].assumption().is_some() && self.part(at)[1..].iter().any(is_liveness);
@@ -230,6 +239,7 @@ impl Formula {
             && (Shortcut::FlattenOrderedParts { moves_by_transactions }).is_sound_for(fragment)
             && process.is_standard()
             && process.is_recursive()
+            && !process.is_on_demand()
             && self.facts().is_empty()
         {
             if let Some(found) = meter.attempt(AS_WRITTEN.get() as u64, |meter| evaluate(process, meter))? {
@@ -352,7 +362,7 @@ impl fmt::Display for Account {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let length = Length::of(f);
         let run = &self.run;
-        let end = self.run.target();
+        let end = &self.end;
         let (way, cycle) = run.transitions().split_at(self.loop_start.unwrap_or(run.len()));
         let told = |moves: &[Transition]| moves_in_brief(moves, self.tells_keys, length);
         match (way, cycle) {

@@ -176,15 +176,18 @@ impl Formula {
         let names: BTreeSet<Name> = known.iter().filter_map(Action::name).cloned().collect();
         let spelt = BTreeSet::from_iter(self.nodes.iter().flat_map(Node::actions));
         let sorts = (!process.is_listed_state()).then(|| process.sorts()).flatten();
+        // On demand, only the gates are known.
+        let private_gates = process.private_gates();
+        let is_private = |action: &Action| private_gates.contains(&action.without_values());
         let may_show = |action: &Action| {
             let is_shown = own.contains(action) && sorts.as_ref().is_none_or(|sorts| sorts.shown().contains(action));
-            is_shown || remarks.names_action(action)
+            !is_private(action) && (is_shown || remarks.names_action(action))
         };
         let warn = |action: &Action| {
             let name = action.name()?;
             let (fault, advice) = if may_show(action) {
                 return None;
-            } else if !names.contains(name) && !may_show(&action.complement()) {
+            } else if !names.contains(name) && !is_private(action) && !may_show(&action.complement()) {
                 let advice = match known.iter().find(|other| has_the_gate(other, action)) {
                     Some(valued) if self.remarks.is_mcf() => {
                         format!("; it has values, so write them out, as in `{}`", valued.name()?.as_str())
@@ -205,7 +208,9 @@ impl Formula {
         let sets = self.nodes.iter().flat_map(Node::sets);
         let mut patterns: Vec<&ActionPattern> = sets.flat_map(|set| &set.patterns).collect();
         let mut seen = FxHashSet::default();
-        patterns.retain(|pattern| seen.insert(*pattern) && !remarks.names_some_of(pattern));
+        patterns.retain(|pattern| {
+            seen.insert(*pattern) && (is_private(&pattern.gate()) || !remarks.names_some_of(pattern))
+        });
         let idle = patterns.into_iter().filter_map(|pattern| idle_pattern(pattern, &known, &may_show));
         let mut keys = BTreeSet::new();
         self.clone().visit_keys(|mention| match mention {

@@ -70,10 +70,7 @@ impl Shown {
     pub fn extend(&mut self, run: &[Transition]) {
         for next in run {
             let end = self.path.target();
-            let label = next.label().without_key();
-            let same = end.transitions().find(|t| {
-                t.direction() == next.direction() && t.action() == next.action() && t.label().without_key() == label
-            });
+            let same = end.transitions().find(|same| same.is_like(next));
             self.path.push(same.expect("keys do not change what is enabled")).expect("it starts at the end");
         }
     }
@@ -155,7 +152,7 @@ impl Outline {
         let mut loop_start = None;
         let is_as_claimed = match self.end {
             Ending::Stops { op, truth } => evaluator.holds(op.index(), &end, meter)? == truth,
-            Ending::Deadlocks => end.enabled_firings().next().is_none(),
+            Ending::Deadlocks => end.ready(meter)?.enabled_firings().next().is_none(),
             Ending::Loops(first) => {
                 let store = &mut evaluator.world.store;
                 // A fixpoint that comes round with no move needs no run.

@@ -118,7 +118,7 @@ impl Values {
         };
         // A name in quotes may have values of its own.
         if label.arguments.is_empty() {
-            return Ok(Pattern { is_open: false, ..Pattern::starting_with(gate) });
+            return Ok(Pattern::exactly(gate));
         }
         Ok(instance.pattern(gate, matches!(label.arguments.last(), Some(Argument::Rest))))
     }

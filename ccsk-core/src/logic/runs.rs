@@ -223,7 +223,7 @@ impl World {
             .expect("the supply of keys is endless");
         // A binder that comes round again takes its key from an event that nothing can name any more.
         let free = |(node, used): &(_, Key)| (*node, if Some(used) == key { unnamed.clone() } else { used.clone() });
-        let process = process.with_keys(process.fired().iter().map(free));
+        let process = process.with_keys(process.fired().iter().map(free)).ready(meter)?;
         let mut moves = Vec::new();
         for firing in process.enabled_firings() {
             meter.work(4)?;

@@ -19,7 +19,7 @@ impl Formula {
         let mut known: BTreeSet<Pattern> = process.remarks().dead_facts().cloned().collect();
         for piece in process.all_pieces() {
             if let Piece::Fact(name) = piece {
-                known.insert(Pattern { is_open: false, ..Pattern::starting_with(&name) });
+                known.insert(Pattern::exactly(&name));
             }
         }
         let spelt = |fact: &Pattern| fact.spelt(&fact.gate.to_string());

@@ -135,7 +135,7 @@ impl Process {
         self.term_of(pieces).build_part(unfold)
     }
 
-    /// The facts that stand outside all prefixes in what is left to run, in order.
+    /// The facts that stand outside all prefixes in what is left to run, in order. The process must be `ready`.
     pub(crate) fn standing_facts(&self) -> Vec<Name> {
         let mut facts = BTreeSet::new();
         for part in self.remainder(NodeId::ROOT) {
@@ -153,7 +153,10 @@ impl Process {
     pub(crate) fn remainder(&self, root: NodeId) -> Vec<Remainder> {
         let [start, end] =
             [root, self.net().end(root)].map(|node| self.fired().partition_point(|entry| entry.0 < node));
-        self.net().remainder(root, &Vec::from_iter(self.fired()[start..end].iter().map(|(prefix, _)| *prefix)))
+        let fired: Vec<NodeId> = self.fired()[start..end].iter().map(|(prefix, _)| *prefix).collect();
+        let mut parts = self.net().remainder(root, &fired);
+        parts.retain(|part| !matches!(part, Remainder::Operator(node) if self.tree().unfolded_at(*node).is_some()));
+        parts
     }
 
     /// The transitions of the [pruned](Self::pruned) process in proved CCS.

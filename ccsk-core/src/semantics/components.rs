@@ -6,6 +6,7 @@ use rustc_hash::FxHashSet;
 
 use super::account::{Length, WIDTH, wrapped};
 use super::firing::Remainder;
+use crate::limits::{Limits, Meter};
 use crate::sorting::Sorting;
 use crate::term::net::{Kind, NodeId};
 use crate::term::piece::Piece;
@@ -79,6 +80,11 @@ impl Process {
     /// What is left to run, on some lines after an indent. If that is too long, whole components give way,
     /// and those that have moved or are stuck do so last.
     pub(crate) fn state_in_brief(&self, indent: &str, lines: usize, length: Length) -> String {
+        let ready = self.ready(&mut Meter::new(Limits::default()));
+        ready.as_ref().unwrap_or(self).ready_state_in_brief(indent, lines, length)
+    }
+
+    fn ready_state_in_brief(&self, indent: &str, lines: usize, length: Length) -> String {
         let lines = length.at_most(lines);
         let room = lines * (WIDTH - indent.len() - 12);
         let components = self.components();
@@ -105,7 +111,9 @@ impl Process {
         order.order_by_key(|at| interest(*at));
         for at in order {
             let text = abridge(&self.told(components[at], Length::Brief), WIDTH - 30);
-            let text = if text.contains(" + ") { format!("({text})") } else { text };
+            let is_in_brackets =
+                self.is_on_demand() && matches!(self.remainder(components[at])[..], [Remainder::Untouched(_)]);
+            let text = if text.contains(" + ") && !is_in_brackets { format!("({text})") } else { text };
             // Each may need a bar and a gap beside it.
             let Some(left) = room.checked_sub(if text == "0" { 0 } else { columns(&text) + 5 }) else { break };
             room = left;

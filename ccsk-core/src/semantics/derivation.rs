@@ -6,7 +6,7 @@ use std::sync::Arc;
 use ccsk_syntax::notation::glyph::{Glyph, Notation, Operator, Side, spell};
 
 use super::transition::{Direction, Transition};
-use crate::term::net::NodeId;
+use crate::term::net::{Kind, NodeId};
 use crate::term::piece::Piece;
 
 /// The name of an inference rule. `Display` gives the paper's name, `{:#}` its ASCII form.
@@ -167,6 +167,12 @@ impl Transition {
         while let Some((node, depth)) = open.pop() {
             let takes_part = |child: &NodeId| self.firing.parts().any(|prefix| net.range(*child).contains(&prefix));
             let premises: Vec<NodeId> = net.children(node).filter(takes_part).collect();
+            if self.tree().unfolded_at(node).is_some()
+                || (net.kind(node) == Kind::Sum && self.tree().is_an_alternative(node))
+            {
+                open.push((premises[0], depth));
+                continue;
+            }
             let side = if premises.first() == Some(&node.next()) { Side::Left } else { Side::Right };
             let rule = match (self.tree().piece(node), premises.len()) {
                 (_, 0) => Rule::Act,
@@ -174,7 +180,8 @@ impl Transition {
                 (Piece::Infix(Operator::Par), _) => Rule::Par(side),
                 (Piece::Infix(Operator::Sum), _) => Rule::Sum(side),
                 (Piece::Restrict(_), _) => Rule::Res,
-                (Piece::Relabel(_), _) => Rule::Rel,
+                (Piece::Filter(filter), _) if filter.only_restricts() => Rule::Res,
+                (Piece::Relabel(_) | Piece::Filter(_), _) => Rule::Rel,
                 _ => Rule::Pre,
             };
             inferences.push((rule, depth));

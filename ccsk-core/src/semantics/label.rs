@@ -105,8 +105,7 @@ impl Tree {
                 let side = if child == node.next() { Side::Left } else { Side::Right };
                 match self.piece(node) {
                     Piece::Infix(operator) if records(node) => turns.push(Turn { operator, side }),
-                    Piece::Relabel(relabelling) => relabellings.push(relabelling),
-                    _ => {}
+                    _ => relabellings.extend(self.relabelling_at(node)),
                 }
             }
             (turns, prefix, relabellings)

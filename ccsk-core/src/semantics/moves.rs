@@ -13,6 +13,7 @@ use super::firing::Firing;
 use super::label::{CcsLabel, ProofLabel};
 use super::path::Path;
 use super::transition::{Direction, PathStep, Transition, TransitionSource};
+use crate::limits::{LimitError, Limits, Meter, Metered};
 use crate::term::net::NodeId;
 use crate::term::process::Process;
 
@@ -28,6 +29,8 @@ pub enum MoveError {
     NoSuchAction(Action),
     /// Several forward transitions have this action. These are their labels.
     Ambiguous(Action, Vec<CcsLabel>),
+    /// The process is [on demand](Process::is_on_demand), and expanding it came to a mistake or a limit.
+    Expansion(LimitError),
 }
 
 impl fmt::Display for MoveError {
@@ -35,6 +38,7 @@ impl fmt::Display for MoveError {
         match self {
             Self::KeyInUse(key) => write!(f, "key `{key}` is already in use; choose a fresh one"),
             Self::NotEnabled(label) => write!(f, "the process has no forward transition labelled `{label}`"),
+            Self::Expansion(error) => error.fmt(f),
             Self::NoSuchAction(action) => write!(f, "the process cannot do `{action:#}` now"),
             Self::Ambiguous(action, labels) => {
                 write!(f, "{} moves do `{action:#}`; choose one by its label:{}", labels.len(), listed(labels))
@@ -80,17 +84,43 @@ impl std::error::Error for UndoError {}
 
 impl Process {
     /// The forward transitions, each with the [fresh key](Self::fresh_key).
+    ///
+    /// # Panics
+    ///
+    /// If the process is [on demand](Self::is_on_demand), and expanding it comes to a mistake.
+    /// [`forward_transitions_with`](Self::forward_transitions_with) returns that as an error.
+    #[track_caller]
     pub fn forward_transitions(&self) -> impl Iterator<Item = Transition> + use<'_> {
-        self.forward_unchecked(self.fresh_key())
+        match self.forward_within(self.fresh_key(), &mut Meter::new(Limits::default())) {
+            Ok(transitions) => transitions,
+            Err(error) => panic!("the model cannot be expanded: {error}"),
+        }
     }
 
     /// The forward transitions that take `key`.
     pub fn forward_transitions_with(&self, key: &Key) -> Result<impl Iterator<Item = Transition> + use<'_>, MoveError> {
-        if self.has_key(key) { Err(MoveError::KeyInUse(key.clone())) } else { Ok(self.forward_unchecked(key.clone())) }
+        if self.has_key(key) {
+            Err(MoveError::KeyInUse(key.clone()))
+        } else {
+            self.forward_within(key.clone(), &mut Meter::new(Limits::default())).map_err(MoveError::Expansion)
+        }
     }
 
-    fn forward_unchecked(&self, key: Key) -> impl Iterator<Item = Transition> + use<'_> {
-        self.enabled_firings().map(move |firing| self.transition(firing, &key, Direction::Forward))
+    /// For a key that the process does not have.
+    pub(crate) fn forward_within(
+        &self,
+        key: Key,
+        meter: &mut Meter,
+    ) -> Metered<impl Iterator<Item = Transition> + use<'_>> {
+        let transition = move |source: &Self, firing| source.transition(firing, &key, Direction::Forward);
+        let mut expanded = Vec::new();
+        if self.is_on_demand() {
+            let ready = self.ready(meter)?;
+            expanded.extend(ready.enabled_firings().map(|firing| transition(&ready, firing)));
+        }
+        // There can be quadratically many, so those of a plain process are made as they are asked for.
+        let plain = (!self.is_on_demand()).then(|| self.enabled_firings()).into_iter().flatten();
+        Ok(expanded.into_iter().chain(plain.map(move |firing| transition(self, firing))))
     }
 
     /// The forward transition with this proof label.
@@ -112,17 +142,18 @@ impl Process {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn step(&self, action: &Action) -> Result<Transition, MoveError> {
-        let mut moves: Vec<Transition> = self.forward_transitions().filter(|next| next.action() == *action).collect();
+        let all: Vec<Transition> = self.forward_transitions_with(&self.fresh_key())?.collect();
+        let mut moves: Vec<&Transition> = all.iter().filter(|next| next.action() == *action).collect();
         if moves.is_empty() {
             moves.extend(
-                self.forward_transitions().filter(|next| {
-                    self.tree().channel(next.firing).as_ref() == action.name() && action.name().is_some()
+                all.iter().filter(|next| {
+                    next.tree().channel(next.firing).as_ref() == action.name() && action.name().is_some()
                 }),
             );
         }
         match &moves[..] {
             [] => Err(MoveError::NoSuchAction(action.clone())),
-            [only] => Ok(only.clone()),
+            [only] => Ok((*only).clone()),
             _ => {
                 Err(MoveError::Ambiguous(action.clone(), moves.iter().map(|next| next.label().without_key()).collect()))
             }
@@ -189,6 +220,7 @@ impl Process {
         self.net().enabled(self.fired().iter().map(|(node, _)| *node))
     }
 
+    /// For a process that is `ready`.
     pub(crate) fn enabled_firings(&self) -> impl Iterator<Item = Firing> + use<'_> {
         let enabled = self.enabled();
         let synchronisations = self.net().synchronisations(&enabled);

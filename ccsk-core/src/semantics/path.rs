@@ -77,6 +77,9 @@ impl Path {
 
     /// The same moves. `new_key` gives the key of the forward move at a place, which no other event may have.
     pub(crate) fn with_new_keys(&self, mut new_key: impl FnMut(usize) -> Key) -> Self {
+        if self.source.is_on_demand() {
+            return self.with_new_keys_on_each_tree(&mut new_key);
+        }
         // No move makes the tree smaller, so the last holds all that the path fires.
         let end = self.target();
         let moved = |tree: &Tree, nodes: Vec<NodeId>| -> Vec<NodeId> {
@@ -99,6 +102,31 @@ impl Path {
         }
         let (fired, old_keys): (Vec<NodeId>, Vec<Key>) = self.source.fired().iter().cloned().unzip();
         Self::of_steps(end.with_keys(moved(self.source.tree(), fired).into_iter().zip(old_keys)), steps)
+    }
+
+    /// On demand, each move has a tree of its own.
+    fn with_new_keys_on_each_tree(&self, new_key: &mut dyn FnMut(usize) -> Key) -> Self {
+        let mut keys: FxHashMap<&Key, Key> = FxHashMap::default();
+        let mut path = Self::empty(&self.source);
+        for (at, next) in self.transitions.iter().enumerate() {
+            let source = next.source();
+            let renamed = source.fired().iter().map(|(node, key)| (*node, keys.get(key).unwrap_or(key).clone()));
+            let source = source.with_keys(renamed);
+            if next.direction == Direction::Forward {
+                keys.insert(&next.key, new_key(at));
+            }
+            path.transitions.push(source.transition(
+                next.firing,
+                keys.get(&next.key).unwrap_or(&next.key),
+                next.direction,
+            ));
+        }
+        path
+    }
+
+    /// For transitions that are known to follow each other.
+    pub(crate) fn of_composable(source: &Process, transitions: Vec<Transition>) -> Self {
+        Self { source: source.clone(), transitions }
     }
 
     /// `None` for an empty run.
@@ -183,7 +211,11 @@ impl Path {
         let mut path = Self::empty(&self.source);
         for transition in backward.into_iter().chain(forward) {
             let moved = match transition.direction {
-                Direction::Forward => path.target().forward(&transition.label()).ok(),
+                Direction::Forward => path
+                    .target()
+                    .forward_transitions_with(&transition.key)
+                    .ok()
+                    .and_then(|mut all| all.find(|next| next.is_like(transition))),
                 Direction::Backward => path.target().undo(&transition.key).ok(),
             };
             path.transitions.push(moved.expect("the transition commutes with those that it passed"));

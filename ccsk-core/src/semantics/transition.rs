@@ -139,6 +139,14 @@ impl Transition {
         self.tree().action(self.firing.port(&self.tree().net))
     }
 
+    /// Whether two go the same way with the same label, keys aside. The label of a hidden input lacks its value.
+    pub(crate) fn is_like(&self, other: &Self) -> bool {
+        let written = |own: &Self| own.tree().written(own.firing.first);
+        self.direction == other.direction
+            && written(self) == written(other)
+            && self.label().proof == other.label().proof
+    }
+
     /// The key that it adds or removes.
     pub fn key(&self) -> &Key {
         &self.key
@@ -221,6 +229,9 @@ impl PartialEq for Transition {
         (&self.key, self.direction) == (&other.key, other.direction) && {
             let own = self.source();
             let its = other.source();
+            if own.is_on_demand() {
+                return own == its && self.target() == other.target();
+            }
             own == its && self.firing.map(Some) == other.firing.map(own.counterparts(&its))
         }
     }

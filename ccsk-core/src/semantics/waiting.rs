@@ -63,6 +63,8 @@ impl Process {
         let most = length.at_most(MOST_WAITING);
         let shown = lines.iter().take(most).map(|(_, line)| format!("\n{}", wrapped(line, "  ", length.at_most(2))));
         match lines.len() {
+            // An input that nothing sends to has no prefix to speak of.
+            0 if self.is_on_demand() => String::new(),
             0 => ", and nothing waits all through it".into(),
             count if count > most => format!(":{}\n  and {} more wait", shown.collect::<String>(), count - most),
             _ => format!(":{}", shown.collect::<String>()),

@@ -77,7 +77,7 @@ impl Store {
         match self.head(state) {
             Head::Prefix(_) | Head::Sum => true,
             Head::Group(map) => self.maps.get(map).iter().all(|(_, new)| new.is_none()),
-            Head::Tagged(_) | Head::Memory(_) | Head::Listed(..) => false,
+            Head::Tagged(_) | Head::Memory(_) | Head::Listed(..) | Head::Local(_) => false,
         }
     }
 

@@ -9,6 +9,7 @@ use rustc_hash::FxHashMap;
 
 use super::sets::SetId;
 use super::store::{Head, State, Store};
+use crate::demand::unfolder::{Halt, Shoot};
 use crate::limits::{Meter, Metered};
 use crate::term::net::Port;
 
@@ -71,6 +72,15 @@ impl Store {
         for summand in self.summands(thread) {
             match self.head(summand) {
                 Head::Prefix(port) if self.kept_facts.name(port).is_some() => ports.push(port.0),
+                Head::Local(local) => {
+                    let mut shoots = Vec::new();
+                    self.unfolder.unfold(local, &mut shoots, meter).map_err(Halt::told)?;
+                    for shoot in shoots {
+                        if let Shoot::Fact(fact) = shoot {
+                            ports.extend(self.port_of_fact(fact).map(|port| port.0));
+                        }
+                    }
+                }
                 _ => {}
             }
         }

@@ -56,6 +56,14 @@ impl<'s> Importer<'s> {
                 into.memory(port, operands[0])
             }
             Head::Sum => into.sum(operands),
+            Head::Local(local) => {
+                let local = into.unfolder.tables.local(&self.from.unfolder.tables.suspension(local));
+                into.leaf(local)
+            }
+            Head::Group(map) if let Some(filter) = self.from.maps.filter(map) => {
+                let map = into.map_of_filter(self.from.unfolder.tables.filter(filter));
+                into.group(map, operands)
+            }
             Head::Group(map) => {
                 let entries = self.from.maps.get(map).iter();
                 let entries =

@@ -386,6 +386,30 @@ impl Store {
                             ]);
                         }
                         Piece::Fact(name) => done.push(self.fact(&name)),
+                        Piece::Suspended(suspension) => done.push(self.state_of_suspension(&suspension, meter)?),
+                        Piece::Filter(filter) => {
+                            tasks.extend([
+                                LoadTask::Group(self.map_of_filter(&filter), done.len()),
+                                LoadTask::Visit(inner, guard),
+                            ]);
+                        }
+                        Piece::Unfolded(suspension) => {
+                            let node = NodeId(place.0);
+                            let has_marks = marks.keys().any(|marked| process.net().range(node).contains(marked));
+                            if guard == Above::Past && !has_marks {
+                                done.push(self.state_of_suspension(&suspension, meter)?);
+                                continue;
+                            }
+                            // While an input may be as it was before, it must be able to take the other values too.
+                            if suspension.is_an_input() && (guard == Above::Past || !has_chosen(node)) {
+                                tasks.push(LoadTask::Sum(done.len()));
+                                tasks.push(LoadTask::Visit(inner, guard));
+                                tasks.extend((guard != Above::Past).then(|| LoadTask::Tag(guard.prefix())));
+                                done.push(self.state_of_suspension(&suspension, meter)?);
+                            } else {
+                                tasks.push(LoadTask::Visit(inner, guard));
+                            }
+                        }
                         _ => done.push(State::NIL),
                     }
                     continue;

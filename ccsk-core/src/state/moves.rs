@@ -36,8 +36,21 @@ pub(crate) struct Step {
 }
 
 impl Store {
-    /// The moves of a state in order of their ports, remembered for next time.
+    /// The moves of a whole state in order of their ports, remembered for next time.
     pub fn moves(&mut self, state: State, meter: &mut Meter) -> Metered<&[Move]> {
+        let list = self.listed_moves(state, meter)?;
+        if self.known_patterns(state) != SetId::EMPTY {
+            let mut all = Vec::new();
+            self.moves_where(state, |_| true, &mut all, meter)?;
+            self.scratch.moves = all;
+            return Ok(&self.scratch.moves);
+        }
+        meter.work(2 + list.len())?;
+        Ok(&self.moves[list])
+    }
+
+    /// As `moves`, for a part of a state. See `inputs`.
+    pub(super) fn moves_but_inputs(&mut self, state: State, meter: &mut Meter) -> Metered<&[Move]> {
         let list = self.listed_moves(state, meter)?;
         meter.work(2 + list.len())?;
         Ok(&self.moves[list])
@@ -57,14 +70,35 @@ impl Store {
                 open.push(next);
                 open.extend(unknown);
             } else if self.known_moves(next).is_none() {
-                self.moves_where(next, |_| true, &mut found, meter)?;
+                self.find_moves(next, |_| true, &mut found, meter)?;
                 self.remember_moves(next, &found);
+                if self.inputs.are_in_use() {
+                    self.remember_patterns(next);
+                }
             }
         }
     }
 
-    /// Writes the moves on the wanted ports to `out`, without remembering them.
+    /// Writes the moves of a whole state on the wanted ports to `out`, without remembering them.
     pub fn moves_where(
+        &mut self,
+        state: State,
+        wanted: impl Fn(Port) -> bool,
+        out: &mut Vec<Move>,
+        meter: &mut Meter,
+    ) -> Metered<()> {
+        self.find_moves(state, &wanted, out, meter)?;
+        if self.inputs.are_in_use() {
+            out.extend(self.moves_with_the_outside(state, meter)?.into_iter().filter(|next| wanted(next.port)));
+            out.sort_unstable();
+            out.dedup();
+            self.pay(meter)?;
+        }
+        Ok(())
+    }
+
+    /// The same, without the moves of its inputs.
+    fn find_moves(
         &mut self,
         state: State,
         wanted: impl Fn(Port) -> bool,
@@ -85,13 +119,13 @@ impl Store {
             }
             Head::Sum => {
                 for summand in operands {
-                    out.extend(self.moves(summand, meter)?.iter().filter(|next| wanted(next.port)));
+                    out.extend(self.moves_but_inputs(summand, meter)?.iter().filter(|next| wanted(next.port)));
                 }
             }
             Head::Tagged(causes) => {
                 let born = self.sets.with(causes, NEW);
                 for Move { port, target, .. } in
-                    self.moves(operands[0], meter)?.to_vec().into_iter().filter(|next| wanted(next.port))
+                    self.moves_but_inputs(operands[0], meter)?.to_vec().into_iter().filter(|next| wanted(next.port))
                 {
                     out.push(Move { port, causes, target: self.retagged(target, |_, _| Some(born)) });
                 }
@@ -102,6 +136,7 @@ impl Store {
                     out.push(Move { port, causes: SetId::EMPTY, target: self.listed_state(graph, target) });
                 }
             }
+            Head::Local(local) => self.local_moves(state, local, &wanted, out, meter)?,
             Head::Memory(_) => {}
             Head::Group(map) => self.group_moves(map, &operands, |_| true, wanted, out, meter)?,
         }
@@ -128,9 +163,10 @@ impl Store {
             }
             let list = self.known_moves(component).map_or_else(|| self.listed_moves(component, meter), Ok)?;
             self.owed_work += 2 + 3 * list.len();
-            for at in list {
-                let own = self.moves[at];
-                if let Some(port) = self.maps.apply(map, own.port).filter(|port| wanted(*port)) {
+            let lost = if self.inputs.are_in_use() { self.lost_moves(map, component, meter)? } else { Vec::new() };
+            for at in list.start..list.end + lost.len() {
+                let own = if at < list.end { self.moves[at] } else { lost[at - list.end] };
+                if let Some(port) = self.shown(map, own.port).filter(|port| wanted(*port)) {
                     out.push(Move { port, target: self.replaced(map, components, &[(place, own.target)]), ..own });
                     self.pay_if_due(meter)?;
                 }
@@ -141,6 +177,9 @@ impl Store {
         }
         if !offers.iter().any(|offer| offer.0.port.is_co()) {
             return Ok(());
+        }
+        if self.inputs.are_in_use() {
+            self.add_meetings_with_inputs(map, components, &offers, out, meter)?;
         }
         offers.sort_unstable_by_key(|offer| offer.0.port);
         for channel in offers.chunk_by(|one, other| one.0.port.channel() == other.0.port.channel()) {

@@ -1,5 +1,6 @@
 //! The normal form of a parallel composition under a map.
 
+use super::moves::Move;
 use super::sets::MapId;
 use super::store::{Head, State, Store, words};
 use crate::term::net::Port;
@@ -13,6 +14,8 @@ pub(super) struct Scratch {
     live: Vec<bool>,
     open: Vec<u32>,
     row: Vec<State>,
+    /// What `Store::moves` lends, where that is not remembered.
+    pub moves: Vec<Move>,
 }
 
 /// A component that offers a port now.
@@ -144,11 +147,20 @@ impl Store {
 
     /// A simpler term for a group, if there is one.
     fn simplified(&mut self, map: MapId, components: &[State]) -> Option<State> {
-        if let [only] = *components
+        let inner_map = if let [only] = *components
             && let Head::Group(inner) = self.head(only)
         {
+            Some(inner)
+        } else {
+            None
+        };
+        if let Some(filter) = self.maps.filter(map) {
+            // A restriction of what it has restricted already changes nothing.
+            let is_idle = inner_map == Some(map) && self.unfolder.tables.filter(filter).only_restricts();
+            return is_idle.then(|| components[0]);
+        } else if let Some(inner) = inner_map.filter(|inner| self.maps.filter(*inner).is_none()) {
             let both = self.maps.compose(inner, map);
-            let components = self.operands(only).to_vec();
+            let components = self.operands(components[0]).to_vec();
             self.owed_work += 8 * self.maps.get(both).len();
             return Some(self.group(both, components));
         }

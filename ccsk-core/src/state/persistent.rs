@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::causes::{NEW, Tracking};
 use super::moves::Move;
-use super::sets::MapId;
+use super::sets::{MapId, SetId};
 use super::store::{Head, State, Store};
 use crate::limits::{Meter, Metered};
 use crate::sorting::Sorting;
@@ -93,7 +93,11 @@ impl Store {
         let (kinds, has_twin): (Vec<State>, Vec<bool>) =
             components.chunk_by(State::eq).map(|copies| (copies[0], copies.len() > 1)).unzip();
         meter.work(8 * kinds.len() + components.len() / 4)?;
-        let Some(users) = (kinds.len() > 1).then(|| self.users(&kinds, |_| true)).flatten() else { return Ok(None) };
+        let Some(users) =
+            (kinds.len() > 1 && self.maps.filter(map).is_none()).then(|| self.users(&kinds, |_| true)).flatten()
+        else {
+            return Ok(None);
+        };
         let mut offers: Vec<Vec<Port>> = Vec::new();
         for &kind in &kinds {
             let list = self.listed_moves(kind, meter)?;
@@ -172,20 +176,19 @@ impl Store {
     /// or commutes with it, so its target has one too.
     fn inert_move(&mut self, state: State, meter: &mut Meter) -> Metered<Option<Move>> {
         let Head::Group(map) = self.head(state) else {
-            return Ok(self
-                .moves(state, meter)?
-                .first()
-                .copied()
-                .filter(|only| only.port == Port::TAU && self.known_moves(state).is_some_and(|list| list.len() == 1)));
+            let &[only] = self.moves_but_inputs(state, meter)? else { return Ok(None) };
+            return Ok((only.port == Port::TAU && self.known_patterns(state) == SetId::EMPTY).then_some(only));
         };
         let components = self.operands(state).to_vec();
         let mut ready = Vec::new();
         for (place, &component) in components.iter().enumerate() {
             let list = self.listed_moves(component, meter)?;
             let [only] = self.moves[list] else { continue };
-            if only.port == Port::TAU {
+            if self.known_patterns(component) != SetId::EMPTY {
+                continue;
+            } else if only.port == Port::TAU {
                 return Ok(Some(Move { target: self.replaced(map, &components, &[(place, only.target)]), ..only }));
-            } else if self.maps.apply(map, only.port).is_none() {
+            } else if self.shown(map, only.port).is_none() {
                 ready.push((only, place));
             }
         }

@@ -13,6 +13,7 @@ use crate::term::net::Port;
 /// A thread with more terms ahead of it is taken to offer whatever it names.
 const MOST_FORESEEN: Threshold = Threshold { usual: 256, tiny: 1 };
 
+#[derive(Default)]
 pub(super) struct Prospects {
     /// For each channel, by half of its port, whether some move on it might be silent.
     may_be_silent: Vec<bool>,
@@ -29,6 +30,10 @@ pub(super) struct Prospects {
 impl Prospects {
     /// For all that the terms now in the store can become.
     pub fn new(store: &Store) -> Self {
+        if store.is_on_demand() {
+            // Any move may be silent, and any thread may come to offer anything.
+            return Self::default();
+        }
         let channel = |port: Port| port.0 as usize / 2;
         // Channels that some relabelling joins count as one, and a hidden one as `τ`.
         let mut joined = UnionFind::new(store.alphabet.names().len() + 1);
@@ -135,7 +140,9 @@ impl Prospects {
 
     /// The ports that some thread of a state may offer, now or after silent moves of its own.
     pub fn of(&mut self, store: &mut Store, start: State, meter: &mut Meter) -> Metered<Ports> {
-        if let Some(known) = self.known.get(&start) {
+        if store.is_on_demand() {
+            return Ok(None);
+        } else if let Some(known) = self.known.get(&start) {
             return Ok(*known);
         }
         let mut open = vec![start];

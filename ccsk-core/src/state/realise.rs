@@ -4,17 +4,22 @@
 //! be none, but only one that leads to a twin of that state. Then every move with the right action is followed
 //! until one comes back to the states of the run.
 
-use ccsk_syntax::label::name::Action;
+use ccsk_syntax::label::name::{Action, Key};
 use rustc_hash::FxHashSet;
 
+use super::causes::Tracking;
+use super::load::Marks;
 use super::sets::SetId;
 use super::store::{State, Store};
 use crate::limits::{Meter, Metered};
 use crate::semantics::path::Path;
+use crate::semantics::run::{Run, end_of};
+use crate::semantics::transition::Transition;
 use crate::semantics::walk::{Part, Walk, Walker};
 use crate::term::net::Port;
 use crate::term::piece::Piece;
 use crate::term::process::Process;
+use crate::term::ready::BYTES_OF_A_NODE;
 
 /// In a tagged leg, an old thread has an empty tag, and any other has this column.
 pub(crate) const YOUNG: u32 = 0;
@@ -56,6 +61,9 @@ pub(crate) fn realise(
     guide: &mut impl Guide,
     meter: &mut Meter,
 ) -> Metered<Option<Path>> {
+    if start.is_on_demand() {
+        return realise_by_transitions(start, legs, guide, meter);
+    }
     let (mut walker, first) = Walker::new(start);
     let mut walks = vec![first];
     for (number, leg) in legs.iter().enumerate() {
@@ -85,6 +93,45 @@ pub(crate) fn realise(
         }
     }
     walks.first().map(|walk| walker.path(walk, meter)).transpose()
+}
+
+/// A walk points into the definitions, which a process that is on demand does not have. So this builds each state.
+/// Its parts are the very local states of the run, so there are no twins to follow.
+fn realise_by_transitions(
+    start: &Process,
+    legs: &[Leg],
+    guide: &mut impl Guide,
+    meter: &mut Meter,
+) -> Metered<Option<Path>> {
+    let store = guide.store();
+    let mut run = Run::new();
+    'legs: for leg in legs {
+        let action = store.alphabet.action(leg.port);
+        let source = end_of(&run, start);
+        for next in source.forward_within(source.fresh_key(), meter)?.filter(|next| next.action() == action) {
+            let target = next.target();
+            let state = match leg.young_from {
+                None => store.load(&target, meter)?,
+                Some(first) => {
+                    let young: FxHashSet<&Key> = run.iter().chain([&next]).skip(first).map(Transition::key).collect();
+                    store.load_past(
+                        &target,
+                        Tracking::Causes,
+                        |key| young.contains(key).then_some(YOUNG),
+                        &Marks::default(),
+                        meter,
+                    )?
+                }
+            };
+            if state == leg.target {
+                meter.store(BYTES_OF_A_NODE * target.net().len())?;
+                run.push(next);
+                continue 'legs;
+            }
+        }
+        return Ok(None);
+    }
+    Ok(Some(Path::of_composable(start, run)))
 }
 
 impl Store {

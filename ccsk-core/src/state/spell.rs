@@ -121,6 +121,11 @@ impl Store {
         match self.head(state) {
             Head::Prefix(port) => pieces.push(Piece::Prefix(self.alphabet.action(port), None)),
             Head::Sum => pieces.extend(infixes(Operator::Sum)),
+            Head::Local(local) => pieces.push(Piece::Suspended(self.unfolder.tables.suspension(local))),
+            Head::Group(map) if let Some(filter) = self.maps.filter(map) => {
+                pieces.push(Piece::Filter(self.unfolder.tables.filter(filter).clone()));
+                pieces.extend(infixes(Operator::Par));
+            }
             Head::Group(map) => {
                 let entries = self.maps.get(map);
                 let pairs = entries.iter().filter_map(|(old, new)| Some((self.alphabet.action((*new)?), name(*old)?)));

@@ -14,11 +14,15 @@ use rustc_hash::FxHashMap;
 
 use super::causes::NEW;
 use super::facts::KeptFacts;
+use super::inputs::InputTables;
 use super::load::Sources;
+use super::locals::LocalTables;
 use super::moves::Move;
 use super::normalise::Scratch;
 use super::past::Lumping;
 use super::sets::{MapId, Maps, SetId, Sets};
+use crate::demand::tables::LocalId;
+use crate::demand::unfolder::Unfolder;
 use crate::index::{Interner, index_type, scatter};
 use crate::limits::{Meter, Metered};
 use crate::sorting::Sorting;
@@ -49,6 +53,8 @@ pub(crate) enum Head {
     Memory(Port),
     /// A state of a graph that came ready-made, with the number of that graph. It has moves and no operands.
     Listed(u32, DefinitionId),
+    /// A thread that is expanded on demand. It has moves and no operands. See `locals`.
+    Local(LocalId),
 }
 
 /// A set of ports, or `None` where there are too many to be worth listing.
@@ -95,6 +101,9 @@ pub(crate) struct Store {
     pub sets: Sets,
     pub maps: Maps,
     pub kept_facts: KeptFacts,
+    pub unfolder: Unfolder,
+    pub(super) locals: LocalTables,
+    pub inputs: InputTables,
     /// Two words for the head, and then the operands.
     rows: Interner<State>,
     slots: Vec<TermRecord>,
@@ -118,6 +127,9 @@ impl Default for Store {
             sets: Sets::default(),
             maps: Maps::default(),
             kept_facts: KeptFacts::default(),
+            unfolder: Unfolder::default(),
+            locals: LocalTables::default(),
+            inputs: InputTables::default(),
             rows: Interner::default(),
             slots: Vec::new(),
             summaries: Vec::new(),
@@ -143,7 +155,8 @@ pub(super) fn words(head: Head) -> [State; 2] {
         Head::Group(map) => [2, map.0],
         Head::Tagged(tag) => [3, tag.0],
         Head::Memory(port) => [4, port.0],
-        Head::Listed(graph, id) => [5 + graph, id.0],
+        Head::Local(local) => [5, local.0],
+        Head::Listed(graph, id) => [6 + graph, id.0],
     }
     .map(State)
 }
@@ -160,7 +173,8 @@ impl Store {
             [State(2), map, ..] => Head::Group(MapId(map.0)),
             [State(3), tag, ..] => Head::Tagged(SetId(tag.0)),
             [State(4), port, ..] => Head::Memory(Port(port.0)),
-            [State(kind @ 5..), id, ..] => Head::Listed(kind - 5, DefinitionId(id.0)),
+            [State(5), local, ..] => Head::Local(LocalId(local.0)),
+            [State(kind @ 6..), id, ..] => Head::Listed(kind - 6, DefinitionId(id.0)),
             _ => Head::Sum,
         }
     }
@@ -189,6 +203,8 @@ impl Store {
         let bytes = self.rows.bytes()
             + self.sets.bytes()
             + self.maps.bytes()
+            + self.locals.bytes()
+            + self.inputs.bytes()
             + size_of_val(&self.slots[..])
             + size_of_val(&self.summaries[..])
             + size_of_val(&self.moves[..])
@@ -199,11 +215,13 @@ impl Store {
 
     /// A copy for a search of its own, whose tables can be dropped with it.
     pub fn fork(&self) -> Self {
-        Self { paid_bytes: 0, owed_work: self.len(), ..self.clone() }
+        let mut copy = Self { paid_bytes: 0, owed_work: self.len(), ..self.clone() };
+        copy.unfolder.forget_payments();
+        copy
     }
 
     pub fn paid_bytes(&self) -> usize {
-        self.paid_bytes
+        self.paid_bytes + self.unfolder.paid_bytes()
     }
 
     pub(super) fn forget_payments(&mut self) {
@@ -340,10 +358,14 @@ impl Store {
                 let initials = Some(self.sets.of(graph.moves(id).map(|(port, _)| port.0).collect()));
                 return Summary::of_thread(sort, initials, state.0.into());
             }
+            Head::Local(_) => return Summary::of_thread(None, None, state.0.into()),
             Head::Sum => MapId::IDENTITY,
             Head::Group(map) => map,
         };
         let mut gather = |select: fn(&Summary) -> Ports, now: bool| {
+            if self.maps.filter(map).is_some() {
+                return None;
+            }
             let mut ports = Vec::new();
             let mut sets = operands.iter().map(select).collect::<Option<Vec<SetId>>>()?;
             sets.order();

@@ -99,6 +99,15 @@ impl ThreadLayout {
         Some((parent, map.map_or(Some(port), |map| store.maps.apply(map, port))?))
     }
 
+    /// Has each filter above a thread work out what it makes of a port, as `shown` and `meet` need.
+    pub fn teach_filters(&self, store: &mut Store, thread: usize, port: Port) {
+        let mut at = Some((self.parents[thread], port)).filter(|_| store.is_on_demand());
+        while let Some((operator @ 1.., port)) = at {
+            let LayoutOperator { map, parent, .. } = self.operators[operator];
+            at = map.map_or(Some(port), |map| store.shown(map, port)).map(|outer| (parent, outer));
+        }
+    }
+
     /// What an observer sees when a thread fires a port alone; `None` if that is restricted.
     pub fn shown(&self, store: &Store, thread: usize, port: Port) -> Option<Port> {
         let mut at = (self.parents[thread], port);

@@ -104,6 +104,8 @@ struct TransactionSearch<'s> {
     /// Each with its focus.
     open: Vec<(Rc<Partial>, usize)>,
     found: Vec<Move>,
+    /// The moves of inputs that the search may need, for each leaf.
+    takings: FxHashMap<State, Vec<Move>>,
 }
 
 /// The ends of channels that some threads may come to offer, if they are known.
@@ -149,6 +151,7 @@ impl Transactions {
                 seen: Default::default(),
                 open: Default::default(),
                 found: Default::default(),
+                takings: Default::default(),
             }
             .run(state)
         })?;
@@ -176,6 +179,7 @@ impl Store {
 
 impl TransactionSearch<'_> {
     fn run(mut self, state: State) -> Metered<Vec<Move>> {
+        self.takings = self.store.takings_ahead(state, self.meter)?;
         let start = self.lay_out(state)?;
         self.focus_on_any(start)?;
         let mut tries = 0;
@@ -183,18 +187,28 @@ impl TransactionSearch<'_> {
         let mut last = None::<Rc<Partial>>;
         while let Some((partial, thread)) = self.open.pop() {
             tries += 1;
-            self.prospects.needs_a_closer_look |= tries > TRIES_A_THREAD.get() * partial.threads.len();
+            self.prospects.needs_a_closer_look |=
+                !self.store.is_on_demand() && tries > TRIES_A_THREAD.get() * partial.threads.len();
             if !last.replace(partial.clone()).is_some_and(|last| Rc::ptr_eq(&last, &partial)) {
                 offered = None;
             }
-            for own in self.store.moves(partial.threads[thread].state, self.meter)?.to_vec() {
+            for own in self.moves_of(partial.threads[thread].state)? {
                 self.try_move(&partial, Half { thread, port: own.port, target: own.target }, &mut offered)?;
             }
         }
         Ok(self.found)
     }
 
+    fn moves_of(&mut self, thread: State) -> Metered<Vec<Move>> {
+        let mut moves = self.store.moves_but_inputs(thread, self.meter)?.to_vec();
+        if !self.takings.is_empty() {
+            moves.extend(self.store.summands(thread).iter().filter_map(|summand| self.takings.get(summand)).flatten());
+        }
+        Ok(moves)
+    }
+
     fn try_move(&mut self, partial: &Partial, own: Half, offered: &mut Option<Offered>) -> Metered<()> {
+        partial.layout.teach_filters(self.store, own.thread, own.port);
         let shown = partial.layout.shown(self.store, own.thread, own.port);
         match (partial.waiting.last(), shown) {
             (None, Some(port)) if self.is_a_goal(port) => self.finish(partial, own, port)?,

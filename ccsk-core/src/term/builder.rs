@@ -13,12 +13,14 @@ use ccsk_syntax::model::queues::concatenate;
 use ccsk_syntax::notation::glyph::{Notation, Operator, Typeset, spell};
 use ccsk_syntax::text::span::Span;
 
+use super::coverage::without_filters;
 use super::definitions::{Definitions, Pieces};
 use super::linker::Linker;
 use super::net::NodeId;
 use super::piece::Piece;
 use super::process::Process;
 use super::remarks::Remarks;
+use super::suspend::suspend_definitions;
 use super::tree::Tree;
 
 /// A term whose keys have not been checked yet: the builder for [`Process`].
@@ -106,7 +108,7 @@ impl Term {
 
     fn check_within(&self, most: usize, unfold: Unfold) -> Result<Process, Fault> {
         let has_names = self.pieces.iter().any(|(piece, _)| matches!(piece, Piece::Call(..) | Piece::Named(_)));
-        let (definitions, expansion) = if has_names {
+        let (mut definitions, mut expansion) = if has_names {
             let (definitions, pieces) = self.linked()?;
             let expansion = Expansion::of(&pieces, &**definitions, unfold, most)?;
             (definitions, expansion)
@@ -115,7 +117,13 @@ impl Term {
         } else {
             (Arc::default(), Expansion { pieces: self.pieces.iter().cloned().collect(), names: Vec::new() })
         };
-        check_keys(&expansion.pieces)?;
+        if definitions.put_on_demand(&expansion.pieces) {
+            suspend_definitions(&mut expansion.pieces, &std::mem::take(&mut definitions))?;
+            expansion.names.clear();
+            check_keys(&without_filters(&expansion.pieces))?;
+        } else {
+            check_keys(&expansion.pieces)?;
+        }
         let (mut tree, keys) = Tree::of_expansion(&expansion, definitions);
         tree.remarks = self.remarks.clone();
         Ok(Process::trusted(tree.into(), keys))

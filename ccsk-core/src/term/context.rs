@@ -27,7 +27,10 @@ impl SharedContext {
         while let Some(nodes) = open.pop() {
             let piece = first.piece(nodes[0]);
             let places = || terms.iter().zip(&nodes);
-            let is_static = matches!(piece, Piece::Infix(Operator::Par) | Piece::Restrict(_) | Piece::Relabel(_));
+            let is_static = matches!(
+                piece,
+                Piece::Infix(Operator::Par) | Piece::Restrict(_) | Piece::Relabel(_) | Piece::Filter(_)
+            );
             if is_static && places().all(|(term, node)| term.piece(*node).is_like(&piece)) {
                 for operand in (0..piece.arity()).rev() {
                     open.push(places().filter_map(|(term, node)| term.net().children(*node).nth(operand)).collect());
@@ -40,7 +43,10 @@ impl SharedContext {
                 }
             }
         }
-        let has_scope = context.pieces.iter().any(|piece| matches!(piece, Piece::Restrict(_) | Piece::Relabel(_)));
+        let has_scope = context
+            .pieces
+            .iter()
+            .any(|piece| matches!(piece, Piece::Restrict(_) | Piece::Relabel(_) | Piece::Filter(_)));
         (has_scope && terms.len() > 1).then_some(context)
     }
 

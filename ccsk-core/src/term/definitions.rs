@@ -23,6 +23,7 @@ pub(crate) struct Definitions {
     source: BodyStore,
     /// Whether some name in them was written with values.
     pub has_values: bool,
+    pub has_parts_on_demand: bool,
 }
 
 #[derive(Debug)]
@@ -40,13 +41,15 @@ impl Default for Definitions {
 impl Definitions {
     pub fn written(bodies: Bodies<Piece>) -> Self {
         let has_values = bodies.pieces().iter().any(|(piece, _)| piece.has_values());
-        Self { source: BodyStore::Written(bodies), has_values }
+        let has_parts_on_demand = bodies.pieces().iter().any(|(piece, _)| piece.is_on_demand());
+        Self { source: BodyStore::Written(bodies), has_values, has_parts_on_demand }
     }
 
     /// The process of the first state of a ready-made graph.
     pub fn first_state_of(graph: Listed) -> Result<Process, BuildError> {
         let has_values = graph.actions.iter().any(Action::has_values);
-        let definitions = Arc::new(Self { source: BodyStore::ReadyMade(graph), has_values });
+        let definitions =
+            Arc::new(Self { source: BodyStore::ReadyMade(graph), has_values, has_parts_on_demand: false });
         Term::using(&definitions, [(Piece::Local(DefinitionId(0)), Span::default())]).build()
     }
 

@@ -4,12 +4,15 @@ use std::collections::BTreeSet;
 
 use ccsk_syntax::check::expansion::Unfold;
 use ccsk_syntax::check::shape::Shaped;
+use ccsk_syntax::label::filter::{Filter, Replacement};
 use ccsk_syntax::label::gates::Gates;
 use ccsk_syntax::label::name::{Action, Name};
+use ccsk_syntax::label::pattern::Pattern;
 
 use super::builder::Term;
 use super::piece::Piece;
 use super::process::Process;
+use super::sketch::Sketch;
 
 impl Process {
     /// Makes some actions silent, with their co-names. `send` also hides `send(1)` and `send !1`, and `send(1)`
@@ -25,8 +28,26 @@ impl Process {
     /// ```
     #[must_use]
     pub fn hide(&self, gates: impl IntoIterator<Item = impl AsRef<str>>) -> Self {
-        let gates = Gates::from_iter(gates);
-        self.relabelled_by(|name| gates.hide(&Action::Name(name.clone())))
+        let written: Vec<String> = gates.into_iter().map(|gate| gate.as_ref().to_owned()).collect();
+        let gates = Gates::from_iter(&written);
+        let change = |name: &Name| gates.hide(&Action::Name(name.clone()));
+        if !self.is_on_demand() {
+            return self.relabelled_by(change);
+        }
+        // The labels of other tools are hidden by their text, and ours by their gate and their first values.
+        let foreign =
+            self.names().into_iter().filter(|name| !name.looks_valued() && name.needs_quotes() && gates.cover(name));
+        let mut filter = Filter::of_names(foreign.map(|name| (name.clone(), Some(change(&name)))));
+        for gate in written.iter().map(|gate| gate.trim()).filter(|gate| !gate.is_empty()) {
+            filter.push(
+                Pattern::starting_with(&Name::new(gate)),
+                Some(Replacement { gate: Action::Tau, values: Vec::new() }),
+            );
+        }
+        if filter.rules().next().is_none() {
+            return self.clone();
+        }
+        Term::from(self).under(Piece::Filter(filter.into()), Default::default()).build_part(Unfold::Finite)
     }
 
     /// The process under a relabelling of each of its names that `change` changes.
@@ -40,6 +61,8 @@ impl Process {
     }
 
     /// The names that the prefixes and the relabellings of the process and its definitions use, restricted or not.
+    ///
+    /// In one that is [on demand](Self::is_on_demand), a value that is no constant is given as `_`.
     pub fn names(&self) -> BTreeSet<Name> {
         self.actions().iter().filter_map(Action::name).cloned().collect()
     }
@@ -63,6 +86,9 @@ impl Process {
 
     /// The actions that some prefix has or that some relabelling gives.
     pub(crate) fn actions(&self) -> BTreeSet<Action> {
+        if self.is_on_demand() {
+            return Sketch::of(self).labels;
+        }
         let mut actions = BTreeSet::new();
         for piece in self.all_pieces() {
             match piece {

@@ -1,5 +1,6 @@
 //! Terms as glyphs, with only the brackets that the tree needs.
 
+use std::collections::BTreeSet;
 use std::fmt;
 
 use ccsk_syntax::check::shape::Shaped;
@@ -16,6 +17,7 @@ use super::definitions::Definitions;
 use super::net::NodeId;
 use super::piece::Piece;
 use super::process::Process;
+use crate::demand::print::filter_text;
 use crate::sorting::Sorting;
 
 /// How tightly an operator binds, loosest first.
@@ -45,10 +47,15 @@ pub(crate) fn typeset(pieces: impl Iterator<Item = Piece>, definitions: &Definit
             }
         };
         let piece = pieces.next().expect("every operator has its operands");
+        if let Piece::Unfolded(_) = piece {
+            tasks.push(PrintTask::Operand(least));
+            continue;
+        }
         let binding = match piece {
             Piece::Infix(Operator::Sum) => Binding::Sum,
             Piece::Infix(Operator::Par) => Binding::Par,
             Piece::Prefix(..) | Piece::Fact(_) => Binding::Prefix,
+            Piece::Suspended(ref suspension) if suspension.model.name_at(suspension.line).is_none() => Binding::Prefix,
             _ => Binding::Restriction,
         };
         if binding < least {
@@ -60,6 +67,16 @@ pub(crate) fn typeset(pieces: impl Iterator<Item = Piece>, definitions: &Definit
         match piece {
             Piece::Nil => out.push(Glyph::Nil),
             Piece::Fact(name) => out.extend([Glyph::Text("is ".into()), Glyph::Action(Action::Name(name))]),
+            Piece::Suspended(suspension) => out.push(suspension.glyph()),
+            Piece::Unfolded(_) => unreachable!("it does not show"),
+            Piece::Filter(filter) => {
+                let text = filter_text(&filter);
+                postfix.extend(text.strip_prefix('\\').map_or_else(
+                    || vec![Glyph::Text(text.clone())],
+                    |set| vec![Glyph::Backslash, Glyph::Text(set.to_owned())],
+                ));
+                tasks.extend(postfix.into_iter().rev().map(PrintTask::Glyph).chain([first]));
+            }
             Piece::Splice(_) => out.push(Glyph::Hole),
             Piece::Local(id) => out.push(Glyph::Constant(definitions.name(id).into())),
             Piece::Call(source, id) => out.push(Glyph::Constant(source.name(id).into())),
@@ -112,7 +129,7 @@ pub(crate) fn unfinished(pieces: &[Piece]) -> Vec<bool> {
         let operands = nils.len() - piece.arity();
         let nil = match (piece, &nils[operands..]) {
             (Piece::Nil, _) => Some(at),
-            (Piece::Restrict(_) | Piece::Relabel(_), &[Some(nil)]) => {
+            (Piece::Restrict(_) | Piece::Relabel(_) | Piece::Filter(_), &[Some(nil)]) => {
                 is_kept[at] = false;
                 Some(nil)
             }
@@ -153,6 +170,21 @@ impl Process {
         } else {
             out.extend(self.named_glyphs(root))
         }
+    }
+
+    fn typeset_with_its_models(&self, out: &mut Vec<Glyph>) {
+        let pieces: Vec<Piece> = self.folded(NodeId::ROOT).collect();
+        let mut models = Vec::new();
+        for piece in &pieces {
+            if let Piece::Suspended(suspension) = piece {
+                suspension.model.with_foreign_models(&mut models);
+            }
+        }
+        let mut texts = BTreeSet::new();
+        out.extend(
+            models.into_iter().filter(|model| texts.insert(model.text())).map(|model| Glyph::Text(model.text().into())),
+        );
+        out.extend(self.bare_glyphs().into_iter().map(unquoted_call));
     }
 
     pub(crate) fn subterm_glyphs(&self, root: NodeId) -> Vec<Glyph> {
@@ -200,11 +232,16 @@ impl Process {
     /// assert_eq!(p.without_definitions().to_string(), "a[k].A | A");
     /// ```
     pub fn without_definitions(&self) -> impl fmt::Display {
-        let bare = |glyph| match glyph {
-            Glyph::Constant(call) if Application::read_ours(&call).is_some() => Glyph::Text(call.to_string()),
-            other => other,
-        };
-        fmt::from_fn(move |f| f.pad(&spell(&Vec::from_iter(self.bare_glyphs().into_iter().map(bare)), Notation::of(f))))
+        fmt::from_fn(move |f| {
+            f.pad(&spell(&Vec::from_iter(self.bare_glyphs().into_iter().map(unquoted_call)), Notation::of(f)))
+        })
+    }
+}
+
+fn unquoted_call(glyph: Glyph) -> Glyph {
+    match glyph {
+        Glyph::Constant(call) if Application::read_ours(&call).is_some() => Glyph::Text(call.to_string()),
+        other => other,
     }
 }
 
@@ -221,7 +258,9 @@ fn quote_values(glyphs: &mut [Glyph]) {
 
 impl Typeset for Process {
     fn typeset(&self, out: &mut Vec<Glyph>) {
-        if self.tree().is_whole() {
+        if self.is_on_demand() {
+            return self.typeset_with_its_models(out);
+        } else if self.tree().is_whole() {
             self.typeset_subterm(NodeId::ROOT, out)
         } else {
             typeset_model(self.folded(NodeId::ROOT).collect(), &self.tree().definitions, out)
@@ -233,7 +272,7 @@ impl Typeset for Process {
 impl Typeset for Term {
     fn typeset(&self, out: &mut Vec<Glyph>) {
         match (self.check(), self.linked()) {
-            (Ok(process), _) => process.typeset(out),
+            (Ok(process), _) => return process.typeset(out),
             (_, Ok((definitions, pieces))) => {
                 typeset_model(pieces.into_iter().map(|entry| entry.0).collect(), &definitions, out)
             }

@@ -9,8 +9,8 @@ use ccsk_syntax::text::span::Span;
 use rustc_hash::FxHashSet;
 
 use super::builder::Term;
-use super::net::{Net, NodeId};
-use super::piece::Piece;
+use super::net::{Kind, Net, NodeId};
+use super::piece::{Piece, are_alike};
 use super::ready_made::Origin;
 use super::remarks::Remarks;
 use super::tree::{Keys, Tree};
@@ -81,7 +81,14 @@ impl Process {
         (first..).filter(move |number| used.binary_search(number).is_err()).map(Key::nth)
     }
 
-    /// Whether the process stands for an infinite tree.
+    /// Whether its calls are expanded only when a search comes to them, because they are many or an input has no domain.
+    ///
+    /// Such a process prints as its model, and equals just the same part of the same model.
+    pub fn is_on_demand(&self) -> bool {
+        self.tree.is_on_demand
+    }
+
+    /// Whether the process stands for an infinite tree. One that is [on demand](Self::is_on_demand) is taken to.
     pub fn is_recursive(&self) -> bool {
         self.tree.is_recursive()
     }
@@ -127,10 +134,21 @@ impl Process {
     pub(crate) fn folded(&self, root: NodeId) -> impl Iterator<Item = Piece> {
         let mut at = root;
         std::iter::from_fn(move || {
-            let node = Some(at).filter(|node| *node < self.net().end(root))?;
-            let name = if !self.has_fired_in(node) { self.tree.name_at(node) } else { None };
-            at = if name.is_some() { self.net().end(node) } else { node.next() };
-            Some(name.map_or_else(|| self.piece(node), Piece::Local))
+            loop {
+                let node = Some(at).filter(|node| *node < self.net().end(root))?;
+                let is_untouched = !self.has_fired_in(node);
+                let name = self.tree.name_at(node).map(Piece::Local);
+                let folded = name.or_else(|| self.tree.unfolded_at(node).cloned().map(Piece::Suspended));
+                let folded = folded.filter(|_| is_untouched);
+                // Of the values that an input might have taken, only the one that it took is kept.
+                let is_passed_over = is_untouched && node != root && self.tree.is_an_alternative(node);
+                at = if folded.is_some() || is_passed_over { self.net().end(node) } else { node.next() };
+                let is_a_choice_of_value =
+                    !is_untouched && self.net().kind(node) == Kind::Sum && self.tree.is_an_alternative(node);
+                if !is_passed_over && !is_a_choice_of_value {
+                    return Some(folded.unwrap_or_else(|| self.piece(node)));
+                }
+            }
         })
     }
 
@@ -180,6 +198,9 @@ impl Process {
 
 impl PartialEq for Process {
     fn eq(&self, other: &Self) -> bool {
+        if self.is_on_demand() || other.is_on_demand() {
+            return are_alike(self.folded(NodeId::ROOT), other.folded(NodeId::ROOT));
+        }
         let pairs = || self.keys.iter().zip(other.keys.iter());
         self.keys.len() == other.keys.len()
             && pairs().all(|(own, its)| own.1 == its.1)
@@ -198,6 +219,9 @@ impl Hash for Process {
         self.tree.hash(state);
         if self.tree.is_whole() || self.keys.is_empty() {
             return self.keys.hash(state);
+        }
+        if self.is_on_demand() {
+            return self.keys.iter().for_each(|(node, key)| (self.tree.written(*node), key).hash(state));
         }
         // Unfolding shifts the numbers of nodes, but not the ways to them.
         let mut ways = vec![0; self.net().len()];

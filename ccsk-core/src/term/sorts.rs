@@ -9,6 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::net::NodeId;
 use super::piece::Piece;
 use super::process::Process;
+use super::sketch::Sketch;
 
 /// The steps that are taken for one term.
 const MOST_STEPS: usize = 1 << 26;
@@ -59,6 +60,12 @@ pub(crate) struct Sorts {
 impl Process {
     /// The visible actions that may get out of it. There may be too many, but never too few.
     pub(crate) fn shown_actions(&self) -> BTreeSet<Action> {
+        if self.is_on_demand() {
+            let sketch = Sketch::of(self);
+            let gates = sketch.shown_gates();
+            let is_shown = |label: &Action| gates.as_ref().is_none_or(|gates| gates.contains(&label.without_values()));
+            return sketch.labels.into_iter().filter(|label| *label != Action::Tau && is_shown(label)).collect();
+        }
         let sorts = if self.is_listed_state() { None } else { self.sorts() };
         let mut actions = self.actions();
         actions.retain(|action| {
@@ -67,8 +74,22 @@ impl Process {
         actions
     }
 
-    /// `None` if that is too much work.
+    /// For a process that is on demand, the gates of its text that never get out.
+    pub(crate) fn private_gates(&self) -> BTreeSet<Action> {
+        if !self.is_on_demand() {
+            return BTreeSet::new();
+        }
+        let gates = |actions: BTreeSet<Action>| BTreeSet::from_iter(actions.iter().map(Action::without_values));
+        let mut private = &gates(self.actions()) - &gates(self.shown_actions());
+        private.remove(&Action::Tau);
+        private
+    }
+
+    /// `None` if that is too much work, or if it is on demand.
     pub(crate) fn sorts(&self) -> Option<Sorts> {
+        if self.is_on_demand() {
+            return None;
+        }
         let body = |id| self.tree().definitions.pieces_of(id);
         Sorts::new(self.folded(NodeId::ROOT), body, |_, _| None)
     }

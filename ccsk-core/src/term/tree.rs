@@ -14,10 +14,12 @@ use ccsk_syntax::notation::glyph::Operator;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::alphabet::{Alphabet, action_on};
+use super::coverage::{Coverage, coverages};
 use super::definitions::Definitions;
 use super::net::{Kind, Lane, LaneId, Mark, Net, NodeId, Port};
 use super::piece::Piece;
 use super::remarks::Remarks;
+use crate::demand::suspension::Suspension;
 
 /// The keys on a tree's prefixes, in the order of the nodes.
 pub(crate) type Keys = Vec<(NodeId, Key)>;
@@ -38,7 +40,7 @@ pub(crate) struct Tree {
     pub(super) relabellings: Sparse<Relabelling>,
     /// The actions of the prefixes that a relabelling renames.
     pub(super) written: Sparse<Action>,
-    /// The pieces that the net does not show in any way.
+    /// The facts, and the pieces that are on demand.
     pub(super) others: Sparse<Piece>,
     pub definitions: Arc<Definitions>,
     pub(super) calls: Sparse<DefinitionId>,
@@ -48,6 +50,9 @@ pub(crate) struct Tree {
     pub(super) hash: u64,
     /// For each node, the nearest `+`, `|` or relabelling above it.
     operators: Vec<Option<NodeId>>,
+    /// The sums and the prefixes that an input has been expanded into, in order.
+    alternatives: Vec<NodeId>,
+    pub is_on_demand: bool,
     pub remarks: Remarks,
 }
 
@@ -71,6 +76,9 @@ impl Tree {
         definitions: Arc<Definitions>,
         names: Sparse<DefinitionId>,
     ) -> (Self, Keys) {
+        let pieces: Vec<&Piece> = pieces.collect();
+        let coverages = coverages(&pieces);
+        let is_on_demand = pieces.iter().any(|piece| piece.is_on_demand());
         let mut shape = Vec::new();
         let mut keys = Vec::new();
         let mut free = Alphabet::default();
@@ -97,22 +105,28 @@ impl Tree {
             };
             let kind = match piece {
                 Piece::Infix(Operator::Sum) => Kind::Sum,
-                Piece::Restrict(name) => {
-                    let port = Port::private(restrictions.len(), false);
-                    in_scope.entry(name).or_default().push(Meaning { port, lane: None });
-                    restrictions.push((node, name.clone()));
-                    scopes.push((name, owed));
-                    Kind::Par
-                }
-                Piece::Relabel(relabelling) => {
-                    let outers: Vec<Meaning> = relabelling.pairs().iter().map(|(new, _)| meaning(new)).collect();
-                    for ((new, old), outer) in relabelling.pairs().iter().zip(outers) {
+                Piece::Restrict(_) | Piece::Relabel(_) | Piece::Filter(_) => {
+                    let (restricted, relabelling) = match (piece, coverages.get(&node.index())) {
+                        (Piece::Restrict(name), _) => (std::slice::from_ref(name), None),
+                        (Piece::Relabel(relabelling), _) => (&[][..], Some(relabelling)),
+                        (_, Some(Coverage { restricted, relabelling })) => (&restricted[..], relabelling.as_ref()),
+                        (_, None) => (&[][..], None),
+                    };
+                    let pairs = relabelling.map_or(&[][..], Relabelling::pairs);
+                    let outers: Vec<Meaning> = pairs.iter().map(|(new, _)| meaning(new)).collect();
+                    for ((new, old), outer) in pairs.iter().zip(outers) {
                         let port = if *new == Action::Tau { Port::hidden(lanes.len()) } else { outer.port };
                         in_scope.entry(old).or_default().push(Meaning { port, lane: Some(LaneId::new(lanes.len())) });
                         lanes.push(Lane { relabelling: node, outer: outer.lane });
                         scopes.push((old, owed));
                     }
-                    relabellings.push((node, relabelling.clone()));
+                    relabellings.extend(relabelling.map(|relabelling| (node, relabelling.clone())));
+                    for name in restricted {
+                        let port = Port::private(restrictions.len(), false);
+                        in_scope.entry(name).or_default().push(Meaning { port, lane: None });
+                        restrictions.push((node, name.clone()));
+                        scopes.push((name, owed));
+                    }
                     Kind::Par
                 }
                 Piece::Prefix(action, key) => {
@@ -128,12 +142,12 @@ impl Tree {
                     calls.push((node, *id));
                     Kind::Par
                 }
-                Piece::Fact(_) => {
-                    others.push((node, piece.clone()));
-                    Kind::Par
-                }
+
                 _ => Kind::Par,
             };
+            if piece.is_on_demand() || matches!(piece, Piece::Fact(_)) {
+                others.push((node, piece.clone()));
+            }
             shape.push((kind, piece.arity()));
             owed += piece.arity();
             while let Some((name, _)) = scopes.pop_if(|scope| scope.1 == owed) {
@@ -142,9 +156,11 @@ impl Tree {
         }
         let hash = FxBuildHasher.hash_one((&shape, free.names(), &restrictions));
         let net = Net::new(&shape).with_lanes(lanes, travellers);
+        let alternatives = alternatives_in(&net, &others);
         let mut operators = vec![None; net.len()];
         for (parent, (_, arity)) in net.nodes().zip(shape) {
-            let is_seen = arity == 2 || look_up(&relabellings, parent).is_some();
+            let is_seen = (arity == 2 && alternatives.binary_search(&parent).is_err())
+                || look_up(&relabellings, parent).is_some();
             let above = if is_seen { Some(parent) } else { operators[parent.index()] };
             for child in net.children(parent) {
                 operators[child.index()] = above;
@@ -164,6 +180,8 @@ impl Tree {
                 names,
                 hash,
                 operators,
+                alternatives,
+                is_on_demand,
                 remarks,
             },
             keys,
@@ -194,7 +212,7 @@ impl Tree {
 
     /// Whether the tree is the whole unfolding.
     pub fn is_whole(&self) -> bool {
-        self.calls.is_empty()
+        self.calls.is_empty() && !self.is_on_demand
     }
 
     pub fn calls(&self) -> impl Iterator<Item = NodeId> {
@@ -202,7 +220,21 @@ impl Tree {
     }
 
     pub fn is_recursive(&self) -> bool {
-        self.calls.iter().any(|(_, id)| self.definitions.definition(*id).is_recursive)
+        self.is_on_demand || self.calls.iter().any(|(_, id)| self.definitions.definition(*id).is_recursive)
+    }
+
+    /// Whether a node is a sum or a prefix that an input has been expanded into. No proof label has a turn for those.
+    pub fn is_an_alternative(&self, node: NodeId) -> bool {
+        self.alternatives.binary_search(&node).is_ok()
+    }
+
+    pub fn relabelling_at(&self, node: NodeId) -> Option<&Relabelling> {
+        look_up(&self.relabellings, node)
+    }
+
+    /// What the subtree at a node is the expansion of.
+    pub fn unfolded_at(&self, node: NodeId) -> Option<&Suspension> {
+        if let Some(Piece::Unfolded(suspension)) = look_up(&self.others, node) { Some(suspension) } else { None }
     }
 
     pub fn has_relabelling(&self) -> bool {
@@ -230,4 +262,18 @@ impl Tree {
             },
         }
     }
+}
+
+fn alternatives_in(net: &Net, others: &[(NodeId, Piece)]) -> Vec<NodeId> {
+    let mut alternatives = Vec::new();
+    for (input, _) in others.iter().filter(|(_, piece)| matches!(piece, Piece::Unfolded(input) if input.is_an_input()))
+    {
+        let mut node = input.next();
+        while node < net.end(*input) {
+            alternatives.push(node);
+            node = if net.kind(node) == Kind::Sum { node.next() } else { net.end(node) };
+        }
+    }
+    alternatives.sort_unstable();
+    alternatives
 }

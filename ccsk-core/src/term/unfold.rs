@@ -12,7 +12,7 @@ use rustc_hash::FxHashSet;
 
 use super::builder::Term;
 use super::net::NodeId;
-use super::piece::Piece;
+use super::piece::{Piece, are_alike};
 use super::process::Process;
 use super::tree::{Tree, look_up};
 use crate::index::index_type;
@@ -63,6 +63,16 @@ impl Tree {
         let (mut tree, _) = Self::of_expansion(&expansion, self.definitions.clone());
         tree.remarks = self.remarks.clone();
         (tree, moved)
+    }
+
+    /// The pieces as they were before anything was expanded on demand.
+    fn suspended_pieces(&self) -> impl Iterator<Item = Piece> {
+        let after = |node: &NodeId| {
+            let next = if self.unfolded_at(*node).is_some() { self.net.end(*node) } else { node.next() };
+            (next.index() < self.net.len()).then_some(next)
+        };
+        let nodes = std::iter::successors(Some(NodeId::ROOT), after);
+        nodes.map(|node| self.unfolded_at(node).cloned().map_or_else(|| self.piece(node), Piece::Suspended))
     }
 
     pub fn body_of(&self, id: DefinitionId) -> Place {
@@ -118,7 +128,9 @@ impl Tree {
 /// Trees are equal when their unfoldings are.
 impl PartialEq for Tree {
     fn eq(&self, other: &Self) -> bool {
-        if self.is_whole() || other.is_whole() {
+        if self.is_on_demand || other.is_on_demand {
+            return are_alike(self.suspended_pieces(), other.suspended_pieces());
+        } else if self.is_whole() || other.is_whole() {
             return self.hash == other.hash
                 && self.is_whole() == other.is_whole()
                 && self.net == other.net
@@ -154,6 +166,14 @@ impl Hash for Tree {
         if self.is_whole() {
             return self.hash.hash(state);
         }
+        if self.is_on_demand {
+            for piece in self.suspended_pieces().take(HASHED) {
+                if let Piece::Suspended(suspension) = piece {
+                    suspension.hash(state);
+                }
+            }
+            return;
+        }
         let mut open = VecDeque::from([Place(0)]);
         for _ in 0..HASHED {
             let Some((piece, place)) = open.pop_front().map(|place| self.operator_at(place)) else { break };
@@ -178,33 +198,8 @@ impl Process {
         Self::trusted(tree.into(), self.fired().iter().map(|(node, key)| (moved[node.index()], key.clone())).collect())
     }
 
-    /// The finite process that keeps at most `depth` nested prefixes of this one,
-    /// with `0` below them. Prefixes that have fired are kept, and not counted.
-    ///
-    /// The cut ends runs that would go on, so compare loops as they are, and
-    /// use this to draw or to count.
-    ///
-    /// ```
-    /// use ccsk::ccsk;
-    ///
-    /// assert_eq!(ccsk! { A = a.b.A; A | c }.unroll(3), ccsk! { a.b.a | c });
-    /// ```
-    ///
-    /// # Panics
-    ///
-    /// If the result is over the size limit of a term. [`try_unroll`](Self::try_unroll)
-    /// returns that as an error.
-    #[must_use]
-    #[track_caller]
-    pub fn unroll(&self, depth: usize) -> Self {
-        match self.try_unroll(depth) {
-            Ok(process) => process,
-            Err(error) => panic!("cannot unroll to depth {depth}: {error}"),
-        }
-    }
-
-    /// As [`unroll`](Self::unroll), with an error if the result is too large.
-    pub fn try_unroll(&self, depth: usize) -> Result<Self, BuildError> {
+    /// As `unroll`, for a process that is not on demand.
+    pub(crate) fn cut_at(&self, depth: usize) -> Result<Self, BuildError> {
         let tree = self.tree();
         let mut pieces = Vec::new();
         let mut open = vec![(Place(0), depth)];

@@ -1,16 +1,15 @@
 //! The actions that a text names and its expansion lacks, because a guard never holds or a domain is empty.
 
-use ccsk_syntax::label::name::Action;
 use ccsk_syntax::label::pattern::{ActionPattern, Pattern};
 use ccsk_syntax::model::script::Script;
 use ccsk_syntax::model::template::{Node, Template};
 use ccsk_syntax::values::evaluate::Environment;
-use ccsk_syntax::values::expression::{Expression, Form};
-use ccsk_syntax::values::label::{Argument, Label};
+use ccsk_syntax::values::label::Label;
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashSet;
 
 use crate::term::remarks::Remarks;
+use crate::term::sketch::pattern_of;
 
 /// `reached` has the start in the text of each prefix that was expanded.
 pub(super) fn add_dead_actions(
@@ -67,23 +66,4 @@ fn nodes_used_by<'s>(script: &'s Script, root: &'s Template) -> Vec<&'s Node> {
         }
     }
     nodes
-}
-
-/// A value that depends on a variable may be any.
-fn pattern_of(label: &Label, environment: &mut Environment) -> Option<ActionPattern> {
-    let mut value_of = |argument: &Argument| match argument {
-        Argument::Value(expression) if is_closed(expression) => environment.listed(expression).ok(),
-        _ => None,
-    };
-    let values = label.arguments.iter().map(&mut value_of).collect();
-    let names = Pattern { gate: label.gate.name()?.clone(), values, is_open: false };
-    Some(ActionPattern { is_co: matches!(label.gate, Action::CoName(_)), names })
-}
-
-fn is_closed(expression: &Expression) -> bool {
-    match &expression.form {
-        Form::Literal(_) | Form::Global(_) => true,
-        Form::Variable(_) | Form::Splice(_) => false,
-        Form::Apply(_, operands) => operands.iter().all(is_closed),
-    }
 }

@@ -7,25 +7,31 @@ use ccsk_syntax::label::value::{Trouble, Value};
 use ccsk_syntax::label::valued::applied;
 use ccsk_syntax::model::entry::Replacements;
 use ccsk_syntax::model::script::{Definition, Script};
-use ccsk_syntax::model::template::Template;
+use ccsk_syntax::model::template::{Node, Template};
 use ccsk_syntax::notation::glyph::abridge;
 use ccsk_syntax::text::error::ParseError;
 use ccsk_syntax::text::span::Span;
 use ccsk_syntax::values::evaluate::{Environment, Evaluated, Failure, Splices};
 use ccsk_syntax::values::parser::wrong_count;
+use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
+use super::close::close;
 use super::dead_text::add_dead_actions;
-use super::instantiate::Instantiator;
+use super::instantiate::{Budget, Instantiator};
 use super::operand::Operand;
+use crate::demand::suspension::Suspension;
+use crate::demand::unfolder::{Halt, Unfolder};
+use crate::limits::{Limits, Meter};
 use crate::term::builder::Term;
 use crate::term::definitions::Definitions;
 use crate::term::linker::Linker;
+use crate::term::piece::Piece;
 use crate::term::process::Process;
+use crate::term::remarks::Remarks;
 
-/// The most plain definitions that one script expands into.
-const MOST_CALLS: usize = 500_000;
-
+/// The work that is spent on the first moves of a text that is left on demand.
+const FIRST_LOOK: u64 = 1 << 22;
 /// The calls that an error lists at each end of the way to it.
 const CALLS_SHOWN: usize = 3;
 
@@ -47,6 +53,7 @@ struct Calls<'s> {
     current: Option<usize>,
     /// The values of the splices outside all repetitions, which domains may use.
     splices: Splices,
+    most: usize,
 }
 
 /// A script without its values.
@@ -57,46 +64,120 @@ pub(super) struct Expanded {
     pub term: Term,
 }
 
-pub(super) fn expand(
+/// What is to be expanded.
+#[derive(Clone, Copy)]
+pub(super) struct Request<'r> {
+    pub script: &'r Script,
+    pub root: &'r Template,
+    pub replacements: &'r Replacements,
+    pub operands: &'r [Operand],
+}
+
+/// A text that does not fit the early budget is left to be expanded on demand.
+pub(super) fn expand(request: Request<'_>, early: Budget) -> Result<Expanded, ParseError> {
+    let Request { script, root, replacements, operands } = request;
+    let environment = script.environment(replacements, Operand::values(operands))?;
+    let has_keys =
+        |template: &Template| template.nodes.iter().any(|(node, _)| matches!(node, Node::Prefix(_, Some(_))));
+    if !script.has_values || script.templates().any(has_keys) || operands.iter().any(Operand::has_keys) {
+        return expand_within(request, environment, Budget::WHOLE).map_err(|(error, _)| error);
+    }
+    match expand_within(request, environment.clone(), early) {
+        Err((_, Overrun::Yes)) => suspend(script, root, environment, operands),
+        outcome => outcome.map_err(|(error, _)| error),
+    }
+}
+
+/// Whether an expansion has failed only because it is large, or has an input with no domain.
+enum Overrun {
+    Yes,
+    No,
+}
+
+impl From<&Failure> for Overrun {
+    fn from(failure: &Failure) -> Self {
+        if matches!(failure.trouble, Trouble::TooLarge(_) | Trouble::Unlisted(_)) { Self::Yes } else { Self::No }
+    }
+}
+
+fn suspend(
     script: &Script,
     root: &Template,
-    replacements: &Replacements,
+    mut environment: Environment,
     operands: &[Operand],
 ) -> Result<Expanded, ParseError> {
-    let environment = script.environment(replacements, Operand::values(operands))?;
-    let mut calls = Calls {
-        script,
-        all: Vec::new(),
-        numbers: FxHashMap::default(),
-        current: None,
-        splices: environment.splices.clone(),
-    };
-    let mut instantiator = Instantiator::new(script, environment, operands);
-    let (term, bodies) = calls.instantiate_all(root, &mut instantiator).map_err(|failure| calls.error(failure))?;
+    let (model, number, mut remarks) = close(script, root, environment.clone(), operands)?;
+    add_remarks(script, root, &FixedBitSet::new(), &mut environment, &mut remarks);
+    let mut unfolder = Unfolder::default();
+    let local = unfolder.tables.local(&Suspension::of_body(&model, number));
+    let local = unfolder.settled(local);
+    // A mistake before the first move shows at once. A limit is left for the search to tell.
+    if let Some(local) = local
+        && let Err(Halt::Mistake(mistake)) =
+            unfolder.unfold(local, &mut Vec::new(), &mut Meter::new(Limits::default().with_work(FIRST_LOOK)))
+    {
+        return Err(*mistake);
+    }
+    let piece = local.map_or(Piece::Nil, |local| Piece::Suspended(unfolder.tables.suspension(local)));
+    Ok(Expanded { definitions: Arc::default(), term: Term::from_pieces([piece]).with_remarks(remarks) })
+}
+
+fn add_remarks(
+    script: &Script,
+    root: &Template,
+    reached: &FixedBitSet,
+    environment: &mut Environment,
+    remarks: &mut Remarks,
+) {
+    for habit in script.habits() {
+        remarks.add_habit(habit);
+    }
+    if script.has_values {
+        add_dead_actions(script, root, reached, environment, remarks);
+    }
+}
+
+fn expand_within(
+    request: Request<'_>,
+    environment: Environment,
+    budget: Budget,
+) -> Result<Expanded, (ParseError, Overrun)> {
+    let Request { script, root, operands, .. } = request;
+    let splices = environment.splices.clone();
+    let mut calls =
+        Calls { script, all: Vec::new(), numbers: FxHashMap::default(), current: None, splices, most: budget.calls };
+    let mut instantiator = Instantiator::new(script, environment, operands, budget);
+    let instances = calls.instantiate_all(root, &mut instantiator);
+    let (term, bodies) = instances.map_err(|failure| {
+        let overrun = Overrun::from(&failure);
+        (calls.error(failure), overrun)
+    })?;
     let told = |fault: Fault| {
         let way = match *fault.error.cause() {
             Cause::Unguarded(id) if script.has_values => calls.way_to(id.index()),
             _ => None,
         };
-        script.told(fault).with_note(way)
+        (script.told(fault).with_note(way), Overrun::No)
     };
     let mut linker = Linker::of(bodies).map_err(told)?;
     let mut pieces = linker.localise(term).map_err(told)?;
-    instantiator.scopes.fill_in(&mut pieces, &mut linker).map_err(|failure| failure.in_text(&script.text, ""))?;
+    instantiator.scopes.fill_in(&mut pieces, &mut linker).map_err(|failure| {
+        let overrun = Overrun::from(&failure);
+        (failure.in_text(&script.text, ""), overrun)
+    })?;
     let definitions = linker.finish().map_err(told)?;
     let Instantiator { mut remarks, reached, mut environment, .. } = instantiator;
-    for habit in script.habits() {
-        remarks.add_habit(habit);
-    }
-    if script.has_values {
-        add_dead_actions(script, root, &reached, &mut environment, &mut remarks);
-    }
+    environment.budget = None;
+    add_remarks(script, root, &reached, &mut environment, &mut remarks);
     Ok(Expanded { term: Term::using(&definitions, pieces).with_remarks(remarks), definitions })
 }
 
 /// The process of the last term.
 pub(super) fn process_of(script: &Script, operands: &[Operand]) -> Result<Process, ParseError> {
-    let expanded = expand(script, &script.main()?, &Replacements::default(), operands)?;
+    let expanded = expand(
+        Request { script, root: &script.main()?, replacements: &Replacements::default(), operands },
+        Budget::EARLY,
+    )?;
     expanded.term.check().map_err(|fault| script.told(fault))
 }
 
@@ -146,9 +227,9 @@ impl<'s> Calls<'s> {
         }
         let (definition, arguments) = key.clone();
         let name: Arc<str> = applied(callee, &arguments).into();
-        if self.all.len() == MOST_CALLS && self.script.has_values {
+        if self.all.len() == self.most && self.script.has_values {
             return Err(
-                Trouble::TooLarge(format!("there are more than the limit of {MOST_CALLS} different calls")).at(span)
+                Trouble::TooLarge(format!("there are more than the limit of {} different calls", self.most)).at(span)
             );
         }
         self.check_domains(&self.script.definitions[definition], &arguments, environment, span)?;

@@ -11,7 +11,7 @@ use ccsk_syntax::model::template::{Node, Template};
 use ccsk_syntax::notation::glyph::Operator;
 use ccsk_syntax::text::span::Span;
 use ccsk_syntax::values::calls::no_arm_fits;
-use ccsk_syntax::values::evaluate::{Environment, Evaluated, Failure};
+use ccsk_syntax::values::evaluate::{Environment, Evaluated, Failure, MOST_STEPS};
 use ccsk_syntax::values::label::{Argument, Label};
 use fixedbitset::FixedBitSet;
 
@@ -21,9 +21,24 @@ use crate::term::definitions::Pieces;
 use crate::term::piece::Piece;
 use crate::term::remarks::Remarks;
 
-/// The most operators, prefixes and nils in all the definitions of one expansion, and the most bytes in their names.
-const MOST_PIECES: usize = 4_000_000;
-const MOST_BYTES: usize = 128 << 20;
+/// How much is expanded when a text is read.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Budget {
+    pub calls: usize,
+    /// The operators, prefixes and nils in all the definitions.
+    pub pieces: usize,
+    /// The bytes in their names.
+    pub bytes: usize,
+    pub steps: usize,
+}
+
+impl Budget {
+    /// For a text that can be expanded on demand instead.
+    pub const EARLY: Self = Self { calls: 20_000, pieces: 200_000, bytes: 8 << 20, steps: 4_000_000 };
+    /// For one that cannot: it has keys, or no values.
+    pub const WHOLE: Self = Self { calls: 500_000, pieces: 4_000_000, bytes: 128 << 20, steps: MOST_STEPS };
+    pub const NONE: Self = Self { calls: 0, pieces: 0, bytes: 0, steps: 0 };
+}
 
 /// Where a part of a template is expanded.
 #[derive(Clone, Copy)]
@@ -52,6 +67,7 @@ pub(super) type Namer<'n> = &'n mut dyn FnMut(&Arc<str>, Vec<Value>, &mut Enviro
 
 pub(super) struct Instantiator<'s> {
     script: &'s Script,
+    budget: Budget,
     pub environment: Environment,
     pub scopes: Scopes,
     /// The start in the text of each prefix that has been expanded.
@@ -74,10 +90,12 @@ pub(super) struct Instantiator<'s> {
 }
 
 impl<'s> Instantiator<'s> {
-    pub fn new(script: &'s Script, environment: Environment, operands: &'s [Operand]) -> Self {
+    pub fn new(script: &'s Script, mut environment: Environment, operands: &'s [Operand], budget: Budget) -> Self {
+        environment.budget = Some(budget.steps);
         let covers_values = script.has_values || operands.iter().any(Operand::has_values);
         Self {
             script,
+            budget,
             environment,
             scopes: Default::default(),
             reached: FixedBitSet::with_capacity(script.text.len() + 1),
@@ -149,10 +167,10 @@ impl<'s> Instantiator<'s> {
     /// Refuses to go on if so many more pieces, and bytes of names, would not fit.
     fn reserve(&mut self, pieces: usize, bytes: usize, span: Span) -> Evaluated<()> {
         self.bytes += bytes;
-        let message = if self.pieces_before + self.out.len() + pieces > MOST_PIECES {
-            format!("the expansion has more than the limit of {MOST_PIECES} operators, prefixes and nils")
-        } else if self.bytes > MOST_BYTES {
-            format!("the names of the expansion take more than the limit of {} MiB", MOST_BYTES >> 20)
+        let message = if self.pieces_before + self.out.len() + pieces > self.budget.pieces {
+            format!("the expansion has more than the limit of {} operators, prefixes and nils", self.budget.pieces)
+        } else if self.bytes > self.budget.bytes {
+            format!("the names of the expansion take more than the limit of {} MiB", self.budget.bytes >> 20)
         } else {
             return Ok(());
         };
@@ -347,18 +365,18 @@ impl<'s> Instantiator<'s> {
     }
 }
 
-fn list_out_of_place(span: Span) -> Failure {
+pub(super) fn list_out_of_place(span: Span) -> Failure {
     Trouble::Wrong("a list of names can stand only in a restriction".into()).at(span)
 }
 
 /// The gate of a label or, if it is a splice, those that are spliced in.
-fn gates(label: &Label, operands: &[Operand]) -> Evaluated<Vec<Action>> {
+pub(super) fn gates(label: &Label, operands: &[Operand]) -> Evaluated<Vec<Action>> {
     let splice = label.gate.name().and_then(|name: &Name| operands.get(name.internal_number(Internal::Splice)?));
     let Some(Operand(Content::Labels(labels))) = splice else { return Ok(vec![label.gate.clone()]) };
     let action = |text: &SplicedName| text.action(matches!(label.gate, Action::CoName(_)));
     labels.iter().map(|text| action(text).map_err(|trouble| trouble.at(label.span))).collect()
 }
 
-fn only_gate(label: &Label, operands: &[Operand]) -> Evaluated<Action> {
+pub(super) fn only_gate(label: &Label, operands: &[Operand]) -> Evaluated<Action> {
     <[Action; 1]>::try_from(gates(label, operands)?).map(|[only]| only).map_err(|_| list_out_of_place(label.span))
 }

@@ -6,7 +6,8 @@ use ccsk_syntax::model::entry::Replacements;
 use ccsk_syntax::model::script::Script;
 use ccsk_syntax::text::error::ParseError;
 
-use super::expand::{expand, process_of};
+use super::expand::{Request, expand, process_of};
+use super::instantiate::Budget;
 use super::model::Model;
 use crate::term::builder::Term;
 use crate::term::process::Process;
@@ -31,7 +32,12 @@ pub fn assemble_model(compiled: &Compiled<'_>, operands: &[Operand]) -> Model {
 #[track_caller]
 pub fn assemble_term(compiled: &Compiled<'_>, operands: &[Operand]) -> Term {
     let script = compiled.rebuilt();
-    let expanded = script.main().and_then(|main| expand(&script, &main, &Replacements::default(), operands));
+    let expanded = script.main().and_then(|main| {
+        expand(
+            Request { script: &script, root: &main, replacements: &Replacements::default(), operands },
+            Budget::EARLY,
+        )
+    });
     or_panic(expanded, &script).term
 }
 

@@ -2,6 +2,7 @@
 //!
 //! `ccsk_syntax` reads a text into a script. `expand` works out its values, and makes a plain definition of each call.
 
+mod close;
 mod data;
 mod dead_text;
 mod expand;
@@ -10,5 +11,6 @@ mod instantiate;
 pub mod macro_support;
 pub(crate) mod model;
 mod operand;
+pub(crate) mod plain;
 pub mod repetition;
 mod starts;

@@ -16,7 +16,8 @@ use ccsk_syntax::text::faults::undefined;
 use ccsk_syntax::values::evaluate::Environment;
 
 use super::data::Data;
-use super::expand::{Expanded, expand};
+use super::expand::{Expanded, Request, expand};
+use super::instantiate::Budget;
 use super::operand::Operand;
 use crate::term::builder::Term;
 use crate::term::piece::Piece;
@@ -47,6 +48,7 @@ pub struct Model {
     operands: Arc<[Operand]>,
     /// A script without values is expanded once, and one with values for each process that is asked for.
     plain: Option<Expanded>,
+    early: Budget,
 }
 
 impl Model {
@@ -70,10 +72,15 @@ impl Model {
         let replacements = Replacements::default();
         let mut plain = None;
         if !script.has_values && operands.is_empty() {
-            let expanded = script.main().and_then(|main| expand(&script, &main, &replacements, &operands));
+            let expanded = script.main().and_then(|main| {
+                expand(
+                    Request { script: &script, root: &main, replacements: &replacements, operands: &[] },
+                    Budget::WHOLE,
+                )
+            });
             plain = Some(expanded.map_err(|error| script.located(error))?);
         }
-        Ok(Self { script: script.into(), replacements, operands: operands.into(), plain })
+        Ok(Self { script: script.into(), replacements, operands: operands.into(), plain, early: Budget::EARLY })
     }
 
     /// The defined process names, in the order of the file.
@@ -109,6 +116,13 @@ impl Model {
         Ok(model)
     }
 
+    /// The model with nothing expanded early. This is for tests, which compare the two ways.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn wholly_on_demand(&self) -> Self {
+        Self { early: Budget::NONE, ..self.clone() }
+    }
+
     /// How many commands and `prop` statements of the Concurrency Workbench were skipped.
     pub fn skipped_commands(&self) -> usize {
         self.script.commands.len()
@@ -135,9 +149,16 @@ impl Model {
                 Ok(Term::using(definitions, [(Piece::Local(id), *span)]))
             }
             (Some(Expanded { term, .. }), _) => Ok(term.clone()),
-            (None, _) => {
-                expand(&self.script, &root.template, &self.replacements, &self.operands).map(|expanded| expanded.term)
-            }
+            (None, _) => expand(
+                Request {
+                    script: &self.script,
+                    root: &root.template,
+                    replacements: &self.replacements,
+                    operands: &self.operands,
+                },
+                self.early,
+            )
+            .map(|expanded| expanded.term),
         };
         let told = |fault: Fault| self.script.told(Fault { at: fault.at.or(Some(root.span)), ..fault });
         term.and_then(|term| term.check().map_err(told)).map_err(|error| self.script.located(error))

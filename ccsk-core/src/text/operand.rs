@@ -115,6 +115,18 @@ impl Operand {
             .collect()
     }
 
+    pub(super) fn has_keys(&self) -> bool {
+        let has_keys = |piece: &Piece| match piece {
+            Piece::Call(definitions, id) => definitions.definition(*id).has_keys,
+            other => matches!(other, Piece::Prefix(_, Some(_))),
+        };
+        match &self.0 {
+            Content::Term(term) => term.pieces.iter().any(|(piece, _)| has_keys(piece)),
+            Content::Rounds(rounds) => rounds.iter().flatten().any(Self::has_keys),
+            Content::Labels(_) | Content::Value(_) => false,
+        }
+    }
+
     /// Whether it brings a process that was written with values.
     pub(super) fn has_values(&self) -> bool {
         let has_values = |piece: &Piece| match piece {

@@ -33,6 +33,8 @@ struct PendingScope {
     starts: Vec<Start>,
     /// It has a rule for each start.
     filter: Filter,
+    /// Otherwise it is a mistake if two rules relabel one name.
+    first_rule_wins: bool,
 }
 
 impl PendingScope {
@@ -40,7 +42,11 @@ impl PendingScope {
     fn pieces(&self, names: &BTreeSet<&Name>) -> Evaluated<Vec<Piece>> {
         let mut covered = vec![Vec::new(); self.starts.len()];
         for &name in names {
-            for (rule, outcome) in self.filter.rules_for(name) {
+            let mut rules = self.filter.rules_for(name);
+            if self.first_rule_wins {
+                rules = Vec::from_iter(rules.into_iter().min_by_key(|(rule, _)| *rule));
+            }
+            for (rule, outcome) in rules {
                 covered[rule].push((name.clone(), outcome));
             }
         }
@@ -82,26 +88,61 @@ impl Scopes {
         for start in &starts {
             filter.push(start.pattern.clone(), start.new.clone());
         }
-        self.0.push(PendingScope { starts, filter });
+        self.push(PendingScope { starts, filter, first_rule_wins: false })
+    }
+
+    /// As `add`, for a filter that has been checked.
+    pub fn add_filter(&mut self, filter: &Filter) -> Piece {
+        let start = |(pattern, new): (&Pattern, Option<&Replacement>)| Start {
+            pattern: pattern.clone(),
+            new: new.cloned(),
+            plain: None,
+            span: Span::default(),
+        };
+        self.push(PendingScope {
+            starts: filter.rules().map(start).collect(),
+            filter: filter.clone(),
+            first_rule_wins: true,
+        })
+    }
+
+    fn push(&mut self, scope: PendingScope) -> Piece {
+        self.0.push(scope);
         Piece::Restrict(Name::internal(Internal::Scope, self.0.len() - 1))
     }
 
-    /// Puts plain restrictions and relabellings in their places, in a term and in all the definitions.
-    pub fn fill_in(&self, term: &mut Pieces, linker: &mut Linker) -> Evaluated<()> {
-        let Some(first) = self.0.first().map(|scope| &scope.starts[0]) else { return Ok(()) };
-        linker.gather();
+    /// The plain operators for each scope.
+    fn listed(&self, term: &Pieces, linker: &Linker, span: Span) -> Evaluated<Vec<Vec<Piece>>> {
         let pieces = |pieces: &'_ Pieces| pieces.iter().map(|(piece, _)| piece.clone()).collect::<Vec<_>>().into_iter();
         let all = (0..linker.bodies.len()).map(|id| Piece::Local(DefinitionId::new(id)));
         let body = |id: DefinitionId| pieces(&linker.bodies[id.index()].1);
         let sorts = Sorts::new(pieces(term).chain(all), body, |number, action| self.0[number].filter.apply(action));
         let message = "the restrictions and relabellings cover too many names, or make ever longer ones";
-        let sorts = sorts.ok_or_else(|| Trouble::TooLarge(message.into()).at(first.span))?;
+        let sorts = sorts.ok_or_else(|| Trouble::TooLarge(message.into()).at(span))?;
         let mut filled = vec![Vec::new(); self.0.len()];
         for scope in &sorts.scopes {
             if let Barrier::Pending(number) = scope.filter {
                 filled[number] = self.0[number].pieces(&scope.inside.iter().filter_map(Action::name).collect())?;
             }
         }
+        Ok(filled)
+    }
+
+    /// Puts plain restrictions and relabellings in their places, in a term and in all the definitions.
+    /// If some part is on demand, the names under them are not known, and they stay filters.
+    pub fn fill_in(&self, term: &mut Pieces, linker: &mut Linker) -> Evaluated<()> {
+        if self.0.is_empty() {
+            return Ok(());
+        }
+        let span = self.0[0].starts.first().map(|start| start.span).unwrap_or_default();
+        linker.gather();
+        let is_on_demand =
+            linker.bodies.iter().flat_map(|(_, body)| body).chain(&*term).any(|(piece, _)| piece.is_on_demand());
+        let filled = if is_on_demand {
+            self.0.iter().map(|scope| vec![Piece::Filter(scope.filter.clone().into())]).collect()
+        } else {
+            self.listed(term, linker, span)?
+        };
         let number = |piece: &Piece| {
             if let Piece::Restrict(name) = piece { name.internal_number(Internal::Scope) } else { None }
         };

@@ -213,7 +213,9 @@ impl Method for Reduction {
 
     fn start(&self, context: &Rc<Context>, meter: &mut Meter) -> Metered<Option<Stage>> {
         let loaded = context.loaded(meter)?;
-        let has_parts = loaded.states.iter().any(|state| loaded.store.components(*state).1.len() >= 3);
+        // A part by itself would have to list its inputs.
+        let has_parts = !loaded.store.is_on_demand()
+            && loaded.states.iter().any(|state| loaded.store.components(*state).1.len() >= 3);
         if loaded.horizon.is_some() || (self.goes_by_parts && !has_parts) {
             return Ok(None);
         }

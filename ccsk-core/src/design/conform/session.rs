@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use ccsk_syntax::label::name::Action;
+use ccsk_syntax::label::name::{Action, Name};
 use rustc_hash::FxHashSet;
 
 use crate::design::Design;
@@ -13,10 +13,13 @@ use crate::design::moves::Purpose;
 use crate::design::report::TestOptions;
 use crate::index::scatter;
 use crate::panics::caught;
+use crate::state::inputs::Outside;
 use crate::term::net::Port;
 
 /// Where more reads are possible, so many are chosen.
 const MOST_READS: usize = 32;
+/// The actions of one gate that are learned from a design that is on demand.
+const MOST_LEARNED: usize = 64;
 
 /// The user's object.
 pub(super) trait Subject {
@@ -53,6 +56,7 @@ pub(super) struct Tester<'t> {
     random: u64,
     /// The actions that may be asked for where they are forbidden, by their gates.
     by_gate: Vec<Vec<Action>>,
+    is_on_demand: bool,
 
     /// The run of the present object.
     pub here: Whereabouts,
@@ -68,9 +72,11 @@ pub(super) struct Tester<'t> {
 
 impl<'t> Tester<'t> {
     pub fn new(design: &Design, subject: &'t mut dyn Subject, options: &TestOptions) -> Result<Self, DesignError> {
-        let mut follower = Follower::new(design, options.limits)?;
+        let mut follower = Follower::new(design, Outside::ListsAll, options.limits)?;
         let mut by_gate: BTreeMap<Action, Vec<Action>> = BTreeMap::new();
-        for action in &follower.vocabulary.actions {
+        for action in
+            follower.vocabulary.actions.iter().filter(|action| !action.name().is_some_and(Name::is_a_placeholder))
+        {
             by_gate.entry(action.without_values()).or_default().push(action.clone());
         }
         Ok(Self {
@@ -80,6 +86,7 @@ impl<'t> Tester<'t> {
             tries_refusals: options.tries_refusals,
             random: scatter(options.seed),
             by_gate: by_gate.into_values().collect(),
+            is_on_demand: design.process.is_on_demand(),
             asked: Vec::new(),
             run: Vec::new(),
             calls: 0,
@@ -167,7 +174,9 @@ impl<'t> Tester<'t> {
     }
 
     pub fn is_allowed(&self, action: &Action) -> bool {
-        self.follower.port(action).is_some_and(|port| self.follower.offers(self.here).binary_search(&port).is_ok())
+        self.follower
+            .known_port(action)
+            .is_some_and(|port| self.follower.offers(self.here).binary_search(&port).is_ok())
     }
 
     /// For a call of an earlier run, which may have gone another way. A read or an undo takes the values that fit now.
@@ -206,6 +215,7 @@ impl<'t> Tester<'t> {
         if !self.tries_refusals {
             return forbidden;
         }
+        self.learn_actions();
         let with_results = self.allowed(|purpose| matches!(purpose, Purpose::Reads | Purpose::Undoes));
         for gate in 0..self.by_gate.len() {
             let start = self.below(self.by_gate[gate].len());
@@ -215,6 +225,20 @@ impl<'t> Tester<'t> {
             }
         }
         forbidden
+    }
+
+    /// The text of a design that is on demand does not give its values, so they are learned from what it allows.
+    fn learn_actions(&mut self) {
+        if !self.is_on_demand {
+            return;
+        }
+        for action in self.allowed(|_| true).into_iter().filter(|action| !action.values().is_empty()) {
+            match self.by_gate.iter_mut().find(|known| known[0].without_values() == action.without_values()) {
+                Some(known) if known.len() < MOST_LEARNED && !known.contains(&action) => known.push(action),
+                Some(_) => {}
+                None => self.by_gate.push(vec![action]),
+            }
+        }
     }
 
     pub fn transitions_taken(&self) -> usize {

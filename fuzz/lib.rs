@@ -17,3 +17,21 @@ pub fn round_trip<T: FromStr<Err = ParseError> + Display + Debug + PartialEq>(pa
         Err(error) => assert!(error.to_string().starts_with(error.message())),
     }
 }
+
+/// A process that is on demand prints as its model, which reads back but need not be the very same text.
+/// A short search of it ends with an answer or an error.
+pub fn round_trip_and_search(parsed: Result<ccsk::Process, ParseError>) {
+    match &parsed {
+        Ok(process) if process.is_on_demand() => {
+            let printed = format!("{process:#}");
+            let is_misprinted = |error: &ParseError| error.kind() == ccsk::ParseErrorKind::Syntax;
+            assert!(!printed.parse::<ccsk::Process>().as_ref().is_err_and(is_misprinted), "{printed:?}");
+            let limits = ccsk::Limits::default().with_work(20_000);
+            _ = process
+                .evaluate_within(&"always !deadlock".parse().unwrap(), limits)
+                .map(|outcome| outcome.to_string());
+            _ = process.warnings();
+        }
+        _ => round_trip(parsed),
+    }
+}

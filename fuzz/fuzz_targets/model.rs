@@ -1,10 +1,11 @@
 #![no_main]
 
-use ccsk_fuzz::round_trip;
+use ccsk_fuzz::round_trip_and_search;
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     if let Ok(model) = ccsk::Model::read(bytes, "fuzz") {
-        round_trip(model.main());
-        model.names().take(4).for_each(|name| round_trip(model.get(name)));
+        round_trip_and_search(model.main());
+        round_trip_and_search(model.wholly_on_demand().main());
+        model.names().take(4).for_each(|name| round_trip_and_search(model.get(name)));
     }
 });

@@ -3,7 +3,7 @@
 mod seeded;
 mod syntax;
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 pub use syntax::Model;
 use syntax::{Argument, Expression, Label, Process, Value};
@@ -25,8 +25,13 @@ enum State<'m> {
     Relabelled(Box<State<'m>>, Name, Name),
 }
 
+/// A fact passes through the operators as a move on this gate, which nothing meets or restricts.
+const FACT: &str = "fact";
+
 fn value(expression: &Expression, environment: &Environment) -> Value {
-    use Value::{Boolean, List, Number};
+    use Value::{Boolean, Compound, List, Number, Set};
+    let number = |value: &Value| if let Number(number) = value { *number } else { panic!("{value} is no number") };
+    let set = |items: &[Value]| BTreeSet::from_iter(items.iter().cloned());
     let (form, operands) = match expression {
         Expression::Literal(value) => return value.clone(),
         Expression::Variable(name) => return environment[name].clone(),
@@ -64,6 +69,33 @@ fn value(expression: &Expression, environment: &Environment) -> Value {
             let mut items = items.clone();
             items[*at as usize] = x.clone();
             List(items)
+        }
+        ("$.sum()" | "total($)", [List(items)]) => Number(items.iter().map(number).sum()),
+        ("$.min()", [List(items)]) => items.iter().min().unwrap().clone(),
+        ("$.fold($, |t, z| 2 * t - z)", [List(items), Number(first)]) => {
+            Number(items.iter().fold(*first, |t, z| 2 * t - number(z)))
+        }
+        ("($, $).1", [_, y]) => y.clone(),
+        ("({ let (z, w) = ($, $); z - w })", [Number(z), Number(w)]) => Number(z - w),
+        ("(match ($, $) { (0, z) => z + 1, (z, w) if z < w => w, _ => 7 })", [Number(x), Number(y)]) => {
+            Number(match (*x, *y) {
+                (0, z) => z + 1,
+                (z, w) if z < w => w,
+                _ => 7,
+            })
+        }
+        ("$.to_set().subsets().len()", [List(items)]) => Number(1 << set(items).len()),
+        ("$.all(|z| z < $)", [List(items), x]) => Boolean(items.iter().all(|z| z < x)),
+        ("$.any(|z| z == $)", [List(items), x]) => Boolean(items.iter().any(|z| z == x)),
+        ("$.to_set().is_subset($)", [List(x), List(y)]) => Boolean(set(x).is_subset(&set(y))),
+        ("((Some($), $) < (Some($), $))", [w, x, y, z]) => Boolean((Some(w), x) < (Some(y), z)),
+        ("$.filter(|z| z != $)", [List(items), x]) => List(items.iter().filter(|z| *z != x).cloned().collect()),
+        ("$.map(|z| 1 - z)", [List(items)]) => List(items.iter().map(|z| Number(1 - number(z))).collect()),
+        ("($, $)", pair) => Compound("", pair.to_vec()),
+        ("Mail::Ask($, $)", items) => Compound("Ask", items.to_vec()),
+        ("({$} + $.to_set())", [x, List(y)]) => Set(&set(std::slice::from_ref(x)) | &set(y)),
+        ("({0, 1, 2} - $.to_set() & {$, 2})", [List(x), y]) => {
+            Set(&(&set(&[0, 1, 2].map(Number)) - &set(x)) & &set(&[y.clone(), Number(2)]))
         }
         _ => panic!("{expression} has no value"),
     }
@@ -146,6 +178,8 @@ impl Model {
     fn moves_of_text<'m>(&'m self, process: &'m Process, environment: &Environment) -> Vec<(Action, State<'m>)> {
         let at = |process: &'m Process| State::At(process, environment.clone());
         let starts = |label: &Label| Vec::from_iter(names(label, environment).into_iter().map(|named| named.0));
+        let with =
+            |variable: &str, value| environment.clone().into_iter().chain([(variable.to_owned(), value)]).collect();
         let same_as = match process {
             Process::Nil => vec![],
             Process::Tau(then) => return vec![(None, at(then))],
@@ -166,6 +200,18 @@ impl Model {
             Process::Relabel(inner, new, old) => {
                 vec![State::Relabelled(at(inner).into(), starts(new).remove(0), starts(old).remove(0))]
             }
+            Process::Fact(own) => return vec![(Some((false, (FACT, vec![value(own, environment)]))), at(process))],
+            Process::Let(variable, own, body) => vec![State::At(body, with(variable, value(own, environment)))],
+            Process::Match(pair, variable, [first, second]) => match value(pair, environment) {
+                Value::Compound(_, items) if items[0] == Value::Number(0) => {
+                    vec![State::At(first, with(variable, items[1].clone()))]
+                }
+                _ => vec![at(second)],
+            },
+            Process::SumOfSome(variable, list, body) => {
+                let bound = bindings(variable, list, environment).into_iter();
+                bound.filter(|bound| bound[variable] != Value::Number(0)).map(|bound| State::At(body, bound)).collect()
+            }
             Process::Call(number, arguments) => {
                 let values = arguments.iter().map(|argument| value(argument, environment));
                 vec![State::At(
@@ -179,6 +225,11 @@ impl Model {
 
     /// All that it can do, as a model without values that has a definition for each state. `None` if there are more than `most`.
     pub fn listed(&self, most: usize) -> Option<String> {
+        self.listed_with(most, false)
+    }
+
+    /// If it `shows_facts`, a state with the fact `f(1)` has a move `fact(1)` to itself.
+    pub fn listed_with(&self, most: usize, shows_facts: bool) -> Option<String> {
         let mut states = vec![State::At(&self.main, Environment::new())];
         let mut numbers = HashMap::from([(states[0].clone(), 0)]);
         let mut text = String::new();
@@ -186,6 +237,12 @@ impl Model {
             let Some(state) = states.get(number).cloned() else { return Some(text + "S0") };
             text += &format!("S{number} = 0");
             for (action, next) in self.moves(&state) {
+                if let Some((_, (FACT, values))) = &action {
+                    if shows_facts {
+                        text += &format!(" + \"{}\".S{number}", syntax::applied(FACT, values));
+                    }
+                    continue;
+                }
                 let target = *numbers.entry(next.clone()).or_insert_with(|| {
                     states.push(next);
                     states.len() - 1

@@ -45,7 +45,13 @@ impl Scope {
                 .map_or_else(|| literal(rng.i64(..).rem_euclid(3)), |name| Expression::Variable(name.clone()));
         };
         let [x, y, z] = [(); 3].map(|()| self.number(rng, less));
-        match rng.u8(..12) {
+        match rng.u8(..20) {
+            12 => form(if rng.bool() { "$.sum()" } else { "total($)" }, [self.list(rng, less)]),
+            13 => form("$.min()", [self.long_list(rng, less)]),
+            14 => form("$.fold($, |t, z| 2 * t - z)", [self.list(rng, less), x]),
+            15 => form(if rng.bool() { "($, $).1" } else { "({ let (z, w) = ($, $); z - w })" }, [x, y]),
+            16 => form("(match ($, $) { (0, z) => z + 1, (z, w) if z < w => w, _ => 7 })", [x, y]),
+            17 => form("$.to_set().subsets().len()", [self.list(rng, less)]),
             0 => form("($ + $)", [x, y]),
             1 => form("($ - $ * $)", [x, y, z]),
             2 => form("($ - $ - $)", [x, y, z]),
@@ -63,7 +69,13 @@ impl Scope {
     }
 
     fn condition(&self, rng: &mut Rng, depth: u8) -> Expression {
-        match rng.u8(..8) {
+        match rng.u8(..12) {
+            8 => form(
+                if rng.bool() { "$.all(|z| z < $)" } else { "$.any(|z| z == $)" },
+                [self.list(rng, depth), self.bit(rng, depth)],
+            ),
+            9 => form("$.to_set().is_subset($)", [(); 2].map(|()| self.list(rng, depth))),
+            10 => form("((Some($), $) < (Some($), $))", [(); 4].map(|()| self.bit(rng, 0))),
             0 if depth > 0 => form("($ || $ && !$)", [(); 3].map(|()| self.condition(rng, depth - 1))),
             1 => form("$.is_empty()", [self.list(rng, depth)]),
             2 => form("$.contains($)", [self.list(rng, depth), self.bit(rng, depth)]),
@@ -77,7 +89,9 @@ impl Scope {
     /// Up to two bits.
     fn list(&self, rng: &mut Rng, depth: u8) -> Expression {
         let less = depth.saturating_sub(1);
-        match (rng.u8(..8), &self.list) {
+        match (rng.u8(..10), &self.list) {
+            (8, _) if depth > 0 => form("$.filter(|z| z != $)", [self.list(rng, less), self.bit(rng, 0)]),
+            (9, _) if depth > 0 => form("$.map(|z| 1 - z)", [self.list(rng, less)]),
             (0, _) if depth > 0 => form("$[..$]", [self.long_list(rng, less), literal(rng.i64(1..=2))]),
             (1, _) if depth > 0 => {
                 let two = form("$[..$]", [self.long_list(rng, less), literal(2)]);
@@ -101,7 +115,8 @@ impl Scope {
         let mut scope = self.clone();
         let mut arguments = Vec::new();
         for _ in 0..rng.usize(..=most) {
-            arguments.push(match rng.u8(..12) {
+            arguments.push(match rng.u8(..14) {
+                12 => Argument::Value(scope.compound(rng)),
                 0..=4 if has_inputs => {
                     let domain = scope.list(rng, 1);
                     let (variable, inner) = scope.binding(rng);
@@ -118,6 +133,29 @@ impl Scope {
         (Label { gate: ["a", "a", "ab"][rng.usize(..3)], arguments }, scope)
     }
 
+    fn compound(&self, rng: &mut Rng) -> Expression {
+        match rng.u8(..4) {
+            0 => form("($, $)", [self.bit(rng, 0), self.list(rng, 0)]),
+            1 => form("Mail::Ask($, $)", [self.bit(rng, 0), self.number(rng, 1)]),
+            2 => form("({$} + $.to_set())", [self.number(rng, 1), self.list(rng, 0)]),
+            _ => form("({0, 1, 2} - $.to_set() & {$, 2})", [self.list(rng, 0), self.bit(rng, 0)]),
+        }
+    }
+
+    /// A `let`, a `match` or a `sum` with a pattern.
+    fn with_a_pattern(&self, rng: &mut Rng, size: u8, is_guarded: bool) -> Process {
+        let (variable, inner) = self.binding(rng);
+        let body = inner.sequential(rng, size, is_guarded).into();
+        match rng.u8(..3) {
+            0 => Process::Let(variable, self.bit(rng, 1), body),
+            1 => Process::SumOfSome(variable, self.list(rng, 1), body),
+            _ => {
+                let pair = form("($, $)", [(); 2].map(|()| self.bit(rng, 0)));
+                Process::Match(pair, variable, [body, self.sequential(rng, size, is_guarded).into()])
+            }
+        }
+    }
+
     fn call(&self, rng: &mut Rng) -> Process {
         Process::Call(rng.usize(..DEFINITIONS), vec![self.bit(rng, 1), self.list(rng, 1)])
     }
@@ -130,7 +168,7 @@ impl Scope {
 
     fn sequential(&self, rng: &mut Rng, size: u8, is_guarded: bool) -> Process {
         let part = |rng: &mut Rng| Box::new(self.sequential(rng, size / 2, is_guarded));
-        match rng.u8(..12) {
+        match rng.u8(..15) {
             _ if size == 0 && is_guarded => {
                 if rng.u8(..6) > 0 {
                     self.call(rng)
@@ -141,6 +179,8 @@ impl Scope {
             0..=2 if size > 1 => Process::Choice(part(rng), part(rng)),
             3 | 4 if size > 1 => Process::If(self.condition(rng, 1), part(rng), rng.bool().then(|| part(rng))),
             5 if size > 1 => self.each(rng, false, |rng, inner| inner.sequential(rng, size / 2, is_guarded)),
+            12 if size > 1 => self.with_a_pattern(rng, size / 2, is_guarded),
+            13 if size > 1 => Process::Choice(Process::Fact(self.bit(rng, 0)).into(), part(rng)),
             6 => Process::Tau(self.sequential(rng, size / 2, true).into()),
             _ => {
                 let (label, inner) = self.label(rng, 2, true);

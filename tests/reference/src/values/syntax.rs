@@ -1,6 +1,8 @@
 //! Models with values as plain trees, and their text.
 
-use std::fmt::{self, Display};
+use std::collections::BTreeSet;
+use std::fmt;
+use std::fmt::Display;
 
 /// Every definition takes a number and a list of numbers.
 pub const PARAMETERS: [&str; 2] = ["n", "q"];
@@ -10,12 +12,15 @@ pub struct Model {
     pub(super) main: Process,
 }
 
-#[derive(Clone, PartialEq, Eq, Hash)]
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Value {
     Number(i64),
     Boolean(bool),
     Symbol(&'static str),
     List(Vec<Value>),
+    Set(BTreeSet<Value>),
+    /// A tuple has no name.
+    Compound(&'static str, Vec<Value>),
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -57,6 +62,12 @@ pub enum Process {
     /// The new start comes first.
     Relabel(Box<Process>, Label, Label),
     Call(usize, Vec<Expression>),
+    Fact(Expression),
+    Let(String, Expression, Box<Process>),
+    /// On a pair of numbers. The first arm is for a pair that starts with 0, and binds the second.
+    Match(Expression, String, [Box<Process>; 2]),
+    /// A sum over the items of a list that are not 0, by a pattern.
+    SumOfSome(String, Expression, Box<Process>),
 }
 
 fn joined(items: &[impl Display]) -> String {
@@ -74,6 +85,8 @@ impl Display for Value {
             Self::Boolean(truth) => write!(f, "{truth}"),
             Self::Symbol(symbol) => write!(f, "{symbol}"),
             Self::List(items) => write!(f, "[{}]", joined(items)),
+            Self::Set(members) => write!(f, "{{{}}}", joined(&Vec::from_iter(members))),
+            Self::Compound(name, items) => write!(f, "{name}({})", joined(items)),
         }
     }
 }
@@ -123,6 +136,17 @@ impl Display for Process {
             }
             Self::Restrict(inner, label) => write!(f, "(({inner}) \\ {{{label}}})"),
             Self::Relabel(inner, new, old) => write!(f, "(({inner})[{new}/{old}])"),
+            Self::Fact(value) => write!(f, "(is f({value}))"),
+            Self::Let(variable, value, body) => write!(f, "(let {variable} = {value}; {body})"),
+            Self::Match(pair, variable, [first, second]) => {
+                write!(f, "match {pair} {{ (0, {variable}) => {first}, _ => {second} }}")
+            }
+            Self::SumOfSome(variable, list, body) => {
+                write!(
+                    f,
+                    "sum Some({variable}) in {list}.map(|z| if z == 0 {{ None }} else {{ Some(z) }}) {{ {body} }}"
+                )
+            }
             Self::Call(number, arguments) => write!(f, "P{number}({})", joined(arguments)),
         }
     }
@@ -131,6 +155,8 @@ impl Display for Process {
 impl Display for Model {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(f, "enum Drink {{ Tea, coffee }}")?;
+        writeln!(f, "enum Mail {{ Ask(0..2, _), Stop }}")?;
+        writeln!(f, "fn total(xs) {{ if xs.is_empty() {{ 0 }} else {{ xs[0] + total(xs[1..]) }} }}")?;
         for (number, body) in self.bodies.iter().enumerate() {
             writeln!(f, "P{number}({}) = {body};", joined(&PARAMETERS))?;
         }

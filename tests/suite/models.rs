@@ -108,3 +108,17 @@ fn a_failure_on_an_example_model_fits_a_screen() {
         assert!(text.lines().count() <= 25 && text.lines().all(|line| columns(line) <= 100), "{text}");
     }
 }
+
+#[test]
+fn paxos_and_raft_are_safe_and_their_faults_are_not() {
+    for (file, fault, formula, moves) in [
+        ("paxos", ("STUBBORN", true), "always !(is chosen(10) & is chosen(20))", 18),
+        ("raft", ("DURABLE", false), "always forall t in 1..=2 { !(is leader(t, 0) & is leader(t, 1)) }", 7),
+    ] {
+        let model = Model::load(format!("examples/models/{file}.ccsk")).unwrap();
+        assert_satisfies!(model.main().unwrap(), formula, warnings = strict);
+        let faulty = model.with_const(fault.0, fault.1).unwrap().main().unwrap();
+        let failure = faulty.evaluate(&formula.parse().unwrap()).unwrap();
+        assert_eq!((failure.run().unwrap().len(), failure.facts().len()), (moves, 2), "{failure}");
+    }
+}

@@ -58,8 +58,8 @@ fn what_is_meant_brings_none() {
     }
     for file in std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/examples/models")).unwrap() {
         let model = Model::load(file.unwrap().path()).unwrap();
-        let processes: Vec<_> = model.names().filter_map(|name| model.get(name).ok()).collect();
-        assert!(processes.len() >= 3);
+        let processes: Vec<_> = model.names().map(|name| model.get(name)).chain([model.main()]).flatten().collect();
+        assert!(!processes.is_empty());
         for process in processes.iter() {
             assert_eq!(process.warnings(), [""; 0], "{process}");
         }

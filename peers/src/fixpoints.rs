@@ -50,7 +50,7 @@ pub fn table() {
     let mut agreed = [0, 0];
     for mut rng in (0..5000).map(Rng::with_seed) {
         let [aut, _] = seeded_pair(&mut rng);
-let formula = format!("mu X. {}", seeded_formula(&mut rng, 6, &["X".into()], 0));
+        let formula = format!("mu X. {}", seeded_formula(&mut rng, 6, &["X".into()], 0));
         let holds = by_us(&aut, &formula);
         assert_eq!(holds, by_merc(&aut, &formula), "{formula} on {}", String::from_utf8_lossy(&aut));
         agreed[usize::from(holds)] += 1;
@@ -61,7 +61,7 @@ let formula = format!("mu X. {}", seeded_formula(&mut rng, 6, &["X".into()], 0))
         // Some run has endlessly many of the first action, and only finitely many of the second.
         let formula = format!("mu X. nu Y. mu Z. (<{b}>X || <{a}>Y || <!{a} && !{b}>Z)");
         let [mut own, mut peer] = [f64::MAX; 2];
-let mut holds = false;
+        let mut holds = false;
         for _ in 0..3 {
             holds = timed(&mut own, || by_us(&aut, &formula));
             assert_eq!(holds, timed(&mut peer, || by_merc(&aut, &formula)));

@@ -70,7 +70,9 @@ fn row<P: Program>(name: &str, [model, promela]: [&str; 2], exclusion: &str) {
     let mut pan = verifier(promela, P::THREADS, &folder);
     let [mut spin, mut stateright, mut exclusive, mut live] = [f64::MAX; 4];
     for _ in 0..2 {
-        for pan in pan.iter_mut() { assert_eq!(timed(&mut spin, || by_spin(pan)), states); }
+        for pan in pan.iter_mut() {
+            assert_eq!(timed(&mut spin, || by_spin(pan)), states);
+        }
         assert_eq!(timed(&mut stateright, by_stateright::<P>), states);
         for (best, formula) in [(&mut exclusive, exclusion), (&mut live, "always !deadlock")] {
             assert_eq!(timed(best, || system.satisfies(&formula.parse().unwrap())), Ok(true));

@@ -19,7 +19,7 @@ fn by_us<P: Program>() -> usize {
 
 fn row<P: Program>(name: &str) {
     let [mut own, mut peer] = [f64::MAX; 2];
-let mut states = 0;
+    let mut states = 0;
     for _ in 0..2 {
         states = timed(&mut own, by_us::<P>);
         assert_eq!(states, timed(&mut peer, by_stateright::<P>));

@@ -2,6 +2,7 @@
 //!
 //! Each ratio compares two measurements of this one run.
 
+mod data;
 mod fixpoints;
 mod invariants;
 mod machines;
@@ -27,12 +28,18 @@ fn main() {
     {
         return refinement::print_peak_memory(tool, [left, right]);
     }
-    let tables: [(&str, fn()); 6] = [
+    if let [mode, tool] = &wanted[..]
+        && mode == data::IN_A_PROCESS_OF_ITS_OWN
+    {
+        return data::run_alone(tool);
+    }
+    let tables: [(&str, fn()); 7] = [
         ("reduction", reduction::table),
         ("refinement", refinement::table),
         ("fixpoints", fixpoints::table),
         ("memory", refinement::memory),
         ("invariants", invariants::table),
+        ("data", data::table),
         ("machines", machines::table),
     ];
     for (name, print) in tables.iter().filter(|(name, _)| wanted.is_empty() || wanted.iter().any(|each| each == name)) {

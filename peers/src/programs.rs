@@ -41,7 +41,7 @@ impl<const N: usize> Program for FilterLock<N> {
 
     fn after(&self, thread: usize) -> Option<Self> {
         let mut next = self.clone();
-let own = thread as u8;
+        let own = thread as u8;
         let above =
             |level: u8| if usize::from(level) + 1 == N { Place::Enter } else { Place::Climb { level: level + 1 } };
         let scan = |level: u8, from: u8| match from + u8::from(from == own) {
@@ -147,7 +147,7 @@ impl<const N: usize> Program for Diners<N> {
 
     fn after(&self, thread: usize) -> Option<Self> {
         let mut next = self.clone();
-let [first, second] = if thread + 1 < N { [thread, thread + 1] } else { [0, thread] };
+        let [first, second] = if thread + 1 < N { [thread, thread + 1] } else { [0, thread] };
         let mut set = |fork: usize, is_taken: bool| {
             (std::mem::replace(&mut next.is_taken[fork], is_taken) != is_taken).then_some(())
         };

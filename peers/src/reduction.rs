@@ -67,7 +67,7 @@ fn race(name: &str, model: String) {
         }
         let cells = |theirs: f64, ours: f64| format!("{:.0} | {:.0} | {:.1}", 1e3 * theirs, 1e3 * ours, theirs / ours);
         let reducing = cells(theirs, ours);
-let in_all = cells(their_reading + theirs, ours_in_all);
+        let in_all = cells(their_reading + theirs, ours_in_all);
         println!("| {name} | {} | {kind:?} | {reducing} | {in_all} |", graph.transition_count());
     }
 }

@@ -56,7 +56,7 @@ pub fn table() {
     for Large { name, pair, .. } in large() {
         for preorder in BOTH {
             let [mut own, mut peer] = [f64::MAX; 2];
-let mut holds = false;
+            let mut holds = false;
             // merc runs with and without reducing first, and the faster counts.
             for reduces_first in [true, false, true] {
                 holds = timed(&mut own, || by_us(&pair, preorder));
@@ -110,7 +110,7 @@ pub fn memory() {
         let mut text = format!("des (0, {}, {states})\n", moves * states);
         for (state, nth) in (0..states).flat_map(|state| (0..moves).map(move |nth| (state, nth))) {
             let label = ["a", "b", "i"][(state + nth) % 3];
-let target = (state * (1 + 2 * nth) + 1) % states;
+            let target = (state * (1 + 2 * nth) + 1) % states;
             writeln!(text, "({state}, \"{label}\", {target})").unwrap();
         }
         std::fs::write(&files[0], text).unwrap();
@@ -124,5 +124,7 @@ let target = (state * (1 + 2 * nth) + 1) % states;
         });
         println!("| {states} | {moves} | {peer:.0} | {own:.0} | {:.1} |", own / peer);
     }
-    for file in files.iter() { std::fs::remove_file(file).unwrap(); }
+    for file in files.iter() {
+        std::fs::remove_file(file).unwrap();
+    }
 }

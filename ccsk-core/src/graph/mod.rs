@@ -10,6 +10,7 @@ pub(crate) mod listing;
 pub(crate) mod livelock;
 mod one_local;
 pub(crate) mod ordered;
+mod packing;
 mod parts;
 mod product;
 pub(crate) mod quotient;

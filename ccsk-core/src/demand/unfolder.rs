@@ -15,6 +15,9 @@ use crate::limits::{LimitError, Meter, Metered};
 
 /// The calls within calls that may pass no prefix.
 const MOST_CALLS_IN_A_ROW: usize = 100_000;
+
+/// After so many in a row, a limit that is reached names the definition.
+const MANY_CALLS: usize = 1024;
 /// The value of a variable that is no longer used.
 pub(super) const UNKNOWN: u32 = u32::MAX;
 
@@ -267,6 +270,9 @@ impl Unfolder {
                         return Err(self.mistake(model, site, Trouble::Wrong(message).at(line.span)));
                     }
                     *calls += 1;
+                    if *calls % MANY_CALLS == 0 {
+                        meter.note_growth(&model.definitions[*callee].name, MANY_CALLS);
+                    }
                     self.tasks.push(UnfoldingTask::Return);
                     site = self.call(model, site, *callee, arguments)?;
                     continue;

@@ -73,7 +73,8 @@ impl Invariant {
         for op in program.in_order().items().iter().map(|op| OpId(*op)) {
             let own = &program.ops[op.index()];
             let below = own.operands().iter().map(|operand| depths[operand.index()]).max().unwrap_or(0);
-            let depth = below + u8::from(own.step().is_some());
+            // A fact is asked of the state itself, as a move is, so it cannot be looked up below one.
+            let depth = below + u8::from(own.step().is_some() || matches!(own, Op::Fact(_)));
             if depth < DEEP && program.blocks[op.index()].is_none() && !matches!(own, Op::Assuming(..)) {
                 depths[op.index()] = depth;
                 shallow.push(op);

@@ -294,6 +294,26 @@ impl Meter {
         Effort { method: method.into(), work: self.work, memory: self.peak }
     }
 
+    /// One that has used nothing.
+    pub fn with_the_same_limits(&self) -> Self {
+        Self::new(self.limits)
+    }
+
+    /// Counts what another has used in the effort, once the search is over.
+    pub fn add(&mut self, other: &Self) {
+        self.work += other.work;
+        self.peak += other.peak;
+    }
+
+    /// In this turn.
+    pub fn work_left(&self) -> u64 {
+        self.deadline.saturating_sub(self.work)
+    }
+
+    pub fn end_of_turn(&self) -> LimitError {
+        LimitError { reach: Reach::EndOfTurn, ..self.reached(Limit::Work) }
+    }
+
     pub fn work_done(&self) -> u64 {
         self.work
     }

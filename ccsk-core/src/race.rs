@@ -16,6 +16,11 @@ pub(crate) trait Runner<T> {
         false
     }
 
+    /// The work that it has charged to a meter of its own.
+    fn work_on_the_side(&self) -> u64 {
+        0
+    }
+
     /// How many times over its work counts when the next turn is given out.
     fn weight(&self) -> u64 {
         1
@@ -65,6 +70,11 @@ impl<T> Race<T> {
         Self { head_start, ..self }
     }
 
+    /// How many are still taking turns.
+    pub fn runners_left(&self) -> usize {
+        self.active.len()
+    }
+
     /// The first answer. If none comes, the error of the earliest runner that reached a limit.
     pub fn run(&mut self, meter: &mut Meter) -> Metered<Option<T>> {
         while let Some(mut lane) = self.take_next() {
@@ -103,10 +113,10 @@ impl<T> Race<T> {
     fn give_turn(&mut self, lane: &mut Competitor<T>, meter: &mut Meter) -> Metered<Option<T>> {
         let doubling = lane.work.max(self.first_turn) + std::mem::take(&mut self.head_start);
         let budget = if self.active.is_empty() { u64::MAX } else { doubling };
-        let work_before = meter.work_done();
+        let work_before = meter.work_done() + lane.runner.work_on_the_side();
         let bytes_before = meter.kept();
         let outcome = meter.briefly(|meter| meter.for_at_most(budget, |meter| lane.runner.turn(meter)));
-        lane.work += meter.work_done() - work_before;
+        lane.work += meter.work_done() + lane.runner.work_on_the_side() - work_before;
         lane.bytes = (lane.bytes + meter.kept()).saturating_sub(bytes_before);
         outcome
     }

@@ -32,6 +32,7 @@ mod pictures;
 mod protocols;
 mod real_code;
 mod recursion;
+mod reductions;
 mod refusals;
 mod renaming;
 mod runs;

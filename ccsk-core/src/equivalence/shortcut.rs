@@ -16,6 +16,8 @@ pub(crate) enum Shortcut {
     ReduceSequentialParts(Interleaving),
     /// Making a component sequential if its visible events are ordered, as `graph::ordered` does.
     FlattenOrderedParts { moves_by_transactions: bool },
+    /// Taking only the moves of a silent persistent set, as `graph::thinned` does.
+    TakePersistentSets { keeps_branching: bool },
 }
 
 impl Interleaving {
@@ -54,7 +56,16 @@ impl Shortcut {
             Self::ReduceSequentialParts(Interleaving::Strong) => &[Fr],
             Self::FlattenOrderedParts { moves_by_transactions: false } => &[WeakKp],
             Self::FlattenOrderedParts { moves_by_transactions: true } => &[Mixed],
+            Self::TakePersistentSets { keeps_branching: true } => &[DivergenceBranching],
+            Self::TakePersistentSets { keeps_branching: false } => &[],
         }
+    }
+
+    /// Whether it keeps an invariant that this relation keeps. That depends only on the visible actions and the facts
+    /// of each finite run, and on whether the run ends in a deadlock.
+    pub fn keeps_an_invariant_of(self, relation: Equivalence) -> bool {
+        let keeps_finite_runs = matches!(self, Self::TakePersistentSets { .. });
+        self.is_sound_for(relation) || (keeps_finite_runs && DivergenceBranching.implies(relation))
     }
 
     /// Whether the answer to a question under this relation stays the same.

@@ -7,12 +7,15 @@
 
 use std::collections::BTreeSet;
 
+use ccsk_syntax::label::name::{Action, Internal, Name};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::explore::{Explorer, terms_from};
 use super::refine::{Interleaving, classes, quotient};
+use super::space::put_in_order;
 use crate::index::Rows;
 use crate::limits::{Meter, Metered};
+use crate::partition::{Edge, Graph};
 use crate::state::store::{Head, State, Store};
 use crate::stress::Threshold;
 use crate::term::net::Port;
@@ -89,14 +92,61 @@ impl Composer {
             none => none.insert((state, Explorer::new(terms_from(store, state, settles, meter)?))),
         };
         explorer.run(store, meter)?;
-        let classes = classes(&explorer.graph, self.equivalence, meter)?;
-        let graph = meter.scoped(|meter| quotient(&explorer.graph, &classes, self.equivalence, meter))?;
+        let marked = store.kept_facts.has_any().then(|| with_facts_as_moves(explorer, store, meter)).transpose()?;
+        let listed = marked.as_ref().unwrap_or(&explorer.graph);
+        let classes = classes(listed, self.equivalence, meter)?;
+        let mut graph = meter.scoped(|meter| quotient(listed, &classes, self.equivalence, meter))?;
+        if marked.is_some() {
+            graph = with_changes_silent(&graph, store);
+        }
         let reduced = meter.without_a_break(|meter| store.inject(&graph, meter))?[classes[0] as usize];
         meter.discard(explorer.bytes());
         self.unfinished = None;
         self.reduced.extend([(state, reduced), (reduced, reduced)]);
         Ok(reduced)
     }
+}
+
+/// The port of a `τ` that changes some fact.
+fn port_of_a_change(store: &mut Store) -> Port {
+    store.alphabet.port(&Action::Name(Name::internal(Internal::Mark, usize::MAX)))
+}
+
+/// Each fact becomes a move from its state to itself, and each `τ` that changes one is made visible.
+///
+/// So bisimilar states have the same facts, and so has each state on an inert run between them. That is kept by `|`,
+/// where facts add up. A fact's move is the very prefix that stands for it in the store.
+fn with_facts_as_moves(explorer: &Explorer, store: &mut Store, meter: &mut Meter) -> Metered<Graph> {
+    let change = port_of_a_change(store);
+    let mut facts = Rows::default();
+    for state in 0..explorer.graph.len() {
+        let term = explorer.space.term(state, store);
+        facts.push_row(store.facts(term, meter)?);
+    }
+    let mut graph = Graph::default();
+    for source in 0..explorer.graph.len() {
+        let mut row = explorer.graph.row(source).to_vec();
+        for edge in
+            row.iter_mut().filter(|edge| edge.port == Port::TAU && facts.row(edge.target as usize) != facts.row(source))
+        {
+            edge.port = change;
+        }
+        row.extend(facts.row(source).iter().map(|&port| Edge { port, target: source as u32 }));
+        put_in_order(&mut row);
+        meter.store(size_of_val(&row[..]))?;
+        graph.push_row(row);
+    }
+    Ok(graph)
+}
+
+fn with_changes_silent(marked: &Graph, store: &mut Store) -> Graph {
+    let change = port_of_a_change(store);
+    let silent = |edge: &Edge| if edge.port == change { Edge { port: Port::TAU, ..*edge } } else { *edge };
+    let mut graph = Graph::default();
+    for source in 0..marked.len() {
+        graph.push_row(marked.row(source).iter().map(silent));
+    }
+    graph
 }
 
 /// Two states with their sequential components reduced.

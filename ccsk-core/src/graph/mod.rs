@@ -10,6 +10,7 @@ pub(crate) mod listing;
 pub(crate) mod livelock;
 mod one_local;
 pub(crate) mod ordered;
+mod packed_crowd;
 mod packing;
 mod parts;
 mod product;
@@ -22,4 +23,5 @@ pub(crate) mod space;
 pub(crate) mod state_graph;
 #[cfg(test)]
 mod tests;
+pub(crate) mod thinned;
 mod words;

@@ -234,9 +234,7 @@ impl KindDraft {
             system.members.states().iter().map(|local| locals.terms.state(*local as usize)).collect();
         let mut facts = Rows::default();
         for &state in &states {
-            let mut ports = Vec::new();
-            store.add_facts(state, &mut ports, meter)?;
-            facts.push_row(ports);
+            facts.push_row(store.facts(state, meter)?);
         }
         Ok(Self { group, states, starts, graph, facts })
     }

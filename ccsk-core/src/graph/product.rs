@@ -5,12 +5,14 @@
 
 use std::ops::Range;
 
+use super::packed_crowd::{ChannelUsers, PackedCrowd};
 use super::packing::{Change, Field, Packing};
 use super::parts::{Offer, Parts};
 use super::space::{Space, Threads, put_in_order};
 use super::words::PackedSet;
 use crate::limits::{Meter, Metered};
 use crate::partition::{Edge, Graph};
+use crate::state::persistent_set::{Selection, smallest_set};
 use crate::state::store::{State, Store};
 use crate::stress::Threshold;
 use crate::term::net::Port;
@@ -36,7 +38,7 @@ struct Waiting {
 struct PackedMove {
     port: Port,
     /// The two that meet, or twice the one that moves alone.
-    fields: [u32; 2],
+    changes: [Change; 2],
 }
 
 /// Finds the moves of packed states.
@@ -64,6 +66,8 @@ pub(super) struct Product {
     ahead: Graph,
     first_ahead: usize,
     numbers: Vec<u32>,
+    /// It is made when a persistent set is first asked for.
+    users: Option<ChannelUsers>,
 }
 
 impl Product {
@@ -85,7 +89,15 @@ impl Product {
         }
         states.number_all(&first, &mut Vec::new(), meter)?;
         let stepper = Stepper { last_waiting: vec![NOBODY; layout.parts.channels], ..Stepper::default() };
-        Ok(Some(Self { layout, states, stepper, ahead: Graph::default(), first_ahead: 0, numbers: Vec::new() }))
+        Ok(Some(Self {
+            layout,
+            states,
+            stepper,
+            ahead: Graph::default(),
+            first_ahead: 0,
+            numbers: Vec::new(),
+            users: None,
+        }))
     }
 
     /// Finds and numbers the targets of the first of some states, and of more until there is a batch.
@@ -120,8 +132,7 @@ impl Stepper {
     #[inline(always)]
     fn add(&mut self, port: Port, changes: &[Change], state: &[u64], layout: &Packing) {
         let start = self.targets.len();
-        self.moves
-            .push(PackedMove { port, fields: [changes[0].field as u32, changes[changes.len() - 1].field as u32] });
+        self.moves.push(PackedMove { port, changes: [changes[0], changes[changes.len() - 1]] });
         match state {
             [only] => self.targets.push(*only),
             several => self.targets.extend_from_slice(several),
@@ -200,6 +211,43 @@ impl Space for Product {
         Ok(())
     }
 
+    fn persistent_moves(
+        &mut self,
+        source: usize,
+        selection: Option<&Selection>,
+        row: &mut Vec<Edge>,
+        _: &mut Store,
+        meter: &mut Meter,
+    ) -> Metered<bool> {
+        let Self { layout, states, stepper, users, .. } = self;
+        let state = states.get(source);
+        stepper.moves.clear();
+        stepper.targets.clear();
+        meter.work(stepper.add_moves(state, layout) + (4 + states.width()) * stepper.moves.len())?;
+        let mut set = None;
+        if let Some(selection) = selection {
+            let users = users.get_or_insert_with(|| ChannelUsers::of(layout));
+            let mut crowd = PackedCrowd::new(layout, users, state);
+            for PackedMove { port, changes } in &stepper.moves {
+                crowd.count(*changes, selection.sees(*port));
+            }
+            set = smallest_set(&mut crowd, selection, meter)?;
+        }
+        let mut ports = Vec::new();
+        let mut targets = Vec::new();
+        for (step, target) in stepper.moves.iter().zip(stepper.targets.chunks(states.width())) {
+            if set.as_ref().is_none_or(|set| set[step.changes[0].field]) {
+                ports.push(step.port);
+                targets.extend_from_slice(target);
+            }
+        }
+        states.number_all(&targets, &mut self.numbers, meter)?;
+        row.clear();
+        row.extend(ports.into_iter().zip(&self.numbers).map(|(port, &target)| Edge { port, target }));
+        put_in_order(row);
+        meter.work(16 + NUMBERING_A_STATE * row.len()).map(|()| set.is_some())
+    }
+
     fn term(&self, state: usize, store: &mut Store) -> State {
         let Parts { groups, kinds, .. } = &self.layout.parts;
         let state = self.states.get(state);
@@ -250,13 +298,13 @@ impl Threads for Product {
             meter.work(work)?;
             for (step, &target) in self.stepper.moves.iter().zip(&self.numbers) {
                 if is_within(Edge { port: step.port, target }) {
-                    for field in step.fields.iter() {
-                        takes_part[*field as usize] = true;
+                    for change in step.changes {
+                        takes_part[change.field] = true;
                     }
                 }
             }
         }
         // The threads that take no part are the same in each of the states, so the last will do.
-        Ok(self.stepper.moves.iter().all(|step| step.fields.iter().any(|field| takes_part[*field as usize])))
+        Ok(self.stepper.moves.iter().all(|step| step.changes.iter().any(|change| takes_part[change.field])))
     }
 }

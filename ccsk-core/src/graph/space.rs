@@ -10,6 +10,7 @@ use crate::limits::{Meter, Metered};
 use crate::partition::Edge;
 use crate::search::System;
 use crate::state::moves::Move;
+use crate::state::persistent_set::Selection;
 use crate::state::sets::MapId;
 use crate::state::store::{Head, State, Store};
 use crate::term::net::Port;
@@ -25,6 +26,19 @@ pub(crate) trait Space {
     fn moves(&mut self, source: usize, row: &mut Vec<Edge>, store: &mut Store, meter: &mut Meter) -> Metered<()>;
 
     fn term(&self, state: usize, store: &mut Store) -> State;
+
+    /// As `moves`, with only those of a persistent set if it has one, and then it says so. With no selection it gives
+    /// all moves, and numbers no states but their targets.
+    fn persistent_moves(
+        &mut self,
+        source: usize,
+        _: Option<&Selection>,
+        row: &mut Vec<Edge>,
+        store: &mut Store,
+        meter: &mut Meter,
+    ) -> Metered<bool> {
+        self.moves(source, row, store, meter).map(|()| false)
+    }
 
     /// As `Store::add_facts`.
     fn add_facts(&mut self, state: usize, out: &mut Vec<Port>, store: &mut Store, meter: &mut Meter) -> Metered<()> {
@@ -53,6 +67,17 @@ impl Space for Box<dyn Space> {
 
     fn moves(&mut self, source: usize, row: &mut Vec<Edge>, store: &mut Store, meter: &mut Meter) -> Metered<()> {
         (**self).moves(source, row, store, meter)
+    }
+
+    fn persistent_moves(
+        &mut self,
+        source: usize,
+        selection: Option<&Selection>,
+        row: &mut Vec<Edge>,
+        store: &mut Store,
+        meter: &mut Meter,
+    ) -> Metered<bool> {
+        (**self).persistent_moves(source, selection, row, store, meter)
     }
 
     fn term(&self, state: usize, store: &mut Store) -> State {
@@ -168,15 +193,30 @@ impl Space for Terms {
     }
 
     fn moves(&mut self, source: usize, row: &mut Vec<Edge>, store: &mut Store, meter: &mut Meter) -> Metered<()> {
+        self.persistent_moves(source, None, row, store, meter).map(drop)
+    }
+
+    #[inline]
+    fn persistent_moves(
+        &mut self,
+        source: usize,
+        selection: Option<&Selection>,
+        row: &mut Vec<Edge>,
+        store: &mut Store,
+        meter: &mut Meter,
+    ) -> Metered<bool> {
         let mut moves = std::mem::take(&mut self.scratch);
-        store.moves_where(self.state(source), |_| true, &mut moves, meter)?;
+        let are_few = match selection {
+            Some(selection) => store.persistent_moves(self.state(source), selection, &mut moves, meter)?,
+            None => store.moves_where(self.state(source), |_| true, &mut moves, meter).map(|()| false)?,
+        };
         row.clear();
         for next in &moves {
             row.push(Edge { port: next.port, target: self.add(store, next.target, meter)? });
         }
         self.scratch = moves;
         put_in_order(row);
-        meter.work(16 + 8 * row.len())
+        meter.work(16 + 8 * row.len()).map(|()| are_few)
     }
 
     fn term(&self, state: usize, _: &mut Store) -> State {

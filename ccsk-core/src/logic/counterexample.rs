@@ -94,7 +94,10 @@ impl Evaluator {
         if !self.world.is_blind(OpId(0)) || self.world.program.is_mixed {
             return Ok(outline.ending(Ending::GoesOn(OpId(0))));
         }
-        let mut claim = self.world.claim(OpId(0), start, meter)?;
+        let mut claim = match self.first_state {
+            Some(state) => Claim::at(OpId(0), state),
+            None => self.world.claim(OpId(0), start, meter)?,
+        };
         let mut seen = Seen::default();
         match self.lead.take() {
             Some(Lead::To(Breach { steps, end })) => {

@@ -10,8 +10,10 @@ use super::blame::{Causes, causes};
 use super::counterexample::run_of;
 use super::evaluator::Evaluator;
 use super::formula::{Assumption, Formula, Node};
-use super::methods::{Decided, decide};
+use super::methods::{Reducing, decide};
 use super::outline::Shown;
+use super::reductions::{Reductions, Wanted};
+use super::runners::Decided;
 use crate::equivalence::Equivalence;
 use crate::equivalence::shortcut::Shortcut;
 use crate::graph::expanding::{Needs, in_the_best_form};
@@ -71,6 +73,8 @@ struct Account {
     facts: Vec<Name>,
     /// Its last state, ready to move.
     end: Process,
+    /// Whether it was found among only some of the states.
+    is_reduced: bool,
 }
 
 /// What is known of a loop.
@@ -108,7 +112,9 @@ impl Process {
 
     /// Whether the process satisfies a formula, within the given limits.
     pub fn satisfies_within(&self, formula: &Formula, limits: Limits) -> Result<bool, LimitError> {
-        in_the_best_form([self], Needs::States, limits, &|[process], meter| formula.holds_of(process, meter))
+        in_the_best_form([self], Needs::States, limits, &|[process], meter| {
+            Ok(formula.decide(process, Reducing::Allowed, meter)?.holds)
+        })
     }
 
     /// As [`satisfies`](Self::satisfies), with the run that shows the answer.
@@ -130,13 +136,13 @@ impl Process {
         is_shown: fn(bool) -> bool,
     ) -> Metered<Evaluation> {
         let ask = |[process]: [&Self; 1], meter: &mut Meter| {
-            Ok((formula.decide(process, meter)?, process.clone(), meter.clone()))
+            Ok((formula.decide(process, Reducing::Allowed, meter)?, process.clone(), meter.clone()))
         };
-        let (Decided { holds, method, evaluator }, process, meter) =
-            in_the_best_form([self], Needs::States, limits, &ask)?;
-        let effort = meter.effort(method);
-        let evidence = is_shown(holds)
-            .then(|| formula.evidence(&process, holds, evaluator, effort.work(), &mut Meter::new(limits)));
+        let (decided, process, meter) = in_the_best_form([self], Needs::States, limits, &ask)?;
+        let holds = decided.holds;
+        let effort = meter.effort(&decided.method);
+        let evidence =
+            is_shown(holds).then(|| formula.evidence(&process, decided, effort.work(), &mut Meter::new(limits)));
         Ok(Evaluation {
             holds,
             effort,
@@ -154,14 +160,22 @@ const SECOND_OPINION: u64 = 100_000_000;
 
 impl Formula {
     /// For an answer that took this much work.
-    fn evidence(
-        &self,
-        process: &Process,
-        holds: bool,
-        evaluator: Option<Evaluator>,
-        work: u64,
-        meter: &mut Meter,
-    ) -> Metered<Evidence> {
+    fn evidence(&self, process: &Process, mut decided: Decided, work: u64, meter: &mut Meter) -> Metered<Evidence> {
+        if let Some(reduced) = decided.evaluator.as_mut().filter(|_| decided.is_reduced) {
+            if !reduced.outline(process, meter)?.shows_something() {
+                return Ok(if reduced.world.program.alternates() { Evidence::Alternating } else { Evidence::None });
+            }
+            let program = reduced.world.program.clone();
+            drop(decided);
+            // A shortest run if the search of all states can find one, and otherwise any.
+            decided = match self.decide(process, Reducing::Never, &mut meter.with_the_same_limits()) {
+                Ok(decided) => decided,
+                Err(limit) => Reductions::new(&program, process, Wanted::Run, meter)
+                    .and_then(|reductions| reductions.run_alone(&mut meter.clone()))
+                    .ok_or(limit)?,
+            };
+        }
+        let Decided { holds, evaluator, is_reduced, .. } = decided;
         let evaluator = &mut evaluator.map_or_else(|| Evaluator::new(self, process, meter), Ok)?;
         let outline = evaluator.outline(process, meter)?;
         let alternates = evaluator.world.program.alternates();
@@ -188,6 +202,7 @@ impl Formula {
             tells_keys: self.has_keys(),
             facts,
             end,
+            is_reduced,
         }))
     }
 
@@ -221,18 +236,18 @@ impl Formula {
     /// The run that shows whether the formula holds, if one was found.
     pub(crate) fn run_on(&self, process: &Process, meter: &mut Meter) -> Metered<Option<Shown>> {
         meter.scoped(|meter| {
-            let evaluator = self.decide(process, meter)?.evaluator;
+            let evaluator = self.decide(process, Reducing::Never, meter)?.evaluator;
             let evaluator = &mut evaluator.map_or_else(|| Evaluator::new(self, process, meter), Ok)?;
             run_of(evaluator.outline(process, meter)?, process, evaluator, meter)
         })
     }
 
     pub(crate) fn holds_of(&self, process: &Process, meter: &mut Meter) -> Metered<bool> {
-        meter.scoped(|meter| self.decide(process, meter).map(|decided| decided.holds))
+        meter.scoped(|meter| self.decide(process, Reducing::Never, meter).map(|decided| decided.holds))
     }
 
-    fn decide(&self, process: &Process, meter: &mut Meter) -> Metered<Decided> {
-        let evaluate = |process: &Process, meter: &mut Meter| decide(self, process, meter);
+    fn decide(&self, process: &Process, reducing: Reducing, meter: &mut Meter) -> Metered<Decided> {
+        let evaluate = |process: &Process, meter: &mut Meter| decide(self, process, Reducing::Never, meter);
         let fragment = self.fragment();
         let moves_by_transactions = fragment == Equivalence::Mixed;
         if fragment.has_history()
@@ -254,7 +269,7 @@ impl Formula {
                 return Ok(Decided { evaluator: None, ..evaluate(&flat, meter)? });
             }
         }
-        evaluate(process, meter)
+        decide(self, process, reducing, meter)
     }
 
     /// Whether the formula holds of the left process and not of the right.
@@ -370,6 +385,9 @@ impl fmt::Display for Account {
             ([], _) => write!(f, " on this loop, repeated for ever:\n{}", told(cycle))?,
             (_, []) => write!(f, " on this run:\n{}", told(way))?,
             _ => write!(f, " on this run:\n{}\nand then this loop, for ever:\n{}", told(way), told(cycle))?,
+        }
+        if self.is_reduced {
+            f.write_str("\nthis may not be a shortest run, since there are too many states to search them all")?;
         }
         match &self.causes {
             Causes::TooMuchWork => f.write_str("\nit would take too long to find out which of these events matter")?,

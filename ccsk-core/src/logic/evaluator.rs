@@ -78,6 +78,8 @@ pub(crate) struct Evaluator {
     /// What a quicker method has found, for the run to follow.
     pub(super) labelling: Option<Labelling>,
     pub(super) lead: Option<Lead>,
+    /// The state that stands for the process, where that is known.
+    pub(super) first_state: Option<State>,
     numbers: Map<Claim, VertexId>,
     vertices: List<Vertex>,
     /// A vertex that relies on another, and the next such link.
@@ -113,6 +115,7 @@ impl Evaluator {
             world,
             labelling: None,
             lead: None,
+            first_state: None,
             numbers: Map::default(),
             vertices: List::default(),
             links: List::default(),

@@ -24,8 +24,13 @@ mod print;
 pub(crate) mod program;
 mod quantifiers;
 mod recursion;
+#[cfg(test)]
+mod reduction_tests;
+mod reductions;
 mod regular;
+mod runners;
 pub(crate) mod runs;
+mod sight;
 mod unknown_facts;
 mod untaken;
 pub(crate) mod world;

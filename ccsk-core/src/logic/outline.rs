@@ -110,6 +110,10 @@ impl Outline {
         self.claims.push((op, truth));
     }
 
+    pub fn shows_something(&self) -> bool {
+        self.has_goal || !self.legs.is_empty()
+    }
+
     pub fn ending(self, end: Ending) -> Self {
         Self { end, ..self }
     }

@@ -13,7 +13,9 @@ use crate::limits::{Meter, Metered};
 use crate::search::closure;
 use crate::sorting::Sorting;
 use crate::state::causes::Tracking;
+use crate::state::load::Renaming;
 use crate::state::moves::Move;
+use crate::state::persistent_set::Selection;
 use crate::state::spell::Spelling;
 use crate::state::store::{State, Store};
 use crate::state::transactions::Transactions;
@@ -56,8 +58,18 @@ pub(crate) struct World {
 impl World {
     pub(super) fn new(formula: &Formula, process: &Process, meter: &mut Meter) -> Metered<Self> {
         let program = Program::new(formula, process, meter)?;
-        let store = Store::keeping(formula.facts(), [process], meter)?;
-        Ok(Self::of(program.into(), store, process))
+        Self::with_renaming(program.into(), process, Renaming::default(), meter)
+    }
+
+    /// The formula must not tell an action from its new name.
+    pub(super) fn with_renaming(
+        program: Rc<Program>,
+        process: &Process,
+        renaming: Renaming,
+        meter: &mut Meter,
+    ) -> Metered<Self> {
+        let store = Store::keeping(program.formula.facts(), renaming, [process], meter)?;
+        Ok(Self::of(program, store, process))
     }
 
     /// One that has learned nothing yet, for a search of its own.
@@ -159,7 +171,7 @@ impl World {
             Op::Move { all, modality, then } => (all, self.targets(claim, &modality, then, meter)?),
             Op::TowardsDeadlock { all, then } => {
                 let mut moves = Vec::new();
-                self.store.persistent_moves(State(claim.point), &mut moves, meter)?;
+                self.store.persistent_moves(State(claim.point), &Selection::ANY, &mut moves, meter)?;
                 (all, moves.into_iter().map(|next| Claim { op: then, point: next.target.0 }).collect())
             }
             Op::Silently { all, then } => {

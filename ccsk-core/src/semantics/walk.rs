@@ -70,13 +70,14 @@ impl Top {
         })
     }
 
-    /// The ways to do an action.
-    pub fn firings(&self, action: &Action) -> Vec<Firing> {
+    /// The ways to do the wanted actions.
+    pub fn firings(&self, is_wanted: &dyn Fn(&Action) -> bool) -> Vec<Firing> {
         let net = &self.tree.net;
         let enabled: Vec<NodeId> = net.initials(NodeId::ROOT).collect();
         let alone = enabled.iter().map(|&first| Firing { first, second: None });
-        let alone = alone.filter(|one| !net.port(one.first).is_private() && self.tree.action(one.port(net)) == *action);
-        alone.chain((*action == Action::Tau).then(|| net.synchronisations(&enabled)).into_iter().flatten()).collect()
+        let alone =
+            alone.filter(|one| !net.port(one.first).is_private() && is_wanted(&self.tree.action(one.port(net))));
+        alone.chain(is_wanted(&Action::Tau).then(|| net.synchronisations(&enabled)).into_iter().flatten()).collect()
     }
 }
 

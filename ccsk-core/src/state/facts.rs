@@ -25,6 +25,11 @@ impl KeptFacts {
         Self { wanted, ..Self::default() }
     }
 
+    #[inline]
+    pub fn has_any(&self) -> bool {
+        !self.wanted.is_empty()
+    }
+
     /// `None` for the port of an action.
     #[inline]
     pub fn name(&self, port: Port) -> Option<&Name> {
@@ -51,7 +56,7 @@ impl Store {
 
     /// Adds the ports of the facts that stand outside all prefixes. One may come twice.
     pub fn add_facts(&mut self, state: State, out: &mut Vec<Port>, meter: &mut Meter) -> Metered<()> {
-        let mut open = if self.kept_facts.wanted.is_empty() { Vec::new() } else { vec![state] };
+        let mut open = if self.kept_facts.has_any() { vec![state] } else { Vec::new() };
         while let Some(state) = open.pop() {
             meter.work(2)?;
             if matches!(self.head(state), Head::Group(_) | Head::Tagged(_)) || !self.is_thread(state) {
@@ -65,6 +70,20 @@ impl Store {
             out.extend(self.sets.get(set).iter().map(|port| Port(*port)));
         }
         Ok(())
+    }
+
+    /// Each once, in order.
+    pub fn facts(&mut self, state: State, meter: &mut Meter) -> Metered<Vec<Port>> {
+        let mut ports = Vec::new();
+        self.add_facts(state, &mut ports, meter)?;
+        ports.sort_unstable();
+        ports.dedup();
+        Ok(ports)
+    }
+
+    #[inline]
+    pub fn changes_facts(&mut self, source: State, target: State, meter: &mut Meter) -> Metered<bool> {
+        Ok(self.kept_facts.has_any() && self.facts(source, meter)? != self.facts(target, meter)?)
     }
 
     fn facts_of_thread(&mut self, thread: State, meter: &mut Meter) -> Metered<SetId> {

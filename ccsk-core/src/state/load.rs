@@ -22,6 +22,17 @@ use crate::term::piece::Piece;
 use crate::term::process::Process;
 use crate::term::unfold::Place;
 
+/// New names for the actions of prefixes. Nothing must ever meet, restrict or relabel either name.
+#[derive(Clone, Default)]
+pub(crate) struct Renaming(pub FxHashMap<Action, Action>);
+
+impl Renaming {
+    #[inline]
+    pub fn of<'a>(&'a self, action: &'a Action) -> &'a Action {
+        self.0.get(action).unwrap_or(action)
+    }
+}
+
 /// What a store has read.
 #[derive(Clone, Default)]
 pub(super) struct Sources {
@@ -29,6 +40,7 @@ pub(super) struct Sources {
     definitions: Vec<Arc<Definitions>>,
     pub bodies: FxHashMap<(usize, DefinitionId), State>,
     pub listed: Vec<ListedGraph>,
+    pub renaming: Renaming,
     /// The states of the unfired prefixes of the last few trees.
     trees: Vec<(Process, FxHashMap<Place, State>)>,
 }
@@ -326,7 +338,7 @@ impl Store {
                             }
                         }
                         Piece::Prefix(action, _) => {
-                            let port = self.alphabet.port(&action);
+                            let port = self.alphabet.port(self.sources.renaming.of(&action));
                             if let Some(prefix) = known.get(&place) {
                                 done.push(*prefix);
                             } else if tree.node_at(place).is_some() || !self.is_raw {

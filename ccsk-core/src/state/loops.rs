@@ -7,6 +7,7 @@
 use ccsk_syntax::label::pattern::Pattern;
 
 use super::facts::KeptFacts;
+use super::load::Renaming;
 use super::sets::{MapId, SetId};
 use super::store::{Head, MOST_PORTS, Ports, State, Store};
 use crate::index::{Rows, strong_components};
@@ -23,17 +24,19 @@ const MOST_PASSES: Threshold = Threshold { usual: 6, tiny: 1 };
 impl Store {
     /// A store that can load these processes, and all that they can become.
     pub fn new<'p>(processes: impl IntoIterator<Item = &'p Process>, meter: &mut Meter) -> Metered<Self> {
-        Self::keeping(Vec::new(), processes, meter)
+        Self::keeping(Vec::new(), Renaming::default(), processes, meter)
     }
 
-    /// As `new`, with the facts that fit some patterns.
+    /// As `new`, with the facts that fit some patterns, and with new names for some actions.
     pub fn keeping<'p>(
         facts: Vec<Pattern>,
+        renaming: Renaming,
         processes: impl IntoIterator<Item = &'p Process>,
         meter: &mut Meter,
     ) -> Metered<Self> {
         let mut store = Self::default();
         store.kept_facts = KeptFacts::new(facts);
+        store.sources.renaming = renaming;
         let (listed, written): (Vec<&Process>, Vec<_>) = processes.into_iter().partition(|process| process.is_listed());
         meter.scoped(|meter| {
             store.is_raw = true;

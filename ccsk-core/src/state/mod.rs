@@ -20,6 +20,7 @@ pub(crate) mod moves;
 mod normalise;
 pub(crate) mod past;
 mod persistent;
+pub(crate) mod persistent_set;
 pub(crate) mod private;
 mod prospects;
 mod reached;

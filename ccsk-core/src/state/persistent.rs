@@ -1,13 +1,10 @@
-//! Follows one order of independent moves, where the question allows it.
-//!
-//! Take some components, together with every other that could come to synchronise
-//! with what they offer now while they stand still. Whatever the rest do leaves their moves enabled and
-//! commutes with them: they are a *persistent set*.
+//! Follows one order of the independent moves of a term, where the question allows it. See `persistent_set`.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::causes::{NEW, Tracking};
 use super::moves::Move;
+use super::persistent_set::{Crowd, Selection, Share, smallest_set};
 use super::sets::{MapId, SetId};
 use super::store::{Head, State, Store};
 use crate::limits::{Meter, Metered};
@@ -31,29 +28,103 @@ impl Users {
 }
 
 /// The components of a group. Like ones are of one *kind*, and are taken or left together.
-struct Crowd {
+struct TermCrowd<'s> {
+    store: &'s mut Store,
     map: MapId,
     /// In order. The lists below, and `users`, go by the places in this one.
     kinds: Vec<State>,
     has_twin: Vec<bool>,
     users: Users,
-    /// The ports of each kind's moves now.
-    offers: Vec<Vec<Port>>,
-    /// The moves of the group in which each kind takes part now.
-    move_counts: Vec<usize>,
+    /// Each kind's own moves.
+    offers: Vec<Vec<Move>>,
+    shares: Vec<Share>,
 }
 
-impl Crowd {
+impl<'s> TermCrowd<'s> {
+    /// `None` if there is nothing to choose, or if the ports of some component are not known.
+    fn of(
+        store: &'s mut Store,
+        map: MapId,
+        components: &[State],
+        selection: &Selection,
+        meter: &mut Meter,
+    ) -> Metered<Option<Self>> {
+        let (kinds, has_twin): (Vec<State>, Vec<bool>) =
+            components.chunk_by(State::eq).map(|copies| (copies[0], copies.len() > 1)).unzip();
+        meter.work(8 * kinds.len() + components.len() / 4)?;
+        let can_choose = kinds.len() > 1 && store.maps.filter(map).is_none();
+        let Some(users) = can_choose.then(|| store.users(&kinds, |_| true)).flatten() else { return Ok(None) };
+        let mut offers = Vec::new();
+        for &kind in &kinds {
+            let list = store.listed_moves(kind, meter)?;
+            offers.push(store.moves[list].to_vec());
+        }
+        let mut crowd = Self { store, map, kinds, has_twin, users, offers, shares: Vec::new() };
+        for kind in 0..crowd.kinds.len() {
+            let share = crowd.share(kind, selection, meter)?;
+            crowd.shares.push(share);
+        }
+        Ok(Some(crowd))
+    }
+
+    fn share(&mut self, kind: usize, selection: &Selection, meter: &mut Meter) -> Metered<Share> {
+        let mut share = Share::default();
+        for own in &self.offers[kind] {
+            let is_ready = |other: &usize| self.offers[*other].iter().any(|its| its.port == own.port.complement());
+            let shown = self.store.maps.apply(self.map, own.port);
+            let half_moves = 2 * usize::from(shown.is_some()) + self.partners(kind, own.port).filter(is_ready).count();
+            share.half_moves += half_moves;
+            share.is_visible |= shown.is_some_and(|port| selection.sees(port));
+            share.is_visible |= half_moves > 0 && self.store.changes_facts(self.kinds[kind], own.target, meter)?;
+        }
+        Ok(share)
+    }
+
     /// The kinds that may ever meet a component of one kind on its port.
     fn partners(&self, kind: usize, port: Port) -> impl Iterator<Item = usize> {
         self.users.of(port.complement()).filter(move |other| *other != kind || self.has_twin[kind])
     }
+
+    /// Whether a kind might come to offer a port with no help from a set.
+    fn may_offer(&mut self, kind: usize, port: Port, set: &[bool], meter: &mut Meter) -> Metered<bool> {
+        let mut found = vec![self.kinds[kind]];
+        let mut next = 0;
+        while let Some(&state) = found.get(next) {
+            let list = self.store.listed_moves(state, meter)?;
+            meter.work(8 + 16 * list.len())?;
+            for own in &self.store.moves[list] {
+                if own.port == port || found.len() > MOST_FORESEEN.get() {
+                    return Ok(true);
+                }
+                let is_free = self.store.maps.apply(self.map, own.port).is_some()
+                    || self.partners(kind, own.port).any(|partner| !set[partner]);
+                if is_free && !found.contains(&own.target) {
+                    found.push(own.target);
+                }
+            }
+            next += 1;
+        }
+        Ok(false)
+    }
 }
 
-struct PersistentSet {
-    /// For each kind.
-    has: Vec<bool>,
-    move_count: usize,
+impl Crowd for TermCrowd<'_> {
+    fn shares(&self) -> &[Share] {
+        &self.shares
+    }
+
+    fn add_rivals(&mut self, member: usize, set: &[bool], out: &mut Vec<usize>, meter: &mut Meter) -> Metered<()> {
+        for at in 0..self.offers[member].len() {
+            let wanted = self.offers[member][at].port.complement();
+            for other in Vec::from_iter(self.users.of(wanted)) {
+                meter.work(4)?;
+                if !set[other] && !out.contains(&other) && self.may_offer(other, wanted, set, meter)? {
+                    out.push(other);
+                }
+            }
+        }
+        Ok(())
+    }
 }
 
 impl Store {
@@ -69,105 +140,24 @@ impl Store {
         Some(Users(users))
     }
 
-    /// Some moves of a state, among which is the first of a shortest run to each deadlock.
-    pub fn persistent_moves(&mut self, state: State, out: &mut Vec<Move>, meter: &mut Meter) -> Metered<()> {
-        let (map, components) = self.components(state);
-        let Some(crowd) = self.crowd(map, &components, meter)? else {
-            return self.moves_where(state, |_| true, out, meter);
-        };
-        let mut best: Option<PersistentSet> = None;
-        for seed in (0..crowd.kinds.len()).filter(|seed| crowd.move_counts[*seed] > 0) {
-            let bound = best.as_ref().map_or(usize::MAX, |best| best.move_count);
-            best = self.persistent_set(&crowd, seed, bound, meter)?.or(best);
-        }
-        out.clear();
-        if let Some(best) = best {
-            let is_chosen = |place: usize| best.has[crowd.kinds.partition_point(|kind| *kind < components[place])];
-            self.group_moves(map, &components, is_chosen, |_| true, out, meter)?;
-        }
-        self.pay(meter)
-    }
-
-    /// `None` if there is nothing to choose, or if the ports of some component are not known.
-    fn crowd(&mut self, map: MapId, components: &[State], meter: &mut Meter) -> Metered<Option<Crowd>> {
-        let (kinds, has_twin): (Vec<State>, Vec<bool>) =
-            components.chunk_by(State::eq).map(|copies| (copies[0], copies.len() > 1)).unzip();
-        meter.work(8 * kinds.len() + components.len() / 4)?;
-        let Some(users) =
-            (kinds.len() > 1 && self.maps.filter(map).is_none()).then(|| self.users(&kinds, |_| true)).flatten()
-        else {
-            return Ok(None);
-        };
-        let mut offers: Vec<Vec<Port>> = Vec::new();
-        for &kind in &kinds {
-            let list = self.listed_moves(kind, meter)?;
-            offers.push(self.moves[list].iter().map(|own| own.port).collect());
-        }
-        let mut crowd = Crowd { map, kinds, has_twin, users, offers, move_counts: Vec::new() };
-        let ways = |kind: usize, port: Port| {
-            let ready = crowd.partners(kind, port).filter(|other| crowd.offers[*other].contains(&port.complement()));
-            usize::from(self.maps.apply(map, port).is_some()) + ready.count()
-        };
-        let move_count = |kind: usize| crowd.offers[kind].iter().map(|port| ways(kind, *port)).sum();
-        crowd.move_counts = (0..crowd.kinds.len()).map(move_count).collect();
-        Ok(Some(crowd))
-    }
-
-    /// The least persistent set that has one kind in it, if it has fewer moves than the bound.
-    fn persistent_set(
+    /// Writes the moves of a persistent set, or else all, and says whether some were left out.
+    pub fn persistent_moves(
         &mut self,
-        crowd: &Crowd,
-        seed: usize,
-        bound: usize,
-        meter: &mut Meter,
-    ) -> Metered<Option<PersistentSet>> {
-        let mut set = PersistentSet { has: vec![false; crowd.kinds.len()], move_count: crowd.move_counts[seed] };
-        let mut open = vec![seed];
-        set.has[seed] = true;
-        while let Some(kind) = open.pop()
-            && set.move_count < bound
-        {
-            for wanted in crowd.offers[kind].iter().map(|port| port.complement()) {
-                for other in crowd.users.of(wanted) {
-                    meter.work(4)?;
-                    let is_free = |store: &Self, port: Port| {
-                        store.maps.apply(crowd.map, port).is_some()
-                            || crowd.partners(other, port).any(|partner| !set.has[partner])
-                    };
-                    if !set.has[other] && self.may_offer(crowd.kinds[other], wanted, is_free, meter)? {
-                        set.has[other] = true;
-                        set.move_count += crowd.move_counts[other];
-                        open.push(other);
-                    }
-                }
-            }
-        }
-        Ok((set.move_count < bound).then_some(set))
-    }
-
-    /// Whether a component might come to offer a port by moves that are free.
-    fn may_offer(
-        &mut self,
-        component: State,
-        port: Port,
-        is_free: impl Fn(&Self, Port) -> bool,
+        state: State,
+        selection: &Selection,
+        out: &mut Vec<Move>,
         meter: &mut Meter,
     ) -> Metered<bool> {
-        let mut found = vec![component];
-        let mut next = 0;
-        while let Some(&state) = found.get(next) {
-            let list = self.listed_moves(state, meter)?;
-            meter.work(8 + 16 * list.len())?;
-            for own in &self.moves[list] {
-                if own.port == port || found.len() > MOST_FORESEEN.get() {
-                    return Ok(true);
-                } else if is_free(self, own.port) && !found.contains(&own.target) {
-                    found.push(own.target);
-                }
-            }
-            next += 1;
+        let (map, components) = self.components(state);
+        let mut chosen = None;
+        if let Some(mut crowd) = TermCrowd::of(self, map, &components, selection, meter)? {
+            chosen = smallest_set(&mut crowd, selection, meter)?.map(|set| (set, crowd.kinds));
         }
-        Ok(false)
+        let Some((set, kinds)) = chosen else { return self.moves_where(state, |_| true, out, meter).map(|()| false) };
+        let is_chosen = |place: usize| set[kinds.partition_point(|kind| *kind < components[place])];
+        out.clear();
+        self.group_moves(map, &components, is_chosen, |_| true, out, meter)?;
+        self.pay(meter).map(|()| true)
     }
 
     /// A `τ` that is a persistent set by itself. It disables nothing and nothing
@@ -177,14 +167,15 @@ impl Store {
     fn inert_move(&mut self, state: State, meter: &mut Meter) -> Metered<Option<Move>> {
         let Head::Group(map) = self.head(state) else {
             let &[only] = self.moves_but_inputs(state, meter)? else { return Ok(None) };
-            return Ok((only.port == Port::TAU && self.known_patterns(state) == SetId::EMPTY).then_some(only));
+            let is_its_only_move = only.port == Port::TAU && self.known_patterns(state) == SetId::EMPTY;
+            return Ok((is_its_only_move && !self.changes_facts(state, only.target, meter)?).then_some(only));
         };
         let components = self.operands(state).to_vec();
         let mut ready = Vec::new();
         for (place, &component) in components.iter().enumerate() {
             let list = self.listed_moves(component, meter)?;
             let [only] = self.moves[list] else { continue };
-            if self.known_patterns(component) != SetId::EMPTY {
+            if self.known_patterns(component) != SetId::EMPTY || self.changes_facts(component, only.target, meter)? {
                 continue;
             } else if only.port == Port::TAU {
                 return Ok(Some(Move { target: self.replaced(map, &components, &[(place, only.target)]), ..only }));

@@ -72,7 +72,8 @@ pub(crate) fn realise(
         let mut exact = None;
         'walks: for walk in &walks {
             let top = walker.top(walk, meter)?;
-            for firing in top.firings(&action) {
+            let renaming = &guide.store().sources.renaming;
+            for firing in top.firings(&|own| *renaming.of(own) == action) {
                 let next = walker.after(walk, &top, firing, meter)?;
                 let state = guide.store().state_of_walk(start, &next, leg.young_from, meter)?;
                 if state == leg.target {

@@ -1,13 +1,12 @@
-//! Against SPIN and stateright, on one thread each: an invariant of a model with millions of states.
+//! Against SPIN and stateright: an invariant of a model with millions of states.
 
 use std::marker::PhantomData;
-use std::path::Path;
-use std::process::Command;
 
 use ccsk::{Limits, Model, Process};
 use stateright::{Checker, Model as _, Property};
 
 use crate::programs::{Diners, FilterLock, Program, TicketLock};
+use crate::spin::{Search, Verifier};
 use crate::timed;
 
 struct Threads<P>(PhantomData<P>);
@@ -34,64 +33,71 @@ impl<P: Program> stateright::Model for Threads<P> {
 }
 
 /// The number of states.
-pub fn by_stateright<P: Program>() -> usize {
-    let checker = Threads::<P>(PhantomData).checker().threads(1).spawn_bfs().join();
+pub fn by_stateright<P: Program>(threads: usize) -> usize {
+    let checker = Threads::<P>(PhantomData).checker().threads(threads).spawn_bfs().join();
     checker.assert_properties();
     checker.unique_state_count()
 }
 
-/// Builds SPIN's verifier in a folder, if SPIN is there. That is not timed.
-fn verifier(promela: &str, threads: usize, folder: &Path) -> Option<Command> {
-    std::fs::write(folder.join("model.pml"), promela).unwrap();
-    let generated =
-        Command::new("spin").args([&format!("-DN={threads}"), "-a", "model.pml"]).current_dir(folder).output();
-    assert!(generated.ok()?.status.success());
-    let options = ["-O2", "-w", "-DSAFETY", "-DBFS", "-o", "pan", "pan.c"];
-    assert!(Command::new("cc").args(options).current_dir(folder).status().unwrap().success());
-    let mut pan = Command::new(folder.join("pan"));
-    pan.arg("-w24").current_dir(folder);
-    Some(pan)
-}
-
-/// The number of states. SPIN checks the assertion and looks for a deadlock in one search.
-fn by_spin(pan: &mut Command) -> usize {
-    let report = String::from_utf8(pan.output().unwrap().stdout).unwrap();
-    assert!(report.contains("errors: 0"), "{report}");
-    report.lines().find_map(|line| line.trim().strip_suffix(" states, stored")?.parse().ok()).unwrap()
+fn sized(model: &str, size: usize) -> Process {
+    model.parse::<Model>().unwrap().with_const("N", size).unwrap().get("Left").unwrap()
 }
 
 fn row<P: Program>(name: &str, [model, promela]: [&str; 2], exclusion: &str) {
-    let system: Process =
-        model.parse::<Model>().unwrap().with_const("N", P::THREADS as i64).unwrap().get("Left").unwrap();
+    let system = sized(model, P::THREADS);
     let roomy = Limits::default().with_memory(8 << 10).with_work(u64::MAX);
     let states = system.state_graph_within(roomy).unwrap().state_count();
-    let folder = std::env::temp_dir().join(format!("ccsk-peers-{}", std::process::id()));
-    std::fs::create_dir_all(&folder).unwrap();
-    let mut pan = verifier(promela, P::THREADS, &folder);
-    let [mut spin, mut stateright, mut exclusive, mut live] = [f64::MAX; 4];
+    let [breadth_first, depth_first] =
+        [Search::BreadthFirst, Search::DepthFirst].map(|search| Verifier::build(promela, P::THREADS, search));
+    let mut theirs = [f64::INFINITY; 4];
+    let mut ours = [f64::INFINITY; 2];
     for _ in 0..2 {
-        for pan in pan.iter_mut() {
-            assert_eq!(timed(&mut spin, || by_spin(pan)), states);
+        if let Some((breadth_first, depth_first)) = breadth_first.as_ref().zip(depth_first.as_ref()) {
+            assert_eq!(timed(&mut theirs[0], || breadth_first.states()), states);
+            assert!(timed(&mut theirs[1], || depth_first.states()) <= states);
         }
-        assert_eq!(timed(&mut stateright, by_stateright::<P>), states);
-        for (best, formula) in [(&mut exclusive, exclusion), (&mut live, "always !deadlock")] {
+        assert_eq!(timed(&mut theirs[2], || by_stateright::<P>(1)), states);
+        assert_eq!(timed(&mut theirs[3], || by_stateright::<P>(2)), states);
+        for (best, formula) in ours.iter_mut().zip([exclusion, "always !deadlock"]) {
             assert_eq!(timed(best, || system.satisfies(&formula.parse().unwrap())), Ok(true));
         }
     }
-    std::fs::remove_dir_all(folder).unwrap();
-    let slower = exclusive.max(live);
-    let of_spin = |figure: f64| if pan.is_some() { format!("{figure:.2}") } else { "skipped: no `spin`".into() };
+    let slower = ours[0].max(ours[1]);
+    let cell = |seconds: f64| {
+        if seconds.is_finite() { format!("{seconds:.1} ({:.2})", slower / seconds) } else { "no `spin`".into() }
+    };
     println!(
-        "| {name}, N = {} | {states} | {} | {stateright:.2} | {exclusive:.2} | {live:.2} | {} | {:.2} |",
+        "| {name}, N = {} | {states} | {:.2} | {:.2} | {} |",
         P::THREADS,
-        of_spin(spin),
-        of_spin(slower / spin),
-        slower / stateright
+        ours[0],
+        ours[1],
+        theirs.map(cell).join(" | ")
     );
 }
 
+/// Where both reduce: workers with private steps around a lock.
+pub fn reduced_table() {
+    const WORKERS: usize = 16;
+    let Some(verifier) = Verifier::build(include_str!("../models/stages.pml"), WORKERS, Search::DepthFirstUnmerged)
+    else {
+        return println!("skipped: no `spin`");
+    };
+    let system = sized(include_str!("../../tests/cases/reductions/stages.ccsk"), WORKERS);
+    let exclusion = "[-*.enter(0).(-leave(0))*.enter(1)]false".parse().unwrap();
+    let [mut ours, mut spin] = [f64::INFINITY; 2];
+    let mut states = 0;
+    for _ in 0..2 {
+        states = timed(&mut spin, || verifier.states());
+        assert_eq!(timed(&mut ours, || system.satisfies(&exclusion)), Ok(true));
+    }
+    println!("| Workers | SPIN's states | SPIN s | ccsk s | Ratio |\n|{}", "--:|".repeat(5));
+    println!("| {WORKERS} | {states} | {spin:.2} | {ours:.4} | {:.4} |", ours / spin);
+}
+
 pub fn table() {
-    println!("| Model | States | SPIN s | stateright s | Exclusion s | No deadlock s | Slower ÷ SPIN | ÷ stateright |");
+    println!(
+        "| Model | States | Exclusion s | No deadlock s | SPIN, breadth first | SPIN, depth first | stateright | on two threads |"
+    );
     println!("|---|{}", "--:|".repeat(7));
     let one_inside = "always [enter(..)][enter(..)]false";
     let filter = [

@@ -22,7 +22,7 @@ fn row<P: Program>(name: &str) {
     let mut states = 0;
     for _ in 0..2 {
         states = timed(&mut own, by_us::<P>);
-        assert_eq!(states, timed(&mut peer, by_stateright::<P>));
+        assert_eq!(states, timed(&mut peer, || by_stateright::<P>(1)));
     }
     println!("| {name}, N = {} | {states} | {peer:.2} | {own:.2} | {:.2} |", P::THREADS, own / peer);
 }

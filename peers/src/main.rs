@@ -9,6 +9,7 @@ mod machines;
 mod programs;
 mod reduction;
 mod refinement;
+mod spin;
 mod systems;
 
 use std::time::Instant;
@@ -33,12 +34,13 @@ fn main() {
     {
         return data::run_alone(tool);
     }
-    let tables: [(&str, fn()); 7] = [
+    let tables: [(&str, fn()); 8] = [
         ("reduction", reduction::table),
         ("refinement", refinement::table),
         ("fixpoints", fixpoints::table),
         ("memory", refinement::memory),
         ("invariants", invariants::table),
+        ("reduced", invariants::reduced_table),
         ("data", data::table),
         ("machines", machines::table),
     ];

@@ -16,8 +16,6 @@ use crate::limits::{LimitError, Meter, Metered};
 /// The calls within calls that may pass no prefix.
 const MOST_CALLS_IN_A_ROW: usize = 100_000;
 
-/// After so many in a row, a limit that is reached names the definition.
-const MANY_CALLS: usize = 1024;
 /// The value of a variable that is no longer used.
 pub(super) const UNKNOWN: u32 = u32::MAX;
 
@@ -103,6 +101,8 @@ pub(crate) struct Unfolder {
     row: Vec<u32>,
     pub(super) owed_work: usize,
     paid_bytes: usize,
+    /// A definition that has just called itself as often as it may. Its values can reach a limit before that is reported.
+    runaway: Option<String>,
 }
 
 impl Unfolder {
@@ -118,6 +118,9 @@ impl Unfolder {
     #[inline]
     pub(super) fn pay(&mut self, meter: &mut Meter) -> Metered<()> {
         self.tables.note_growth(meter);
+        if let Some(definition) = self.runaway.take() {
+            meter.note_growth(&definition, MOST_CALLS_IN_A_ROW);
+        }
         let bytes = self.tables.bytes() + self.memo.bytes();
         meter.keep(bytes - std::mem::replace(&mut self.paid_bytes, bytes))?;
         meter.work(std::mem::take(&mut self.owed_work))
@@ -270,9 +273,7 @@ impl Unfolder {
                         return Err(self.mistake(model, site, Trouble::Wrong(message).at(line.span)));
                     }
                     *calls += 1;
-                    if *calls % MANY_CALLS == 0 {
-                        meter.note_growth(&model.definitions[*callee].name, MANY_CALLS);
-                    }
+
                     self.tasks.push(UnfoldingTask::Return);
                     site = self.call(model, site, *callee, arguments)?;
                     continue;
@@ -391,9 +392,10 @@ impl Unfolder {
                 }
                 _ => return Entered::Local(self.local_at(model, last_call.unwrap_or(site))),
             };
-            let Ok(next) = next else { break };
+            let Ok(next) = next else { return Entered::Local(self.local_at(model, last_call.unwrap_or(start))) };
             site = next;
         }
+        self.runaway = Some(model.definitions[model.line(site.line).definition].name.to_string());
         Entered::Local(self.local_at(model, last_call.unwrap_or(start)))
     }
 }

@@ -1,5 +1,6 @@
 //! From a state back to a process, with the user's names where they fit.
 
+use std::collections::hash_map::Entry;
 use std::sync::Arc;
 
 use ccsk_syntax::check::expansion::Unfold;
@@ -12,6 +13,7 @@ use ccsk_syntax::text::span::Span;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::store::{Head, State, Store};
+use crate::sorting::Sorting;
 use crate::stress::Threshold;
 use crate::term::builder::Term;
 use crate::term::definitions::Definitions;
@@ -29,12 +31,48 @@ const LONGEST: Threshold = Threshold { usual: 64, tiny: 1 };
 pub(crate) struct Spelling {
     definitions: Arc<Definitions>,
     ids: FxHashMap<State, DefinitionId>,
+    places: Places,
+}
+
+/// For a state, the place of the first component of the start that can become it. A store keeps components in no order.
+#[derive(Clone, Debug, Default)]
+struct Places(FxHashMap<State, usize>);
+
+impl Places {
+    fn of(store: &Store, start: State) -> Self {
+        let mut places = FxHashMap::default();
+        let mut components = vec![start];
+        while let Some(component) = components.pop() {
+            if matches!(store.head(component), Head::Group(_)) {
+                components.extend(store.operands(component).iter().rev());
+                continue;
+            }
+            let place = places.len();
+            let mut open = vec![component];
+            while let Some(state) = open.pop() {
+                if let Entry::Vacant(entry) = places.entry(state) {
+                    entry.insert(place);
+                    open.extend(store.operands(state));
+                }
+            }
+        }
+        Self(places)
+    }
+
+    /// A group that has moved has the place of a part.
+    fn place(&self, store: &Store, state: State) -> usize {
+        let mut parts = std::iter::successors(Some(state), |part| {
+            store.operands(*part).first().copied().filter(|_| matches!(store.head(*part), Head::Group(_)))
+        });
+        parts.find_map(|part| self.0.get(&part).copied()).unwrap_or(usize::MAX)
+    }
 }
 
 impl Store {
     /// The store can load the processes that the result spells.
     pub fn spelling(&mut self, roots: &[State]) -> Spelling {
         let named = self.to_be_named(roots);
+        let places = roots.first().map(|start| Places::of(self, *start)).unwrap_or_default();
         let ids: FxHashMap<State, DefinitionId> = named.iter().copied().zip((0..).map(DefinitionId::new)).collect();
         let users: FxHashSet<&str> = self.names.values().map(|name| &**name).collect();
         let mut invented = (1..).map(|number| format!("X{number}")).filter(|name| !users.contains(&**name));
@@ -44,14 +82,14 @@ impl Store {
             (
                 own.or_else(|| invented.next()).unwrap_or_default(),
                 Span::default(),
-                Term::from_pieces(self.pieces(state, false, &ids)),
+                Term::from_pieces(self.pieces(state, false, &ids, &places)),
             )
         };
         let definitions = Linker::of(named.iter().map(&mut definition).collect()).and_then(Linker::finish);
         let definitions = definitions.map_err(BuildError::from).expect("every cycle of a store passes a prefix");
         let source = self.sources.number(&definitions);
         self.sources.bodies.extend(ids.iter().map(|(state, id)| ((source, *id), *state)));
-        Spelling { definitions, ids }
+        Spelling { definitions, ids, places }
     }
 
     /// The states that have the user's names, and enough others to cut every cycle.
@@ -91,7 +129,7 @@ impl Store {
     }
 
     /// The term of a state. Its operands go by name where they have one, and so does it if `by_name`.
-    fn pieces(&self, root: State, by_name: bool, ids: &FxHashMap<State, DefinitionId>) -> Vec<Piece> {
+    fn pieces(&self, root: State, by_name: bool, ids: &FxHashMap<State, DefinitionId>, places: &Places) -> Vec<Piece> {
         let mut pieces = Vec::new();
         let mut open = vec![root];
         while let Some(state) = open.pop() {
@@ -108,7 +146,11 @@ impl Store {
                 continue;
             }
             self.spell_head(state, &mut pieces);
-            open.extend(self.operands(state).iter().rev());
+            let mut operands = self.operands(state).to_vec();
+            if matches!(self.head(state), Head::Group(_)) {
+                operands.order_by_key(|operand| places.place(self, *operand));
+            }
+            open.extend(operands.iter().rev());
         }
         pieces
     }
@@ -148,12 +190,12 @@ impl Spelling {
     /// A state as a message shows it.
     pub fn text(&self, store: &Store, state: State) -> String {
         let mut glyphs = Vec::new();
-        typeset(store.pieces(state, true, &self.ids).into_iter(), &self.definitions, &mut glyphs);
+        typeset(store.pieces(state, true, &self.ids, &self.places).into_iter(), &self.definitions, &mut glyphs);
         spoken(&glyphs)
     }
 
     pub fn process(&self, store: &Store, state: State) -> Process {
-        let pieces = store.pieces(state, true, &self.ids);
+        let pieces = store.pieces(state, true, &self.ids, &self.places);
         Term::using(&self.definitions, pieces.into_iter().map(|piece| (piece, Span::default())))
             .build_part(Unfold::Finite)
     }

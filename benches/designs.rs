@@ -24,7 +24,7 @@ fn growth() {
         })
     });
     for (name, beside, sizes) in
-        [("a saga in a row", "", [1000, 10_000]), ("the same beside another thread", "| other", [30, 300])]
+        [("a saga in a row", "", [1000, 10_000]), ("the same beside another thread", "| other", [10, 100])]
     {
         print_growth(name, sizes, |steps| {
             let saga: Process =

@@ -174,7 +174,7 @@ fn liveness() {
 }
 
 fn values() {
-    println!("| Model | Sizes | Output | Time | Memory |\n|---|---|--:|--:|--:|");
+    println!("| Model | Sizes | Time | Memory |\n|---|---|--:|--:|");
     for (name, size, text) in [
         ("a counter", 5000, "Count(n) = if n < N { up.Count(n + 1) } + if n > 0 { down.Count(n - 1) }; Count(0)"),
         (
@@ -186,10 +186,10 @@ fn values() {
     ] {
         let load = |size: usize| format!("const N = {size}; {text}").parse::<Process>().unwrap();
         let [small, large] = in_turns(|| measure(|| load(size)), || measure(|| load(10 * size)));
-        let output = load(10 * size).to_string().len() as f64 / load(size).to_string().len() as f64;
+
         let time = large.seconds / small.seconds;
         let memory = large.bytes / small.bytes;
-        println!("| {name} | {size} → {} | {output:.1} | {time:.1} | {memory:.1} |", 10 * size);
+        println!("| {name} | {size} → {} | {time:.1} | {memory:.1} |", 10 * size);
     }
     let load = || {
         let model: Model = include_str!("../tests/cases/values/ring_buffer.ccsk").parse()?;

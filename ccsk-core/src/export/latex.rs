@@ -2,7 +2,7 @@
 
 use std::cell::RefCell;
 
-use ccsk_syntax::notation::glyph::Typeset;
+use ccsk_syntax::notation::glyph::{Glyph, Typeset};
 use ccsk_syntax::notation::latex::{math, verbatim, word};
 
 use crate::logic::formula::Formula;
@@ -24,9 +24,47 @@ macro_rules! to_latex {
 
 to_latex!(Process, ProofLabel, CcsLabel, Transition);
 
+impl Process {
+    /// As [`to_latex`](Self::to_latex), with each definition on a line of its own, in an `array`.
+    pub fn to_latex_lines(&self) -> String {
+        let mut lines = vec![Vec::new()];
+        for glyph in self.glyphs().into_iter().flat_map(by_definitions) {
+            match (glyph, lines.last_mut()) {
+                (Glyph::Semicolon, _) | (_, None) => lines.push(Vec::new()),
+                (glyph, Some(line)) => line.push(glyph),
+            }
+        }
+        let lines: Vec<String> = lines.iter().map(|line| math(line)).collect();
+        match &lines[..] {
+            [only] => only.clone(),
+            _ => format!("\\begin{{array}}{{l}}\n  {}\n\\end{{array}}", lines.join("; \\\\\n  ")),
+        }
+    }
+}
+
+/// Splits the text of a model that is expanded on demand at the semicolons outside brackets and quotation marks.
+fn by_definitions(glyph: Glyph) -> Vec<Glyph> {
+    let Glyph::Text(text) = &glyph else { return vec![glyph] };
+    let mut depth = 0;
+    let mut is_quoted = false;
+    let parts = text.split(|letter| {
+        is_quoted ^= letter == '"';
+        if !is_quoted {
+            depth += i32::from("([{".contains(letter)) - i32::from(")]}".contains(letter));
+        }
+        letter == ';' && depth == 0 && !is_quoted
+    });
+    let lines: Vec<Vec<Glyph>> = parts
+        .map(|part| {
+            Vec::from_iter(Some(part.trim_start()).filter(|part| !part.is_empty()).map(|part| Glyph::Text(part.into())))
+        })
+        .collect();
+    lines.join(&Glyph::Semicolon)
+}
+
 /// The words of formulas that are set apart from names.
 const KEYWORDS: &str =
-    "true false deadlock livelock while always possibly eventually justly fairly does until undo dep ind max min";
+    "true false deadlock livelock while always possibly eventually justly fairly does until undo dep ind max min is";
 
 /// Stands for an action while the rest of a formula is spelt.
 const HOLE: char = '\u{fffc}';

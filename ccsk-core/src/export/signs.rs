@@ -5,7 +5,7 @@ use std::sync::Arc;
 use ccsk_figures::sign::{Name, Role, Sign, Symbol};
 use ccsk_syntax::label::name::Action;
 use ccsk_syntax::notation::glyph::{Glyph, pictured, pictured_name};
-use ccsk_syntax::notation::latex::latex_of;
+use ccsk_syntax::notation::latex::{is_prose, latex_of};
 use ccsk_syntax::notation::quoting::is_plain_process_name;
 
 pub(super) fn signs(glyphs: &[Glyph]) -> Vec<Sign> {
@@ -32,6 +32,7 @@ fn sign(glyph: &Glyph) -> Sign {
             let is_title = is_plain_process_name(own);
             Name { is_title, is_typewriter: !is_title, ..name(plain()) }
         }
+        Glyph::Text(text) if !is_prose(text) => Name { is_typewriter: true, ..name(plain()) },
         _ => return Sign::Text(plain()),
     };
     Sign::Name(Arc::new(name))

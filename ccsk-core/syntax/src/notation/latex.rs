@@ -108,6 +108,11 @@ pub fn word(text: &str) -> String {
     body + &text[bare.len()..]
 }
 
+/// Whether TeX sets some text as it stands. The text of a model has signs that it would take for commands.
+pub fn is_prose(text: &str) -> bool {
+    text.chars().all(|letter| letter.is_alphanumeric() || " (),.:".contains(letter))
+}
+
 /// Glyphs as mathematics, without `$`.
 pub fn math(glyphs: &[Glyph]) -> String {
     glyphs.iter().map(latex_of).collect::<String>().trim_end().to_owned()
@@ -130,7 +135,8 @@ pub fn latex_of(glyph: &Glyph) -> String {
         Glyph::Arrow { backward: false, label } => format!(r" \xrightarrow{{{}}} ", math(label)),
         Glyph::Arrow { backward: true, label } => format!(r" \overset{{{}}}{{\rightsquigarrow}} ", math(label)),
         Glyph::Relation(symbol) => format!(r" \mathrel{{{}}} ", symbol.latex),
-        Glyph::Text(text) => format!(r"\mbox{{{text}}}"),
+        Glyph::Text(text) if is_prose(text) => format!(r"\mbox{{{text}}}"),
+        Glyph::Text(text) => verbatim(text),
         other => other.symbol().map_or("", |symbol| symbol.latex).to_owned(),
     }
 }

@@ -42,6 +42,7 @@ const MOST_EVENTS_SHOWN: usize = 6;
 
 pub(super) struct Follower {
     pub vocabulary: Arc<Vocabulary>,
+    pub is_one_thread: bool,
     casting: Option<Casting>,
     limits: Limits,
     /// The store as it was loaded, and the first term.
@@ -65,6 +66,7 @@ impl Follower {
         loaded.0.inputs.outside = outside;
         Ok(Self {
             vocabulary: Vocabulary::of(design).into(),
+            is_one_thread: design.is_one_thread(),
             specification: fresh_specification(&loaded.0, casting.clone()),
             casting,
             limits,

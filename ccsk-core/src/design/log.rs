@@ -58,6 +58,7 @@ fn follow_all(design: Design, next_label: NextLabel<'_>, options: &TestOptions) 
     report.accepted = monitor.accepted();
     report.allowed = monitor.allowed();
     report.run = monitor.run();
+    report.is_one_thread = design.is_one_thread();
     let end = if options.is_finished { ", and can stop there" } else { "" };
     report.coverage = format!("the design allows the log of {}{end}", counted(report.accepted, "label"));
     if report.accepted == 0 {

@@ -53,6 +53,7 @@ pub(crate) struct Details {
     /// How many there were in all.
     pub accepted: usize,
     pub is_a_log: bool,
+    pub is_one_thread: bool,
     /// What is wrong with the name of the action, if something is.
     advice: Option<String>,
     allowed: Vec<Action>,
@@ -75,6 +76,7 @@ impl Follower {
             accepted: run.len(),
             run,
             is_a_log: false,
+            is_one_thread: self.is_one_thread,
             advice,
             allowed: self.allowed(here),
             owed: self.owed(here),

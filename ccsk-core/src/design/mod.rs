@@ -22,7 +22,10 @@ mod vocabulary;
 
 use std::collections::BTreeSet;
 
+use ccsk_syntax::notation::glyph::Operator;
+
 use self::roles::Roles;
+use crate::term::piece::Piece;
 use crate::term::process::Process;
 
 /// A process with roles for its actions: what can be undone, what only looks, and what can fail.
@@ -80,6 +83,12 @@ impl Design {
     /// Each must also be undoable and failing.
     pub fn uncertain(self, names: impl IntoIterator<Item = impl AsRef<str>>) -> Self {
         self.with_role(|roles| &mut roles.uncertain, names)
+    }
+
+    /// Whether it is known to have no `|`.
+    fn is_one_thread(&self) -> bool {
+        let is_written_out = !self.process.is_on_demand() && !self.process.is_listed();
+        is_written_out && !self.process.all_pieces().any(|piece| matches!(piece, Piece::Infix(Operator::Par)))
     }
 
     fn with_role(

@@ -58,6 +58,8 @@ pub struct TestReport {
     /// The end of the last run, and what the design allowed after it.
     pub(crate) run: Vec<RunStep>,
     pub(super) allowed: Vec<Action>,
+    /// Whether the design of a log is known to be.
+    pub(crate) is_one_thread: bool,
     pub(super) accepted: usize,
     pub(super) runs: usize,
     pub(super) calls: usize,
@@ -75,6 +77,7 @@ impl TestReport {
             mismatch: None,
             run: Vec::new(),
             allowed: Vec::new(),
+            is_one_thread: false,
             accepted: 0,
             runs: 1,
             calls: 0,

@@ -13,4 +13,4 @@ mod shorten;
 mod unwinding;
 pub(crate) mod verify;
 mod witness;
-mod wording;
+pub(crate) mod wording;

@@ -63,7 +63,7 @@ pub(super) struct PlayLine {
 pub(crate) struct Play {
     pub(super) lines: Vec<PlayLine>,
     /// Whether the relation or the formula speaks of keys.
-    pub(super) tells_keys: bool,
+    pub tells_keys: bool,
 }
 
 impl Play {
@@ -76,6 +76,18 @@ impl Play {
     pub fn main_line(&self) -> impl Iterator<Item = (Side, &[Transition])> {
         self.first_answers()
             .filter_map(|said| if let Said::Move { side, run, .. } = said { Some((*side, &run[..])) } else { None })
+    }
+
+    /// Why the main line ends, in plain words.
+    pub fn ending(&self) -> Option<String> {
+        self.first_answers().find_map(|said| match said {
+            Said::Spins { side, .. } => {
+                Some(format!("the {side} then has a livelock that the {} cannot match", side.opposite()))
+            }
+            Said::Cannot { side, .. } => Some(format!("the {side} has no answer to the last line")),
+            Said::Difference(_) => Some("the events have different causes on the two sides".into()),
+            _ => None,
+        })
     }
 
     /// Whether the play is about causes or undos, and its terms are short enough to be shown with their keys.

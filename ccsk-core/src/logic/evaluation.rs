@@ -333,6 +333,15 @@ impl Evaluation {
         !matches!(self.evidence, Evidence::None)
     }
 
+    /// Whether `causes` has been found out.
+    pub(crate) fn knows_causes(&self) -> bool {
+        matches!(self.account(), Some(Account { causes: Causes::Known(_), .. }))
+    }
+
+    pub(crate) fn tells_keys(&self) -> bool {
+        self.account().is_some_and(|account| account.tells_keys)
+    }
+
     fn account(&self) -> Option<&Account> {
         if let Evidence::Run(account) = &self.evidence { Some(account) } else { None }
     }

@@ -35,6 +35,11 @@ pub(crate) struct Caption {
 }
 
 impl Caption {
+    /// For a page of some width.
+    pub fn within(version: &Version, kind: Type, page: f64) -> Self {
+        Self::new(version, kind, page - 2.0 * (kind.font.margin() + kind.font.caption_room()[0]))
+    }
+
     /// No wider than `width`, unless one name is.
     pub fn new(version: &Version, kind: Type, width: f64) -> Self {
         let setter = Setter { kind, width };

@@ -1,5 +1,6 @@
 //! A drawing, before it has a format.
 
+use crate::chart::Chart;
 use crate::sign::Sign;
 use crate::style::{Orientation, StateStyle};
 
@@ -18,8 +19,10 @@ pub struct Diagram {
     pub can_turn: bool,
     /// In centimetres.
     pub width: Option<f64>,
-    /// Whether each node stays in a lane of its own `panel`, in the order of the ranks.
-    pub has_lanes: bool,
+    /// It is drawn instead if there are no nodes, or if they do not fit whole.
+    pub chart: Option<Chart>,
+    /// The flags of the command that would make it smaller.
+    pub shrinking_flags: &'static [&'static str],
     /// How states must be shown, unless that is left to the fitting.
     pub states: Option<StateStyle>,
     /// Whether numbered states must have a legend, or must not.
@@ -49,8 +52,10 @@ pub struct Node {
     pub entry: Option<Vec<Sign>>,
     /// The number that it shares with the related states of a comparison.
     pub class: Option<usize>,
+    /// What follows the mark of its class: how its keys match those of the others.
+    pub matching: Vec<Sign>,
     pub rank: usize,
-    /// Which of the systems or lanes side by side it belongs to.
+    /// Which of the systems side by side it belongs to.
     pub panel: usize,
     /// The origin has a frame; the given process and its past are shaded.
     pub framed: bool,
@@ -68,17 +73,19 @@ pub enum Line {
     Cut,
     /// A transition of a state graph, which has no way back.
     Move,
-    /// Between the halves of a synchronisation.
-    Handshake,
+    /// A stretch of the line that runs down a lane.
+    Lane,
+    /// From an undo to the event that it takes back.
+    Tie,
 }
 
 impl Line {
     pub fn has_arrowhead(self) -> bool {
-        !matches!(self, Self::Conflict | Self::Handshake)
+        !matches!(self, Self::Conflict | Self::Lane)
     }
 }
 
-/// `from` has a lower rank than `to`, except on a conflict, a handshake or an edge of a state graph.
+/// `from` has a lower rank than `to`, except on a conflict, in a chart or in a state graph.
 #[derive(Clone, Debug)]
 pub struct Edge {
     pub from: NodeRef,
@@ -124,7 +131,8 @@ impl Diagram {
             orientation,
             can_turn: true,
             width: None,
-            has_lanes: false,
+            chart: None,
+            shrinking_flags: &[],
             states: None,
             has_legend: None,
             contexts: [None, None],

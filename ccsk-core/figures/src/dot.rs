@@ -7,7 +7,7 @@ use dot_writer::{Attributes, DotWriter, Scope};
 
 use crate::caption::{Block, COLUMN_GAP, Caption, Column};
 use crate::diagram::{Diagram, Edge, Line, Node, NodeRef, Warnings};
-use crate::fit::{Figure, Routing};
+use crate::fit::{Figure, Routing, advice};
 use crate::layout::geometry::{Curve, Frame, Point, distance};
 use crate::layout::metrics::{Font, Type};
 use crate::sign::{Role, Sign, Symbol};
@@ -54,7 +54,7 @@ fn marked_up(sign: &Sign) -> String {
 
 /// Names are italic, and operators upright. The dots and brackets between names go with them, so that `a[k].b` stays
 /// one piece of text for whoever edits the file.
-fn html(signs: &[Sign]) -> String {
+pub(crate) fn html(signs: &[Sign]) -> String {
     let is_name = |sign: &Sign| matches!(sign, Sign::Name(_));
     let is_italic = |sign: &Sign| is_name(sign) || sign.is_among(&["\"", ".", "[", "]", "/"]);
     let spell = |run: &[Sign]| {
@@ -258,11 +258,12 @@ impl DotFigure<'_> {
                 &[("style", "dashed"), ("dir", "both"), ("arrowhead", "normal"), ("arrowsize", "0")]
             }
             Line::Conflict => &[("style", "dashed"), ("dir", "none"), ("constraint", "false")],
-            Line::Handshake => &[("color", "black:invis:black"), ("dir", "none"), ("constraint", "false")],
+            Line::Lane => &[("color", "gray60"), ("dir", "none")],
+            Line::Tie => &[("style", "dotted"), ("constraint", "false")],
             Line::Cut => &[("style", "dotted")],
         };
         for (name, value) in look.iter() {
-            out.set(name, value, value.contains(':'));
+            out.set(name, value, false);
         }
         if edge.joins_groups {
             for (attribute, end) in [("ltail", tail), ("lhead", head)] {
@@ -291,8 +292,15 @@ impl DotFigure<'_> {
 impl Diagram {
     /// In the DOT language, fitted to its width if any version fits.
     pub fn dot(&self) -> (String, Warnings) {
-        let smallest = || (!self.is_beyond_any_page()).then(|| self.smallest(Font::Graphviz, Routing::Arcs))?;
-        let Some((figure, warnings)) = self.fitting(Font::Graphviz).or_else(smallest) else {
+        let Some(shortened) = self.with_long_labels_cut() else { return self.dot_as_it_is() };
+        let (text, mut warnings) = shortened.dot_as_it_is();
+        warnings.push("Graphviz reads no label of over 16,384 bytes, so longer ones are cut and end in `…`".into());
+        (text, warnings)
+    }
+
+    fn dot_as_it_is(&self) -> (String, Warnings) {
+        let last_resorts: &[Routing] = if self.is_beyond_any_page() { &[] } else { &[Routing::Arcs] };
+        let Some((figure, warnings)) = self.figure(Font::Graphviz, last_resorts) else {
             return self.unplaced_dot();
         };
         let places = Some(Places { figure: &figure, extent: figure.layout.extent() });
@@ -309,8 +317,7 @@ impl Diagram {
         let caption = &Caption::new(&version, kind, UNPLACED_WIDTH);
         let nodes = self.nodes.len();
         let edges = self.edges.len();
-        let warning =
-            format!("{nodes} nodes and {edges} edges do not fit the page; draw less with `--reduce` or `--depth`");
+        let warning = format!("{nodes} nodes and {edges} edges do not fit the page{}", advice(self.shrinking_flags));
         (DotFigure { diagram: &version.diagram, kind, caption, places: None }.text(), vec![warning])
     }
 }

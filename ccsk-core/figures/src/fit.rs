@@ -6,7 +6,7 @@ use crate::caption::Caption;
 use crate::diagram::{Diagram, MOST_ON_A_PAGE, Warnings};
 use crate::layout::geometry::Point;
 use crate::layout::metrics::{Font, Type};
-use crate::layout::{Layout, Order, Placement};
+use crate::layout::{Layout, Order, Patience, Placement, with_back_edges_outside};
 use crate::versions::{Naming, Version};
 
 /// TeX points to a centimetre.
@@ -24,6 +24,12 @@ const POINT_OF_TYPE: f64 = 15.0;
 /// From here on, arcs are often not to be found.
 const MANY_EDGES: usize = 30;
 
+/// The work on arcs in the smallest type, and again in all larger type. Each is about a fifth of a second.
+const PATIENCE: usize = 900_000;
+
+/// With so many, the edges that lead back are tried round the outside.
+const MANY_CROSSINGS: usize = 2;
+
 /// As `MOST_ON_A_PAGE`, for edges.
 const MOST_EDGES: usize = 3 * MOST_ON_A_PAGE;
 
@@ -39,6 +45,26 @@ impl Figure {
     pub fn size(&self) -> Point {
         total_size(self.layout.extent().size, &self.caption, self.kind)
     }
+
+    pub fn fits(&self, page: Point) -> bool {
+        fits(self.size(), page)
+    }
+
+    /// The warning for the plainest version.
+    pub fn too_large(&self, page: Point, flags: &[&str]) -> String {
+        let [[width, height], [page_width, page_height]] = [self.size(), page].map(|size| size.map(|side| side / CM));
+        format!(
+            "at its plainest the picture is {width:.1} cm by {height:.1} cm, and does not fit \
+             {page_width:.1} cm by {page_height:.0} cm{}",
+            advice(flags)
+        )
+    }
+}
+
+/// How to draw less, as the end of a warning.
+pub(crate) fn advice(flags: &[&str]) -> String {
+    let flags: Vec<String> = flags.iter().map(|flag| format!("`--{flag}`")).collect();
+    if flags.is_empty() { String::new() } else { format!("; draw less with {}", flags.join(" or ")) }
 }
 
 /// The size of a drawing with a caption under it, and a margin around both.
@@ -53,7 +79,7 @@ fn fits(size: Point, page: Point) -> bool {
 }
 
 impl Diagram {
-    fn page(&self) -> Point {
+    pub(crate) fn page(&self) -> Point {
         [self.width.unwrap_or(PAGE_CM[0]) * CM, PAGE_CM[1] * CM]
     }
 
@@ -62,46 +88,13 @@ impl Diagram {
         self.nodes.len() > MOST_ON_A_PAGE || self.edges.len() > MOST_EDGES
     }
 
-    /// The fullest version that fits, with a warning if that has lost its legend.
-    pub(crate) fn fitting(&self, font: Font) -> Option<(Figure, Warnings)> {
+    /// The fullest version that fits. Failing that its chart, or the plainest version with the first routing that it can have.
+    pub(crate) fn figure(&self, font: Font, last_resorts: &[Routing]) -> Option<(Figure, Warnings)> {
         let fitter = Fitter::new(self, font);
-        if self.is_beyond_any_page() {
-            return None;
-        }
-        let can_drop_legend = self.plainest_naming() == Naming::Listed && self.has_legend.is_none() && !self.has_lanes;
-        // Looking for arcs in vain is slow. If the plainest version has none with all the room that it wants, no other is tried.
-        let has_arcs = || {
-            let versions = fitter.plainest_versions(Routing::Arcs);
-            let kind = fitter.least_kind();
-            versions.iter().any(|version| fitter.figure(version, kind, Routing::Arcs, [f64::MAX; 2]).is_some())
-        };
-        let routings = [(self.edges.len() < MANY_EDGES || has_arcs()).then_some(Routing::Arcs), Some(Routing::Tracks)];
-        routings.into_iter().flatten().find_map(|routing| {
-            let whole = self.namings().into_iter().find_map(|naming| fitter.fitting(naming, routing));
-            whole.map(|figure| (figure, Vec::new())).or_else(|| {
-                if !can_drop_legend {
-                    return None;
-                }
-                let figure = fitter.fitting(Naming::Numbers, routing)?;
-                Some((figure, vec!["the legend does not fit the page and is left out; `--legend` keeps it".into()]))
-            })
-        })
-    }
-
-    /// The plainest version, in the direction that comes nearest to fitting. With `Arcs`, only if it can have those.
-    pub(crate) fn smallest(&self, font: Font, routing: Routing) -> Option<(Figure, Warnings)> {
-        let fitter = Fitter::new(self, font);
-        let kind = fitter.least_kind();
-        let versions = fitter.plainest_versions(routing);
-        let excess = |version: &&Version| {
-            let [width, height] = Placement::new(&version.diagram, kind, fitter.order(routing)).size_on_tracks();
-            (width / fitter.page[0]).max(height / fitter.page[1])
-        };
-        let nearest = versions.iter().min_by(|one, other| excess(one).total_cmp(&excess(other)))?;
-        let mut bounds = [1.2, 1.5, 2.0, 1e6].into_iter().map(|factor| fitter.page.map(|side| side * factor));
-        let figure = bounds.find_map(|bound| fitter.figure(nearest, kind, routing, bound))?;
-        let warning = (!fits(figure.size(), fitter.page)).then(|| too_large(figure.size(), fitter.page));
-        Some((figure, Vec::from_iter(warning)))
+        let is_worth_fitting = !self.is_beyond_any_page() && !self.nodes.is_empty();
+        let fitting = is_worth_fitting.then(|| fitter.fullest()).flatten();
+        let chart = || self.chart.as_ref().map(|chart| chart.figure(self, font));
+        fitting.or_else(chart).or_else(|| last_resorts.iter().find_map(|routing| fitter.smallest(*routing)))
     }
 }
 
@@ -110,6 +103,8 @@ impl Diagram {
 pub(crate) enum Routing {
     /// Each as one line or arc.
     Arcs,
+    /// The same, but those that lead back go round the outside.
+    Around,
     /// With corners, which always works.
     Tracks,
 }
@@ -120,11 +115,62 @@ struct Fitter<'d> {
     page: Point,
     /// For each routing, since only one has groups.
     orders: [OnceCell<Order>; 2],
+    /// For larger type, and for the smallest. So some is left for the versions that most likely have arcs.
+    patience: [Patience; 2],
 }
 
 impl<'d> Fitter<'d> {
     fn new(diagram: &'d Diagram, font: Font) -> Self {
-        Self { diagram, font, page: diagram.page(), orders: Default::default() }
+        Self {
+            diagram,
+            font,
+            page: diagram.page(),
+            orders: Default::default(),
+            patience: [PATIENCE; 2].map(Patience::new),
+        }
+    }
+
+    /// With a warning if it has lost its legend.
+    fn fullest(&self) -> Option<(Figure, Warnings)> {
+        let diagram = self.diagram;
+        let can_drop_legend =
+            diagram.plainest_naming() == Naming::Listed && diagram.has_legend.is_none() && diagram.chart.is_none();
+        // Looking for arcs in vain is slow. If the plainest version has none with all the room that it wants, no other is tried.
+        let has_arcs = || {
+            let versions = self.plainest_versions(Routing::Arcs);
+            versions
+                .iter()
+                .any(|version| self.figure(version, self.least_kind(), Routing::Arcs, [f64::MAX; 2]).is_some())
+        };
+        let routed = |routing| {
+            let whole = diagram.namings().into_iter().find_map(|naming| self.fitting(naming, routing));
+            whole.map(|figure| (figure, Vec::new())).or_else(|| {
+                let figure = can_drop_legend.then(|| self.fitting(Naming::Numbers, routing))??;
+                Some((figure, vec!["the legend does not fit the page and is left out; `--legend` keeps it".into()]))
+            })
+        };
+        let direct = (diagram.edges.len() < MANY_EDGES || has_arcs()).then(|| routed(Routing::Arcs)).flatten();
+        let around = match &direct {
+            Some((figure, _)) if figure.layout.crossings() < MANY_CROSSINGS => None,
+            Some((_, known)) => routed(Routing::Around).filter(|(_, warnings)| warnings.len() <= known.len()),
+            None => routed(Routing::Around),
+        };
+        around.or(direct).or_else(|| routed(Routing::Tracks))
+    }
+
+    /// The plainest version, in the direction that comes nearest to fitting. With `Arcs`, only if it can have those.
+    fn smallest(&self, routing: Routing) -> Option<(Figure, Warnings)> {
+        let kind = self.least_kind();
+        let versions = self.plainest_versions(routing);
+        let excess = |version: &&Version| {
+            let [width, height] = Placement::new(&version.diagram, kind, self.order(routing)).size_on_tracks();
+            (width / self.page[0]).max(height / self.page[1])
+        };
+        let nearest = versions.iter().min_by(|one, other| excess(one).total_cmp(&excess(other)))?;
+        let mut bounds = [1.2, 1.5, 2.0, 1e6].into_iter().map(|factor| self.page.map(|side| side * factor));
+        let figure = bounds.find_map(|bound| self.figure(nearest, kind, routing, bound))?;
+        let warning = (!figure.fits(self.page)).then(|| figure.too_large(self.page, self.diagram.shrinking_flags));
+        Some((figure, Vec::from_iter(warning)))
     }
 
     fn order(&self, routing: Routing) -> &OnceCell<Order> {
@@ -176,32 +222,25 @@ impl<'d> Fitter<'d> {
     }
 
     fn caption(&self, version: &Version, kind: Type) -> Caption {
-        Caption::new(version, kind, self.page[0] - 2.0 * (self.font.margin() + self.font.caption_room()[0]))
+        Caption::within(version, kind, self.page[0])
     }
 
     /// `None` if it is larger than the `bound`, or has no such routing.
     fn figure(&self, version: &Version, kind: Type, routing: Routing, bound: Point) -> Option<Figure> {
-        let placement = Placement::new(&version.diagram, kind, self.order(routing));
-        if routing == Routing::Arcs && placement.is_dense() {
+        let patience = &self.patience[usize::from(kind.node == self.least_kind().node)];
+        if routing != Routing::Tracks && patience.is_spent() {
             return None;
         }
+        let placement = || Placement::new(&version.diagram, kind, self.order(routing));
         let caption = self.caption(version, kind);
         let has_room = |size: Point| fits(total_size(size, &caption, kind), bound);
+        let taken = [2.0 * self.font.margin(), total_size([0.0; 2], &caption, kind)[1]];
+        let room = [0, 1].map(|axis| bound[axis] - taken[axis]);
         let layout = match routing {
-            Routing::Arcs => {
-                let taken = [2.0 * self.font.margin(), total_size([0.0; 2], &caption, kind)[1]];
-                placement.with_arcs([0, 1].map(|axis| bound[axis] - taken[axis]))?
-            }
-            Routing::Tracks => has_room(placement.size_on_tracks()).then(|| placement.on_tracks())?,
+            Routing::Arcs => placement().with_arcs(room, patience)?,
+            Routing::Around => with_back_edges_outside(&version.diagram, kind, room, patience)?,
+            Routing::Tracks => Some(placement()).filter(|placement| has_room(placement.size_on_tracks()))?.on_tracks(),
         };
         has_room(layout.extent().size).then(|| Figure { diagram: version.diagram.clone(), kind, layout, caption })
     }
-}
-
-fn too_large(size: Point, page: Point) -> String {
-    let [[width, height], [page_width, page_height]] = [size, page].map(|size| size.map(|side| side / CM));
-    format!(
-        "at its plainest the picture is {width:.1} cm by {height:.1} cm, and does not fit \
-         {page_width:.1} cm by {page_height:.0} cm; draw less with `--reduce` or `--depth`"
-    )
 }

@@ -11,11 +11,13 @@
 #![expect(missing_docs, reason = "users see only what `ccsk` re-exports, which is documented")]
 
 mod caption;
+pub mod chart;
 pub mod diagram;
 mod dot;
 mod fit;
 mod groups;
 mod layout;
+mod long_labels;
 pub mod sign;
 pub mod style;
 mod tikz;

@@ -10,7 +10,7 @@ pub enum Sign {
     Symbol(Symbol),
     /// Words and numbers, in upright type.
     Text(String),
-    /// The mark of a class of related nodes.
+    /// The mark of a class of related nodes, from 1. It is spelt in letters, since a state may have a number.
     Class(usize),
     /// A wide space.
     Quad,
@@ -71,7 +71,7 @@ impl Sign {
             Self::Name(name) => name.plain.clone(),
             Self::Symbol(symbol) => symbol.plain.to_owned(),
             Self::Text(text) => text.clone(),
-            Self::Class(number) => format!(" ★{number}"),
+            Self::Class(number) => format!(" ★{}", letters(*number)),
             Self::Quad => "    ".to_owned(),
         }
     }
@@ -81,7 +81,7 @@ impl Sign {
             Self::Name(name) => name.tex.clone(),
             Self::Symbol(symbol) => symbol.tex.to_owned(),
             Self::Text(text) => format!(r"\mbox{{{text}}}"),
-            Self::Class(number) => format!(r"\;{{\star}}{number}"),
+            Self::Class(number) => format!(r"\;{{\star}}\mbox{{{}}}", letters(*number)),
             Self::Quad => r"\mbox{\hspace{14pt}}".to_owned(),
         }
     }
@@ -94,6 +94,16 @@ impl Sign {
     pub fn is_title(&self) -> bool {
         matches!(self, Self::Name(name) if name.is_title)
     }
+}
+
+/// `A` for 1, and `AA` for 27.
+pub(crate) fn letters(mut number: usize) -> String {
+    let mut letters = String::new();
+    while let Some(before) = number.checked_sub(1) {
+        letters.insert(0, char::from(b'A' + (before % 26) as u8));
+        number = before / 26;
+    }
+    letters
 }
 
 /// As mathematics, without `$`.

@@ -61,9 +61,9 @@ impl Figure {
                 Line::Forward => "|->",
                 Line::Backward => "<-|, densely dashed",
                 Line::Cause | Line::Move => "->",
-                Line::Handshake => "double",
+                Line::Lane => "black!40",
                 Line::Conflict => "densely dashed",
-                Line::Cut => "->, densely dotted",
+                Line::Cut | Line::Tie => "->, densely dotted",
             };
             let bold = if edge.bold { ", very thick" } else { "" };
             lines.push(format!(r"  \draw[{style}{bold}{}] {};", colour("color", edge), path(route, at)));
@@ -114,9 +114,8 @@ fn colour(option: &str, edge: &Edge) -> String {
 impl Diagram {
     /// As a `tikzpicture`, fitted to its width if any version fits.
     pub fn tikz(&self) -> (String, Warnings) {
-        let smallest =
-            || [Routing::Arcs, Routing::Tracks].into_iter().find_map(|routing| self.smallest(Font::Tex, routing));
-        let (figure, mut warnings) = self.fitting(Font::Tex).or_else(smallest).expect("tracks are always clear");
+        let (figure, mut warnings) =
+            self.figure(Font::Tex, &[Routing::Arcs, Routing::Tracks]).expect("tracks are always clear");
         let text = figure.tikz_lines().join("\n");
         if figure.size().iter().any(|side| *side > MOST_POINTS) {
             warnings.push("TeX cannot set a picture of this size at all".into());

@@ -7,7 +7,7 @@ use crate::sign::{Role, Sign, columns};
 use crate::style::{Orientation, StateStyle};
 
 /// A longer term would dwarf the edges around it, even where it fits.
-const LONGEST_IN_A_NODE: usize = 60;
+pub(crate) const LONGEST_IN_A_NODE: usize = 60;
 
 /// What the states show.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -91,6 +91,10 @@ impl Diagram {
         legend.retain(|_| naming != Naming::Numbers);
         for node in &mut diagram.nodes {
             node.text.extend(node.class.take().map(Sign::Class));
+            // Without a legend a number shows no keys.
+            if naming != Naming::Numbers {
+                node.text.append(&mut node.matching);
+            }
         }
         Version { diagram, legend }
     }
@@ -125,21 +129,17 @@ impl Diagram {
                 && !(keeps_nil && matches!(&node.text[..], [only] if only.role() == Some(Role::Zero)))
         };
         let numbered: Vec<usize> = (0..self.nodes.len()).filter(|at| is_numbered(&self.nodes[*at])).collect();
-        let mut next = usize::from(keeps_nil || self.has_lanes || numbered.first() != Some(&0));
-        let is_one_section = self.has_lanes || self.contexts[0] == self.contexts[1];
+        let mut next = usize::from(keeps_nil || numbered.first() != Some(&0));
+        let is_one_section = self.contexts[0] == self.contexts[1];
         let mut panels = <[Vec<LegendEntry>; 2]>::default();
         let mut of_the_first = FxHashMap::default();
         for at in numbered {
             let node = &mut self.nodes[at];
             let entry = node.entry.take().unwrap_or_default();
-            let can_share = keeps_nil && is_one_section && !self.has_lanes;
+            let can_share = keeps_nil && is_one_section;
             let known = (can_share && node.panel > 0).then(|| of_the_first.remove(&entry)).flatten();
             let number = known.unwrap_or(next);
-            node.text = match node.text.first() {
-                // A lane keeps the name of the process that it relabels.
-                Some(name) if self.has_lanes && name.is_title() => vec![tag(number), name.clone()],
-                _ => vec![Sign::Text(number.to_string())],
-            };
+            node.text = vec![Sign::text(number)];
             if known.is_none() {
                 if can_share && node.panel == 0 {
                     of_the_first.insert(entry.clone(), number);
@@ -179,6 +179,6 @@ impl Diagram {
     }
 }
 
-fn tag(number: usize) -> Sign {
+pub(crate) fn tag(number: usize) -> Sign {
     Sign::Text(format!("{number}: "))
 }

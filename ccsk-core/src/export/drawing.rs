@@ -1,5 +1,6 @@
 //! A diagram as users hold it, and what the ways of drawing one share.
 
+use ccsk_figures::chart::Chart;
 use ccsk_figures::diagram;
 use ccsk_figures::diagram::{Edge, NodeRef, Warnings};
 use ccsk_figures::style::Orientation;
@@ -19,7 +20,7 @@ use crate::term::process::Process;
 /// What a node or an edge takes, with its line of output and without its text.
 pub(super) const ITEM_BYTES: usize = 256;
 
-/// A picture of an LTS, an event structure, an order or a comparison.
+/// A picture of an LTS, an event structure, an order, a run or a comparison.
 ///
 /// The same diagram always gives the same bytes.
 ///
@@ -91,6 +92,12 @@ impl Diagram {
         figure.states = options.states;
         figure.has_legend = options.legend;
         Self { figure, moves: FxHashMap::default() }
+    }
+
+    pub(super) fn of_chart(chart: Chart, options: &DiagramOptions) -> Self {
+        let mut diagram = Self::new(options, Orientation::TopToBottom);
+        diagram.figure.chart = Some(chart);
+        diagram
     }
 
     pub(super) fn add_move(&mut self, edge: Edge, action: Action, key: Option<Key>) {

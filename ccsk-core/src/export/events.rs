@@ -3,13 +3,13 @@
 use ccsk_figures::diagram::{Edge, Line, Node, NodeRef};
 use ccsk_figures::style::Orientation;
 use ccsk_syntax::label::name::Key;
-use ccsk_syntax::notation::glyph::Glyph;
+use ccsk_syntax::notation::glyph::{Glyph, Typeset};
 use rustc_hash::FxHashMap;
 
 use super::drawing::{Diagram, ITEM_BYTES};
 use super::file::ExportError;
 use super::lts::bytes;
-use super::options::DiagramOptions;
+use super::options::{DiagramOptions, LabelStyle};
 use super::signs::signs;
 use crate::events::erased::EventOutline;
 use crate::events::structure::EventStructure;
@@ -19,9 +19,11 @@ use crate::semantics::firing::Firing;
 use crate::sorting::Sorting;
 use crate::term::process::Process;
 
-/// A synchronisation shows its channel.
-pub(super) fn event(process: &Process, firing: Firing, key: Option<&Key>) -> Node {
-    let mut text = process.tree().action_glyphs(firing);
+/// A synchronisation shows its channel, unless the whole proof label is asked for.
+fn event(process: &Process, firing: Firing, key: Option<&Key>, options: &DiagramOptions) -> Node {
+    let tree = process.tree();
+    let is_proved = options.labels == Some(LabelStyle::Proved);
+    let mut text = if is_proved { tree.label(firing).glyphs() } else { tree.action_glyphs(firing) };
     text.extend(key.into_iter().flat_map(|key| [Glyph::Punct('['), Glyph::Key(key.clone()), Glyph::Punct(']')]));
     Node { text: signs(&text), shaded: key.is_some(), ..Node::default() }
 }
@@ -35,7 +37,7 @@ impl EventStructure {
     }
 
     /// As [`diagram`](Self::diagram), with the direction and the width of the options, and their
-    /// choice of [visible events](DiagramOptions::visible_events).
+    /// choice of [visible events](DiagramOptions::visible_events). [`LabelStyle::Proved`] tells like events apart.
     pub fn diagram_with(&self, options: &DiagramOptions) -> Result<Diagram, ExportError> {
         let meter = &mut Meter::new(self.limits);
         meter.store(ITEM_BYTES * (self.event_count() + self.minimal_conflicts().len()))?;
@@ -47,8 +49,11 @@ impl EventStructure {
 
     fn draw(&self, outline: &EventOutline, options: &DiagramOptions) -> Diagram {
         let mut diagram = Diagram::new(options, Orientation::TopToBottom);
-        let add =
-            |&id: &EventId| (id, diagram.figure.add(event(&self.process, self.unfolding.firing(id), self.key(id))));
+        diagram.figure.shrinking_flags = if options.visible_only { &["depth"] } else { &["visible", "depth"] };
+        let add = |&id: &EventId| {
+            let node = event(&self.process, self.unfolding.firing(id), self.key(id), options);
+            (id, diagram.figure.add(node))
+        };
         let nodes: FxHashMap<EventId, NodeRef> = outline.events.iter().map(add).collect();
         let node = |event: EventId| nodes[&event];
         diagram
@@ -91,7 +96,7 @@ impl Process {
         let mut diagram = Diagram::new(options, Orientation::TopToBottom);
         let mut nodes = Vec::new();
         for (place, entry) in order.entries.iter().enumerate() {
-            nodes.push(diagram.figure.add(event(self, entry.firing, Some(&entry.key))));
+            nodes.push(diagram.figure.add(event(self, entry.firing, Some(&entry.key), options)));
             let causes = order.covers(place).iter().map(|cause| nodes[*cause]);
             diagram.figure.edges.extend(causes.map(|cause| Edge::new(cause, nodes[place], Line::Cause)));
         }

@@ -129,10 +129,9 @@ impl fmt::Display for ExportError {
                 f,
                 "SVG, PDF and PNG need Graphviz, and its `dot` command was not found; install Graphviz, or use dot or tikz"
             ),
-            Self::TooLarge(count) => write!(
-                f,
-                "a picture of {count} nodes and edges is too large to read; draw less with `--reduce` or `--depth`, or use the dot format"
-            ),
+            Self::TooLarge(count) => {
+                write!(f, "a picture of {count} nodes and edges is too large to read; draw less, or use the dot format")
+            }
             Self::Graphviz(text) => write!(f, "Graphviz failed: {text}"),
             Self::Io { path, error } => write!(f, "cannot write {}: {error}", path.display()),
             Self::Limit(error) => write!(f, "{error}"),

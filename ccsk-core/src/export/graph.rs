@@ -30,6 +30,7 @@ impl StateGraph {
         let meter = &mut Meter::new(options.limits);
         let mut diagram = Diagram::new(options, Orientation::LeftToRight);
         diagram.figure.has_legend = options.legend.or(self.is_reduced().then_some(false));
+        diagram.figure.shrinking_flags = if self.is_reduced() { &["depth"] } else { &["reduce", "depth"] };
         self.draw(&mut diagram, 0, options, meter)?;
         Ok(diagram.with_room_for_layout(meter)?)
     }

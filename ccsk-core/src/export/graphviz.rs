@@ -14,7 +14,8 @@ const MOST_DRAWN: usize = 6000;
 
 impl Diagram {
     pub(super) fn through_graphviz(&self, format: Format) -> Result<(Vec<u8>, Warnings), ExportError> {
-        let items = self.figure.nodes.len() + self.figure.edges.len();
+        let of_graph = self.figure.nodes.len() + self.figure.edges.len();
+        let items = self.figure.chart.as_ref().map_or(of_graph, |chart| chart.steps.len());
         if items > MOST_DRAWN {
             return Err(ExportError::TooLarge(items));
         }

@@ -72,7 +72,9 @@ impl DiagramOptions {
     }
 
     fn blank(&self) -> Diagram {
-        Diagram::new(self, Orientation::LeftToRight)
+        let mut diagram = Diagram::new(self, Orientation::LeftToRight);
+        diagram.figure.shrinking_flags = if self.depth.is_some() { &["depth"] } else { &["reduce", "depth"] };
+        diagram
     }
 }
 
@@ -168,7 +170,7 @@ impl Lts {
     }
 
     /// The states at the earlier and the later end of a transition.
-    fn locate(&self, transition: &Transition) -> Option<[StateId; 2]> {
+    pub(super) fn locate(&self, transition: &Transition) -> Option<[StateId; 2]> {
         let forward = transition.to_forward();
         Some([self.state_of(&forward.source())?, self.state_of(&forward.target())?])
     }

@@ -1,106 +1,158 @@
-//! Draws a run as a sequence chart: its events in causal order, with a lane for each component.
+//! Draws runs as sequence charts: those of paths, of formulas and of failed refinements.
 
-use ccsk_figures::diagram::{Edge, Line, Node};
-use ccsk_figures::style::Orientation;
-use ccsk_syntax::label::name::Key;
-use ccsk_syntax::notation::glyph::Typeset;
+use ccsk_figures::chart::{Chart, Lane, Step};
+use ccsk_figures::sign::Sign;
+use ccsk_syntax::label::name::{Action, Key};
+use ccsk_syntax::notation::glyph::{Glyph, Typeset};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::drawing::Diagram;
-use super::events::event;
+use super::file::ExportError;
+use super::log::tie_by_names;
 use super::options::DiagramOptions;
 use super::signs::signs;
+use crate::decide::refinement::Refinement;
+use crate::game::flaw::FlawKind;
+use crate::limits::Meter;
 use crate::logic::evaluation::Evaluation;
 use crate::semantics::path::Path;
-use crate::sorting::Sorting;
+use crate::semantics::transition::{Direction, Transition};
 use crate::term::net::NodeId;
+use crate::term::ready_made::Origin;
 
-impl Path {
-    /// Draws the events that the path leaves done, earliest first, in a lane for each
-    /// component. A line joins the two halves of a synchronisation.
-    pub fn diagram(&self, options: &DiagramOptions) -> Diagram {
-        self.chart(options, |_| false)
+const REPEATS: &str = "what is shaded or bold repeats for ever";
+
+/// Gives transitions their steps, and ties each undo to the step with its key.
+pub(super) struct Steps {
+    pub chart: Chart,
+    pub shows_keys: bool,
+    /// The place of each event that stands, by its first lane and its key.
+    done: FxHashMap<(usize, Key), usize>,
+}
+
+impl Steps {
+    pub fn new(lanes: Vec<Vec<Sign>>, shows_keys: bool) -> Self {
+        Self { chart: Chart { lanes, ..Chart::default() }, shows_keys, done: FxHashMap::default() }
     }
 
-    fn chart(&self, options: &DiagramOptions, is_shaded: impl Fn(&Key) -> bool) -> Diagram {
-        let end = self.target();
-        let mut diagram = Diagram::new(options, Orientation::TopToBottom);
-        diagram.figure.has_lanes = true;
-        diagram.figure.states = None;
-        let origin = end.origin();
-        let roots = end.components();
-        let order = end.key_order();
-        let lane = |prefix: NodeId| roots.partition_point(|root| *root <= prefix) - 1;
-        let mut titles = Vec::new();
-        for (panel, &root) in roots.iter().enumerate() {
-            let text = signs(&origin.named_glyphs(root));
-            titles.push(diagram.figure.add(Node {
-                entry: Some(text.clone()),
-                text,
-                panel,
-                framed: true,
-                ..Node::default()
-            }));
+    pub fn add(&mut self, transition: &Transition, lanes: [Lane; 2], mut label: Vec<Glyph>) -> &mut Step {
+        let key = transition.key().clone();
+        let is_undo = transition.direction() == Direction::Backward;
+        if self.shows_keys {
+            label.extend([Glyph::Punct('['), Glyph::Key(key.clone()), Glyph::Punct(']')]);
         }
-        // The first free rank of each lane, and the node of each prefix that has fired.
-        let mut free = vec![1; roots.len()];
-        let mut nodes = FxHashMap::default();
-        let times: FxHashMap<&Key, usize> = self.transitions().iter().map(|next| next.key()).zip(1..).collect();
-        let mut entries: Vec<_> = order.entries.iter().collect();
-        entries.order_by_key(|entry| times.get(&entry.key));
-        for entry in entries {
-            let lanes = lane(entry.firing.first)..=lane(entry.firing.second.unwrap_or(entry.firing.first));
-            let rank = free[lanes.clone()].iter().copied().max().unwrap_or(1);
-            let is_local = lanes.start() == lanes.end();
-            free[lanes].fill(rank + 1);
-            let mut add = |prefix: NodeId| {
-                let text = if is_local {
-                    event(&end, entry.firing, None).text
-                } else {
-                    signs(&end.tree().action(end.net().port(prefix)).glyphs())
-                };
-                diagram.figure.add(Node {
-                    text,
-                    rank,
-                    panel: lane(prefix),
-                    shaded: is_shaded(&entry.key),
-                    ..Node::default()
-                })
-            };
-            let first = add(entry.firing.first);
-            let second = if is_local { first } else { entry.firing.second.map_or(first, add) };
-            for (prefix, own) in entry.firing.parts().zip([first, second]) {
-                let cause = end.net().guard(prefix).map_or(titles[lane(prefix)], |guard| nodes[&guard]);
-                if diagram.figure.edges.last().is_none_or(|last| (last.from, last.to) != (cause, own)) {
-                    diagram.figure.edges.push(Edge::new(cause, own, Line::Cause));
-                }
-                nodes.insert(prefix, own);
-            }
-            if !is_local {
-                diagram.figure.edges.push(Edge::new(first, second, Line::Handshake));
-            }
+        let place = self.chart.steps.len();
+        let mut undoes = None;
+        if is_undo {
+            label.insert(0, Glyph::Text("undo ".into()));
+            undoes = self.done.remove(&(lanes[0].0, key));
+        } else {
+            self.done.insert((lanes[0].0, key), place);
         }
-        diagram
+        self.chart.steps.push(Step { lanes, label: signs(&label), is_undo, undoes, is_marked: false });
+        &mut self.chart.steps[place]
+    }
+}
+
+/// The lanes of a move, the sender's first, and its label. `components` are those of its tree.
+fn placed(transition: &Transition, components: &[NodeId]) -> ([Lane; 2], Vec<Glyph>) {
+    let tree = transition.tree();
+    let lane = |prefix: NodeId| Lane(components.partition_point(|root| *root <= prefix) - 1);
+    let first = transition.firing.first;
+    let mut prefixes = [first, transition.firing.second.unwrap_or(first)];
+    if !tree.net.port(first).is_co() {
+        prefixes.reverse();
+    }
+    let lanes = prefixes.map(lane);
+    let channel = tree.action(tree.net.port(prefixes[0])).complement();
+    let is_one_arrow = lanes[0] != lanes[1] && channel != Action::Tau;
+    (lanes, if is_one_arrow { channel.glyphs() } else { transition.action_glyphs() })
+}
+
+impl Path {
+    /// Draws the path as a sequence chart, with a lane for each component that takes part. Time runs down.
+    ///
+    /// A meeting is an arrow from the co-name to the name. An undo is tied to the event that it takes back. If the path
+    /// starts from a process with keys, its past comes first. Of the options only the width applies.
+    pub fn diagram(&self, options: &DiagramOptions) -> Diagram {
+        Diagram::of_chart(self.chart(false, |_| false), options)
+    }
+
+    /// `is_marked` is asked of the place of each move.
+    fn chart(&self, tells_keys: bool, is_marked: impl Fn(usize) -> bool) -> Chart {
+        let source = self.source();
+        let past = source.rooted_path();
+        let moves: Vec<&Transition> = past.transitions().iter().chain(self.transitions()).collect();
+        // On demand, the components are known only once the process is ready to move.
+        let origin = moves.first().map_or(source.origin(), |first| first.source());
+        let titles = origin.components().into_iter().map(|root| signs(&origin.named_glyphs(root))).collect();
+        let has_undos = moves.iter().any(|next| next.direction() == Direction::Backward);
+        let mut steps = Steps::new(titles, tells_keys || has_undos);
+
+        let mut components = Vec::new();
+        for (at, next) in moves.iter().enumerate() {
+            if at == 0 || !std::ptr::eq(next.tree(), moves[at - 1].tree()) {
+                components = next.source().components();
+            }
+            let (lanes, label) = placed(next, &components);
+            steps.add(next, lanes, label).is_marked = at.checked_sub(past.len()).is_some_and(&is_marked);
+        }
+        let mut chart = steps.chart;
+        if source.origin_of_one_thread() == Some(Origin::Undoing) && !has_undos {
+            tie_by_names(&mut chart.steps, moves.iter().map(|next| Some(next.action())), false);
+        }
+        match past.len() {
+            0 => {}
+            1 => chart.notes.push("the first event is in the past".into()),
+            count => chart.notes.push(format!("the first {count} events are in the past")),
+        }
+        chart.drop_idle_lanes();
+        chart
     }
 }
 
 impl Evaluation {
-    /// Draws the [run](Self::run), if there is one, as [`Path::diagram`] does. The events that
-    /// bring its end about are shaded, or those of its loop if it has one.
+    /// Draws the [run](Self::run), if there is one, as [`Path::diagram`] does. Its loop is shaded or bold or, if only some
+    /// of its events bring its end about, those are.
     pub fn diagram(&self, options: &DiagramOptions) -> Option<Diagram> {
         let run = self.run()?;
-        let (shaded, note) = match self.loop_start() {
-            Some(start) => (
-                run.transitions()[start..].iter().map(|next| next.key().clone()).collect(),
-                Some("the shaded events repeat for ever"),
-            ),
-            None if self.causes().len() < run.len() => {
-                (self.causes().iter().cloned().collect(), Some("the shaded events cause the outcome"))
-            }
-            None => (FxHashSet::default(), None),
+        let causes: FxHashSet<&Key> = self.causes().iter().collect();
+        let has_bystanders = self.loop_start().is_none() && causes.len() < run.keys().len() && self.knows_causes();
+        let is_marked = |at: usize| match self.loop_start() {
+            Some(start) => at >= start,
+            None => has_bystanders && causes.contains(run.transitions()[at].key()),
         };
-        let mut diagram = run.chart(options, |key| shaded.contains(key));
-        diagram.figure.note = note.map(str::to_owned);
-        Some(diagram)
+        let mut chart = run.chart(self.tells_keys(), is_marked);
+        if self.loop_start().is_some() {
+            chart.notes.push(REPEATS.into());
+        } else if has_bystanders {
+            chart.notes.push("what is shaded or bold causes the outcome".into());
+        }
+        Some(Diagram::of_chart(chart, options))
+    }
+}
+
+impl Refinement {
+    /// If it fails, draws the run of the left that shows it, as [`Path::diagram`] does. For a simulation that is the play.
+    pub fn diagram(&self, options: &DiagramOptions) -> Result<Option<Diagram>, ExportError> {
+        let Some(flaw) = &self.flaw else {
+            let chart = self.explanation()?.and_then(|explanation| Some(explanation.play()?.chart()));
+            return Ok(chart.map(|chart| Diagram::of_chart(chart, options)));
+        };
+        let Some(shown) = flaw.formula().run_on(&self.processes[0], &mut Meter::new(self.limits))? else {
+            return Ok(None);
+        };
+        let moves = shown.path.transitions();
+        let (marked, note) = match flaw.kind {
+            FlawKind::Forbidden => {
+                let last = moves.iter().rposition(|next| next.action() != Action::Tau).unwrap_or_default();
+                (last..last + 1, "the right cannot do what is shaded")
+            }
+            FlawKind::Livelock => (shown.loop_start.unwrap_or(moves.len())..moves.len(), REPEATS),
+            FlawKind::Refusal { .. } => (0..0, "the left can stop here and refuse what the right must offer"),
+        };
+        let mut chart = shown.path.chart(false, |at| marked.contains(&at));
+        chart.notes.push(note.into());
+        Ok(Some(Diagram::of_chart(chart, options)))
     }
 }

@@ -1,7 +1,7 @@
 //! The size of text, never too small and seldom a tenth too large.
 
 use super::geometry::Point;
-use crate::sign::{Role, Sign, has_width};
+use crate::sign::{Role, Sign, has_width, letters};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Font {
@@ -80,11 +80,12 @@ fn tex_sign(sign: &Sign) -> f64 {
             (Role::Punctuation, "/" | "{" | "}") | (Role::Postfix | Role::Separator, _) => 5.0,
             (Role::Punctuation, _) => 2.8,
             (Role::Infix, " | ") => 8.4,
+            (Role::Infix, "↦") => 15.6,
             (Role::Infix, _) => 12.3,
             (Role::Subscripted, plain) => 6.3 + if plain.starts_with('|') { 2.8 } else { 7.8 },
             (Role::Zero | Role::Other, plain) => tex_word(plain),
         },
-        Sign::Class(number) => 7.8 + 5.0 * number.to_string().len() as f64,
+        Sign::Class(number) => 7.8 + tex_word(&letters(*number)),
         Sign::Name(name) if name.is_typewriter => typewriter(&name.plain),
         Sign::Name(name) if name.plain == "τ" => 0.9 + 4.7,
         other => tex_word(&other.plain()),

@@ -9,7 +9,7 @@ use super::Layout;
 use super::geometry::{Curve, Frame, Point};
 use super::grid::{Grid, Order};
 use super::metrics::Type;
-use super::routes::{Route, Routes, routes};
+use super::routes::{Patience, Route, Routes, routes};
 use super::strokes::{Form, LABEL_GAP, LOOP, Wish};
 use super::tracks::{Track, label_place};
 use crate::diagram::{Diagram, Edge, Line};
@@ -36,11 +36,17 @@ const SPREADS: [Point; 11] = [
     [1.25, 0.7],
 ];
 
+/// These squeeze the ranks, which works where no edge passes between them.
+pub(super) const SQUEEZES: [Point; 4] = [[0.75, 1.3], [0.7, 1.6], [0.62, 1.6], [0.55, 1.9]];
+
 /// What it costs to double the area, where a bend costs 40.
 const STRETCH: f64 = 50.0;
 
 /// With more edges, the first spread that works is taken, even if a wider one would straighten some.
 const MOST_POLISHED: usize = 24;
+
+/// The room between two systems side by side.
+const PANEL_GAP: f64 = 36.0;
 
 /// Beyond any page.
 const FAR: f64 = 1e6;
@@ -106,7 +112,7 @@ impl<'d> Placement<'d> {
             if edge.from == edge.to {
                 rooms[from][0] = rooms[from][0].max(label[0]);
                 leads[from] = LOOP + label[1];
-            } else if diagram.node(edge.from).rank == diagram.node(edge.to).rank && edge.line != Line::Handshake {
+            } else if diagram.node(edge.from).rank == diagram.node(edge.to).rank {
                 for end in [from, to] {
                     rooms[end][1] = sizes[end][1] + 14.0;
                 }
@@ -118,9 +124,9 @@ impl<'d> Placement<'d> {
             let node = &diagram.nodes[members[&unit]];
             grid.add(2 * node.rank + 1, node.panel, room, lead);
         }
-        let chain = |(edge, label): (&Edge, &Option<Point>)| grid.add_chain(ends(edge), edge.line, *label);
+        let chain = |(edge, label): (&Edge, &Option<Point>)| grid.add_chain(ends(edge), *label);
         let chains = diagram.edges.iter().zip(&label_sizes).map(chain).collect();
-        grid.arrange(order, if diagram.has_lanes { 14.0 } else { 36.0 });
+        grid.arrange(order, PANEL_GAP);
         let units = sizes.into_iter().enumerate().map(|(unit, size)| Frame { size, ..grid.frame(unit) }).collect();
         Self { diagram, grid, units, nodes, label_sizes, chains }
     }
@@ -143,11 +149,6 @@ impl<'d> Placement<'d> {
         self.size_on_page((0..self.grid.slots.len()).map(|slot| self.grid.frame(slot)))
     }
 
-    /// Whether looking for single arcs would take too long.
-    pub fn is_dense(&self) -> bool {
-        self.grid.slots.len() > MOST_ROUTED
-    }
-
     /// Each edge through its slots. The diagram must have no groups.
     pub fn on_tracks(&self) -> Layout {
         let track = |(chain, label): (&Vec<usize>, &Option<Point>)| {
@@ -158,20 +159,30 @@ impl<'d> Placement<'d> {
     }
 
     /// Each edge as one line or arc, if that can be done within some room.
-    pub fn with_arcs(&self, room: Point) -> Option<Layout> {
+    pub fn with_arcs(&self, room: Point, patience: &Patience) -> Option<Layout> {
+        self.with_arcs_or(&[], room, patience)
+    }
+
+    /// The same, with more spreads to try.
+    pub(super) fn with_arcs_or(&self, spreads: &[Point], room: Point, patience: &Patience) -> Option<Layout> {
+        if self.grid.slots.len() > MOST_ROUTED {
+            return None;
+        }
         let fits = |size: Point| size[0] <= room[0] && size[1] <= room[1];
         let has_circles = self.circles().next().is_some();
         let circles = self.circles().zip(0..).map(|(units, step)| (units, 0.1 * f64::from(step)));
-        let spreads =
-            SPREADS.into_iter().map(|[along, across]| (self.spread([along, across]), (along * across - 1.0).abs()));
+        let spreads = SPREADS
+            .iter()
+            .chain(spreads)
+            .map(|&[along, across]| (self.spread([along, across]), (along * across - 1.0).abs()));
         let mut best = None;
         let mut least = f64::MAX;
         for (units, stretch) in circles.chain(spreads) {
             let is_hopeless = STRETCH * stretch >= least || !fits(self.size_on_page(units.iter().copied()));
-            if is_hopeless || self.is_cramped(&units) {
+            if is_hopeless || patience.is_spent() || self.is_cramped(&units) {
                 continue;
             }
-            let Some(Routes { routes, cost, is_neat }) = routes(&self.wishes(&units, room)) else { continue };
+            let Some(Routes { routes, cost, is_neat }) = routes(&self.wishes(&units, room), patience) else { continue };
             let is_large = self.chains.len() > MOST_POLISHED;
             let layout = Layout { is_neat: is_neat || is_large, cost, ..self.layout(&units, routes) };
             if cost + STRETCH * stretch < least && fits(layout.extent().size) {
@@ -234,7 +245,7 @@ impl<'d> Placement<'d> {
             |panel: usize| nodes.iter().zip(&self.diagram.nodes).filter(move |(_, node)| node.panel == panel);
         let [first, second] = [0, 1].map(|panel| Frame::around(of_panel(panel).flat_map(|(frame, _)| frame.corners())));
         let border = first.corners()[1][1].midpoint(second.corners()[0][1]);
-        let is_a_comparison = !self.diagram.has_lanes && of_panel(1).next().is_some();
+        let is_a_comparison = of_panel(1).next().is_some();
         is_a_comparison.then(|| [-FAR, FAR].map(|side| Frame::around([[-FAR, border], [FAR, border + side]])))
     }
 
@@ -269,7 +280,7 @@ impl<'d> Placement<'d> {
             };
             let form = match edge.line {
                 _ if edge.from == edge.to => Form::Loop,
-                Line::Handshake => Form::Straight,
+
                 // Of a transition and its undo, only the undo bends.
                 Line::Forward if counts[&pair(edge)] == 2 && is_undone.contains(&pair(edge)) => Form::Any,
                 _ if counts[&pair(edge)] > 1 => Form::Bent,
@@ -306,10 +317,10 @@ impl<'d> Placement<'d> {
 
 impl Grid {
     /// Adds a slot in each layer between two units, with room for the label beside one. Gives the slots from end to end.
-    fn add_chain(&mut self, [from, to]: [usize; 2], line: Line, label: Option<Point>) -> Vec<usize> {
+    fn add_chain(&mut self, [from, to]: [usize; 2], label: Option<Point>) -> Vec<usize> {
         let [first, last] = [from, to].map(|end| self.slots[end].layer);
         let layers: Vec<usize> = match first.cmp(&last) {
-            _ if from == to || line == Line::Handshake => Vec::new(),
+            _ if from == to => Vec::new(),
             Ordering::Less => (first + 1..last).collect(),
             Ordering::Equal => vec![first - 1],
             Ordering::Greater => (last + 1..first).rev().collect(),

@@ -3,6 +3,8 @@
 //! Each edge in turn takes what costs least beside the others. A clash costs much, and more with each round that it
 //! lasts, until one of the two gives way to a third that has more room (the breakout method; Morris, 1993).
 
+use std::cell::Cell;
+
 use super::geometry::{Curve, Frame, Point, distance};
 use super::strokes::{BEND, Form, Stroke, Wish};
 
@@ -14,6 +16,10 @@ const LABEL_ROOM: [f64; 2] = [2.8, 5.5];
 
 const ROUNDS: usize = 14;
 
+/// What it takes to list the arcs of an edge, and the places for a label, in comparisons.
+const BENDING: usize = 200;
+const LABELLING: usize = 8;
+
 #[derive(Clone, Debug)]
 pub(crate) struct Route {
     /// From the edge's `from` to its `to`.
@@ -21,10 +27,32 @@ pub(crate) struct Route {
     pub label: Option<Frame>,
 }
 
+/// What is left of the work for one figure, in comparisons of two edges. It is counted, so each machine draws the same.
+pub(crate) struct Patience(Cell<usize>);
+
+impl Patience {
+    pub fn new(comparisons: usize) -> Self {
+        Self(Cell::new(comparisons))
+    }
+
+    fn spend(&self, comparisons: usize) {
+        self.0.set(self.0.get().saturating_sub(comparisons));
+    }
+
+    pub fn is_spent(&self) -> bool {
+        self.0.get() == 0
+    }
+}
+
 impl Route {
+    pub fn outline(&self) -> Vec<Point> {
+        let mut points: Vec<Point> = self.curves.iter().flat_map(|curve| curve.outline()).collect();
+        points.dedup_by(|one, other| distance(*one, *other) < 0.01);
+        points
+    }
+
     pub fn extent(&self) -> Frame {
-        let line = self.curves.iter().flat_map(|curve| curve.outline());
-        Frame::around(line.chain(self.label.into_iter().flat_map(Frame::corners)))
+        Frame::around(self.outline().into_iter().chain(self.label.into_iter().flat_map(Frame::corners)))
     }
 }
 
@@ -36,6 +64,7 @@ struct Pick {
 
 struct Router<'w> {
     wishes: &'w [Wish],
+    patience: &'w Patience,
     /// The bent ones come last. They are many, so they are listed only when the straight ones will not do.
     strokes: Vec<Vec<Stroke>>,
     has_bent_ones: Vec<bool>,
@@ -53,14 +82,15 @@ pub(super) struct Routes {
     pub is_neat: bool,
 }
 
-/// `None` if some clash remains.
-pub(super) fn routes(wishes: &[Wish]) -> Option<Routes> {
+/// `None` if some clash remains, or patience runs out.
+pub(super) fn routes(wishes: &[Wish], patience: &Patience) -> Option<Routes> {
     let strokes = wishes.iter().map(|wish| wish.strokes(false)).collect();
     let middle = Frame::around(wishes.iter().flat_map(|wish| wish.ends.map(|end| end.centre))).centre;
     let count = wishes.len();
     let edges = 0..wishes.len();
     let mut router = Router {
         wishes,
+        patience,
         strokes,
         has_bent_ones: vec![false; count],
         picks: vec![None; count],
@@ -92,7 +122,8 @@ pub(super) fn routes(wishes: &[Wish]) -> Option<Routes> {
         }
     }
     for edge in edges.clone().chain(edges.clone()) {
-        router.pick(edge, true)?;
+        // Without patience it stays as it is.
+        _ = router.pick(edge, true);
     }
     for edge in edges.clone() {
         router.straighten(edge);
@@ -197,6 +228,7 @@ impl Router<'_> {
         let mut others =
             (0..self.picks.len()).filter(|other| *other != edge).filter_map(|other| Some((other, self.drawn(other)?)));
         others.try_fold(Some(start).filter(|start| *start < bound)?, |sum, (other, drawn)| {
+            self.patience.spend(1);
             let sum = sum + cost(drawn).unwrap_or(CLASH * f64::from(1 + self.grudges[edge][other]));
             (sum < bound).then_some(sum)
         })
@@ -204,6 +236,9 @@ impl Router<'_> {
 
     /// `None` if its label has no place beside any stroke.
     fn pick(&mut self, edge: usize, with_label: bool) -> Option<()> {
+        if self.patience.is_spent() {
+            return None;
+        }
         let mut best = None;
         let mut least = f64::MAX;
         for (at, stroke) in self.strokes[edge].iter().enumerate() {
@@ -213,6 +248,7 @@ impl Router<'_> {
             let Some(so_far) = self.total(edge, stroke.cost, least, |other| stroke_cost(stroke, other)) else {
                 continue;
             };
+            self.patience.spend(LABELLING);
             let labels = if with_label { self.wishes[edge].labels(stroke, self.middle) } else { vec![(None, 0.0)] };
             for (label, cost) in labels {
                 if let Some(total) = self.total(edge, so_far + cost, least, |other| label_cost(label, other)) {
@@ -222,6 +258,7 @@ impl Router<'_> {
             }
         }
         if least > BEND && !std::mem::replace(&mut self.has_bent_ones[edge], true) {
+            self.patience.spend(BENDING);
             self.strokes[edge].extend(self.wishes[edge].strokes(true));
             return self.pick(edge, with_label);
         }

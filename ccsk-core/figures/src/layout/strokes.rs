@@ -36,7 +36,6 @@ pub(super) struct Wish {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Form {
     Any,
-    Straight,
     /// There is another edge between the same two nodes.
     Bent,
     Loop,
@@ -62,7 +61,7 @@ impl Wish {
             is_clear.then_some(Stroke { curve, outline, extent, cost, is_marked: self.is_marked })
         };
         let curves = match (self.form, are_bent) {
-            (Form::Straight | Form::Loop, true) | (Form::Bent, false) => Vec::new(),
+            (Form::Loop, true) | (Form::Bent, false) => Vec::new(),
             (Form::Loop, false) => loops(self.ends[0]),
             _ => self.arcs(are_bent),
         };
@@ -152,7 +151,7 @@ fn anchor(frame: Frame, other: Point, pull: f64) -> Point {
     })
 }
 
-fn normal(start: Point, end: Point) -> Point {
+pub(super) fn normal(start: Point, end: Point) -> Point {
     let length = distance(start, end).max(1e-9);
     [(start[1] - end[1]) / length, (end[0] - start[0]) / length]
 }
@@ -162,7 +161,7 @@ fn moved(point: Point, direction: Point, length: f64) -> Point {
 }
 
 /// A frame on one side of a line, which has its nearest corner or the middle of its nearest side at a point.
-fn beside(point: Point, normal: Point, size: Point) -> Frame {
+pub(super) fn beside(point: Point, normal: Point, size: Point) -> Frame {
     let offset = [0, 1].map(|axis| size[axis] / 2.0 * (3.0 * normal[axis]).clamp(-1.0, 1.0));
     let lack: f64 = (0..2).map(|axis| normal[axis].abs() * size[axis] / 2.0 - normal[axis] * offset[axis]).sum();
     Frame { centre: moved(moved(point, offset, 1.0), normal, lack + LABEL_GAP), size }

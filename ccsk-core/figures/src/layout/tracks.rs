@@ -1,6 +1,6 @@
 //! The route of an edge through its own slots and ports. It has corners, but it is always clear.
 
-use super::geometry::{Curve, Frame, Point, rounded};
+use super::geometry::{Frame, Point, rounded};
 use super::grid::Grid;
 use super::routes::Route;
 use super::strokes::{LABEL_GAP, LOOP, loops};
@@ -20,7 +20,7 @@ pub(super) struct Track<'t> {
 
 impl Track<'_> {
     pub fn route(&self) -> Route {
-        let [from, to] = self.rims;
+        let from = self.rims[0];
         // The grid leaves room for a label on the low side of its slot, or of its loop.
         let label_below = |[along, across]: Point| {
             self.label.map(|size| Frame { centre: [along, across - LABEL_GAP - size[1] / 2.0], size })
@@ -29,12 +29,6 @@ impl Track<'_> {
             [first, last] if first == last => {
                 let top = [from.centre[0], from.corners()[0][1] - 0.75 * (LOOP + 1.0)];
                 Route { curves: vec![loops(from)[0].0], label: label_below(top) }
-            }
-            [_, _] => {
-                let side = |own: Frame, other: Frame| {
-                    [own.centre[0], own.centre[1] + (own.size[1] / 2.0).copysign(other.centre[1] - own.centre[1])]
-                };
-                Route { curves: vec![Curve::straight(side(from, to), side(to, from))], label: None }
             }
             _ => {
                 let slot = self.grid.frame(self.chain[1 + label_place(self.chain.len() - 2)]);

@@ -104,7 +104,7 @@ macro_rules! include_ccsk {
 
 /// Asserts that two processes are bisimilar, and explains why if they are not.
 ///
-/// The processes are borrowed. `limits = …`, `warnings = …` and a message may follow. Reaching
+/// The processes are borrowed. `limits = …`, `warnings = …`, `diagram = "file.svg"` and a message may follow. Reaching
 /// a limit fails the assertion.
 ///
 /// The [warnings](crate::Process::warnings) of the processes go to the terminal, once each, even if the test passes.
@@ -281,6 +281,9 @@ macro_rules! __assert {
     };
     ($name:ident $operands:tt $({$($set:tt)*})? refusals = $value:expr $(, $($rest:tt)*)?) => {
         $crate::__assert!($name $operands {$($($set)*)? refusals: $value,} $($($rest)*)?)
+    };
+    ($name:ident $operands:tt $({$($set:tt)*})? diagram = $file:expr $(, $($rest:tt)*)?) => {
+        $crate::__assert!($name $operands {$($($set)*)? diagram: $file,} $($($rest)*)?)
     };
     ($name:ident $operands:tt $({$($set:tt)*})? warnings = $level:ident $(, $($rest:tt)*)?) => {
         $crate::__assert!($name $operands {

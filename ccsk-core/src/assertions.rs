@@ -5,6 +5,7 @@ use std::fmt;
 use std::hash::Hash;
 use std::io::Write;
 use std::panic::Location;
+use std::path::PathBuf;
 use std::sync::{Mutex, Once, PoisonError};
 use std::time::{Duration, Instant};
 
@@ -20,6 +21,9 @@ use crate::design::report::{TestOptions, TestReport};
 use crate::design::{AsDesign, Design};
 use crate::equivalence::{Equivalence, Preorder};
 use crate::evidence::explanation::{Explanation, both};
+use crate::export::drawing::Diagram;
+use crate::export::file::ExportError;
+use crate::export::options::DiagramOptions;
 use crate::graph::rust_invariant::{BadRun, breach};
 use crate::limits::{LimitError, Limits, Meter};
 use crate::logic::formula::Formula;
@@ -55,6 +59,7 @@ pub struct Options {
     limits: Limits,
     warnings: Option<Warnings>,
     test: TestOptions,
+    diagram: Option<PathBuf>,
 }
 
 impl Options {
@@ -86,6 +91,22 @@ impl Options {
     /// `refusals = …`
     pub fn refusals(self, refusals: bool) -> Self {
         Self { test: self.test.refusals(refusals), ..self }
+    }
+
+    /// `diagram = …`
+    pub fn diagram(self, file: impl Into<PathBuf>) -> Self {
+        Self { diagram: Some(file.into()), ..self }
+    }
+
+    /// Draws a failure if that is asked for, and gives a line about it.
+    fn drawn(&self, draw: impl FnOnce(&DiagramOptions) -> Result<Option<Diagram>, ExportError>) -> String {
+        let Some(file) = &self.diagram else { return String::new() };
+        let diagram = draw(&DiagramOptions::default().limits(self.limits));
+        match diagram.and_then(|diagram| diagram.map(|diagram| diagram.save(file)).transpose()) {
+            Ok(Some(())) => format!("\nthis is drawn in {}", file.display()),
+            Ok(None) => "\nthere is no one run to draw".into(),
+            Err(error) => format!("\nthis is not drawn: {error}"),
+        }
     }
 
     /// The assertion's own choice, or else that of `CCSK_WARNINGS`.
@@ -199,7 +220,10 @@ pub fn bisimilar(
         Ok(verdict) => fail(
             format_args!("the processes are {verdict}"),
             message(),
-            &(both([left, right]) + &hinted(&hints(&[left, right])) + &why(verdict.explanation())),
+            &(both([left, right])
+                + &hinted(&hints(&[left, right]))
+                + &why(verdict.explanation())
+                + &options.drawn(|options| verdict.diagram(options).map(Some))),
         ),
         Err(error) => fail(
             format_args!("{equivalence} bisimilarity was not decided"),
@@ -233,7 +257,10 @@ pub fn refines(
         Ok(refinement) => fail(
             format_args!("the left does not refine the right under {preorder}"),
             message(),
-            &(both([left, right]) + &hinted(&hints(&[left, right])) + &why(refinement.explanation())),
+            &(both([left, right])
+                + &hinted(&hints(&[left, right]))
+                + &why(refinement.explanation())
+                + &options.drawn(|options| refinement.diagram(options))),
         ),
         Err(error) => fail(
             format_args!("refinement under {preorder} was not decided"),
@@ -299,7 +326,8 @@ pub fn satisfies(
         Ok(evaluation) if evaluation.holds() => {}
         Ok(evaluation) => {
             let run = if evaluation.has_more_to_say() { format!("\n{evaluation}") } else { String::new() };
-            fail(format_args!("the process does not satisfy the formula"), message(), &(details() + &run))
+            let drawn = options.drawn(|options| Ok(evaluation.diagram(options)));
+            fail(format_args!("the process does not satisfy the formula"), message(), &(details() + &run + &drawn))
         }
         Err(error) => fail(format_args!("the formula was not decided"), message(), &format!("{}\n{error}", details())),
     }
@@ -386,10 +414,11 @@ fn test_code(
         Err(error) => fail(format_args!("the code was not tested to the end"), message(), &error.to_string()),
     };
     if !report.holds() {
+        let drawn = options.drawn(|options| Ok(report.diagram(options)));
         fail(
             format_args!("{headline}"),
             message(),
-            &format!("{report}{}{}", listed(&design.warnings()), hinted(&design.hints())),
+            &format!("{report}{}{}{drawn}", listed(&design.warnings()), hinted(&design.hints())),
         );
     } else if let Err(denied) = options.report(|| report.warnings().to_vec(), Vec::new) {
         fail(format_args!("warnings are denied"), message(), &denied);

@@ -231,6 +231,9 @@ pub enum Command {
         /// Start at the end of the run that shows whether this formula holds
         #[arg(long, value_name = "FORMULA")]
         from: Option<String>,
+        /// With `--output`, the walk is drawn when it ends
+        #[command(flatten)]
+        drawing: Drawing,
     },
     /// Print a process or a formula as LaTeX mathematics
     #[command(after_help = "Example:\n  ccsk latex \"(a[k].b | 'b.c)/b\"")]
@@ -339,6 +342,9 @@ pub struct Refines {
     /// Print nothing, and look for no explanation
     #[arg(short, long, conflicts_with = "json")]
     pub quiet: bool,
+    /// With `--output`, the run that shows a failure is drawn
+    #[command(flatten)]
+    pub drawing: Drawing,
 }
 
 #[derive(Args)]
@@ -358,6 +364,9 @@ pub struct Follow {
     /// Print JSON
     #[arg(long)]
     pub json: bool,
+    /// With `--output`, the end of the log is drawn
+    #[command(flatten)]
+    pub drawing: Drawing,
 }
 
 #[derive(Args)]

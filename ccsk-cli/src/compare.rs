@@ -74,9 +74,14 @@ pub fn check(arguments: &Check, settings: &Settings, out: &mut impl Write) -> Ou
 
 pub fn refines(arguments: &Refines, settings: &Settings, out: &mut impl Write) -> Outcome {
     let (left, right) = processes(&arguments.pair, &arguments.undoing, settings)?;
+    let options = arguments.drawing.if_asked("a run", &[], settings.limits)?;
     let refinement =
         progress::during("deciding", || refines_within(&left, &right, arguments.relation, settings.limits))?;
     settings.tell(refinement.preorder(), refinement.effort());
+    if let Some(options) = options {
+        let diagram = progress::during("drawing", || refinement.diagram(&options))?;
+        arguments.drawing.run(diagram, "there is no one run to show the answer", out)?;
+    }
     if !arguments.quiet {
         if let Some(note) = &refinement.overlooked_livelock() {
             remark(&format!("note: {note}"));

@@ -65,7 +65,7 @@ impl Drawing {
         }
     }
 
-    /// The options for a picture of `subject`, which honours the width, the direction and these flags.
+    /// The options for a picture of `subject`, which honours the width and these flags.
     pub fn options(&self, subject: &str, honoured: &[&str], limits: Limits) -> Result<DiagramOptions, Failure> {
         match self.format()? {
             format if format.is_aut() && self.depth.is_some() => {
@@ -74,7 +74,7 @@ impl Drawing {
                 ));
             }
             format if format.is_aut() => self.honour("the aut format", &[]),
-            _ => self.honour(subject, &[honoured, &["width", "direction"]].concat()),
+            _ => self.honour(subject, &[honoured, &["width"]].concat()),
         }
         let mut options =
             DiagramOptions::default().limits(limits).backward_arrows(self.backward).colour_by_event(self.colour);
@@ -98,6 +98,11 @@ impl Drawing {
         Ok(self.depth.into_iter().fold(options, DiagramOptions::depth))
     }
 
+    /// What a picture of events honours. Of the styles of label, only proofs change it.
+    fn of_events(&self) -> Vec<&'static str> {
+        ["direction"].into_iter().chain(matches!(self.labels, Some(Labels::Proved)).then_some("labels")).collect()
+    }
+
     /// As `options`, for a command that draws only if it is given a file.
     pub fn if_asked(
         &self,
@@ -113,6 +118,16 @@ impl Drawing {
             warn("`--format` has no effect on a command without `--output`");
         }
         Ok(None)
+    }
+
+    /// Draws a run beside the answer of a command, which a closed pipe does not change. `absence` says why there may be none.
+    pub fn run(&self, diagram: Option<Diagram>, absence: &str, out: &mut impl Write) -> Result<(), Failure> {
+        match diagram.map(|diagram| self.picture(|| Ok(diagram), out)) {
+            None => warn(&format!("{absence}, so nothing is drawn")),
+            Some(Ok(_) | Err(Failure::Closed)) => {}
+            Some(Err(failure)) => return Err(failure),
+        }
+        Ok(())
     }
 
     pub fn picture(&self, draw: impl FnOnce() -> Result<Diagram, ExportError>, out: &mut impl Write) -> Outcome {
@@ -132,10 +147,11 @@ impl From<Reduction> for Interleaving {
 }
 
 /// What a picture of a state graph honours.
-pub const OF_GRAPHS: [&str; 5] = ["numbers", "terms", "legend", "no-legend", "depth"];
+pub const OF_GRAPHS: [&str; 6] = ["direction", "numbers", "terms", "legend", "no-legend", "depth"];
 
 /// What a picture of an LTS honours, apart from a highlighted path.
-pub const OF_SYSTEMS: [&str; 8] = ["numbers", "terms", "legend", "no-legend", "depth", "labels", "backward", "colour"];
+pub const OF_SYSTEMS: [&str; 9] =
+    ["direction", "numbers", "terms", "legend", "no-legend", "depth", "labels", "backward", "colour"];
 
 pub fn graph(
     System { process, reduce, drawing }: &System,
@@ -183,7 +199,7 @@ pub fn lts(
                     .into(),
             ));
         }
-        let options = drawing.options("a reduced system", &["numbers"], limits)?;
+        let options = drawing.options("a reduced system", &["direction", "numbers"], limits)?;
         let quotient = || system()?.reduce_within(reduction.into(), limits);
         return if is_aut {
             deliver!(quotient()?, drawing, out)
@@ -210,7 +226,7 @@ fn rooted_path(process: &Process) -> Result<ccsk::Path, Failure> {
 pub fn events(process: &str, visible: bool, drawing: &Drawing, settings: &Settings, out: &mut impl Write) -> Outcome {
     let limits = settings.limits;
     let process = settings.process(process)?;
-    let options = drawing.options("an event structure", &["depth"], limits)?;
+    let options = drawing.options("an event structure", &[&drawing.of_events()[..], &["depth"]].concat(), limits)?;
     let structure = || {
         drawing.depth.map_or_else(
             || process.event_structure_within(limits),
@@ -222,6 +238,6 @@ pub fn events(process: &str, visible: bool, drawing: &Drawing, settings: &Settin
 
 pub fn order(process: &str, drawing: &Drawing, settings: &Settings, out: &mut impl Write) -> Outcome {
     let process = settings.process(process)?;
-    let options = drawing.options("an order on keys", &[], settings.limits)?;
+    let options = drawing.options("an order on keys", &drawing.of_events(), settings.limits)?;
     drawing.picture(|| Ok(process.key_order_diagram_with(&options)), out)
 }

@@ -19,10 +19,14 @@ pub fn follow(arguments: &Follow, settings: &Settings, out: &mut impl Write) -> 
     let is_marked = arguments.log.starts_with('@') && !std::path::Path::new(&arguments.log).exists();
     let file = &arguments.log[usize::from(is_marked)..];
     let options = TestOptions::default().limits(settings.limits).finished(arguments.finished);
+    let picture = arguments.drawing.if_asked("a log", &[], settings.limits)?;
     let log = operand::open(file)?;
     let report = progress::during("following", || follows_log(&design, log, &options))?;
     for warning in report.warnings() {
         warn(warning);
+    }
+    if let Some(picture) = picture {
+        arguments.drawing.run(report.diagram(&picture), "the log is empty", out)?;
     }
     unless_closed(if arguments.json {
         let allowed: Vec<String> = report.allowed().iter().map(|action| action.label()).collect();

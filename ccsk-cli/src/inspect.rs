@@ -111,13 +111,11 @@ pub fn sat(
     for warning in evaluation.warnings().iter() {
         warn(warning);
     }
-    match options.map(|options| evaluation.diagram(&options)) {
-        Some(Some(diagram)) => {
-            drawing.picture(|| Ok(diagram), out)?;
-        }
-        Some(None) if evaluation.limit().is_some() => warn("the search for the run was cut off, so nothing is drawn"),
-        Some(None) => warn("there is no one run to show the answer, so nothing is drawn"),
-        None => {}
+    if let Some(options) = options {
+        let is_cut_off = evaluation.limit().is_some();
+        let absence =
+            if is_cut_off { "the search for the run was cut off" } else { "there is no one run to show the answer" };
+        drawing.run(evaluation.diagram(&options), absence, out)?;
     }
     // Scripts read the answer to a formula that spells out each of its moves as the whole of the output.
     let wants_reason = !evaluation.holds() && (formula.skips_taus() || io::stdout().is_terminal());

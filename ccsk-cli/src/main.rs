@@ -52,10 +52,13 @@ fn run(arguments: Arguments, out: &mut impl Write) -> Outcome {
         Command::Relate { first, second, latex } => inspect::relate(&first, &second, latex, out),
         Command::Axioms { process, keys } => inspect::axioms(&process, keys.as_deref(), settings, out),
         Command::Sat(sat) => inspect::sat(&sat, settings, out),
-        Command::Step { process, from } => step::walk(&process, from.as_deref(), settings, out),
+        Command::Step { process, from, drawing } => step::walk(&process, from.as_deref(), &drawing, settings, out),
         Command::Latex { process, formula } => {
-            let latex =
-                if formula { operand::formula(&process)?.to_latex() } else { settings.process(&process)?.to_latex() };
+            let latex = if formula {
+                operand::formula(&process)?.to_latex()
+            } else {
+                settings.process(&process)?.to_latex_lines()
+            };
             for warning in ccsk::latex_warnings(&latex).iter() {
                 outcome::warn(warning);
             }

@@ -1,7 +1,7 @@
 //! What is worked out about each line when a model is closed.
 
 use std::collections::BTreeSet;
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use ccsk_syntax::model::script::Script;
 use ccsk_syntax::notation::glyph::Operator;
@@ -20,7 +20,7 @@ impl ClosedModel {
             lines: Vec::new(),
             computation_count: 0,
             has_inputs: false,
-            text: OnceLock::new(),
+            text: String::new(),
         };
         for body in bodies {
             model.add(body);
@@ -32,6 +32,7 @@ impl ClosedModel {
             line.is_thread = !forks[at];
             line.stays_a_thread = !will_fork[at];
         }
+        model.text = model.print();
         Arc::new(model)
     }
 

@@ -1,6 +1,6 @@
 //! A model as numbered lines, each before its operands.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use ccsk_syntax::label::filter::Filter;
 use ccsk_syntax::label::name::Action;
@@ -125,8 +125,9 @@ pub(crate) struct ClosedModel {
     pub(super) lines: Vec<Line>,
     pub(super) computation_count: u32,
     pub has_inputs: bool,
-    /// The declarations and the named definitions, as they print.
-    pub(super) text: OnceLock<String>,
+    /// The declarations and the named definitions, as they print. A cell that filled it later would make lints
+    /// refuse `Process` as the key of a user's map.
+    pub text: String,
 }
 
 impl ClosedModel {

@@ -70,23 +70,21 @@ impl Suspension {
 
 impl ClosedModel {
     /// The declarations and the definitions, each with a space after it.
-    pub fn text(&self) -> &str {
-        self.text.get_or_init(|| {
-            let mut printer = Printer::new(self);
-            let mut out = String::new();
-            for (name, _, declaration) in &self.script.declarations {
-                out += &printer.declaration(name, declaration);
-            }
-            for heading in self.definitions.iter().filter(|heading| !heading.name.is_empty()) {
-                let parameter = |(name, domain): &(Arc<str>, Option<Expression>)| match domain {
-                    Some(domain) => format!("{name}: {}", printer.expression(domain)),
-                    None => name.to_string(),
-                };
-                let head = applied(&heading.name, &Vec::from_iter(heading.parameters.iter().map(parameter)));
-                out += &format!("{head} = {}; ", printer.line(heading.start, Tightness::Sum));
-            }
-            out
-        })
+    pub(super) fn print(&self) -> String {
+        let mut printer = Printer::new(self);
+        let mut out = String::new();
+        for (name, _, declaration) in &self.script.declarations {
+            out += &printer.declaration(name, declaration);
+        }
+        for heading in self.definitions.iter().filter(|heading| !heading.name.is_empty()) {
+            let parameter = |(name, domain): &(Arc<str>, Option<Expression>)| match domain {
+                Some(domain) => format!("{name}: {}", printer.expression(domain)),
+                None => name.to_string(),
+            };
+            let head = applied(&heading.name, &Vec::from_iter(heading.parameters.iter().map(parameter)));
+            out += &format!("{head} = {}; ", printer.line(heading.start, Tightness::Sum));
+        }
+        out
     }
 
     /// The models that were spliced into it, at any depth, and then itself.

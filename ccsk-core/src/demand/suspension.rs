@@ -40,7 +40,7 @@ impl PartialEq for Suspension {
             return false;
         }
         Arc::ptr_eq(&self.model, &other.model)
-            || (self.model.text() == other.model.text() && (self.is_in_a_definition() || self.text() == other.text()))
+            || (self.model.text == other.model.text && (self.is_in_a_definition() || self.text() == other.text()))
     }
 }
 

@@ -182,7 +182,10 @@ impl Process {
         }
         let mut texts = BTreeSet::new();
         out.extend(
-            models.into_iter().filter(|model| texts.insert(model.text())).map(|model| Glyph::Text(model.text().into())),
+            models
+                .into_iter()
+                .filter(|model| texts.insert(&model.text))
+                .map(|model| Glyph::Text(model.text.as_str().into())),
         );
         out.extend(self.bare_glyphs().into_iter().map(unquoted_call));
     }

@@ -30,4 +30,5 @@ pub(crate) mod sets;
 pub(crate) mod spell;
 pub(crate) mod store;
 mod threads;
+mod transaction_search;
 pub(crate) mod transactions;

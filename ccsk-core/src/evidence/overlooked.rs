@@ -7,7 +7,8 @@ use crate::decide::verdict::Verdict;
 use crate::equivalence::table::{Criterion, PastKept, Taus};
 use crate::equivalence::{Equivalence, Preorder};
 use crate::limits::{Effort, Limits, Meter, Metered};
-use crate::logic::formula::{Formula, Node};
+use crate::logic::formula::Formula;
+use crate::logic::node::Node;
 use crate::semantics::account::{Length, moves_in_brief};
 use crate::term::process::Process;
 

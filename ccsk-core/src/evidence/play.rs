@@ -5,8 +5,10 @@ use ccsk_syntax::notation::glyph::{Side, abridge};
 
 use super::wording::{Play, PlayLine, Said, event, wanted};
 use crate::limits::{Meter, Metered};
+use crate::logic::actions::Actions;
 use crate::logic::evaluator::Evaluator;
-use crate::logic::formula::{Actions, Formula, Modality, Node};
+use crate::logic::formula::Formula;
+use crate::logic::node::{Modality, Node};
 use crate::logic::outline::Shown;
 use crate::logic::program::OpId;
 use crate::logic::runs::Runs;

@@ -3,7 +3,9 @@
 use ccsk_syntax::label::name::Action;
 
 use crate::limits::{Meter, Metered};
-use crate::logic::formula::{Actions, Formula, Modality, Node};
+use crate::logic::actions::Actions;
+use crate::logic::formula::Formula;
+use crate::logic::node::{Modality, Node};
 use crate::term::process::Process;
 
 /// The formula distinguishes at every step, so a limit leaves it usable. One with equations is left as it is.

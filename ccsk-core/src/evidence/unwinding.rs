@@ -9,7 +9,8 @@ use crate::decide::question::Question;
 use crate::decide::table::ASKER;
 use crate::equivalence::Equivalence;
 use crate::limits::{Meter, Metered};
-use crate::logic::formula::{Formula, Modality, Node};
+use crate::logic::formula::Formula;
+use crate::logic::node::{Modality, Node};
 use crate::term::builder::Term;
 use crate::term::process::Process;
 

@@ -5,7 +5,8 @@ use std::fmt;
 use ccsk_syntax::label::name::{Action, Key};
 use ccsk_syntax::notation::glyph::{Side, Typeset, abridge, columns, spoken};
 
-use crate::logic::formula::{Formula, Modality, Node};
+use crate::logic::formula::Formula;
+use crate::logic::node::{Modality, Node};
 use crate::semantics::account::{Length, WIDTH, with_its_end, wrapped};
 use crate::semantics::run::{Run, end_of};
 use crate::semantics::transition::{Direction, Transition};

@@ -3,7 +3,9 @@
 use ccsk_syntax::label::name::Action;
 use rustc_hash::FxHashSet;
 
-use crate::logic::formula::{Actions, Formula, Modality, Node};
+use crate::logic::actions::Actions;
+use crate::logic::formula::Formula;
+use crate::logic::node::{Modality, Node};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Flaw {

@@ -5,7 +5,7 @@ use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashSet;
 
 use super::evaluator::Evaluator;
-use super::formula::Modality;
+use super::node::Modality;
 use super::program::{Op, OpId};
 use crate::limits::{Meter, Metered};
 use crate::semantics::path::Path;

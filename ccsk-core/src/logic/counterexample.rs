@@ -2,10 +2,11 @@
 
 use rustc_hash::FxHashMap;
 
+use super::actions::Actions;
 use super::evaluator::Evaluator;
-use super::formula::{Actions, Modality};
 use super::invariant::{Breach, Lead};
 use super::justice::Escape;
+use super::node::Modality;
 use super::outline::{Ending, Outline, Shown};
 use super::program::{Op, OpId};
 use super::world::Claim;

@@ -12,10 +12,11 @@ use std::collections::VecDeque;
 
 use rustc_hash::FxHashMap;
 
-use super::formula::{Assumption, Formula};
+use super::formula::Formula;
 use super::graph_solver::Labelling;
 use super::invariant::Lead;
 use super::justice::{Judge, Justice};
+use super::node::Assumption;
 use super::parity::Arena;
 use super::program::{FixpointBlock, Op, OpId, Subformula};
 use super::world::{Claim, World};

@@ -7,7 +7,9 @@ use ccsk_syntax::label::name::Key;
 use ccsk_syntax::notation::glyph::Side;
 use rustc_hash::FxHashMap;
 
-use super::formula::{Actions, Equation, Formula, Guard, Modality, Node};
+use super::actions::Actions;
+use super::formula::Formula;
+use super::node::{Equation, Guard, Modality, Node};
 use crate::equivalence::Equivalence;
 use crate::index::index_type;
 use crate::limits::{Meter, Metered};

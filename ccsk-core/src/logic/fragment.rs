@@ -2,7 +2,9 @@
 
 use ccsk_syntax::label::name::Action;
 
-use super::formula::{Actions, Assumption, Formula, Mention, Modality, Node};
+use super::actions::Actions;
+use super::formula::{Formula, Mention};
+use super::node::{Assumption, Modality, Node};
 use crate::equivalence::Equivalence;
 use crate::equivalence::table::Rules;
 

@@ -4,7 +4,7 @@ use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
 use super::actions::PortSet;
-use super::formula::Assumption;
+use super::node::Assumption;
 use super::parity::{Arena, Solution};
 use super::program::{FixpointBlock, Op, OpId, Program, Subformula};
 use super::world::{Claim, World};

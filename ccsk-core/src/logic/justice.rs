@@ -12,7 +12,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::actions::PortSet;
-use super::formula::Assumption;
+use super::node::Assumption;
 use super::program::{OpId, Subformula};
 use crate::graph::shortest::{Candidate, shortest_run};
 use crate::index::{Rows, strong_components};

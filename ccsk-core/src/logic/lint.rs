@@ -9,7 +9,8 @@ use ccsk_syntax::notation::characters::skeleton;
 use ccsk_syntax::text::faults::nearest;
 use rustc_hash::FxHashSet;
 
-use super::formula::{Formula, Mention, Node};
+use super::formula::{Formula, Mention};
+use super::node::Node;
 use crate::term::net::NodeId;
 use crate::term::piece::Piece;
 use crate::term::process::Process;

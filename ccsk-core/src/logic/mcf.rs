@@ -4,7 +4,8 @@ use ccsk_syntax::label::name::{Action, Name};
 use ccsk_syntax::text::error::ParseError;
 use ccsk_syntax::text::lexer::{Cursor, Token};
 
-use super::formula::{Actions, Equation, Modality, Node};
+use super::actions::Actions;
+use super::node::{Equation, Modality, Node};
 use super::regular::{PathNotation, Regular};
 
 /// The words that are refused, with what they are about.

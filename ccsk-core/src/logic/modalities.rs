@@ -5,7 +5,8 @@ use ccsk_syntax::text::error::ParseError;
 use ccsk_syntax::text::lexer::{Cursor, Dialect, Token};
 use ccsk_syntax::text::span::Span;
 
-use super::formula::{Actions, Guard, Modality};
+use super::actions::Actions;
+use super::node::{Guard, Modality};
 use super::quantifiers::Values;
 use super::regular::{PathNotation, Regular};
 

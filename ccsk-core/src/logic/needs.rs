@@ -7,7 +7,7 @@ use std::rc::Rc;
 
 use ccsk_syntax::label::name::{Action, Key};
 
-use super::formula::{Modality, Node};
+use super::node::{Modality, Node};
 use crate::limits::{Meter, Metered};
 use crate::semantics::order::KeyOrder;
 use crate::sorting::Sorting;

@@ -14,9 +14,10 @@ use ccsk_syntax::text::span::Span;
 use ccsk_syntax::text::stars::StarBeforeBracket;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::formula::{Assumption, Equation, Formula, Node};
+use super::formula::Formula;
 use super::mcf;
 use super::modalities::bracketed;
+use super::node::{Assumption, Equation, Node};
 use super::quantifiers::{Quantifier, Values};
 use crate::term::remarks::Remarks;
 

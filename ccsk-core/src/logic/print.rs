@@ -7,7 +7,9 @@ use ccsk_syntax::label::name::{Action, Key, Name};
 use ccsk_syntax::notation::glyph::Notation;
 use ccsk_syntax::notation::quoting::confusable;
 
-use super::formula::{Actions, Equation, Formula, Modality, Node};
+use super::actions::Actions;
+use super::formula::Formula;
+use super::node::{Equation, Modality, Node};
 
 enum FormulaTask {
     /// Print a subformula, in brackets if it binds more loosely than this.

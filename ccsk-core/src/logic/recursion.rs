@@ -3,7 +3,8 @@
 use ccsk_syntax::label::name::{Action, Key, Name};
 use rustc_hash::FxHashSet;
 
-use super::formula::{Assumption, Formula, Mention, Modality, Node};
+use super::formula::{Formula, Mention};
+use super::node::{Assumption, Modality, Node};
 use crate::index::strong_components;
 
 pub(super) struct FixpointFault {

@@ -3,9 +3,9 @@
 use std::rc::Rc;
 
 use super::evaluator::Evaluator;
-use super::formula::Assumption;
 use super::graph_solver::{Labelling, Truths};
 use super::invariant::{Invariant, InvariantSearch, Lead};
+use super::node::Assumption;
 use super::program::{Op, OpId};
 use super::world::{Claim, World};
 use crate::graph::explore::{Explorer, quick_space, terms_from};

@@ -5,7 +5,8 @@ use std::collections::VecDeque;
 use ccsk_syntax::label::name::{Action, Key};
 use rustc_hash::FxHashSet;
 
-use super::formula::{Actions, Modality};
+use super::actions::Actions;
+use super::node::Modality;
 use super::program::OpId;
 use super::world::{Claim, World};
 use crate::limits::{Meter, Metered};

@@ -10,7 +10,8 @@
 
 use ccsk_syntax::label::name::Action;
 
-use super::formula::{Actions, Assumption, Node};
+use super::actions::Actions;
+use super::node::{Assumption, Node};
 use super::program::{Op, OpId, Program};
 use crate::graph::refine::Interleaving;
 use crate::limits::{Meter, Metered};

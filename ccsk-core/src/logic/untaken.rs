@@ -9,7 +9,9 @@ use ccsk_syntax::notation::glyph::abridge;
 use ccsk_syntax::text::span::Span;
 use rustc_hash::FxHashMap;
 
-use super::formula::{Actions, Formula, Modality, Node};
+use super::actions::Actions;
+use super::formula::Formula;
+use super::node::{Modality, Node};
 use crate::limits::{Limits, Meter};
 use crate::sorting::Sorting;
 use crate::term::builder::Term;

@@ -6,7 +6,8 @@ use ccsk_syntax::label::name::{Action, Key};
 use rustc_hash::FxHashMap;
 
 use super::actions::PortSet;
-use super::formula::{Formula, Modality};
+use super::formula::Formula;
+use super::node::Modality;
 use super::program::{Op, OpId, Program};
 use crate::index::{Interner, strong_components};
 use crate::limits::{Meter, Metered};

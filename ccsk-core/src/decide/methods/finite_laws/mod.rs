@@ -12,7 +12,8 @@ use crate::decide::method::{Method, Scope};
 use crate::decide::question::{Answer, Question};
 use crate::equivalence::Equivalence;
 use crate::limits::{Limit, Meter, Metered};
-use crate::logic::formula::{Formula, Modality, Node};
+use crate::logic::formula::Formula;
+use crate::logic::node::{Modality, Node};
 use crate::state::finite::pair::Finite;
 
 /// Takes the terms apart, and searches only what is left.

@@ -185,7 +185,7 @@ impl LimitError {
     /// If the search came to a mistake in the model, what that is: its cause, its place and the call.
     /// No higher limit would help.
     pub fn mistake(&self) -> Option<&str> {
-        self.note.filter(|_| self.reach == Reach::Mistake).map(Note::text)
+        if self.reach == Reach::Mistake { self.note.map(Note::text) } else { None }
     }
 
     /// It goes by the limit on work, which ends every race.
@@ -272,7 +272,7 @@ impl Meter {
     }
 
     pub fn reached(&self, limit: Limit) -> LimitError {
-        let note = self.note.filter(|_| limit != Limit::Depth);
+        let note = if limit == Limit::Depth { None } else { self.note };
         LimitError { limit, value: self.limits.get(limit), reach: Reach::Unknown, note }
     }
 

@@ -192,7 +192,9 @@ impl Unfolder {
                     continue;
                 }
                 UnfoldingTask::Filter(filter, start) => {
-                    out.extend((operands == start).then_some(Shoot::Nil));
+                    if operands == start {
+                        out.push(Shoot::Nil);
+                    }
                     out.push(Shoot::Filter(filter));
                     operands = start + 1;
                     continue;
@@ -205,7 +207,9 @@ impl Unfolder {
                 meter.briefly(|meter| meter.store(4 * size_of_val(&out[..])))?;
             }
         }
-        out.extend((operands == 0).then_some(Shoot::Nil));
+        if operands == 0 {
+            out.push(Shoot::Nil);
+        }
         Ok(self.pay(meter)?)
     }
 

@@ -53,7 +53,8 @@ impl Diagram {
             let Some((left, right)) = sides[0](&triple.left).zip(sides[1](&triple.right)) else { continue };
             let pair =
                 |(own, its): &(Key, Key)| Some([left.key_for(own, &triple.left)?, right.key_for(its, &triple.right)?]);
-            let matching = triple.bijection.iter().filter(|_| needs_same_keys).filter_map(pair).collect();
+            let matching =
+                if needs_same_keys { triple.bijection.iter().filter_map(pair).collect() } else { Vec::new() };
             let [from, to] = [&left, &right].map(|drawn| NodeIndex::new(drawn.node.index()));
             related.add_edge(from, to, (from, matching));
         }

@@ -61,7 +61,9 @@ impl Verdict {
                 same if same == self.equivalence() => "related states have the same star".to_owned(),
                 coarser => format!("states with the same star are related under {coarser} bisimilarity"),
             });
-            remarks.extend(has_renamed.then(|| "the keys of the first with a star are renamed as shown".to_owned()));
+            if has_renamed {
+                remarks.push("the keys of the first with a star are renamed as shown".to_owned());
+            }
         }
         if let Some(play) = play {
             let undone = play.main_line().flat_map(|(_, run)| run).filter(|next| next.direction == Direction::Backward);

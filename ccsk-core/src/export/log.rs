@@ -33,7 +33,10 @@ pub(super) fn tie_by_names(steps: &mut [Step], actions: impl Iterator<Item = Opt
             if candidates.len() > 1 && (!is_one_thread || has_failed.contains(&done)) {
                 is_in_doubt.insert(done.clone());
             }
-            steps[at].undoes = candidates.pop().filter(|_| !is_in_doubt.contains(&done));
+            let latest = candidates.pop();
+            if !is_in_doubt.contains(&done) {
+                steps[at].undoes = latest;
+            }
         } else if let Some(tried) = without("fail_", &label) {
             standing.entry(tried.clone()).or_default().push(at);
             has_failed.insert(tried);
@@ -45,7 +48,9 @@ pub(super) fn tie_by_names(steps: &mut [Step], actions: impl Iterator<Item = Opt
 
 fn step(action: Option<&Action>, words: &str) -> Step {
     let mut glyphs = action.map(Typeset::glyphs).unwrap_or_default();
-    glyphs.extend((!words.is_empty()).then(|| Glyph::Text(words.into())));
+    if !words.is_empty() {
+        glyphs.push(Glyph::Text(words.into()));
+    }
     Step::alone(Lane(0), signs(&glyphs))
 }
 

@@ -162,7 +162,9 @@ const SECOND_OPINION: u64 = 100_000_000;
 impl Formula {
     /// For an answer that took this much work.
     fn evidence(&self, process: &Process, mut decided: Decided, work: u64, meter: &mut Meter) -> Metered<Evidence> {
-        if let Some(reduced) = decided.evaluator.as_mut().filter(|_| decided.is_reduced) {
+        if decided.is_reduced
+            && let Some(reduced) = decided.evaluator.as_mut()
+        {
             if !reduced.outline(process, meter)?.shows_something() {
                 return Ok(if reduced.world.program.alternates() { Evidence::Alternating } else { Evidence::None });
             }

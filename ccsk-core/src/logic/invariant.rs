@@ -190,7 +190,9 @@ impl PortClasses {
         } else {
             for (op, ports) in &mut self.sets {
                 ports.keep_up_with(&store.alphabet);
-                takers.extend(ports.contains(port).then_some(op.0));
+                if ports.contains(port) {
+                    takers.push(op.0);
+                }
             }
         }
         meter.work(4 * self.sets.len())?;

@@ -48,7 +48,7 @@ pub(super) fn decide(formula: &Formula, process: &Process, reducing: Reducing, m
     let evaluator = Box::new(OnTheFly { world: world.clone(), process: process.clone(), is_favoured });
     let mut runners = vec![evaluator as _, Subject { world, root, selection: None, reduction: None }.runner()];
     let reductions = |meter: &Meter| {
-        Reductions::new(&program, process, Wanted::Answer, meter).filter(|_| reducing == Reducing::Allowed)
+        if reducing == Reducing::Allowed { Reductions::new(&program, process, Wanted::Answer, meter) } else { None }
     };
     runners.extend(reductions(meter).map(|runner| Box::new(runner) as _));
     let head_start = if is_favoured { LONG_HEAD_START } else { HEAD_START };

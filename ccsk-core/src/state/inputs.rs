@@ -159,7 +159,9 @@ impl Store {
             let passage = filter.passage(self.inputs.patterns.get(pattern));
             self.owed_work += 32 + filter.rules().count();
             images.extend(passage.images.into_iter().map(|image| self.inputs.patterns.number(image, 64)));
-            lost.extend(passage.loses_track.then_some(pattern));
+            if passage.loses_track {
+                lost.push(pattern);
+            }
         }
         let passed = Passed { images: self.sets.of(images), lost: self.sets.of(lost) };
         self.inputs.passed.insert((map, patterns), passed);

@@ -416,7 +416,9 @@ impl Store {
                             if suspension.is_an_input() && (guard == Above::Past || !has_chosen(node)) {
                                 tasks.push(LoadTask::Sum(done.len()));
                                 tasks.push(LoadTask::Visit(inner, guard));
-                                tasks.extend((guard != Above::Past).then(|| LoadTask::Tag(guard.prefix())));
+                                if guard != Above::Past {
+                                    tasks.push(LoadTask::Tag(guard.prefix()));
+                                }
                                 done.push(self.state_of_suspension(&suspension, meter)?);
                             } else {
                                 tasks.push(LoadTask::Visit(inner, guard));

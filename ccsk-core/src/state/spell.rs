@@ -61,8 +61,9 @@ impl Places {
 
     /// A group that has moved has the place of a part.
     fn place(&self, store: &Store, state: State) -> usize {
-        let mut parts = std::iter::successors(Some(state), |part| {
-            store.operands(*part).first().copied().filter(|_| matches!(store.head(*part), Head::Group(_)))
+        let mut parts = std::iter::successors(Some(state), |part| match store.head(*part) {
+            Head::Group(_) => store.operands(*part).first().copied(),
+            _ => None,
         });
         parts.find_map(|part| self.0.get(&part).copied()).unwrap_or(usize::MAX)
     }
@@ -175,7 +176,10 @@ impl Store {
                 let restricted = entries.iter().rev().filter(|(_, new)| new.is_none());
                 pieces.extend(relabelling.map(Piece::Relabel));
                 pieces.extend(restricted.filter_map(|(old, _)| name(*old)).map(Piece::Restrict));
-                pieces.extend(infixes(Operator::Par).chain((operands == 0).then_some(Piece::Nil)));
+                pieces.extend(infixes(Operator::Par));
+                if operands == 0 {
+                    pieces.push(Piece::Nil);
+                }
             }
             Head::Listed(..) => {
                 let definition = self.listed_definition(state);

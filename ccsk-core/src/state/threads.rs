@@ -101,7 +101,10 @@ impl ThreadLayout {
 
     /// Has each filter above a thread work out what it makes of a port, as `shown` and `meet` need.
     pub fn teach_filters(&self, store: &mut Store, thread: usize, port: Port) {
-        let mut at = Some((self.parents[thread], port)).filter(|_| store.is_on_demand());
+        if !store.is_on_demand() {
+            return;
+        }
+        let mut at = Some((self.parents[thread], port));
         while let Some((operator @ 1.., port)) = at {
             let LayoutOperator { map, parent, .. } = self.operators[operator];
             at = map.map_or(Some(port), |map| store.shown(map, port)).map(|outer| (parent, outer));

@@ -139,7 +139,7 @@ impl Process {
                 let is_untouched = !self.has_fired_in(node);
                 let name = self.tree.name_at(node).map(Piece::Local);
                 let folded = name.or_else(|| self.tree.unfolded_at(node).cloned().map(Piece::Suspended));
-                let folded = folded.filter(|_| is_untouched);
+                let folded = if is_untouched { folded } else { None };
                 // Of the values that an input might have taken, only the one that it took is kept.
                 let is_passed_over = is_untouched && node != root && self.tree.is_an_alternative(node);
                 at = if folded.is_some() || is_passed_over { self.net().end(node) } else { node.next() };

@@ -61,7 +61,9 @@ impl<'s> Closer<'s> {
                         unreachable!("the macro gives it its rounds")
                     };
                     out.extend((1..rounds.len()).map(|_| (Instruction::Infix(*operator), *span)));
-                    out.extend(rounds.is_empty().then_some((Instruction::Nil, *span)));
+                    if rounds.is_empty() {
+                        out.push((Instruction::Nil, *span));
+                    }
                     open.extend(rounds.iter().rev().map(|round| (at + 1, &round[..])));
                     continue;
                 }

@@ -109,8 +109,10 @@ impl Outside {
             for (level, &edge) in nested.iter().enumerate() {
                 let rivals: Vec<usize> =
                     nested.iter().copied().filter(|other| edges[*other].to == edges[edge].to).collect();
-                let place =
-                    rivals.iter().position(|other| *other == edge).filter(|_| rivals.len() <= MOST_AT_A_SIDE)?;
+                if rivals.len() > MOST_AT_A_SIDE {
+                    return None;
+                }
+                let place = rivals.iter().position(|other| *other == edge)?;
                 let target = self.nodes[edges[edge].to.index()].grown(1.5);
                 let port = target.centre[0] + GAP * ((rivals.len() - 1) as f64 / 2.0 - place as f64);
                 let track = middle + side * (self.inner.size[1] / 2.0 + GAP + pitch * level as f64);

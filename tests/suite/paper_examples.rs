@@ -189,6 +189,21 @@ fn slip_independent_transitions_must_be_coinitial_to_be_concurrent() {
 }
 
 #[test]
+fn slip_events_with_different_keys_must_be_different() {
+    let past = ccsk! { a[k] };
+    let [first, second] = [(); 2].map(|()| past.event(&key("k")).unwrap());
+    assert!(past.events().contains(&first) && first == second && first.key() == second.key());
+}
+
+#[test]
+fn slip_dependent_events_need_not_be_connected() {
+    let [first, second] = [ccsk! { a }, ccsk! { a.b }].map(|origin| origin.forward(&"a[k]".parse().unwrap()).unwrap());
+    assert!(
+        first.event().is_dependent(&second.event()) && !first.is_connected(&second) && !first.is_dependent(&second)
+    );
+}
+
+#[test]
 fn slip_undos_with_one_key_must_be_coinitial_to_be_equal() {
     assert_ne!(ccsk! { a[k] | b }.undo(&key("k")), ccsk! { a[k] | b[m] }.undo(&key("k")));
 }

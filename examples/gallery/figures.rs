@@ -23,6 +23,16 @@ pub fn figures() -> Fallible<Vec<Figure>> {
         (Fork1 | Left | Right | Fork2)/{up1, down1, up2, down2}
     };
     let deadlock = table.evaluate(&"always !deadlock".parse()?)?.diagram(&default()).ok_or("the table deadlocks")?;
+    let booked = ccsk! { Guest = book.'hold.pay; Hotel = hold.confirm; (Guest | Hotel)/hold };
+    let mut rollback = ccsk::Path::empty(&booked);
+    for action in ["book", "tau", "confirm"] {
+        rollback.push(rollback.target().step(&action.parse()?)?)?;
+    }
+    for undo in rollback.target().rollback(&"k".parse()?)?.transitions() {
+        rollback.push(undo.clone())?;
+    }
+    let commit: ccsk::Process = include_str!("../models/two_phase_commit.ccsk").parse()?;
+    let commit = commit.state_graph()?.reduce(ccsk::Interleaving::Branching)?;
     let choice = ccsk! { a + b + c + d + e };
     Ok(vec![
         ("buffer", "The state graph of two cells in a chain.", chain.state_graph()?.diagram(&default())?),
@@ -55,6 +65,8 @@ pub fn figures() -> Fallible<Vec<Figure>> {
             ccsk! { S = up.(S | down); S }.state_graph_diagram(&default().depth(3))?,
         ),
         ("deadlock", "A run to a deadlock, with a lane for each component.", deadlock),
+("rollback", "A run and its rollback. Each undo is tied to its event.", rollback.diagram(&default())),
+("outside", "Two-phase commit, reduced, in a column of 8 cm.", commit.diagram(&default().width_cm(8.0))?),
         (
             "column",
             "`a.b | c | d`, fitted to a column of 8.5 cm.",

@@ -56,7 +56,8 @@ fn main() -> Fallible<()> {
     fs::create_dir_all(&folder)?;
     let mut page = String::from(
         "# Gallery\n\n`cargo run --example gallery` writes this page from [figures.rs](../examples/gallery/figures.rs).\n\
-         Each figure is shown as compiled TikZ and then through Graphviz.\n",
+         Each figure is shown as compiled TikZ and then through Graphviz. KP and FR are key-preserving and forward-reverse\n\
+         [bisimilarity](equivalences.md).\n",
     );
     for (name, caption, diagram) in figures()? {
         diagram.save(folder.join(format!("{name}.png")))?;

@@ -63,9 +63,9 @@ pub fn tikz_lines<'t>(tikz: &'t str, start: &'static str) -> impl Iterator<Item 
     lines.filter(move |line| line.starts_with(start) && (start == GROUP || !line.starts_with(GROUP)))
 }
 
-/// Whether each edge is a straight line, or one curve that turns one way only.
+/// Whether each edge, but for the ties of undos, is a straight line or one curve that turns one way only.
 fn is_smooth(tikz: &str) -> bool {
-    tikz_lines(tikz, EDGE).all(|line| match points(line)[..] {
+    tikz_lines(tikz, EDGE).filter(|line| !line.contains("dotted")).all(|line| match points(line)[..] {
         [_, _] => true,
         [start, first, second, end] => {
             let turn = |[a, b, c]: [Point; 3]| (b[0] - a[0]) * (c[1] - b[1]) - (b[1] - a[1]) * (c[0] - b[0]);
@@ -78,9 +78,11 @@ fn is_smooth(tikz: &str) -> bool {
     })
 }
 
-fn fault(tikz: &str) -> Option<&'static str> {
-    let lines = |start: &'static str| tikz_lines(tikz, start);
-    let [nodes, labels]: [Vec<_>; 2] = [NODE, LABEL].map(|start| lines(start).map(points).collect());
+pub fn fault(tikz: &str) -> Option<&'static str> {
+    let is_a_lane = |line: &&str| line.contains("black!40");
+    let lines = |start: &'static str| tikz_lines(tikz, start).filter(|line| !is_a_lane(line));
+    let [nodes, labels]: [Vec<_>; 2] =
+        [NODE, LABEL].map(|start| lines(start).filter(|line| !line.ends_with("{$$};")).map(points).collect());
     let edges: Vec<Vec<Point>> = lines(EDGE).map(|line| trace(line.split_once("] ").unwrap().1)).collect();
     let mut cells = std::collections::HashMap::<_, Vec<_>>::new();
     let cell = |point: Point| point.map(|part| (part / 3.0).floor() as i32);
@@ -116,6 +118,13 @@ fn fault(tikz: &str) -> Option<&'static str> {
         }
     }
     let texts = [&nodes[..], &labels[..]].concat();
+    let mut on_lanes =
+        tikz_lines(tikz, EDGE).filter(is_a_lane).flat_map(|line| trace(line.split_once("] ").unwrap().1));
+    // Places are rounded to a tenth of a point.
+    let strikes = |[x, y]: Point, text: &Vec<Point>| is_inside([x, y - 0.2], text) && is_inside([x, y + 0.2], text);
+    if on_lanes.any(|point| texts.iter().any(|text| strikes(point, text))) {
+        return Some("a lane runs through a text");
+    }
     let overlap = |one: &[Point], other: &[Point]| {
         (0..2).all(|axis| one[0][axis] < other[1][axis] && other[0][axis] < one[1][axis])
     };
@@ -176,7 +185,11 @@ fn random_figures_are_true_and_fit_or_say_so() {
         for (tikz, warnings) in diagrams.iter().flatten().map(written) {
             assert_eq!(fault(&tikz), None, "{tikz}");
             let fits = size(&tikz)[0] <= width + 0.01 && size(&tikz)[1] <= 18.01;
-            assert!(fits || warnings.iter().any(|warning| warning.contains("--reduce")), "{:?}\n{tikz}", size(&tikz));
+            assert!(
+                fits || warnings.iter().any(|warning| warning.contains("does not fit")),
+                "{:?}\n{tikz}",
+                size(&tikz)
+            );
             kinked += usize::from(!is_smooth(&tikz));
             counts[usize::from(warnings.is_empty())] += 1;
         }
@@ -188,10 +201,81 @@ fn random_figures_are_true_and_fit_or_say_so() {
 #[test]
 fn the_gallery_has_no_fault_and_no_kink() {
     for (name, _, diagram) in crate::export::figures::figures().unwrap() {
-        assert_eq!((fault(&diagram.to_tikz()), is_smooth(&diagram.to_tikz())), (None, true), "{name}");
+        assert_eq!((fault(&diagram.to_tikz()), is_smooth(&diagram.to_tikz())), (None, name != "outside"), "{name}");
     }
     assert!(!is_smooth(r"\draw[->] (0, 0) .. controls (10, 10) and (20, -10) .. (30, 0);"));
     assert!(!is_smooth(r"\draw[->] (0, 0) -- (10, 10) -- (30, 0);"));
+}
+
+#[test]
+fn edges_that_lead_back_go_round_the_outside_with_their_labels() {
+    let commit = include_str!("../../examples/models/two_phase_commit.ccsk").parse::<ccsk::Process>().unwrap();
+    let graph = commit.state_graph().unwrap().reduce(ccsk::Interleaving::Branching).unwrap();
+    let (tikz, warnings) = written(&graph.diagram(&DiagramOptions::default().width_cm(8.0)).unwrap());
+    assert_eq!((fault(&tikz), warnings), (None, Vec::new()));
+    let edges: Vec<Vec<Point>> = tikz_lines(&tikz, EDGE).map(|line| trace(line.split_once("] ").unwrap().1)).collect();
+    for (at, edge) in edges.iter().enumerate() {
+        assert!(
+            edges[..at].iter().flatten().all(|other| edge.iter().all(|own| distance(*own, *other) > 1.0)),
+            "a crossing"
+        );
+    }
+    let nodes: Vec<Point> = tikz_lines(&tikz, NODE).flat_map(points).collect();
+    let passes = |edge: &Vec<Point>, side: f64| {
+        edge.iter().any(|point| nodes.iter().all(|node| side * point[1] > side * node[1]))
+    };
+    assert_eq!([1.0, -1.0].map(|side| edges.iter().filter(|edge| passes(edge, side)).count()), [2, 2]);
+    for label in tikz_lines(&tikz, LABEL).map(points) {
+        let gap =
+            |point: &Point| distance(*point, [0, 1].map(|axis| point[axis].clamp(label[0][axis], label[1][axis])));
+        let mut gaps: Vec<f64> = edges.iter().map(|edge| edge.iter().map(gap).fold(f64::MAX, f64::min)).collect();
+        gaps.sort_by(f64::total_cmp);
+        assert!(1.5 * gaps[0] < gaps[1], "{label:?} {gaps:?}");
+    }
+}
+
+#[test]
+fn advice_names_only_what_would_help() {
+    let narrow = DiagramOptions::default().width_cm(1.0);
+    let p = ccsk! { request[k].prepare | acknowledge[m].commit };
+    let verdict = check(&p, &p, Equivalence::Strong).unwrap();
+    for (diagram, end) in [
+        (p.lts_diagram(&narrow).unwrap(), "`--reduce` or `--depth`"),
+        (p.event_structure().unwrap().diagram_with(&narrow).unwrap(), "`--visible` or `--depth`"),
+        (verdict.diagram(&narrow).unwrap(), "with `--depth`"),
+        (p.key_order_diagram_with(&narrow), "by 18 cm"),
+        (p.rooted_path().diagram(&narrow), "by 18 cm"),
+    ] {
+        assert!(written(&diagram).1[0].ends_with(end), "{:?}", written(&diagram).1);
+    }
+}
+
+#[test]
+fn a_label_that_graphviz_would_refuse_is_cut() {
+    let diagram = process("a".repeat(20_000)).lts_diagram(&DiagramOptions::default()).unwrap();
+    let mut dot = Vec::new();
+    assert!(diagram.write_to(&mut dot, Format::Dot).unwrap().last().unwrap().contains("16,384"));
+    assert!(String::from_utf8(dot).unwrap().lines().all(|line| line.len() < 16_384));
+}
+
+#[test]
+fn components_keep_their_order_in_a_design() {
+    let design = ccsk! { A = a.x.A; B = b.y.B; C = c.C; C | B | A }.undoable(["a", "b"]).unwrap();
+    let dot = design.state_graph_diagram(&DiagramOptions::default().states(StateStyle::Terms)).unwrap().to_dot();
+    assert!(
+        dot.contains("<I>C</I> | <I>y.B</I> | <I>A</I>") && dot.contains("<I>C</I> | <I>y.B</I> | <I>x.A</I>"),
+        "{dot}"
+    );
+}
+
+#[test]
+fn a_model_is_set_with_a_definition_on_each_line() {
+    assert_eq!(
+        ccsk! { A = a.A; A | b }.to_latex_lines(),
+        "\\begin{array}{l}\n  A = a.A; \\\\\n  A \\mid b\n\\end{array}"
+    );
+    let on_demand = process("Up(n) = if n < 0 { go_on([n; 2]) } + up.Up(n + 1); Up(0)").to_latex_lines();
+    assert!(on_demand.lines().count() == 4 && on_demand.contains(r"go{\char95}on"), "{on_demand}");
 }
 
 #[test]

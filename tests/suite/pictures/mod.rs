@@ -1,5 +1,6 @@
 //! What each kind of picture says, read back from its DOT and its TikZ and compared with the reference.
 
+mod charts;
 mod events;
 mod read;
 mod systems;

@@ -20,6 +20,8 @@ pub struct Picture {
 pub struct Node {
     pub text: String,
     pub class: Option<String>,
+    /// The keys of the first state of its class, each with its own.
+    pub matching: Vec<(String, String)>,
     pub is_framed: bool,
     pub is_shaded: bool,
 }
@@ -30,7 +32,7 @@ pub enum Look {
     DashedArrow,
     DottedArrow,
     DashedLine,
-    DoubleLine,
+    Lane,
 }
 
 /// An arrow points at `to`.
@@ -71,7 +73,7 @@ impl Picture {
                 let look = match (has("dashed"), has("dir=none") || has("arrowsize=0")) {
                     (true, true) => Look::DashedLine,
                     (true, false) => Look::DashedArrow,
-                    (false, true) => Look::DoubleLine,
+                    (false, true) => Look::Lane,
                     _ if has("dotted") => Look::DottedArrow,
                     _ => Look::Arrow,
                 };
@@ -133,13 +135,13 @@ impl Picture {
             let look = match (style.contains("dashed"), style.contains("->")) {
                 (true, _) if style.contains("<-") => (ends.reverse(), Look::DashedArrow).1,
                 (true, _) => Look::DashedLine,
-                (false, false) => Look::DoubleLine,
+                (false, false) => Look::Lane,
                 _ if style.contains("dotted") => Look::DottedArrow,
                 _ => Look::Arrow,
             };
             for (from, to) in pairs(&ends) {
                 edges.push(Edge { from, to, look, label: String::new(), is_bold: style.contains("thick") });
-                paths.push(path.clone());
+                paths.push(if look == Look::Lane { Vec::new() } else { path.clone() });
             }
         }
         for line in lines(LABEL) {
@@ -196,8 +198,11 @@ impl Picture {
 
 impl Node {
     fn new(text: String, is_framed: bool, is_shaded: bool) -> Self {
-        let (term, class) = text.rsplit_once(" ★").map_or((&*text, None), |(term, class)| (term, Some(class.into())));
-        Self { text: term.into(), class, is_framed, is_shaded }
+        let (term, mark) = text.rsplit_once(" ★").map_or((&*text, None), |(term, mark)| (term, Some(mark)));
+        let (class, matching) = mark.map(|mark| mark.split_once(' ').unwrap_or((mark, ""))).unzip();
+        let pairs = listed(matching.unwrap_or_default()).into_iter().filter_map(|pair| pair.split_once('↦'));
+        let matching = pairs.map(|(old, new)| (old.to_owned(), new.to_owned())).collect();
+        Self { text: term.into(), class: class.map(str::to_owned), matching, is_framed, is_shaded }
     }
 }
 
@@ -272,6 +277,7 @@ fn mathematics(latex: &str) -> String {
         (r"\tau ", "tau"),
         (r"\tau", "tau"),
         (r"\mid", "|"),
+        (r"\mapsto ", "↦"),
         (r"\bullet", "•"),
         (r"\langle ", "<"),
         (r"\rangle ", ">"),

@@ -15,12 +15,20 @@ use crate::common::process;
 
 const KINDS: [&str; 9] = ["weak", "branching", "weak-kp", "strong", "step", "dp", "kp", "hhp", "fr"];
 
-/// Each state whose mark an earlier state has, with that state.
+/// Each state whose mark an earlier state has, after that state with its keys renamed as shown.
 fn related_pairs(picture: &Picture, terms: &[Option<Term>]) -> Vec<[Term; 2]> {
     let pair = |node: usize| {
         let class = picture.nodes[node].class.as_ref()?;
         let first = picture.nodes[..node].iter().position(|other| other.class.as_ref() == Some(class))?;
-        Some([first, node].map(|node| terms[node].clone().unwrap()))
+        let [mut original, own] = [first, node].map(|node| terms[node].clone().unwrap());
+        let matching = &picture.nodes[node].matching;
+        if !matching.is_empty() {
+            let hidden = matching
+                .iter()
+                .fold(original.to_string(), |text, (old, new)| text.replace(&format!("[{old}]"), &format!("[={new}]")));
+            original = Term::parse(&hidden.replace("[=", "["));
+        }
+        Some([original, own])
     };
     (0..terms.len()).filter_map(pair).collect()
 }
@@ -38,8 +46,7 @@ fn may_be_equivalent(kind: &str, pair: &[Term; 2], has_loops: bool) -> bool {
             ("branching", _) | ("weak" | "weak-kp", true) => true,
             ("hhp" | "fr", true) => holds_out("kp", pair, 1),
             (_, true) => holds_out(kind, pair, 1),
-            // Each system of a picture has keys of its own.
-            ("fr", false) => bisimilar("hhp", &pair[0], &pair[1]),
+
             _ => bisimilar(kind, &pair[0], &pair[1]),
         }
 }
@@ -102,6 +109,13 @@ fn assert_is_true(verdict: &Verdict, given: [&Term; 2], options: &DiagramOptions
     let mut counts = [0, 0];
     let message = verdict.explanation().unwrap().map(|why| why.to_string()).unwrap_or_default();
     for picture in Picture::both(&diagram) {
+        if picture.says("the play alone") {
+            let sides = super::charts::steps(&picture).into_iter().map(|step| usize::from(step.starts_with("right")));
+            let printed = printed_play(&message)
+                .map(|play| Vec::from_iter(play.iter().flat_map(|(side, moves)| moves.iter().map(|_| *side))));
+            assert!(printed.is_none_or(|printed| sides.eq(printed)), "{message} {picture:?}");
+            continue;
+        }
         let terms = picture.terms(&given);
         assert!(picture.comments[0] == verdict.to_string() && !picture.says(&verdict.to_string()));
         if has_loops {
@@ -191,6 +205,35 @@ fn an_undo_shows_the_key_that_its_event_has_in_the_picture() {
                 );
             }
         }
+    }
+}
+
+#[test]
+fn the_bold_edges_have_the_keys_of_the_play() {
+    let mut marked = 0;
+    let random = random::seeds(100).map(|mut rng| random::standard_pair(&mut rng).map(process));
+    for [p, q] in [["a | b", "a.b + b.a"].map(process)].into_iter().chain(random) {
+        let verdict = check(&p, &q, Equivalence::Fr).unwrap();
+        let Some(why) = verdict.explanation().unwrap() else { continue };
+        let options = DiagramOptions::default().labels(ccsk::LabelStyle::Keyed).width_cm(40.0);
+        let picture = Picture::of_dot(&verdict.diagram(&options).unwrap().to_dot());
+        let texts = || picture.edges.iter().map(|edge| &edge.label).chain(picture.nodes.iter().map(|node| &node.text));
+        for (number, (_, run)) in (1..).zip(why.moves()) {
+            let mut own = texts().filter(|text| text.contains(&format!(" ({number})")));
+            assert!(own.any(|text| text.contains(&format!("[{}]", run.transitions()[0].key()))), "{why} {picture:?}");
+            marked += 1;
+        }
+    }
+    assert!(marked > random::share(50), "{marked}");
+}
+
+#[test]
+fn a_star_has_a_letter_and_shows_how_keys_must_be_renamed() {
+    let verdict = check(&process("a"), &process("a + a"), Equivalence::Fr).unwrap();
+    for picture in Picture::both(&verdict.diagram(&DiagramOptions::default()).unwrap()) {
+        let last = picture.nodes.last().unwrap();
+        assert_eq!((&*last.text, last.class.as_deref()), ("a + a[m]", Some("B")));
+        assert_eq!(last.matching, [("k".to_owned(), "m".to_owned())]);
     }
 }
 

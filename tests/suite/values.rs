@@ -186,6 +186,7 @@ fn what_grows_for_ever_ends_a_search_by_name() {
         "sum x in 0..1000000000000 { a }",
         "a([0; 1000000000000])",
         "A = a(1).A[a(0)/a]; A",
+        "A = a(x: 0..2).A[a(0)/a]; A",
     ] {
         assert!(outcome(text).contains("limit"), "{text}");
     }

@@ -58,6 +58,11 @@ impl<T: Clone + Eq + Hash> Catalogue<T> {
     }
 }
 
+/// Those on the heap, for its text and its values.
+pub(crate) fn bytes_of_action(action: &Action) -> usize {
+    action.name().map_or(0, |name| 64 + 2 * name.as_str().len() + size_of_val(name.values()))
+}
+
 /// A model, perhaps cut off at a depth. The lines of all sources are numbered in a row, and so are their computations.
 #[derive(Clone)]
 pub(super) struct ModelSource {
@@ -101,7 +106,7 @@ impl Tables {
     }
 
     pub fn action_number(&mut self, action: Action) -> ActionId {
-        let bytes = action.name().map_or(0, |name| 64 + 8 * name.as_str().len());
+        let bytes = bytes_of_action(&action);
         ActionId(self.actions.number(action, bytes))
     }
 

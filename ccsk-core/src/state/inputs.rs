@@ -72,6 +72,11 @@ impl InputTables {
         self.patterns.bytes() + 64 * self.of_leaves.len() + 24 * entries
     }
 
+    fn number(&mut self, pattern: Pattern) -> u32 {
+        let bytes = 64 + 2 * size_of_val(&pattern.values[..]);
+        self.patterns.number(pattern, bytes)
+    }
+
     /// Whether some state so far has had an input.
     #[inline]
     pub fn are_in_use(&self) -> bool {
@@ -97,7 +102,7 @@ impl Store {
         let mut numbered = Vec::new();
         for input in inputs {
             let pattern = self.unfolder.pattern_of(input).map_err(Halt::told)?;
-            numbered.push((input, self.inputs.patterns.number(pattern, 64)));
+            numbered.push((input, self.inputs.number(pattern)));
         }
         self.inputs.of_leaves.insert(leaf, numbered.into());
         Ok(())
@@ -158,7 +163,10 @@ impl Store {
         for &pattern in self.sets.get(patterns) {
             let passage = filter.passage(self.inputs.patterns.get(pattern));
             self.owed_work += 32 + filter.rules().count();
-            images.extend(passage.images.into_iter().map(|image| self.inputs.patterns.number(image, 64)));
+            for image in passage.images {
+                self.owed_work += image.values.len();
+                images.push(self.inputs.number(image));
+            }
             if passage.loses_track {
                 lost.push(pattern);
             }
@@ -181,7 +189,7 @@ impl Store {
             return *known;
         }
         let names = self.alphabet.action(port).name().map(|name| self.filter_of(map).sources(name)).unwrap_or_default();
-        let ports = names.into_iter().map(|name| self.alphabet.port(&Action::Name(name)).0).collect();
+        let ports = names.into_iter().map(|name| self.port_of_filtered(&Action::Name(name)).0).collect();
         let set = self.sets.of(ports);
         self.inputs.sources.insert((map, port), set);
         set

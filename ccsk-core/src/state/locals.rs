@@ -13,7 +13,7 @@ use super::moves::Move;
 use super::sets::{MapId, SetId};
 use super::store::{Head, State, Store, words};
 use crate::demand::suspension::Suspension;
-use crate::demand::tables::{ActionId, LocalId};
+use crate::demand::tables::{ActionId, LocalId, bytes_of_action};
 use crate::demand::unfolder::{Halt, Shoot};
 use crate::limits::{Meter, Metered};
 use crate::term::net::Port;
@@ -24,11 +24,13 @@ pub(super) struct LocalTables {
     ports: Vec<Option<Port>>,
     /// By the number of each local state.
     states: Vec<Option<State>>,
+    /// Those of the names that filters have made.
+    name_bytes: usize,
 }
 
 impl LocalTables {
     pub fn bytes(&self) -> usize {
-        size_of_val(&self.ports[..]) + size_of_val(&self.states[..])
+        size_of_val(&self.ports[..]) + size_of_val(&self.states[..]) + self.name_bytes
     }
 }
 
@@ -73,10 +75,20 @@ impl Store {
     fn learn_from_filter(&mut self, map: MapId, port: Port) -> Option<Port> {
         let filter = self.unfolder.tables.filter(self.maps.filter(map).expect("any other map knows all channels"));
         let new: Option<Action> = filter.apply(&self.alphabet.action(port.channel()));
-        let new = new.map(|new| self.alphabet.port(&new));
+        let new = new.map(|new| self.port_of_filtered(&new));
         self.owed_work += 64;
         self.maps.learn(map, port.channel(), new);
         self.maps.apply(map, port)
+    }
+
+    /// For an action that a filter has made. Nested filters can make ever longer ones, so each is charged for.
+    pub(super) fn port_of_filtered(&mut self, action: &Action) -> Port {
+        let bytes = bytes_of_action(action);
+        self.owed_work += bytes / 4;
+        if self.alphabet.known_port(action).is_none() {
+            self.locals.name_bytes += bytes;
+        }
+        self.alphabet.port(action)
     }
 
     pub(super) fn state_of_suspension(&mut self, suspension: &Suspension, meter: &mut Meter) -> Metered<State> {

@@ -297,3 +297,10 @@ fn a_design_allows_the_same_either_way() {
     }
     tally.demand("undo_a", 20);
 }
+
+#[test]
+#[should_panic(expected = "`1, 2` cannot be a symbol in a model")]
+fn a_spliced_symbol_cannot_pass_for_other_values() {
+    let pair = vec![ccsk::Value::Symbol("1, 2".into())];
+    let _ = ccsk! { 'c(#pair[0]) | c(1, 2) };
+}

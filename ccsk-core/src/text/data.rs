@@ -52,6 +52,15 @@ impl Data for String {
 
 impl Data for Value {
     fn value(&self, _: Reader<'_>) -> Result<Value, ParseError> {
+        // Names are equal by their text, so `Symbol("1, 2")` would pass for two numbers.
+        let mut open = vec![self];
+        while let Some(part) = open.pop() {
+            if matches!(part, Self::Symbol(text) if !part.is_ours() || ["true", "false"].contains(&&**text)) {
+                let message = format!("`{part}` cannot be a symbol in a model, where a symbol is an identifier");
+                return Err(Trouble::Wrong(message).without_place());
+            }
+            open.extend(part.parts().into_iter().flat_map(|items| items.iter()));
+        }
         Ok(self.clone())
     }
 }

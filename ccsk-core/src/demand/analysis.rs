@@ -32,6 +32,9 @@ impl ClosedModel {
             line.is_thread = !forks[at];
             line.stays_a_thread = !will_fork[at];
         }
+        for definition in 0..model.definitions.len() {
+            model.definitions[definition].items_of_queue = model.items_of_queue(definition);
+        }
         model.text = model.print();
         Arc::new(model)
     }
@@ -78,7 +81,7 @@ impl ClosedModel {
             });
         }
         let has_domains = parameters.iter().any(|(_, domain)| domain.is_some());
-        self.definitions.push(Heading { name, parameters, start, has_domains });
+        self.definitions.push(Heading { name, parameters, start, has_domains, items_of_queue: None });
     }
 
     /// Those that come into scope for its first operand.
@@ -161,7 +164,7 @@ impl ClosedModel {
     }
 }
 
-fn expressions_in(label: &Label) -> impl Iterator<Item = &Expression> {
+pub(super) fn expressions_in(label: &Label) -> impl Iterator<Item = &Expression> {
     label.arguments.iter().flat_map(Argument::expressions)
 }
 

@@ -8,9 +8,11 @@
 
 mod analysis;
 mod compute;
+mod forecast;
 mod memo;
 pub(crate) mod model;
 pub(crate) mod print;
+mod queues;
 pub(crate) mod suspension;
 pub(crate) mod tables;
 pub(crate) mod unfolder;

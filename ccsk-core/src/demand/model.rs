@@ -115,6 +115,8 @@ pub(crate) struct Heading {
     pub parameters: Vec<Parameter>,
     pub start: LineId,
     pub has_domains: bool,
+    /// If it is a queue, the place of the parameter that holds its items. See `queues`.
+    pub(super) items_of_queue: Option<usize>,
 }
 
 pub(crate) struct ClosedModel {

@@ -106,7 +106,7 @@ fn with_the_run(error: LimitError, processes: &[&Process], limits: Limits) -> Li
 
 impl Process {
     /// Then writing it out would list its states, and be of no other use.
-    fn stays_one_thread(&self) -> bool {
+    pub(crate) fn stays_one_thread(&self) -> bool {
         self.folded(NodeId::ROOT).all(|piece| match piece {
             Piece::Suspended(suspension) => suspension.model.line(suspension.line).stays_a_thread,
             other => other.as_filter().is_some(),

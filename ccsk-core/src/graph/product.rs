@@ -216,7 +216,7 @@ impl Space for Product {
         source: usize,
         selection: Option<&Selection>,
         row: &mut Vec<Edge>,
-        _: &mut Store,
+        store: &mut Store,
         meter: &mut Meter,
     ) -> Metered<bool> {
         let Self { layout, states, stepper, users, .. } = self;
@@ -229,7 +229,7 @@ impl Space for Product {
             let users = users.get_or_insert_with(|| ChannelUsers::of(layout));
             let mut crowd = PackedCrowd::new(layout, users, state);
             for PackedMove { port, changes } in &stepper.moves {
-                crowd.count(*changes, selection.sees(*port));
+                crowd.count(*changes, selection.sees(*port, &store.alphabet));
             }
             set = smallest_set(&mut crowd, selection, meter)?;
         }

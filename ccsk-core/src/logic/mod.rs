@@ -27,6 +27,8 @@ mod quantifiers;
 mod recursion;
 #[cfg(test)]
 mod reduction_tests;
+#[cfg(test)]
+mod reduction_tests_on_demand;
 mod reductions;
 mod regular;
 mod runners;

@@ -14,7 +14,7 @@ use crate::stress::mode::under_stress;
 use crate::term::process::Process;
 
 /// The first word of each reduction that answers, with its answer.
-fn answers(formula: &Formula, process: &Process) -> Vec<(String, bool)> {
+pub(super) fn answers(formula: &Formula, process: &Process) -> Vec<(String, bool)> {
     let meter = &mut Meter::new(Limits::default().with_work(1 << 24));
     let program = World::new(formula, process, meter).unwrap().program;
     let runners = runners(&program, process, Wanted::Answer, meter).unwrap();
@@ -22,7 +22,7 @@ fn answers(formula: &Formula, process: &Process) -> Vec<(String, bool)> {
     decided.map(|decided| (decided.method.split([' ', ',']).next().unwrap().to_owned(), decided.holds)).collect()
 }
 
-fn on_all_states(formula: &Formula, process: &Process) -> Option<bool> {
+pub(super) fn on_all_states(formula: &Formula, process: &Process) -> Option<bool> {
     let meter = &mut Meter::new(Limits::default().with_work(1 << 24));
     Evaluator::new(formula, process, meter).ok()?.holds(0, process, meter).ok()
 }
@@ -132,7 +132,7 @@ fn system(rng: &mut Rng) -> Process {
     format!("P = {first}; Q = {second}; R = {third}; S = {copy}; ({parts})\\{{x, y}}").parse().unwrap()
 }
 
-fn formula(rng: &mut Rng, depth: usize, variable: Option<&str>) -> String {
+pub(super) fn formula(rng: &mut Rng, depth: usize, variable: Option<&str>) -> String {
     let sets = ["a", "b", "a, b", "-", "-a", "-b", "tau", "-tau", "tau, a"];
     let [set, other] = [(); 2].map(|()| sets[rng.usize(..sets.len())]);
     if depth == 0 {

@@ -9,7 +9,6 @@ use std::rc::Rc;
 
 use ccsk_syntax::label::name::{Action, Name};
 use ccsk_syntax::notation::glyph::{Typeset, abridge, spoken};
-use fixedbitset::FixedBitSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::invariant::Invariant;
@@ -23,7 +22,7 @@ use crate::graph::refine::Interleaving;
 use crate::limits::{Meter, Metered};
 use crate::race::{Race, Runner};
 use crate::state::load::Renaming;
-use crate::state::persistent_set::Selection;
+use crate::state::persistent_set::{Selection, Visible};
 use crate::state::store::{State, Store};
 use crate::stress;
 use crate::term::net::Port;
@@ -52,11 +51,14 @@ pub(super) struct Reductions {
 }
 
 impl Reductions {
-    /// `None` for a process whose components are not all known.
+    /// `None` for a process that has no components to tell apart.
     pub fn new(program: &Rc<Program>, process: &Process, wanted: Wanted, meter: &Meter) -> Option<Self> {
-        let is_written_out = !process.is_on_demand() && process.tree().definitions.ready_made().is_none();
+        let is_one_thread = process.is_on_demand() && process.stays_one_thread();
+        if is_one_thread || process.tree().definitions.ready_made().is_some() {
+            return None;
+        }
         let meter = meter.with_the_same_limits();
-        is_written_out.then(|| Self { program: program.clone(), process: process.clone(), wanted, meter, race: None })
+        Some(Self { program: program.clone(), process: process.clone(), wanted, meter, race: None })
     }
 
     /// With all of its limits. `None` if no reduction answers within those.
@@ -91,7 +93,8 @@ impl Runner<Decided> for Reductions {
 
     fn weight(&self) -> u64 {
         // Only reduction by parts goes on without having made anything smaller.
-        let has_promise = self.race.as_ref().is_some_and(|race| race.runners_left() > 1);
+        let by_parts = usize::from(!self.process.is_on_demand());
+        let has_promise = self.race.as_ref().is_some_and(|race| race.runners_left() > by_parts);
         match (self.meter.work_done() < EVEN_START, has_promise) {
             (true, _) => 1,
             (false, true) => 2,
@@ -113,7 +116,9 @@ pub(super) fn runners(
 ) -> Metered<Vec<Box<dyn Runner<Decided>>>> {
     let Some(sight) = Sight::of(program, meter)? else { return Ok(Vec::new()) };
     let is_an_invariant = Invariant::of(program).is_some();
-    let may_rename = wanted == Wanted::Answer || is_an_invariant;
+    // Renaming, and reducing a part by itself, need all that each component can do.
+    let is_written_out = !process.is_on_demand();
+    let may_rename = is_written_out && (wanted == Wanted::Answer || is_an_invariant);
     let renaming = if may_rename { renaming(&sight, process, meter)? } else { Renaming::default() };
     let has_renamed = !renaming.0.is_empty();
     let what_is_hidden = hidden_in_words(&sight, &renaming, process);
@@ -134,15 +139,17 @@ pub(super) fn runners(
     let keeps_branching = !is_an_invariant;
     let shortcut = Shortcut::TakePersistentSets { keeps_branching };
     if if is_an_invariant { shortcut.keeps_an_invariant_of(relation) } else { shortcut.is_sound_for(relation) } {
-        let selection = Selection { visible_ports: Some(visible_ports(&sight, &world.store)), keeps_branching };
+        let own_sight = sight.clone();
+        let visible = Visible::new(&world.store.alphabet, move |action| !own_sight.is_like_tau(action));
+        let selection = Selection { visible: Some(visible), keeps_branching };
         let method = if keeps_branching { "taking inert τs first" } else { "persistent sets" };
         runners.push(Subject { selection: Some(selection.into()), ..subject(method) }.runner());
     }
     if has_renamed && has_twins {
         runners.push(subject("counting twins").runner());
     }
-    if wanted == Wanted::Answer && components.len() > 2 && Shortcut::ReduceGraph(sight.relation).is_sound_for(relation)
-    {
+    let has_parts = is_written_out && components.len() > 2;
+    if wanted == Wanted::Answer && has_parts && Shortcut::ReduceGraph(sight.relation).is_sound_for(relation) {
         let subject = subject(&format!("{relation} reduction, part by part"));
         runners.push(Box::new(ByParts { subject, sight, stage: None }));
     }
@@ -190,15 +197,10 @@ fn channels(store: &Store) -> impl Iterator<Item = [(Port, Action); 2]> {
     of_actions.map(|ends| ends.map(|port| (port, store.alphabet.action(port))))
 }
 
-fn visible_ports(sight: &Sight, store: &Store) -> FixedBitSet {
-    channels(store)
-        .flatten()
-        .filter(|(_, action)| !sight.is_like_tau(action))
-        .map(|(port, _)| port.0 as usize)
-        .collect()
-}
-
 fn hidden_in_words(sight: &Sight, renaming: &Renaming, process: &Process) -> String {
+    if process.is_on_demand() {
+        return "with each action hidden that the formula cannot tell from τ".to_owned();
+    }
     let shown = process.shown_actions();
     let hidden: Vec<String> =
         shown.iter().filter(|action| sight.is_like_tau(action)).map(|action| spoken(&action.glyphs())).collect();

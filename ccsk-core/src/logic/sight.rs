@@ -16,6 +16,7 @@ use super::program::{Op, OpId, Program};
 use crate::graph::refine::Interleaving;
 use crate::limits::{Meter, Metered};
 
+#[derive(Clone)]
 pub(super) struct Sight {
     /// The coarsest relation that is known to keep the formula, once what it cannot see is hidden.
     pub relation: Interleaving,

@@ -140,7 +140,7 @@ impl Store {
         all
     }
 
-    fn filter_of(&self, map: MapId) -> Arc<Filter> {
+    pub(super) fn filter_of(&self, map: MapId) -> Arc<Filter> {
         if let Some(filter) = self.maps.filter(map) {
             return self.unfolder.tables.filter(filter).clone();
         }
@@ -174,6 +174,28 @@ impl Store {
         let passed = Passed { images: self.sets.of(images), lost: self.sets.of(lost) };
         self.inputs.passed.insert((map, patterns), passed);
         passed
+    }
+
+    /// For a state whose moves are known, as are the next three.
+    pub(super) fn patterns_of_inputs(&self, state: State) -> impl Iterator<Item = &Pattern> {
+        self.sets.get(self.known_patterns(state)).iter().map(|pattern| self.inputs.patterns.get(*pattern))
+    }
+
+    pub(super) fn loses_track_of_an_input(&mut self, map: MapId, state: State) -> bool {
+        self.passed(map, self.known_patterns(state)).lost != SetId::EMPTY
+    }
+
+    /// Whether an input may move with no partner under the map.
+    pub(super) fn has_an_open_input(&mut self, map: MapId, state: State) -> bool {
+        self.passed(map, self.known_patterns(state)).images != SetId::EMPTY || self.loses_track_of_an_input(map, state)
+    }
+
+    /// The moves in which its inputs take a port.
+    pub(super) fn inputs_taking(&mut self, state: State, port: Port, meter: &mut Meter) -> Metered<Vec<Move>> {
+        if !self.may_take(self.known_patterns(state), port) {
+            return Ok(Vec::new());
+        }
+        self.input_moves(state, Sought::Port(port), 0, meter)
     }
 
     fn may_take(&mut self, patterns: SetId, port: Port) -> bool {

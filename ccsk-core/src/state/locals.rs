@@ -1,7 +1,7 @@
 //! States that are expanded on demand.
 //!
 //! A local state that is one thread is a leaf, whose moves the unfolder gives. Any other is built from such leaves at
-//! once. Nothing is known of what a leaf may do later, so its sort is unknown, and each shortcut that needs one stays off.
+//! once. A leaf has no sort, so each shortcut that needs one stays off. Persistent sets use `forecasts` instead.
 
 use std::sync::Arc;
 

@@ -4,7 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::causes::{NEW, Tracking};
 use super::moves::Move;
-use super::persistent_set::{Crowd, Selection, Share, smallest_set};
+use super::persistent_set::{Choice, Crowd, Selection, Share, smallest_set};
 use super::sets::{MapId, SetId};
 use super::store::{Head, State, Store};
 use crate::limits::{Meter, Metered};
@@ -74,7 +74,7 @@ impl<'s> TermCrowd<'s> {
             let shown = self.store.maps.apply(self.map, own.port);
             let half_moves = 2 * usize::from(shown.is_some()) + self.partners(kind, own.port).filter(is_ready).count();
             share.half_moves += half_moves;
-            share.is_visible |= shown.is_some_and(|port| selection.sees(port));
+            share.is_visible |= shown.is_some_and(|port| selection.sees(port, &self.store.alphabet));
             share.is_visible |= half_moves > 0 && self.store.changes_facts(self.kinds[kind], own.target, meter)?;
         }
         Ok(share)
@@ -140,6 +140,19 @@ impl Store {
         Some(Users(users))
     }
 
+    /// `None` if no set leaves out a move.
+    fn persistent_terms(
+        &mut self,
+        map: MapId,
+        components: &[State],
+        selection: &Selection,
+        meter: &mut Meter,
+    ) -> Metered<Option<Choice>> {
+        let Some(mut crowd) = TermCrowd::of(self, map, components, selection, meter)? else { return Ok(None) };
+        let set = smallest_set(&mut crowd, selection, meter)?;
+        Ok(set.map(|is_chosen| Choice { kinds: crowd.kinds, is_chosen }))
+    }
+
     /// Writes the moves of a persistent set, or else all, and says whether some were left out.
     pub fn persistent_moves(
         &mut self,
@@ -149,12 +162,15 @@ impl Store {
         meter: &mut Meter,
     ) -> Metered<bool> {
         let (map, components) = self.components(state);
-        let mut chosen = None;
-        if let Some(mut crowd) = TermCrowd::of(self, map, &components, selection, meter)? {
-            chosen = smallest_set(&mut crowd, selection, meter)?.map(|set| (set, crowd.kinds));
-        }
-        let Some((set, kinds)) = chosen else { return self.moves_where(state, |_| true, out, meter).map(|()| false) };
-        let is_chosen = |place: usize| set[kinds.partition_point(|kind| *kind < components[place])];
+        let choice = if self.is_on_demand() {
+            self.persistent_locals(map, &components, selection, meter)?
+        } else {
+            self.persistent_terms(map, &components, selection, meter)?
+        };
+        let Some(Choice { kinds, is_chosen }) = choice else {
+            return self.moves_where(state, |_| true, out, meter).map(|()| false);
+        };
+        let is_chosen = |place: usize| is_chosen[kinds.partition_point(|kind| *kind < components[place])];
         out.clear();
         self.group_moves(map, &components, is_chosen, |_| true, out, meter)?;
         self.pay(meter).map(|()| true)

@@ -10,27 +10,64 @@
 //! - If there is just one, its two ends are branching bisimilar: each other move can still be made after it, and leads to
 //!   the two ends of the same move. An endless silent run either takes it or commutes with it, so livelocks are kept.
 
+use ccsk_syntax::label::name::Action;
 use fixedbitset::FixedBitSet;
 
+use super::store::State;
 use crate::limits::{Meter, Metered};
+use crate::term::alphabet::Alphabet;
 use crate::term::net::Port;
 
 /// Which sets may stand for all the moves of a state.
 pub(crate) struct Selection {
-    /// By their numbers. `None` if no port is.
-    pub visible_ports: Option<FixedBitSet>,
+    /// `None` if no action is visible.
+    pub visible: Option<Visible>,
     /// Whether a set must have just one move.
     pub keeps_branching: bool,
 }
 
 impl Selection {
     /// For a search that looks only for deadlocks.
-    pub const ANY: Self = Self { visible_ports: None, keeps_branching: false };
+    pub const ANY: Self = Self { visible: None, keeps_branching: false };
 
     #[inline]
-    pub fn sees(&self, port: Port) -> bool {
-        self.visible_ports.as_ref().is_some_and(|ports| ports.contains(port.0 as usize))
+    pub fn sees(&self, port: Port, alphabet: &Alphabet) -> bool {
+        self.visible.as_ref().is_some_and(|visible| visible.has(port, alphabet))
     }
+}
+
+/// The actions that a formula can tell from `τ`.
+pub(crate) struct Visible {
+    /// The answers for the ports that a store had at first. One that is expanded on demand gets more.
+    first_ports: FixedBitSet,
+    has_action: Box<dyn Fn(&Action) -> bool>,
+}
+
+impl Visible {
+    pub fn new(alphabet: &Alphabet, has_action: impl Fn(&Action) -> bool + 'static) -> Self {
+        let ports = (0..alphabet.names().len()).flat_map(|name| [false, true].map(|is_co| Port::free(name, is_co)));
+        let mut first_ports = FixedBitSet::new();
+        for port in ports {
+            first_ports.grow(port.0 as usize + 1);
+            first_ports.set(port.0 as usize, has_action(&alphabet.action(port)));
+        }
+        Self { first_ports, has_action: Box::new(has_action) }
+    }
+
+    #[inline]
+    fn has(&self, port: Port, alphabet: &Alphabet) -> bool {
+        if (port.0 as usize) < self.first_ports.len() {
+            self.first_ports.contains(port.0 as usize)
+        } else {
+            (self.has_action)(&alphabet.action(port))
+        }
+    }
+}
+
+/// The kinds of component of a term, in order, each with whether its listed moves are in a set.
+pub(super) struct Choice {
+    pub kinds: Vec<State>,
+    pub is_chosen: Vec<bool>,
 }
 
 /// What one component can do now.

@@ -14,6 +14,7 @@ use rustc_hash::FxHashMap;
 
 use super::causes::NEW;
 use super::facts::KeptFacts;
+use super::forecasts::ForecastTables;
 use super::inputs::InputTables;
 use super::load::Sources;
 use super::locals::LocalTables;
@@ -104,6 +105,7 @@ pub(crate) struct Store {
     pub unfolder: Unfolder,
     pub(super) locals: LocalTables,
     pub inputs: InputTables,
+    pub(super) forecasts: ForecastTables,
     /// Two words for the head, and then the operands.
     rows: Interner<State>,
     slots: Vec<TermRecord>,
@@ -130,6 +132,7 @@ impl Default for Store {
             unfolder: Unfolder::default(),
             locals: LocalTables::default(),
             inputs: InputTables::default(),
+            forecasts: ForecastTables::default(),
             rows: Interner::default(),
             slots: Vec::new(),
             summaries: Vec::new(),
@@ -205,6 +208,7 @@ impl Store {
             + self.maps.bytes()
             + self.locals.bytes()
             + self.inputs.bytes()
+            + self.forecasts.bytes()
             + size_of_val(&self.slots[..])
             + size_of_val(&self.summaries[..])
             + size_of_val(&self.moves[..])

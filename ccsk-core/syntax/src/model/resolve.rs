@@ -37,7 +37,15 @@ impl Script {
         text: &str,
     ) -> Vec<ParseError> {
         let (declared, clashes) = self.declared();
-        let words = names.globals.iter().filter_map(|(name, span, variable)| {
+        let paths: Vec<(Span, ParseError)> = names
+            .paths
+            .iter()
+            .filter_map(|(owner, name, span)| Some((*span, self.path_mistake(owner, name)?.at(text, *span))))
+            .take(MOST_MISTAKES)
+            .collect();
+        // The last word of a wrong path needs no error of its own.
+        let other_words = names.globals.iter().filter(|(_, span, _)| paths.iter().all(|(path, _)| path != span));
+        let words = other_words.filter_map(|(name, span, variable)| {
             self.word_mistake(name, *span, variable.as_ref(), &declared, text == self.text)
                 .map(|error| error.at(text, *span))
         });
@@ -48,9 +56,7 @@ impl Script {
             .calls
             .iter()
             .filter_map(|(name, span, count)| Some(self.application_mistake(name, *count)?.at(text, *span)));
-        let paths =
-            names.paths.iter().filter_map(|(owner, name, span)| Some(self.path_mistake(owner, name)?.at(text, *span)));
-        let calls = calls.chain(applications).chain(paths);
+        let calls = calls.chain(applications).chain(paths.iter().map(|(_, error)| error.clone()));
         let mut all: Vec<ParseError> =
             clashes.into_iter().chain(words.take(MOST_MISTAKES)).chain(calls.take(MOST_MISTAKES)).collect();
         all.sort_by_key(|error| error.span().map(|span| span.start));

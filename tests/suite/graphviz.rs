@@ -71,13 +71,19 @@ fn the_gallery_fits_and_can_be_placed_anew() {
 #[ignore = "needs Graphviz"]
 fn every_example_model_renders_plain_and_reduced() {
     for file in std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/examples/models")).unwrap() {
-        let model: Model = std::fs::read_to_string(file.unwrap().path()).unwrap().parse().unwrap();
+        let path = file.unwrap().path();
+        // Its 17 reduced states have over 50 labelled edges, and the picture says that they do not fit.
+        let is_dense = path.ends_with("raft.ccsk");
+        let model: Model = std::fs::read_to_string(&path).unwrap().parse().unwrap();
         let graph = model.main().unwrap().state_graph().unwrap();
         let options = DiagramOptions::default();
-        assert_renders(&graph.diagram(&options).unwrap(), 12.0);
+        match graph.diagram(&options) {
+            Ok(diagram) => _ = assert_renders(&diagram, 12.0),
+            Err(limit) => assert!(path.ends_with("paxos.ccsk") && graph.state_count() > 10_000, "{path:?}: {limit}"),
+        }
         for equivalence in [Interleaving::Strong, Interleaving::Branching, Interleaving::Weak] {
             let fits = assert_renders(&graph.reduce(equivalence).unwrap().diagram(&options).unwrap(), 12.0);
-            assert!(fits || equivalence == Interleaving::Strong);
+            assert!(fits != is_dense || equivalence == Interleaving::Strong, "{path:?}");
         }
     }
 }

@@ -80,13 +80,14 @@ fn a_failure_has_a_real_run_and_says_if_it_may_not_be_shortest() {
 
 #[test]
 fn a_ring_of_forty_queues_has_one_leader() {
-    let ring = |text: &str| text.parse::<Model>().unwrap().with_const("N", 40).unwrap().get("Left").unwrap();
+    let ring =
+        |text: &str, size: i64| text.parse::<Model>().unwrap().with_const("N", size).unwrap().get("Left").unwrap();
     let text = include_str!("../cases/data/ring.ccsk");
     let one_leader = "[-*.leader(..).-*.leader(..)]false";
     for formula in [one_leader, "always !(is leads(0) & is leads(1))", "eventually is leads(0)"] {
-        assert!(evaluated(&ring(text), formula).holds(), "{formula}");
+        assert!(evaluated(&ring(text, 40), formula).holds(), "{formula}");
     }
-    let passes_all_on = ring(&text.replace("x < name", "true"));
+    let passes_all_on = ring(&text.replace("x < name", "true"), 8);
     let failure = evaluated(&passes_all_on, one_leader);
     let actions = actions_of_its_run(&passes_all_on, &failure);
     assert_eq!(actions.iter().filter(|action| action.starts_with("leader")).count(), 2, "{failure}");

@@ -138,7 +138,7 @@ impl<'m> Printer<'m> {
             };
             values.extend(value.map(|value| (part.span.range(), value)));
         });
-        values.sort_by_key(|(range, _)| range.start);
+        values.order_by_key(|(range, _)| range.start);
         let mut out = String::new();
         let mut copied = expression.span.range().start;
         for (range, value) in values {

@@ -9,6 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::store::{Head, State, Store};
 use crate::demand::tables::Catalogue;
 use crate::limits::{Meter, Metered};
+use crate::sorting::Sorting;
 use crate::term::net::Port;
 
 /// A set of patterns of names, by its number.
@@ -41,7 +42,7 @@ impl ForecastTables {
     }
 
     fn sides(&mut self, mut patterns: Vec<ActionPattern>) -> Sides {
-        patterns.sort_unstable();
+        patterns.order();
         patterns.dedup();
         let mut side = |is_co: bool| {
             let own = patterns.iter().filter(|pattern| pattern.is_co == is_co);

@@ -18,6 +18,7 @@ use super::store::{Head, State, Store};
 use crate::demand::tables::{Catalogue, LocalId};
 use crate::demand::unfolder::Halt;
 use crate::limits::{Limit, Meter, Metered};
+use crate::sorting::Sorting;
 use crate::term::net::Port;
 
 /// Inputs are found by recursion through the groups, so this bounds the stack.
@@ -383,7 +384,7 @@ impl Store {
             crate::search::closure(vec![start], Clone::clone, |&state| self.silent_targets_afresh(state, meter));
         let mut takings = Vec::from_iter(self.inputs.record.take().unwrap_or_default());
         outcome?;
-        takings.sort_unstable();
+        takings.order();
         for Taking { leaf, port, target, .. } in takings {
             of_leaves.entry(leaf).or_default().push(Move { port, ..Move::staying_at(target) });
         }

@@ -175,6 +175,18 @@ impl Store {
                 }
             }
         }
+        self.add_meetings(map, components, offers, out, meter)
+    }
+
+    /// Adds the meetings among some offers, each of which comes with its place.
+    fn add_meetings(
+        &mut self,
+        map: MapId,
+        components: &[State],
+        mut offers: Vec<(Move, usize)>,
+        out: &mut Vec<Move>,
+        meter: &mut Meter,
+    ) -> Metered<()> {
         if !offers.iter().any(|offer| offer.0.port.is_co()) {
             return Ok(());
         }

@@ -9,6 +9,7 @@ use crate::demand::suspension::Suspension;
 use crate::demand::tables::LocalId;
 use crate::limits::{Limits, Meter, Metered};
 use crate::search::{BreadthFirst, Generated};
+use crate::sorting::Sorting;
 use crate::term::net::{NodeId, Port};
 use crate::term::piece::Piece;
 use crate::term::process::Process;
@@ -54,7 +55,7 @@ impl Process {
             open.extend(store.operands(state).iter().filter(|operand| seen.insert(**operand)));
         }
         let mut takings = Vec::from_iter(store.inputs.record.take().unwrap_or_default());
-        takings.sort_unstable_by_key(|taking| (taking.port, taking.input));
+        takings.order_by_key(|taking| (taking.port, taking.input));
         for Taking { input, port, .. } in takings {
             let actions = reached.taken.entry(uncut(&store, input)).or_default();
             let action = store.alphabet.action(port);

@@ -16,6 +16,7 @@ use ccsk_syntax::values::label::{Argument, Label};
 use super::analysis::variables_in;
 use super::model::{ClosedModel, Instruction, LineId, Rule};
 use super::suspension::Suspension;
+use crate::sorting::Sorting;
 
 /// How tightly something binds, loosest first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]

@@ -63,9 +63,24 @@ pub fn tikz_lines<'t>(tikz: &'t str, start: &'static str) -> impl Iterator<Item 
     lines.filter(move |line| line.starts_with(start) && (start == GROUP || !line.starts_with(GROUP)))
 }
 
-/// Whether each edge, but for the ties of undos, is a straight line or one curve that turns one way only.
+/// Whether an edge has only level and upright straight pieces, one of which passes beyond all the nodes.
+fn goes_round_the_outside(edge: &str, tikz: &str) -> bool {
+    let corners: Vec<Point> = tikz_lines(tikz, NODE).flat_map(points).collect();
+    let pieces: Vec<Vec<Point>> = edge.split("--").map(points).collect();
+    let straight: Vec<[Point; 2]> = pieces.windows(2).map(|pair| [*pair[0].last().unwrap(), pair[1][0]]).collect();
+    let fixed_axis = |[from, to]: &[Point; 2]| (0..2).find(|&axis| (from[axis] - to[axis]).abs() < 0.15);
+    let is_beyond = |piece: &[Point; 2]| {
+        let Some(axis) = fixed_axis(piece) else { return false };
+        [1.0, -1.0].iter().any(|side| corners.iter().all(|corner| side * piece[0][axis] > side * corner[axis]))
+    };
+    straight.iter().all(|piece| fixed_axis(piece).is_some()) && straight.iter().any(is_beyond)
+}
+
+/// Whether each edge is a straight line or one curve that turns one way only. Two kinds have corners on purpose: the ties
+/// of undos, and the edges that go round the outside.
 fn is_smooth(tikz: &str) -> bool {
-    tikz_lines(tikz, EDGE).filter(|line| !line.contains("dotted")).all(|line| match points(line)[..] {
+    let has_corners_on_purpose = |line: &str| line.contains("dotted") || goes_round_the_outside(line, tikz);
+    tikz_lines(tikz, EDGE).filter(|line| !has_corners_on_purpose(line)).all(|line| match points(line)[..] {
         [_, _] => true,
         [start, first, second, end] => {
             let turn = |[a, b, c]: [Point; 3]| (b[0] - a[0]) * (c[1] - b[1]) - (b[1] - a[1]) * (c[0] - b[0]);
@@ -201,7 +216,7 @@ fn random_figures_are_true_and_fit_or_say_so() {
 #[test]
 fn the_gallery_has_no_fault_and_no_kink() {
     for (name, _, diagram) in crate::export::figures::figures().unwrap() {
-        assert_eq!((fault(&diagram.to_tikz()), is_smooth(&diagram.to_tikz())), (None, name != "outside"), "{name}");
+        assert_eq!((fault(&diagram.to_tikz()), is_smooth(&diagram.to_tikz())), (None, true), "{name}");
     }
     assert!(!is_smooth(r"\draw[->] (0, 0) .. controls (10, 10) and (20, -10) .. (30, 0);"));
     assert!(!is_smooth(r"\draw[->] (0, 0) -- (10, 10) -- (30, 0);"));

@@ -70,6 +70,7 @@ fn printed_play(message: &str) -> Option<Vec<Line>> {
         };
         match verb {
             _ if deed.contains('…') => return None,
+            _ if deed.contains(" is caused by ") => {}
             "does" | "answers" | "undoes" => {
                 lines.push((usize::from(side == "right"), labels.split(", ").flat_map(spelt).collect()))
             }

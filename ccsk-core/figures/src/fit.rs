@@ -24,8 +24,11 @@ const POINT_OF_TYPE: f64 = 15.0;
 /// From here on, arcs are often not to be found.
 const MANY_EDGES: usize = 30;
 
-/// The work on arcs in the smallest type, and again in all larger type. Each is about a fifth of a second.
-const PATIENCE: usize = 900_000;
+/// The work on arcs in the smallest type, and again in all larger type. Each is about a third of a second.
+const PATIENCE: usize = 1_600_000;
+
+/// With more edges to a node there are seldom arcs for all, so the search gets half the patience.
+const CROWDED: usize = 4;
 
 /// With so many, the edges that lead back are tried round the outside.
 const MANY_CROSSINGS: usize = 2;
@@ -121,12 +124,14 @@ struct Fitter<'d> {
 
 impl<'d> Fitter<'d> {
     fn new(diagram: &'d Diagram, font: Font) -> Self {
+        let is_crowded = diagram.edges.len() > CROWDED * diagram.nodes.len();
+        let patience = if is_crowded { PATIENCE / 2 } else { PATIENCE };
         Self {
             diagram,
             font,
             page: diagram.page(),
             orders: Default::default(),
-            patience: [PATIENCE; 2].map(Patience::new),
+            patience: [patience; 2].map(Patience::new),
         }
     }
 

@@ -185,17 +185,6 @@ impl Name {
         Self { text: format!("{INTERNAL}{}{}", Internal::Fact as u8 as char, self.as_str()).into(), parts: None }
     }
 
-    #[doc(hidden)]
-    pub fn is_a_fact(&self) -> bool {
-        self.text.as_bytes().starts_with(&[INTERNAL as u8, Internal::Fact as u8])
-    }
-
-    /// The inverse of `as_fact`.
-    #[doc(hidden)]
-    pub fn fact(&self) -> Option<Self> {
-        self.is_a_fact().then(|| Self::new(&self.text[2..]))
-    }
-
     /// The inverse of `internal`.
     #[doc(hidden)]
     pub fn internal_number(&self, purpose: Internal) -> Option<usize> {

@@ -112,11 +112,6 @@ impl Template {
         Draft::atom(node, span).finish()
     }
 
-    /// Where the subterm at a place ends.
-    pub fn end(&self, at: usize) -> usize {
-        self.ends[at] as usize
-    }
-
     /// The second operand of the node at a place. The first comes right after it.
     pub fn second(&self, at: usize) -> usize {
         self.ends[at + 1] as usize

@@ -113,13 +113,6 @@ impl Expression {
         }
     }
 
-    /// For a pattern, how many variables it binds.
-    pub fn bindings(&self) -> usize {
-        let mut count = 0;
-        self.visit(&mut |part| count += usize::from(part.is(Operation::Bind)));
-        count
-    }
-
     pub fn literal(value: Value, span: Span) -> Self {
         Self::new(Form::Literal(value), span)
     }

@@ -172,12 +172,14 @@ fn expand_within(
     Ok(Expanded { term: Term::using(&definitions, pieces).with_remarks(remarks), definitions })
 }
 
+/// The last term, with the constants as they are written.
+pub(super) fn expand_main(script: &Script, operands: &[Operand], early: Budget) -> Result<Expanded, ParseError> {
+    expand(Request { script, root: &script.main()?, replacements: &Replacements::default(), operands }, early)
+}
+
 /// The process of the last term.
 pub(super) fn process_of(script: &Script, operands: &[Operand]) -> Result<Process, ParseError> {
-    let expanded = expand(
-        Request { script, root: &script.main()?, replacements: &Replacements::default(), operands },
-        Budget::EARLY,
-    )?;
+    let expanded = expand_main(script, operands, Budget::EARLY)?;
     expanded.term.check().map_err(|fault| script.told(fault))
 }
 

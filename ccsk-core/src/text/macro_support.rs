@@ -2,11 +2,10 @@
 
 pub use ccsk_syntax::compiled;
 use ccsk_syntax::compiled::Compiled;
-use ccsk_syntax::model::entry::Replacements;
 use ccsk_syntax::model::script::Script;
 use ccsk_syntax::text::error::ParseError;
 
-use super::expand::{Request, expand, process_of};
+use super::expand::{expand_main, process_of};
 use super::instantiate::Budget;
 use super::model::Model;
 use crate::term::builder::Term;
@@ -32,13 +31,7 @@ pub fn assemble_model(compiled: &Compiled<'_>, operands: &[Operand]) -> Model {
 #[track_caller]
 pub fn assemble_term(compiled: &Compiled<'_>, operands: &[Operand]) -> Term {
     let script = compiled.rebuilt();
-    let expanded = script.main().and_then(|main| {
-        expand(
-            Request { script: &script, root: &main, replacements: &Replacements::default(), operands },
-            Budget::EARLY,
-        )
-    });
-    or_panic(expanded, &script).term
+    or_panic(expand_main(&script, operands, Budget::EARLY), &script).term
 }
 
 #[track_caller]

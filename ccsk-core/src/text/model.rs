@@ -16,7 +16,7 @@ use ccsk_syntax::text::faults::undefined;
 use ccsk_syntax::values::evaluate::Environment;
 
 use super::data::Data;
-use super::expand::{Expanded, Request, expand};
+use super::expand::{Expanded, Request, expand, expand_main};
 use super::instantiate::Budget;
 use super::operand::Operand;
 use crate::term::builder::Term;
@@ -72,12 +72,7 @@ impl Model {
         let replacements = Replacements::default();
         let mut plain = None;
         if !script.has_values && operands.is_empty() {
-            let expanded = script.main().and_then(|main| {
-                expand(
-                    Request { script: &script, root: &main, replacements: &replacements, operands: &[] },
-                    Budget::WHOLE,
-                )
-            });
+            let expanded = expand_main(&script, &[], Budget::WHOLE);
             plain = Some(expanded.map_err(|error| script.located(error))?);
         }
         Ok(Self { script: script.into(), replacements, operands: operands.into(), plain, early: Budget::EARLY })

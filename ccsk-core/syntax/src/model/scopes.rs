@@ -9,6 +9,7 @@ use crate::text::faults::redefined;
 use crate::text::lexer::{Cursor, Token};
 use crate::text::span::Span;
 use crate::values::label::{Allowed, Argument, Label};
+use crate::values::parser::items_until;
 
 impl Parser {
     /// Restrictions and relabellings.
@@ -61,14 +62,7 @@ impl Parser {
     /// `{a, b}`
     pub fn name_set(&mut self, cursor: &mut Cursor<'_>) -> Result<Vec<Label>, ParseError> {
         cursor.expect('{')?;
-        let mut labels = Vec::new();
-        while !cursor.eat('}') {
-            labels.push(self.restricted_name(cursor)?);
-            if !cursor.eat(',') && !cursor.at('}') {
-                return Err(cursor.expected("`,` or `}`"));
-            }
-        }
-        Ok(labels)
+        items_until('}', cursor, &mut |cursor| self.restricted_name(cursor))
     }
 
     fn restricted_name(&mut self, cursor: &mut Cursor<'_>) -> Result<Label, ParseError> {

@@ -311,25 +311,16 @@ pub fn bracketed_list<'t, T>(
 ) -> Result<Vec<T>, ParseError> {
     cursor.within(Dialect::Expression, |cursor| {
         cursor.expect('(')?;
-        let mut items = Vec::new();
-        while !cursor.eat(')') {
-            items.push(item(cursor)?);
-            if !cursor.eat(',') && !cursor.at(')') {
-                return Err(cursor.expected("`,` or `)`"));
-            }
-        }
-        Ok(items)
+        items_until(')', cursor, &mut item)
     })
 }
 
-type ItemReader<'r> = &'r mut dyn FnMut(&mut Cursor<'_>) -> Result<Expression, ParseError>;
-
 /// Items with commas between them, and the bracket that closes them.
-pub(super) fn items_until(
+pub(crate) fn items_until<'t, T>(
     close: char,
-    cursor: &mut Cursor<'_>,
-    item: ItemReader<'_>,
-) -> Result<Vec<Expression>, ParseError> {
+    cursor: &mut Cursor<'t>,
+    item: &mut dyn FnMut(&mut Cursor<'t>) -> Result<T, ParseError>,
+) -> Result<Vec<T>, ParseError> {
     let mut items = Vec::new();
     while !cursor.eat(close) {
         items.push(item(cursor)?);
@@ -341,10 +332,10 @@ pub(super) fn items_until(
 }
 
 /// After `(`: one item, or a tuple.
-pub(super) fn in_brackets(
+pub(super) fn in_brackets<'t>(
     start: Span,
-    cursor: &mut Cursor<'_>,
-    item: ItemReader<'_>,
+    cursor: &mut Cursor<'t>,
+    item: &mut dyn FnMut(&mut Cursor<'t>) -> Result<Expression, ParseError>,
 ) -> Result<Expression, ParseError> {
     if cursor.eat(')') {
         return apply(Operation::Tuple, Vec::new(), start, cursor);

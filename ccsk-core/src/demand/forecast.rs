@@ -5,7 +5,7 @@
 
 use std::collections::BTreeMap;
 
-use ccsk_syntax::label::name::{Action, Name};
+use ccsk_syntax::label::name::Action;
 use ccsk_syntax::label::pattern::{ActionPattern, Pattern};
 use ccsk_syntax::label::value::Value;
 use ccsk_syntax::values::evaluate::Environment;
@@ -118,7 +118,7 @@ impl Forecaster<'_> {
                 in_scope += usize::from(matches!(argument, Argument::Input(_)));
             }
         }
-        Ok(Some(ActionPattern { is_co: matches!(label.gate, Action::CoName(_)), names: names_with(gate, values) }))
+        Ok(Some(ActionPattern { is_co: matches!(label.gate, Action::CoName(_)), names: Pattern::of(gate, values) }))
     }
 
     fn value(&mut self, expression: &Expression, variables: &[Option<Value>]) -> Metered<Option<Value>> {
@@ -155,9 +155,4 @@ fn hides_its_actions(instruction: &Instruction) -> bool {
 fn widened(mut variables: Variables, count: usize) -> Variables {
     variables.resize(count, None);
     variables
-}
-
-fn names_with(gate: &Name, values: Variables) -> Pattern {
-    // A gate in quotes may have values of its own.
-    if values.is_empty() { Pattern::exactly(gate) } else { Pattern { gate: gate.clone(), values, is_open: false } }
 }

@@ -116,11 +116,8 @@ impl Values {
         let Action::Name(gate) = &label.gate else {
             return Err(cursor.syntax(label.span, "a fact is a name, with no bar"));
         };
-        // A name in quotes may have values of its own.
-        if label.arguments.is_empty() {
-            return Ok(Pattern::exactly(gate));
-        }
-        Ok(instance.pattern(gate, matches!(label.arguments.last(), Some(Argument::Rest))))
+        let is_open = matches!(label.arguments.last(), Some(Argument::Rest));
+        Ok(if is_open { instance.pattern(gate, true) } else { Pattern::of(gate, instance.values) })
     }
 
     fn placed(&self, failure: Failure, cursor: &Cursor<'_>) -> ParseError {

@@ -80,8 +80,7 @@ impl Filter {
                 Some(Replacement { gate: Action::Name(gate), values }) if !old.values.contains(&None) => {
                     let rest = inner.values[old.values.len()..].iter().cloned();
                     let values: Vec<_> = values.iter().cloned().map(Some).chain(rest).collect();
-                    let image = Pattern { gate: gate.clone(), values, is_open: false };
-                    passage.images.push(if image.values.is_empty() { Pattern::exactly(gate) } else { image });
+                    passage.images.push(Pattern::of(gate, values));
                 }
                 Some(_) => passage.loses_track = true,
             }

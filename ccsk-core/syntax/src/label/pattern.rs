@@ -30,6 +30,11 @@ impl Pattern {
         Self { is_open: false, ..Self::starting_with(name) }
     }
 
+    /// The names with just so many values. With none it is the gate, which in quotes may have values of its own.
+    pub fn of(gate: &Name, values: Vec<Option<Value>>) -> Self {
+        if values.is_empty() { Self::exactly(gate) } else { Self { gate: gate.clone(), values, is_open: false } }
+    }
+
     /// A name that stands for all that it matches, as `send(_, Tea)`.
     pub fn placeholder(&self) -> Name {
         let value = |value: &Option<Value>| value.clone().unwrap_or_else(|| Value::Symbol("_".into()));

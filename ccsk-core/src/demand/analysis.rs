@@ -136,7 +136,6 @@ impl ClosedModel {
         let mut users = vec![Vec::new(); self.lines.len()];
         let mut open = Vec::new();
         for (at, line) in self.lines.iter().enumerate() {
-            let mut operand = LineId::new(at + 1);
             match &line.instruction {
                 Instruction::Call(callee, _) => users[self.definitions[*callee].start.index()].push(at),
                 Instruction::Prefix(_) | Instruction::Input(_) if !passes_prefixes => {}
@@ -147,9 +146,8 @@ impl ClosedModel {
                 | Instruction::ReadyFilter(_)
                 | Instruction::Foreign(_) => open.push(at),
                 _ => {
-                    while operand < line.end {
+                    for operand in self.operands(LineId::new(at)) {
                         users[operand.index()].push(at);
-                        operand = self.line(operand).end;
                     }
                 }
             }

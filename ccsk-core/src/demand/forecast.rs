@@ -62,15 +62,15 @@ impl Forecaster<'_> {
         let mut offers = Vec::new();
         for (line, variables) in std::mem::take(&mut self.reached) {
             if let Instruction::Prefix(label) | Instruction::Input(label) = &self.model.line(line).instruction {
-                let all_variables = self.model.line(line.next()).variables;
-                offers.extend(self.offer(label, &widened(variables, all_variables))?);
+                offers.extend(self.offer(label, variables)?);
             }
         }
         Ok(Some(offers))
     }
 
-    fn reach(&mut self, line: LineId, variables: Variables) {
-        let variables = widened(variables, self.model.line(line).variables);
+    fn reach(&mut self, line: LineId, mut variables: Variables) {
+        // Those that come into scope may have any value.
+        variables.resize(self.model.line(line).variables, None);
         let Some(earlier) = self.reached.get_mut(&line) else {
             self.reached.insert(line, variables);
             self.open.push(line);
@@ -97,25 +97,24 @@ impl Forecaster<'_> {
             self.reach(model.definitions[*callee].start, values);
             return Ok(());
         }
-        let mut operand = line.next();
-        while operand < model.line(line).end {
+        for operand in model.operands(line) {
             self.reach(operand, variables.clone());
-            operand = model.line(operand).end;
         }
         Ok(())
     }
 
     /// `None` for `τ`.
-    fn offer(&mut self, label: &Label, variables: &[Option<Value>]) -> Metered<Option<ActionPattern>> {
+    fn offer(&mut self, label: &Label, mut variables: Variables) -> Metered<Option<ActionPattern>> {
         let Some(gate) = label.gate.name() else { return Ok(None) };
         let mut values = Vec::new();
-        let mut in_scope = variables.len() - label.inputs();
         for argument in &label.arguments {
             if let Argument::Value(expression) = argument {
-                values.push(self.value(expression, &variables[..in_scope])?);
+                values.push(self.value(expression, &variables)?);
             } else {
                 values.push(None);
-                in_scope += usize::from(matches!(argument, Argument::Input(_)));
+            }
+            if let Argument::Input(_) = argument {
+                variables.push(None);
             }
         }
         Ok(Some(ActionPattern { is_co: matches!(label.gate, Action::CoName(_)), names: Pattern::of(gate, values) }))
@@ -149,10 +148,4 @@ fn hides_its_actions(instruction: &Instruction) -> bool {
         }
         _ => false,
     }
-}
-
-/// The variables that come into scope may have any value.
-fn widened(mut variables: Variables, count: usize) -> Variables {
-    variables.resize(count, None);
-    variables
 }

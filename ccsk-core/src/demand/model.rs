@@ -143,6 +143,12 @@ impl ClosedModel {
         self.line(line.next()).end
     }
 
+    pub fn operands(&self, line: LineId) -> impl Iterator<Item = LineId> {
+        let end = self.line(line).end;
+        let within = move |operand: LineId| (operand < end).then_some(operand);
+        std::iter::successors(within(line.next()), move |operand| within(self.line(*operand).end))
+    }
+
     pub fn subtree(&self, line: LineId) -> impl Iterator<Item = &Line> {
         self.lines[line.index()..self.line(line).end.index()].iter()
     }

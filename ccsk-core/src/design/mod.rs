@@ -16,7 +16,7 @@ pub(crate) mod monitor;
 mod moves;
 pub(crate) mod probe;
 pub(crate) mod report;
-mod roles;
+pub(crate) mod roles;
 mod space;
 mod vocabulary;
 

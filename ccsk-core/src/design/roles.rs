@@ -9,8 +9,8 @@ use ccsk_syntax::text::faults::nearest;
 use super::error::DesignError;
 use crate::term::process::Process;
 
-pub(super) const UNDO: &str = "undo_";
-pub(super) const FAIL: &str = "fail_";
+pub(crate) const UNDO: &str = "undo_";
+pub(crate) const FAIL: &str = "fail_";
 
 pub(super) fn aborted() -> Action {
     Action::Name(Name::new("aborted"))

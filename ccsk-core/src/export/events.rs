@@ -3,7 +3,7 @@
 use ccsk_figures::diagram::{Edge, Line, Node, NodeRef};
 use ccsk_figures::style::Orientation;
 use ccsk_syntax::label::name::Key;
-use ccsk_syntax::notation::glyph::{Glyph, Typeset};
+use ccsk_syntax::notation::glyph::{Typeset, key_in_brackets};
 use rustc_hash::FxHashMap;
 
 use super::drawing::{Diagram, ITEM_BYTES};
@@ -24,7 +24,7 @@ fn event(process: &Process, firing: Firing, key: Option<&Key>, options: &Diagram
     let tree = process.tree();
     let is_proved = options.labels == Some(LabelStyle::Proved);
     let mut text = if is_proved { tree.label(firing).glyphs() } else { tree.action_glyphs(firing) };
-    text.extend(key.into_iter().flat_map(|key| [Glyph::Punct('['), Glyph::Key(key.clone()), Glyph::Punct(']')]));
+    text.extend(key.into_iter().flat_map(key_in_brackets));
     Node { text: signs(&text), shaded: key.is_some(), ..Node::default() }
 }
 

@@ -11,6 +11,7 @@ use super::options::DiagramOptions;
 use super::signs::signs;
 use crate::design::mismatch::{Fault, Mismatch, RunStep};
 use crate::design::report::TestReport;
+use crate::design::roles::{FAIL, UNDO};
 
 /// So many fit a page.
 const MOST_STEPS: usize = 24;
@@ -28,7 +29,7 @@ pub(super) fn tie_by_names(steps: &mut [Step], actions: impl Iterator<Item = Opt
     let mut has_failed = FxHashSet::default();
     let mut is_in_doubt = FxHashSet::default();
     for (at, label) in actions.enumerate().filter_map(|(at, action)| Some((at, action?.label()))) {
-        if let Some(done) = without("undo_", &label) {
+        if let Some(done) = without(UNDO, &label) {
             let candidates = standing.entry(done.clone()).or_default();
             if candidates.len() > 1 && (!is_one_thread || has_failed.contains(&done)) {
                 is_in_doubt.insert(done.clone());
@@ -37,7 +38,7 @@ pub(super) fn tie_by_names(steps: &mut [Step], actions: impl Iterator<Item = Opt
             if !is_in_doubt.contains(&done) {
                 steps[at].undoes = latest;
             }
-        } else if let Some(tried) = without("fail_", &label) {
+        } else if let Some(tried) = without(FAIL, &label) {
             standing.entry(tried.clone()).or_default().push(at);
             has_failed.insert(tried);
         } else {

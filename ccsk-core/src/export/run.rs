@@ -3,7 +3,7 @@
 use ccsk_figures::chart::{Chart, Lane, Step};
 use ccsk_figures::sign::Sign;
 use ccsk_syntax::label::name::{Action, Key};
-use ccsk_syntax::notation::glyph::{Glyph, Typeset};
+use ccsk_syntax::notation::glyph::{Glyph, Typeset, key_in_brackets};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::drawing::Diagram;
@@ -39,7 +39,7 @@ impl Steps {
         let key = transition.key().clone();
         let is_undo = transition.direction() == Direction::Backward;
         if self.shows_keys {
-            label.extend([Glyph::Punct('['), Glyph::Key(key.clone()), Glyph::Punct(']')]);
+            label.extend(key_in_brackets(&key));
         }
         let place = self.chart.steps.len();
         let mut undoes = None;

@@ -131,9 +131,12 @@ pub trait Typeset {
 /// `α[k]`, or `α` alone.
 pub fn typeset_keyed(action: &Action, key: Option<&Key>, out: &mut Vec<Glyph>) {
     action.typeset(out);
-    if let Some(key) = key {
-        out.extend([Glyph::Punct('['), Glyph::Key(key.clone()), Glyph::Punct(']')]);
-    }
+    out.extend(key.into_iter().flat_map(key_in_brackets));
+}
+
+/// The `[k]` of `a[k]`.
+pub fn key_in_brackets(key: &Key) -> [Glyph; 3] {
+    [Glyph::Punct('['), Glyph::Key(key.clone()), Glyph::Punct(']')]
 }
 
 /// How glyphs become text.

@@ -79,8 +79,15 @@ impl Sketch {
         sketch
     }
 
-    /// The gates that may get out. `None` if that is too much work.
-    pub fn shown_gates(&self) -> Option<BTreeSet<Action>> {
+    /// The visible labels that may get out.
+    pub fn shown_labels(&self) -> BTreeSet<Action> {
+        let gates = self.shown_gates();
+        let is_shown = |label: &Action| gates.as_ref().is_none_or(|gates| gates.contains(&label.without_values()));
+        self.labels.iter().filter(|label| **label != Action::Tau && is_shown(label)).cloned().collect()
+    }
+
+    /// `None` if that is too much work.
+    fn shown_gates(&self) -> Option<BTreeSet<Action>> {
         let body = |id: DefinitionId| self.bodies[id.index()].iter().cloned();
         Some(Sorts::new(self.term.iter().cloned(), body, |_, _| None)?.shown().iter().cloned().collect())
     }

@@ -61,10 +61,7 @@ impl Process {
     /// The visible actions that may get out of it. There may be too many, but never too few.
     pub(crate) fn shown_actions(&self) -> BTreeSet<Action> {
         if self.is_on_demand() {
-            let sketch = Sketch::of(self);
-            let gates = sketch.shown_gates();
-            let is_shown = |label: &Action| gates.as_ref().is_none_or(|gates| gates.contains(&label.without_values()));
-            return sketch.labels.into_iter().filter(|label| *label != Action::Tau && is_shown(label)).collect();
+            return Sketch::of(self).shown_labels();
         }
         let sorts = if self.is_listed_state() { None } else { self.sorts() };
         let mut actions = self.actions();
@@ -79,8 +76,9 @@ impl Process {
         if !self.is_on_demand() {
             return BTreeSet::new();
         }
-        let gates = |actions: BTreeSet<Action>| BTreeSet::from_iter(actions.iter().map(Action::without_values));
-        let mut private = &gates(self.actions()) - &gates(self.shown_actions());
+        let sketch = Sketch::of(self);
+        let gates = |actions: &BTreeSet<Action>| BTreeSet::from_iter(actions.iter().map(Action::without_values));
+        let mut private = &gates(&sketch.labels) - &gates(&sketch.shown_labels());
         private.remove(&Action::Tau);
         private
     }

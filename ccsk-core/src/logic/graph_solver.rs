@@ -98,13 +98,22 @@ impl GraphSolver<'_> {
     }
 
     fn find_facts(&mut self, store: &mut Store, meter: &mut Meter) -> Metered<()> {
-        let mut ports = Vec::new();
+        let mut asked = Vec::new();
         for (op, truths) in self.program.ops.iter().zip(&mut self.truths) {
-            let Op::Fact(pattern) = op else { continue };
-            truths.grow(self.graph.len());
-            for state in 0..self.graph.len() {
-                ports.clear();
-                self.space.add_facts(state, &mut ports, store, meter)?;
+            if let Op::Fact(pattern) = op {
+                truths.grow(self.graph.len());
+                asked.push((pattern, truths));
+            }
+        }
+        if asked.is_empty() {
+            return Ok(());
+        }
+        let mut ports = Vec::new();
+        for state in 0..self.graph.len() {
+            ports.clear();
+            self.space.add_facts(state, &mut ports, store, meter)?;
+            meter.work(asked.len())?;
+            for (pattern, truths) in &mut asked {
                 truths.set(state, store.kept_facts.has_one_that_fits(pattern, &ports));
             }
         }

@@ -26,7 +26,8 @@ fn it_does_what_an_interpreter_does() {
     let mut tally = Tally::default();
     for mut rng in seeds(1500) {
         let model = values::Model::random(&mut rng);
-        let (Some(listed), Some(with_facts)) = (model.listed(200), model.listed_with(200, true)) else { continue };
+        let Some(listed) = model.listed(200) else { continue };
+        let Some(with_facts) = model.listed_with(200, true) else { continue };
         let [listed, with_facts] = [listed, with_facts].map(process);
         let [lazy, eager] = both_ways(&model);
         assert!(check(&lazy, &listed, Equivalence::Strong).unwrap().is_bisimilar(), "{model}");
@@ -281,8 +282,8 @@ fn a_design_allows_the_same_either_way() {
         if model.listed(60).is_none() {
             continue;
         }
-        let fails = rng.bool();
-        let design = |process| Design::of(process).undoable(["a"]).failing(["ab"].into_iter().filter(|_| fails));
+        let failing = if rng.bool() { Some("ab") } else { None };
+        let design = |process| Design::of(process).undoable(["a"]).failing(failing);
         let [Ok(mut lazy), Ok(mut eager)] = both_ways(&model).map(|process| design(process).monitor()) else {
             continue;
         };

@@ -127,7 +127,8 @@ impl Modality {
 
     /// The first guard that a run does not meet.
     pub fn failed_guard(&self, run: &[Transition]) -> Option<&Guard> {
-        let (Self::Do { guards, .. }, [next]) = (self, run) else { return None };
+        let Self::Do { guards, .. } = self else { return None };
+        let [next] = run else { return None };
         guards.iter().find(|guard| {
             let meets =
                 |past: Transition| if guard.dependent { past.is_dependent(next) } else { past.is_independent(next) };

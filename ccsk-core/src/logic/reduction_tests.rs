@@ -98,7 +98,8 @@ fn no_side_condition_is_overlooked() {
         ("b | 'b.a | c", "[(-'b)*.a]false", false),
         ("(c.a)[b/c] | d | e", "[(-b)*.a]false", true),
     ] {
-        let (parsed, process): (Formula, Process) = (formula.parse().unwrap(), process.parse().unwrap());
+        let parsed: Formula = formula.parse().unwrap();
+        let process: Process = process.parse().unwrap();
         assert_eq!(on_all_states(&parsed, &process), Some(holds), "{formula} on {process}");
         let answers = answers(&parsed, &process);
         assert!(
@@ -138,10 +139,20 @@ pub(super) fn formula(rng: &mut Rng, depth: usize, variable: Option<&str>) -> St
     if depth == 0 {
         let atoms =
             ["true", "false", "is f", "is g", "!is f", "deadlock", "!deadlock", "livelock", "eventually does a"];
-        return variable.filter(|_| rng.bool()).unwrap_or(atoms[rng.usize(..atoms.len())]).to_owned();
+        let takes_the_variable = variable.is_some() && rng.bool();
+        let atom = atoms[rng.usize(..atoms.len())];
+        return match variable {
+            Some(variable) if takes_the_variable => variable.to_owned(),
+            _ => atom.to_owned(),
+        };
     }
     let choice = rng.u8(..20);
-    let inner = if choice >= 18 { Some("X") } else { variable.filter(|_| choice != 0) };
+    let inner = match choice {
+        // No variable may stand under a negation.
+        0 => None,
+        18.. => Some("X"),
+        _ => variable,
+    };
     let [first, second] = [depth - 1, rng.usize(..depth)].map(|depth| formula(rng, depth, inner));
     match choice {
         0 => format!("!{first}"),

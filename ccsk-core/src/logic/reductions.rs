@@ -138,7 +138,9 @@ pub(super) fn runners(
     let relation = sight.relation.as_equivalence();
     let keeps_branching = !is_an_invariant;
     let shortcut = Shortcut::TakePersistentSets { keeps_branching };
-    if if is_an_invariant { shortcut.keeps_an_invariant_of(relation) } else { shortcut.is_sound_for(relation) } {
+    let keeps_the_formula =
+        if is_an_invariant { shortcut.keeps_an_invariant_of(relation) } else { shortcut.is_sound_for(relation) };
+    if keeps_the_formula {
         let own_sight = sight.clone();
         let visible = Visible::new(&world.store.alphabet, move |action| !own_sight.is_like_tau(action));
         let selection = Selection { visible: Some(visible), keeps_branching };
